@@ -1,0 +1,93 @@
+//! Links and their modes.
+
+use crate::error::{GraphError, Item};
+use crate::ids::NodeId;
+
+/// How the two directions of a link relate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LinkMode {
+    /// Two arcs, each with the capacity and each paid for.
+    #[default]
+    Duplex,
+    /// One arc.
+    Directed,
+    /// Two arcs, with one capacity for their sum.
+    Shared,
+}
+
+/// A connection between two nodes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// Unique among the links of a network.
+    pub name: String,
+    /// The tail of the link's first arc.
+    pub from: NodeId,
+    /// The head of the link's first arc.
+    pub to: NodeId,
+    /// How the two directions relate.
+    pub mode: LinkMode,
+    /// The installed capacity of each of the link's resources.
+    pub capacity: Option<f64>,
+    /// The price of one unit of capacity.
+    pub cost: f64,
+    /// The time that traffic takes to cross.
+    pub delay: Option<f64>,
+    /// The first period in which the link exists, from 1.
+    pub since: u32,
+    /// The last period in which the link exists.
+    pub until: Option<u32>,
+    /// The price of starting to use the link.
+    pub install: f64,
+    /// The price of ceasing to use the link.
+    pub uninstall: f64,
+}
+
+impl Link {
+    /// A duplex link of cost 1 that always exists.
+    pub fn new(name: impl Into<String>, from: NodeId, to: NodeId) -> Self {
+        Self {
+            name: name.into(),
+            from,
+            to,
+            mode: LinkMode::Duplex,
+            capacity: None,
+            cost: 1.0,
+            delay: None,
+            since: 1,
+            until: None,
+            install: 0.0,
+            uninstall: 0.0,
+        }
+    }
+
+    /// The same link in `mode`.
+    pub fn with_mode(self, mode: LinkMode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// The same link with `capacity` installed.
+    pub fn with_capacity(self, capacity: f64) -> Self {
+        Self { capacity: Some(capacity), ..self }
+    }
+
+    /// The same link at `cost`.
+    pub fn with_cost(self, cost: f64) -> Self {
+        Self { cost, ..self }
+    }
+
+    pub(crate) fn check(&self, name_taken: bool, node_count: usize) -> Result<(), GraphError> {
+        let item = Item { kind: "link", name: &self.name };
+        item.check_name(name_taken)?;
+        item.check_known("node", self.from.max(self.to).index() < node_count)?;
+        item.check_amount("capacity", self.capacity)?;
+        item.check_amount("cost", self.cost)?;
+        item.check_amount("delay", self.delay)?;
+        item.check_amount("install", self.install)?;
+        item.check_amount("uninstall", self.uninstall)?;
+        item.check("since", self.since.into(), self.since >= 1, "at least 1")?;
+        let until = self.until.unwrap_or(self.since);
+        item.check("until", until.into(), until >= self.since, "no less than since")
+    }
+}

@@ -1,0 +1,181 @@
+//! The network: nodes and links, and the arcs and resources that the links give.
+
+use std::collections::HashMap;
+
+use petgraph::Direction;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use crate::{ArcId, GraphError, IdVec, Link, LinkId, LinkMode, Node, NodeId, ResourceId};
+
+/// One direction of a link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LinkArc {
+    /// The link that gives this arc.
+    pub link: LinkId,
+    /// The tail.
+    pub from: NodeId,
+    /// The head.
+    pub to: NodeId,
+    /// The capacity that traffic on this arc draws on.
+    pub resource: ResourceId,
+}
+
+/// Nodes and links with unique names and valid numbers.
+///
+/// Parallel links, self-loops and isolated nodes are allowed. A self-loop gives one arc in every
+/// mode. A method that takes an id panics if the id belongs to a larger network.
+#[derive(Clone, Debug, Default)]
+pub struct Network {
+    nodes: IdVec<NodeId, Node>,
+    links: IdVec<LinkId, Link>,
+    arcs: IdVec<ArcId, LinkArc>,
+    link_arcs: IdVec<LinkId, Vec<ArcId>>,
+    resource_arcs: IdVec<ResourceId, Vec<ArcId>>,
+    graph: DiGraph<NodeId, ArcId>,
+    node_ids: HashMap<String, NodeId>,
+    link_ids: HashMap<String, LinkId>,
+}
+
+impl Network {
+    /// A network without nodes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a node, unless its name is taken or its position is invalid.
+    pub fn add_node(&mut self, node: Node) -> Result<NodeId, GraphError> {
+        node.check(self.node_ids.contains_key(&node.name))?;
+        let name = node.name.clone();
+        let id = self.nodes.push(node);
+        self.node_ids.insert(name, id);
+        self.graph.add_node(id);
+        Ok(id)
+    }
+
+    /// Adds a link, unless its name is taken or one of its numbers is invalid.
+    pub fn add_link(&mut self, link: Link) -> Result<LinkId, GraphError> {
+        link.check(self.link_ids.contains_key(&link.name), self.nodes.len())?;
+        let Link { from, to, mode, .. } = link;
+        let id = self.link_arcs.push(Vec::new());
+        self.link_ids.insert(link.name.clone(), id);
+        self.links.push(link);
+
+        let mut resource = self.resource_arcs.push(Vec::new());
+        self.add_arc(LinkArc { link: id, from, to, resource });
+        if mode != LinkMode::Directed && from != to {
+            if mode == LinkMode::Duplex {
+                resource = self.resource_arcs.push(Vec::new());
+            }
+            self.add_arc(LinkArc { link: id, from: to, to: from, resource });
+        }
+        Ok(id)
+    }
+
+    fn add_arc(&mut self, arc: LinkArc) {
+        let id = self.arcs.push(arc);
+        self.link_arcs[arc.link].push(id);
+        self.resource_arcs[arc.resource].push(id);
+        self.graph.add_edge(NodeIndex::new(arc.from.index()), NodeIndex::new(arc.to.index()), id);
+    }
+
+    /// A copy with each link changed by `change`. Arc ids stay only if modes and ends do.
+    pub fn map_links(&self, mut change: impl FnMut(LinkId, Link) -> Link) -> Result<Self, GraphError> {
+        let mut network = Self::new();
+        for node in &self.nodes {
+            network.add_node(node.clone())?;
+        }
+        for (id, link) in self.links.entries() {
+            network.add_link(change(id, link.clone()))?;
+        }
+        Ok(network)
+    }
+
+    /// The nodes.
+    pub fn nodes(&self) -> &IdVec<NodeId, Node> {
+        &self.nodes
+    }
+
+    /// The links.
+    pub fn links(&self) -> &IdVec<LinkId, Link> {
+        &self.links
+    }
+
+    /// The arcs.
+    pub fn arcs(&self) -> &IdVec<ArcId, LinkArc> {
+        &self.arcs
+    }
+
+    /// For each resource, the one or two arcs that draw on it.
+    pub fn resources(&self) -> &IdVec<ResourceId, Vec<ArcId>> {
+        &self.resource_arcs
+    }
+
+    /// The node called `name`.
+    pub fn node_named(&self, name: &str) -> Option<NodeId> {
+        self.node_ids.get(name).copied()
+    }
+
+    /// The link called `name`.
+    pub fn link_named(&self, name: &str) -> Option<LinkId> {
+        self.link_ids.get(name).copied()
+    }
+
+    /// The link that gives `arc`.
+    pub fn link_of(&self, arc: ArcId) -> &Link {
+        &self.links[self.arcs[arc].link]
+    }
+
+    /// The link that gives `resource`.
+    pub fn link_of_resource(&self, resource: ResourceId) -> &Link {
+        self.link_of(self.resource_arcs[resource][0])
+    }
+
+    /// The arcs of `link`, the one from `from` to `to` first.
+    pub fn arcs_of(&self, link: LinkId) -> &[ArcId] {
+        &self.link_arcs[link]
+    }
+
+    /// The arc of `link` that leaves `node`.
+    pub fn arc_leaving(&self, link: LinkId, node: NodeId) -> Option<ArcId> {
+        self.link_arcs[link].iter().copied().find(|&arc| self.arcs[arc].from == node)
+    }
+
+    /// The arcs that leave `node`.
+    pub fn outgoing(&self, node: NodeId) -> impl Iterator<Item = ArcId> + '_ {
+        self.incident(node, Direction::Outgoing)
+    }
+
+    /// The arcs that enter `node`.
+    pub fn incoming(&self, node: NodeId) -> impl Iterator<Item = ArcId> + '_ {
+        self.incident(node, Direction::Incoming)
+    }
+
+    fn incident(&self, node: NodeId, direction: Direction) -> impl Iterator<Item = ArcId> + '_ {
+        self.graph.edges_directed(NodeIndex::new(node.index()), direction).map(|edge| *edge.weight())
+    }
+
+    /// The distance between the ends of `link`, if both have a position of the same kind.
+    pub fn length(&self, link: LinkId) -> Option<f64> {
+        let Link { from, to, .. } = self.links[link];
+        self.nodes[from].position?.distance(self.nodes[to].position?)
+    }
+
+    /// A short name for `arc`: its link's, with `'` for the reverse direction.
+    pub fn arc_label(&self, arc: ArcId) -> String {
+        let link = self.link_of(arc);
+        let mark = if self.arcs[arc].from == link.from { "" } else { "'" };
+        format!("{}{mark}", link.name)
+    }
+
+    /// The arcs as a petgraph graph, whose indices are the positions of the ids.
+    pub fn graph(&self) -> &DiGraph<NodeId, ArcId> {
+        &self.graph
+    }
+}
+
+impl PartialEq for Network {
+    fn eq(&self, other: &Self) -> bool {
+        self.nodes == other.nodes && self.links == other.links
+    }
+}
