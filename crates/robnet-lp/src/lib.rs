@@ -1,0 +1,24 @@
+#![doc = include_str!("../README.md")]
+
+mod backend;
+mod error;
+mod expr;
+mod growing;
+mod model;
+mod name;
+mod numbers;
+mod options;
+mod outcome;
+mod scale;
+mod solve;
+mod stop;
+mod write;
+
+pub use error::LpError;
+pub use expr::{Constraint, Expr, Sense, Var, sum};
+pub use growing::GrowingModel;
+pub use model::{Model, Row, Size};
+pub use name::Name;
+pub use options::{Algorithm, Options, Solver};
+pub use outcome::{Outcome, Solution};
+pub use stop::Stop;
