@@ -1,0 +1,17 @@
+#![doc = include_str!("../README.md")]
+
+mod affine_hull;
+mod diagnose;
+mod error;
+mod maximize;
+mod nearest;
+mod polytope;
+mod sample;
+mod system;
+
+pub use affine_hull::AffineHull;
+pub use error::PolytopeError;
+pub use maximize::Extreme;
+pub use nearest::Nearest;
+pub use polytope::{Description, Polytope};
+pub use system::{Column, Inequality, System};

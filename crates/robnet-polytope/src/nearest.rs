@@ -1,0 +1,102 @@
+//! Membership, and the way back into the set from outside.
+
+use robnet_lp::{Expr, Model, sum};
+
+use crate::error::check_vector;
+use crate::system::optimum;
+use crate::{Description, Polytope, PolytopeError, System};
+
+/// A row that is missed by less than this share of the largest row's terms counts as met.
+const ROUNDING: f64 = 1e-9;
+
+/// The point of a set that is nearest to a given one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Nearest {
+    /// The sum of the coordinates' differences.
+    pub distance: f64,
+    /// The point.
+    pub point: Vec<f64>,
+}
+
+impl Polytope {
+    /// The point of the set nearest to `target` in the 1-norm, by an LP.
+    pub fn nearest(&self, target: &[f64]) -> Result<Nearest, PolytopeError> {
+        check_vector("the point", target, self.dimension())?;
+        let (model, coordinates) = match self.description() {
+            Description::System(system) => system_model(system),
+            Description::Hull(points) => hull_model(points),
+        };
+        nearest_in(model, &coordinates, target)
+    }
+
+    /// Whether `point` lies within `tolerance` of the set, in the 1-norm.
+    pub fn contains(&self, point: &[f64], tolerance: f64) -> Result<bool, PolytopeError> {
+        Ok(self.nearest(point)?.distance <= tolerance)
+    }
+}
+
+impl System {
+    /// A point of the set near the one that the columns' `values` stand for, which may miss rows.
+    ///
+    /// A packing system lowers the columns of each row that is missed. Any other takes an LP,
+    /// unless the misses are only rounding.
+    pub fn admit(&self, values: &[f64]) -> Result<Vec<f64>, PolytopeError> {
+        check_vector("the columns' values", values, self.columns().len())?;
+        let within_bounds =
+            |(value, column): (&f64, &crate::Column)| if column.free { *value } else { value.clamp(0.0, column.upper) };
+        let mut values: Vec<f64> = values.iter().zip(self.columns()).map(within_bounds).collect();
+        let mut sides = vec![0.0; self.rows().len()];
+        let mut sizes = sides.clone();
+        for (column, value) in self.columns().iter().zip(&values) {
+            for &(row, coefficient) in &column.entries {
+                sides[row] += coefficient * value;
+                sizes[row] += (coefficient * value).abs();
+            }
+        }
+        if self.is_packing() {
+            for (column, value) in self.columns().iter().zip(&mut values) {
+                *value *= column.entries.iter().map(|&(row, _)| self.rows()[row].rhs / sides[row]).fold(1.0, f64::min);
+            }
+            return Ok(self.point(&values));
+        }
+        let allowed = ROUNDING * sizes.into_iter().fold(0.0, f64::max);
+        let met = self
+            .rows()
+            .iter()
+            .zip(sides)
+            .all(|(row, side)| side <= row.rhs + allowed && (!row.equality || side >= row.rhs - allowed));
+        if met {
+            return Ok(self.point(&values));
+        }
+        let (model, coordinates) = system_model(self);
+        Ok(nearest_in(model, &coordinates, &self.point(&values))?.point)
+    }
+}
+
+fn system_model(system: &System) -> (Model, Vec<Expr>) {
+    let (model, variables) = system.model(|_| true);
+    let coordinates = system.columns()[..system.dimension()].iter().zip(variables);
+    (model, coordinates.map(|(column, var)| column.offset + column.scale * var).collect())
+}
+
+fn hull_model(points: &[Vec<f64>]) -> (Model, Vec<Expr>) {
+    let mut model = Model::new();
+    let weights: Vec<_> = (0..points.len()).map(|index| model.variable(("weight", index), 0.0..)).collect();
+    model.row("convex", sum(weights.iter().copied()).equals(1.0));
+    let coordinate = |index: usize| sum(points.iter().zip(&weights).map(|(point, &weight)| point[index] * weight));
+    (model, (0..points[0].len()).map(coordinate).collect())
+}
+
+fn nearest_in(mut model: Model, coordinates: &[Expr], target: &[f64]) -> Result<Nearest, PolytopeError> {
+    let mut distance = Expr::default();
+    for (index, (coordinate, &wanted)) in coordinates.iter().zip(target).enumerate() {
+        let [over, under] = ["over", "under"].map(|name| model.variable((name, index), 0.0..));
+        model.row(("miss", index), (over - under + wanted).equals(coordinate));
+        distance += over + under;
+    }
+    model.minimize(distance);
+    let solution = optimum(&model)?;
+    let point: Vec<f64> = coordinates.iter().map(|coordinate| solution.value(coordinate)).collect();
+    Ok(Nearest { distance: point.iter().zip(target).fold(0.0, |total, (a, b)| total + (a - b).abs()), point })
+}
