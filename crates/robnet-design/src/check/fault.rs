@@ -1,0 +1,27 @@
+//! What can be wrong with a plan.
+
+use robnet_graph::{Network, ResourceId};
+use thiserror::Error;
+
+/// One thing that is wrong with a plan. Paths are numbered from 1.
+#[derive(Clone, Debug, Error, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum Fault {
+    #[error("the plan does not have one {what}")]
+    Shape { what: &'static str },
+    #[error("demand {demand:?}: path {number} {problem}")]
+    Path { demand: String, number: usize, problem: &'static str },
+    #[error("demand {demand:?}: its shares sum to {total}, not 1")]
+    Shares { demand: String, total: f64 },
+    #[error("{resource} can be loaded to {load}, but has the capacity {capacity}")]
+    Overload { resource: String, load: f64, capacity: f64 },
+    #[error("the plan states the objective {stated}, but its capacities give {actual}")]
+    Objective { stated: f64, actual: f64 },
+}
+
+pub(super) fn describe(network: &Network, resource: ResourceId) -> String {
+    let arc = network.arcs()[network.resources()[resource][0]];
+    let [from, to] = [arc.from, arc.to].map(|node| &network.nodes()[node].name);
+    format!("link {:?} from {from:?} to {to:?}", network.links()[arc.link].name)
+}

@@ -1,0 +1,73 @@
+//! Checks of a static routing.
+
+use robnet_graph::{Demand, Network, Path};
+
+use super::{Adversary, Fault, Load};
+use crate::{DesignError, Problem, StaticRouting};
+
+const SHARE_TOLERANCE: f64 = 1e-9;
+
+/// Shares on paths from source to sink form a unit flow if they are not negative and sum to 1.
+pub(super) fn faults(
+    problem: &Problem,
+    routing: &StaticRouting,
+    adversary: &Adversary,
+) -> Result<Vec<Fault>, DesignError> {
+    if routing.shares.len() != problem.demands().len() {
+        return Ok(vec![Fault::Shape { what: "list of paths per demand" }]);
+    }
+    let mut faults = Vec::new();
+    for ((id, demand), shares) in problem.demands().entries().zip(&routing.shares) {
+        let mut total = 0.0;
+        for (number, (path, share)) in (1..).zip(shares) {
+            let negative = (*share < 0.0).then_some("has a negative share");
+            if let Some(problem) = path_problem(problem.network(), demand, path).or(negative) {
+                faults.push(Fault::Path { demand: demand.name.clone(), number, problem });
+            }
+            total += share;
+        }
+        let whole = f64::abs(total - 1.0) <= SHARE_TOLERANCE;
+        if !whole
+            && (!shares.is_empty() || adversary.greatest(&Load { constant: 0.0, weights: vec![(id, 1.0)] })? > 0.0)
+        {
+            faults.push(Fault::Shares { demand: demand.name.clone(), total });
+        }
+    }
+    Ok(faults)
+}
+
+pub(super) fn path_problem(network: &Network, demand: &Demand, path: &Path) -> Option<&'static str> {
+    let mut node = demand.from;
+    for &id in path.arcs() {
+        let Some(arc) = network.arcs().get(id).filter(|arc| arc.from == node) else { return Some("is not connected") };
+        if demand.links.as_ref().is_some_and(|links| !links.contains(&arc.link)) {
+            return Some("crosses a link that the demand may not use");
+        }
+        node = arc.to;
+    }
+    if node != demand.to {
+        Some("does not end at the demand's sink")
+    } else if demand.max_hops.is_some_and(|most| path.arcs().len() > most) {
+        Some("has more hops than the demand allows")
+    } else if demand.paths.as_ref().is_some_and(|paths| !paths.contains(path)) {
+        Some("is not one of the demand's paths")
+    } else {
+        None
+    }
+}
+
+pub(super) fn loads(network: &Network, routing: &StaticRouting) -> Vec<Load> {
+    let mut loads = vec![Load::default(); network.resources().len()];
+    for (demand, shares) in routing.shares.entries() {
+        for (path, share) in shares {
+            for &arc in path.arcs() {
+                let weights = &mut loads[network.arcs()[arc].resource.index()].weights;
+                match weights.last_mut() {
+                    Some((last, weight)) if *last == demand => *weight += share,
+                    _ => weights.push((demand, *share)),
+                }
+            }
+        }
+    }
+    loads
+}

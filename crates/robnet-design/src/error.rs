@@ -1,0 +1,40 @@
+//! Why a design problem is refused, or could not be solved.
+
+use robnet_graph::GraphError;
+use robnet_lp::LpError;
+use robnet_polytope::PolytopeError;
+use robnet_robust::RobustError;
+use thiserror::Error;
+
+/// Bad input or a failed solver. A demand without a route is an [`Outcome`](crate::Outcome).
+#[derive(Clone, Debug, Error, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum DesignError {
+    #[error("link {link:?} has no capacity, which {needed_by} needs")]
+    NoCapacity { link: String, needed_by: &'static str },
+    #[error("{place} is {value}, but must be finite and not negative")]
+    Number { place: String, value: f64 },
+    #[error("{place} does not fit the instance: {reason}")]
+    Mismatch { place: String, reason: &'static str },
+    #[error("the LP solver found no optimum for {what}, which has one; try another solver")]
+    NoOptimum { what: &'static str },
+    #[error(transparent)]
+    Graph(#[from] GraphError),
+    #[error(transparent)]
+    Set(#[from] PolytopeError),
+    #[error(transparent)]
+    Lp(#[from] LpError),
+    #[error(transparent)]
+    Model(RobustError),
+}
+
+impl From<RobustError> for DesignError {
+    fn from(error: RobustError) -> Self {
+        match error {
+            RobustError::Lp(error) => Self::Lp(error),
+            RobustError::Polytope(error) => Self::Set(error),
+            error => Self::Model(error),
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! The design problem, and what every routing policy asks of it.
+
+use rayon::prelude::*;
+use robnet_graph::{ArcId, DemandId, Demands, IdVec, Network, Path, ResourceId};
+use robnet_lp::{Expr, sum};
+use robnet_polytope::Polytope;
+use robnet_robust::RobustModel;
+
+use crate::{DesignError, Uncertainty, sets};
+
+/// What a plan minimises.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The sum of each resource's capacity times its link's cost. Installed capacity plays no part.
+    #[default]
+    Cost,
+    /// The greatest ratio of a resource's worst-case load to its installed capacity.
+    Congestion,
+}
+
+/// A network, its demands, the set of their possible volumes, and an objective, known to fit together.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    network: Network,
+    demands: Demands,
+    uncertainty: Uncertainty,
+    objective: Objective,
+    set: Polytope,
+}
+
+impl Problem {
+    /// The problem, unless a capacity that it needs is missing or its set is empty or unbounded.
+    pub fn new(
+        network: Network,
+        demands: Demands,
+        uncertainty: Uncertainty,
+        objective: Objective,
+    ) -> Result<Self, DesignError> {
+        // The demands may have been listed for another network.
+        let demands = Demands::from_list(&network, demands.iter().cloned())?;
+        let without_capacity = network.links().iter().find(|link| link.capacity.is_none());
+        if let Some(link) = without_capacity.filter(|_| objective == Objective::Congestion) {
+            return Err(DesignError::NoCapacity { link: link.name.clone(), needed_by: "the congestion objective" });
+        }
+        let set = sets::polytope(&network, &demands, &uncertainty)?;
+        Ok(Self { network, demands, uncertainty, objective, set })
+    }
+
+    /// The same problem over another set.
+    pub fn with_uncertainty(&self, uncertainty: Uncertainty) -> Result<Self, DesignError> {
+        Self::new(self.network.clone(), self.demands.clone(), uncertainty, self.objective)
+    }
+
+    /// The network.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// The demands.
+    pub fn demands(&self) -> &Demands {
+        &self.demands
+    }
+
+    /// The set as it was stated.
+    pub fn uncertainty(&self) -> &Uncertainty {
+        &self.uncertainty
+    }
+
+    /// The objective.
+    pub fn objective(&self) -> Objective {
+        self.objective
+    }
+
+    /// The set as a polytope, whose coordinates are the demands in order.
+    pub fn set(&self) -> &Polytope {
+        &self.set
+    }
+
+    /// Whether `arc` can carry traffic: under congestion, one of capacity zero cannot.
+    pub fn is_usable(&self, arc: ArcId) -> bool {
+        self.objective == Objective::Cost || self.network.link_of(arc).capacity != Some(0.0)
+    }
+
+    /// The objective's growth per unit of capacity on `resource`, were it the only one in use.
+    pub fn unit_price(&self, resource: ResourceId) -> f64 {
+        let link = self.network.link_of_resource(resource);
+        match self.objective {
+            Objective::Cost => link.cost,
+            Objective::Congestion => link.capacity.filter(|&capacity| capacity > 0.0).map_or(0.0, f64::recip),
+        }
+    }
+
+    /// The objective's value for `capacities`.
+    pub fn value_of(&self, capacities: &IdVec<ResourceId, f64>) -> f64 {
+        let priced = capacities.entries().map(|(resource, capacity)| capacity * self.unit_price(resource));
+        match self.objective {
+            Objective::Cost => priced.fold(0.0, |total, part| total + part),
+            Objective::Congestion => priced.fold(0.0, f64::max),
+        }
+    }
+
+    /// Each demand's cheapest route by [`Problem::unit_price`], or else the demands that need a
+    /// route and have none. A demand that is zero, nominally and in the whole set, needs none.
+    #[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
+    pub fn cheapest_routes(&self) -> Result<Result<IdVec<DemandId, Option<Path>>, Vec<DemandId>>, DesignError> {
+        let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network.arcs()[arc].resource));
+        let routes = self
+            .demands
+            .as_slice()
+            .par_iter()
+            .map(|demand| demand.shortest_route(&self.network, length).map(|route| route.1));
+        let routes: IdVec<DemandId, Option<Path>> = routes.collect::<Vec<_>>().into();
+        let mut stranded = Vec::new();
+        for id in routes.ids().filter(|&id| routes[id].is_none()) {
+            if self.demands[id].value > 0.0 || self.set.max_value(&[(id.index(), 1.0)])? > 0.0 {
+                stranded.push(id);
+            }
+        }
+        Ok(if stranded.is_empty() { Ok(routes) } else { Err(stranded) })
+    }
+
+    /// Gives `model` this problem's objective, and returns the capacity that each resource then has.
+    pub fn reserve(&self, model: &mut RobustModel) -> IdVec<ResourceId, Expr> {
+        let resources = self.network.resources();
+        match self.objective {
+            Objective::Cost => {
+                let bought =
+                    |arcs: &Vec<ArcId>| model.variable(("reserved", self.network.arc_label(arcs[0])), 0.0..).into();
+                let reserved: IdVec<ResourceId, Expr> = resources.iter().map(bought).collect();
+                model.minimize(sum(reserved.entries().map(|(id, capacity)| self.unit_price(id) * capacity.clone())));
+                reserved
+            }
+            Objective::Congestion => {
+                let congestion = model.variable("congestion", 0.0..);
+                model.minimize(congestion);
+                resources
+                    .ids()
+                    .map(|id| self.network.link_of_resource(id).capacity.unwrap_or(0.0) * congestion)
+                    .collect()
+            }
+        }
+    }
+}

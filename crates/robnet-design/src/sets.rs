@@ -1,0 +1,158 @@
+//! From a planner's statement of the traffic to a polytope with one coordinate per demand.
+
+use std::collections::BTreeMap;
+
+use robnet_graph::{DemandId, Demands, IdVec, Network, NodeId, ResourceId};
+use robnet_lp::{Expr, Model, Var, sum};
+use robnet_polytope::Polytope;
+
+use crate::{Auxiliary, DesignError, HoseBound, Scenario, SetRow, SetTerm, Uncertainty};
+
+pub(crate) fn polytope(
+    network: &Network,
+    demands: &Demands,
+    uncertainty: &Uncertainty,
+) -> Result<Polytope, DesignError> {
+    match uncertainty {
+        Uncertainty::Nominal => budget(demands, 0.0),
+        Uncertainty::Box => budget(demands, f64::INFINITY),
+        Uncertainty::Budget { gamma } => budget(demands, amount(*gamma, || "the budget Γ".into())?),
+        Uncertainty::Hose { bounds } => hose(network, demands, bounds),
+        Uncertainty::Routable => routable(network, demands),
+        Uncertainty::Scenarios { matrices } => scenarios(demands, matrices),
+        Uncertainty::Inequalities { auxiliary, rows } => inequalities(demands, auxiliary, rows),
+    }
+}
+
+fn amount(value: f64, place: impl Fn() -> String) -> Result<f64, DesignError> {
+    if value.is_finite() && value >= 0.0 { Ok(value) } else { Err(DesignError::Number { place: place(), value }) }
+}
+
+fn budget(demands: &Demands, gamma: f64) -> Result<Polytope, DesignError> {
+    let values = demands.iter().map(|demand| demand.value).collect();
+    let deviations = demands.iter().map(|demand| demand.deviation.unwrap_or(0.0)).collect();
+    Ok(Polytope::budget(values, deviations, gamma)?.with_names(demands.iter().map(|demand| demand.name.clone())))
+}
+
+fn volumes(model: &mut Model, demands: &Demands) -> IdVec<DemandId, Var> {
+    demands.iter().map(|demand| model.variable(&demand.name, 0.0..)).collect()
+}
+
+fn hose(network: &Network, demands: &Demands, bounds: &[HoseBound]) -> Result<Polytope, DesignError> {
+    let mut given = IdVec::filled(network.nodes().len(), None);
+    for (number, bound) in (1..).zip(bounds) {
+        if given.get(bound.node) != Some(&None) {
+            return Err(DesignError::Mismatch {
+                place: format!("hose bound {number}"),
+                reason: "its node is unknown or has a bound already",
+            });
+        }
+        given[bound.node] = Some([bound.send, bound.receive]);
+    }
+
+    let mut model = Model::new();
+    let volume = volumes(&mut model, demands);
+    let mut totals = IdVec::<NodeId, [(Expr, f64); 2]>::filled(network.nodes().len(), Default::default());
+    for (id, demand) in demands.entries() {
+        for (side, node) in [demand.from, demand.to].into_iter().enumerate() {
+            totals[node][side].0 += volume[id];
+            totals[node][side].1 += demand.value;
+        }
+    }
+    for ((id, node), sides) in network.nodes().entries().zip(totals) {
+        for (side, (total, nominal)) in sides.into_iter().enumerate() {
+            let verb = ["send", "receive"][side];
+            let most = given[id].and_then(|given| given[side]).unwrap_or(nominal);
+            model.row(
+                (verb, &node.name),
+                total.le(amount(most, || format!("the {verb} bound of node {:?}", node.name))?),
+            );
+        }
+    }
+    Ok(Polytope::from_model(&model, volume.as_slice())?)
+}
+
+/// One flow per source, which delivers at least each volume within the capacities.
+fn routable(network: &Network, demands: &Demands) -> Result<Polytope, DesignError> {
+    let mut model = Model::new();
+    let mut volume = Vec::new();
+    let mut wanted = BTreeMap::<NodeId, IdVec<NodeId, Expr>>::new();
+    for demand in demands.iter() {
+        if demand.from == demand.to {
+            volume.push(model.variable(&demand.name, demand.value..=demand.value));
+            continue;
+        }
+        let var = model.variable(&demand.name, 0.0..);
+        wanted.entry(demand.from).or_insert_with(|| IdVec::filled(network.nodes().len(), Expr::default()))
+            [demand.to] += var;
+        volume.push(var);
+    }
+
+    let mut load = IdVec::<ResourceId, Expr>::filled(network.resources().len(), Expr::default());
+    for (source, mut missing) in wanted {
+        let name = &network.nodes()[source].name;
+        for (id, arc) in network.arcs().entries().filter(|(_, arc)| arc.to != source && arc.to != arc.from) {
+            let flow = model.variable(("flow", name, network.arc_label(id)), 0.0..);
+            missing[arc.to] -= flow;
+            missing[arc.from] += flow;
+            load[arc.resource] += flow;
+        }
+        for ((_, node), missing) in network.nodes().entries().zip(missing).filter(|((id, _), _)| *id != source) {
+            model.row(("deliver", name, &node.name), missing.le(0.0));
+        }
+    }
+    for (arcs, load) in network.resources().iter().zip(load) {
+        let link = network.link_of(arcs[0]);
+        let capacity = link
+            .capacity
+            .ok_or_else(|| DesignError::NoCapacity { link: link.name.clone(), needed_by: "the routable set" })?;
+        model.row(("installed", network.arc_label(arcs[0])), load.le(capacity));
+    }
+    Ok(Polytope::from_model(&model, &volume)?)
+}
+
+fn scenarios(demands: &Demands, matrices: &[Scenario]) -> Result<Polytope, DesignError> {
+    for Scenario { name, traffic } in matrices {
+        if traffic.len() != demands.len() {
+            return Err(DesignError::Mismatch {
+                place: format!("matrix {name:?}"),
+                reason: "it needs one volume per demand",
+            });
+        }
+        for (demand, &volume) in demands.iter().zip(traffic) {
+            amount(volume, || format!("demand {:?} of matrix {name:?}", demand.name))?;
+        }
+    }
+    Ok(Polytope::hull(matrices.iter().map(|matrix| matrix.traffic.as_slice().to_vec()).collect())?)
+}
+
+fn inequalities(demands: &Demands, auxiliary: &[Auxiliary], rows: &[SetRow]) -> Result<Polytope, DesignError> {
+    let mut model = Model::new();
+    let volume = volumes(&mut model, demands);
+    let helper = |var: &Auxiliary| {
+        model.variable(&var.name, var.min.unwrap_or(f64::NEG_INFINITY)..=var.max.unwrap_or(f64::INFINITY))
+    };
+    let helpers: Vec<Var> = auxiliary.iter().map(helper).collect();
+    for (number, row) in (1..).zip(rows) {
+        let term = |&(term, weight): &(SetTerm, f64)| match term {
+            SetTerm::Demand(id) => volume.get(id).map(|&var| weight * var),
+            SetTerm::Auxiliary(position) => helpers.get(position).map(|&var| weight * var),
+        };
+        let unknown = || DesignError::Mismatch {
+            place: format!("row {number} of the set"),
+            reason: "it names an unknown variable",
+        };
+        let total = sum(row.terms.iter().map(term).collect::<Option<Vec<Expr>>>().ok_or_else(unknown)?);
+        if let Some(value) = row.min.filter(|_| row.min == row.max) {
+            model.row(format!("row {number}"), total.equals(value));
+            continue;
+        }
+        if let Some(min) = row.min {
+            model.row(format!("row {number} min"), total.clone().ge(min));
+        }
+        if let Some(max) = row.max {
+            model.row(format!("row {number} max"), total.le(max));
+        }
+    }
+    Ok(Polytope::from_model(&model, volume.as_slice())?)
+}

@@ -1,0 +1,70 @@
+#![doc = include_str!("../README.md")]
+
+mod generate;
+mod loads;
+mod master;
+mod node_arc;
+mod pricing;
+mod watch;
+
+pub use robnet_design as design;
+use robnet_design::{DesignError, Outcome, Problem, Settings};
+use robnet_lp::Model;
+
+use crate::node_arc::NodeArc;
+
+/// How to solve. Every method has the same optimum.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Path generation, or [`Method::Dual`] on a back end that gives no duals.
+    #[default]
+    Auto,
+    /// The node-arc model, by its compact dual.
+    Dual,
+    /// The node-arc model, by cutting planes.
+    Cuts,
+}
+
+/// The method, and the settings that all policies share.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How to solve.
+    pub method: Method,
+    /// The solver, the limits and the listener.
+    pub settings: Settings,
+}
+
+impl Options {
+    /// The options with `method` and `settings`.
+    pub fn new(method: Method, settings: Settings) -> Self {
+        Self { method, settings }
+    }
+}
+
+/// The best static routing and its capacities: model (1.4) of Al-Najjar's thesis.
+///
+/// Routes obey each demand's `paths`, `links` and `max_hops`. The plan's capacities are the
+/// worst-case loads of its routing, recomputed over the whole set, so the plan is valid however
+/// accurate the LP solver was and whenever the stop came. The problem is solvable in polynomial time.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
+    let routes = match problem.cheapest_routes()? {
+        Ok(routes) => routes,
+        Err(stranded) => return Ok(Outcome::Infeasible(stranded)),
+    };
+    let settings = &options.settings;
+    match options.method {
+        Method::Auto if settings.solver.gives_duals() => generate::solve(problem, routes, settings),
+        Method::Auto | Method::Dual => node_arc::solve(problem, routes, robnet_robust::Method::Dual, settings),
+        Method::Cuts => node_arc::solve(problem, routes, robnet_robust::Method::Cuts, settings),
+    }
+}
+
+/// The node-arc model with its robust rows dualised, for another solver to read.
+pub fn plain_model(problem: &Problem) -> Result<Model, DesignError> {
+    // A demand that needs a route and has none stays in, and makes the model infeasible.
+    let routes = problem.cheapest_routes()?;
+    let routed = |id| routes.as_ref().map_or(true, |routes| routes[id].is_some());
+    Ok(NodeArc::new(problem, routed).model.counterpart()?)
+}

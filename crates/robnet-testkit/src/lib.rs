@@ -1,0 +1,131 @@
+//! Random design problems for the workspace's property tests. This crate is not published.
+
+use proptest::prelude::*;
+use robnet_design::graph::{Demand, DemandId, Demands, Link, LinkMode, Network, Node, NodeId};
+use robnet_design::{Auxiliary, Objective, Outcome, Problem, Scenario, SetRow, SetTerm, Uncertainty, check};
+
+/// Networks with a directed ring, so that most demands have a route, and up to `extra_links` more.
+///
+/// They have every link mode, parallel links, self-loops, zero costs, zero capacities and a last
+/// node that no link touches.
+pub fn networks(nodes: usize, extra_links: usize) -> impl Strategy<Value = Network> {
+    let mode = prop::sample::select(vec![LinkMode::Duplex, LinkMode::Directed, LinkMode::Shared]);
+    let traits = (mode, 0..5u8, 0..12u8);
+    let ring = prop::collection::vec(traits.clone(), nodes);
+    let extra = prop::collection::vec((0..nodes, 0..nodes, traits), 0..=extra_links);
+    (ring, extra).prop_map(move |(ring, extra)| {
+        let mut network = Network::new();
+        for node in 0..=nodes {
+            network.add_node(Node::new(format!("n{node}"))).expect("names differ");
+        }
+        let ring = ring.into_iter().enumerate().map(|(node, traits)| (node, (node + 1) % nodes, traits));
+        for (number, (from, to, (mode, cost, capacity))) in ring.chain(extra).enumerate() {
+            let link = Link::new(format!("e{number}"), NodeId::new(from), NodeId::new(to));
+            let link = link.with_mode(mode).with_cost(cost.into()).with_capacity(capacity.div_ceil(3).into());
+            network.add_link(link).expect("the link is valid");
+        }
+        network
+    })
+}
+
+/// Demands with repeated pairs, equal ends and zero values.
+fn demand_lists(nodes: usize, count: usize) -> impl Strategy<Value = Vec<Demand>> {
+    prop::collection::vec((0..nodes, 0..nodes, 0..5u8, 0..5u8), count).prop_map(|demands| {
+        let demand = |(number, (from, to, value, deviation)): (usize, (usize, usize, u8, u8))| {
+            Demand::new(format!("h{number}"), NodeId::new(from), NodeId::new(to), value.into())
+                .with_deviation(deviation.into())
+        };
+        demands.into_iter().enumerate().map(demand).collect()
+    })
+}
+
+/// Sets of every kind over `demands` demands.
+pub fn sets(demands: usize) -> impl Strategy<Value = Uncertainty> {
+    let volumes = move || prop::collection::vec((0..5u8).prop_map(f64::from), demands);
+    let scenarios = prop::collection::vec(volumes(), 1..6).prop_map(|matrices| {
+        Uncertainty::scenarios(matrices.into_iter().map(|matrix| Scenario::new("m", matrix.into())).collect())
+    });
+    let inequalities = (volumes(), any::<bool>()).prop_map(move |(weights, flat)| {
+        let term = |index: usize| SetTerm::Demand(DemandId::new(index));
+        let total = SetRow::new(
+            weights.iter().enumerate().map(|(index, weight)| (term(index), weight + 1.0)).collect(),
+            flat.then_some(9.0),
+            Some(9.0),
+        );
+        let tied = SetRow::new(vec![(term(0), 1.0), (SetTerm::Auxiliary(0), -1.0)], Some(0.5), Some(1.0));
+        Uncertainty::inequalities(vec![Auxiliary::new("y", Some(0.0), Some(2.0))], vec![total, tied])
+    });
+    prop_oneof![
+        1 => prop::sample::select(vec![Uncertainty::Nominal, Uncertainty::Box]),
+        3 => (0..7u8).prop_map(|halves| Uncertainty::budget(f64::from(halves) / 2.0)),
+        2 => Just(Uncertainty::hose(Vec::new())),
+        2 => Just(Uncertainty::Routable),
+        2 => scenarios,
+        2 => inequalities,
+    ]
+}
+
+/// Problems under both objectives and every kind of set.
+pub fn problems(nodes: usize, extra_links: usize, demands: usize) -> impl Strategy<Value = Problem> {
+    let objective = prop::sample::select(vec![Objective::Cost, Objective::Congestion]);
+    (networks(nodes, extra_links), demand_lists(nodes, demands), sets(demands), objective).prop_map(
+        |(network, demands, set, objective)| {
+            let demands = Demands::from_list(&network, demands).expect("the demands are valid");
+            Problem::new(network, demands, set, objective).expect("the problem is valid")
+        },
+    )
+}
+
+/// As [`problems`], with a hop limit on the first demand, a barred link for the second, and two
+/// given paths for the third.
+pub fn restricted_problems(nodes: usize, extra_links: usize, demands: usize) -> impl Strategy<Value = Problem> {
+    (problems(nodes, extra_links, demands), 1..nodes, 0..nodes + extra_links).prop_map(|(problem, max_hops, barred)| {
+        with_demands(&problem, |id, mut demand| {
+            let network = problem.network();
+            let lengths = [1.0, 9.0]
+                .map(|far| move |arc: robnet_design::graph::ArcId| Some(if arc.index() % 2 == 0 { far } else { 3.0 }));
+            match id.index() {
+                0 => demand.max_hops = Some(max_hops),
+                1 => demand.links = Some(network.links().ids().filter(|link| link.index() != barred).collect()),
+                2 => {
+                    demand.paths = Some(
+                        lengths.iter().filter_map(|length| Some(demand.shortest_route(network, length)?.1)).collect(),
+                    )
+                }
+                _ => {}
+            }
+            demand
+        })
+    })
+}
+
+/// `problem` with each demand changed by `change`.
+pub fn with_demands(problem: &Problem, change: impl Fn(DemandId, Demand) -> Demand) -> Problem {
+    let changed = problem.demands().entries().map(|(id, demand)| change(id, demand.clone()));
+    let demands = Demands::from_list(problem.network(), changed).expect("the demands are valid");
+    Problem::new(problem.network().clone(), demands, problem.uncertainty().clone(), problem.objective())
+        .expect("the problem is valid")
+}
+
+/// The objective of an outcome that must be optimal and pass the checker, or infinity if it is infeasible.
+#[track_caller]
+pub fn verified_optimum(problem: &Problem, outcome: &Outcome) -> f64 {
+    match outcome {
+        Outcome::Optimal(solved) => {
+            assert_eq!(check(problem, &solved.plan).expect("the checker runs").faults, []);
+            solved.plan.objective
+        }
+        Outcome::Infeasible(_) => f64::INFINITY,
+        _ => panic!("not optimal: {:?}", outcome.solved().map(|solved| (solved.plan.objective, solved.bound))),
+    }
+}
+
+/// Whether `a` ≤ `b`, give or take the gap of two optimal plans.
+pub fn at_most(a: f64, b: f64) -> bool {
+    a <= b * (1.0 + 3e-6) + 1e-9
+}
+
+/// Whether `a` = `b`, give or take the gap of two optimal plans.
+pub fn same(a: f64, b: f64) -> bool {
+    at_most(a, b) && at_most(b, a)
+}
