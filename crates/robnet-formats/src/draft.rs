@@ -1,0 +1,211 @@
+//! An instance as a file states it: by names, and not yet checked.
+//!
+//! Every reader fills these records. They are also the JSON instance format, field for field.
+
+use robnet_graph::{Demand, Link, LinkMode, Network, Node, Position};
+use serde::{Deserialize, Serialize};
+
+use crate::names;
+use crate::set::SetRecord;
+
+pub(crate) const FORMAT: &str = "robnet-instance/1";
+
+#[derive(Debug, Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, default, expecting = "an instance")]
+pub(crate) struct Draft {
+    pub format: Option<String>,
+    pub name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub description: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    pub nodes: Vec<NodeRecord>,
+    pub links: Vec<LinkRecord>,
+    pub demands: Vec<DemandRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uncertainty: Option<SetRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub periods: Option<u32>,
+}
+
+/// Where a record stands: its line, or else its position in the JSON array `list`.
+pub(crate) fn place(line: Option<usize>, list: &str, position: usize) -> String {
+    line.map_or_else(|| format!("{list}[{position}]"), |line| format!("line {line}"))
+}
+
+#[derive(Debug, Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "a node")]
+pub(crate) struct NodeRecord {
+    #[serde(skip)]
+    pub line: Option<usize>,
+    pub id: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lon: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lat: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub y: Option<f64>,
+}
+
+impl NodeRecord {
+    pub fn new(id: String, position: Option<Position>) -> Self {
+        match position {
+            Some(Position::Geographic { lon, lat }) => Self { id, lon: Some(lon), lat: Some(lat), ..Self::default() },
+            Some(Position::Plane { x, y }) => Self { id, x: Some(x), y: Some(y), ..Self::default() },
+            _ => Self { id, ..Self::default() },
+        }
+    }
+
+    pub fn resolve(&self) -> Result<Node, String> {
+        let node = Node::new(&self.id);
+        match (self.lon, self.lat, self.x, self.y) {
+            (None, None, None, None) => Ok(node),
+            (Some(lon), Some(lat), None, None) => Ok(node.at(Position::Geographic { lon, lat })),
+            (None, None, Some(x), Some(y)) => Ok(node.at(Position::Plane { x, y })),
+            _ => Err(format!("node {:?}: a position is both lon and lat, or else both x and y", self.id)),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Mode {
+    Duplex,
+    Directed,
+    Shared,
+}
+
+impl From<LinkMode> for Mode {
+    fn from(mode: LinkMode) -> Self {
+        match mode {
+            LinkMode::Directed => Self::Directed,
+            LinkMode::Shared => Self::Shared,
+            _ => Self::Duplex,
+        }
+    }
+}
+
+#[derive(Debug, Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "a link")]
+pub(crate) struct LinkRecord {
+    #[serde(skip)]
+    pub line: Option<usize>,
+    pub id: String,
+    pub from: String,
+    pub to: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mode: Option<Mode>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capacity: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub since: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub install: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uninstall: Option<f64>,
+}
+
+impl LinkRecord {
+    pub fn of(network: &Network, link: &Link) -> Self {
+        let unless = |default: f64, value: f64| (value != default).then_some(value);
+        Self {
+            line: None,
+            id: link.name.clone(),
+            from: network.nodes()[link.from].name.clone(),
+            to: network.nodes()[link.to].name.clone(),
+            mode: Some(link.mode.into()),
+            capacity: link.capacity,
+            cost: Some(link.cost),
+            delay: link.delay,
+            since: (link.since != 1).then_some(link.since),
+            until: link.until,
+            install: unless(0.0, link.install),
+            uninstall: unless(0.0, link.uninstall),
+        }
+    }
+
+    pub fn resolve(&self, network: &Network) -> Result<Link, String> {
+        let end = |name| names::node(network, name).map_err(|cause| format!("link {:?}: {cause}", self.id));
+        let mut link = Link::new(&self.id, end(&self.from)?, end(&self.to)?);
+        link.mode = match self.mode {
+            None | Some(Mode::Duplex) => LinkMode::Duplex,
+            Some(Mode::Directed) => LinkMode::Directed,
+            Some(Mode::Shared) => LinkMode::Shared,
+        };
+        link.capacity = self.capacity;
+        link.cost = self.cost.unwrap_or(link.cost);
+        link.delay = self.delay;
+        link.since = self.since.unwrap_or(link.since);
+        link.until = self.until;
+        link.install = self.install.unwrap_or(link.install);
+        link.uninstall = self.uninstall.unwrap_or(link.uninstall);
+        Ok(link)
+    }
+}
+
+#[derive(Debug, Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "a demand")]
+pub(crate) struct DemandRecord {
+    #[serde(skip)]
+    pub line: Option<usize>,
+    /// A traffic matrix may leave it out.
+    #[serde(default)]
+    pub id: String,
+    pub from: String,
+    pub to: String,
+    pub value: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deviation: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_delay: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_hops: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paths: Option<Vec<Vec<String>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub links: Option<Vec<String>>,
+}
+
+impl DemandRecord {
+    pub fn of(network: &Network, demand: &Demand) -> Self {
+        Self {
+            line: None,
+            id: demand.name.clone(),
+            from: network.nodes()[demand.from].name.clone(),
+            to: network.nodes()[demand.to].name.clone(),
+            value: demand.value,
+            deviation: demand.deviation,
+            max_delay: demand.max_delay,
+            max_hops: demand.max_hops,
+            paths: demand.paths.as_ref().map(|paths| paths.iter().map(|path| names::of_path(network, path)).collect()),
+            links: demand
+                .links
+                .as_ref()
+                .map(|links| links.iter().map(|&id| network.links()[id].name.clone()).collect()),
+        }
+    }
+
+    pub fn resolve(&self, network: &Network) -> Result<Demand, String> {
+        let named = |cause: String| format!("demand {:?}: {cause}", self.id);
+        let end = |name| names::node(network, name).map_err(named);
+        let mut demand = Demand::new(&self.id, end(&self.from)?, end(&self.to)?, self.value);
+        demand.deviation = self.deviation;
+        demand.max_delay = self.max_delay;
+        demand.max_hops = self.max_hops;
+        let from = demand.from;
+        let path = |(number, links): (usize, &Vec<String>)| {
+            names::path(network, from, links).map_err(|cause| named(format!("path {number}: {cause}")))
+        };
+        demand.paths = self.paths.as_ref().map(|paths| (1..).zip(paths).map(path).collect()).transpose()?;
+        demand.links = self.links.as_ref().map(|links| names::links(network, links).map_err(named)).transpose()?;
+        Ok(demand)
+    }
+}

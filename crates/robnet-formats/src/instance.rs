@@ -1,0 +1,151 @@
+//! The instance: what every problem is stated on.
+
+use std::path::{Path, PathBuf};
+
+use robnet_design::Uncertainty;
+use robnet_graph::{Demands, LinkMode, Network};
+
+use crate::draft::{self, DemandRecord, Draft, LinkRecord, NodeRecord, place};
+use crate::error::{FormatError, Noted, Result};
+use crate::set::SetRecord;
+use crate::{json, read};
+
+/// A network with its demands.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// What summaries call it.
+    pub name: String,
+    /// Free text.
+    pub description: Option<String>,
+    /// Where the data comes from.
+    pub source: Option<String>,
+    /// The network.
+    pub network: Network,
+    /// The demands.
+    pub demands: Demands,
+    /// The traffic set, if the file states one.
+    pub uncertainty: Option<Uncertainty>,
+    /// How many periods there are, if the file says.
+    pub periods: Option<u32>,
+}
+
+/// What a file cannot say for itself.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The mode of every link, in place of the file's.
+    pub links: Option<LinkMode>,
+    /// Whether SNDlib's hop limits and admissible paths apply.
+    pub restrict: bool,
+    /// A file whose demands replace those of the network's file.
+    pub demands: Option<PathBuf>,
+}
+
+impl ReadOptions {
+    /// The options that change nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+impl Instance {
+    /// The instance of `network` and `demands`, without a set.
+    pub fn new(name: impl Into<String>, network: Network, demands: Demands) -> Self {
+        Self { name: name.into(), description: None, source: None, network, demands, uncertainty: None, periods: None }
+    }
+
+    /// Reads a file in any known format. A plan gives the instance that it was made for.
+    pub fn read(path: &Path, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
+        let mut read = Self::parse(&crate::file::load(path)?, options).map_err(|error| error.in_file(path))?;
+        if read.value.name.is_empty() {
+            read.value.name = read::stem(path);
+        }
+        Ok(read)
+    }
+
+    /// As [`Instance::read`], from a file's content.
+    pub fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
+        let mut notes = Vec::new();
+        let mut draft = read::draft(bytes, read::Purpose::Network, options, &mut notes)?;
+        if let Some(mode) = options.links {
+            draft.links.iter_mut().for_each(|link| link.mode = Some(mode.into()));
+        }
+        let network = network_of(&draft)?;
+        let demands = match &options.demands {
+            None => demands_of(&draft, &network)?,
+            Some(path) => {
+                if !draft.demands.is_empty() {
+                    notes.push(format!("the network's own demands are replaced by those of {}", path.display()));
+                }
+                let apart = read::draft(&crate::file::load(path)?, read::Purpose::Demands, options, &mut notes);
+                let apart = apart.and_then(|apart| demands_of(&apart, &network));
+                apart.map_err(|error| error.in_file(path))?
+            }
+        };
+        Ok(Noted { value: Self::assemble(draft, network, demands)?, notes })
+    }
+
+    /// The instance in robnet's JSON format.
+    pub fn to_json(&self) -> String {
+        json::to_text(&self.to_draft())
+    }
+
+    pub(crate) fn from_draft(draft: Draft) -> Result<Self> {
+        json::check_format(draft.format.as_deref(), draft::FORMAT)?;
+        let network = network_of(&draft)?;
+        let demands = demands_of(&draft, &network)?;
+        Self::assemble(draft, network, demands)
+    }
+
+    fn assemble(draft: Draft, network: Network, mut demands: Demands) -> Result<Self> {
+        let Draft { name, description, source, periods, uncertainty, .. } = draft;
+        if periods == Some(0) {
+            return Err(FormatError::at("periods", "it is 0, but must be at least 1"));
+        }
+        let uncertainty = uncertainty.map(|set| set.resolve(&network, &mut demands));
+        let uncertainty = uncertainty.transpose().map_err(|error| error.under("uncertainty"))?;
+        Ok(Self { name, description, source, network, demands, uncertainty, periods })
+    }
+
+    pub(crate) fn to_draft(&self) -> Draft {
+        let network = &self.network;
+        Draft {
+            format: Some(draft::FORMAT.into()),
+            name: self.name.clone(),
+            description: self.description.clone(),
+            source: self.source.clone(),
+            nodes: network.nodes().iter().map(|node| NodeRecord::new(node.name.clone(), node.position)).collect(),
+            links: network.links().iter().map(|link| LinkRecord::of(network, link)).collect(),
+            demands: self.demands.iter().map(|demand| DemandRecord::of(network, demand)).collect(),
+            uncertainty: self.uncertainty.as_ref().map(|set| SetRecord::of(set, network, &self.demands)),
+            periods: self.periods,
+        }
+    }
+}
+
+fn network_of(draft: &Draft) -> Result<Network> {
+    if draft.nodes.is_empty() {
+        return Err(FormatError::new("it lists no nodes"));
+    }
+    let mut network = Network::new();
+    for (position, record) in draft.nodes.iter().enumerate() {
+        let added = record.resolve().and_then(|node| network.add_node(node).map_err(|error| error.to_string()));
+        added.map_err(|cause| FormatError::at(place(record.line, "nodes", position), cause))?;
+    }
+    for (position, record) in draft.links.iter().enumerate() {
+        let added = record.resolve(&network).and_then(|link| network.add_link(link).map_err(|error| error.to_string()));
+        added.map_err(|cause| FormatError::at(place(record.line, "links", position), cause))?;
+    }
+    Ok(network)
+}
+
+fn demands_of(draft: &Draft, network: &Network) -> Result<Demands> {
+    let mut demands = Demands::new();
+    for (position, record) in draft.demands.iter().enumerate() {
+        let added =
+            record.resolve(network).and_then(|demand| demands.add(network, demand).map_err(|error| error.to_string()));
+        added.map_err(|cause| FormatError::at(place(record.line, "demands", position), cause))?;
+    }
+    Ok(demands)
+}

@@ -1,0 +1,96 @@
+//! The members of a plan that answer a design problem.
+
+use robnet_design::{DesignError, Objective, Plan, Problem, Uncertainty};
+use robnet_graph::{IdVec, Network, ResourceId};
+use serde::{Deserialize, Serialize};
+
+use super::routing::RoutingRecord;
+use super::{PlanRecord, Status, required};
+use crate::error::{FormatError, Result};
+use crate::set::each;
+use crate::{Instance, names};
+
+/// A design problem's objective, and the plan for it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DesignAnswer {
+    /// What was minimised.
+    pub objective: Objective,
+    /// The capacities and the routing, unless there are none.
+    pub plan: Option<Plan>,
+    /// The optimum for the nominal matrix alone, if it is known.
+    pub nominal: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Goal {
+    Cost,
+    Congestion,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "an arc's capacity")]
+pub(super) struct CapacityRecord {
+    link: String,
+    from: String,
+    to: String,
+    capacity: f64,
+}
+
+impl DesignAnswer {
+    /// The answer `plan` for `objective`.
+    pub fn new(objective: Objective, plan: Option<Plan>) -> Self {
+        Self { objective, plan, nominal: None }
+    }
+
+    /// The problem that this answers on `instance`. Without a set, the traffic is nominal.
+    pub fn problem(&self, instance: &Instance) -> Result<Problem, DesignError> {
+        let set = instance.uncertainty.clone().unwrap_or(Uncertainty::Nominal);
+        Problem::new(instance.network.clone(), instance.demands.clone(), set, self.objective)
+    }
+
+    pub(super) fn from_record(record: &PlanRecord, instance: &Instance) -> Result<Self> {
+        let objective = match required(&record.minimizes, "minimizes")? {
+            Goal::Cost => Objective::Cost,
+            Goal::Congestion => Objective::Congestion,
+        };
+        let plan = || {
+            let capacities = capacities_of(required(&record.capacities, "capacities")?, &instance.network)?;
+            let routing =
+                required(&record.routing, "routing")?.resolve(instance).map_err(|error| error.under("routing"))?;
+            Ok(Plan::new(capacities, routing, *required(&record.objective, "objective")?))
+        };
+        let plan = matches!(record.status, Status::Optimal | Status::Feasible).then(plan).transpose()?;
+        Ok(Self { objective, plan, nominal: record.nominal })
+    }
+
+    pub(super) fn fill(&self, record: &mut PlanRecord, instance: &Instance) {
+        record.minimizes = Some(if self.objective == Objective::Cost { Goal::Cost } else { Goal::Congestion });
+        record.nominal = self.nominal;
+        let Some(plan) = &self.plan else { return };
+        let network = &instance.network;
+        let capacity = |(resource, &capacity): (ResourceId, &f64)| {
+            let arc = network.arcs()[network.resources()[resource][0]];
+            let [from, to] = [arc.from, arc.to].map(|node| network.nodes()[node].name.clone());
+            CapacityRecord { link: network.links()[arc.link].name.clone(), from, to, capacity }
+        };
+        record.capacities = Some(plan.capacities.entries().map(capacity).collect());
+        record.routing = Some(RoutingRecord::of(&plan.routing, instance));
+    }
+}
+
+fn capacities_of(records: &[CapacityRecord], network: &Network) -> Result<IdVec<ResourceId, f64>> {
+    let mut given = IdVec::<ResourceId, bool>::filled(network.resources().len(), false);
+    // An arc that is left out gets nothing, and the checker says whether that is enough.
+    let mut capacities = IdVec::filled(given.len(), 0.0);
+    each("capacities", records, |CapacityRecord { link, from, to, capacity }| {
+        let resource = network.arcs()[names::arc(network, link, from, to).map_err(FormatError::new)?].resource;
+        if std::mem::replace(&mut given[resource], true) {
+            return Err(FormatError::new(format_args!("link {link:?} from {from:?} to {to:?} has a capacity already")));
+        }
+        capacities[resource] = *capacity;
+        Ok(())
+    })?;
+    Ok(capacities)
+}

@@ -1,0 +1,167 @@
+//! Plan files: a result, with the instance that it was made for.
+
+mod design;
+mod routing;
+
+use std::fmt;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::design::DesignAnswer;
+use self::design::{CapacityRecord, Goal};
+use self::routing::RoutingRecord;
+use crate::draft::Draft;
+use crate::error::{FormatError, Result};
+use crate::{Instance, file, json, text};
+
+const FORMAT: &str = "robnet-plan/1";
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// The bound proves the answer best, within 1e-6.
+    Optimal,
+    /// The answer is valid, but not proven best.
+    Feasible,
+    /// No answer exists.
+    Infeasible,
+    /// The limit came before any answer.
+    Stopped,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// What a solving command prints and saves. Reading one checks its form, not its claims.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PlanFile {
+    /// How the solve ended.
+    pub status: Status,
+    /// The proven lower bound, if any.
+    pub bound: Option<f64>,
+    /// Whether the checker passed the answer when it was made.
+    pub verified: bool,
+    /// How long the solve took.
+    pub seconds: f64,
+    /// Why there is no answer, or what the checker found.
+    pub reasons: Vec<String>,
+    /// What was assumed or left unused.
+    pub assumptions: Vec<String>,
+    /// The instance as it was solved.
+    pub instance: Instance,
+    /// The question and its answer.
+    pub answer: Answer,
+}
+
+/// Which problem was solved, and with what result.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Answer {
+    /// Capacities for a set of traffic matrices.
+    Design(DesignAnswer),
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum ProblemKind {
+    Design,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "a plan")]
+struct PlanRecord {
+    format: String,
+    problem: ProblemKind,
+    status: Status,
+    objective: Option<f64>,
+    bound: Option<f64>,
+    verified: bool,
+    seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    minimizes: Option<Goal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nominal: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    reasons: Vec<String>,
+    #[serde(default)]
+    assumptions: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    capacities: Option<Vec<CapacityRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    routing: Option<RoutingRecord>,
+    instance: Draft,
+}
+
+impl PlanFile {
+    /// A plan without a bound that has not been verified.
+    pub fn new(status: Status, instance: Instance, answer: Answer) -> Self {
+        let (reasons, assumptions) = Default::default();
+        Self { status, bound: None, verified: false, seconds: 0.0, reasons, assumptions, instance, answer }
+    }
+
+    /// The answer's objective, if there is an answer.
+    pub fn objective(&self) -> Option<f64> {
+        match &self.answer {
+            Answer::Design(design) => design.plan.as_ref().map(|plan| plan.objective),
+        }
+    }
+
+    /// Reads a saved plan.
+    pub fn read(path: &Path) -> Result<Self, FormatError> {
+        let bytes = file::load(path)?;
+        text::decode(&bytes, &mut Vec::new())
+            .and_then(|text| Self::from_json(&text))
+            .map_err(|error| error.in_file(path))
+    }
+
+    /// The plan that `text` holds.
+    pub fn from_json(text: &str) -> Result<Self, FormatError> {
+        if !text.trim_start().starts_with('{') {
+            return Err(FormatError::new("it is not a plan, which is a JSON object"));
+        }
+        json::check_format(json::format_of(text)?.as_deref(), FORMAT)?;
+        let mut record: PlanRecord = json::parse(text)?;
+        let instance =
+            Instance::from_draft(std::mem::take(&mut record.instance)).map_err(|error| error.under("instance"))?;
+        let answer = match record.problem {
+            ProblemKind::Design => Answer::Design(DesignAnswer::from_record(&record, &instance)?),
+        };
+        let PlanRecord { status, bound, verified, seconds, reasons, assumptions, .. } = record;
+        Ok(Self { status, bound, verified, seconds, reasons, assumptions, instance, answer })
+    }
+
+    /// The plan as JSON.
+    pub fn to_json(&self) -> String {
+        let mut record = PlanRecord {
+            format: FORMAT.into(),
+            problem: ProblemKind::Design,
+            status: self.status,
+            objective: self.objective(),
+            bound: self.bound,
+            verified: self.verified,
+            seconds: self.seconds,
+            minimizes: None,
+            nominal: None,
+            reasons: self.reasons.clone(),
+            assumptions: self.assumptions.clone(),
+            capacities: None,
+            routing: None,
+            instance: self.instance.to_draft(),
+        };
+        match &self.answer {
+            Answer::Design(design) => design.fill(&mut record, &self.instance),
+        }
+        json::to_text(&record)
+    }
+}
+
+fn required<'a, T>(member: &'a Option<T>, name: &str) -> Result<&'a T> {
+    member.as_ref().ok_or_else(|| FormatError::at(name, "it is missing"))
+}

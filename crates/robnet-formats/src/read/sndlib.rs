@@ -1,0 +1,141 @@
+//! What SNDlib's two formats hold, and how that becomes an instance.
+
+use std::collections::HashSet;
+
+use robnet_graph::Position;
+
+use super::Purpose;
+use crate::ReadOptions;
+use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, NodeRecord};
+use crate::error::{FormatError, Result};
+
+#[derive(Default)]
+pub(super) struct Sndlib {
+    /// When a matrix was measured.
+    pub time: Option<String>,
+    /// Whether coordinates are degrees; only the XML says.
+    pub geographic: Option<bool>,
+    pub nodes: Vec<SndNode>,
+    pub links: Vec<SndLink>,
+    pub demands: Vec<DemandRecord>,
+}
+
+pub(super) struct SndNode {
+    pub line: usize,
+    pub id: String,
+    pub coordinates: Option<(f64, f64)>,
+}
+
+pub(super) struct SndLink {
+    /// The link's line, id and ends.
+    pub record: LinkRecord,
+    pub installed: f64,
+    /// Whether it has a cost of setting up, of routing or of its installed capacity.
+    pub other_costs: bool,
+    /// The capacity and the cost of each module.
+    pub modules: Vec<(f64, f64)>,
+}
+
+/// A number that cannot be negative, even where robnet leaves it unused.
+pub(super) fn amount(word: &str, what: &str, line: usize) -> Result<f64> {
+    match crate::text::number(word, what, line)? {
+        value if value < 0.0 => {
+            Err(FormatError::at_line(line, format_args!("{what} is {value}, but cannot be negative")))
+        }
+        value => Ok(value),
+    }
+}
+
+pub(super) fn hop_limit(word: &str, line: usize) -> Result<Option<usize>> {
+    if word.eq_ignore_ascii_case("UNLIMITED") {
+        return Ok(None);
+    }
+    let cause = || format!("a hop limit must be a whole number or UNLIMITED, but is {word:?}");
+    let hops = word.parse::<f64>().ok().filter(|hops| hops.fract() == 0.0 && *hops >= 0.0);
+    hops.map(|hops| Some(hops as usize)).ok_or_else(|| FormatError::at_line(line, cause()))
+}
+
+impl Sndlib {
+    pub fn into_draft(mut self, purpose: Purpose, options: &ReadOptions, notes: &mut Vec<String>) -> Draft {
+        let directed = self.lists_both_directions();
+        if purpose == Purpose::Network && !self.links.is_empty() {
+            self.note_links(options.links.is_none().then_some(directed), notes);
+        }
+        if !options.restrict {
+            self.drop_restrictions(notes);
+        }
+        let in_degrees = |&(x, y): &(f64, f64)| x.abs() <= 180.0 && y.abs() <= 90.0;
+        let geographic =
+            self.geographic != Some(false) && self.nodes.iter().flat_map(|node| &node.coordinates).all(in_degrees);
+        let node = |SndNode { line, id, coordinates }| {
+            let position =
+                |(x, y)| if geographic { Position::Geographic { lon: x, lat: y } } else { Position::Plane { x, y } };
+            NodeRecord { line: Some(line), ..NodeRecord::new(id, coordinates.map(position)) }
+        };
+        let link = |link: SndLink| {
+            let module = link.module();
+            LinkRecord {
+                mode: Some(if directed { Mode::Directed } else { Mode::Duplex }),
+                capacity: if link.installed > 0.0 { Some(link.installed) } else { module.map(|module| module.0) },
+                cost: module.map(|(capacity, cost)| cost / capacity),
+                ..link.record
+            }
+        };
+        Draft {
+            name: self.time.filter(|_| self.links.is_empty()).unwrap_or_default(),
+            nodes: self.nodes.into_iter().map(node).collect(),
+            links: self.links.into_iter().map(link).collect(),
+            demands: self.demands,
+            ..Draft::default()
+        }
+    }
+
+    fn lists_both_directions(&self) -> bool {
+        let ends: HashSet<(&str, &str)> =
+            self.links.iter().map(|link| (link.record.from.as_str(), link.record.to.as_str())).collect();
+        ends.iter().all(|&(from, to)| ends.contains(&(to, from)))
+    }
+
+    fn note_links(&self, directed: Option<bool>, notes: &mut Vec<String>) {
+        match directed {
+            Some(true) => notes.push("links are read as directed, since each has its reverse (see --links)".into()),
+            Some(false) => notes
+                .push("links are read as duplex: each direction has the capacity and is paid for (see --links)".into()),
+            None => {}
+        }
+        let mut note = |applies: &dyn Fn(&SndLink) -> bool, what: &str| {
+            let count = self.links.iter().filter(|link| applies(link)).count();
+            if count > 0 {
+                notes.push(format!("{count} of {} links {what}", self.links.len()));
+            }
+        };
+        note(&|link| link.module().is_some(), "cost what their first module does per unit of capacity");
+        note(&|link| link.module().is_none(), "have no module, so they cost 1 per unit of capacity");
+        note(
+            &|link| link.installed == 0.0 && link.module().is_some(),
+            "have no installed capacity, so their first module's stands for it",
+        );
+        note(
+            &|link| link.other_costs || link.modules.len() > 1,
+            "have further modules or setup or routing costs, which are left unused",
+        );
+    }
+
+    fn drop_restrictions(&mut self, notes: &mut Vec<String>) {
+        let restricted =
+            self.demands.iter().filter(|demand| demand.max_hops.is_some() || demand.paths.is_some()).count();
+        if restricted > 0 {
+            notes.push(format!(
+                "{restricted} demands have hop limits or admissible paths, which apply only with --restrict"
+            ));
+        }
+        self.demands.iter_mut().for_each(|demand| (demand.max_hops, demand.paths) = (None, None));
+    }
+}
+
+impl SndLink {
+    /// The first module that has a capacity.
+    fn module(&self) -> Option<(f64, f64)> {
+        self.modules.iter().copied().find(|module| module.0 > 0.0)
+    }
+}

@@ -1,0 +1,63 @@
+//! The words that several commands use for instances, sets and plans.
+
+use robnet_design::{Objective, Uncertainty};
+use robnet_formats::{Instance, PlanFile, Status};
+use robnet_graph::{Network, ResourceId};
+
+use crate::output::{counted, number, percent};
+use crate::run::gap;
+use crate::table::Table;
+
+/// How many reasons a summary lists; the JSON has them all.
+const LISTED_REASONS: usize = 10;
+
+pub fn instance(instance: &Instance) -> String {
+    let nodes = counted(instance.network.nodes().len(), "node");
+    let links = counted(instance.network.links().len(), "link");
+    format!("{}: {nodes}, {links}, {}", instance.name, counted(instance.demands.len(), "demand"))
+}
+
+pub fn set(set: &Uncertainty) -> String {
+    match set {
+        Uncertainty::Budget { gamma, .. } => format!("budget, Γ = {}", number(*gamma)),
+        Uncertainty::Scenarios { matrices, .. } => format!("scenarios, {}", counted(matrices.len(), "matrix")),
+        Uncertainty::Inequalities { rows, .. } => format!("inequalities, {}", counted(rows.len(), "row")),
+        _ => set.kind().into(),
+    }
+}
+
+pub fn objective(objective: Objective) -> &'static str {
+    if objective == Objective::Cost { "cost" } else { "congestion" }
+}
+
+/// The link's name and the direction or directions of `resource`.
+pub fn resource(network: &Network, resource: ResourceId) -> [String; 2] {
+    let arcs = &network.resources()[resource];
+    let arc = network.arcs()[arcs[0]];
+    let [from, to] = [arc.from, arc.to].map(|node| &network.nodes()[node].name);
+    [network.links()[arc.link].name.clone(), format!("{from} {} {to}", if arcs.len() > 1 { "<->" } else { "->" })]
+}
+
+/// The status, the reasons, and the objective under `label` with its bound.
+pub fn result(facts: &mut Table, plan: &PlanFile, label: &str) {
+    let checked = match (plan.status, plan.verified) {
+        (Status::Infeasible | Status::Stopped, _) => "",
+        (_, true) => ", verified",
+        (_, false) => ", but FAILS ITS CHECK",
+    };
+    facts.fact("status", format_args!("{}{checked}, in {:.2} s", plan.status, plan.seconds));
+    reasons(facts, "reason", &plan.reasons);
+    if let Some(objective) = plan.objective() {
+        facts.fact(label, number(objective));
+        if let Some(bound) = plan.bound {
+            facts.fact("bound", format_args!("{} (gap {})", number(bound), percent(gap(objective, bound))));
+        }
+    }
+}
+
+pub fn reasons(facts: &mut Table, label: &str, reasons: &[String]) {
+    reasons.iter().take(LISTED_REASONS).for_each(|reason| facts.fact(label, reason));
+    if reasons.len() > LISTED_REASONS {
+        facts.fact("", format_args!("and {} more", reasons.len() - LISTED_REASONS));
+    }
+}

@@ -1,0 +1,109 @@
+//! `robnet design`.
+
+mod policy;
+mod summary;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use robnet_design::{Outcome, Problem, Scenario, Traffic, Uncertainty, check};
+use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
+use robnet_graph::DemandId;
+use robnet_lp::{LpError, Model};
+
+use self::policy::Policy;
+use crate::args::{DesignProblem, Solving};
+use crate::failure::Verdict;
+use crate::run::{Run, check_output};
+
+/// Find link capacities that carry every traffic matrix of a set
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  robnet design geant.txt --deviation 0.5 --gamma 10 -o plan.json")]
+pub struct Args {
+    #[command(flatten)]
+    problem: DesignProblem,
+    #[command(flatten)]
+    policy: Policy,
+    /// Also write the plain model, as FILE.lp or FILE.mps
+    #[arg(long, value_name = "FILE")]
+    export: Option<PathBuf>,
+    #[command(flatten)]
+    solving: Solving,
+}
+
+type Writer = fn(&Model) -> Result<String, LpError>;
+
+pub fn run(args: &Args) -> Result<Verdict> {
+    let mut run = Run::start(&args.solving, &args.problem.files())?;
+    let export = args.export.as_deref().map(|path| writer_for(path, args).map(|write| (path, write))).transpose()?;
+    let (instance, problem) = args.problem.read(&mut run)?;
+    let solver = args.policy.choose(&problem, &mut run)?;
+    if let Some((path, write)) = export {
+        robnet_formats::save(path, &write(&solver.plain_model(&problem)?)?)?;
+    }
+    run.begin_search();
+    let (outcome, nominal) = rayon::join(|| solver.solve(&problem, run.settings()), || nominal_optimum(&problem, &run));
+    run.show("checking");
+    let plan = plan_file(instance, &problem, outcome?, nominal)?;
+    run.finish(plan, |plan| Ok(summary::of(plan, &solver)))
+}
+
+fn writer_for(path: &Path, args: &Args) -> Result<Writer> {
+    check_output(path, &args.problem.files())?;
+    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "lp" => Ok(Model::to_lp),
+        Some(extension) if extension == "mps" => Ok(Model::to_mps),
+        _ => bail!("{}: --export needs a name that ends in .lp or .mps", path.display()),
+    }
+}
+
+/// The optimum for the demands' values, or for the mean of measured matrices, if it is proven in time.
+fn nominal_optimum(problem: &Problem, run: &Run) -> Option<f64> {
+    let nominal = match problem.uncertainty() {
+        Uncertainty::Nominal => return None,
+        Uncertainty::Scenarios { matrices, .. } => {
+            let mean = |id| matrices.iter().map(|matrix| matrix.traffic[id]).sum::<f64>() / matrices.len() as f64;
+            Uncertainty::scenarios(vec![Scenario::new("mean", problem.demands().ids().map(mean).collect::<Traffic>())])
+        }
+        _ => Uncertainty::Nominal,
+    };
+    let options = robnet_static::Options::new(Default::default(), run.quiet_settings());
+    match robnet_static::solve(&problem.with_uncertainty(nominal).ok()?, &options) {
+        Ok(Outcome::Optimal(solved)) => Some(solved.plan.objective),
+        _ => None,
+    }
+}
+
+fn plan_file(instance: Instance, problem: &Problem, outcome: Outcome, nominal: Option<f64>) -> Result<PlanFile> {
+    let (status, reasons) = match &outcome {
+        Outcome::Infeasible(stranded) => {
+            (Status::Infeasible, stranded.iter().map(|&id| no_route(problem, id)).collect())
+        }
+        Outcome::Optimal(_) => (Status::Optimal, Vec::new()),
+        _ => (Status::Feasible, Vec::new()),
+    };
+    let mut answer = DesignAnswer::new(problem.objective(), outcome.solved().map(|solved| solved.plan.clone()));
+    answer.nominal = nominal;
+    let mut plan = PlanFile::new(status, instance, Answer::Design(answer));
+    plan.reasons = reasons;
+    if let Some(solved) = outcome.solved() {
+        let report = check(problem, &solved.plan)?;
+        plan.bound = Some(solved.bound);
+        plan.verified = report.passed();
+        plan.reasons = report.faults.iter().map(ToString::to_string).collect();
+    }
+    Ok(plan)
+}
+
+fn no_route(problem: &Problem, id: DemandId) -> String {
+    let (network, demand) = (problem.network(), &problem.demands()[id]);
+    let [from, to] = [demand.from, demand.to].map(|node| &network.nodes()[node].name);
+    let why = if robnet_graph::shortest_path(network, demand.from, demand.to, |_| Some(1.0)).is_none() {
+        ""
+    } else if demand.shortest_route(network, |_| Some(1.0)).is_none() {
+        " within its restrictions"
+    } else {
+        " over links whose capacity is above zero"
+    };
+    format!("demand {:?} has no route from {from:?} to {to:?}{why}", demand.name)
+}

@@ -1,0 +1,58 @@
+//! What a planner reads after `robnet design`.
+
+use std::fmt::Display;
+
+use robnet_design::{Objective, Plan, Uncertainty};
+use robnet_formats::{Answer, PlanFile};
+use robnet_graph::{Network, ResourceId};
+
+use crate::commands::describe;
+use crate::output::{number, percent};
+use crate::table::Table;
+
+const LISTED_LINKS: usize = 5;
+
+pub fn of(file: &PlanFile, routing: &impl Display) -> String {
+    let Answer::Design(answer) = &file.answer else { unreachable!("design makes design plans") };
+    let set = file.instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal);
+    let mut facts = Table::of_facts();
+    facts.fact("network", describe::instance(&file.instance));
+    facts.fact("traffic", describe::set(set));
+    facts.fact("routing", routing);
+    describe::result(&mut facts, file, describe::objective(answer.objective));
+    let Some(plan) = &answer.plan else { return facts.to_string() };
+    if let Some(nominal) = answer.nominal.filter(|&nominal| nominal > 0.0) {
+        let traffic = if matches!(set, Uncertainty::Scenarios { .. }) { "the mean matrix" } else { "nominal traffic" };
+        let premium = percent(plan.objective / nominal - 1.0);
+        facts.fact("premium", format_args!("{premium} over {traffic} ({})", number(nominal)));
+    }
+    format!("{facts}\n{}", fullest_links(&file.instance.network, plan, answer.objective))
+}
+
+/// The resources that need most, against what is installed where every link says that.
+fn fullest_links(network: &Network, plan: &Plan, objective: Objective) -> Table {
+    let installed = |resource| network.link_of_resource(resource).capacity;
+    let mut used: Vec<ResourceId> = plan.capacities.ids().filter(|&resource| plan.capacities[resource] > 0.0).collect();
+    let comparable = used.iter().all(|&resource| installed(resource) > Some(0.0));
+    let fullness = |resource| plan.capacities[resource] / installed(resource).filter(|_| comparable).unwrap_or(1.0);
+    // Single precision keeps the solver's last digits from ordering links that tie.
+    used.sort_by(|&a, &b| (fullness(b) as f32).total_cmp(&(fullness(a) as f32)));
+
+    let priced = objective == Objective::Cost;
+    let mut table = Table::new("<<>>>>");
+    let optional = [(comparable, "installed"), (comparable, "full"), (priced, "cost")];
+    table.row(
+        ["fullest links", "", "needs"].into_iter().chain(optional.iter().filter(|cell| cell.0).map(|cell| cell.1)),
+    );
+    for &resource in used.iter().take(LISTED_LINKS) {
+        let needs = plan.capacities[resource];
+        let cells = [
+            Some(number(needs)),
+            installed(resource).filter(|_| comparable).map(number),
+            comparable.then(|| percent(fullness(resource))),
+            priced.then(|| number(needs * network.link_of_resource(resource).cost)),
+        ];
+        table.row(describe::resource(network, resource).into_iter().chain(cells.into_iter().flatten()));
+    }
+    table
+}

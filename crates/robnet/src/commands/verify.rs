@@ -1,0 +1,147 @@
+//! `robnet verify`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use robnet_design::{OPTIMALITY_GAP, Plan, Problem, Report, Traffic, check, worst_traffic};
+use robnet_formats::{Answer, DesignAnswer, PlanFile, Status};
+use robnet_graph::{DemandId, ResourceId};
+use serde_json::{Value, json};
+
+use super::describe;
+use crate::failure::Verdict;
+use crate::output::{self, number};
+use crate::run::gap;
+use crate::table::Table;
+
+const LISTED_DEMANDS: usize = 15;
+
+/// Check a saved plan from its own content, with code that shares nothing with the solver
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  robnet verify plan.json --link de1.de_fr1.fr")]
+pub struct Args {
+    /// A plan that -o saved
+    plan: PathBuf,
+    /// Show the traffic matrix that fills this link; may be repeated
+    #[arg(long, value_name = "ID")]
+    link: Vec<String>,
+    /// Show the traffic matrix that fills each link
+    #[arg(long, conflicts_with = "link")]
+    all_links: bool,
+    /// Print the findings as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+/// What a check found, in both forms.
+struct Findings {
+    faults: Vec<String>,
+    objective: Option<f64>,
+    /// Further members of the JSON object.
+    members: Vec<(&'static str, Value)>,
+    /// Further text, after the facts.
+    details: String,
+}
+
+pub fn run(args: &Args) -> Result<Verdict> {
+    let file = PlanFile::read(&args.plan)?;
+    let findings = match &file.answer {
+        Answer::Design(answer) => design_findings(&file, answer, args),
+        _ => bail!("this version cannot check that kind of plan"),
+    };
+    let mut findings = findings.with_context(|| args.plan.display().to_string())?;
+    findings.faults.extend(status_fault(&file));
+    let verified = findings.faults.is_empty();
+    if args.json {
+        let mut object = json!({"verified": verified, "objective": findings.objective, "faults": findings.faults});
+        findings.members.into_iter().for_each(|(name, value)| object[name] = value);
+        output::print(&format!("{object}\n"))?;
+    } else {
+        let mut facts = Table::of_facts();
+        facts.fact("network", describe::instance(&file.instance));
+        facts.fact("check", if verified { "verified" } else { "FAILED" });
+        describe::reasons(&mut facts, "fault", &findings.faults);
+        if let Some(objective) = findings.objective {
+            facts.fact("objective", number(objective));
+        }
+        if verified {
+            facts.fact("status", format_args!("{}, as the plan states; its bound is not proven again", file.status));
+        }
+        output::print(&format!("{facts}{}", findings.details))?;
+    }
+    Ok(Verdict::of(verified))
+}
+
+/// A status that the plan's own numbers contradict, or that leaves nothing to check.
+fn status_fault(file: &PlanFile) -> Option<String> {
+    let Some(objective) = file.objective() else {
+        return Some(format!("the plan's status is {}, so it holds no answer", file.status));
+    };
+    match file.bound {
+        Some(bound) if bound > objective * (1.0 + OPTIMALITY_GAP) => {
+            Some(format!("the plan's bound {bound} is above its objective {objective}"))
+        }
+        bound if file.status == Status::Optimal && gap(objective, bound.unwrap_or(0.0)) > OPTIMALITY_GAP => {
+            Some("the plan says optimal, but its bound does not reach its objective".into())
+        }
+        _ => None,
+    }
+}
+
+fn design_findings(file: &PlanFile, answer: &DesignAnswer, args: &Args) -> Result<Findings> {
+    let mut findings = Findings { faults: Vec::new(), objective: None, members: Vec::new(), details: String::new() };
+    let Some(plan) = &answer.plan else { return Ok(findings) };
+    let problem = answer.problem(&file.instance)?;
+    let network = problem.network();
+    let named =
+        args.link.iter().map(|name| robnet_formats::link_named(network, name)).collect::<Result<Vec<_>, _>>()?;
+    let report = check(&problem, plan)?;
+    findings.faults = report.faults.iter().map(ToString::to_string).collect();
+    findings.objective = Some(report.objective);
+
+    let asked = |id: &ResourceId| args.all_links || named.contains(&network.arcs()[network.resources()[*id][0]].link);
+    let shown: Vec<ResourceId> = report.loads.ids().filter(asked).collect();
+    let mut loads: Vec<Value> = report.loads.ids().map(|id| load_object(&problem, plan, &report, id)).collect();
+    if !shown.is_empty() {
+        for (&resource, traffic) in shown.iter().zip(worst_traffic(&problem, plan, &shown)?) {
+            let volumes = problem.demands().iter().zip(&traffic);
+            loads[resource.index()]["traffic"] =
+                volumes.map(|(demand, &volume)| (demand.name.clone(), volume)).collect();
+            findings.details += &matrix_text(&problem, resource, report.loads[resource], &traffic);
+        }
+    }
+    findings.members.push(("loads", loads.into()));
+    Ok(findings)
+}
+
+fn load_object(problem: &Problem, plan: &Plan, report: &Report, resource: ResourceId) -> Value {
+    let network = problem.network();
+    let arc = network.arcs()[network.resources()[resource][0]];
+    json!({
+        "link": network.links()[arc.link].name,
+        "from": network.nodes()[arc.from].name,
+        "to": network.nodes()[arc.to].name,
+        "load": report.loads[resource],
+        "capacity": plan.capacities[resource],
+    })
+}
+
+/// The demands that stand furthest above their values in the matrix that fills `resource`.
+fn matrix_text(problem: &Problem, resource: ResourceId, load: f64, traffic: &Traffic) -> String {
+    let demands = problem.demands();
+    let rise = |id: DemandId| traffic[id] - demands[id].value;
+    let mut moved: Vec<DemandId> = demands.ids().filter(|&id| rise(id) != 0.0).collect();
+    moved.sort_by(|&a, &b| rise(b).total_cmp(&rise(a)));
+    let [link, direction] = describe::resource(problem.network(), resource);
+    let title = output::plain(&format!("{link} ({direction}) carries {} when", number(load)));
+    let mut table = Table::new("<>>");
+    table.row(["demand", "is", "instead of"]);
+    for &id in moved.iter().take(LISTED_DEMANDS) {
+        table.row([demands[id].name.clone(), number(traffic[id]), number(demands[id].value)]);
+    }
+    match moved.len().checked_sub(LISTED_DEMANDS) {
+        _ if moved.is_empty() => format!("\n{title} every demand has its value\n"),
+        Some(more @ 1..) => format!("\n{title}\n{table}and {more} more differ; --json has the whole matrix\n"),
+        _ => format!("\n{title}\n{table}"),
+    }
+}

@@ -1,0 +1,48 @@
+//! The `robnet` command: parse, call, print.
+
+mod args;
+mod commands;
+mod failure;
+mod output;
+mod run;
+mod table;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::failure::Verdict;
+
+/// Plans networks under uncertainty. Every answer is checked, and comes with a proven bound.
+#[derive(Parser)]
+#[command(version, max_term_width = 110, after_help = EXIT_CODES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_CODES: &str =
+    "Exit codes: 0 a verified answer; 1 infeasible, stopped with nothing, or a failed check; 2 bad input or usage.";
+
+#[derive(Subcommand)]
+enum Command {
+    Design(commands::design::Args),
+    Verify(commands::verify::Args),
+    Info(commands::info::Args),
+}
+
+fn main() -> ExitCode {
+    let ended = match Cli::parse().command {
+        Command::Design(args) => commands::design::run(&args),
+        Command::Verify(args) => commands::verify::run(&args),
+        Command::Info(args) => commands::info::run(&args),
+    };
+    match ended {
+        Ok(Verdict::Good) => ExitCode::SUCCESS,
+        Ok(Verdict::Bad) => ExitCode::FAILURE,
+        Err(error) => {
+            output::error(format_args!("{error:#}"));
+            failure::exit_code(&error)
+        }
+    }
+}

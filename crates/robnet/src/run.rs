@@ -1,0 +1,137 @@
+//! What every solving command does around its solve: limits, notes, progress and the plan's way out.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+use robnet_design::Settings;
+use robnet_formats::PlanFile;
+use robnet_lp::Stop;
+
+use crate::args::Solving;
+use crate::failure::Verdict;
+use crate::output::{self, number, percent};
+
+/// What a shell reports for a process that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
+
+pub struct Run<'a> {
+    solving: &'a Solving,
+    started: Instant,
+    stop: Stop,
+    interrupted: Arc<AtomicBool>,
+    assumptions: Vec<String>,
+    spinner: ProgressBar,
+}
+
+impl<'a> Run<'a> {
+    /// Starts the clock, after making sure that the plan will have somewhere to go.
+    pub fn start(solving: &'a Solving, inputs: &[&Path]) -> Result<Self> {
+        solving.solver().check_built()?;
+        if let Some(path) = &solving.output {
+            check_output(path, inputs)?;
+        }
+        if let Some(threads) = solving.threads {
+            rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().context("--threads")?;
+        }
+        let interrupted = Arc::new(AtomicBool::new(false));
+        let stop = solving.time_limit.map_or_else(Stop::never, Stop::after).or_when(interrupted.clone());
+        let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").expect("the template is valid");
+        let spinner = ProgressBar::new_spinner().with_style(style);
+        Ok(Self { solving, started: Instant::now(), stop, interrupted, assumptions: Vec::new(), spinner })
+    }
+
+    /// Says an assumption on stderr, and keeps it for the plan.
+    pub fn assume(&mut self, text: impl Into<String>) {
+        let text = text.into();
+        self.spinner.suspend(|| output::note(&text));
+        self.assumptions.push(text);
+    }
+
+    pub fn assume_all(&mut self, notes: Vec<String>) {
+        notes.into_iter().for_each(|note| self.assume(note));
+    }
+
+    /// From here on a terminal shows progress, and Ctrl-C ends the search instead of the process.
+    pub fn begin_search(&self) {
+        let interrupted = self.interrupted.clone();
+        let handled = ctrlc::set_handler(move || {
+            if interrupted.swap(true, Ordering::Relaxed) {
+                std::process::exit(INTERRUPTED);
+            }
+        });
+        if let Err(error) = handled {
+            output::note(format_args!("Ctrl-C will not keep the best plan: {error}"));
+        }
+        self.show("solving");
+        self.spinner.enable_steady_tick(Duration::from_millis(200));
+    }
+
+    pub fn show(&self, activity: &'static str) {
+        self.spinner.set_message(activity);
+    }
+
+    /// The settings of a solve that shows no progress.
+    pub fn quiet_settings(&self) -> Settings {
+        let mut settings = Settings::new().with_solver(self.solving.solver()).with_stop(self.stop.clone());
+        settings.seed = self.solving.seed;
+        settings
+    }
+
+    pub fn settings(&self) -> Settings {
+        let show = self.progress();
+        self.quiet_settings().with_listener(move |progress| show(progress.objective, progress.bound))
+    }
+
+    /// A function that shows the best objective and the bound.
+    pub fn progress(&self) -> impl Fn(f64, f64) + Send + Sync + use<> {
+        let spinner = self.spinner.clone();
+        move |objective, bound| {
+            let (best, gap) = (number(objective), percent(gap(objective, bound)));
+            spinner.set_message(format!("best {best}, bound {}, gap {gap}; Ctrl-C keeps the best", number(bound)));
+        }
+    }
+
+    /// Prints `plan`, as JSON or as its `summary`, and saves it where asked.
+    pub fn finish(self, mut plan: PlanFile, summary: impl FnOnce(&PlanFile) -> Result<String>) -> Result<Verdict> {
+        self.spinner.finish_and_clear();
+        if self.interrupted.load(Ordering::Relaxed) {
+            output::note("interrupted, so this is the best that was found");
+        }
+        plan.seconds = self.started.elapsed().as_secs_f64();
+        plan.assumptions.clone_from(&self.assumptions);
+        let json = std::cell::LazyCell::new(|| plan.to_json());
+        // Each way out is tried even if the other fails, so that the work is not lost.
+        let saved = self.solving.output.as_ref().map(|path| robnet_formats::save(path, &json));
+        if self.solving.json {
+            plan.reasons.iter().for_each(output::note);
+            output::print(&json)?;
+        } else {
+            output::print(&summary(&plan)?)?;
+        }
+        saved.transpose()?;
+        Ok(Verdict::of(plan.verified))
+    }
+}
+
+impl Drop for Run<'_> {
+    fn drop(&mut self) {
+        self.spinner.finish_and_clear();
+    }
+}
+
+/// The share of `objective` that a better answer could save at most.
+pub fn gap(objective: f64, bound: f64) -> f64 {
+    if objective > 0.0 { (1.0 - bound / objective).max(0.0) } else { 0.0 }
+}
+
+/// Refuses an output that cannot be written or that is one of the `inputs`.
+pub fn check_output(path: &Path, inputs: &[&Path]) -> Result<()> {
+    let real = |path: &Path| -> Option<PathBuf> { path.canonicalize().ok().filter(|path| path.is_file()) };
+    let clash = real(path).is_some_and(|output| inputs.iter().any(|input| real(input).as_ref() == Some(&output)));
+    ensure!(!clash, "{}: it is an input too, and would be overwritten", path.display());
+    Ok(robnet_formats::check_writable(path)?)
+}

@@ -1,0 +1,26 @@
+//! The instances under `fixtures`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use robnet_design::{Objective, Problem, Uncertainty};
+use robnet_formats::{Instance, ReadOptions};
+use robnet_graph::{Demand, Demands};
+
+/// The file of the backbone or small instance called `name`.
+pub fn path(name: &str) -> PathBuf {
+    let within = |folder: &str| crate::workspace::root().join("fixtures").join(folder).join(format!("{name}.json"));
+    Some(within("backbones")).filter(|path| path.exists()).unwrap_or_else(|| within("small"))
+}
+
+/// The backbone or small instance called `name`.
+pub fn instance(name: &str) -> Result<Instance> {
+    Ok(Instance::read(&path(name), &ReadOptions::new())?.value)
+}
+
+/// The problem on `instance` in which each demand can rise by `deviation` times its value.
+pub fn problem(instance: &Instance, set: Uncertainty, deviation: f64, objective: Objective) -> Result<Problem> {
+    let deviating = |demand: &Demand| demand.clone().with_deviation(deviation * demand.value);
+    let demands = Demands::from_list(&instance.network, instance.demands.iter().map(deviating))?;
+    Ok(Problem::new(instance.network.clone(), demands, set, objective)?)
+}

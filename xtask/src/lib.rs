@@ -1,0 +1,5 @@
+//! What `cargo xtask` runs.
+
+pub mod bench;
+pub mod fixtures;
+pub mod workspace;
