@@ -15,13 +15,9 @@ use crate::watch::Watch;
 
 /// The search ends well inside the gap that counts as optimal.
 const TARGET_GAP: f64 = OPTIMALITY_GAP / 4.0;
+/// Looser masters save few iterations, and their blurred prices cost whole rounds.
+const FIRST_TOLERANCE: f64 = 1e-7;
 const FINEST_TOLERANCE: f64 = 1e-9;
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    use std::sync::LazyLock;
-    static VARS: LazyLock<std::collections::HashMap<String, String>> = LazyLock::new(|| std::env::vars().collect());
-    VARS.get(name).map_or(default, |v| v.parse().unwrap())
-}
 
 struct Search<'a> {
     problem: &'a Problem,
@@ -36,7 +32,6 @@ pub(crate) fn solve(
     routes: IdVec<DemandId, Option<Path>>,
     settings: &Settings,
 ) -> Result<Outcome, DesignError> {
-    let start = std::time::Instant::now();
     let pool = loads::single_paths(routes);
     let best = loads::evaluate(problem, pool.clone())?;
     let mut search = Search { problem, pool, watches: vec![Watch::default(); best.loads.len()], best, bound: 0.0 };
@@ -44,27 +39,16 @@ pub(crate) fn solve(
     search.watch();
 
     let mut options = settings.lp_options().with_duals();
-    options.scale = tune("SCALE", 1.0) > 0.0;
-    options.tolerance = tune("TOL0", 1e-4);
+    options.tolerance = FIRST_TOLERANCE;
     while search.gap() > TARGET_GAP {
         settings.report(search.best.objective, search.bound);
         let Some(prices) = master::solve(problem, &mut search.pool, &search.watches, &options)? else { break };
         search.evaluate()?;
         let grew = search.price(&prices) | search.watch();
-        if tune("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "{:.3} ub {} lb {} tol {:e} paths {}",
-                start.elapsed().as_secs_f64(),
-                search.best.objective,
-                search.bound,
-                options.tolerance,
-                search.pool.iter().map(Vec::len).sum::<usize>()
-            );
-        }
         if !grew && options.tolerance <= FINEST_TOLERANCE {
             break;
         }
-        let wanted = if grew { search.gap() * tune("TOLF", 1e-3) } else { 0.0 };
+        let wanted = if grew { search.gap() * 1e-5 } else { 0.0 };
         options.tolerance = options.tolerance.min(wanted).max(FINEST_TOLERANCE);
     }
     Ok(Outcome::of(loads::tidy(problem, search.best, settings)?, search.bound))

@@ -29,9 +29,6 @@ pub(crate) fn solve(
     options: &Options,
 ) -> Result<Option<Prices>, DesignError> {
     let master = Master::new(problem, pool, watches)?;
-    if crate::generate::tune("TRACE", 0.0) > 0.0 {
-        eprint!("{:?} ", master.model.counterpart()?.size());
-    }
     let solution = match master.model.solve(Method::Dual, options)? {
         Outcome::Stopped => return Ok(None),
         outcome => outcome.into_solution().ok_or(DesignError::NoOptimum { what: "the master of path generation" })?,

@@ -35,10 +35,7 @@ impl Watch {
             }
             Description::System(system) if system.is_packing() => {
                 let threshold = threshold(system, crossing);
-                let threatens = |&h: &usize| {
-                    system.columns()[h].scale > 0.0
-                        && gain(system, h) >= crate::generate::tune("MARGIN", MARGIN) * threshold
-                };
+                let threatens = |&h: &usize| system.columns()[h].scale > 0.0 && gain(system, h) >= MARGIN * threshold;
                 self.members.extend(crossing.iter().map(|entry| entry.0).filter(threatens));
             }
             Description::System(_) => {}

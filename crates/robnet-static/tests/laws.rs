@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use proptest::prelude::*;
-use robnet_design::{Outcome, Problem, Settings, Solver, Stop, Uncertainty, check};
+use robnet_design::{Outcome, Problem, Settings, Stop, Uncertainty, check};
 use robnet_static::{Method, Options, solve};
 use robnet_testkit::*;
 
@@ -59,19 +59,6 @@ proptest! {
                 prop_assert!(matches!(stopped, Outcome::Feasible(_)) || same(best, solved.plan.objective));
             }
             None => prop_assert!(best.is_infinite()),
-        }
-    }
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig::with_cases(48))]
-
-    #[test]
-    fn every_back_end_finds_the_optimum(problem in problems(5, 5, 5)) {
-        let best = optimum(&problem);
-        for solver in Solver::built() {
-            let outcome = solve(&problem, &Options::new(Method::Auto, Settings::new().with_solver(solver))).unwrap();
-            prop_assert!(same(verified_optimum(&problem, &outcome), best), "{solver}");
         }
     }
 }

@@ -4,6 +4,17 @@ use proptest::prelude::*;
 use robnet_design::graph::{Demand, DemandId, Demands, Link, LinkMode, Network, Node, NodeId};
 use robnet_design::{Auxiliary, Objective, Outcome, Problem, Scenario, SetRow, SetTerm, Uncertainty, check};
 
+/// The problem on the fixture `small/NAME.json`, over `set` or else the file's own.
+/// Each demand's deviation is its value.
+pub fn small_problem(name: &str, set: Option<Uncertainty>, objective: Objective) -> Problem {
+    let path = format!("{}/../../fixtures/small/{name}.json", env!("CARGO_MANIFEST_DIR"));
+    let instance = robnet_formats::Instance::read(path.as_ref(), &Default::default()).expect("the fixture reads").value;
+    let set = set.or(instance.uncertainty).expect("there is a set");
+    let deviating = instance.demands.iter().map(|demand| demand.clone().with_deviation(demand.value));
+    let demands = Demands::from_list(&instance.network, deviating).expect("the demands are valid");
+    Problem::new(instance.network, demands, set, objective).expect("the problem is valid")
+}
+
 /// Networks with a directed ring, so that most demands have a route, and up to `extra_links` more.
 ///
 /// They have every link mode, parallel links, self-loops, zero costs, zero capacities and a last

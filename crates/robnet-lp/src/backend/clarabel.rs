@@ -12,6 +12,8 @@ use crate::{Options, Outcome, Sense};
 
 /// Ends that count as optimal when the method stalls short of the accuracy asked for.
 const ACCEPTED_ERROR: f64 = 1e-7;
+/// Below this many coefficients, handing a factorisation to threads takes longer than doing it.
+const PARALLEL_SIZE: usize = 2_000_000;
 
 #[derive(Default)]
 struct ConicRows {
@@ -65,9 +67,15 @@ pub(super) fn solve(numbers: &Numbers, options: &Options) -> Reply {
     let width = numbers.columns.len();
     let matrix = CscMatrix::new_from_triplets(conic.sides.len(), width, conic.rows, conic.columns, conic.values);
     let costs: Vec<f64> = numbers.columns.iter().map(|column| column.cost).collect();
-    let mut solver =
-        DefaultSolver::new(&CscMatrix::zeros((width, width)), &costs, &matrix, &conic.sides, &cones, settings(options))
-            .map_err(|error| error.to_string())?;
+    let mut solver = DefaultSolver::new(
+        &CscMatrix::zeros((width, width)),
+        &costs,
+        &matrix,
+        &conic.sides,
+        &cones,
+        settings(numbers, options),
+    )
+    .map_err(|error| error.to_string())?;
     let stop = options.stop.clone();
     solver.set_termination_callback(move |_: &DefaultInfo<f64>| stop.is_due());
     solver.solve();
@@ -89,21 +97,14 @@ pub(super) fn solve(numbers: &Numbers, options: &Options) -> Reply {
     }
 }
 
-fn settings(options: &Options) -> DefaultSettings<f64> {
-    let var = |name: &str, default: f64| std::env::var(name).map_or(default, |v| v.parse().unwrap()); // TUNE
+fn settings(numbers: &Numbers, options: &Options) -> DefaultSettings<f64> {
     DefaultSettings {
-        verbose: var("C_VERBOSE", 0.0) > 0.0,
-        equilibrate_enable: var("C_EQ", 1.0) > 0.0,
-        iterative_refinement_enable: var("C_IR", 1.0) > 0.0,
-        iterative_refinement_reltol: var("C_IRTOL", 1e-13),
-        iterative_refinement_abstol: var("C_IRTOL", 1e-12),
-        static_regularization_constant: var("C_REG", 1e-8),
-        direct_solve_method: ["auto", "qdldl", "faer"][var("C_LDL", 0.0) as usize].into(),
+        verbose: false,
         max_iter: 400,
         tol_gap_abs: options.tolerance,
         tol_gap_rel: options.tolerance,
         tol_feas: options.tolerance,
-        max_threads: u32::try_from(options.threads.get()).unwrap_or(u32::MAX),
+        max_threads: if numbers.entries.len() < PARALLEL_SIZE { 1 } else { options.threads.get() as u32 },
         ..DefaultSettings::default()
     }
 }

@@ -38,10 +38,10 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let export = args.export.as_deref().map(|path| writer_for(path, args).map(|write| (path, write))).transpose()?;
     let (instance, problem) = args.problem.read(&mut run)?;
     let solver = args.policy.choose(&problem, &mut run)?;
+    run.begin_search();
     if let Some((path, write)) = export {
         robnet_formats::save(path, &write(&solver.plain_model(&problem)?)?)?;
     }
-    run.begin_search();
     let (outcome, nominal) = rayon::join(|| solver.solve(&problem, run.settings()), || nominal_optimum(&problem, &run));
     run.show("checking");
     let plan = plan_file(instance, &problem, outcome?, nominal)?;

@@ -23,8 +23,9 @@ pub fn of(file: &PlanFile, routing: &impl Display) -> String {
     let Some(plan) = &answer.plan else { return facts.to_string() };
     if let Some(nominal) = answer.nominal.filter(|&nominal| nominal > 0.0) {
         let traffic = if matches!(set, Uncertainty::Scenarios { .. }) { "the mean matrix" } else { "nominal traffic" };
-        let premium = percent(plan.objective / nominal - 1.0);
-        facts.fact("premium", format_args!("{premium} over {traffic} ({})", number(nominal)));
+        let premium = plan.objective / nominal - 1.0;
+        let (size, side) = (percent(premium.abs()), if premium > -1e-6 { "over" } else { "under" });
+        facts.fact("premium", format_args!("{size} {side} {traffic} ({})", number(nominal)));
     }
     format!("{facts}\n{}", fullest_links(&file.instance.network, plan, answer.objective))
 }
