@@ -1,14 +1,17 @@
 #![doc = include_str!("../README.md")]
 
+mod affine;
 mod check;
 mod error;
 mod outcome;
 mod plan;
 mod problem;
+mod route;
 mod sets;
 mod settings;
 mod uncertainty;
 
+pub use affine::{AffineRouting, Aggregation, Commodity, Formulation, Leg, Rule, Variant, Waypoint};
 pub use check::{Fault, Report, check, worst_traffic};
 pub use error::DesignError;
 pub use outcome::{OPTIMALITY_GAP, Outcome, Solved};
@@ -16,5 +19,6 @@ pub use plan::{Plan, Routing, StaticRouting};
 pub use problem::{Objective, Problem};
 pub use robnet_graph as graph;
 pub use robnet_lp::{Solver, Stop};
+pub use route::{Routed, route};
 pub use settings::{Progress, Settings};
 pub use uncertainty::{Auxiliary, HoseBound, Scenario, SetRow, SetTerm, Traffic, Uncertainty};

@@ -2,6 +2,8 @@
 
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 
+use crate::AffineRouting;
+
 /// What a plan claims. [`check`](crate::check) tells whether it is true.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -27,6 +29,8 @@ impl Plan {
 pub enum Routing {
     /// The same split of each demand for every matrix.
     Static(StaticRouting),
+    /// Flows that are affine in the matrix.
+    Affine(AffineRouting),
 }
 
 /// A fixed split of each demand over paths.

@@ -100,16 +100,17 @@ impl Problem {
         }
     }
 
+    /// The cheapest route of `demand` by [`Problem::unit_price`], if it has a route.
+    pub fn cheapest_route(&self, demand: DemandId) -> Option<Path> {
+        let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network.arcs()[arc].resource));
+        self.demands[demand].shortest_route(&self.network, length).map(|route| route.1)
+    }
+
     /// Each demand's cheapest route by [`Problem::unit_price`], or else the demands that need a
     /// route and have none. A demand that is zero, nominally and in the whole set, needs none.
     #[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
     pub fn cheapest_routes(&self) -> Result<Result<IdVec<DemandId, Option<Path>>, Vec<DemandId>>, DesignError> {
-        let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network.arcs()[arc].resource));
-        let routes = self
-            .demands
-            .as_slice()
-            .par_iter()
-            .map(|demand| demand.shortest_route(&self.network, length).map(|route| route.1));
+        let routes = (0..self.demands.len()).into_par_iter().map(|index| self.cheapest_route(DemandId::new(index)));
         let routes: IdVec<DemandId, Option<Path>> = routes.collect::<Vec<_>>().into();
         let mut stranded = Vec::new();
         for id in routes.ids().filter(|&id| routes[id].is_none()) {

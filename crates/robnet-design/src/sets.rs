@@ -6,7 +6,7 @@ use robnet_graph::{DemandId, Demands, IdVec, Network, NodeId, ResourceId};
 use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::Polytope;
 
-use crate::{Auxiliary, DesignError, HoseBound, Scenario, SetRow, SetTerm, Uncertainty};
+use crate::{Auxiliary, DesignError, HoseBound, Scenario, SetRow, SetTerm, Traffic, Uncertainty};
 
 pub(crate) fn polytope(
     network: &Network,
@@ -111,17 +111,19 @@ fn routable(network: &Network, demands: &Demands) -> Result<Polytope, DesignErro
     Ok(Polytope::from_model(&model, &volume)?)
 }
 
+pub(crate) fn check_traffic(demands: &Demands, place: &str, traffic: &Traffic) -> Result<(), DesignError> {
+    if traffic.len() != demands.len() {
+        return Err(DesignError::Mismatch { place: place.into(), reason: "it needs one volume per demand" });
+    }
+    for (demand, &volume) in demands.iter().zip(traffic) {
+        amount(volume, || format!("demand {:?} of {place}", demand.name))?;
+    }
+    Ok(())
+}
+
 fn scenarios(demands: &Demands, matrices: &[Scenario]) -> Result<Polytope, DesignError> {
     for Scenario { name, traffic } in matrices {
-        if traffic.len() != demands.len() {
-            return Err(DesignError::Mismatch {
-                place: format!("matrix {name:?}"),
-                reason: "it needs one volume per demand",
-            });
-        }
-        for (demand, &volume) in demands.iter().zip(traffic) {
-            amount(volume, || format!("demand {:?} of matrix {name:?}", demand.name))?;
-        }
+        check_traffic(demands, &format!("matrix {name:?}"), traffic)?;
     }
     Ok(Polytope::hull(matrices.iter().map(|matrix| matrix.traffic.as_slice().to_vec()).collect())?)
 }

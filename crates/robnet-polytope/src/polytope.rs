@@ -104,6 +104,27 @@ impl Polytope {
         self
     }
 
+    /// The set of the points `(d − origin) / units`, coordinate by coordinate, for `d` in this one.
+    pub fn rescaled(&self, origin: &[f64], units: &[f64]) -> Result<Self, PolytopeError> {
+        check_vector("the origin", origin, self.dimension())?;
+        check_vector("the units", units, self.dimension())?;
+        check_vector(
+            "the units' reciprocals",
+            &units.iter().map(|unit| unit.recip()).collect::<Vec<_>>(),
+            units.len(),
+        )?;
+        let mut shape = Shape::clone(&self.shape);
+        match &mut shape {
+            Shape::System(system) => system.rescale(origin, units),
+            Shape::Hull(points) => {
+                for (index, value) in points.iter_mut().flat_map(|point| point.iter_mut().enumerate()) {
+                    *value = (*value - origin[index]) / units[index];
+                }
+            }
+        }
+        Ok(Self::of(shape))
+    }
+
     /// The set that `coordinates` range over, in their order.
     ///
     /// `None` for a system that is not [packing](System::is_packing), whose projection is no smaller

@@ -132,6 +132,13 @@ impl System {
         Self::new(kept.len(), columns, rows)
     }
 
+    pub(crate) fn rescale(&mut self, origin: &[f64], units: &[f64]) {
+        for ((column, origin), unit) in self.columns.iter_mut().zip(origin).zip(units) {
+            column.offset = (column.offset - origin) / unit;
+            column.scale /= unit;
+        }
+    }
+
     pub(crate) fn rename(&mut self, names: impl IntoIterator<Item = String>) {
         self.columns[..self.dimension].iter_mut().zip(names).for_each(|(column, name)| column.name = name);
     }

@@ -44,6 +44,22 @@ pub fn sum<T: Into<UncertainExpr>>(items: impl IntoIterator<Item = T>) -> Uncert
 }
 
 impl UncertainExpr {
+    /// The expression with the parameters at `point`.
+    ///
+    /// # Panics
+    ///
+    /// If it uses a parameter that `point` lacks.
+    pub fn at(&self, point: &[f64]) -> Expr {
+        let mut expr = self.certain.clone();
+        for &(param, var, factor) in &self.terms {
+            match var {
+                Some(var) => expr.add_term(var, factor * point[param.0]),
+                None => expr += factor * point[param.0],
+            }
+        }
+        expr
+    }
+
     /// `a₀`, and each `aᵢ` that is not zero with its `i`, in order.
     pub(crate) fn split(mut self) -> (Expr, Vec<(usize, Expr)>) {
         self.terms.sort_by_key(|term| term.0.0);

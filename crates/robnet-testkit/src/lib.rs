@@ -1,13 +1,27 @@
 //! Random design problems for the workspace's property tests. This crate is not published.
 
 use proptest::prelude::*;
-use robnet_design::graph::{Demand, DemandId, Demands, Link, LinkMode, Network, Node, NodeId};
-use robnet_design::{Auxiliary, Objective, Outcome, Problem, Scenario, SetRow, SetTerm, Uncertainty, check};
+use robnet_design::graph::{Demand, DemandId, Demands, IdVec, Link, LinkMode, Network, Node, NodeId, Path, ResourceId};
+use robnet_design::{Auxiliary, Objective, Outcome, Problem, Scenario, SetRow, SetTerm, Traffic, Uncertainty, check};
 
 /// The problem on the fixture `small/NAME.json`, over `set` or else the file's own.
 /// Each demand's deviation is its value.
 pub fn small_problem(name: &str, set: Option<Uncertainty>, objective: Objective) -> Problem {
-    let path = format!("{}/../../fixtures/small/{name}.json", env!("CARGO_MANIFEST_DIR"));
+    fixture_problem(&format!("small/{name}"), set, objective)
+}
+
+/// The same for the fixture `backbones/NAME.json`.
+pub fn backbone_problem(name: &str, set: Uncertainty, objective: Objective) -> Problem {
+    fixture_problem(&format!("backbones/{name}"), Some(set), objective)
+}
+
+/// `usual`, unless `PROPTEST_CASES` asks for another number of cases.
+pub fn cases(usual: u32) -> u32 {
+    std::env::var("PROPTEST_CASES").ok().and_then(|count| count.parse().ok()).unwrap_or(usual)
+}
+
+fn fixture_problem(name: &str, set: Option<Uncertainty>, objective: Objective) -> Problem {
+    let path = format!("{}/../../fixtures/{name}.json", env!("CARGO_MANIFEST_DIR"));
     let instance = robnet_formats::Instance::read(path.as_ref(), &Default::default()).expect("the fixture reads").value;
     let set = set.or(instance.uncertainty).expect("there is a set");
     let deviating = instance.demands.iter().map(|demand| demand.clone().with_deviation(demand.value));
@@ -129,6 +143,35 @@ pub fn verified_optimum(problem: &Problem, outcome: &Outcome) -> f64 {
         Outcome::Infeasible(_) => f64::INFINITY,
         _ => panic!("not optimal: {:?}", outcome.solved().map(|solved| (solved.plan.objective, solved.bound))),
     }
+}
+
+/// Asserts that `paths` carry `traffic` within the demands' restrictions and within `capacities`.
+#[track_caller]
+pub fn assert_carries(
+    problem: &Problem,
+    traffic: &Traffic,
+    paths: &IdVec<DemandId, Vec<(Path, f64)>>,
+    capacities: &IdVec<ResourceId, f64>,
+) {
+    let network = problem.network();
+    let mut loads = IdVec::<ResourceId, f64>::filled(capacities.len(), 0.0);
+    for (id, demand) in problem.demands().entries() {
+        let sent: f64 = paths[id].iter().map(|path| path.1).sum();
+        assert!((sent - traffic[id]).abs() <= 1e-6, "{}: {sent} of {}", demand.name, traffic[id]);
+        for (path, amount) in &paths[id] {
+            assert!(*amount > 0.0 && path.joins(network, demand.from, demand.to));
+            assert!(demand.max_hops.is_none_or(|most| path.hops() <= most));
+            assert!(demand.paths.as_ref().is_none_or(|given| given.contains(path)));
+            for &arc in path.arcs() {
+                assert!(demand.may_cross(network, arc));
+                loads[network.arcs()[arc].resource] += amount;
+            }
+        }
+    }
+    assert!(
+        loads.iter().zip(capacities).all(|(load, capacity)| *load <= capacity + 1e-4),
+        "{loads:?} in {capacities:?}"
+    );
 }
 
 /// Whether `a` ≤ `b`, give or take the gap of two optimal plans.

@@ -1,7 +1,7 @@
 //! What is measured, and the targets.
 
 use anyhow::Result;
-use robnet_design::{Objective, Uncertainty};
+use robnet_design::{Aggregation, Formulation, Objective, Uncertainty, Variant};
 use robnet_lp::Model;
 
 use super::peer::Method;
@@ -28,6 +28,14 @@ pub(super) fn all() -> Vec<Case> {
     for (network, ratio) in [("geant", 3.0), ("germany50", 10.0)] {
         cases.extend(OBJECTIVES.map(|objective| static_routing(network, objective, ratio)));
     }
+    let [extended, node_arc] =
+        [Formulation::Extended, Formulation::NodeArc].map(|each| Variant::new(each, Aggregation::None));
+    let by_source = Variant::new(Formulation::NodeArc, Aggregation::Source);
+    cases.extend([
+        affine_routing("abilene-12", None, extended, 20.0),
+        affine_routing("abilene-30", Some((1.0, 5.5)), node_arc, 2.0),
+        affine_routing("abilene", Some((0.5, 10.0)), by_source, 1.0),
+    ]);
     cases
 }
 
@@ -45,5 +53,30 @@ fn static_routing(network: &'static str, (objective, goal): (Objective, &str), r
         methods: &[Method::InteriorPoint, Method::Simplex],
         ratio,
         megabytes: 500.0,
+    }
+}
+
+/// Cost over the budget set of a deviation and a Γ, or else congestion over the routable set.
+fn affine_routing(network: &'static str, budget: Option<(f64, f64)>, variant: Variant, ratio: f64) -> Case {
+    let (set, objective, flags) = match budget {
+        Some((deviation, gamma)) => {
+            (Uncertainty::budget(gamma), Objective::Cost, format!("--deviation {deviation} --gamma {gamma}"))
+        }
+        None => (Uncertainty::Routable, Objective::Congestion, "--uncertainty routable --objective congestion".into()),
+    };
+    let (formulation, aggregation) = (variant.formulation.name(), variant.aggregation.name());
+    let deviation = budget.map_or(0.0, |budget| budget.0);
+    let problem = move || fixtures::problem(&fixtures::instance(network)?, set.clone(), deviation, objective);
+    Case {
+        name: format!("affine/{network}/{formulation}"),
+        arguments: arguments(
+            "design",
+            network,
+            &format!("{flags} --formulation {formulation} --aggregate {aggregation}"),
+        ),
+        model: Box::new(move || Ok(robnet_affine::plain_model(&problem()?, &robnet_affine::Options::new(variant))?)),
+        methods: &[Method::InteriorPoint],
+        ratio,
+        megabytes: 2000.0,
     }
 }

@@ -3,7 +3,7 @@
 use robnet_graph::{Network, ResourceId};
 use thiserror::Error;
 
-/// One thing that is wrong with a plan. Paths are numbered from 1.
+/// One thing that is wrong with a plan. Paths and legs are numbered from 1.
 #[derive(Clone, Debug, Error, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
@@ -14,6 +14,10 @@ pub enum Fault {
     Path { demand: String, number: usize, problem: &'static str },
     #[error("demand {demand:?}: its shares sum to {total}, not 1")]
     Shares { demand: String, total: f64 },
+    #[error("demand {demand:?} is in {count} commodities, not in one")]
+    Carriers { demand: String, count: usize },
+    #[error("the commodity of demand {demand:?}: {problem}")]
+    Commodity { demand: String, problem: String },
     #[error("{resource} can be loaded to {load}, but has the capacity {capacity}")]
     Overload { resource: String, load: f64, capacity: f64 },
     #[error("the plan states the objective {stated}, but its capacities give {actual}")]

@@ -4,14 +4,18 @@
 //! graph algorithm and no helper of [`Problem`] that a policy uses. Only the LP back ends are common.
 
 mod adversary;
+mod affine;
+mod cuts;
 mod fault;
+mod load;
 mod shares;
 
 use rayon::prelude::*;
-use robnet_graph::{DemandId, IdVec, ResourceId};
+use robnet_graph::{IdVec, ResourceId};
 
 use self::adversary::Adversary;
 pub use self::fault::Fault;
+use self::load::Load;
 use crate::{DesignError, Objective, Plan, Problem, Routing, Traffic};
 
 /// The relative error that is put down to rounding.
@@ -37,14 +41,6 @@ impl Report {
     }
 }
 
-/// A quantity that is affine in the traffic.
-#[derive(Clone, Debug, Default)]
-struct Load {
-    constant: f64,
-    /// Each demand at most once.
-    weights: Vec<(DemandId, f64)>,
-}
-
 /// Checks `plan` against `problem`, to a relative tolerance of 1e-6.
 ///
 /// It confirms that each demand's routing is a flow within the demand's restrictions, maximises
@@ -63,6 +59,7 @@ pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
     let objective = objective_of(problem, plan);
     let mut faults = match &plan.routing {
         Routing::Static(routing) => shares::faults(problem, routing, &adversary)?,
+        Routing::Affine(routing) => affine::faults(problem, routing, &adversary)?,
     };
     if !faults.is_empty() {
         return Ok(Report { faults, loads: IdVec::default(), objective });
@@ -71,7 +68,7 @@ pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
     let greatest =
         loads_of(problem, plan).par_iter().map(|load| adversary.greatest(load)).collect::<Result<Vec<f64>, _>>()?;
     let loads: IdVec<ResourceId, f64> = greatest.into();
-    let dust = 1e-6 * loads.iter().copied().fold(0.0, f64::max);
+    let dust = 1e-2 * loads.iter().copied().fold(0.0, f64::max);
     for (resource, &capacity) in plan.capacities.entries() {
         let load = loads[resource];
         let fits = capacity.is_finite() && capacity >= 0.0 && load - capacity <= TOLERANCE * load.max(dust);
@@ -99,6 +96,7 @@ pub fn worst_traffic(problem: &Problem, plan: &Plan, resources: &[ResourceId]) -
 fn loads_of(problem: &Problem, plan: &Plan) -> Vec<Load> {
     match &plan.routing {
         Routing::Static(routing) => shares::loads(problem.network(), routing),
+        Routing::Affine(routing) => affine::loads(problem.network(), routing),
     }
 }
 

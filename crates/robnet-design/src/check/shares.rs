@@ -27,9 +27,7 @@ pub(super) fn faults(
             total += share;
         }
         let whole = f64::abs(total - 1.0) <= SHARE_TOLERANCE;
-        if !whole
-            && (!shares.is_empty() || adversary.greatest(&Load { constant: 0.0, weights: vec![(id, 1.0)] })? > 0.0)
-        {
+        if !whole && (!shares.is_empty() || adversary.greatest(&Load::volume(id))? > 0.0) {
             faults.push(Fault::Shares { demand: demand.name.clone(), total });
         }
     }

@@ -1,5 +1,6 @@
 //! Plan files: a result, with the instance that it was made for.
 
+mod affine;
 mod design;
 mod routing;
 

@@ -4,6 +4,7 @@ use robnet_design::{Routing, StaticRouting};
 use robnet_graph::{Demand, DemandId, IdVec, Path};
 use serde::{Deserialize, Serialize};
 
+use super::affine::{self, CommodityRecord, VariantRecord};
 use super::required;
 use crate::error::{FormatError, Result};
 use crate::set::each;
@@ -13,6 +14,7 @@ use crate::{Instance, names};
 #[serde(rename_all = "kebab-case")]
 enum Policy {
     Static,
+    Affine,
 }
 
 #[derive(Debug, Deserialize, Serialize)]
@@ -21,6 +23,10 @@ pub(super) struct RoutingRecord {
     policy: Policy,
     #[serde(skip_serializing_if = "Option::is_none")]
     demands: Option<Vec<SplitRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    variant: Option<VariantRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    commodities: Option<Vec<CommodityRecord>>,
 }
 
 #[derive(Debug, Deserialize, Serialize)]
@@ -38,9 +44,19 @@ struct ShareRecord {
 }
 
 impl RoutingRecord {
+    fn bare(policy: Policy) -> Self {
+        Self { policy, demands: None, variant: None, commodities: None }
+    }
+
     pub fn of(routing: &Routing, instance: &Instance) -> Self {
         match routing {
-            Routing::Static(routing) => Self { policy: Policy::Static, demands: Some(splits_of(routing, instance)) },
+            Routing::Static(routing) => {
+                Self { demands: Some(splits_of(routing, instance)), ..Self::bare(Policy::Static) }
+            }
+            Routing::Affine(routing) => {
+                let (variant, commodities) = affine::records(routing, instance);
+                Self { variant: Some(variant), commodities: Some(commodities), ..Self::bare(Policy::Affine) }
+            }
             _ => unreachable!("this crate is released together with every routing"),
         }
     }
@@ -48,6 +64,11 @@ impl RoutingRecord {
     pub fn resolve(&self, instance: &Instance) -> Result<Routing> {
         match self.policy {
             Policy::Static => Ok(Routing::Static(resolve_splits(required(&self.demands, "demands")?, instance)?)),
+            Policy::Affine => {
+                let (variant, commodities) =
+                    (required(&self.variant, "variant")?, required(&self.commodities, "commodities")?);
+                Ok(Routing::Affine(affine::resolve(variant, commodities, instance)?))
+            }
         }
     }
 }

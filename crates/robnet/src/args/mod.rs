@@ -8,7 +8,7 @@ pub use input::Input;
 pub use problem::DesignProblem;
 pub use solving::Solving;
 
-fn amount(text: &str) -> Result<f64, &'static str> {
+pub fn amount(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|value: &f64| value.is_finite() && *value >= 0.0)

@@ -38,6 +38,13 @@ pub fn resource(network: &Network, resource: ResourceId) -> [String; 2] {
     [network.links()[arc.link].name.clone(), format!("{from} {} {to}", if arcs.len() > 1 { "<->" } else { "->" })]
 }
 
+/// The same as a JSON object, for the caller to add to.
+pub fn resource_object(network: &Network, resource: ResourceId) -> serde_json::Value {
+    let arc = network.arcs()[network.resources()[resource][0]];
+    let [from, to] = [arc.from, arc.to].map(|node| &network.nodes()[node].name);
+    serde_json::json!({"link": network.links()[arc.link].name, "from": from, "to": to})
+}
+
 /// The status, the reasons, and the objective under `label` with its bound.
 pub fn result(facts: &mut Table, plan: &PlanFile, label: &str) {
     let checked = match (plan.status, plan.verified) {

@@ -2,6 +2,7 @@
 
 pub mod design;
 pub mod info;
+pub mod route;
 pub mod verify;
 
 mod describe;

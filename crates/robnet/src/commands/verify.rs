@@ -115,15 +115,10 @@ fn design_findings(file: &PlanFile, answer: &DesignAnswer, args: &Args) -> Resul
 }
 
 fn load_object(problem: &Problem, plan: &Plan, report: &Report, resource: ResourceId) -> Value {
-    let network = problem.network();
-    let arc = network.arcs()[network.resources()[resource][0]];
-    json!({
-        "link": network.links()[arc.link].name,
-        "from": network.nodes()[arc.from].name,
-        "to": network.nodes()[arc.to].name,
-        "load": report.loads[resource],
-        "capacity": plan.capacities[resource],
-    })
+    let mut object = describe::resource_object(problem.network(), resource);
+    object["load"] = report.loads[resource].into();
+    object["capacity"] = plan.capacities[resource].into();
+    object
 }
 
 /// The demands that stand furthest above their values in the matrix that fills `resource`.

@@ -1,5 +1,6 @@
 //! The command as a user runs it.
 
+mod affine;
 mod design;
 mod released;
 mod verify;

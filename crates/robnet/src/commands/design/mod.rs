@@ -1,5 +1,6 @@
 //! `robnet design`.
 
+mod affine;
 mod policy;
 mod summary;
 

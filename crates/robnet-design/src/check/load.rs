@@ -1,0 +1,35 @@
+//! Quantities that are affine in the traffic.
+
+use std::collections::BTreeMap;
+
+use robnet_graph::DemandId;
+
+use crate::Rule;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Load {
+    pub constant: f64,
+    /// Each demand at most once.
+    pub weights: Vec<(DemandId, f64)>,
+}
+
+impl Load {
+    pub fn volume(demand: DemandId) -> Self {
+        Self { constant: 0.0, weights: vec![(demand, 1.0)] }
+    }
+
+    pub fn of(rule: &Rule) -> Self {
+        Self::sum([(1.0, &Self { constant: rule.constant, weights: rule.slopes.clone() })])
+    }
+
+    /// The sum of the loads, each times its factor.
+    pub fn sum<'a>(terms: impl IntoIterator<Item = (f64, &'a Self)>) -> Self {
+        let mut constant = 0.0;
+        let mut weights = BTreeMap::<DemandId, f64>::new();
+        for (factor, load) in terms {
+            constant += factor * load.constant;
+            load.weights.iter().for_each(|&(id, weight)| *weights.entry(id).or_default() += factor * weight);
+        }
+        Self { constant, weights: weights.into_iter().collect() }
+    }
+}

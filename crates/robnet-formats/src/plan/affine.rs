@@ -1,0 +1,98 @@
+//! The members of a routing that is affine.
+
+use robnet_design::{AffineRouting, Aggregation, Commodity, Formulation, Leg, Rule, Variant, Waypoint};
+use robnet_graph::Path;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{FormatError, Result};
+use crate::json::Members;
+use crate::set::each;
+use crate::{Instance, names};
+
+#[derive(Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "a formulation with its aggregation")]
+pub(super) struct VariantRecord {
+    formulation: String,
+    aggregate: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    largest: Option<usize>,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "a commodity")]
+pub(super) struct CommodityRecord {
+    demands: Vec<String>,
+    conserved: bool,
+    legs: Vec<LegRecord>,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "a leg")]
+struct LegRecord {
+    from: String,
+    to: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hops: Option<[usize; 2]>,
+    links: Vec<String>,
+    constant: f64,
+    slopes: Members<f64>,
+}
+
+pub(super) fn records(routing: &AffineRouting, instance: &Instance) -> (VariantRecord, Vec<CommodityRecord>) {
+    let Variant { formulation, aggregation, largest, .. } = routing.variant;
+    let variant =
+        VariantRecord { formulation: formulation.name().into(), aggregate: aggregation.name().into(), largest };
+    let commodity = |commodity: &Commodity| CommodityRecord {
+        demands: commodity.demands.iter().map(|&id| instance.demands[id].name.clone()).collect(),
+        conserved: commodity.conserved,
+        legs: commodity.legs.iter().map(|leg| LegRecord::of(leg, instance)).collect(),
+    };
+    (variant, routing.commodities.iter().map(commodity).collect())
+}
+
+pub(super) fn resolve(
+    variant: &VariantRecord,
+    commodities: &[CommodityRecord],
+    instance: &Instance,
+) -> Result<AffineRouting> {
+    let unknown =
+        |member: &str, name: &str| FormatError::at(member, format_args!("{name:?} is unknown")).under("variant");
+    let formulation = Formulation::all().find(|known| known.name() == variant.formulation);
+    let aggregation = Aggregation::all().find(|known| known.name() == variant.aggregate);
+    let known = Variant::new(
+        formulation.ok_or_else(|| unknown("formulation", &variant.formulation))?,
+        aggregation.ok_or_else(|| unknown("aggregate", &variant.aggregate))?,
+    );
+    let commodities = each("commodities", commodities, |CommodityRecord { demands, conserved, legs }| {
+        let demands =
+            each("demands", demands, |name| names::demand(&instance.demands, name).map_err(FormatError::new))?;
+        let legs = each("legs", legs, |leg| leg.resolve(instance).map_err(FormatError::new))?;
+        Ok(Commodity::new(demands, legs, *conserved))
+    })?;
+    Ok(AffineRouting::new(known.with_largest(variant.largest), commodities))
+}
+
+impl LegRecord {
+    fn of(leg: &Leg, Instance { network, demands, .. }: &Instance) -> Self {
+        let [from, to] = [leg.from, leg.to].map(|end| network.nodes()[end.node].name.clone());
+        let mut slopes = std::collections::BTreeMap::new();
+        leg.flow.slopes.iter().for_each(|&(id, slope)| *slopes.entry(id).or_insert(0.0) += slope);
+        Self {
+            from,
+            to,
+            hops: Some([leg.from.hops, leg.to.hops]).filter(|&hops| hops != [0, 0]),
+            links: names::of_path(network, &Path::new(leg.arcs.clone())),
+            constant: leg.flow.constant,
+            slopes: Members(slopes.into_iter().map(|(id, slope)| (demands[id].name.clone(), slope)).collect()),
+        }
+    }
+
+    fn resolve(&self, Instance { network, demands, .. }: &Instance) -> Result<Leg, String> {
+        let (from, to) = (names::node(network, &self.from)?, names::node(network, &self.to)?);
+        let [before, after] = self.hops.unwrap_or_default();
+        let arcs = names::path(network, from, &self.links)?.arcs().to_vec();
+        let slopes = self.slopes.0.iter().map(|(name, slope)| Ok((names::demand(demands, name)?, *slope)));
+        let flow = Rule::new(self.constant, slopes.collect::<Result<_, String>>()?);
+        Ok(Leg::new(Waypoint::new(from, before), Waypoint::new(to, after), arcs, flow))
+    }
+}

@@ -1,0 +1,176 @@
+//! `robnet route`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use rayon::prelude::*;
+use robnet_design::{Objective, Problem, Routed, Scenario, check, route};
+use robnet_formats::{Answer, Matrices, PlanFile};
+use robnet_graph::{Network, Path, ResourceId};
+use serde_json::{Value, json};
+
+use super::describe;
+use crate::failure::Verdict;
+use crate::output::{self, counted, number, percent, plain};
+use crate::table::Table;
+
+const LISTED_OVERFLOWS: usize = 10;
+
+/// Send traffic matrices as a plan says, and show the paths and the fullest link
+#[derive(clap::Args)]
+#[command(
+    after_help = "The exit code is 1 if a matrix overflows the plan.\n\nExample:\n  robnet route plan.json --traffic monday/"
+)]
+pub struct Args {
+    /// A plan that design saved
+    plan: PathBuf,
+    /// The matrices, as files or folders
+    #[arg(long, value_name = "PATH", num_args = 1.., required = true)]
+    traffic: Vec<PathBuf>,
+    /// List each demand's paths
+    #[arg(long)]
+    paths: bool,
+    /// Print every path and load as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+/// One matrix and how it is sent.
+struct Sent<'a> {
+    problem: &'a Problem,
+    matrix: &'a Scenario,
+    routed: Routed,
+}
+
+pub fn run(args: &Args) -> Result<Verdict> {
+    let file = PlanFile::read(&args.plan)?;
+    let name = args.plan.display();
+    let Answer::Design(answer) = &file.answer else { bail!("{name}: it is not a plan of robnet design") };
+    let Some(plan) = &answer.plan else { bail!("{name}: its status is {}, so it holds no routing", file.status) };
+    let problem = &answer.problem(&file.instance).with_context(|| name.to_string())?;
+    let read = Matrices::read(&args.traffic, problem.network())?;
+    read.notes.iter().for_each(output::note);
+    let matrices = read.value.scenarios(problem.network(), problem.demands())?;
+    if let Some(fault) = check(problem, plan)?.faults.first() {
+        output::error(format_args!("{name}: the plan fails its check: {fault}"));
+        return Ok(Verdict::Bad);
+    }
+
+    let sent =
+        matrices.par_iter().map(|matrix| Ok(Sent { problem, matrix, routed: route(problem, plan, &matrix.traffic)? }));
+    let sent: Vec<Sent> = sent.collect::<Result<_>>()?;
+    if args.json {
+        output::print(&format!("{}\n", json!({"matrices": sent.iter().map(Sent::object).collect::<Vec<_>>()})))?;
+    } else {
+        output::print(&summary(&sent, args.paths))?;
+    }
+    Ok(Verdict::of(sent.iter().all(Sent::fits)))
+}
+
+fn summary(sent: &[Sent], with_paths: bool) -> String {
+    let mut table = Table::new("<<<<><");
+    table.row(["matrix", "in the set", "fullest link", "", "full", "result"]);
+    for sent in sent {
+        let Routed { distance, overflowing, stranded, .. } = &sent.routed;
+        let inside = if *distance > 0.0 { format!("no, {} away", number(*distance)) } else { "yes".into() };
+        let [link, direction] =
+            sent.fullest().map(|id| describe::resource(sent.problem.network(), id)).unwrap_or_default();
+        let full = sent.fullest().map(|id| sent.fullness(id)).filter(|share| share.is_finite()).map(percent);
+        let result = match (overflowing.len(), stranded.len()) {
+            (0, 0) => "fits".into(),
+            (links, 0) => format!("overflows {}", counted(links, "link")),
+            (_, demands) => format!("strands {}", counted(demands, "demand")),
+        };
+        table.row([sent.matrix.name.clone(), inside, link, direction, full.unwrap_or_default(), result]);
+    }
+    let details = sent.iter().map(|sent| sent.troubles() + &if with_paths { sent.paths() } else { String::new() });
+    table.to_string() + &details.collect::<String>()
+}
+
+fn links_of<'a>(network: &'a Network, path: &Path) -> Vec<&'a str> {
+    path.arcs().iter().map(|&arc| network.link_of(arc).name.as_str()).collect()
+}
+
+impl Sent<'_> {
+    fn fits(&self) -> bool {
+        self.routed.overflowing.is_empty() && self.routed.stranded.is_empty()
+    }
+
+    /// The load as a share of the plan's capacity, or under congestion of the installed one.
+    fn fullness(&self, resource: ResourceId) -> f64 {
+        match self.problem.objective() {
+            Objective::Cost => self.routed.loads[resource] / self.routed.limits[resource],
+            _ => self.routed.loads[resource] * self.problem.unit_price(resource),
+        }
+    }
+
+    fn fullest(&self) -> Option<ResourceId> {
+        let loads = &self.routed.loads;
+        let dust = 1e-6 * loads.iter().copied().fold(0.0, f64::max);
+        // Single precision keeps the solver's last digits from ordering links that tie.
+        let fuller = |&a: &ResourceId, &b: &ResourceId| (self.fullness(a) as f32).total_cmp(&(self.fullness(b) as f32));
+        loads.ids().rev().filter(|&id| loads[id] > dust).max_by(fuller)
+    }
+
+    fn troubles(&self) -> String {
+        let Routed { loads, limits, overflowing, stranded, .. } = &self.routed;
+        let mut text = String::new();
+        if !overflowing.is_empty() {
+            let mut worst = overflowing.clone();
+            worst.sort_by(|&a, &b| (loads[b] - limits[b]).total_cmp(&(loads[a] - limits[a])));
+            let mut table = Table::new("<<>>>");
+            table.row([&format!("{} overflows", self.matrix.name), "", "load", "planned", "over"]);
+            for &id in worst.iter().take(LISTED_OVERFLOWS) {
+                let amounts = [loads[id], limits[id], loads[id] - limits[id]].map(number);
+                table.row(describe::resource(self.problem.network(), id).into_iter().chain(amounts));
+            }
+            text = format!("\n{table}");
+            if worst.len() > LISTED_OVERFLOWS {
+                text += &format!("and {} more; --json has them all\n", worst.len() - LISTED_OVERFLOWS);
+            }
+        }
+        for &id in stranded {
+            text +=
+                &format!("\n{}: demand {:?} has no route\n", plain(&self.matrix.name), self.problem.demands()[id].name);
+        }
+        text
+    }
+
+    fn paths(&self) -> String {
+        let mut table = Table::new("<><");
+        table.row([&self.matrix.name, "amount", "links"]);
+        for (demand, paths) in self.problem.demands().iter().zip(&self.routed.paths) {
+            for (path, amount) in paths {
+                table.row([demand.name.clone(), number(*amount), links_of(self.problem.network(), path).join(" ")]);
+            }
+        }
+        format!("\n{table}")
+    }
+
+    fn object(&self) -> Value {
+        let (network, demands, routed) = (self.problem.network(), self.problem.demands(), &self.routed);
+        let load = |resource: ResourceId| {
+            let mut object = describe::resource_object(network, resource);
+            object["load"] = routed.loads[resource].into();
+            object["capacity"] = routed.limits[resource].into();
+            object["full"] = if routed.loads[resource] > 0.0 { self.fullness(resource) } else { 0.0 }.into();
+            object
+        };
+        let path = |(path, amount): &(Path, f64)| json!({"amount": amount, "links": links_of(network, path)});
+        let demand = |(id, paths): (_, &Vec<(Path, f64)>)| {
+            let paths: Vec<Value> = paths.iter().map(path).collect();
+            json!({"demand": demands[id].name, "value": self.matrix.traffic[id], "paths": paths})
+        };
+        json!({
+            "name": self.matrix.name,
+            "inside": routed.distance == 0.0,
+            "distance": routed.distance,
+            "fits": self.fits(),
+            "fullest": self.fullest().map(load),
+            "overflows": routed.overflowing.iter().copied().map(load).collect::<Vec<_>>(),
+            "stranded": routed.stranded.iter().map(|&id| &demands[id].name).collect::<Vec<_>>(),
+            "loads": routed.loads.ids().map(load).collect::<Vec<_>>(),
+            "demands": routed.paths.entries().map(demand).collect::<Vec<_>>(),
+        })
+    }
+}
