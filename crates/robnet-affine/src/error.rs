@@ -16,12 +16,16 @@ pub enum AffineError {
     #[error("the {} formulation cannot be aggregated by {}: {reason}", formulation.name(), aggregation.name())]
     Aggregation { formulation: Formulation, aggregation: Aggregation, reason: &'static str },
     #[error(
-        "the affine model ({variant}) has {} coefficients and needs about {:.1} GB, but the limit is {:.1} GB",
+        "the model ({variant}) has {} coefficients and needs about {:.1} GB, but the limit is {:.1} GB",
         size.coefficients, size.bytes / 1e9, memory / 1e9
     )]
     TooLarge { variant: Variant, size: Size, memory: f64 },
     #[error("demand {demand:?} has more than {limit} {what}, which is too many for a model that lists them all")]
     TooMany { demand: String, what: &'static str, limit: usize },
+    #[error(
+        "the poles do not contain the set: it holds the matrix {{{matrix}}}, and their nearest mix has demand {demand:?} at {nearest}"
+    )]
+    Poles { matrix: String, demand: String, nearest: f64 },
     #[error(transparent)]
     Design(#[from] DesignError),
 }

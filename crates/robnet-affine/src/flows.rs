@@ -48,7 +48,7 @@ pub(crate) fn keep_better(
     space: &Space,
 ) -> Result<()> {
     let conserved = variant.formulation != Formulation::Cut;
-    let candidate = plan(problem, routing(variant, commodities, flows, space, conserved))?;
+    let candidate = plan(problem, space, routing(variant, commodities, flows, space, conserved))?;
     if candidate.objective < best.objective {
         let sound =
             flows.par_iter().zip(commodities).map(|(flow, commodity)| is_sound(flow, commodity, space, conserved));
@@ -135,7 +135,7 @@ fn routing(
 }
 
 /// The plan that gives each resource its worst-case load under `routing`.
-fn plan(problem: &Problem, routing: AffineRouting) -> Result<Plan> {
+fn plan(problem: &Problem, space: &Space, routing: AffineRouting) -> Result<Plan> {
     let network = problem.network();
     let mut crossing = vec![Vec::<&Rule>::new(); network.resources().len()];
     for leg in routing.commodities.iter().flat_map(|commodity| &commodity.legs) {
@@ -146,7 +146,11 @@ fn plan(problem: &Problem, routing: AffineRouting) -> Result<Plan> {
         for &(demand, slope) in rules.iter().flat_map(|rule| &rule.slopes) {
             *weights.entry(DemandId::index(demand)).or_default() += slope;
         }
-        let varying = if weights.is_empty() { 0.0 } else { problem.set().max_value(&Vec::from_iter(weights))? };
+        for (pole, slope) in rules.iter().flat_map(|rule| rule.poles.iter().enumerate()) {
+            *weights.entry(pole).or_default() += slope;
+        }
+        let set = if space.is_of_poles { &space.set } else { problem.set() };
+        let varying = if weights.is_empty() { 0.0 } else { set.max_value(&Vec::from_iter(weights))? };
         Ok(rules.iter().fold(varying, |load, rule| load + rule.constant).max(0.0))
     };
     let loads: IdVec<ResourceId, f64> = crossing.par_iter().map(worst).collect::<Result<Vec<f64>>>()?.into();

@@ -2,13 +2,13 @@
 
 mod aggregate;
 mod commodity;
-mod envelope;
+
 mod error;
 mod flows;
 mod formulation;
 mod interior;
 mod master;
-mod metric;
+mod multipolar;
 mod paths;
 mod plain;
 mod pricing;
@@ -18,6 +18,7 @@ mod size;
 mod space;
 
 pub use error::AffineError;
+pub use multipolar::{Multipolar, Poles};
 pub use robnet_design as design;
 use robnet_design::{Aggregation, Formulation, Outcome, Problem, Settings, Variant};
 use robnet_lp::Model;
@@ -25,6 +26,8 @@ pub use size::{Size, choose, size};
 
 use crate::size::Engine;
 use crate::space::Ranges;
+
+const DEFAULT_MEMORY: f64 = 8e9;
 
 /// How to solve. Every method has the same optimum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,7 +61,7 @@ pub struct Options {
 impl Options {
     /// The default options for `variant`.
     pub fn new(variant: Variant) -> Self {
-        Self { variant, method: Method::Auto, memory: 8e9, settings: Settings::new() }
+        Self { variant, method: Method::Auto, memory: DEFAULT_MEMORY, settings: Settings::new() }
     }
 
     /// The same options with `method`.

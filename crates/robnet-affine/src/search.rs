@@ -4,12 +4,13 @@
 
 use rayon::prelude::*;
 use robnet_design::{
-    Formulation, OPTIMALITY_GAP, Outcome, Plan, Problem, Routing, Scenario, Settings, Solver, Uncertainty, Variant,
+    Envelope, Formulation, OPTIMALITY_GAP, Outcome, Plan, Problem, Routing, Scenario, Settings, Solver, Uncertainty,
+    Variant,
 };
 use robnet_robust::Method;
 
 use crate::commodity::Commodity;
-use crate::envelope::Envelope;
+
 use crate::error::Result;
 use crate::flows::{self, Flow};
 use crate::master::{Found, Master};
@@ -67,7 +68,7 @@ pub(crate) fn without_bounds(settings: &Settings) -> Settings {
 }
 
 /// What any routing needs for the one matrix that is dearest on the paths of the static plan `start`.
-fn one_matrix_bound(problem: &Problem, start: &Plan, settings: &Settings) -> Result<f64> {
+pub(crate) fn one_matrix_bound(problem: &Problem, start: &Plan, settings: &Settings) -> Result<f64> {
     let Routing::Static(routing) = &start.routing else { unreachable!("static routing makes static plans") };
     let price = |arc| Some(problem.unit_price(problem.network().arcs()[arc].resource));
     let weights = routing
@@ -86,7 +87,7 @@ impl<'a> Search<'a> {
         let (variant, settings) = (options.variant, &options.settings);
         let mut space = Space::normalized(problem, ranges, variant.largest)?;
         let routable = *problem.uncertainty() == Uncertainty::Routable;
-        let envelope = routable.then(|| Envelope::new(problem, ranges, settings)).transpose()?;
+        let envelope = routable.then(|| Envelope::new(problem, settings)).transpose()?;
         if let Some(envelope) = &envelope {
             (space.set, space.is_envelope) = (envelope.set()?, true);
         }

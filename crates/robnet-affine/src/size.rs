@@ -111,6 +111,21 @@ pub(crate) fn estimate(problem: &Problem, ranges: &Ranges, variant: Variant, eng
     Size { coefficients, bytes, flops: SPARSE_SLOWDOWN * work.flops }
 }
 
+/// The size of a multipolar model, each of whose robust rows holds the poles and the whole set.
+pub(crate) fn with_poles(problem: &Problem, ranges: &Ranges, variant: Variant, poles: usize) -> Size {
+    let mut mixes = robnet_lp::Model::new();
+    problem.set().embed(&mut mixes, "", 1.0);
+    let poles = poles as f64;
+    let shape = Shape { public: poles, private: 0.0, rows: poles, ..shape(problem, ranges, variant, Engine::Plain) };
+    let per_row = poles * (4.0 + problem.demands().len() as f64) + mixes.size().nonzeros as f64;
+    let (coefficients, work) = ((shape.legs * poles) as u64, shape.work());
+    Size {
+        coefficients,
+        bytes: BYTES_PER_NONZERO * shape.legs * per_row + 3.0 * work.bytes,
+        flops: SPARSE_SLOWDOWN * work.flops,
+    }
+}
+
 fn shape(problem: &Problem, ranges: &Ranges, variant: Variant, engine: Engine) -> Shape {
     let network = problem.network();
     let (nodes, arcs) = (network.nodes().len() as f64, network.arcs().len() as f64);

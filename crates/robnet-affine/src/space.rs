@@ -1,7 +1,7 @@
 //! The parameters that flows react to, and the set that those range over.
 
 use rayon::prelude::*;
-use robnet_design::{Problem, Rule, Uncertainty};
+use robnet_design::{Problem, Rule, Scenario, Uncertainty};
 use robnet_graph::{DemandId, IdVec, max_flow};
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::{Param, UncertainExpr};
@@ -82,6 +82,8 @@ pub(crate) struct Space {
     pub set: Polytope,
     /// Whether `set` is only an outer description.
     pub is_envelope: bool,
+    /// Whether the parameters are the weights of poles instead.
+    pub is_of_poles: bool,
     pub origin: Vec<f64>,
     pub units: Vec<f64>,
     /// The greatest value of each parameter; none is ever negative.
@@ -98,6 +100,7 @@ impl Space {
         Self {
             set: problem.set().clone(),
             is_envelope: false,
+            is_of_poles: false,
             origin: vec![0.0; count],
             units: vec![1.0; count],
             reach: ranges.peak.as_slice().to_vec(),
@@ -123,6 +126,7 @@ impl Space {
         let mut space = Self {
             set,
             is_envelope: false,
+            is_of_poles: false,
             reach: vec![1.0; units.len()],
             origin,
             units,
@@ -133,6 +137,27 @@ impl Space {
             space.keep_to_hull()?;
         }
         Ok(space)
+    }
+
+    /// The weights with which `poles` mix into a matrix of the set. The first follows from the others.
+    pub fn of_poles(problem: &Problem, poles: &[Scenario]) -> Result<Self> {
+        let mut model = robnet_lp::Model::new();
+        let (weights, _) = problem.mixes(&mut model, poles);
+        let volume = |id: DemandId| {
+            let slopes = poles.iter().map(|pole| pole.traffic[id] - poles[0].traffic[id]).enumerate();
+            Linear { constant: poles[0].traffic[id], slopes: slopes.filter(|slope| slope.1 != 0.0).collect() }
+        };
+        let ones = vec![1.0; poles.len()];
+        Ok(Self {
+            set: Polytope::from_model(&model, &weights)?,
+            is_envelope: false,
+            is_of_poles: true,
+            origin: vec![0.0; poles.len()],
+            units: ones.clone(),
+            reach: ones,
+            volumes: problem.demands().ids().map(volume).collect(),
+            public: (1..poles.len()).collect(),
+        })
     }
 
     fn keep_to_hull(&mut self) -> Result<()> {
@@ -158,6 +183,12 @@ impl Space {
 
     /// `unit` times `function`, in terms of the volumes.
     pub fn rule(&self, function: &Linear, unit: f64) -> Rule {
+        if self.is_of_poles {
+            let mut rule = Rule::new(unit * function.constant, Vec::new());
+            rule.poles = vec![0.0; self.units.len()];
+            function.slopes.iter().for_each(|&(pole, slope)| rule.poles[pole] = unit * slope);
+            return rule;
+        }
         let per_volume = |&(param, slope): &(usize, f64)| (DemandId::new(param), unit * slope / self.units[param]);
         let slopes: Vec<(DemandId, f64)> = function.slopes.iter().map(per_volume).collect();
         let shift: f64 = slopes.iter().map(|&(id, slope)| slope * self.origin[id.index()]).sum();

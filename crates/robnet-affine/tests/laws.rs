@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use robnet_affine::{Method, Options, solve};
 use robnet_design::Aggregation as By;
 use robnet_design::Formulation::{self, *};
-use robnet_design::{Outcome, Problem, Settings, Solver, Stop, Traffic, Uncertainty, Variant, check, route};
+use robnet_design::{Outcome, Problem, Settings, Solver, Stop, Uncertainty, Variant, check};
 use robnet_testkit::*;
 
 fn optimum_with(problem: &Problem, options: &Options) -> f64 {
@@ -86,14 +86,7 @@ proptest! {
 
     #[test]
     fn every_matrix_of_the_set_gets_paths_that_fit(problem in any_problems(), variant in variants(), seed: u64) {
-        let outcome = solve(&problem, &Options::new(variant)).unwrap();
-        let Some(solved) = outcome.solved() else { return Ok(()) };
-        for matrix in problem.set().sample(4, seed).unwrap() {
-            let traffic: Traffic = matrix.into_iter().map(|volume| volume.max(0.0)).collect();
-            let routed = route(&problem, &solved.plan, &traffic).unwrap();
-            prop_assert_eq!((routed.distance, routed.overflowing.len()), (0.0, 0));
-            assert_carries(&problem, &traffic, &routed.paths, &solved.plan.capacities);
-        }
+        assert_routes_samples(&problem, &solve(&problem, &Options::new(variant)).unwrap(), seed);
     }
 
     #[test]

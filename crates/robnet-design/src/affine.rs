@@ -4,7 +4,7 @@ use std::fmt;
 
 use robnet_graph::{ArcId, DemandId, NodeId};
 
-use crate::Traffic;
+use crate::{Halfspace, Scenario, Traffic};
 
 /// Flows that react to the whole traffic matrix.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +20,25 @@ impl AffineRouting {
     /// The routing with these parts.
     pub fn new(variant: Variant, commodities: Vec<Commodity>) -> Self {
         Self { variant, commodities }
+    }
+}
+
+/// Flows that are affine in the weights with which given matrices, the poles, mix into the traffic.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MultipolarRouting {
+    /// Every matrix of the set lies below a mix of these that is in the set.
+    pub poles: Vec<Scenario>,
+    /// If not empty, inequalities that hold on the set, and whose vertices show that the poles are enough.
+    pub envelope: Vec<Halfspace>,
+    /// The flows, whose rules have a slope per pole.
+    pub flows: AffineRouting,
+}
+
+impl MultipolarRouting {
+    /// The routing with these parts.
+    pub fn new(poles: Vec<Scenario>, envelope: Vec<Halfspace>, flows: AffineRouting) -> Self {
+        Self { poles, envelope, flows }
     }
 }
 
@@ -90,15 +109,17 @@ pub struct Rule {
     pub constant: f64,
     /// The demands that the value depends on.
     pub slopes: Vec<(DemandId, f64)>,
+    /// In a multipolar routing, what each pole adds per unit of its weight; otherwise empty.
+    pub poles: Vec<f64>,
 }
 
 impl Rule {
     /// The rule with these parts.
     pub fn new(constant: f64, slopes: Vec<(DemandId, f64)>) -> Self {
-        Self { constant, slopes }
+        Self { constant, slopes, poles: Vec::new() }
     }
 
-    /// The value under `traffic`.
+    /// The value under `traffic`, without what poles add.
     pub fn at(&self, traffic: &Traffic) -> f64 {
         self.slopes.iter().fold(self.constant, |value, &(demand, slope)| value + slope * traffic[demand])
     }

@@ -2,7 +2,12 @@
 
 mod affine;
 mod check;
+mod dynamic;
+mod envelope;
 mod error;
+mod metric;
+mod multistatic;
+mod nodes;
 mod outcome;
 mod plan;
 mod problem;
@@ -11,9 +16,12 @@ mod sets;
 mod settings;
 mod uncertainty;
 
-pub use affine::{AffineRouting, Aggregation, Commodity, Formulation, Leg, Rule, Variant, Waypoint};
+pub use affine::{AffineRouting, Aggregation, Commodity, Formulation, Leg, MultipolarRouting, Rule, Variant, Waypoint};
 pub use check::{Fault, Report, check, worst_traffic};
+pub use dynamic::{DynamicRouting, Proof, Vertices};
+pub use envelope::Envelope;
 pub use error::DesignError;
+pub use multistatic::{Halfspace, MultiStaticRouting, Refinement, Region, Split};
 pub use outcome::{OPTIMALITY_GAP, Outcome, Solved};
 pub use plan::{Plan, Routing, StaticRouting};
 pub use problem::{Objective, Problem};

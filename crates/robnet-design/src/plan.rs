@@ -2,7 +2,7 @@
 
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 
-use crate::AffineRouting;
+use crate::{AffineRouting, DynamicRouting, MultiStaticRouting, MultipolarRouting};
 
 /// What a plan claims. [`check`](crate::check) tells whether it is true.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +31,25 @@ pub enum Routing {
     Static(StaticRouting),
     /// Flows that are affine in the matrix.
     Affine(AffineRouting),
+    /// A mix of a few static routings.
+    MultiStatic(MultiStaticRouting),
+    /// Flows that are affine in the weights of poles.
+    Multipolar(MultipolarRouting),
+    /// Any flow that fits.
+    Dynamic(DynamicRouting),
+}
+
+impl Routing {
+    /// The policy, as files and the command line spell it.
+    pub fn policy(&self) -> &'static str {
+        match self {
+            Self::Static(_) => "static",
+            Self::Affine(_) => "affine",
+            Self::MultiStatic(_) => "multi-static",
+            Self::Multipolar(_) => "multipolar",
+            Self::Dynamic(_) => "dynamic",
+        }
+    }
 }
 
 /// A fixed split of each demand over paths.
@@ -39,11 +58,13 @@ pub enum Routing {
 pub struct StaticRouting {
     /// Each demand's paths with their shares, which sum to 1. A demand that is always zero may have none.
     pub shares: IdVec<DemandId, Vec<(Path, f64)>>,
+    /// Whether no demand may be split. The plan's bound then refers to such routings.
+    pub single_path: bool,
 }
 
 impl StaticRouting {
     /// The routing with these shares.
     pub fn new(shares: IdVec<DemandId, Vec<(Path, f64)>>) -> Self {
-        Self { shares }
+        Self { shares, single_path: false }
     }
 }

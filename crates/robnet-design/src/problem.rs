@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 use robnet_graph::{ArcId, DemandId, Demands, IdVec, Network, Path, ResourceId};
-use robnet_lp::{Expr, sum};
+use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::Polytope;
 use robnet_robust::RobustModel;
 
-use crate::{DesignError, Uncertainty, sets};
+use crate::{DesignError, Region, Scenario, Uncertainty, sets};
 
 /// What a plan minimises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +31,9 @@ pub struct Problem {
 
 impl Problem {
     /// The problem, unless a capacity that it needs is missing or its set is empty or unbounded.
+    ///
+    /// A node with a capacity or a cost is split in two, with a link `node:NAME` between the halves, which
+    /// all traffic from, to or through the node crosses. The problem and its plans are stated on that network.
     pub fn new(
         network: Network,
         demands: Demands,
@@ -39,6 +42,7 @@ impl Problem {
     ) -> Result<Self, DesignError> {
         // The demands may have been listed for another network.
         let demands = Demands::from_list(&network, demands.iter().cloned())?;
+        let (network, demands, uncertainty) = crate::nodes::split(network, demands, uncertainty)?;
         let without_capacity = network.links().iter().find(|link| link.capacity.is_none());
         if let Some(link) = without_capacity.filter(|_| objective == Objective::Congestion) {
             return Err(DesignError::NoCapacity { link: link.name.clone(), needed_by: "the congestion objective" });
@@ -75,6 +79,26 @@ impl Problem {
     /// The set as a polytope, whose coordinates are the demands in order.
     pub fn set(&self) -> &Polytope {
         &self.set
+    }
+
+    /// The part of the set that lies in `region`.
+    pub fn region(&self, region: &Region) -> Result<Polytope, DesignError> {
+        if let Some(matrix) = &region.matrix {
+            return Ok(Polytope::point(matrix.iter().copied().collect())?);
+        }
+        sets::region(self, region)
+    }
+
+    /// Adds to `model` the weights with which `poles` can mix into a matrix of the set. Returns them, and that matrix.
+    pub fn mixes(&self, model: &mut Model, poles: &[Scenario]) -> (Vec<Var>, Vec<Expr>) {
+        let weights: Vec<Var> = (0..poles.len()).map(|pole| model.variable(("pole", pole), 0.0..)).collect();
+        model.row("mix", sum(weights.iter().copied()).equals(1.0));
+        let mixed = |id| sum(poles.iter().zip(&weights).map(|(pole, &weight)| pole.traffic[id] * weight));
+        let mixed: Vec<Expr> = self.demands.ids().map(mixed).collect();
+        for ((demand, mixed), volume) in self.demands.iter().zip(&mixed).zip(self.set.embed(model, "", 1.0)) {
+            model.row(("mixed", &demand.name), volume.equals(mixed));
+        }
+        (weights, mixed)
     }
 
     /// Whether `arc` can carry traffic: under congestion, one of capacity zero cannot.

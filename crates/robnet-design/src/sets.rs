@@ -6,7 +6,7 @@ use robnet_graph::{DemandId, Demands, IdVec, Network, NodeId, ResourceId};
 use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::Polytope;
 
-use crate::{Auxiliary, DesignError, HoseBound, Scenario, SetRow, SetTerm, Traffic, Uncertainty};
+use crate::{Auxiliary, DesignError, HoseBound, Problem, Region, Scenario, SetRow, SetTerm, Traffic, Uncertainty};
 
 pub(crate) fn polytope(
     network: &Network,
@@ -17,11 +17,42 @@ pub(crate) fn polytope(
         Uncertainty::Nominal => budget(demands, 0.0),
         Uncertainty::Box => budget(demands, f64::INFINITY),
         Uncertainty::Budget { gamma } => budget(demands, amount(*gamma, || "the budget Γ".into())?),
-        Uncertainty::Hose { bounds } => hose(network, demands, bounds),
+        Uncertainty::Hose { bounds } => hose(network, demands, bounds, |_| false),
         Uncertainty::Routable => routable(network, demands),
         Uncertainty::Scenarios { matrices } => scenarios(demands, matrices),
         Uncertainty::Inequalities { auxiliary, rows } => inequalities(demands, auxiliary, rows),
     }
+}
+
+pub(crate) fn region(problem: &Problem, region: &Region) -> Result<Polytope, DesignError> {
+    let demands = problem.demands();
+    let mismatch = |reason| DesignError::Mismatch { place: "a region".into(), reason };
+    let named = region.halfspaces.iter().flat_map(|halfspace| &halfspace.weights).map(|entry| &entry.0);
+    if named.chain(region.levels.keys()).any(|&id| demands.get(id).is_none()) {
+        return Err(mismatch("it names an unknown demand"));
+    }
+    let mut set = match problem.uncertainty() {
+        _ if region.levels.is_empty() => problem.set().clone(),
+        Uncertainty::Budget { gamma } => {
+            let range = |(id, demand): (DemandId, &robnet_graph::Demand)| match (
+                region.levels.get(&id),
+                demand.deviation.unwrap_or(0.0),
+            ) {
+                (Some(level), deviation) => (demand.value + level * deviation, 0.0),
+                (None, deviation) => (demand.value, deviation),
+            };
+            let (values, deviations) = demands.entries().map(range).unzip();
+            Polytope::budget(values, deviations, (gamma - region.levels.values().sum::<f64>()).max(0.0))?
+        }
+        Uncertainty::Hose { bounds } => hose(problem.network(), demands, bounds, |id| region.levels.contains_key(&id))?,
+        _ => return Err(mismatch("only budget and hose sets have levels")),
+    };
+    for halfspace in &region.halfspaces {
+        let mut weights = vec![0.0; demands.len()];
+        halfspace.weights.iter().for_each(|&(id, weight)| weights[id.index()] += weight);
+        set = set.cut(&weights, halfspace.most)?;
+    }
+    Ok(set)
 }
 
 fn amount(value: f64, place: impl Fn() -> String) -> Result<f64, DesignError> {
@@ -38,7 +69,12 @@ fn volumes(model: &mut Model, demands: &Demands) -> IdVec<DemandId, Var> {
     demands.iter().map(|demand| model.variable(&demand.name, 0.0..)).collect()
 }
 
-fn hose(network: &Network, demands: &Demands, bounds: &[HoseBound]) -> Result<Polytope, DesignError> {
+fn hose(
+    network: &Network,
+    demands: &Demands,
+    bounds: &[HoseBound],
+    is_idle: impl Fn(DemandId) -> bool,
+) -> Result<Polytope, DesignError> {
     let mut given = IdVec::filled(network.nodes().len(), None);
     for (number, bound) in (1..).zip(bounds) {
         if given.get(bound.node) != Some(&None) {
@@ -51,7 +87,9 @@ fn hose(network: &Network, demands: &Demands, bounds: &[HoseBound]) -> Result<Po
     }
 
     let mut model = Model::new();
-    let volume = volumes(&mut model, demands);
+    let most = |id| if is_idle(id) { 0.0 } else { f64::INFINITY };
+    let volume: IdVec<DemandId, Var> =
+        demands.entries().map(|(id, demand)| model.variable(&demand.name, 0.0..=most(id))).collect();
     let mut totals = IdVec::<NodeId, [(Expr, f64); 2]>::filled(network.nodes().len(), Default::default());
     for (id, demand) in demands.entries() {
         for (side, node) in [demand.from, demand.to].into_iter().enumerate() {

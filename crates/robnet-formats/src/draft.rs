@@ -47,6 +47,10 @@ pub(crate) struct NodeRecord {
     pub x: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub y: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capacity: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
 }
 
 impl NodeRecord {
@@ -58,8 +62,13 @@ impl NodeRecord {
         }
     }
 
+    pub fn of(node: &Node) -> Self {
+        Self { capacity: node.capacity, cost: node.cost, ..Self::new(node.name.clone(), node.position) }
+    }
+
     pub fn resolve(&self) -> Result<Node, String> {
-        let node = Node::new(&self.id);
+        let mut node = Node::new(&self.id);
+        (node.capacity, node.cost) = (self.capacity, self.cost);
         match (self.lon, self.lat, self.x, self.y) {
             (None, None, None, None) => Ok(node),
             (Some(lon), Some(lat), None, None) => Ok(node.at(Position::Geographic { lon, lat })),

@@ -115,7 +115,7 @@ impl Instance {
             name: self.name.clone(),
             description: self.description.clone(),
             source: self.source.clone(),
-            nodes: network.nodes().iter().map(|node| NodeRecord::new(node.name.clone(), node.position)).collect(),
+            nodes: network.nodes().iter().map(NodeRecord::of).collect(),
             links: network.links().iter().map(|link| LinkRecord::of(network, link)).collect(),
             demands: self.demands.iter().map(|demand| DemandRecord::of(network, demand)).collect(),
             uncertainty: self.uncertainty.as_ref().map(|set| SetRecord::of(set, network, &self.demands)),

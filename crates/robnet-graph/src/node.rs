@@ -12,12 +12,16 @@ pub struct Node {
     pub name: String,
     /// Where the node stands, if that is known.
     pub position: Option<Position>,
+    /// The installed capacity for all traffic from, to and through the node.
+    pub capacity: Option<f64>,
+    /// The price of one unit of that capacity.
+    pub cost: Option<f64>,
 }
 
 impl Node {
     /// A node without a position.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), position: None }
+        Self { name: name.into(), position: None, capacity: None, cost: None }
     }
 
     /// The same node at `position`.
@@ -29,6 +33,8 @@ impl Node {
     pub(crate) fn check(&self, name_taken: bool) -> Result<(), GraphError> {
         let item = Item { kind: "node", name: &self.name };
         item.check_name(name_taken)?;
+        item.check_amount("capacity", self.capacity)?;
+        item.check_amount("cost", self.cost)?;
         match self.position {
             Some(Position::Geographic { lon, lat }) => {
                 item.check("lon", lon, lon.abs() <= 360.0, "between -360 and 360")?;

@@ -91,6 +91,11 @@ impl Model {
         self.maximizing = true;
     }
 
+    /// What the model minimises or maximises.
+    pub fn objective(&self) -> &Expr {
+        &self.objective
+    }
+
     /// Every variable, in order.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = Var> + use<> {
         (0..self.numbers.columns.len() as u32).map(Var)

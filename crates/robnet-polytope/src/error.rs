@@ -22,6 +22,8 @@ pub enum PolytopeError {
         "the LP solver found no optimum over a set that is neither empty nor unbounded; its numbers may differ too much in size"
     )]
     Numerical,
+    #[error("the set has too many vertices to list; the limit is {limit}")]
+    TooManyVertices { limit: usize },
     #[error(transparent)]
     Lp(#[from] LpError),
 }

@@ -2,12 +2,14 @@
 
 mod affine_hull;
 mod diagnose;
+mod embed;
 mod error;
 mod maximize;
 mod nearest;
 mod polytope;
 mod sample;
 mod system;
+mod vertices;
 
 pub use affine_hull::AffineHull;
 pub use error::PolytopeError;

@@ -1,10 +1,10 @@
 //! Membership, and the way back into the set from outside.
 
-use robnet_lp::{Expr, Model, sum};
+use robnet_lp::{Expr, Model};
 
 use crate::error::check_vector;
 use crate::system::optimum;
-use crate::{Description, Polytope, PolytopeError, System};
+use crate::{Polytope, PolytopeError, System};
 
 /// A row that is missed by less than this share of the largest row's terms counts as met.
 const ROUNDING: f64 = 1e-9;
@@ -23,10 +23,8 @@ impl Polytope {
     /// The point of the set nearest to `target` in the 1-norm, by an LP.
     pub fn nearest(&self, target: &[f64]) -> Result<Nearest, PolytopeError> {
         check_vector("the point", target, self.dimension())?;
-        let (model, coordinates) = match self.description() {
-            Description::System(system) => system_model(system),
-            Description::Hull(points) => hull_model(points),
-        };
+        let mut model = Model::new();
+        let coordinates = self.embed(&mut model, "", 1.0);
         nearest_in(model, &coordinates, target)
     }
 
@@ -78,14 +76,6 @@ fn system_model(system: &System) -> (Model, Vec<Expr>) {
     let (model, variables) = system.model(|_| true);
     let coordinates = system.columns()[..system.dimension()].iter().zip(variables);
     (model, coordinates.map(|(column, var)| column.offset + column.scale * var).collect())
-}
-
-fn hull_model(points: &[Vec<f64>]) -> (Model, Vec<Expr>) {
-    let mut model = Model::new();
-    let weights: Vec<_> = (0..points.len()).map(|index| model.variable(("weight", index), 0.0..)).collect();
-    model.row("convex", sum(weights.iter().copied()).equals(1.0));
-    let coordinate = |index: usize| sum(points.iter().zip(&weights).map(|(point, &weight)| point[index] * weight));
-    (model, (0..points[0].len()).map(coordinate).collect())
 }
 
 fn nearest_in(mut model: Model, coordinates: &[Expr], target: &[f64]) -> Result<Nearest, PolytopeError> {

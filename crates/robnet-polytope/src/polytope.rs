@@ -30,7 +30,7 @@ pub enum Description<'a> {
 }
 
 impl Polytope {
-    fn of(shape: Shape) -> Self {
+    pub(crate) fn of(shape: Shape) -> Self {
         Self { shape: Arc::new(shape), affine_hull: Arc::default() }
     }
 

@@ -132,6 +132,19 @@ impl System {
         Self::new(kept.len(), columns, rows)
     }
 
+    /// The system with the further row `weights · point ≤ most`.
+    pub(crate) fn with_row(&self, weights: &[f64], mut most: f64) -> Self {
+        let (mut columns, mut rows) = (self.columns.clone(), self.rows.clone());
+        for (column, weight) in columns.iter_mut().zip(weights) {
+            most -= weight * column.offset;
+            if weight * column.scale != 0.0 {
+                column.entries.push((rows.len(), weight * column.scale));
+            }
+        }
+        rows.push(Inequality { name: format!("cut {}", rows.len() + 1), equality: false, rhs: most });
+        Self::new(self.dimension, columns, rows)
+    }
+
     pub(crate) fn rescale(&mut self, origin: &[f64], units: &[f64]) {
         for ((column, origin), unit) in self.columns.iter_mut().zip(origin).zip(units) {
             column.offset = (column.offset - origin) / unit;

@@ -91,6 +91,11 @@ impl RobustModel {
         self.certain.minimize(objective);
     }
 
+    /// What the model minimises or maximises.
+    pub fn objective(&self) -> &Expr {
+        self.certain.objective()
+    }
+
     /// Makes the model maximise `objective`.
     pub fn maximize(&mut self, objective: impl Into<Expr>) {
         self.certain.maximize(objective);

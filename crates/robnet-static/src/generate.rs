@@ -1,78 +1,81 @@
-//! Path generation.
+//! Path generation, for one static routing or for several that share the capacities.
 //!
-//! Each round solves the design over a pool of paths and the watched part of the set, recomputes
-//! that routing's loads over the whole set for a valid plan, and prices every demand for a bound and
+//! Each round solves the design over a pool of paths and the watched part of each set, recomputes
+//! the routings' loads over the whole sets for a valid plan, and prices every demand for a bound and
 //! for new paths. When neither paths nor watches grow, the plan and the bound meet.
 
 use rayon::prelude::*;
-use robnet_design::{DesignError, OPTIMALITY_GAP, Outcome, Problem, Settings};
-use robnet_graph::{DemandId, IdVec, Path};
+use robnet_design::{DesignError, OPTIMALITY_GAP, Outcome, Problem, Settings, StaticRouting};
+use robnet_graph::{DemandId, IdVec, Path, ResourceId};
+use robnet_polytope::Polytope;
 
 use crate::loads::{self, Evaluated, Shares};
 use crate::master;
-use crate::pricing::Prices;
+use crate::pricing::{Prices, Quote};
 use crate::watch::Watch;
 
 /// The search ends well inside the gap that counts as optimal.
 const TARGET_GAP: f64 = OPTIMALITY_GAP / 4.0;
+
 /// Looser masters save few iterations, and their blurred prices cost whole rounds.
 const FIRST_TOLERANCE: f64 = 1e-7;
 const FINEST_TOLERANCE: f64 = 1e-9;
 
-struct Search<'a> {
-    problem: &'a Problem,
-    pool: Shares,
-    watches: Vec<Watch>,
+/// A set of matrices with a static routing of its own, and the paths that have been found for it.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub(crate) set: Polytope,
+    pub(crate) pool: Shares,
+    pub(crate) watches: Vec<Watch>,
     best: Evaluated,
-    bound: f64,
+    prices: Option<Prices>,
 }
 
-pub(crate) fn solve(
-    problem: &Problem,
-    routes: IdVec<DemandId, Option<Path>>,
-    settings: &Settings,
-) -> Result<Outcome, DesignError> {
-    let pool = loads::single_paths(routes);
-    let best = loads::evaluate(problem, pool.clone())?;
-    let mut search = Search { problem, pool, watches: vec![Watch::default(); best.loads.len()], best, bound: 0.0 };
-    search.price(&Prices::initial(problem));
-    search.watch();
-
-    let mut options = settings.lp_options().with_duals();
-    options.tolerance = FIRST_TOLERANCE;
-    while search.gap() > TARGET_GAP {
-        settings.report(search.best.objective, search.bound);
-        let Some(prices) = master::solve(problem, &mut search.pool, &search.watches, &options)? else { break };
-        search.evaluate()?;
-        let grew = search.price(&prices) | search.watch();
-        if !grew && options.tolerance <= FINEST_TOLERANCE {
-            break;
-        }
-        let wanted = if grew { search.gap() * 1e-5 } else { 0.0 };
-        options.tolerance = options.tolerance.min(wanted).max(FINEST_TOLERANCE);
-    }
-    Ok(Outcome::of(loads::tidy(problem, search.best, settings)?, search.bound))
-}
-
-impl Search<'_> {
-    fn gap(&self) -> f64 {
-        if self.best.objective > 0.0 { 1.0 - self.bound / self.best.objective } else { 0.0 }
+impl Piece {
+    /// The piece for `set`, whose coordinates are the demands. Its search starts from the paths of
+    /// `start`, which must split every demand that the set does not hold at zero.
+    pub fn new(problem: &Problem, set: Polytope, start: &StaticRouting) -> Result<Self, DesignError> {
+        let best = loads::evaluate(problem, &set, loads::without_dust(&start.shares, loads::DUST))?;
+        let watches = vec![Watch::default(); best.loads.len()];
+        let mut piece = Self { set, pool: start.shares.clone(), watches, best, prices: None };
+        piece.watch(problem);
+        Ok(piece)
     }
 
-    fn evaluate(&mut self) -> Result<(), DesignError> {
-        let candidate = loads::evaluate(self.problem, loads::without_dust(&self.pool, loads::DUST))?;
-        if candidate.objective < self.best.objective {
-            self.best = candidate;
-        }
-        Ok(())
+    /// The set.
+    pub fn set(&self) -> &Polytope {
+        &self.set
     }
 
-    /// Raises the bound and adds the paths that price better; tells whether there were any.
-    fn price(&mut self, prices: &Prices) -> bool {
-        let offers = prices.offers(self.problem, &self.pool);
-        self.bound = self.bound.max(offers.iter().map(|offer| offer.length).sum());
-        // The savings that are passed over sum to far less than the target gap.
-        let negligible = 0.1 * TARGET_GAP * self.best.objective / offers.len() as f64;
+    /// The best routing so far.
+    pub fn routing(&self) -> StaticRouting {
+        StaticRouting::new(self.best.shares.clone())
+    }
+
+    /// Each resource's worst-case load under that routing.
+    pub fn loads(&self) -> &IdVec<ResourceId, f64> {
+        &self.best.loads
+    }
+
+    /// From the last duals: the piece's part of the resource's price, and the matrix at which it is paid.
+    /// The demands that do not cross the resource may be below the set there.
+    pub fn dual(&self, resource: ResourceId) -> Option<(f64, Vec<f64>)> {
+        self.prices.as_ref().map(|prices| prices.dual(resource))
+    }
+
+    /// Extends each resource's watch to the pool as it stands; tells whether any grew.
+    fn watch(&mut self, problem: &Problem) -> bool {
+        let crossings = loads::crossings(problem.network(), &self.pool);
+        let extend = |(watch, crossing): (&mut Watch, Vec<(usize, f64)>)| watch.extend(&self.set, &crossing);
+        self.watches.par_iter_mut().zip(crossings).with_min_len(16).map(extend).reduce(|| false, |a, b| a | b)
+    }
+
+    /// Adds the paths that save more than `negligible` at `prices`. Returns the piece's part of the
+    /// bound, and whether there were any.
+    fn price(&mut self, problem: &Problem, prices: Prices, negligible: f64) -> (f64, bool) {
+        let offers = prices.offers(problem, &self.pool);
+        self.prices = Some(prices);
+        let bound = offers.iter().map(|offer| offer.length).sum();
         let mut grew = false;
         for (paths, offer) in self.pool.iter_mut().zip(offers) {
             if let Some((path, _)) = offer.better.filter(|(_, saving)| *saving > negligible) {
@@ -80,13 +83,95 @@ impl Search<'_> {
                 grew = true;
             }
         }
-        grew
+        (bound, grew)
+    }
+}
+
+/// The capacities that several pieces need together.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Joint {
+    /// The greatest load of each resource in any piece.
+    pub capacities: IdVec<ResourceId, f64>,
+    /// Their objective.
+    pub objective: f64,
+    /// No static routings of these pieces do better.
+    pub bound: f64,
+}
+
+impl Joint {
+    fn of<'a>(problem: &Problem, routings: impl Iterator<Item = &'a Evaluated>, bound: f64) -> Self {
+        let mut capacities = IdVec::<ResourceId, f64>::filled(problem.network().resources().len(), 0.0);
+        for routing in routings {
+            capacities.iter_mut().zip(&routing.loads).for_each(|(capacity, load)| *capacity = capacity.max(*load));
+        }
+        Self { objective: problem.value_of(&capacities), capacities, bound }
     }
 
-    /// Extends each resource's watch to the pool as it stands; tells whether any grew.
-    fn watch(&mut self) -> bool {
-        let crossings = loads::crossings(self.problem.network(), &self.pool);
-        let extend = |(watch, crossing): (&mut Watch, Vec<(usize, f64)>)| watch.extend(self.problem.set(), &crossing);
-        self.watches.par_iter_mut().zip(crossings).map(extend).reduce(|| false, |a, b| a | b)
+    fn gap(&self) -> f64 {
+        if self.objective > 0.0 { 1.0 - self.bound / self.objective } else { 0.0 }
     }
+}
+
+/// Gives each piece the routing that makes their common capacities best: model (5.1) of Al-Najjar's thesis.
+///
+/// It ends once the bound is within the share `gap` of the objective, or at the stop. The result is never
+/// worse than the routings that the pieces come with, and the pieces keep their paths for the next call.
+pub fn solve_jointly(
+    problem: &Problem,
+    pieces: &mut [Piece],
+    gap: f64,
+    settings: &Settings,
+) -> Result<Joint, DesignError> {
+    let mut joint = Joint::of(problem, pieces.iter().map(|piece| &piece.best), 0.0);
+    let price = |pieces: &mut [Piece], quotes: Vec<Vec<Quote>>, joint: &mut Joint| {
+        // The savings that are passed over sum to far less than the gap.
+        let negligible = 0.1 * gap * joint.objective / (pieces.len() * problem.demands().len()) as f64;
+        let prices = Prices::of_pieces(problem, pieces, quotes);
+        let priced: Vec<(f64, bool)> = pieces
+            .par_iter_mut()
+            .zip(prices)
+            .map(|(piece, prices)| {
+                let (bound, grew) = piece.price(problem, prices, negligible);
+                (bound, piece.watch(problem) || grew)
+            })
+            .collect();
+        joint.bound = joint.bound.max(priced.iter().map(|each| each.0).sum());
+        priced.iter().any(|each| each.1)
+    };
+    if let [_] = pieces {
+        price(pieces, vec![Quote::initial(problem)], &mut joint);
+    }
+    let mut options = settings.lp_options().with_duals();
+    options.tolerance = FIRST_TOLERANCE;
+    while joint.gap() > gap {
+        settings.report(joint.objective, joint.bound);
+        let Some(quotes) = master::solve(problem, pieces, &options)? else { break };
+        let evaluate =
+            |piece: &Piece| loads::evaluate(problem, &piece.set, loads::without_dust(&piece.pool, loads::DUST));
+        let routings = pieces.par_iter().map(evaluate).collect::<Result<Vec<_>, _>>()?;
+        let candidate = Joint::of(problem, routings.iter(), joint.bound);
+        if candidate.objective < joint.objective {
+            joint = candidate;
+            pieces.iter_mut().zip(routings).for_each(|(piece, routing)| piece.best = routing);
+        }
+        let grew = price(pieces, quotes, &mut joint);
+        if !grew && options.tolerance <= FINEST_TOLERANCE {
+            break;
+        }
+        let wanted = if grew { joint.gap() * 1e-5 } else { 0.0 };
+        options.tolerance = options.tolerance.min(wanted).max(FINEST_TOLERANCE);
+    }
+    Ok(joint)
+}
+
+pub(crate) fn solve(
+    problem: &Problem,
+    routes: IdVec<DemandId, Option<Path>>,
+    settings: &Settings,
+) -> Result<Outcome, DesignError> {
+    let mut pieces = [Piece::new(problem, problem.set().clone(), &StaticRouting::new(loads::single_paths(routes)))?];
+    let bound = solve_jointly(problem, &mut pieces, TARGET_GAP, settings)?.bound;
+    let [Piece { best, .. }] = pieces;
+    Ok(Outcome::of(loads::tidy(problem, best, settings)?, bound))
 }

@@ -5,7 +5,10 @@ mod loads;
 mod master;
 mod node_arc;
 mod pricing;
+mod single_path;
 mod watch;
+
+pub use generate::{Joint, Piece, solve_jointly};
 
 pub use robnet_design as design;
 use robnet_design::{DesignError, Outcome, Problem, Settings};
@@ -34,12 +37,15 @@ pub struct Options {
     pub method: Method,
     /// The solver, the limits and the listener.
     pub settings: Settings,
+    /// Whether each demand must keep to one path. That is NP-hard, and is solved as a MILP of up to
+    /// 50,000 pairs of a demand and an arc; beyond that only by local search.
+    pub single_path: bool,
 }
 
 impl Options {
     /// The options with `method` and `settings`.
     pub fn new(method: Method, settings: Settings) -> Self {
-        Self { method, settings }
+        Self { method, settings, single_path: false }
     }
 }
 
@@ -54,17 +60,21 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         Err(stranded) => return Ok(Outcome::Infeasible(stranded)),
     };
     let settings = &options.settings;
-    match options.method {
+    let outcome = match options.method {
         Method::Auto if settings.solver.gives_duals() => generate::solve(problem, routes, settings),
         Method::Auto | Method::Dual => node_arc::solve(problem, routes, robnet_robust::Method::Dual, settings),
         Method::Cuts => node_arc::solve(problem, routes, robnet_robust::Method::Cuts, settings),
+    }?;
+    match outcome.solved() {
+        Some(split) if options.single_path => single_path::solve(problem, split, settings),
+        _ => Ok(outcome),
     }
 }
 
 /// The node-arc model with its robust rows dualised, for another solver to read.
-pub fn plain_model(problem: &Problem) -> Result<Model, DesignError> {
+pub fn plain_model(problem: &Problem, options: &Options) -> Result<Model, DesignError> {
     // A demand that needs a route and has none stays in, and makes the model infeasible.
     let routes = problem.cheapest_routes()?;
     let routed = |id| routes.as_ref().map_or(true, |routes| routes[id].is_some());
-    Ok(NodeArc::new(problem, routed).model.counterpart()?)
+    Ok(NodeArc::new(problem, routed, options.single_path).model.counterpart()?)
 }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use robnet_design::{DesignError, Plan, Problem, Routing, Settings, StaticRouting};
 use robnet_graph::{DemandId, IdVec, Network, Path, ResourceId};
+use robnet_polytope::Polytope;
 
 /// An interior-point method leaves shares of about this size on paths that carry nothing.
 pub(crate) const DUST: f64 = 1e-9;
@@ -11,6 +12,7 @@ pub(crate) const DUST: f64 = 1e-9;
 pub(crate) type Shares = IdVec<DemandId, Vec<(Path, f64)>>;
 
 /// A routing with the worst-case load of each resource.
+#[derive(Clone, Debug)]
 pub(crate) struct Evaluated {
     pub shares: Shares,
     pub loads: IdVec<ResourceId, f64>,
@@ -49,9 +51,9 @@ pub(crate) fn crossings(network: &Network, shares: &Shares) -> Vec<Vec<(usize, f
     crossings
 }
 
-pub(crate) fn evaluate(problem: &Problem, shares: Shares) -> Result<Evaluated, DesignError> {
+pub(crate) fn evaluate(problem: &Problem, set: &Polytope, shares: Shares) -> Result<Evaluated, DesignError> {
     let crossings = crossings(problem.network(), &shares);
-    let worst = crossings.par_iter().map(|weights| Ok(problem.set().max_value(weights)?.max(0.0)));
+    let worst = crossings.par_iter().map(|weights| Ok(set.max_value(weights)?.max(0.0)));
     let loads = worst.collect::<Result<Vec<f64>, DesignError>>()?.into();
     Ok(Evaluated { objective: problem.value_of(&loads), shares, loads })
 }
@@ -63,7 +65,7 @@ pub(crate) fn tidy(problem: &Problem, mut best: Evaluated, settings: &Settings) 
         if settings.stop.is_due() || fewer.iter().map(Vec::len).eq(best.shares.iter().map(Vec::len)) {
             break;
         }
-        let candidate = evaluate(problem, fewer)?;
+        let candidate = evaluate(problem, problem.set(), fewer)?;
         if candidate.objective <= best.objective * (1.0 + 1e-8) {
             best = candidate;
             break;

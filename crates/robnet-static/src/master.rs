@@ -1,53 +1,55 @@
 //! The master of path generation: the design over the paths found so far.
 
 use rayon::prelude::*;
-use robnet_design::{DesignError, Objective, Problem};
+use robnet_design::{DesignError, Problem};
 use robnet_graph::{DemandId, IdVec, ResourceId};
 use robnet_lp::{Expr, Options, Outcome, sum};
 use robnet_robust::{Method, Param, RobustModel, RobustRow, RobustSolution, UncertainExpr};
 
-use crate::loads::Shares;
-use crate::pricing::{Prices, Quote, least_volumes};
-use crate::watch::Watch;
+use crate::Piece;
+use crate::pricing::{Quote, least_volumes};
 
-/// Below this share of the dearest resource's price, a price is the solver's dust.
-const FREE: f64 = 1e-11;
-
-struct Master {
-    model: RobustModel,
+/// What one piece adds to the master.
+struct Block {
     shares: IdVec<DemandId, Vec<Expr>>,
     /// Each resource's row, and the demands that are the coordinates of the row's set.
     rows: Vec<(RobustRow, Vec<usize>)>,
 }
 
-/// Gives the paths of `pool` their best shares, and returns the prices that go with them.
+/// Gives the paths in the pieces' pools their best shares, and returns each piece's duals.
 /// `None` if the stop came first.
 pub(crate) fn solve(
     problem: &Problem,
-    pool: &mut Shares,
-    watches: &[Watch],
+    pieces: &mut [Piece],
     options: &Options,
-) -> Result<Option<Prices>, DesignError> {
-    let master = Master::new(problem, pool, watches)?;
-    let solution = match master.model.solve(Method::Dual, options)? {
+) -> Result<Option<Vec<Vec<Quote>>>, DesignError> {
+    let mut model = RobustModel::new();
+    let reserved = problem.reserve(&mut model);
+    let blocks =
+        pieces.iter().map(|piece| Block::new(problem, &mut model, &reserved, piece)).collect::<Result<Vec<_>, _>>()?;
+    let solution = match model.solve(Method::Dual, options)? {
         Outcome::Stopped => return Ok(None),
         outcome => outcome.into_solution().ok_or(DesignError::NoOptimum { what: "the master of path generation" })?,
     };
-    for (paths, shares) in pool.iter_mut().zip(&master.shares) {
-        paths.iter_mut().zip(shares).for_each(|(path, share)| path.1 = solution.lp().value(share).max(0.0));
+    for (piece, block) in pieces.iter_mut().zip(&blocks) {
+        for (paths, shares) in piece.pool.iter_mut().zip(&block.shares) {
+            paths.iter_mut().zip(shares).for_each(|(path, share)| path.1 = solution.lp().value(share).max(0.0));
+        }
     }
-    master.prices(problem, &solution).map(Some)
+    blocks.par_iter().map(|block| block.quotes(&solution)).collect::<Result<_, _>>().map(Some)
 }
 
-impl Master {
-    fn new(problem: &Problem, pool: &Shares, watches: &[Watch]) -> Result<Self, DesignError> {
+impl Block {
+    fn new(
+        problem: &Problem,
+        model: &mut RobustModel,
+        reserved: &IdVec<ResourceId, Expr>,
+        piece: &Piece,
+    ) -> Result<Self, DesignError> {
         let network = problem.network();
-        let mut model = RobustModel::new();
-        let reserved = problem.reserve(&mut model);
-
         let mut shares = IdVec::default();
         let mut crossing = IdVec::<ResourceId, Vec<(usize, Expr)>>::filled(reserved.len(), Vec::new());
-        for (h, paths) in pool.entries() {
+        for (h, paths) in piece.pool.entries() {
             let split: Vec<Expr> = match paths.len() {
                 1 => vec![1.0.into()],
                 count => (0..count).map(|p| model.variable(("share", h, p), 0.0..).into()).collect(),
@@ -68,31 +70,29 @@ impl Master {
             shares.push(split);
         }
 
-        let least = least_volumes(problem.set());
+        let least = least_volumes(&piece.set);
         let mut rows = Vec::new();
-        for (e, ((watch, crossing), reserved)) in watches.iter().zip(crossing).zip(reserved).enumerate() {
-            let (part, coordinates) = watch.part(problem.set())?;
+        for (e, ((watch, crossing), reserved)) in piece.watches.iter().zip(crossing).zip(reserved).enumerate() {
+            let (part, coordinates) = watch.part(&piece.set)?;
             let load = crossing.into_iter().map(|(h, share)| match coordinates.binary_search(&h) {
                 Ok(coordinate) => Param::new(coordinate) * share,
                 Err(_) => UncertainExpr::from(least[h] * share),
             });
-            rows.push((model.for_all(&part, ("capacity", e), robnet_robust::sum(load).le(reserved)), coordinates));
+            rows.push((
+                model.for_all(&part, ("capacity", e), robnet_robust::sum(load).le(reserved.clone())),
+                coordinates,
+            ));
         }
-        Ok(Self { model, shares, rows })
+        Ok(Self { shares, rows })
     }
 
-    fn prices(&self, problem: &Problem, solution: &RobustSolution) -> Result<Prices, DesignError> {
-        let dearest = self.rows.iter().map(|(row, _)| solution.price(*row)).fold(0.0, f64::max);
-        let quote = |(e, (row, coordinates)): (usize, &(RobustRow, Vec<usize>))| {
-            let price = match problem.objective() {
-                Objective::Cost => problem.unit_price(ResourceId::new(e)),
-                _ => Some(solution.price(*row)).filter(|&price| price > FREE * dearest).unwrap_or(0.0),
-            };
-            let support = if price > 0.0 { solution.support(*row)? } else { None };
-            let volumes =
-                support.map_or_else(Vec::new, |support| coordinates.iter().copied().zip(support.point).collect());
-            Ok(Quote { price, volumes })
+    fn quotes(&self, solution: &RobustSolution) -> Result<Vec<Quote>, DesignError> {
+        let quote = |(row, coordinates): &(RobustRow, Vec<usize>)| {
+            let volumes = solution
+                .support(*row)?
+                .map_or_else(Vec::new, |support| coordinates.iter().copied().zip(support.point).collect());
+            Ok(Quote { price: solution.price(*row), volumes })
         };
-        Ok(Prices::new(problem, self.rows.par_iter().enumerate().map(quote).collect::<Result<_, DesignError>>()?))
+        self.rows.par_iter().with_min_len(16).map(quote).collect()
     }
 }

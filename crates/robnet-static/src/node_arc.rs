@@ -9,6 +9,7 @@ use crate::loads::{self, Shares};
 
 pub(crate) struct NodeArc<'a> {
     pub model: RobustModel,
+    pub objective: Expr,
     /// `None` for a demand that crosses no link.
     flows: IdVec<DemandId, Option<Flow<'a>>>,
 }
@@ -19,7 +20,7 @@ struct Flow<'a> {
 }
 
 impl<'a> NodeArc<'a> {
-    pub fn new(problem: &'a Problem, routed: impl Fn(DemandId) -> bool) -> Self {
+    pub fn new(problem: &'a Problem, routed: impl Fn(DemandId) -> bool, single_path: bool) -> Self {
         let network = problem.network();
         let mut model = RobustModel::new();
         let reserved = problem.reserve(&mut model);
@@ -37,7 +38,8 @@ impl<'a> NodeArc<'a> {
             let mut shares = Vec::new();
             for (step, arcs) in routes.steps() {
                 // (1.4c)
-                let share = model.variable(("share", &demand.name, graph.arc_label(step)), 0.0..);
+                let name = ("share", &demand.name, graph.arc_label(step));
+                let share = if single_path { model.integer(name, 0.0..=1.0) } else { model.variable(name, 0.0..) };
                 outflow[graph.arcs()[step].from] += share;
                 outflow[graph.arcs()[step].to] -= share;
                 for &arc in arcs {
@@ -58,10 +60,10 @@ impl<'a> NodeArc<'a> {
         for ((arcs, load), reserved) in network.resources().iter().zip(load).zip(reserved) {
             model.for_all(problem.set(), ("capacity", network.arc_label(arcs[0])), load.le(reserved));
         }
-        Self { model, flows }
+        Self { objective: model.objective().clone(), model, flows }
     }
 
-    fn shares(&self, solution: &RobustSolution, mut shares: Shares) -> Shares {
+    pub fn shares(&self, solution: &RobustSolution, mut shares: Shares) -> Shares {
         for (h, flow) in self.flows.entries() {
             let Some(Flow { routes, shares: variables }) = flow else { continue };
             let mut amounts = IdVec::filled(routes.graph().arcs().len(), 0.0);
@@ -82,7 +84,7 @@ pub(crate) fn solve(
     method: Method,
     settings: &Settings,
 ) -> Result<Outcome, DesignError> {
-    let plain = NodeArc::new(problem, |h| routes[h].is_some());
+    let plain = NodeArc::new(problem, |h| routes[h].is_some(), false);
     let cheapest = loads::single_paths(routes);
     let (shares, bound) = match plain.model.solve(method, &settings.lp_options())? {
         robnet_lp::Outcome::Stopped => (cheapest, 0.0),
@@ -91,6 +93,6 @@ pub(crate) fn solve(
             (plain.shares(&solution, cheapest), solution.lp().bound().unwrap_or(0.0))
         }
     };
-    let plan = loads::tidy(problem, loads::evaluate(problem, shares)?, settings)?;
+    let plan = loads::tidy(problem, loads::evaluate(problem, problem.set(), shares)?, settings)?;
     Ok(Outcome::of(plan, bound))
 }

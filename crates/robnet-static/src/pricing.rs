@@ -9,7 +9,11 @@ use robnet_design::{Objective, Problem};
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 use robnet_polytope::{Description, Polytope};
 
+use crate::Piece;
 use crate::loads::Shares;
+
+/// Below this share of the dearest resource's price, a price is the solver's dust.
+const FREE: f64 = 1e-11;
 
 /// A resource's price, and the volumes in which its matrix exceeds the least ones.
 pub(crate) struct Quote {
@@ -17,6 +21,20 @@ pub(crate) struct Quote {
     pub volumes: Vec<(usize, f64)>,
 }
 
+impl Quote {
+    /// Prices that need no LP: the objective's own, at the least volumes.
+    pub fn initial(problem: &Problem) -> Vec<Self> {
+        problem
+            .network()
+            .resources()
+            .ids()
+            .map(|resource| Self { price: problem.unit_price(resource), volumes: Vec::new() })
+            .collect()
+    }
+}
+
+/// One piece's share of the prices.
+#[derive(Clone, Debug)]
 pub(crate) struct Prices {
     prices: IdVec<ResourceId, f64>,
     least: Vec<f64>,
@@ -42,25 +60,40 @@ pub(crate) fn least_volumes(set: &Polytope) -> Vec<f64> {
 }
 
 impl Prices {
-    pub fn new(problem: &Problem, quotes: Vec<Quote>) -> Self {
-        let mut volumes = vec![Vec::new(); problem.demands().len()];
-        let mut prices = IdVec::default();
-        for quote in quotes {
-            let resource = prices.push(quote.price);
-            quote.volumes.into_iter().for_each(|(h, volume)| volumes[h].push((resource, volume.max(0.0))));
-        }
-        if problem.objective() == Objective::Congestion {
-            let installed = |resource| problem.network().link_of_resource(resource).capacity.unwrap_or(0.0);
-            let total: f64 = prices.entries().map(|(resource, price)| price * installed(resource)).sum();
-            prices.iter_mut().for_each(|price| *price = if total > 0.0 { *price / total } else { 0.0 });
-        }
-        Self { prices, least: least_volumes(problem.set()), volumes }
+    /// Scales the pieces' `quotes` so that together they are exactly feasible.
+    pub fn of_pieces(problem: &Problem, pieces: &[Piece], quotes: Vec<Vec<Quote>>) -> Vec<Self> {
+        let network = problem.network();
+        let dearest = quotes.iter().flatten().map(|quote| quote.price).fold(0.0, f64::max);
+        let paid = |quote: &Quote| match problem.objective() {
+            Objective::Cost => quote.price.max(f64::MIN_POSITIVE.sqrt()),
+            _ => Some(quote.price).filter(|&price| price > FREE * dearest).unwrap_or(0.0),
+        };
+        let totals: IdVec<ResourceId, f64> =
+            (0..network.resources().len()).map(|e| quotes.iter().map(|quotes| paid(&quotes[e])).sum()).collect();
+        let weighted: f64 =
+            totals.entries().map(|(id, total)| total * network.link_of_resource(id).capacity.unwrap_or(0.0)).sum();
+        let factor = |resource| match problem.objective() {
+            Objective::Cost => problem.unit_price(resource) / totals[resource],
+            _ if weighted > 0.0 => weighted.recip(),
+            _ => 0.0,
+        };
+        let of_piece = |(piece, quotes): (&Piece, &Vec<Quote>)| {
+            let mut volumes = vec![Vec::new(); problem.demands().len()];
+            let mut prices = IdVec::default();
+            for (resource, quote) in totals.ids().zip(quotes) {
+                prices.push(paid(quote) * factor(resource));
+                quote.volumes.iter().for_each(|&(h, volume)| volumes[h].push((resource, volume.max(0.0))));
+            }
+            Self { prices, least: least_volumes(&piece.set), volumes }
+        };
+        pieces.iter().zip(&quotes).map(of_piece).collect()
     }
 
-    /// Prices that need no LP: the objective's own, at the least volumes.
-    pub fn initial(problem: &Problem) -> Self {
-        let quote = |resource| Quote { price: problem.unit_price(resource), volumes: Vec::new() };
-        Self::new(problem, problem.network().resources().ids().map(quote).collect())
+    pub fn dual(&self, resource: ResourceId) -> (f64, Vec<f64>) {
+        let volume = |(quoted, &least): (&Vec<(ResourceId, f64)>, &f64)| {
+            quoted.binary_search_by_key(&resource, |entry| entry.0).map_or(least, |position| quoted[position].1)
+        };
+        (self.prices[resource], self.volumes.iter().zip(&self.least).map(volume).collect())
     }
 
     pub fn offers(&self, problem: &Problem, pool: &Shares) -> Vec<Offer> {
@@ -75,6 +108,6 @@ impl Prices {
             let known = paths.iter().filter_map(|(path, _)| path.length(length)).fold(f64::INFINITY, f64::min);
             Offer { length: shortest, better: (shortest < known).then_some((path, known - shortest)) }
         };
-        pool.as_slice().par_iter().enumerate().map_init(|| self.prices.clone(), offer).collect()
+        pool.as_slice().par_iter().enumerate().with_min_len(16).map_init(|| self.prices.clone(), offer).collect()
     }
 }

@@ -6,7 +6,7 @@ use robnet_testkit::*;
 
 #[test]
 fn the_diamond_as_equations() {
-    let model = |set, objective| plain_model(&small_problem("diamond", set, objective)).unwrap();
+    let model = |set, objective| plain_model(&small_problem("diamond", set, objective), &Default::default()).unwrap();
     insta::assert_snapshot!("inequalities_congestion", model(None, Objective::Congestion));
     insta::assert_snapshot!("budget_cost", model(Some(Uncertainty::budget(1.5)), Objective::Cost));
     insta::assert_snapshot!("hose_cost", model(Some(Uncertainty::hose(Vec::new())), Objective::Cost));

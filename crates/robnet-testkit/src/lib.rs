@@ -145,9 +145,20 @@ pub fn verified_optimum(problem: &Problem, outcome: &Outcome) -> f64 {
     }
 }
 
-/// Asserts that `paths` carry `traffic` within the demands' restrictions and within `capacities`.
+/// Asserts that the plan of `outcome`, if it has one, sends some matrices of the set within its capacities.
 #[track_caller]
-pub fn assert_carries(
+pub fn assert_routes_samples(problem: &Problem, outcome: &Outcome, seed: u64) {
+    let Some(solved) = outcome.solved() else { return };
+    for matrix in problem.set().sample(4, seed).expect("the set has points") {
+        let traffic: Traffic = matrix.into_iter().map(|volume| volume.max(0.0)).collect();
+        let routed = robnet_design::route(problem, &solved.plan, &traffic).expect("the matrix is routed");
+        assert_eq!((routed.distance, routed.overflowing.len()), (0.0, 0));
+        assert_carries(problem, &traffic, &routed.paths, &solved.plan.capacities);
+    }
+}
+
+#[track_caller]
+fn assert_carries(
     problem: &Problem,
     traffic: &Traffic,
     paths: &IdVec<DemandId, Vec<(Path, f64)>>,

@@ -27,6 +27,7 @@ const EXIT_CODES: &str =
 #[derive(Subcommand)]
 enum Command {
     Design(commands::design::Args),
+    Compare(commands::compare::Args),
     Verify(commands::verify::Args),
     Route(commands::route::Args),
     Info(commands::info::Args),
@@ -35,6 +36,7 @@ enum Command {
 fn main() -> ExitCode {
     let ended = match Cli::parse().command {
         Command::Design(args) => commands::design::run(&args),
+        Command::Compare(args) => commands::compare::run(&args),
         Command::Verify(args) => commands::verify::run(&args),
         Command::Route(args) => commands::route::run(&args),
         Command::Info(args) => commands::info::run(&args),

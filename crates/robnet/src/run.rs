@@ -44,6 +44,11 @@ impl<'a> Run<'a> {
         Ok(Self { solving, started: Instant::now(), stop, interrupted, assumptions: Vec::new(), spinner })
     }
 
+    /// Sets a time limit where the flags give none.
+    pub fn limit(&mut self, limit: Duration) {
+        self.stop = self.stop.clone().or_after(limit);
+    }
+
     /// Says an assumption on stderr, and keeps it for the plan.
     pub fn assume(&mut self, text: impl Into<String>) {
         let text = text.into();
@@ -74,6 +79,12 @@ impl<'a> Run<'a> {
         self.spinner.set_message(activity);
     }
 
+    /// A function that does the same from any thread.
+    pub fn activity(&self) -> impl Fn(String) + Sync + use<> {
+        let spinner = self.spinner.clone();
+        move |activity| spinner.set_message(activity)
+    }
+
     /// The settings of a solve that shows no progress.
     pub fn quiet_settings(&self) -> Settings {
         let mut settings = Settings::new().with_solver(self.solving.solver()).with_stop(self.stop.clone());
@@ -96,24 +107,30 @@ impl<'a> Run<'a> {
     }
 
     /// Prints `plan`, as JSON or as its `summary`, and saves it where asked.
-    pub fn finish(self, mut plan: PlanFile, summary: impl FnOnce(&PlanFile) -> Result<String>) -> Result<Verdict> {
+    pub fn finish(self, mut plan: PlanFile, summary: impl FnOnce(&PlanFile) -> String) -> Result<Verdict> {
+        plan.seconds = self.started.elapsed().as_secs_f64();
+        plan.assumptions.clone_from(&self.assumptions);
+        if self.solving.json {
+            self.spinner.suspend(|| plan.reasons.iter().for_each(output::note));
+        }
+        self.deliver(|_, _| plan.to_json(), |_| summary(&plan))?;
+        Ok(Verdict::of(plan.verified))
+    }
+
+    /// Prints a result, as JSON or as text, and saves it where asked. Both forms get the seconds that it
+    /// took, and the JSON also the assumptions.
+    pub fn deliver(self, json: impl FnOnce(f64, &[String]) -> String, text: impl FnOnce(f64) -> String) -> Result<()> {
         self.spinner.finish_and_clear();
         if self.interrupted.load(Ordering::Relaxed) {
             output::note("interrupted, so this is the best that was found");
         }
-        plan.seconds = self.started.elapsed().as_secs_f64();
-        plan.assumptions.clone_from(&self.assumptions);
-        let json = std::cell::LazyCell::new(|| plan.to_json());
+        let seconds = self.started.elapsed().as_secs_f64();
+        let json = std::cell::LazyCell::new(|| json(seconds, &self.assumptions));
         // Each way out is tried even if the other fails, so that the work is not lost.
         let saved = self.solving.output.as_ref().map(|path| robnet_formats::save(path, &json));
-        if self.solving.json {
-            plan.reasons.iter().for_each(output::note);
-            output::print(&json)?;
-        } else {
-            output::print(&summary(&plan)?)?;
-        }
+        output::print(&if self.solving.json { json.clone() } else { text(seconds) })?;
         saved.transpose()?;
-        Ok(Verdict::of(plan.verified))
+        Ok(())
     }
 }
 

@@ -7,7 +7,17 @@ use robnet_lp::Model;
 use super::peer::Method;
 use crate::fixtures;
 
+/// How robnet's answer must compare with HiGHS's optimum.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Aim {
+    /// It is the same, and proven.
+    Optimum,
+    /// It is lower, since robnet solves a more flexible problem.
+    Below,
+}
+
 pub(super) struct Case {
+    pub aim: Aim,
     pub name: String,
     /// robnet's command line.
     pub arguments: Vec<String>,
@@ -35,6 +45,8 @@ pub(super) fn all() -> Vec<Case> {
         affine_routing("abilene-12", None, extended, 20.0),
         affine_routing("abilene-30", Some((1.0, 5.5)), node_arc, 2.0),
         affine_routing("abilene", Some((0.5, 10.0)), by_source, 1.0),
+        dynamic_routing(),
+        multi_static_routing(),
     ]);
     cases
 }
@@ -47,9 +59,10 @@ fn arguments(command: &str, fixture: &str, flags: &str) -> Vec<String> {
 fn static_routing(network: &'static str, (objective, goal): (Objective, &str), ratio: f64) -> Case {
     let problem = move || fixtures::problem(&fixtures::instance(network)?, Uncertainty::budget(10.0), 0.5, objective);
     Case {
+        aim: Aim::Optimum,
         name: format!("static/{network}/{goal}"),
         arguments: arguments("design", network, &format!("--deviation 0.5 --gamma 10 --objective {goal}")),
-        model: Box::new(move || Ok(robnet_static::plain_model(&problem()?)?)),
+        model: Box::new(move || Ok(robnet_static::plain_model(&problem()?, &Default::default())?)),
         methods: &[Method::InteriorPoint, Method::Simplex],
         ratio,
         megabytes: 500.0,
@@ -68,6 +81,7 @@ fn affine_routing(network: &'static str, budget: Option<(f64, f64)>, variant: Va
     let deviation = budget.map_or(0.0, |budget| budget.0);
     let problem = move || fixtures::problem(&fixtures::instance(network)?, set.clone(), deviation, objective);
     Case {
+        aim: Aim::Optimum,
         name: format!("affine/{network}/{formulation}"),
         arguments: arguments(
             "design",
@@ -78,5 +92,31 @@ fn affine_routing(network: &'static str, budget: Option<(f64, f64)>, variant: Va
         methods: &[Method::InteriorPoint],
         ratio,
         megabytes: 2000.0,
+    }
+}
+
+fn dynamic_routing() -> Case {
+    let problem =
+        || fixtures::problem(&fixtures::instance("abilene-15")?, Uncertainty::budget(4.0), 1.0, Objective::Cost);
+    Case {
+        aim: Aim::Optimum,
+        name: "dynamic/abilene-15".into(),
+        arguments: arguments("design", "abilene-15", "--routing dynamic --deviation 1 --gamma 4"),
+        model: Box::new(move || Ok(robnet_dynamic::plain_model(&problem()?)?)),
+        methods: &[Method::InteriorPoint, Method::Simplex],
+        ratio: 20.0,
+        megabytes: 1000.0,
+    }
+}
+
+/// Multi-static routing against HiGHS on the node-arc affine model.
+fn multi_static_routing() -> Case {
+    Case {
+        aim: Aim::Below,
+        name: "multi-static/geant-12".into(),
+        arguments: arguments("design", "geant-12", "--routing multi-static --deviation 1 --gamma 3 --max-routings 16"),
+        methods: &[Method::InteriorPoint, Method::Simplex],
+        megabytes: 1000.0,
+        ..affine_routing("geant-12", Some((1.0, 3.0)), Variant::default(), 1.0)
     }
 }

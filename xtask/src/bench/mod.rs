@@ -9,7 +9,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use self::cases::Case;
+use self::cases::{Aim, Case};
 use self::measure::Measured;
 use crate::workspace;
 
@@ -64,7 +64,11 @@ fn time_robnet(robnet: &Path, arguments: &[String]) -> Result<Measured> {
 
 fn compare(case: &Case, robnet: &Path, peer: Option<&Path>) -> Result<Vec<String>> {
     let ours = time_robnet(robnet, &case.arguments)?;
-    ensure!(ours.output["status"] == "optimal", "robnet's status is {}", ours.output["status"]);
+    ensure!(
+        case.aim != Aim::Optimum || ours.output["status"] == "optimal",
+        "robnet's status is {}",
+        ours.output["status"]
+    );
     let objective = ours.output["objective"].as_f64().context("robnet gave no objective")?;
     let mut row =
         vec![format!("{}", objective as f32), format!("{:.3} s", ours.seconds), format!("{:.0} MB", ours.megabytes)];
@@ -75,7 +79,11 @@ fn compare(case: &Case, robnet: &Path, peer: Option<&Path>) -> Result<Vec<String
     };
     let theirs = peer::fastest(peer, case, ours.seconds)?;
     if let Some(optimum) = theirs.optimum {
-        ensure!((optimum - objective).abs() <= 1e-5 * optimum.abs(), "robnet found {objective}, HiGHS {optimum}");
+        let agrees = match case.aim {
+            Aim::Optimum => (optimum - objective).abs() <= 1e-5 * optimum.abs(),
+            Aim::Below => objective < optimum,
+        };
+        ensure!(agrees, "robnet found {objective}, HiGHS {optimum}");
     }
     let (ratio, more) = (theirs.seconds / ours.seconds, if theirs.optimum.is_some() { "" } else { "> " });
     row.extend([

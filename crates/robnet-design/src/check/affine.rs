@@ -44,11 +44,14 @@ pub(super) fn faults(
         if commodity.demands.is_empty() || commodity.demands.iter().chain(slopes).any(|&id| demands.get(id).is_none()) {
             return Ok(vec![Fault::Shape { what: "list of the instance's demands per commodity" }]);
         }
+        if commodity.legs.iter().any(|leg| demands.len() + leg.flow.poles.len() > adversary.choices()) {
+            return Ok(vec![Fault::Shape { what: "pole per slope that refers to one" }]);
+        }
         commodity.demands.iter().for_each(|&id| carriers[id] += 1);
     }
     let peak = |index| adversary.greatest(&Load::volume(DemandId::new(index)));
     let peaks: IdVec<DemandId, f64> =
-        (0..demands.len()).into_par_iter().map(peak).collect::<Result<Vec<_>, _>>()?.into();
+        (0..adversary.choices()).into_par_iter().map(peak).collect::<Result<Vec<_>, _>>()?.into();
 
     let mut faults = Vec::new();
     for (id, demand) in demands.entries() {
@@ -83,7 +86,13 @@ fn problems_of(problem: &Problem, commodity: &Commodity, judge: &Judge) -> Resul
 
     let mut problems = Vec::new();
     for (number, leg) in (1..).zip(&commodity.legs) {
-        let numbers = leg.flow.slopes.iter().map(|slope| slope.1).chain([leg.flow.constant]);
+        let numbers = leg
+            .flow
+            .slopes
+            .iter()
+            .map(|slope| slope.1)
+            .chain([leg.flow.constant])
+            .chain(leg.flow.poles.iter().copied());
         let problem = if numbers.into_iter().any(|number| number.is_nan() || number.abs() > 1e150) {
             Some("has a number that is not finite")
         } else if [leg.from, leg.to].iter().any(|end| network.nodes().get(end.node).is_none()) {
@@ -100,7 +109,7 @@ fn problems_of(problem: &Problem, commodity: &Commodity, judge: &Judge) -> Resul
         return Ok(problems);
     }
 
-    let flows: Vec<Load> = commodity.legs.iter().map(|leg| Load::of(&leg.flow)).collect();
+    let flows: Vec<Load> = commodity.legs.iter().map(|leg| Load::of(&leg.flow, problem.demands().len())).collect();
     for (number, flow) in (1..).zip(&flows) {
         problems.extend(judge.shortfall(flow)?.map(|shortfall| format!("leg {number} can carry {}", -shortfall)));
     }
@@ -158,11 +167,12 @@ fn imbalances(
     Ok(problems)
 }
 
-pub(super) fn loads(network: &Network, routing: &AffineRouting) -> Vec<Load> {
+pub(super) fn loads(problem: &Problem, routing: &AffineRouting) -> Vec<Load> {
+    let network = problem.network();
     let mut crossing = vec![Vec::new(); network.resources().len()];
     for leg in routing.commodities.iter().flat_map(|commodity| &commodity.legs) {
         for &arc in &leg.arcs {
-            crossing[network.arcs()[arc].resource.index()].push(Load::of(&leg.flow));
+            crossing[network.arcs()[arc].resource.index()].push(Load::of(&leg.flow, problem.demands().len()));
         }
     }
     crossing.iter().map(|flows| Load::sum(flows.iter().map(|flow| (1.0, flow)))).collect()

@@ -18,6 +18,8 @@ pub enum Fault {
     Carriers { demand: String, count: usize },
     #[error("the commodity of demand {demand:?}: {problem}")]
     Commodity { demand: String, problem: String },
+    #[error("the plan does not cover the set: {reason}")]
+    Cover { reason: String },
     #[error("{resource} can be loaded to {load}, but has the capacity {capacity}")]
     Overload { resource: String, load: f64, capacity: f64 },
     #[error("the plan states the objective {stated}, but its capacities give {actual}")]

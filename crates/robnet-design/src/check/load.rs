@@ -18,8 +18,13 @@ impl Load {
         Self { constant: 0.0, weights: vec![(demand, 1.0)] }
     }
 
-    pub fn of(rule: &Rule) -> Self {
-        Self::sum([(1.0, &Self { constant: rule.constant, weights: rule.slopes.clone() })])
+    /// The poles' weights follow the volumes of the `demands`.
+    pub fn of(rule: &Rule, demands: usize) -> Self {
+        let poles = (demands..).map(DemandId::new).zip(rule.poles.iter().copied());
+        Self::sum([(
+            1.0,
+            &Self { constant: rule.constant, weights: rule.slopes.iter().copied().chain(poles).collect() },
+        )])
     }
 
     /// The sum of the loads, each times its factor.

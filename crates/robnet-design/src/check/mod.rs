@@ -5,9 +5,13 @@
 
 mod adversary;
 mod affine;
+mod corners;
+mod cover;
 mod cuts;
+mod dynamic;
 mod fault;
 mod load;
+mod poles;
 mod shares;
 
 use rayon::prelude::*;
@@ -16,7 +20,9 @@ use robnet_graph::{IdVec, ResourceId};
 use self::adversary::Adversary;
 pub use self::fault::Fault;
 use self::load::Load;
-use crate::{DesignError, Objective, Plan, Problem, Routing, Traffic};
+use crate::{
+    AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, StaticRouting, Traffic, Uncertainty,
+};
 
 /// The relative error that is put down to rounding.
 const TOLERANCE: f64 = 1e-6;
@@ -29,6 +35,7 @@ pub struct Report {
     /// Everything that is wrong with the plan.
     pub faults: Vec<Fault>,
     /// Each resource's greatest load over the set; empty if the routing is too broken to have loads.
+    /// Under dynamic routing they are those of the flows that the checker found.
     pub loads: IdVec<ResourceId, f64>,
     /// The objective, recomputed from the plan's capacities.
     pub objective: f64,
@@ -41,33 +48,54 @@ impl Report {
     }
 }
 
+/// A resource's greatest load, and if it is asked for, a matrix that gives it.
+#[derive(Clone, Default)]
+struct Worst {
+    load: f64,
+    matrix: Option<Traffic>,
+}
+
+impl Worst {
+    fn raise(&mut self, other: Self) {
+        if other.load > self.load || other.load.is_nan() || (self.matrix.is_none() && other.load == self.load) {
+            *self = other;
+        }
+    }
+
+    /// For each of `count` resources, the worst in any of the lists.
+    fn of_all(count: usize, lists: Vec<Vec<Self>>) -> Vec<Self> {
+        let mut all = vec![Self::default(); count];
+        for list in lists {
+            all.iter_mut().zip(list).for_each(|(worst, other)| worst.raise(other));
+        }
+        all
+    }
+}
+
+/// Each resource's worst case, or the faults that leave the routing without loads.
+type Examined = Result<Result<Vec<Worst>, Vec<Fault>>, DesignError>;
+
 /// Checks `plan` against `problem`, to a relative tolerance of 1e-6.
 ///
 /// It confirms that each demand's routing is a flow within the demand's restrictions, maximises
 /// each resource's load over the set, and recomputes the objective. Box, budget and scenario sets
-/// are maximised in closed form, and the others by an LP. It does not judge optimality.
+/// are maximised in closed form, and the others by an LP. A multi-static plan is checked region by
+/// region, and a dynamic one vertex by vertex. It does not judge optimality.
 pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
     let network = problem.network();
     if plan.capacities.len() != network.resources().len() {
-        return Ok(Report {
-            faults: vec![Fault::Shape { what: "capacity per resource" }],
-            loads: IdVec::default(),
-            objective: f64::NAN,
-        });
+        let faults = vec![Fault::Shape { what: "capacity per resource" }];
+        return Ok(Report { faults, loads: IdVec::default(), objective: f64::NAN });
     }
-    let adversary = Adversary::new(problem);
     let objective = objective_of(problem, plan);
-    let mut faults = match &plan.routing {
-        Routing::Static(routing) => shares::faults(problem, routing, &adversary)?,
-        Routing::Affine(routing) => affine::faults(problem, routing, &adversary)?,
-    };
-    if !faults.is_empty() {
-        return Ok(Report { faults, loads: IdVec::default(), objective });
-    }
+    let loads: IdVec<ResourceId, f64> =
+        match (Examiner { problem, plan, with_matrices: false }).routing(&plan.routing)? {
+            Ok(worst) => worst.iter().map(|worst| worst.load).collect(),
+            Err(faults) => return Ok(Report { faults, loads: IdVec::default(), objective }),
+        };
+    let mut faults = Vec::new();
+    // The error of an LP scales with the whole network, not with one nearly idle link.
 
-    let greatest =
-        loads_of(problem, plan).par_iter().map(|load| adversary.greatest(load)).collect::<Result<Vec<f64>, _>>()?;
-    let loads: IdVec<ResourceId, f64> = greatest.into();
     let dust = 1e-2 * loads.iter().copied().fold(0.0, f64::max);
     for (resource, &capacity) in plan.capacities.entries() {
         let load = loads[resource];
@@ -89,14 +117,92 @@ pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
 ///
 /// If the plan's routing has faults that [`check`] reports.
 pub fn worst_traffic(problem: &Problem, plan: &Plan, resources: &[ResourceId]) -> Result<Vec<Traffic>, DesignError> {
-    let (adversary, loads) = (Adversary::new(problem), loads_of(problem, plan));
-    resources.par_iter().map(|resource| adversary.worst_matrix(&loads[resource.index()])).collect()
+    let worst =
+        Examiner { problem, plan, with_matrices: true }.routing(&plan.routing)?.expect("the routing has no faults");
+    let any = || Adversary::new(problem).worst_matrix(&Load::default());
+    resources.iter().map(|resource| worst[resource.index()].matrix.clone().map_or_else(any, Ok)).collect()
 }
 
-fn loads_of(problem: &Problem, plan: &Plan) -> Vec<Load> {
-    match &plan.routing {
-        Routing::Static(routing) => shares::loads(problem.network(), routing),
-        Routing::Affine(routing) => affine::loads(problem.network(), routing),
+struct Examiner<'a> {
+    problem: &'a Problem,
+    plan: &'a Plan,
+    with_matrices: bool,
+}
+
+impl Examiner<'_> {
+    fn routing(&self, routing: &Routing) -> Examined {
+        let (problem, whole) = (self.problem, Adversary::new(self.problem));
+        match routing {
+            Routing::Static(routing) => self.shares(routing, &whole),
+            Routing::Affine(routing) => self.flows(routing, &whole),
+            Routing::Multipolar(routing) => match poles::fault(problem, routing)? {
+                Some(fault) => Ok(Err(vec![fault])),
+                None => self.flows(&routing.flows, &whole.mixing(&routing.poles)),
+            },
+            Routing::MultiStatic(routing) => {
+                if let Some(fault) = cover::fault(problem, routing)? {
+                    return Ok(Err(vec![fault]));
+                }
+                let parts = routing
+                    .parts
+                    .par_iter()
+                    .map(|(region, routing)| self.shares(routing, &Adversary::new(problem).within(region)));
+                let parts: Result<Vec<_>, _> = parts.collect::<Result<Vec<_>, _>>()?.into_iter().collect();
+                Ok(parts.map(|parts| Worst::of_all(self.plan.capacities.len(), parts)))
+            }
+            Routing::Dynamic(routing) => match &routing.proof {
+                Proof::Routing(routing) => self.routing(routing),
+                Proof::Vertices { paths, envelope } => {
+                    dynamic::worst(problem, paths, envelope, &self.allowed(), self.with_matrices)
+                }
+                Proof::Installed => {
+                    let free = problem
+                        .demands()
+                        .iter()
+                        .all(|demand| demand.paths.is_none() && demand.links.is_none() && demand.max_hops.is_none());
+                    if *problem.uncertainty() != Uncertainty::Routable || !free {
+                        return Ok(Err(vec![Fault::Cover {
+                            reason: "the installed capacities are known to carry only the routable set, on any routes"
+                                .into(),
+                        }]));
+                    }
+                    let installed = |id| Worst {
+                        load: problem.network().link_of_resource(id).capacity.unwrap_or(0.0),
+                        matrix: None,
+                    };
+                    Ok(Ok(self.plan.capacities.ids().map(installed).collect()))
+                }
+            },
+        }
+    }
+
+    fn allowed(&self) -> IdVec<ResourceId, f64> {
+        self.plan.capacities.iter().map(|capacity| capacity.max(0.0)).collect()
+    }
+
+    fn shares(&self, routing: &StaticRouting, adversary: &Adversary) -> Examined {
+        self.unless(shares::faults(self.problem, routing, adversary)?, adversary, || {
+            shares::loads(self.problem.network(), routing)
+        })
+    }
+
+    fn flows(&self, routing: &AffineRouting, adversary: &Adversary) -> Examined {
+        self.unless(affine::faults(self.problem, routing, adversary)?, adversary, || {
+            affine::loads(self.problem, routing)
+        })
+    }
+
+    fn unless(&self, faults: Vec<Fault>, adversary: &Adversary, loads: impl FnOnce() -> Vec<Load>) -> Examined {
+        if !faults.is_empty() {
+            return Ok(Err(faults));
+        }
+        let worst = |load: &Load| {
+            Ok(Worst {
+                load: adversary.greatest(load)?,
+                matrix: self.with_matrices.then(|| adversary.worst_matrix(load)).transpose()?,
+            })
+        };
+        loads().par_iter().map(worst).collect::<Result<_, _>>().map(Ok)
     }
 }
 

@@ -20,8 +20,9 @@ pub(super) fn faults(
     for ((id, demand), shares) in problem.demands().entries().zip(&routing.shares) {
         let mut total = 0.0;
         for (number, (path, share)) in (1..).zip(shares) {
+            let second = (routing.single_path && number > 1).then_some("is one more than a single path");
             let negative = (*share < 0.0).then_some("has a negative share");
-            if let Some(problem) = path_problem(problem.network(), demand, path).or(negative) {
+            if let Some(problem) = path_problem(problem.network(), demand, path).or(negative).or(second) {
                 faults.push(Fault::Path { demand: demand.name.clone(), number, problem });
             }
             total += share;

@@ -4,6 +4,7 @@ use robnet_design::{AffineRouting, Aggregation, Commodity, Formulation, Leg, Rul
 use robnet_graph::Path;
 use serde::{Deserialize, Serialize};
 
+use super::regions::{members_of, terms_of};
 use crate::error::{FormatError, Result};
 use crate::json::Members;
 use crate::set::each;
@@ -36,6 +37,8 @@ struct LegRecord {
     links: Vec<String>,
     constant: f64,
     slopes: Members<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    poles: Vec<f64>,
 }
 
 pub(super) fn records(routing: &AffineRouting, instance: &Instance) -> (VariantRecord, Vec<CommodityRecord>) {
@@ -75,15 +78,15 @@ pub(super) fn resolve(
 impl LegRecord {
     fn of(leg: &Leg, Instance { network, demands, .. }: &Instance) -> Self {
         let [from, to] = [leg.from, leg.to].map(|end| network.nodes()[end.node].name.clone());
-        let mut slopes = std::collections::BTreeMap::new();
-        leg.flow.slopes.iter().for_each(|&(id, slope)| *slopes.entry(id).or_insert(0.0) += slope);
+
         Self {
             from,
             to,
             hops: Some([leg.from.hops, leg.to.hops]).filter(|&hops| hops != [0, 0]),
             links: names::of_path(network, &Path::new(leg.arcs.clone())),
             constant: leg.flow.constant,
-            slopes: Members(slopes.into_iter().map(|(id, slope)| (demands[id].name.clone(), slope)).collect()),
+            slopes: members_of(leg.flow.slopes.iter().copied(), demands),
+            poles: leg.flow.poles.clone(),
         }
     }
 
@@ -91,8 +94,8 @@ impl LegRecord {
         let (from, to) = (names::node(network, &self.from)?, names::node(network, &self.to)?);
         let [before, after] = self.hops.unwrap_or_default();
         let arcs = names::path(network, from, &self.links)?.arcs().to_vec();
-        let slopes = self.slopes.0.iter().map(|(name, slope)| Ok((names::demand(demands, name)?, *slope)));
-        let flow = Rule::new(self.constant, slopes.collect::<Result<_, String>>()?);
+        let mut flow = Rule::new(self.constant, terms_of(&self.slopes, demands)?);
+        flow.poles.clone_from(&self.poles);
         Ok(Leg::new(Waypoint::new(from, before), Waypoint::new(to, after), arcs, flow))
     }
 }

@@ -1,5 +1,7 @@
 //! The members of a plan that answer a design problem.
 
+use std::borrow::Cow;
+
 use robnet_design::{DesignError, Objective, Plan, Problem, Uncertainty};
 use robnet_graph::{IdVec, Network, ResourceId};
 use serde::{Deserialize, Serialize};
@@ -56,6 +58,7 @@ impl DesignAnswer {
             Goal::Congestion => Objective::Congestion,
         };
         let plan = || {
+            let instance = &*as_solved(instance)?;
             let capacities = capacities_of(required(&record.capacities, "capacities")?, &instance.network)?;
             let routing =
                 required(&record.routing, "routing")?.resolve(instance).map_err(|error| error.under("routing"))?;
@@ -69,6 +72,7 @@ impl DesignAnswer {
         record.minimizes = Some(if self.objective == Objective::Cost { Goal::Cost } else { Goal::Congestion });
         record.nominal = self.nominal;
         let Some(plan) = &self.plan else { return };
+        let instance = &*as_solved(instance).expect("a plan has been made for it");
         let network = &instance.network;
         let capacity = |(resource, &capacity): (ResourceId, &f64)| {
             let arc = network.arcs()[network.resources()[resource][0]];
@@ -78,6 +82,17 @@ impl DesignAnswer {
         record.capacities = Some(plan.capacities.entries().map(capacity).collect());
         record.routing = Some(RoutingRecord::of(&plan.routing, instance));
     }
+}
+
+/// The instance whose links a plan names: the one in which nodes with a capacity are split.
+fn as_solved(instance: &Instance) -> Result<Cow<'_, Instance>> {
+    if instance.network.nodes().iter().all(|node| node.capacity.is_none() && node.cost.is_none()) {
+        return Ok(Cow::Borrowed(instance));
+    }
+    let problem =
+        Problem::new(instance.network.clone(), instance.demands.clone(), Uncertainty::Nominal, Objective::Cost);
+    let problem = problem.map_err(|error| FormatError::at("instance", error))?;
+    Ok(Cow::Owned(Instance::new(&instance.name, problem.network().clone(), problem.demands().clone())))
 }
 
 fn capacities_of(records: &[CapacityRecord], network: &Network) -> Result<IdVec<ResourceId, f64>> {

@@ -2,6 +2,8 @@
 
 mod affine;
 mod design;
+mod dynamic;
+mod regions;
 mod routing;
 
 use std::fmt;

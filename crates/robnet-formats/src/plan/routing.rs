@@ -1,37 +1,60 @@
 //! The `routing` member of a design plan.
 
-use robnet_design::{Routing, StaticRouting};
+use robnet_design::{DynamicRouting, MultipolarRouting, Routing, Scenario, StaticRouting};
 use robnet_graph::{Demand, DemandId, IdVec, Path};
 use serde::{Deserialize, Serialize};
 
 use super::affine::{self, CommodityRecord, VariantRecord};
+use super::dynamic::ProofRecord;
+use super::regions::{self, DivisionRecord, HalfspaceRecord, PartRecord, StepRecord};
 use super::required;
 use crate::error::{FormatError, Result};
-use crate::set::each;
+use crate::set::{MatrixRecord, each};
 use crate::{Instance, names};
 
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 enum Policy {
+    #[default]
     Static,
     Affine,
+    MultiStatic,
+    Multipolar,
+    Dynamic,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+/// One record for every policy, since a tagged enum would lose the place of an error.
+#[derive(Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "a routing")]
 pub(super) struct RoutingRecord {
     policy: Policy,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    single_path: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     demands: Option<Vec<SplitRecord>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     variant: Option<VariantRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    poles: Option<Vec<MatrixRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    envelope: Option<Vec<HalfspaceRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     commodities: Option<Vec<CommodityRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    history: Option<Vec<StepRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parts: Option<Vec<PartRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    splits: Option<Vec<DivisionRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matrices: Option<Vec<MatrixRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof: Option<ProofRecord>,
 }
 
 #[derive(Debug, Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "a demand's paths")]
-struct SplitRecord {
+pub(super) struct SplitRecord {
     demand: String,
     paths: Vec<ShareRecord>,
 }
@@ -44,36 +67,86 @@ struct ShareRecord {
 }
 
 impl RoutingRecord {
-    fn bare(policy: Policy) -> Self {
-        Self { policy, demands: None, variant: None, commodities: None }
-    }
-
     pub fn of(routing: &Routing, instance: &Instance) -> Self {
+        let matrices = |matrices: &[Scenario]| {
+            Some(matrices.iter().map(|matrix| MatrixRecord::of(matrix, &instance.demands)).collect())
+        };
+        let flows = |routing| {
+            let (variant, commodities) = affine::records(routing, instance);
+            Self { policy: Policy::Affine, variant: Some(variant), commodities: Some(commodities), ..Self::default() }
+        };
         match routing {
-            Routing::Static(routing) => {
-                Self { demands: Some(splits_of(routing, instance)), ..Self::bare(Policy::Static) }
+            Routing::Static(routing) => Self {
+                single_path: routing.single_path.then_some(true),
+                demands: Some(splits_of(routing, instance)),
+                ..Self::default()
+            },
+            Routing::Affine(routing) => flows(routing),
+            Routing::Multipolar(routing) => {
+                let envelope = routing.envelope.iter().map(|row| HalfspaceRecord::of(row, &instance.demands)).collect();
+                Self {
+                    policy: Policy::Multipolar,
+                    poles: matrices(&routing.poles),
+                    envelope: Some(envelope),
+                    ..flows(&routing.flows)
+                }
             }
-            Routing::Affine(routing) => {
-                let (variant, commodities) = affine::records(routing, instance);
-                Self { variant: Some(variant), commodities: Some(commodities), ..Self::bare(Policy::Affine) }
+            Routing::MultiStatic(routing) => {
+                let (parts, splits, history) = regions::records(routing, instance);
+                Self {
+                    policy: Policy::MultiStatic,
+                    parts: Some(parts),
+                    splits: Some(splits),
+                    history: Some(history),
+                    ..Self::default()
+                }
+            }
+            Routing::Dynamic(routing) => {
+                let proof = Some(ProofRecord::of(&routing.proof, instance));
+                Self { policy: Policy::Dynamic, matrices: matrices(&routing.matrices), proof, ..Self::default() }
             }
             _ => unreachable!("this crate is released together with every routing"),
         }
     }
 
     pub fn resolve(&self, instance: &Instance) -> Result<Routing> {
-        match self.policy {
-            Policy::Static => Ok(Routing::Static(resolve_splits(required(&self.demands, "demands")?, instance)?)),
-            Policy::Affine => {
-                let (variant, commodities) =
-                    (required(&self.variant, "variant")?, required(&self.commodities, "commodities")?);
-                Ok(Routing::Affine(affine::resolve(variant, commodities, instance)?))
+        let matrices = |records: &Option<Vec<MatrixRecord>>, name| {
+            each(name, required(records, name)?, |matrix| matrix.resolve(&instance.demands))
+        };
+        let flows = || {
+            affine::resolve(required(&self.variant, "variant")?, required(&self.commodities, "commodities")?, instance)
+        };
+        Ok(match self.policy {
+            Policy::Static => {
+                let mut routing = resolve_splits(required(&self.demands, "demands")?, instance)?;
+                routing.single_path = self.single_path.unwrap_or(false);
+                Routing::Static(routing)
             }
-        }
+            Policy::Affine => Routing::Affine(flows()?),
+            Policy::Multipolar => {
+                let envelope = each("envelope", self.envelope.as_deref().unwrap_or_default(), |row| {
+                    row.resolve(&instance.demands)
+                })?;
+                Routing::Multipolar(MultipolarRouting::new(matrices(&self.poles, "poles")?, envelope, flows()?))
+            }
+            Policy::MultiStatic => {
+                let (parts, splits) = (required(&self.parts, "parts")?, required(&self.splits, "splits")?);
+                Routing::MultiStatic(regions::resolve(
+                    parts,
+                    splits,
+                    self.history.as_deref().unwrap_or_default(),
+                    instance,
+                )?)
+            }
+            Policy::Dynamic => {
+                let proof = required(&self.proof, "proof")?.resolve(instance).map_err(|error| error.under("proof"))?;
+                Routing::Dynamic(DynamicRouting::new(matrices(&self.matrices, "matrices")?, proof))
+            }
+        })
     }
 }
 
-fn splits_of(routing: &StaticRouting, instance: &Instance) -> Vec<SplitRecord> {
+pub(super) fn splits_of(routing: &StaticRouting, instance: &Instance) -> Vec<SplitRecord> {
     let share =
         |(path, share): &(Path, f64)| ShareRecord { share: *share, links: names::of_path(&instance.network, path) };
     let split = |(demand, paths): (&Demand, &Vec<(Path, f64)>)| SplitRecord {
@@ -83,7 +156,7 @@ fn splits_of(routing: &StaticRouting, instance: &Instance) -> Vec<SplitRecord> {
     instance.demands.iter().zip(&routing.shares).map(split).collect()
 }
 
-fn resolve_splits(records: &[SplitRecord], instance: &Instance) -> Result<StaticRouting> {
+pub(super) fn resolve_splits(records: &[SplitRecord], instance: &Instance) -> Result<StaticRouting> {
     let mut shares = IdVec::<DemandId, Vec<(Path, f64)>>::filled(instance.demands.len(), Vec::new());
     each("demands", records, |SplitRecord { demand, paths }| {
         let id = names::demand(&instance.demands, demand).map_err(FormatError::new)?;

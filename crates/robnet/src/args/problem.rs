@@ -8,7 +8,7 @@ use robnet_design::{Objective, Problem, Uncertainty};
 use robnet_formats::{Instance, Matrices};
 use robnet_graph::{Demand, Demands, Network};
 
-use super::{Input, amount};
+use super::{Amounts, Input, amount, amounts};
 use crate::output::{counted, number};
 use crate::run::Run;
 
@@ -27,9 +27,9 @@ pub struct DesignProblem {
     /// Each demand can rise by F times its value [default: the file's deviations, else 0.5]
     #[arg(long, value_name = "F", value_parser = amount, allow_negative_numbers = true, help_heading = "Problem")]
     deviation: Option<f64>,
-    /// How many demands can peak at once [default: the file's, else the root of their number]
-    #[arg(long, value_name = "G", value_parser = amount, allow_negative_numbers = true, help_heading = "Problem")]
-    gamma: Option<f64>,
+    /// How many demands can peak at once; compare also takes 1,2,5 or 0..10:2 [default: the file's, else the root of their number]
+    #[arg(long, value_name = "G", value_parser = amounts, allow_negative_numbers = true, help_heading = "Problem")]
+    gamma: Option<Amounts>,
     /// Measured matrices, as files or folders
     #[arg(long, value_name = "PATH", num_args = 1.., help_heading = "Problem")]
     traffic: Vec<PathBuf>,
@@ -81,6 +81,16 @@ impl DesignProblem {
 
     /// The instance as it will be solved, and its problem.
     pub fn read(&self, run: &mut Run) -> Result<(Instance, Problem)> {
+        ensure!(self.gammas().len() <= 1, "--gamma takes one number here; robnet compare takes several");
+        self.read_first(run)
+    }
+
+    pub fn gammas(&self) -> &[f64] {
+        self.gamma.as_ref().map_or(&[], |gammas| &gammas.0)
+    }
+
+    /// The same for the first Γ, if there are several.
+    pub fn read_first(&self, run: &mut Run) -> Result<(Instance, Problem)> {
         let read = self.input.read()?;
         run.assume_all(read.notes);
         let mut instance = read.value;
@@ -152,9 +162,9 @@ impl DesignProblem {
             (SetKind::Box, _) => Uncertainty::Box,
             (SetKind::Routable, _) => Uncertainty::Routable,
             (SetKind::Budget, Some(set @ Uncertainty::Budget { .. })) if self.gamma.is_none() => set,
-            (SetKind::Budget, _) => {
-                Uncertainty::budget(self.gamma.unwrap_or_else(|| default_gamma(&instance.demands, run)))
-            }
+            (SetKind::Budget, _) => Uncertainty::budget(
+                self.gammas().first().copied().unwrap_or_else(|| default_gamma(&instance.demands, run)),
+            ),
             (SetKind::Hose, Some(set @ Uncertainty::Hose { .. })) => set,
             (SetKind::Hose, _) => Uncertainty::hose(Vec::new()),
             (SetKind::Scenarios, _) if !self.traffic.is_empty() => self.measured(instance, run)?,

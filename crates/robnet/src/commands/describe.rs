@@ -1,6 +1,6 @@
 //! The words that several commands use for instances, sets and plans.
 
-use robnet_design::{Objective, Uncertainty};
+use robnet_design::{Objective, Proof, Routing, Uncertainty};
 use robnet_formats::{Instance, PlanFile, Status};
 use robnet_graph::{Network, ResourceId};
 
@@ -23,6 +23,27 @@ pub fn set(set: &Uncertainty) -> String {
         Uncertainty::Scenarios { matrices, .. } => format!("scenarios, {}", counted(matrices.len(), "matrix")),
         Uncertainty::Inequalities { rows, .. } => format!("inequalities, {}", counted(rows.len(), "row")),
         _ => set.kind().into(),
+    }
+}
+
+/// What there is to say about a routing beyond its policy.
+pub fn routing_detail(routing: &Routing) -> String {
+    match routing {
+        Routing::Static(routing) if routing.single_path => "one path per demand".into(),
+        Routing::Affine(routing) => routing.variant.to_string(),
+        Routing::MultiStatic(routing) => counted(routing.parts.len(), "routing"),
+        Routing::Multipolar(routing) => counted(routing.poles.len(), "pole"),
+        Routing::Dynamic(routing) => {
+            let matrices = counted(routing.matrices.len(), "matrix");
+            match &routing.proof {
+                Proof::Routing(routing) => {
+                    format!("with the {} plan's capacities; bound from {matrices}", routing.policy())
+                }
+                Proof::Installed => format!("with the installed capacities; bound from {matrices}"),
+                _ => format!("decided by {matrices}"),
+            }
+        }
+        _ => String::new(),
     }
 }
 

@@ -1,5 +1,6 @@
 //! One module per command.
 
+pub mod compare;
 pub mod design;
 pub mod info;
 pub mod route;

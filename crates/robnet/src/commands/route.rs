@@ -48,9 +48,9 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let Answer::Design(answer) = &file.answer else { bail!("{name}: it is not a plan of robnet design") };
     let Some(plan) = &answer.plan else { bail!("{name}: its status is {}, so it holds no routing", file.status) };
     let problem = &answer.problem(&file.instance).with_context(|| name.to_string())?;
-    let read = Matrices::read(&args.traffic, problem.network())?;
+    let read = Matrices::read(&args.traffic, &file.instance.network)?;
     read.notes.iter().for_each(output::note);
-    let matrices = read.value.scenarios(problem.network(), problem.demands())?;
+    let matrices = read.value.scenarios(&file.instance.network, &file.instance.demands)?;
     if let Some(fault) = check(problem, plan)?.faults.first() {
         output::error(format_args!("{name}: the plan fails its check: {fault}"));
         return Ok(Verdict::Bad);
@@ -83,7 +83,7 @@ fn summary(sent: &[Sent], with_paths: bool) -> String {
         };
         table.row([sent.matrix.name.clone(), inside, link, direction, full.unwrap_or_default(), result]);
     }
-    let details = sent.iter().map(|sent| sent.troubles() + &if with_paths { sent.paths() } else { String::new() });
+    let details = sent.iter().map(|sent| sent.remarks() + &if with_paths { sent.paths() } else { String::new() });
     table.to_string() + &details.collect::<String>()
 }
 
@@ -112,9 +112,15 @@ impl Sent<'_> {
         loads.ids().rev().filter(|&id| loads[id] > dust).max_by(fuller)
     }
 
-    fn troubles(&self) -> String {
+    fn remarks(&self) -> String {
         let Routed { loads, limits, overflowing, stranded, .. } = &self.routed;
         let mut text = String::new();
+        let parts = (1..).zip(&self.routed.mix).filter(|(_, weight)| **weight > 1e-6);
+        let parts: Vec<String> =
+            parts.map(|(number, &weight)| format!("{} of no. {number}", percent(weight))).collect();
+        if !parts.is_empty() {
+            text = format!("\n{} is served by the mix {}\n", plain(&self.matrix.name), parts.join(", "));
+        }
         if !overflowing.is_empty() {
             let mut worst = overflowing.clone();
             worst.sort_by(|&a, &b| (loads[b] - limits[b]).total_cmp(&(loads[a] - limits[a])));
@@ -124,7 +130,7 @@ impl Sent<'_> {
                 let amounts = [loads[id], limits[id], loads[id] - limits[id]].map(number);
                 table.row(describe::resource(self.problem.network(), id).into_iter().chain(amounts));
             }
-            text = format!("\n{table}");
+            text += &format!("\n{table}");
             if worst.len() > LISTED_OVERFLOWS {
                 text += &format!("and {} more; --json has them all\n", worst.len() - LISTED_OVERFLOWS);
             }
@@ -166,6 +172,7 @@ impl Sent<'_> {
             "inside": routed.distance == 0.0,
             "distance": routed.distance,
             "fits": self.fits(),
+            "mix": routed.mix,
             "fullest": self.fullest().map(load),
             "overflows": routed.overflowing.iter().copied().map(load).collect::<Vec<_>>(),
             "stranded": routed.stranded.iter().map(|&id| &demands[id].name).collect::<Vec<_>>(),

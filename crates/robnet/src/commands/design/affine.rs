@@ -17,7 +17,7 @@ pub struct AffineFlags {
     formulation: Option<Formulation>,
     /// Which demands travel as one flow [default: none with --formulation, else by size]
     #[arg(long, value_name = "BY", value_parser = aggregations())]
-    aggregate: Option<Aggregation>,
+    pub aggregate: Option<Aggregation>,
     /// Each flow reacts only to its own demands and the N that vary most
     #[arg(long, value_name = "N")]
     largest: Option<usize>,
@@ -48,14 +48,17 @@ fn aggregations() -> impl TypedValueParser<Value = Aggregation> {
 }
 
 impl AffineFlags {
-    /// The first of these flags that is given.
+    /// The first flag that is given of those that no other policy has.
     pub fn given(&self) -> Option<&'static str> {
-        let flags = [
-            (self.formulation.is_some(), "--formulation"),
-            (self.aggregate.is_some(), "--aggregate"),
-            (self.largest.is_some(), "--largest"),
-        ];
-        flags.into_iter().find(|flag| flag.0).map(|flag| flag.1)
+        self.formulation.map(|_| "--formulation").or(self.largest.map(|_| "--largest"))
+    }
+
+    /// In bytes.
+    pub fn memory(&self) -> f64 {
+        self.memory_limit
+            .map(|gigabytes| 1e9 * gigabytes)
+            .or_else(available_memory)
+            .unwrap_or(Options::new(Variant::default()).memory)
     }
 
     pub fn options(&self, problem: &Problem, method: robnet_affine::Method, run: &mut Run) -> Result<Options> {
@@ -72,8 +75,7 @@ impl AffineFlags {
             }
         };
         let mut options = Options::new(variant).with_method(method).with_settings(run.quiet_settings());
-        options.memory =
-            self.memory_limit.map(|gigabytes| 1e9 * gigabytes).or_else(available_memory).unwrap_or(options.memory);
+        options.memory = self.memory();
         options.validate(problem).map_err(with_advice)?;
         if variant.formulation == Formulation::Cut {
             run.assume("the cut formulation is NP-hard; at --time-limit it returns its best plan and bound");

@@ -2,6 +2,7 @@
 
 mod affine;
 mod policy;
+mod regions;
 mod summary;
 
 use std::path::{Path, PathBuf};
@@ -12,7 +13,10 @@ use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
 use robnet_graph::DemandId;
 use robnet_lp::{LpError, Model};
 
+pub use self::affine::AffineFlags;
+pub use self::policy::Chosen;
 use self::policy::Policy;
+pub use self::regions::RegionFlags;
 use crate::args::{DesignProblem, Solving};
 use crate::failure::Verdict;
 use crate::run::{Run, check_output};
@@ -35,18 +39,23 @@ pub struct Args {
 type Writer = fn(&Model) -> Result<String, LpError>;
 
 pub fn run(args: &Args) -> Result<Verdict> {
-    let mut run = Run::start(&args.solving, &args.problem.files())?;
+    let mut run =
+        Run::start(&args.solving, &args.problem.files().into_iter().chain(args.policy.files()).collect::<Vec<_>>())?;
     let export = args.export.as_deref().map(|path| writer_for(path, args).map(|write| (path, write))).transpose()?;
     let (instance, problem) = args.problem.read(&mut run)?;
-    let solver = args.policy.choose(&problem, &mut run)?;
+    let solver = args.policy.choose(&instance, &problem, &mut run)?;
     run.begin_search();
     if let Some((path, write)) = export {
         robnet_formats::save(path, &write(&solver.plain_model(&problem)?)?)?;
     }
     let (outcome, nominal) = rayon::join(|| solver.solve(&problem, run.settings()), || nominal_optimum(&problem, &run));
+    let outcome = outcome?;
+    if let (Chosen::Dynamic, Outcome::Feasible(_), false) = (&solver, &outcome, run.quiet_settings().stop.is_due()) {
+        run.assume("the set has too many vertices to prove a dynamic plan; multi-static or affine routing may give a better one");
+    }
     run.show("checking");
-    let plan = plan_file(instance, &problem, outcome?, nominal)?;
-    run.finish(plan, |plan| Ok(summary::of(plan, &solver)))
+    let plan = plan_file(instance, &problem, outcome, nominal)?;
+    run.finish(plan, |plan| summary::of(plan, problem.network(), &solver))
 }
 
 fn writer_for(path: &Path, args: &Args) -> Result<Writer> {
@@ -58,18 +67,22 @@ fn writer_for(path: &Path, args: &Args) -> Result<Writer> {
     }
 }
 
-/// The optimum for the demands' values, or for the mean of measured matrices, if it is proven in time.
-fn nominal_optimum(problem: &Problem, run: &Run) -> Option<f64> {
-    let nominal = match problem.uncertainty() {
-        Uncertainty::Nominal => return None,
+/// The same problem for the demands' values alone, or for the mean of measured matrices.
+pub fn nominal(problem: &Problem) -> Result<Problem> {
+    Ok(problem.with_uncertainty(match problem.uncertainty() {
         Uncertainty::Scenarios { matrices, .. } => {
             let mean = |id| matrices.iter().map(|matrix| matrix.traffic[id]).sum::<f64>() / matrices.len() as f64;
             Uncertainty::scenarios(vec![Scenario::new("mean", problem.demands().ids().map(mean).collect::<Traffic>())])
         }
         _ => Uncertainty::Nominal,
-    };
+    })?)
+}
+
+/// Its optimum, if that is another problem and is proven in time.
+fn nominal_optimum(problem: &Problem, run: &Run) -> Option<f64> {
+    let nominal = nominal(problem).ok().filter(|_| *problem.uncertainty() != Uncertainty::Nominal)?;
     let options = robnet_static::Options::new(Default::default(), run.quiet_settings());
-    match robnet_static::solve(&problem.with_uncertainty(nominal).ok()?, &options) {
+    match robnet_static::solve(&nominal, &options) {
         Ok(Outcome::Optimal(solved)) => Some(solved.plan.objective),
         _ => None,
     }
@@ -96,7 +109,7 @@ fn plan_file(instance: Instance, problem: &Problem, outcome: Outcome, nominal: O
     Ok(plan)
 }
 
-fn no_route(problem: &Problem, id: DemandId) -> String {
+pub fn no_route(problem: &Problem, id: DemandId) -> String {
     let (network, demand) = (problem.network(), &problem.demands()[id]);
     let [from, to] = [demand.from, demand.to].map(|node| &network.nodes()[node].name);
     let why = if robnet_graph::shortest_path(network, demand.from, demand.to, |_| Some(1.0)).is_none() {

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use robnet_design::{Objective, Plan, Uncertainty};
+use robnet_design::{Objective, Plan, Routing, Uncertainty};
 use robnet_formats::{Answer, PlanFile};
 use robnet_graph::{Network, ResourceId};
 
@@ -11,14 +11,17 @@ use crate::output::{number, percent};
 use crate::table::Table;
 
 const LISTED_LINKS: usize = 5;
+const LISTED_STEPS: usize = 6;
 
-pub fn of(file: &PlanFile, routing: &impl Display) -> String {
+pub fn of(file: &PlanFile, network: &Network, policy: &impl Display) -> String {
     let Answer::Design(answer) = &file.answer else { unreachable!("design makes design plans") };
     let set = file.instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal);
     let mut facts = Table::of_facts();
     facts.fact("network", describe::instance(&file.instance));
     facts.fact("traffic", describe::set(set));
-    facts.fact("routing", routing);
+    let detail =
+        answer.plan.as_ref().map(|plan| describe::routing_detail(&plan.routing)).filter(|detail| !detail.is_empty());
+    facts.fact("routing", detail.map_or_else(|| policy.to_string(), |detail| format!("{policy}, {detail}")));
     describe::result(&mut facts, file, describe::objective(answer.objective));
     let Some(plan) = &answer.plan else { return facts.to_string() };
     if let Some(nominal) = answer.nominal.filter(|&nominal| nominal > 0.0) {
@@ -27,7 +30,20 @@ pub fn of(file: &PlanFile, routing: &impl Display) -> String {
         let (size, side) = (percent(premium.abs()), if premium > -1e-6 { "over" } else { "under" });
         facts.fact("premium", format_args!("{size} {side} {traffic} ({})", number(nominal)));
     }
-    format!("{facts}\n{}", fullest_links(&file.instance.network, plan, answer.objective))
+    format!("{facts}\n{}{}", fullest_links(network, plan, answer.objective), refinements(plan, answer.objective))
+}
+
+/// How a multi-static plan's objective fell, in a few steps from the first to the last.
+fn refinements(plan: &Plan, objective: Objective) -> String {
+    let Routing::MultiStatic(routing) = &plan.routing else { return String::new() };
+    let mut table = Table::new(">>>");
+    table.row(["routings", describe::objective(objective), "after"]);
+    let last = routing.history.len().saturating_sub(1);
+    let stride = last.div_ceil(LISTED_STEPS).max(1);
+    for (_, step) in routing.history.iter().enumerate().filter(|(index, _)| index % stride == 0 || *index == last) {
+        table.row([step.routings.to_string(), number(step.objective), format!("{:.2} s", step.seconds)]);
+    }
+    format!("\n{table}")
 }
 
 /// The resources that need most, against what is installed where every link says that.

@@ -1,19 +1,16 @@
 //! An outer description of the routable set, by some of its metric inequalities.
-//!
-//! A plan for the envelope serves the set. A bound for the envelope rests on finitely many of its
-//! points; if those are routable with congestion λ, the bound divided by λ holds for the set, since
-//! the optimum grows in proportion with the traffic.
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
-use robnet_design::{Problem, Settings};
+
 use robnet_lp::{Model, Var, sum};
 use robnet_polytope::Polytope;
 
-use crate::error::Result;
 use crate::metric::Oracle;
-use crate::space::Ranges;
+use crate::{DesignError, Halfspace, Problem, Settings};
+
+type Result<T> = std::result::Result<T, DesignError>;
 
 /// A point that overloads the network by less than this share counts as routable.
 const TOLERANCE: f64 = 2e-8;
@@ -24,7 +21,14 @@ const PROBES: usize = 200;
 /// Further facets cost the model more than the rounds that they save.
 const FIRST_FACETS_PER_DEMAND: usize = 6;
 
-pub(crate) struct Envelope<'a> {
+/// An outer description of the matrices that a problem's installed capacities can carry.
+///
+/// Its points give each demand's volume as a share of that demand's maximum flow. A plan for the
+/// envelope serves the routable set. A bound for the envelope rests on finitely many of its points; if
+/// those are routable with congestion λ, the bound divided by λ holds for the set, since the optimum
+/// grows in proportion with the traffic.
+pub struct Envelope<'a> {
+    problem: &'a Problem,
     oracle: Oracle<'a>,
     /// Whether each demand can be anything but constant.
     varies: Vec<bool>,
@@ -33,10 +37,10 @@ pub(crate) struct Envelope<'a> {
 
 impl<'a> Envelope<'a> {
     /// Starts from each demand's minimum cut, and cuts off random corners while that is easy.
-    pub fn new(problem: &'a Problem, ranges: &Ranges, settings: &Settings) -> Result<Self> {
-        let oracle = Oracle::new(problem, ranges.peak.ids().map(|id| ranges.width(id)).collect());
-        let varies: Vec<bool> = ranges.peak.ids().map(|id| ranges.width(id) > 0.0).collect();
-        let mut envelope = Self { oracle, varies, facets: Vec::new() };
+    pub fn new(problem: &'a Problem, settings: &Settings) -> Result<Self> {
+        let oracle = Oracle::new(problem);
+        let varies: Vec<bool> = oracle.peaks().iter().map(|&peak| peak > 0.0).collect();
+        let mut envelope = Self { problem, oracle, varies, facets: Vec::new() };
         let count = envelope.varies.len();
         // A little of every other demand picks a facet out of the inequalities that are tight for one.
         let axis = |h: usize| (0..count).map(|other| if other == h { 1.0 } else { 1e-3 }).collect();
@@ -57,6 +61,25 @@ impl<'a> Envelope<'a> {
     /// The envelope, with each volume as a share of its peak.
     pub fn set(&self) -> Result<Polytope> {
         self.set_of(&self.facets)
+    }
+
+    /// The matrix that `point` stands for.
+    pub(crate) fn volumes(&self, point: &[f64]) -> Vec<f64> {
+        let volume = |((demand, peak), share): ((&robnet_graph::Demand, &f64), &f64)| {
+            if demand.from == demand.to { demand.value } else { peak * share }
+        };
+        self.problem.demands().iter().zip(self.oracle.peaks()).zip(point).map(volume).collect()
+    }
+
+    /// The envelope in terms of the volumes.
+    pub(crate) fn halfspaces(&self) -> Vec<Halfspace> {
+        let peaks = self.oracle.peaks();
+        let facets = self.facets.iter().map(|facet| {
+            let weights = peaks.entries().zip(facet).filter(|(_, weight)| **weight > 0.0);
+            Halfspace::new(weights.map(|((id, peak), weight)| (id, weight / peak)).collect(), 1.0)
+        });
+        let highest = self.volumes(&vec![1.0; peaks.len()]);
+        facets.chain(peaks.ids().zip(highest).map(|(id, most)| Halfspace::new(vec![(id, 1.0)], most))).collect()
     }
 
     fn set_of(&self, facets: &[Vec<f64>]) -> Result<Polytope> {

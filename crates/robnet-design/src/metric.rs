@@ -6,11 +6,10 @@
 use std::collections::BTreeSet;
 use std::sync::RwLock;
 
-use robnet_design::{DesignError, Problem};
-use robnet_graph::{DemandId, IdVec, Path, ResourceId, shortest_path};
+use robnet_graph::{DemandId, IdVec, Path, ResourceId, max_flow, shortest_path};
 use robnet_lp::{GrowingModel, Model, Options, Outcome, Var, sum};
 
-use crate::error::Result;
+use crate::{DesignError, Problem};
 
 /// A path that is shorter by less than this share is no better.
 const TOLERANCE: f64 = 1e-9;
@@ -33,18 +32,32 @@ pub(crate) struct Oracle<'a> {
 }
 
 impl<'a> Oracle<'a> {
-    pub fn new(problem: &'a Problem, peaks: IdVec<DemandId, f64>) -> Self {
+    pub fn new(problem: &'a Problem) -> Self {
+        let network = problem.network();
+        let installed = |arc| network.link_of(arc).capacity.unwrap_or(0.0);
+        let peaks =
+            problem.demands().iter().map(|demand| max_flow(network, demand.from, demand.to, installed).value).collect();
         Self { problem, peaks, known: RwLock::default() }
     }
 
+    pub fn peaks(&self) -> &IdVec<DemandId, f64> {
+        &self.peaks
+    }
+
+    pub fn into_paths(self) -> IdVec<DemandId, Vec<Path>> {
+        let mut paths = IdVec::filled(self.peaks.len(), Vec::new());
+        self.known.into_inner().expect("no writer panics").into_iter().for_each(|(h, path)| paths[h].push(path));
+        paths
+    }
+
     /// Maximises the left side over the lengths with a right side of 1, adding a row per path as needed.
-    pub fn separate(&self, point: &[f64]) -> Result<Metric> {
+    pub fn separate(&self, point: &[f64]) -> Result<Metric, DesignError> {
         let network = self.problem.network();
         let installed = |resource| network.link_of_resource(resource).capacity.unwrap_or(0.0);
         let mut model = Model::new();
         // A resource's price is its length times its capacity, and a demand's its distance times its peak.
         let price: IdVec<ResourceId, Var> = network.resources().ids().map(|_| model.variable("", 0.0..)).collect();
-        let weight: IdVec<DemandId, Var> = self.peaks.ids().map(|_| model.variable("", 0.0..=1.0)).collect();
+        let weight: IdVec<DemandId, Var> = self.peaks.ids().map(|_| model.variable("", 0.0..=2.0)).collect();
         let counts = |h: DemandId| point[h.index()] > 0.0 && self.peaks[h] > 0.0;
         model.row("", sum(price.iter().copied()).le(1.0));
         model.maximize(sum(weight.entries().filter(|(h, _)| counts(*h)).map(|(h, &var)| point[h.index()] * var)));
@@ -55,10 +68,10 @@ impl<'a> Oracle<'a> {
         let mut rows = self.known.read().expect("no writer panics").clone();
         rows.iter().filter(|row| counts(row.0)).for_each(|(h, path)| _ = model.row("", no_longer(*h, path)));
 
-        let mut model = GrowingModel::new(model, Options::new().with_solver(robnet_lp::Solver::Auto));
+        let mut model = GrowingModel::new(model, Options::new());
         loop {
             let Outcome::Optimal(best) = model.solve()? else {
-                return Err(DesignError::NoOptimum { what: "the routing of a matrix" }.into());
+                return Err(DesignError::NoOptimum { what: "the routing of a matrix" });
             };
             let length = |arc: robnet_graph::ArcId| {
                 let resource = network.arcs()[arc].resource;

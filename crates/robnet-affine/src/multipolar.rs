@@ -1,0 +1,229 @@
+//! Multipolar routing: model (1.8) of Al-Najjar's thesis, which is affine routing in the weights of poles.
+
+use rayon::prelude::*;
+use robnet_design::{
+    Aggregation, DesignError, Formulation, Halfspace, MultipolarRouting, Outcome, Plan, Problem, Routing, Scenario,
+    Settings, Variant,
+};
+use robnet_graph::DemandId;
+use robnet_lp::Model;
+use robnet_polytope::{Polytope, PolytopeError};
+use robnet_robust::Method;
+
+use crate::commodity::Commodity;
+use crate::error::{AffineError, Result};
+use crate::master::Master;
+use crate::space::{Ranges, Space};
+use crate::{flows, search, size};
+
+/// A point is in a hull if it is this close, with each demand in the unit of its range.
+const TOLERANCE: f64 = 1e-8;
+
+/// Matrices whose mixes hold the set.
+#[derive(Clone, Debug)]
+pub struct Poles {
+    matrices: Vec<Scenario>,
+    envelope: Vec<Halfspace>,
+}
+
+impl Poles {
+    /// The given poles, unless their mixes miss a vertex of the set that no other dominates.
+    ///
+    /// That check lists the vertices, so it is refused where [`Problem::vertices`] is.
+    pub fn given(problem: &Problem, matrices: Vec<Scenario>, settings: &Settings) -> Result<Self> {
+        let vertices = problem.vertices(settings)?;
+        let hull = Polytope::hull(matrices.iter().map(|pole| pole.traffic.as_slice().to_vec()).collect())?;
+        let units: Vec<f64> =
+            Ranges::of(problem)?.peak.iter().map(|&peak| if peak > 0.0 { peak } else { 1.0 }).collect();
+        let hull = hull.rescaled(&vec![0.0; units.len()], &units)?;
+        let miss = |vertex: &robnet_design::Traffic| {
+            let shares: Vec<f64> = vertex.iter().zip(&units).map(|(volume, unit)| volume / unit).collect();
+            let nearest = hull.nearest(&shares)?;
+            let gap = |h: usize| (shares[h] - nearest.point[h]).abs();
+            let Some(h) =
+                (0..units.len()).max_by(|&a, &b| gap(a).total_cmp(&gap(b))).filter(|_| nearest.distance > TOLERANCE)
+            else {
+                return Ok(());
+            };
+            let name = |id: DemandId| &problem.demands()[id].name;
+            let volumes: Vec<String> =
+                vertex.entries().take(20).map(|(id, volume)| format!("{:?}: {volume}", name(id))).collect();
+            let matrix = volumes.join(", ") + if vertex.len() > 20 { ", …" } else { "" };
+            Err(AffineError::Poles {
+                matrix,
+                demand: name(DemandId::new(h)).clone(),
+                nearest: nearest.point[h] * units[h],
+            })
+        };
+        vertices.matrices.par_iter().map(miss).find_first(Result::is_err).unwrap_or(Ok(()))?;
+        Ok(Self { matrices, envelope: vertices.envelope })
+    }
+
+    /// The vertices of the set that no other dominates. With these, multipolar routing is dynamic routing.
+    pub fn vertices(problem: &Problem, settings: &Settings) -> Result<Self> {
+        let vertices = problem.vertices(settings)?;
+        Ok(Self {
+            matrices: named(vertices.matrices.into_iter().map(|vertex| vertex.into_iter().collect())),
+            envelope: vertices.envelope,
+        })
+    }
+
+    /// At most `most` poles, or a simplex around the set if that has more.
+    ///
+    /// They are the vertices of the set if those are few enough. Otherwise the simplex, with which multipolar
+    /// routing is affine routing, loses one far corner after another to a hyperplane that touches the set.
+    pub fn generate(problem: &Problem, most: usize, settings: &Settings) -> Result<Self> {
+        match Self::vertices(problem, settings) {
+            Ok(vertices) if vertices.matrices.len() <= most => return Ok(vertices),
+            Ok(_) | Err(AffineError::Design(DesignError::Set(PolytopeError::TooManyVertices { .. }))) => {}
+            Err(error) => return Err(error),
+        }
+        Self::around(problem, most, settings)
+    }
+
+    /// The same without trying the set's own vertices.
+    pub fn around(problem: &Problem, most: usize, settings: &Settings) -> Result<Self> {
+        let ranges = Ranges::of(problem)?;
+        let widths: Vec<f64> = ranges.peak.ids().map(|id| ranges.width(id)).collect();
+        let per_width = |amount: f64, h: usize| if widths[h] > 0.0 { amount / widths[h] } else { 0.0 };
+        let touching = |weights: Vec<f64>| -> Result<Halfspace> {
+            let most = problem.set().maximize(&weights)?.value;
+            Ok(Halfspace::new((0..).map(DemandId::new).zip(weights).filter(|entry| entry.1 != 0.0).collect(), most))
+        };
+        let mut envelope: Vec<Halfspace> =
+            ranges.least.entries().map(|(id, least)| Halfspace::new(vec![(id, -1.0)], -least)).collect();
+        envelope.extend(
+            ranges
+                .least
+                .entries()
+                .filter(|(id, _)| widths[id.index()] == 0.0)
+                .map(|(id, &least)| Halfspace::new(vec![(id, 1.0)], least)),
+        );
+        let lid = touching((0..widths.len()).map(|h| per_width(1.0, h)).collect())?;
+        let height = lid.most - lid.weights.iter().map(|&(id, weight)| weight * ranges.least[id]).sum::<f64>();
+        let mut corners = vec![ranges.least.as_slice().to_vec(); 1 + lid.weights.len()];
+        corners[1..]
+            .iter_mut()
+            .zip(&lid.weights)
+            .for_each(|(corner, (id, weight))| corner[id.index()] += height / weight);
+        envelope.push(lid);
+
+        while corners.len() < most && !settings.stop.is_due() {
+            let outwards = |corner: &Vec<f64>| -> Result<Vec<f64>> {
+                let nearest = problem.set().nearest(corner)?.point;
+                Ok((0..widths.len())
+                    .map(|h| per_width(corner[h] - nearest[h], h))
+                    .map(|step| if step.abs() > 1e-7 { step } else { 0.0 })
+                    .collect())
+            };
+            let length = |step: &Vec<f64>| step.iter().map(|part| part * part).sum::<f64>();
+            let steps = corners.par_iter().map(outwards).collect::<Result<Vec<_>>>()?;
+            let Some(step) =
+                steps.into_iter().max_by(|a, b| length(a).total_cmp(&length(b))).filter(|step| length(step) > 0.0)
+            else {
+                break;
+            };
+            envelope.push(touching((0..widths.len()).map(|h| per_width(step[h], h)).collect())?);
+            let is_new = envelope[..envelope.len() - 1].iter().all(|row| Some(row) != envelope.last());
+            match polytope_of(&envelope, &ranges)?.vertices(most) {
+                Ok(more) if is_new => corners = more,
+                _ => {
+                    envelope.pop();
+                    break;
+                }
+            }
+        }
+        Ok(Self { matrices: named(corners.into_iter()), envelope })
+    }
+
+    /// The poles.
+    pub fn matrices(&self) -> &[Scenario] {
+        &self.matrices
+    }
+}
+
+fn named(points: impl Iterator<Item = Vec<f64>>) -> Vec<Scenario> {
+    (1..)
+        .zip(points)
+        .map(|(number, point)| {
+            Scenario::new(format!("pole {number}"), point.into_iter().map(|volume| volume.max(0.0)).collect())
+        })
+        .collect()
+}
+
+fn polytope_of(envelope: &[Halfspace], ranges: &Ranges) -> Result<Polytope> {
+    let mut model = Model::new();
+    let volumes: Vec<_> = ranges.least.entries().map(|(id, &least)| model.variable(id.to_string(), least..)).collect();
+    for (number, Halfspace { weights, most, .. }) in envelope.iter().enumerate() {
+        model.row(
+            ("side", number),
+            robnet_lp::sum(weights.iter().map(|&(id, weight)| weight * volumes[id.index()])).le(*most),
+        );
+    }
+    Ok(Polytope::from_model(&model, &volumes)?)
+}
+
+/// Model (1.8) for some poles.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Multipolar {
+    /// The poles.
+    pub poles: Poles,
+    /// Which demands travel as one flow; each alone by default, as in the thesis.
+    pub aggregation: Aggregation,
+    /// As in [`Options`](crate::Options).
+    pub memory: f64,
+    /// The solver, the limits and the listener.
+    pub settings: Settings,
+}
+
+impl Multipolar {
+    /// The default options for `poles`.
+    pub fn new(poles: Poles, settings: Settings) -> Self {
+        Self { poles, aggregation: Aggregation::None, memory: crate::DEFAULT_MEMORY, settings }
+    }
+
+    fn variant(&self) -> Variant {
+        Variant::new(Formulation::NodeArc, self.aggregation)
+    }
+
+    fn parts(&self, problem: &Problem) -> Result<(Space, Vec<Commodity>)> {
+        let ranges = Ranges::of(problem)?;
+        let size = size::with_poles(problem, &ranges, self.variant(), self.poles.matrices.len());
+        if size.bytes > self.memory {
+            return Err(AffineError::TooLarge { variant: self.variant(), size, memory: self.memory });
+        }
+        let space = Space::of_poles(problem, &self.poles.matrices)?;
+        let commodities = Commodity::all(problem, &ranges, &space, self.variant());
+        Ok((space, commodities))
+    }
+
+    /// The model with its robust rows dualised, for another solver to read.
+    pub fn plain_model(&self, problem: &Problem) -> Result<Model> {
+        let (space, commodities) = self.parts(problem)?;
+        Ok(Master::new(problem, Formulation::NodeArc, &space, &commodities).model.counterpart()?)
+    }
+
+    /// The best routing for these poles, and its capacities. It is never worse than the best static one.
+    pub fn solve(&self, problem: &Problem) -> Result<Outcome> {
+        let (space, mut commodities) = self.parts(problem)?;
+        let first = robnet_static::solve(
+            problem,
+            &robnet_static::Options::new(Default::default(), search::without_bounds(&self.settings)),
+        )?;
+        let Some(start) = first.solved() else { return Ok(first) };
+        let floor = search::one_matrix_bound(problem, &start.plan, &self.settings)?;
+        let mut best = flows::static_plan(&start.plan, self.variant(), &mut commodities, &space);
+        let found = Master::new(problem, Formulation::NodeArc, &space, &commodities)
+            .solve(Method::Dual, &self.settings.lp_options())?;
+        if let Some(flows) = &found.flows {
+            flows::keep_better(&mut best, problem, self.variant(), &commodities, flows, &space)?;
+        }
+        let Routing::Affine(flows) = best.routing else { unreachable!("flows make affine plans") };
+        let routing = MultipolarRouting::new(self.poles.matrices.clone(), self.poles.envelope.clone(), flows);
+        Ok(Outcome::of(
+            Plan::new(best.capacities, Routing::Multipolar(routing), best.objective),
+            found.bound.max(floor),
+        ))
+    }
+}

@@ -1,0 +1,65 @@
+//! Writing a matrix as a mix: of the matrices of a multi-static plan's regions, or of poles.
+
+use robnet_graph::{IdVec, Path};
+use robnet_lp::{Expr, Model, Options, Solution, Var, sum};
+
+use crate::dynamic::Flows;
+use crate::{DesignError, MultiStaticRouting, MultipolarRouting, Problem, Traffic};
+
+/// Minimises the traffic that `mixed` leaves uncovered, which is none for a matrix of the set.
+fn cover(mut model: Model, mixed: &[Expr], traffic: &Traffic) -> Result<Solution, DesignError> {
+    let mut uncovered = Expr::default();
+    for (mixed, &volume) in mixed.iter().zip(traffic) {
+        let missing = model.variable("", 0.0..);
+        model.row("", (missing + mixed).ge(volume));
+        uncovered += missing;
+    }
+    model.minimize(uncovered);
+    model.solve(&Options::new())?.into_solution().ok_or(DesignError::NoOptimum { what: "the mix that serves a matrix" })
+}
+
+/// The weight of each routing, and the flows of a mix of their regions' matrices that is at least `traffic`.
+pub(super) fn routings(
+    problem: &Problem,
+    routing: &MultiStaticRouting,
+    traffic: &Traffic,
+) -> Result<(Vec<f64>, Flows), DesignError> {
+    let mut model = Model::new();
+    let weights: Vec<Var> = routing.parts.iter().map(|_| model.variable("", 0.0..)).collect();
+    model.row("", sum(weights.iter().copied()).equals(1.0));
+    let mut pieces = Vec::new();
+    for ((region, _), &weight) in routing.parts.iter().zip(&weights) {
+        pieces.push(problem.region(region)?.embed(&mut model, "", weight));
+    }
+    let mixed: Vec<Expr> = (0..traffic.len()).map(|h| sum(pieces.iter().map(|piece| &piece[h]))).collect();
+    let best = cover(model, &mixed, traffic)?;
+
+    let mut flows: Flows = IdVec::filled(traffic.len(), Vec::new());
+    for ((_, routing), piece) in routing.parts.iter().zip(&pieces) {
+        for ((flows, shares), volume) in flows.iter_mut().zip(&routing.shares).zip(piece) {
+            for (path, share) in shares {
+                let known = flows.iter().position(|(other, _): &(Path, f64)| other == path).unwrap_or_else(|| {
+                    flows.push((path.clone(), 0.0));
+                    flows.len() - 1
+                });
+                flows[known].1 += share * best.value(volume).max(0.0);
+            }
+        }
+    }
+    Ok((weights.iter().map(|&weight| best[weight]).collect(), flows))
+}
+
+/// The weights of the poles in a matrix of the set that is at least `traffic`, and that matrix.
+pub(super) fn poles(
+    problem: &Problem,
+    routing: &MultipolarRouting,
+    traffic: &Traffic,
+) -> Result<(Vec<f64>, Traffic), DesignError> {
+    let mut model = Model::new();
+    let (weights, mixed) = problem.mixes(&mut model, &routing.poles);
+    let best = cover(model, &mixed, traffic)?;
+    Ok((
+        weights.iter().map(|&weight| best[weight]).collect(),
+        mixed.iter().map(|volume| best.value(volume).max(0.0)).collect(),
+    ))
+}

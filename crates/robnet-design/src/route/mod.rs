@@ -1,0 +1,125 @@
+//! From a plan and one traffic matrix to paths and loads.
+
+mod detours;
+mod mixing;
+mod rooms;
+
+use robnet_graph::{DemandId, IdVec, Path, ResourceId};
+
+use crate::dynamic::{self, Flows};
+use crate::{AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, Traffic};
+
+/// A difference below this share of an amount is rounding.
+const TOLERANCE: f64 = 1e-5;
+
+/// A path with less than this share of its demand is the solver's dust.
+const DUST: f64 = 1e-7;
+
+/// One matrix as a plan sends it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Routed {
+    /// Each demand's paths with their amounts, which sum to its volume.
+    pub paths: IdVec<DemandId, Vec<(Path, f64)>>,
+    /// What each resource then carries.
+    pub loads: IdVec<ResourceId, f64>,
+    /// What the plan allows each resource: its capacity, or under congestion the plan's share of the installed one.
+    pub limits: IdVec<ResourceId, f64>,
+    /// The resources that carry more than that.
+    pub overflowing: Vec<ResourceId>,
+    /// The demands that have traffic and no route at all.
+    pub stranded: Vec<DemandId>,
+    /// How much traffic must be added or removed in all to reach the plan's set; zero inside it.
+    pub distance: f64,
+    /// The weight of each routing of a multi-static plan, or of each pole of a multipolar one.
+    pub mix: Vec<f64>,
+}
+
+/// Sends `traffic` as `plan` says.
+///
+/// An affine plan reserves room for each commodity. A maximum flow within that room, split into
+/// paths, is a true flow per demand even if the reservations are aggregated or not conserved.
+/// A multi-static or multipolar plan first finds its mix by an LP, and a dynamic plan its whole flow.
+/// Outside the set the room may not suffice: a demand's paths are then scaled up to its volume,
+/// and one without any takes its cheapest route.
+///
+/// # Panics
+///
+/// If the plan's routing has faults that [`check`](crate::check) reports.
+pub fn route(problem: &Problem, plan: &Plan, traffic: &Traffic) -> Result<Routed, DesignError> {
+    let network = problem.network();
+    crate::sets::check_traffic(problem.demands(), "the traffic", traffic)?;
+    let nearest = problem.set().nearest(traffic.as_slice())?;
+    let outside = nearest.distance > 1e-7 * traffic.iter().sum::<f64>().max(nearest.point.iter().sum());
+
+    let limit = |resource| match problem.objective() {
+        Objective::Cost => plan.capacities[resource],
+        Objective::Congestion => plan.objective * network.link_of_resource(resource).capacity.unwrap_or(0.0),
+    };
+    let limits: IdVec<ResourceId, f64> = plan.capacities.ids().map(limit).collect();
+    let (mix, mut paths) = follow(problem, &plan.routing, &plan.capacities, traffic)?;
+    let stranded = traffic.ids().filter(|&id| !fill(problem, id, traffic[id], &mut paths[id])).collect();
+
+    let mut loads = IdVec::filled(network.resources().len(), 0.0);
+    for (path, amount) in paths.iter().flatten() {
+        path.arcs().iter().for_each(|&arc| loads[network.arcs()[arc].resource] += amount);
+    }
+    let dust = 0.1 * loads.iter().copied().fold(0.0, f64::max);
+    let overflowing = loads.ids().filter(|&id| loads[id] - limits[id] > TOLERANCE * limits[id].max(dust)).collect();
+    Ok(Routed {
+        paths,
+        loads,
+        limits,
+        overflowing,
+        stranded,
+        distance: if outside { nearest.distance } else { 0.0 },
+        mix,
+    })
+}
+
+/// The mix, and each demand's paths with amounts that are in the right proportions.
+fn follow(
+    problem: &Problem,
+    routing: &Routing,
+    capacities: &IdVec<ResourceId, f64>,
+    traffic: &Traffic,
+) -> Result<(Vec<f64>, Flows), DesignError> {
+    let within_rooms = |routing: &AffineRouting, traffic: &Traffic, weights: Vec<f64>| {
+        let mut paths = Flows::filled(traffic.len(), Vec::new());
+        routing
+            .commodities
+            .iter()
+            .for_each(|commodity| rooms::split(problem, commodity, traffic, &weights, &mut paths));
+        (weights, paths)
+    };
+    Ok(match routing {
+        Routing::Static(routing) => (Vec::new(), routing.shares.clone()),
+        Routing::Affine(routing) => within_rooms(routing, traffic, Vec::new()),
+        Routing::MultiStatic(routing) => mixing::routings(problem, routing, traffic)?,
+        Routing::Multipolar(routing) => {
+            let (weights, mixed) = mixing::poles(problem, routing, traffic)?;
+            within_rooms(&routing.flows, &mixed, weights)
+        }
+        Routing::Dynamic(routing) => match &routing.proof {
+            Proof::Routing(routing) => follow(problem, routing, capacities, traffic)?,
+            Proof::Vertices { paths, .. } => (Vec::new(), dynamic::send(problem, paths, capacities, traffic)?),
+            Proof::Installed => {
+                (Vec::new(), dynamic::send(problem, &detours::paths(problem, traffic)?, capacities, traffic)?)
+            }
+        },
+    })
+}
+
+/// Scales `paths` so that they carry `volume`, and tells whether the demand has a route for it.
+fn fill(problem: &Problem, id: DemandId, volume: f64, paths: &mut Vec<(Path, f64)>) -> bool {
+    let total = |paths: &[(Path, f64)]| paths.iter().map(|path| path.1).sum::<f64>();
+    let least = DUST * total(paths);
+    paths.retain(|path| volume > 0.0 && path.1 > least);
+    if paths.is_empty() && volume > 0.0 {
+        let Some(path) = problem.cheapest_route(id) else { return false };
+        paths.push((path, 1.0));
+    }
+    let total = total(paths);
+    paths.iter_mut().for_each(|path| path.1 = path.1 / total * volume);
+    true
+}

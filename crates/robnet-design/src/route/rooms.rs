@@ -1,0 +1,63 @@
+//! True flows within what an affine routing reserves for a commodity.
+
+use std::collections::BTreeMap;
+
+use robnet_graph::{ArcId, DemandId, IdVec, Link, LinkMode, Network, Node, NodeId, Path, max_flow, take_paths};
+
+use crate::dynamic::Flows;
+use crate::{Commodity, Problem, Traffic, Waypoint};
+
+/// A commodity's legs as a graph, with the room that each has under one matrix.
+#[derive(Default)]
+struct Rooms<'a> {
+    graph: Network,
+    nodes: BTreeMap<Waypoint, NodeId>,
+    legs: IdVec<ArcId, (&'a [ArcId], f64)>,
+}
+
+impl<'a> Rooms<'a> {
+    fn new_node(&mut self) -> NodeId {
+        self.graph.add_node(Node::new(self.graph.nodes().len().to_string())).expect("numbers differ")
+    }
+
+    fn node(&mut self, waypoint: Waypoint) -> NodeId {
+        let node = self.nodes.get(&waypoint).copied().unwrap_or_else(|| self.new_node());
+        *self.nodes.entry(waypoint).or_insert(node)
+    }
+
+    fn join(&mut self, from: NodeId, to: NodeId, arcs: &'a [ArcId], room: f64) -> ArcId {
+        let link = Link::new(self.legs.len().to_string(), from, to).with_mode(LinkMode::Directed);
+        self.graph.add_link(link).expect("numbers differ");
+        self.legs.push((arcs, room))
+    }
+}
+
+/// `weights` are those of the poles, if there are any.
+pub(super) fn split(problem: &Problem, commodity: &Commodity, traffic: &Traffic, weights: &[f64], paths: &mut Flows) {
+    let mut rooms = Rooms::default();
+    let (spring, drain) = (rooms.new_node(), rooms.new_node());
+    for leg in commodity.legs.iter().filter(|leg| !leg.arcs.is_empty()) {
+        let (from, to) = (rooms.node(leg.from), rooms.node(leg.to));
+        rooms.join(
+            from,
+            to,
+            &leg.arcs,
+            leg.flow.at(traffic)
+                + leg.flow.poles.iter().zip(weights).map(|(slope, weight)| slope * weight).sum::<f64>(),
+        );
+    }
+    let source_of = |id: DemandId| problem.demands()[id].from;
+    let one_source = commodity.demands.windows(2).all(|pair| source_of(pair[0]) == source_of(pair[1]));
+    let mut meters = Vec::new();
+    for &id in &commodity.demands {
+        let [source, sink] = [source_of(id), problem.demands()[id].to].map(|node| rooms.node(Waypoint::new(node, 0)));
+        let (inlet, outlet) = (rooms.join(spring, source, &[], traffic[id]), rooms.join(sink, drain, &[], traffic[id]));
+        meters.push((id, source, sink, if one_source { outlet } else { inlet }));
+    }
+    let mut flow = max_flow(&rooms.graph, spring, drain, |leg| rooms.legs[leg].1).flow;
+    for (id, source, sink, meter) in meters {
+        let crossed = |legs: Path| Path::new(legs.arcs().iter().flat_map(|&leg| rooms.legs[leg].0).copied().collect());
+        let taken = take_paths(&rooms.graph, source, sink, flow[meter], &mut flow);
+        paths[id] = taken.into_iter().map(|(legs, amount)| (crossed(legs), amount)).collect();
+    }
+}

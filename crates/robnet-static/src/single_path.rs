@@ -1,0 +1,126 @@
+//! One path per demand: section 1.3.1 of the thesis. The problem is NP-hard.
+//!
+//! The best split routing gives the first bound and the candidates for a local search, whose result
+//! starts the node-arc MILP.
+
+use robnet_design::{DesignError, Outcome, Plan, Problem, Routing, Settings, Solved, StaticRouting};
+use robnet_graph::{DemandId, IdVec, Path, ResourceId};
+use robnet_robust::Method;
+
+use crate::loads::{self, Evaluated};
+use crate::node_arc::NodeArc;
+
+/// A larger MILP is not tried: it would find nothing in any useful time.
+const MOST_BINARIES: usize = 50_000;
+
+pub(crate) fn solve(problem: &Problem, split: &Solved, settings: &Settings) -> Result<Outcome, DesignError> {
+    let Routing::Static(routing) = &split.plan.routing else { unreachable!("static routing makes static plans") };
+    let mut best = improve(problem, routing, settings)?;
+    let finish = |best: Evaluated, bound| {
+        let mut routing = StaticRouting::new(best.shares);
+        routing.single_path = true;
+        Outcome::of(Plan::new(best.loads, Routing::Static(routing), best.objective), bound)
+    };
+    let first = finish(best.clone(), split.bound);
+    if matches!(first, Outcome::Optimal(_)) || problem.demands().len() * problem.network().arcs().len() > MOST_BINARIES
+    {
+        return Ok(first);
+    }
+    settings.report(best.objective, split.bound);
+
+    let mut plain = NodeArc::new(problem, |h| !routing.shares[h].is_empty(), true);
+    // Only a better routing is of interest, which prunes the search from its start.
+    plain.model.row("cutoff", plain.objective.clone().le(best.objective * (1.0 - 5e-7)));
+    let mut options = settings.lp_options();
+    if !options.solver.takes_integers() {
+        options.solver = robnet_lp::Solver::Auto;
+    }
+    let bound = match plain.model.solve(Method::Dual, &options)? {
+        robnet_lp::Outcome::Infeasible => best.objective * (1.0 - 5e-7),
+        outcome => match outcome.into_solution() {
+            Some(solution) => {
+                let mut shares = plain.shares(&solution, best.shares.clone());
+                shares.iter_mut().for_each(|paths| *paths = widest(paths));
+                let found = loads::evaluate(problem, problem.set(), shares)?;
+                if found.objective < best.objective {
+                    best = found;
+                }
+                solution.lp().bound().unwrap_or(0.0)
+            }
+            None => 0.0,
+        },
+    };
+    Ok(finish(best, bound.max(split.bound)))
+}
+
+fn widest(paths: &[(Path, f64)]) -> Vec<(Path, f64)> {
+    paths.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(path, _)| (path.clone(), 1.0)).into_iter().collect()
+}
+
+/// Starts each demand on its widest path, and moves one at a time while that helps.
+fn improve(problem: &Problem, split: &StaticRouting, settings: &Settings) -> Result<Evaluated, DesignError> {
+    let network = problem.network();
+    let mut best = loads::evaluate(problem, problem.set(), split.shares.iter().map(|paths| widest(paths)).collect())?;
+    let mut crossings = loads::crossings(network, &best.shares);
+    // Under congestion, a high power of the fullness rewards relief of links that are nearly the worst.
+    let power = if problem.objective() == robnet_design::Objective::Cost { 1 } else { 16 };
+    let scale = best.objective.max(f64::MIN_POSITIVE);
+    let score = |resource: ResourceId, load: f64| (problem.unit_price(resource) * load / scale).powi(power);
+    let mut current = best.clone();
+    let mut moved = true;
+    while std::mem::take(&mut moved) {
+        for h in problem.demands().ids().take_while(|_| !settings.stop.is_due()) {
+            let demand = &problem.demands()[h];
+            let Some((taken, _)) = current.shares[h].first().cloned() else { continue };
+            let volume = demand.value + demand.deviation.unwrap_or(0.0);
+            let growth = |arc| {
+                let resource = network.arcs()[arc].resource;
+                let others =
+                    (current.loads[resource] - if taken.arcs().contains(&arc) { volume } else { 0.0 }).max(0.0);
+                problem.is_usable(arc).then(|| (score(resource, others + volume) - score(resource, others)).min(1e100))
+            };
+            let detour = demand.shortest_route(network, growth).map(|route| route.1);
+            for path in split.shares[h].iter().map(|entry| &entry.0).chain(&detour) {
+                let changes = changes(problem, h, &current.shares[h][0].0, path, &crossings)?;
+                let gain: f64 =
+                    changes.iter().map(|(id, _, load)| score(*id, current.loads[*id]) - score(*id, *load)).sum();
+                if gain > 1e-9 {
+                    for (resource, crossing, load) in changes {
+                        (crossings[resource.index()], current.loads[resource]) = (crossing, load);
+                    }
+                    current.shares[h] = vec![(path.clone(), 1.0)];
+                    current.objective = problem.value_of(&current.loads);
+                    moved = true;
+                }
+            }
+            if current.objective < best.objective {
+                best = current.clone();
+            }
+        }
+    }
+    Ok(best)
+}
+
+type Crossing = Vec<(usize, f64)>;
+
+/// The resources that moving demand `h` changes, each with what then crosses it and its load.
+fn changes(
+    problem: &Problem,
+    h: DemandId,
+    from: &Path,
+    to: &Path,
+    crossings: &[Crossing],
+) -> Result<Vec<(ResourceId, Crossing, f64)>, DesignError> {
+    let mut uses = IdVec::<ResourceId, f64>::filled(crossings.len(), 0.0);
+    for (path, sign) in [(from, -1.0), (to, 1.0)] {
+        path.arcs().iter().for_each(|&arc| uses[problem.network().arcs()[arc].resource] += sign);
+    }
+    let change = |(resource, &more): (ResourceId, &f64)| {
+        let (own, mut crossing): (Crossing, Crossing) =
+            crossings[resource.index()].iter().partition(|entry| entry.0 == h.index());
+        crossing.extend(Some((h.index(), own.first().map_or(0.0, |own| own.1) + more)).filter(|entry| entry.1 > 0.0));
+        let load = problem.set().max_value(&crossing)?.max(0.0);
+        Ok((resource, crossing, load))
+    };
+    uses.entries().filter(|(_, more)| **more != 0.0).map(change).collect()
+}
