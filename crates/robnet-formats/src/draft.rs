@@ -5,8 +5,8 @@
 use robnet_graph::{Demand, Link, LinkMode, Network, Node, Position};
 use serde::{Deserialize, Serialize};
 
-use crate::names;
 use crate::set::SetRecord;
+use crate::{FormatError, names};
 
 pub(crate) const FORMAT: &str = "robnet-instance/1";
 
@@ -26,6 +26,31 @@ pub(crate) struct Draft {
     pub uncertainty: Option<SetRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub periods: Option<u32>,
+    /// Whether the demands give their ends as positions in the list of nodes.
+    #[serde(skip)]
+    pub by_position: bool,
+}
+
+impl Draft {
+    /// Gives demands that have positions for their ends the names of those nodes in `network`.
+    pub fn name_ends(&mut self, network: &Network) -> Result<(), FormatError> {
+        for (position, record) in self.demands.iter_mut().enumerate().filter(|_| self.by_position) {
+            for end in [&mut record.from, &mut record.to] {
+                let node = end.parse().ok().and_then(|index: usize| network.nodes().as_slice().get(index));
+                let cause = || {
+                    format!(
+                        "demand {:?}: there is no node at position {end}; the network has {}, from 0",
+                        record.id,
+                        network.nodes().len()
+                    )
+                };
+                *end =
+                    node.ok_or_else(|| FormatError::at(place(record.line, "demands", position), cause()))?.name.clone();
+            }
+        }
+        self.by_position = false;
+        Ok(())
+    }
 }
 
 /// Where a record stands: its line, or else its position in the JSON array `list`.
@@ -113,6 +138,10 @@ pub(crate) struct LinkRecord {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reverse_weight: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub since: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub until: Option<u32>,
@@ -134,6 +163,8 @@ impl LinkRecord {
             capacity: link.capacity,
             cost: Some(link.cost),
             delay: link.delay,
+            weight: link.weight,
+            reverse_weight: link.reverse_weight,
             since: (link.since != 1).then_some(link.since),
             until: link.until,
             install: unless(0.0, link.install),
@@ -152,6 +183,7 @@ impl LinkRecord {
         link.capacity = self.capacity;
         link.cost = self.cost.unwrap_or(link.cost);
         link.delay = self.delay;
+        (link.weight, link.reverse_weight) = (self.weight, self.reverse_weight);
         link.since = self.since.unwrap_or(link.since);
         link.until = self.until;
         link.install = self.install.unwrap_or(link.install);

@@ -79,7 +79,8 @@ impl Instance {
                     notes.push(format!("the network's own demands are replaced by those of {}", path.display()));
                 }
                 let apart = read::draft(&crate::file::load(path)?, read::Purpose::Demands, options, &mut notes);
-                let apart = apart.and_then(|apart| demands_of(&apart, &network));
+                let apart =
+                    apart.and_then(|mut apart| apart.name_ends(&network).and_then(|()| demands_of(&apart, &network)));
                 apart.map_err(|error| error.in_file(path))?
             }
         };
@@ -120,6 +121,7 @@ impl Instance {
             demands: self.demands.iter().map(|demand| DemandRecord::of(network, demand)).collect(),
             uncertainty: self.uncertainty.as_ref().map(|set| SetRecord::of(set, network, &self.demands)),
             periods: self.periods,
+            by_position: false,
         }
     }
 }

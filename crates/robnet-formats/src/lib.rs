@@ -11,12 +11,14 @@ mod read;
 mod set;
 mod text;
 mod traffic;
+mod write;
 
 pub use error::{FormatError, Noted};
 pub use file::{check_writable, save};
 pub use instance::{Instance, ReadOptions};
-pub use names::{link_named, node_named};
-pub use plan::{Answer, DesignAnswer, PlanFile, Status};
+pub use names::{demand_named, link_named, node_named};
+pub use plan::{Answer, DesignAnswer, PlanFile, Status, WeightsAnswer, WeightsPlan};
 pub use robnet_design as design;
 pub use robnet_graph as graph;
 pub use traffic::Matrices;
+pub use write::WeightsFormat;

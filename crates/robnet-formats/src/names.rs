@@ -16,6 +16,11 @@ pub fn link_named(network: &Network, name: &str) -> Result<LinkId, FormatError> 
     link(network, name).map_err(FormatError::new)
 }
 
+/// The demand called `name`, or an error that offers the nearest names.
+pub fn demand_named(demands: &Demands, name: &str) -> Result<DemandId, FormatError> {
+    demand(demands, name).map_err(FormatError::new)
+}
+
 pub(crate) fn node(network: &Network, name: &str) -> Result<NodeId, String> {
     network.node_named(name).ok_or_else(|| unknown("node", name, network.nodes().iter().map(|node| &node.name)))
 }

@@ -112,7 +112,8 @@ impl Matrix {
         let mut notes = Vec::new();
         // Restrictions are no part of a matrix, so they need no note.
         let options = ReadOptions { restrict: true, ..ReadOptions::new() };
-        let draft = read::draft(&file::load(path)?, Purpose::Demands, &options, &mut notes)?;
+        let mut draft = read::draft(&file::load(path)?, Purpose::Demands, &options, &mut notes)?;
+        draft.name_ends(network)?;
         let mut seen = HashSet::new();
         let entry = |(position, record): (usize, DemandRecord)| {
             let line = record.line;

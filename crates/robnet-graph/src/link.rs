@@ -34,6 +34,10 @@ pub struct Link {
     pub cost: f64,
     /// The time that traffic takes to cross.
     pub delay: Option<f64>,
+    /// Today's routing weight from `from` to `to`.
+    pub weight: Option<u32>,
+    /// Today's weight in the other direction, if that differs.
+    pub reverse_weight: Option<u32>,
     /// The first period in which the link exists, from 1.
     pub since: u32,
     /// The last period in which the link exists.
@@ -55,6 +59,8 @@ impl Link {
             capacity: None,
             cost: 1.0,
             delay: None,
+            weight: None,
+            reverse_weight: None,
             since: 1,
             until: None,
             install: 0.0,

@@ -1,4 +1,7 @@
-//! Random design problems for the workspace's property tests. This crate is not published.
+//! Random problems and brute force for the workspace's property tests. This crate is not published.
+
+pub mod paths;
+pub mod weights;
 
 use proptest::prelude::*;
 use robnet_design::graph::{Demand, DemandId, Demands, IdVec, Link, LinkMode, Network, Node, NodeId, Path, ResourceId};
@@ -20,9 +23,14 @@ pub fn cases(usual: u32) -> u32 {
     std::env::var("PROPTEST_CASES").ok().and_then(|count| count.parse().ok()).unwrap_or(usual)
 }
 
-fn fixture_problem(name: &str, set: Option<Uncertainty>, objective: Objective) -> Problem {
+/// The fixture `NAME.json`, where the name starts with its folder.
+pub fn fixture(name: &str) -> robnet_formats::Instance {
     let path = format!("{}/../../fixtures/{name}.json", env!("CARGO_MANIFEST_DIR"));
-    let instance = robnet_formats::Instance::read(path.as_ref(), &Default::default()).expect("the fixture reads").value;
+    robnet_formats::Instance::read(path.as_ref(), &Default::default()).expect("the fixture reads").value
+}
+
+fn fixture_problem(name: &str, set: Option<Uncertainty>, objective: Objective) -> Problem {
+    let instance = fixture(name);
     let set = set.or(instance.uncertainty).expect("there is a set");
     let deviating = instance.demands.iter().map(|demand| demand.clone().with_deviation(demand.value));
     let demands = Demands::from_list(&instance.network, deviating).expect("the demands are valid");

@@ -28,6 +28,7 @@ const EXIT_CODES: &str =
 enum Command {
     Design(commands::design::Args),
     Compare(commands::compare::Args),
+    Weights(commands::weights::Args),
     Verify(commands::verify::Args),
     Route(commands::route::Args),
     Info(commands::info::Args),
@@ -37,6 +38,7 @@ fn main() -> ExitCode {
     let ended = match Cli::parse().command {
         Command::Design(args) => commands::design::run(&args),
         Command::Compare(args) => commands::compare::run(&args),
+        Command::Weights(args) => commands::weights::run(&args),
         Command::Verify(args) => commands::verify::run(&args),
         Command::Route(args) => commands::route::run(&args),
         Command::Info(args) => commands::info::run(&args),

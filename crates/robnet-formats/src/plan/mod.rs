@@ -5,6 +5,7 @@ mod design;
 mod dynamic;
 mod regions;
 mod routing;
+mod weights;
 
 use std::fmt;
 use std::path::Path;
@@ -14,6 +15,8 @@ use serde::{Deserialize, Serialize};
 pub use self::design::DesignAnswer;
 use self::design::{CapacityRecord, Goal};
 use self::routing::RoutingRecord;
+use self::weights::{RouteRecord, WeightRecord};
+pub use self::weights::{WeightsAnswer, WeightsPlan};
 use crate::draft::Draft;
 use crate::error::{FormatError, Result};
 use crate::{Instance, file, json, text};
@@ -69,12 +72,15 @@ pub struct PlanFile {
 pub enum Answer {
     /// Capacities for a set of traffic matrices.
     Design(DesignAnswer),
+    /// Link weights for shortest-path routing.
+    Weights(WeightsAnswer),
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 enum ProblemKind {
     Design,
+    Weights,
 }
 
 #[derive(Debug, Deserialize, Serialize)]
@@ -99,6 +105,16 @@ struct PlanRecord {
     capacities: Option<Vec<CapacityRecord>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     routing: Option<RoutingRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    symmetric: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_changes: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    today: Option<weights::TodayRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    weights: Option<Vec<WeightRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    paths: Option<Vec<RouteRecord>>,
     instance: Draft,
 }
 
@@ -113,6 +129,7 @@ impl PlanFile {
     pub fn objective(&self) -> Option<f64> {
         match &self.answer {
             Answer::Design(design) => design.plan.as_ref().map(|plan| plan.objective),
+            Answer::Weights(weights) => weights.plan.as_ref().map(|plan| plan.congestion),
         }
     }
 
@@ -135,6 +152,7 @@ impl PlanFile {
             Instance::from_draft(std::mem::take(&mut record.instance)).map_err(|error| error.under("instance"))?;
         let answer = match record.problem {
             ProblemKind::Design => Answer::Design(DesignAnswer::from_record(&record, &instance)?),
+            ProblemKind::Weights => Answer::Weights(WeightsAnswer::from_record(&record, &instance)?),
         };
         let PlanRecord { status, bound, verified, seconds, reasons, assumptions, .. } = record;
         Ok(Self { status, bound, verified, seconds, reasons, assumptions, instance, answer })
@@ -156,10 +174,16 @@ impl PlanFile {
             assumptions: self.assumptions.clone(),
             capacities: None,
             routing: None,
+            symmetric: None,
+            max_changes: None,
+            today: None,
+            weights: None,
+            paths: None,
             instance: self.instance.to_draft(),
         };
         match &self.answer {
             Answer::Design(design) => design.fill(&mut record, &self.instance),
+            Answer::Weights(weights) => weights.fill(&mut record, &self.instance),
         }
         json::to_text(&record)
     }

@@ -1,5 +1,7 @@
 //! Recognising a file's format, and the readers of the formats that are not robnet's own.
 
+pub(crate) mod distinct;
+mod repetita;
 mod sndlib;
 mod sndlib_native;
 mod sndlib_xml;
@@ -24,8 +26,11 @@ pub(crate) fn draft(bytes: &[u8], purpose: Purpose, options: &ReadOptions, notes
         None => return Err(FormatError::new("it is empty")),
         Some('{') => return own_json(&text, purpose),
         Some('<') => sndlib_xml::read(&xml::Document::parse(&text)?)?,
+        _ if repetita::recognises(&text) => return repetita::read(&text, notes),
         _ if sndlib_native::recognises(&text) => sndlib_native::read(&text)?,
-        _ => return Err(FormatError::new("its format is none of robnet's JSON, SNDlib native and SNDlib XML")),
+        _ => {
+            return Err(FormatError::new("its format is none of robnet's JSON, SNDlib native, SNDlib XML and REPETITA"));
+        }
     };
     Ok(sndlib.into_draft(purpose, options, notes))
 }

@@ -2,14 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use robnet_formats::{Instance, Noted, ReadOptions};
 use robnet_graph::LinkMode;
 
+use crate::run::Run;
+
 #[derive(clap::Args)]
 pub struct Input {
-    /// The network: robnet's JSON, SNDlib native or SNDlib XML
+    /// The network: robnet's JSON, SNDlib or REPETITA
     pub file: PathBuf,
     /// Demands that are kept apart from the network
     #[arg(long, value_name = "FILE", help_heading = "Input")]
@@ -43,6 +45,14 @@ impl Input {
         options.restrict = self.restrict;
         options.demands.clone_from(&self.demands);
         Ok(Instance::read(&self.file, &options)?)
+    }
+
+    /// The instance, which must have demands. What was assumed goes to `run`.
+    pub fn read_with_demands(&self, run: &mut Run) -> Result<Instance> {
+        let read = self.read()?;
+        run.assume_all(read.notes);
+        ensure!(!read.value.demands.is_empty(), "{}: it lists no demands; give them with --demands", self.name());
+        Ok(read.value)
     }
 
     pub fn files(&self) -> Vec<&Path> {

@@ -5,5 +5,7 @@ pub mod design;
 pub mod info;
 pub mod route;
 pub mod verify;
+pub mod weights;
 
 mod describe;
+mod export;

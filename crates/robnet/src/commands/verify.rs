@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use robnet_design::{OPTIMALITY_GAP, Plan, Problem, Report, Traffic, check, worst_traffic};
-use robnet_formats::{Answer, DesignAnswer, PlanFile, Status};
+use robnet_formats::{Answer, DesignAnswer, PlanFile, Status, WeightsAnswer};
 use robnet_graph::{DemandId, ResourceId};
 use serde_json::{Value, json};
 
@@ -34,6 +34,7 @@ pub struct Args {
 }
 
 /// What a check found, in both forms.
+#[derive(Default)]
 struct Findings {
     faults: Vec<String>,
     objective: Option<f64>,
@@ -47,6 +48,10 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let file = PlanFile::read(&args.plan)?;
     let findings = match &file.answer {
         Answer::Design(answer) => design_findings(&file, answer, args),
+        _ if args.all_links || !args.link.is_empty() => {
+            bail!("--link and --all-links belong to plans of robnet design")
+        }
+        Answer::Weights(answer) => weights_findings(&file, answer),
         _ => bail!("this version cannot check that kind of plan"),
     };
     let mut findings = findings.with_context(|| args.plan.display().to_string())?;
@@ -88,8 +93,16 @@ fn status_fault(file: &PlanFile) -> Option<String> {
     }
 }
 
+fn weights_findings(file: &PlanFile, answer: &WeightsAnswer) -> Result<Findings> {
+    let Some(plan) = &answer.plan else { return Ok(Findings::default()) };
+    let problem = super::weights::problem_of(&file.instance, answer)?;
+    let report = robnet_uspr::check(&problem, &plan.weights);
+    let objective = Some(report.congestion).filter(|congestion| congestion.is_finite());
+    Ok(Findings { faults: super::weights::faults(&problem, plan, &report), objective, ..Findings::default() })
+}
+
 fn design_findings(file: &PlanFile, answer: &DesignAnswer, args: &Args) -> Result<Findings> {
-    let mut findings = Findings { faults: Vec::new(), objective: None, members: Vec::new(), details: String::new() };
+    let mut findings = Findings::default();
     let Some(plan) = &answer.plan else { return Ok(findings) };
     let problem = answer.problem(&file.instance)?;
     let network = problem.network();

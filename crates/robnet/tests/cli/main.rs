@@ -5,6 +5,7 @@ mod design;
 mod policies;
 mod released;
 mod verify;
+mod weights;
 
 use std::fs;
 use std::process::Command;

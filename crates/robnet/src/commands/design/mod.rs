@@ -5,21 +5,21 @@ mod policy;
 mod regions;
 mod summary;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use robnet_design::{Outcome, Problem, Scenario, Traffic, Uncertainty, check};
 use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
 use robnet_graph::DemandId;
-use robnet_lp::{LpError, Model};
 
 pub use self::affine::AffineFlags;
 pub use self::policy::Chosen;
 use self::policy::Policy;
 pub use self::regions::RegionFlags;
+use super::export::ModelExport;
 use crate::args::{DesignProblem, Solving};
 use crate::failure::Verdict;
-use crate::run::{Run, check_output};
+use crate::run::Run;
 
 /// Find link capacities that carry every traffic matrix of a set
 #[derive(clap::Args)]
@@ -36,18 +36,14 @@ pub struct Args {
     solving: Solving,
 }
 
-type Writer = fn(&Model) -> Result<String, LpError>;
-
 pub fn run(args: &Args) -> Result<Verdict> {
     let mut run =
         Run::start(&args.solving, &args.problem.files().into_iter().chain(args.policy.files()).collect::<Vec<_>>())?;
-    let export = args.export.as_deref().map(|path| writer_for(path, args).map(|write| (path, write))).transpose()?;
+    let export = ModelExport::new(args.export.as_deref(), &args.problem.files())?;
     let (instance, problem) = args.problem.read(&mut run)?;
     let solver = args.policy.choose(&instance, &problem, &mut run)?;
     run.begin_search();
-    if let Some((path, write)) = export {
-        robnet_formats::save(path, &write(&solver.plain_model(&problem)?)?)?;
-    }
+    export.save(|| solver.plain_model(&problem))?;
     let (outcome, nominal) = rayon::join(|| solver.solve(&problem, run.settings()), || nominal_optimum(&problem, &run));
     let outcome = outcome?;
     if let (Chosen::Dynamic, Outcome::Feasible(_), false) = (&solver, &outcome, run.quiet_settings().stop.is_due()) {
@@ -56,15 +52,6 @@ pub fn run(args: &Args) -> Result<Verdict> {
     run.show("checking");
     let plan = plan_file(instance, &problem, outcome, nominal)?;
     run.finish(plan, |plan| summary::of(plan, problem.network(), &solver))
-}
-
-fn writer_for(path: &Path, args: &Args) -> Result<Writer> {
-    check_output(path, &args.problem.files())?;
-    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "lp" => Ok(Model::to_lp),
-        Some(extension) if extension == "mps" => Ok(Model::to_mps),
-        _ => bail!("{}: --export needs a name that ends in .lp or .mps", path.display()),
-    }
 }
 
 /// The same problem for the demands' values alone, or for the mean of measured matrices.

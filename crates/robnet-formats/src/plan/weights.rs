@@ -1,0 +1,125 @@
+//! The members of a plan that answer a weights problem.
+
+use robnet_graph::{ArcId, DemandId, IdVec, Path};
+use serde::{Deserialize, Serialize};
+
+use super::{PlanRecord, ProblemKind, Status, required};
+use crate::error::{FormatError, Result};
+use crate::set::each;
+use crate::{Instance, names};
+
+/// The rules of a weights problem that the instance does not hold, and the plan for it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct WeightsAnswer {
+    /// Whether each arc and its reverse have the same weight.
+    pub symmetric: bool,
+    /// The most weights that may differ from the instance's.
+    pub max_changes: Option<usize>,
+    /// The congestion under the instance's own weights, and how many demands have several shortest paths there.
+    pub today: Option<(f64, usize)>,
+    /// The weights, unless there are none.
+    pub plan: Option<WeightsPlan>,
+}
+
+/// Weights, and what the plan says that they do.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct WeightsPlan {
+    /// One per arc.
+    pub weights: IdVec<ArcId, u32>,
+    /// One per demand.
+    pub paths: IdVec<DemandId, Path>,
+    /// The greatest ratio of load to capacity.
+    pub congestion: f64,
+}
+
+impl WeightsPlan {
+    /// The plan with these parts.
+    pub fn new(weights: IdVec<ArcId, u32>, paths: IdVec<DemandId, Path>, congestion: f64) -> Self {
+        Self { weights, paths, congestion }
+    }
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "an arc's weight")]
+pub(super) struct WeightRecord {
+    link: String,
+    from: String,
+    to: String,
+    weight: u32,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "a demand's path")]
+pub(super) struct RouteRecord {
+    pub demand: String,
+    pub links: Vec<String>,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "what today's weights do")]
+pub(super) struct TodayRecord {
+    /// Null if traffic crosses a link without capacity.
+    congestion: Option<f64>,
+    ties: usize,
+}
+
+impl RouteRecord {
+    pub fn of(instance: &Instance, demand: DemandId, path: &Path) -> Self {
+        Self { demand: instance.demands[demand].name.clone(), links: names::of_path(&instance.network, path) }
+    }
+
+    pub fn resolve(&self, instance: &Instance) -> Result<(DemandId, Path)> {
+        let id = names::demand(&instance.demands, &self.demand).map_err(FormatError::new)?;
+        Ok((id, names::path(&instance.network, instance.demands[id].from, &self.links).map_err(FormatError::new)?))
+    }
+}
+
+impl WeightsAnswer {
+    pub(super) fn from_record(record: &PlanRecord, instance: &Instance) -> Result<Self> {
+        let network = &instance.network;
+        let plan = || {
+            // An arc that is left out keeps the weight 0, which the checker refuses.
+            let mut weights = IdVec::filled(network.arcs().len(), 0);
+            each("weights", required(&record.weights, "weights")?, |WeightRecord { link, from, to, weight }| {
+                match std::mem::replace(
+                    &mut weights[names::arc(network, link, from, to).map_err(FormatError::new)?],
+                    *weight,
+                ) {
+                    0 => Ok(()),
+                    _ => Err(FormatError::new(format_args!(
+                        "link {link:?} from {from:?} to {to:?} has a weight already"
+                    ))),
+                }
+            })?;
+            let mut paths = IdVec::filled(instance.demands.len(), Path::default());
+            each("paths", required(&record.paths, "paths")?, |route| route.resolve(instance))?
+                .into_iter()
+                .for_each(|(id, path)| paths[id] = path);
+            Ok(WeightsPlan::new(weights, paths, *required(&record.objective, "objective")?))
+        };
+        Ok(Self {
+            symmetric: record.symmetric.unwrap_or(false),
+            max_changes: record.max_changes,
+            today: record.today.as_ref().map(|today| (today.congestion.unwrap_or(f64::INFINITY), today.ties)),
+            plan: matches!(record.status, Status::Optimal | Status::Feasible).then(plan).transpose()?,
+        })
+    }
+
+    pub(super) fn fill(&self, record: &mut PlanRecord, instance: &Instance) {
+        let network = &instance.network;
+        (record.problem, record.symmetric, record.max_changes) =
+            (ProblemKind::Weights, Some(self.symmetric), self.max_changes);
+        record.today = self
+            .today
+            .map(|(congestion, ties)| TodayRecord { congestion: congestion.is_finite().then_some(congestion), ties });
+        let Some(plan) = &self.plan else { return };
+        let weight = |(arc, &weight): (&robnet_graph::LinkArc, &u32)| {
+            let [from, to] = [arc.from, arc.to].map(|node| network.nodes()[node].name.clone());
+            WeightRecord { link: network.links()[arc.link].name.clone(), from, to, weight }
+        };
+        record.weights = Some(network.arcs().iter().zip(&plan.weights).map(weight).collect());
+        record.paths = Some(plan.paths.entries().map(|(id, path)| RouteRecord::of(instance, id, path)).collect());
+    }
+}

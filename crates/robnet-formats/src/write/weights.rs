@@ -1,0 +1,89 @@
+//! Weights as a table, as a REPETITA graph, and as router configuration.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use robnet_graph::{ArcId, IdVec, Network, Position};
+
+use super::{cell, table, words};
+
+/// A way to write link weights.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WeightsFormat {
+    /// One row per arc: `link,from,to,weight`.
+    Csv,
+    /// The whole graph, with one edge per arc.
+    Repetita,
+    /// For each router, one `ip ospf cost` stanza per link that leaves it. Interfaces are named after the links.
+    Frr,
+}
+
+impl WeightsFormat {
+    /// The format of a file that ends in `.csv`, `.graph`, or `.conf` or `.frr`.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "csv" => Some(Self::Csv),
+            "graph" => Some(Self::Repetita),
+            "conf" | "frr" => Some(Self::Frr),
+            _ => None,
+        }
+    }
+
+    /// The text of the file. Characters that would end a name in the format are replaced by `_`.
+    pub fn write(self, network: &Network, weights: &IdVec<ArcId, u32>) -> String {
+        let node_names = || network.nodes().iter().map(|node| node.name.as_str());
+        let arcs = || network.arcs().entries().zip(weights);
+        let mut text = String::new();
+        match self {
+            Self::Csv => {
+                let row = |((id, arc), weight): ((ArcId, &robnet_graph::LinkArc), &u32)| {
+                    let names =
+                        [&network.link_of(id).name, &network.nodes()[arc.from].name, &network.nodes()[arc.to].name];
+                    names.map(|name| cell(name)).into_iter().chain([weight.to_string()]).collect()
+                };
+                text = table(
+                    [["link", "from", "to", "weight"].map(String::from).into()].into_iter().chain(arcs().map(row)),
+                );
+            }
+            Self::Repetita => {
+                let is_plain = |c: char| !c.is_whitespace() && !c.is_control();
+                text = format!("NODES {}\nlabel x y\n", network.nodes().len());
+                for (label, node) in words(node_names(), is_plain).iter().zip(network.nodes()) {
+                    let (x, y) = match node.position {
+                        Some(Position::Geographic { lon: x, lat: y } | Position::Plane { x, y }) => (x, y),
+                        _ => (0.0, 0.0),
+                    };
+                    _ = writeln!(text, "{label} {x:?} {y:?}");
+                }
+                _ = write!(text, "\nEDGES {}\nlabel src dest weight bw delay\n", weights.len());
+                let labels: Vec<String> = network.arcs().ids().map(|arc| network.arc_label(arc)).collect();
+                for (label, ((id, arc), weight)) in
+                    words(labels.iter().map(String::as_str), is_plain).iter().zip(arcs())
+                {
+                    let [bandwidth, delay] =
+                        [network.link_of(id).capacity, network.link_of(id).delay].map(Option::unwrap_or_default);
+                    _ = writeln!(text, "{label} {} {} {weight} {bandwidth} {delay}", arc.from, arc.to);
+                }
+            }
+            Self::Frr => {
+                let is_plain = |c: char| c.is_ascii_alphanumeric() || "._-/".contains(c);
+                let (routers, interfaces) = (
+                    words(node_names(), is_plain),
+                    words(network.links().iter().map(|link| link.name.as_str()), is_plain),
+                );
+                for (node, router) in network.nodes().ids().zip(&routers) {
+                    _ = writeln!(text, "! router {router}");
+                    let mut leaving: Vec<ArcId> = network.outgoing(node).collect();
+                    leaving.sort();
+                    for (arc, weight) in leaving.into_iter().map(|arc| (network.arcs()[arc], weights[arc])) {
+                        let (interface, peer) = (&interfaces[arc.link.index()], &routers[arc.to.index()]);
+                        _ = writeln!(text, "interface {interface}\n ! to {peer}\n ip ospf cost {weight}\nexit\n!");
+                    }
+                    text.push('\n');
+                }
+            }
+        }
+        text
+    }
+}

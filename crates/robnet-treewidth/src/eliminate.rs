@@ -1,0 +1,74 @@
+//! Decompositions from greedy elimination orders.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use petgraph::visit::{EdgeRef, IntoEdgeReferences, IntoNodeIdentifiers, NodeIndexable};
+
+use crate::Decomposition;
+
+/// Which vertex is eliminated next. Ties go to the lowest index.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Heuristic {
+    /// One with the fewest neighbours.
+    MinDegree,
+    /// One whose neighbours lack the fewest edges among them.
+    #[default]
+    MinFill,
+}
+
+type Neighbours = BTreeMap<usize, BTreeSet<usize>>;
+
+impl Heuristic {
+    fn score(self, neighbours: &Neighbours, vertex: usize) -> (usize, usize) {
+        let around = &neighbours[&vertex];
+        let missing = |other: &usize| around.range(..other).filter(|lower| !neighbours[other].contains(lower)).count();
+        (if self == Self::MinFill { around.iter().map(missing).sum() } else { 0 }, around.len())
+    }
+}
+
+impl Decomposition {
+    /// Eliminates one vertex after another: it and its neighbours form a bag, and the neighbours become a clique.
+    ///
+    /// The result is valid for any graph, and optimal for chordal graphs under min-fill and for treewidth up
+    /// to 2 under min-degree. On graphs of bounded degree and width it takes O(n log n) time.
+    pub fn of<G: IntoEdgeReferences + IntoNodeIdentifiers + NodeIndexable>(graph: G, heuristic: Heuristic) -> Self {
+        let mut neighbours: Neighbours =
+            graph.node_identifiers().map(|node| (graph.to_index(node), BTreeSet::new())).collect();
+        for edge in graph.edge_references().filter(|edge| edge.source() != edge.target()) {
+            let (a, b) = (graph.to_index(edge.source()), graph.to_index(edge.target()));
+            neighbours.entry(a).or_default().insert(b);
+            neighbours.entry(b).or_default().insert(a);
+        }
+        let mut scores: BTreeMap<usize, _> =
+            neighbours.keys().map(|&vertex| (vertex, heuristic.score(&neighbours, vertex))).collect();
+        let mut queue: BTreeSet<_> = scores.iter().map(|(&vertex, &score)| (score, vertex)).collect();
+        let (mut bags, mut positions) = (Vec::new(), BTreeMap::new());
+        while let Some((_, vertex)) = queue.pop_first() {
+            let around = neighbours.remove(&vertex).unwrap_or_default();
+            let mut touched = around.clone();
+            for other in &around {
+                let theirs = neighbours.entry(*other).or_default();
+                theirs.remove(&vertex);
+                let before = theirs.len();
+                theirs.extend(around.iter().filter(|&third| third != other));
+                if heuristic == Heuristic::MinFill && theirs.len() > before {
+                    touched.extend(&*theirs);
+                }
+            }
+            for other in touched {
+                let score = heuristic.score(&neighbours, other);
+                queue.remove(&(scores.insert(other, score).unwrap_or(score), other));
+                queue.insert((score, other));
+            }
+            positions.insert(vertex, bags.len());
+            bags.push(around.into_iter().chain([vertex]).collect::<Vec<usize>>());
+        }
+        // A bag hangs under that of its first neighbour to go. The last bag of a component has none, and takes the next.
+        let parent = |position: usize| {
+            bags[position].iter().map(|vertex| positions[vertex]).filter(|&other| other > position).min()
+        };
+        let edges = (1..bags.len()).map(|next| (next - 1, parent(next - 1).unwrap_or(next))).collect();
+        Self::new(bags, edges)
+    }
+}

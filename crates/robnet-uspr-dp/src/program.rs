@@ -1,0 +1,246 @@
+//! The recurrences at insert, forget and join nodes.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use robnet_graph::{ArcId, Demand, IdVec, NodeId, Path, shortest_path_tree};
+use robnet_treewidth::{Decomposition, Heuristic, Step};
+use robnet_uspr::Problem;
+
+use crate::contract::{Contract, Piece, Vertex};
+use crate::table::{Configuration, Table, Trail};
+use crate::{DpError, Options};
+
+/// A join or an edge may try this many times as many combinations as a table may hold.
+const TRIALS_PER_ENTRY: usize = 50;
+
+pub(crate) enum Halt {
+    TooLarge,
+    Stopped,
+}
+
+/// The demands between two nodes.
+struct Commodity {
+    volume: f64,
+    max_delay: Option<f64>,
+    /// Whether each arc can be on its path.
+    open: IdVec<ArcId, bool>,
+    fixed: bool,
+}
+
+pub(crate) struct Program<'a> {
+    problem: &'a Problem,
+    options: &'a Options,
+    /// Only configurations with less congestion are kept.
+    cutoff: f64,
+    ends: Vec<(Vertex, Vertex)>,
+    commodities: Vec<Commodity>,
+    decomposition: Decomposition,
+}
+
+fn vertex(node: NodeId) -> Vertex {
+    node.index() as Vertex
+}
+
+impl<'a> Program<'a> {
+    pub fn new(problem: &'a Problem, cutoff: f64, options: &'a Options) -> Self {
+        let mut groups = BTreeMap::<(Vertex, Vertex), Vec<&Demand>>::new();
+        for demand in problem.demands().iter().filter(|demand| demand.from != demand.to) {
+            groups.entry((vertex(demand.from), vertex(demand.to))).or_default().push(demand);
+        }
+        let decompositions = [Heuristic::MinDegree, Heuristic::MinFill]
+            .map(|heuristic| Decomposition::of(problem.network().graph(), heuristic));
+        let decomposition = decompositions.into_iter().min_by_key(Decomposition::width).expect("there are two");
+        let commodities = groups.values().map(|demands| Commodity::of(problem, demands, cutoff)).collect();
+        Self { problem, options, cutoff, ends: groups.into_keys().collect(), commodities, decomposition }
+    }
+
+    pub fn commodity_of(&self, demand: &Demand) -> Option<usize> {
+        self.ends.binary_search(&(vertex(demand.from), vertex(demand.to))).ok()
+    }
+
+    pub fn too_large(&self) -> DpError {
+        DpError::TooLarge { limit: self.options.max_table, demands: self.ends.len(), width: self.decomposition.width() }
+    }
+
+    /// One path per commodity for each complete contract, the least congested first.
+    pub fn run(&self) -> Result<impl Iterator<Item = Vec<Path>>, Halt> {
+        let nice = self.decomposition.nice();
+        let (network, reverse) = (self.problem.network(), self.problem.network().reverse_arcs());
+        let mut tables: Vec<Table> = Vec::new();
+        for node in &nice {
+            let table = match node.step {
+                Step::Leaf => {
+                    let mut table = Table::default();
+                    table.insert(
+                        Contract::default(),
+                        [Configuration { congestion: 0.0, delays: vec![0.0; self.ends.len()], trail: Rc::default() }],
+                    );
+                    table
+                }
+                // The new vertex has no edge in the graph below yet, so no contract changes.
+                Step::Insert { child, .. } => std::mem::take(&mut tables[child]),
+                Step::Forget { child, vertex: gone } => {
+                    let (mut table, gone) = (std::mem::take(&mut tables[child]), NodeId::new(gone));
+                    let in_bag = |other: NodeId| node.bag.contains(&other.index());
+                    let leaving = network.outgoing(gone).filter(|&arc| in_bag(network.arcs()[arc].to));
+                    let entering = network
+                        .incoming(gone)
+                        .filter(|&arc| in_bag(network.arcs()[arc].from) && reverse[arc].is_none());
+                    for arc in leaving.chain(entering) {
+                        table = self.add_edge(table, &[arc].into_iter().chain(reverse[arc]).collect::<Vec<_>>())?;
+                    }
+                    self.forget(table, vertex(gone))
+                }
+                Step::Join { left, right } => {
+                    self.join(&std::mem::take(&mut tables[left]), &std::mem::take(&mut tables[right]))?
+                }
+            };
+            tables.push(table);
+        }
+        let least = |row: Vec<Configuration>| row.into_iter().min_by(|a, b| a.congestion.total_cmp(&b.congestion));
+        let mut complete: Vec<Configuration> =
+            tables.pop().unwrap_or_default().rows.into_values().filter_map(least).collect();
+        complete.sort_by(|a, b| a.congestion.total_cmp(&b.congestion));
+        Ok(complete.into_iter().map(|configuration| self.paths(&configuration.trail)))
+    }
+
+    fn check(&self, table: &Table, trials: usize) -> Result<(), Halt> {
+        if table.size > self.options.max_table || trials / TRIALS_PER_ENTRY > self.options.max_table {
+            return Err(Halt::TooLarge);
+        }
+        if self.options.stop.is_due() { Err(Halt::Stopped) } else { Ok(()) }
+    }
+
+    /// Extends each contract by every way in which the commodities can use an edge: an arc, with its reverse if it has one.
+    fn add_edge(&self, table: Table, edge: &[ArcId]) -> Result<Table, Halt> {
+        let (arcs, symmetric) = (self.problem.network().arcs(), self.problem.is_symmetric());
+        let ends = |arc: ArcId| [vertex(arcs[arc].from), vertex(arcs[arc].to)];
+        let (mut extended, mut trials) = (Table::default(), 0);
+        for (contract, configurations) in table.rows {
+            let unrivalled: Vec<ArcId> =
+                edge.iter().copied().filter(|&arc| !contract.connects(ends(arc)[0], ends(arc)[1], symmetric)).collect();
+            let mut open = vec![(0, contract, Vec::new())];
+            while let Some((next, contract, taken)) = open.pop() {
+                trials += 1;
+                self.check(&extended, trials)?;
+                let Some(commodity) = self.commodities.get(next) else {
+                    extended.insert(
+                        contract,
+                        configurations.iter().filter_map(|configuration| self.extend(configuration, &taken)),
+                    );
+                    continue;
+                };
+                for &arc in unrivalled.iter().filter(|&&arc| commodity.open[arc]) {
+                    let taken = [&taken[..], &[(next, arc)]].concat();
+                    let longer = (self.congestion(&taken) < self.cutoff).then(|| {
+                        contract.clone().with(Piece { commodity: next, vertices: ends(arc).into() }, symmetric)
+                    });
+                    open.extend(longer.flatten().map(|longer| (next + 1, longer, taken)));
+                }
+                if !commodity.fixed || edge.iter().all(|&arc| !commodity.open[arc]) {
+                    open.push((next + 1, contract, taken));
+                }
+            }
+        }
+        Ok(extended)
+    }
+
+    /// The congestion on one edge.
+    fn congestion(&self, taken: &[(usize, ArcId)]) -> f64 {
+        let network = self.problem.network();
+        let fullness = |&(_, arc): &(usize, ArcId)| {
+            let sharing = taken.iter().filter(|other| network.arcs()[other.1].resource == network.arcs()[arc].resource);
+            let load: f64 = sharing.map(|other| self.commodities[other.0].volume).sum();
+            if load > 0.0 { load / network.link_of(arc).capacity.unwrap_or(0.0) } else { 0.0 }
+        };
+        taken.iter().map(fullness).fold(0.0, f64::max)
+    }
+
+    fn extend(&self, configuration: &Configuration, taken: &[(usize, ArcId)]) -> Option<Configuration> {
+        let mut extended = configuration.clone();
+        if !taken.is_empty() {
+            for &(commodity, arc) in taken.iter().filter(|entry| self.commodities[entry.0].max_delay.is_some()) {
+                extended.delays[commodity] += self.problem.network().link_of(arc).delay.unwrap_or(0.0);
+            }
+            extended.congestion = extended.congestion.max(self.congestion(taken));
+            extended.trail = Rc::new(Trail { taken: taken.to_vec(), earlier: vec![extended.trail] });
+        }
+        self.is_in_time(&extended).then_some(extended)
+    }
+
+    fn is_in_time(&self, configuration: &Configuration) -> bool {
+        self.commodities
+            .iter()
+            .zip(&configuration.delays)
+            .all(|(commodity, &delay)| commodity.max_delay.is_none_or(|most| delay <= most))
+    }
+
+    fn forget(&self, table: Table, gone: Vertex) -> Table {
+        let mut rest = Table::default();
+        for (contract, configurations) in table.rows {
+            contract
+                .without(gone, &self.ends)
+                .into_iter()
+                .for_each(|contract| rest.insert(contract, configurations.iter().cloned()));
+        }
+        rest
+    }
+
+    fn join(&self, left: &Table, right: &Table) -> Result<Table, Halt> {
+        let mut both = Table::default();
+        for (first, ours) in &left.rows {
+            self.check(&both, left.rows.len() * right.rows.len())?;
+            for (second, theirs) in &right.rows {
+                let Some(contract) = first.joined(second, self.problem.is_symmetric()) else { continue };
+                let united = |(a, b): (&Configuration, &Configuration)| Configuration {
+                    congestion: a.congestion.max(b.congestion),
+                    delays: a.delays.iter().zip(&b.delays).map(|(a, b)| a + b).collect(),
+                    trail: Rc::new(Trail { taken: Vec::new(), earlier: vec![a.trail.clone(), b.trail.clone()] }),
+                };
+                let pairs = ours.iter().flat_map(|a| theirs.iter().map(move |b| (a, b)));
+                both.insert(contract, pairs.map(united).filter(|united| self.is_in_time(united)));
+            }
+        }
+        Ok(both)
+    }
+
+    fn paths(&self, trail: &Trail) -> Vec<Path> {
+        let arcs = self.problem.network().arcs();
+        let hops: BTreeMap<(usize, Vertex), ArcId> =
+            trail.all_taken().into_iter().map(|(commodity, arc)| ((commodity, vertex(arcs[arc].from)), arc)).collect();
+        let path = |(commodity, &(source, _)): (usize, &(Vertex, Vertex))| {
+            let hop = |from: Vertex| hops.get(&(commodity, from)).copied();
+            Path::new(std::iter::successors(hop(source), |&arc| hop(vertex(arcs[arc].to))).collect())
+        };
+        self.ends.iter().enumerate().map(path).collect()
+    }
+}
+
+impl Commodity {
+    fn of(problem: &Problem, demands: &[&Demand], cutoff: f64) -> Self {
+        let (network, Demand { from, to, .. }) = (problem.network(), demands[0]);
+        let volume: f64 = demands.iter().map(|demand| demand.value).sum();
+        let max_delay =
+            demands.iter().filter_map(|demand| demand.max_delay).reduce(f64::min).map(|most| most * (1.0 + 1e-9));
+        let fixed = demands.iter().find_map(|demand| Problem::fixed_path(demand));
+        let delay = |arc| network.link_of(arc).delay;
+        let early = max_delay.map(|_| shortest_path_tree(network, *from, delay));
+        let is_open = |(id, arc): (ArcId, &robnet_graph::LinkArc)| {
+            let quickest = || {
+                Some(
+                    early.as_ref()?.distance(arc.from)?
+                        + delay(id)?
+                        + robnet_graph::shortest_path(network, arc.to, *to, delay)?.0,
+                )
+            };
+            let fits = volume == 0.0 || volume / network.link_of(id).capacity.unwrap_or(0.0) < cutoff;
+            let on_time = || max_delay.is_none_or(|most| quickest().is_some_and(|least| least <= most));
+            fixed.map_or_else(
+                || arc.to != *from && arc.from != *to && problem.admits(volume, id) && fits && on_time(),
+                |path| path.arcs().contains(&id),
+            )
+        };
+        Self { volume, max_delay, open: network.arcs().entries().map(is_open).collect(), fixed: fixed.is_some() }
+    }
+}

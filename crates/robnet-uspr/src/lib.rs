@@ -1,0 +1,51 @@
+#![doc = include_str!("../README.md")]
+
+mod anneal;
+mod bound;
+mod check;
+mod error;
+mod exact;
+mod iterative;
+mod milp;
+mod options;
+mod outcome;
+mod problem;
+mod realize;
+mod search;
+mod trees;
+
+pub use check::{Fault, Report, check};
+pub use error::UsprError;
+pub use milp::plain_model;
+pub use options::{Inequalities, Method, Options};
+pub use outcome::{Infeasibility, OPTIMALITY_GAP, Outcome, Plan, Solved};
+pub use problem::{MAX_WEIGHT, Problem, Weights};
+pub use realize::{Realization, weights_for};
+pub use robnet_graph as graph;
+pub use robnet_lp::{Solver, Stop};
+
+use crate::search::Search;
+
+/// The weights of least congestion under which each demand has a unique shortest path within its delay limit.
+///
+/// The problem is NP-hard, even on rings. Every method returns its best plan at the stop, with a bound
+/// from the splittable flow and from the largest demand. `optimal` is claimed only on a proof that holds for
+/// weights of any size. With one thread, the same seed and no stop, the answer is always the same.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, UsprError> {
+    if problem.max_changes().is_some() && !matches!(options.method, Method::Auto | Method::Search) {
+        return Err(UsprError::Unsupported { what: "a limit on the changed weights needs the method auto or search" });
+    }
+    if let Some(reason) = problem.plain_infeasibility()? {
+        return Ok(Outcome::Infeasible(reason));
+    }
+    let mut search = Search::new(problem, options)?;
+    match options.method {
+        Method::Auto => search.alternate(true)?,
+        Method::Search => search.alternate(false)?,
+        Method::Exact => search.exact_alone()?,
+        Method::Milp => milp::run(&mut search)?,
+        Method::Iterative => iterative::run(&mut search)?,
+        Method::Quick => search.anneal_briefly(),
+    }
+    search.finish()
+}
