@@ -24,3 +24,22 @@ pub fn problem(instance: &Instance, set: Uncertainty, deviation: f64, objective:
     let demands = Demands::from_list(&instance.network, instance.demands.iter().map(deviating))?;
     Ok(Problem::new(instance.network.clone(), demands, set, objective)?)
 }
+
+/// The weights problem of the fixture `name`.
+pub fn weights_problem(name: &str) -> Result<robnet_uspr::Problem> {
+    let Instance { network, demands, .. } = instance(name)?;
+    Ok(robnet_uspr::Problem::new(network, demands)?)
+}
+
+/// The problem of `k` paths per demand of the fixture `name`.
+pub fn disjoint_problem(name: &str, k: usize, max_hops: usize) -> Result<robnet_disjoint::Problem> {
+    let Instance { network, demands, .. } = instance(name)?;
+    Ok(robnet_disjoint::Problem::new(network, demands, k)?.with_max_hops(max_hops)?)
+}
+
+/// The migration of the first demand of the fixture `name`.
+pub fn migration(name: &str) -> Result<robnet_rrct::Problem> {
+    let instance = instance(name)?;
+    let demand = &instance.demands.as_slice()[0];
+    Ok(robnet_rrct::Problem::new(instance.network.clone(), demand.from, demand.to, instance.period_count())?)
+}

@@ -145,6 +145,8 @@ pub(crate) struct LinkRecord {
     pub since: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub until: Option<u32>,
+    #[serde(default, skip_serializing_if = "std::collections::BTreeMap::is_empty")]
+    pub cost_from: std::collections::BTreeMap<u32, f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub install: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -167,6 +169,7 @@ impl LinkRecord {
             reverse_weight: link.reverse_weight,
             since: (link.since != 1).then_some(link.since),
             until: link.until,
+            cost_from: link.cost_from.clone(),
             install: unless(0.0, link.install),
             uninstall: unless(0.0, link.uninstall),
         }
@@ -186,6 +189,7 @@ impl LinkRecord {
         (link.weight, link.reverse_weight) = (self.weight, self.reverse_weight);
         link.since = self.since.unwrap_or(link.since);
         link.until = self.until;
+        link.cost_from.clone_from(&self.cost_from);
         link.install = self.install.unwrap_or(link.install);
         link.uninstall = self.uninstall.unwrap_or(link.uninstall);
         Ok(link)

@@ -87,6 +87,16 @@ impl Instance {
         Ok(Noted { value: Self::assemble(draft, network, demands)?, notes })
     }
 
+    /// The number of periods: as the file says, or else the last that a link names.
+    pub fn period_count(&self) -> u32 {
+        let named = self
+            .network
+            .links()
+            .iter()
+            .flat_map(|link| link.cost_from.keys().copied().chain(link.until).chain([link.since]));
+        self.periods.or(named.max()).unwrap_or(1)
+    }
+
     /// The instance in robnet's JSON format.
     pub fn to_json(&self) -> String {
         json::to_text(&self.to_draft())

@@ -9,6 +9,7 @@ mod names;
 mod plan;
 mod read;
 mod set;
+mod snapshots;
 mod text;
 mod traffic;
 mod write;
@@ -17,7 +18,9 @@ pub use error::{FormatError, Noted};
 pub use file::{check_writable, save};
 pub use instance::{Instance, ReadOptions};
 pub use names::{demand_named, link_named, node_named};
-pub use plan::{Answer, DesignAnswer, PlanFile, Status, WeightsAnswer, WeightsPlan};
+pub use plan::{
+    Answer, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, Status, WeightsAnswer, WeightsPlan,
+};
 pub use robnet_design as design;
 pub use robnet_graph as graph;
 pub use traffic::Matrices;

@@ -42,6 +42,8 @@ pub struct Link {
     pub since: u32,
     /// The last period in which the link exists.
     pub until: Option<u32>,
+    /// The cost from each of these periods on, in place of `cost`.
+    pub cost_from: std::collections::BTreeMap<u32, f64>,
     /// The price of starting to use the link.
     pub install: f64,
     /// The price of ceasing to use the link.
@@ -63,6 +65,7 @@ impl Link {
             reverse_weight: None,
             since: 1,
             until: None,
+            cost_from: Default::default(),
             install: 0.0,
             uninstall: 0.0,
         }
@@ -83,12 +86,19 @@ impl Link {
         Self { cost, ..self }
     }
 
+    /// The cost in `period`, if the link exists then.
+    pub fn cost_in(&self, period: u32) -> Option<f64> {
+        let exists = (self.since..=self.until.unwrap_or(u32::MAX)).contains(&period);
+        exists.then(|| self.cost_from.range(..=period).next_back().map_or(self.cost, |change| *change.1))
+    }
+
     pub(crate) fn check(&self, name_taken: bool, node_count: usize) -> Result<(), GraphError> {
         let item = Item { kind: "link", name: &self.name };
         item.check_name(name_taken)?;
         item.check_known("node", self.from.max(self.to).index() < node_count)?;
         item.check_amount("capacity", self.capacity)?;
         item.check_amount("cost", self.cost)?;
+        self.cost_from.values().try_for_each(|&cost| item.check_amount("cost_from", cost))?;
         item.check_amount("delay", self.delay)?;
         item.check_amount("install", self.install)?;
         item.check_amount("uninstall", self.uninstall)?;

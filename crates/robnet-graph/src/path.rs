@@ -39,6 +39,11 @@ impl Path {
         self.arcs.len()
     }
 
+    /// The nodes of the path, which starts at `from`.
+    pub fn nodes<'a>(&'a self, network: &'a Network, from: NodeId) -> impl Iterator<Item = NodeId> + 'a {
+        std::iter::once(from).chain(self.arcs.iter().map(|&arc| network.arcs()[arc].to))
+    }
+
     /// Whether the arcs exist in `network` and lead from `from` to `to`.
     pub fn joins(&self, network: &Network, from: NodeId, to: NodeId) -> bool {
         let step = |node, &arc| network.arcs().get(arc).filter(|arc| arc.from == node).map(|arc| arc.to);

@@ -121,6 +121,13 @@ impl Model {
         })
     }
 
+    /// The same model, in which no variable need be an integer.
+    pub fn relaxation(&self) -> Self {
+        let mut relaxed = self.clone();
+        relaxed.numbers.columns.iter_mut().for_each(|column| column.integer = false);
+        relaxed
+    }
+
     /// Whether some variable is an integer.
     pub fn has_integers(&self) -> bool {
         self.numbers.has_integers()

@@ -3,7 +3,9 @@
 use std::process::ExitCode;
 
 use robnet_design::DesignError;
+use robnet_disjoint::DisjointError;
 use robnet_lp::LpError;
+use robnet_rrct::RrctError;
 use robnet_uspr::UsprError;
 
 /// How a command that ran to its end turned out.
@@ -23,11 +25,15 @@ impl Verdict {
 
 /// 1 if a solver failed, since that is not the input's fault, and 2 otherwise.
 pub fn exit_code(error: &anyhow::Error) -> ExitCode {
-    let solver_failed =
-        matches!(error.downcast_ref(), Some(DesignError::NoOptimum { .. } | DesignError::Lp(LpError::Failed { .. })))
-            || matches!(
-                error.downcast_ref(),
-                Some(UsprError::NoOptimum { .. } | UsprError::WeightsTooLarge | UsprError::Lp(LpError::Failed { .. }))
-            );
+    let lp = match (error.downcast_ref(), error.downcast_ref(), error.downcast_ref(), error.downcast_ref()) {
+        (Some(DesignError::Lp(lp)), ..)
+        | (_, Some(UsprError::Lp(lp)), ..)
+        | (.., Some(DisjointError::Lp(lp)), _)
+        | (.., Some(RrctError::Lp(lp))) => Some(lp),
+        _ => None,
+    };
+    let solver_failed = matches!(lp, Some(LpError::Failed { .. }))
+        || matches!(error.downcast_ref(), Some(DesignError::NoOptimum { .. }))
+        || matches!(error.downcast_ref(), Some(UsprError::NoOptimum { .. } | UsprError::WeightsTooLarge));
     ExitCode::from(if solver_failed { 1 } else { 2 })
 }

@@ -1,13 +1,15 @@
-//! What is measured, and the targets.
+//! What is measured, and against what.
+
+use std::time::Instant;
 
 use anyhow::Result;
-use robnet_design::{Aggregation, Formulation, Objective, Uncertainty, Variant};
 use robnet_lp::Model;
+use serde::{Deserialize, Serialize};
 
 use super::peer::Method;
 use crate::fixtures;
 
-/// How robnet's answer must compare with HiGHS's optimum.
+/// How robnet's answer must compare with the peer's optimum.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Aim {
     /// It is the same, and proven.
@@ -16,107 +18,57 @@ pub(super) enum Aim {
     Below,
 }
 
+/// A solve's own time, and its optimum unless the limit came first.
+#[derive(Deserialize, Serialize)]
+pub(super) struct Timed {
+    pub seconds: f64,
+    pub optimum: Option<f64>,
+}
+
+pub(super) type Call = Box<dyn Fn() -> Result<Timed>>;
+
+pub(super) enum Ours {
+    /// robnet's command line.
+    Command(Vec<String>),
+    /// A library call, where starting a process and reading a file would take longer than the solve.
+    Call(Call),
+}
+
+pub(super) enum Peer {
+    /// HiGHS on the plain model, with the fastest of these methods, for at least these seconds.
+    Highs(Box<dyn Fn() -> Result<Model>>, &'static [Method], f64),
+    /// Another library on a different problem.
+    Call(&'static str, Call),
+    None,
+}
+
 pub(super) struct Case {
     pub aim: Aim,
     pub name: String,
-    /// robnet's command line.
-    pub arguments: Vec<String>,
-    /// The plain model of the same problem.
-    pub model: Box<dyn Fn() -> Result<Model>>,
-    /// HiGHS's methods, of which the fastest counts.
-    pub methods: &'static [Method],
+    pub ours: Ours,
+    pub peer: Peer,
     /// How many times faster robnet should be.
     pub ratio: f64,
     /// The most memory that robnet should take.
     pub megabytes: f64,
 }
 
-const OBJECTIVES: [(Objective, &str); 2] = [(Objective::Cost, "cost"), (Objective::Congestion, "congestion")];
-
 pub(super) fn all() -> Vec<Case> {
-    let mut cases = Vec::new();
-    for (network, ratio) in [("geant", 3.0), ("germany50", 10.0)] {
-        cases.extend(OBJECTIVES.map(|objective| static_routing(network, objective, ratio)));
-    }
-    let [extended, node_arc] =
-        [Formulation::Extended, Formulation::NodeArc].map(|each| Variant::new(each, Aggregation::None));
-    let by_source = Variant::new(Formulation::NodeArc, Aggregation::Source);
-    cases.extend([
-        affine_routing("abilene-12", None, extended, 20.0),
-        affine_routing("abilene-30", Some((1.0, 5.5)), node_arc, 2.0),
-        affine_routing("abilene", Some((0.5, 10.0)), by_source, 1.0),
-        dynamic_routing(),
-        multi_static_routing(),
-    ]);
-    cases
+    super::design::cases().into_iter().chain(super::paths::cases()).collect()
 }
 
-fn arguments(command: &str, fixture: &str, flags: &str) -> Vec<String> {
+pub(super) fn command(command: &str, fixture: &str, flags: &str) -> Ours {
     let file = fixtures::path(fixture).display().to_string();
-    [command, &file].into_iter().chain(flags.split_whitespace()).map(String::from).collect()
+    Ours::Command([command, &file].into_iter().chain(flags.split_whitespace()).map(String::from).collect())
 }
 
-fn static_routing(network: &'static str, (objective, goal): (Objective, &str), ratio: f64) -> Case {
-    let problem = move || fixtures::problem(&fixtures::instance(network)?, Uncertainty::budget(10.0), 0.5, objective);
-    Case {
-        aim: Aim::Optimum,
-        name: format!("static/{network}/{goal}"),
-        arguments: arguments("design", network, &format!("--deviation 0.5 --gamma 10 --objective {goal}")),
-        model: Box::new(move || Ok(robnet_static::plain_model(&problem()?, &Default::default())?)),
-        methods: &[Method::InteriorPoint, Method::Simplex],
-        ratio,
-        megabytes: 500.0,
-    }
-}
-
-/// Cost over the budget set of a deviation and a Γ, or else congestion over the routable set.
-fn affine_routing(network: &'static str, budget: Option<(f64, f64)>, variant: Variant, ratio: f64) -> Case {
-    let (set, objective, flags) = match budget {
-        Some((deviation, gamma)) => {
-            (Uncertainty::budget(gamma), Objective::Cost, format!("--deviation {deviation} --gamma {gamma}"))
-        }
-        None => (Uncertainty::Routable, Objective::Congestion, "--uncertainty routable --objective congestion".into()),
+/// The median time of five runs of `solve`, which returns a proven and checked optimum.
+pub(super) fn timed(solve: impl Fn() -> Result<f64>) -> Result<Timed> {
+    let once = |_| {
+        let started = Instant::now();
+        solve().map(|optimum| Timed { seconds: started.elapsed().as_secs_f64(), optimum: Some(optimum) })
     };
-    let (formulation, aggregation) = (variant.formulation.name(), variant.aggregation.name());
-    let deviation = budget.map_or(0.0, |budget| budget.0);
-    let problem = move || fixtures::problem(&fixtures::instance(network)?, set.clone(), deviation, objective);
-    Case {
-        aim: Aim::Optimum,
-        name: format!("affine/{network}/{formulation}"),
-        arguments: arguments(
-            "design",
-            network,
-            &format!("{flags} --formulation {formulation} --aggregate {aggregation}"),
-        ),
-        model: Box::new(move || Ok(robnet_affine::plain_model(&problem()?, &robnet_affine::Options::new(variant))?)),
-        methods: &[Method::InteriorPoint],
-        ratio,
-        megabytes: 2000.0,
-    }
-}
-
-fn dynamic_routing() -> Case {
-    let problem =
-        || fixtures::problem(&fixtures::instance("abilene-15")?, Uncertainty::budget(4.0), 1.0, Objective::Cost);
-    Case {
-        aim: Aim::Optimum,
-        name: "dynamic/abilene-15".into(),
-        arguments: arguments("design", "abilene-15", "--routing dynamic --deviation 1 --gamma 4"),
-        model: Box::new(move || Ok(robnet_dynamic::plain_model(&problem()?)?)),
-        methods: &[Method::InteriorPoint, Method::Simplex],
-        ratio: 20.0,
-        megabytes: 1000.0,
-    }
-}
-
-/// Multi-static routing against HiGHS on the node-arc affine model.
-fn multi_static_routing() -> Case {
-    Case {
-        aim: Aim::Below,
-        name: "multi-static/geant-12".into(),
-        arguments: arguments("design", "geant-12", "--routing multi-static --deviation 1 --gamma 3 --max-routings 16"),
-        methods: &[Method::InteriorPoint, Method::Simplex],
-        megabytes: 1000.0,
-        ..affine_routing("geant-12", Some((1.0, 3.0)), Variant::default(), 1.0)
-    }
+    let mut runs = (0..5).map(once).collect::<Result<Vec<_>>>()?;
+    runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    Ok(runs.swap_remove(2))
 }

@@ -1,16 +1,19 @@
 //! `cargo xtask bench`: the whole `robnet` command beside HiGHS's solve of the plain model.
 
 mod cases;
+mod design;
 mod measure;
+mod paths;
 pub mod peer;
 
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
-use self::cases::{Aim, Case};
+use self::cases::{Aim, Case, Ours, Peer, Timed};
 use self::measure::Measured;
+use self::peer::PeerRun;
 use crate::workspace;
 
 /// A command that ends sooner is run three times, and its median counts.
@@ -27,10 +30,21 @@ pub struct Args {
     /// Time robnet alone, which needs only the Rust toolchain
     #[arg(long)]
     no_peer: bool,
+    /// Make one case's library call, so that its memory is measured apart
+    #[arg(long, hide = true)]
+    call: Option<String>,
 }
 
 /// Runs the chosen cases and prints a row for each. It fails on a wrong answer, not on a slow one.
 pub fn run(args: &Args) -> Result<()> {
+    if let Some(name) = &args.call {
+        let Some(Ours::Call(call)) = cases::all().into_iter().find(|case| case.name == *name).map(|case| case.ours)
+        else {
+            bail!("no such call")
+        };
+        println!("{}", serde_json::to_string(&call()?)?);
+        return Ok(());
+    }
     let chosen = |case: &Case| args.filters.is_empty() || args.filters.iter().any(|text| case.name.contains(text));
     let cases: Vec<Case> = cases::all().into_iter().filter(chosen).collect();
     ensure!(!cases.is_empty(), "no case matches; --list shows them");
@@ -42,8 +56,8 @@ pub fn run(args: &Args) -> Result<()> {
     let peer =
         (!args.no_peer).then(|| workspace::build(&["--package", "xtask", "--bin", "peer", "--features", "highs"]));
     let peer = peer.transpose()?;
-    println!("| case | objective | robnet | memory | HiGHS | its method | its memory | ratio | target | met |");
-    println!("| --- | ---: | ---: | ---: | ---: | --- | ---: | ---: | --- | --- |");
+    println!("| case | objective | robnet | memory | peer | its time | its memory | ratio | target | met |");
+    println!("| --- | ---: | ---: | ---: | --- | ---: | ---: | ---: | --- | --- |");
     for case in &cases {
         let row = compare(case, &robnet, peer.as_deref()).with_context(|| case.name.clone())?;
         println!("| {} | {} |", case.name, row.join(" | "));
@@ -62,23 +76,39 @@ fn time_robnet(robnet: &Path, arguments: &[String]) -> Result<Measured> {
     Ok(runs.swap_remove(runs.len() / 2))
 }
 
-fn compare(case: &Case, robnet: &Path, peer: Option<&Path>) -> Result<Vec<String>> {
-    let ours = time_robnet(robnet, &case.arguments)?;
-    ensure!(
-        case.aim != Aim::Optimum || ours.output["status"] == "optimal",
-        "robnet's status is {}",
-        ours.output["status"]
-    );
-    let objective = ours.output["objective"].as_f64().context("robnet gave no objective")?;
-    let mut row =
-        vec![format!("{}", objective as f32), format!("{:.3} s", ours.seconds), format!("{:.0} MB", ours.megabytes)];
-    let target = format!("{}×, {} MB", case.ratio, case.megabytes);
-    let Some(peer) = peer else {
-        row.extend(["", "", "", "", &target, ""].map(String::from));
-        return Ok(row);
+/// robnet's objective, and what it took.
+fn time_ours(case: &Case, robnet: &Path) -> Result<(f64, Measured)> {
+    let Ours::Command(arguments) = &case.ours else {
+        let run = measure::run(Command::new(std::env::current_exe()?).args(["bench", "--call", &case.name]))?;
+        let Timed { seconds, optimum } = serde_json::from_value(run.output.clone())?;
+        return Ok((optimum.context("robnet gave no optimum")?, Measured { seconds, ..run }));
     };
-    let theirs = peer::fastest(peer, case, ours.seconds)?;
-    if let Some(optimum) = theirs.optimum {
+    let run = time_robnet(robnet, arguments)?;
+    ensure!(
+        case.aim != Aim::Optimum || run.output["status"] == "optimal",
+        "robnet's status is {}",
+        run.output["status"]
+    );
+    Ok((run.output["objective"].as_f64().context("robnet gave no objective")?, run))
+}
+
+fn duration(seconds: f64) -> String {
+    if seconds < 0.1 { format!("{:.2} ms", 1000.0 * seconds) } else { format!("{seconds:.2} s") }
+}
+
+fn compare(case: &Case, robnet: &Path, peer: Option<&Path>) -> Result<Vec<String>> {
+    let (objective, ours) = time_ours(case, robnet)?;
+    let mut row = vec![format!("{}", objective as f32), duration(ours.seconds), format!("{:.0} MB", ours.megabytes)];
+    let theirs = match (&case.peer, peer) {
+        (Peer::Highs(_, methods, patience), Some(peer)) => {
+            peer::fastest(peer, case, methods, patience.max(1.05 * case.ratio * ours.seconds))?
+        }
+        (Peer::Call(name, call), _) => {
+            PeerRun { name: (*name).into(), seconds: call()?.seconds, megabytes: f64::NAN, optimum: Some(objective) }
+        }
+        _ => return Ok([row, vec![String::new(); 6]].concat()),
+    };
+    if let Some(optimum) = theirs.optimum.filter(|_| matches!(case.peer, Peer::Highs(..))) {
         let agrees = match case.aim {
             Aim::Optimum => (optimum - objective).abs() <= 1e-5 * optimum.abs(),
             Aim::Below => objective < optimum,
@@ -87,11 +117,11 @@ fn compare(case: &Case, robnet: &Path, peer: Option<&Path>) -> Result<Vec<String
     }
     let (ratio, more) = (theirs.seconds / ours.seconds, if theirs.optimum.is_some() { "" } else { "> " });
     row.extend([
-        format!("{more}{:.2} s", theirs.seconds),
-        theirs.method.to_string(),
-        format!("{:.0} MB", theirs.megabytes),
+        theirs.name,
+        format!("{more}{}", duration(theirs.seconds)),
+        if theirs.megabytes.is_nan() { String::new() } else { format!("{:.0} MB", theirs.megabytes) },
         format!("{more}{ratio:.1}×"),
-        target,
+        format!("{}×, {} MB", (100.0 * case.ratio).round() / 100.0, case.megabytes),
         if ratio >= case.ratio && ours.megabytes < case.megabytes { "yes" } else { "NO" }.into(),
     ]);
     Ok(row)

@@ -8,18 +8,18 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 use robnet_lp::{Algorithm, Options, Outcome, Solver, Stop};
-use serde::{Deserialize, Serialize};
 
-use super::cases::{self, Case};
+use super::cases::{self, Case, Peer, Timed};
 use super::measure;
 
 /// HiGHS gets this long, or as long as it takes to show the target ratio if that is longer.
-const PATIENCE: f64 = 120.0;
+pub(super) const PATIENCE: f64 = 120.0;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum Method {
     Simplex,
     InteriorPoint,
+    BranchAndCut,
 }
 
 impl fmt::Display for Method {
@@ -36,14 +36,8 @@ pub struct Request {
     seconds: f64,
 }
 
-#[derive(Deserialize, Serialize)]
-struct Reply {
-    seconds: f64,
-    optimum: Option<f64>,
-}
-
 pub(super) struct PeerRun {
-    pub method: Method,
+    pub name: String,
     /// The solve alone, without building the model.
     pub seconds: f64,
     pub megabytes: f64,
@@ -52,14 +46,14 @@ pub(super) struct PeerRun {
 }
 
 /// Runs each of the case's methods for as long as it could still be the fastest.
-pub(super) fn fastest(peer: &Path, case: &Case, our_seconds: f64) -> Result<PeerRun> {
+pub(super) fn fastest(peer: &Path, case: &Case, methods: &[Method], patience: f64) -> Result<PeerRun> {
     let mut best: Option<PeerRun> = None;
-    for &method in case.methods {
-        let limit = best.as_ref().map_or(PATIENCE.max(1.05 * case.ratio * our_seconds), |best| best.seconds);
+    for method in methods {
+        let limit = best.as_ref().map_or(patience, |best| best.seconds);
         let run = measure::run(Command::new(peer).args([&case.name, &method.to_string(), &limit.to_string()]))?;
-        let Reply { seconds, optimum } = serde_json::from_value(run.output)?;
+        let Timed { seconds, optimum } = serde_json::from_value(run.output)?;
         if best.as_ref().is_none_or(|best| optimum.is_some() && seconds < best.seconds) {
-            best = Some(PeerRun { method, seconds, megabytes: run.megabytes, optimum });
+            best = Some(PeerRun { name: format!("HiGHS {method}"), seconds, megabytes: run.megabytes, optimum });
         }
     }
     best.context("the case names no method")
@@ -68,9 +62,11 @@ pub(super) fn fastest(peer: &Path, case: &Case, our_seconds: f64) -> Result<Peer
 /// Solves the model as it stands, leaving scaling to HiGHS, and prints the reply.
 pub fn serve(request: &Request) -> Result<()> {
     let case = cases::all().into_iter().find(|case| case.name == request.case).context("no such case")?;
-    let model = (case.model)()?;
+    let Peer::Highs(model, ..) = case.peer else { bail!("the case has no model") };
+    let model = model()?;
     let algorithm = match request.method {
         Method::Simplex => Algorithm::Simplex,
+        Method::BranchAndCut => Algorithm::Auto,
         Method::InteriorPoint => Algorithm::InteriorPoint,
     };
     let stop = Stop::after(Duration::try_from_secs_f64(request.seconds)?);
@@ -82,6 +78,6 @@ pub fn serve(request: &Request) -> Result<()> {
         Outcome::Feasible(_) | Outcome::Stopped => None,
         _ => bail!("HiGHS found no optimum"),
     };
-    println!("{}", serde_json::to_string(&Reply { seconds: started.elapsed().as_secs_f64(), optimum })?);
+    println!("{}", serde_json::to_string(&Timed { seconds: started.elapsed().as_secs_f64(), optimum })?);
     Ok(())
 }

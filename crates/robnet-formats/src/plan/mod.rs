@@ -2,8 +2,11 @@
 
 mod affine;
 mod design;
+mod disjoint;
 mod dynamic;
+mod migrate;
 mod regions;
+mod route;
 mod routing;
 mod weights;
 
@@ -14,8 +17,11 @@ use serde::{Deserialize, Serialize};
 
 pub use self::design::DesignAnswer;
 use self::design::{CapacityRecord, Goal};
+pub use self::disjoint::DisjointAnswer;
+pub use self::migrate::{MigrateAnswer, Period};
+use self::route::RouteRecord;
 use self::routing::RoutingRecord;
-use self::weights::{RouteRecord, WeightRecord};
+use self::weights::WeightRecord;
 pub use self::weights::{WeightsAnswer, WeightsPlan};
 use crate::draft::Draft;
 use crate::error::{FormatError, Result};
@@ -74,6 +80,10 @@ pub enum Answer {
     Design(DesignAnswer),
     /// Link weights for shortest-path routing.
     Weights(WeightsAnswer),
+    /// Disjoint paths.
+    Disjoint(DisjointAnswer),
+    /// A route through several periods.
+    Migrate(MigrateAnswer),
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
@@ -81,6 +91,8 @@ pub enum Answer {
 enum ProblemKind {
     Design,
     Weights,
+    Disjoint,
+    Migrate,
 }
 
 #[derive(Debug, Deserialize, Serialize)]
@@ -114,8 +126,28 @@ struct PlanRecord {
     #[serde(skip_serializing_if = "Option::is_none")]
     weights: Option<Vec<WeightRecord>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    k: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_hops: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    node_disjoint: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     paths: Option<Vec<RouteRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    method: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    baselines: Option<migrate::BaselinesRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    installed: Option<RouteRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    periods: Option<Vec<migrate::PeriodRecord>>,
     instance: Draft,
+}
+
+impl PlanRecord {
+    fn has_answer(&self) -> bool {
+        matches!(self.status, Status::Optimal | Status::Feasible)
+    }
 }
 
 impl PlanFile {
@@ -130,6 +162,8 @@ impl PlanFile {
         match &self.answer {
             Answer::Design(design) => design.plan.as_ref().map(|plan| plan.objective),
             Answer::Weights(weights) => weights.plan.as_ref().map(|plan| plan.congestion),
+            Answer::Disjoint(disjoint) => disjoint.plan.as_ref().map(|plan| plan.1),
+            Answer::Migrate(migrate) => migrate.plan.as_ref().map(|plan| plan.1),
         }
     }
 
@@ -153,6 +187,8 @@ impl PlanFile {
         let answer = match record.problem {
             ProblemKind::Design => Answer::Design(DesignAnswer::from_record(&record, &instance)?),
             ProblemKind::Weights => Answer::Weights(WeightsAnswer::from_record(&record, &instance)?),
+            ProblemKind::Disjoint => Answer::Disjoint(DisjointAnswer::from_record(&record, &instance)?),
+            ProblemKind::Migrate => Answer::Migrate(MigrateAnswer::from_record(&record, &instance)?),
         };
         let PlanRecord { status, bound, verified, seconds, reasons, assumptions, .. } = record;
         Ok(Self { status, bound, verified, seconds, reasons, assumptions, instance, answer })
@@ -178,12 +214,21 @@ impl PlanFile {
             max_changes: None,
             today: None,
             weights: None,
+            k: None,
+            max_hops: None,
+            node_disjoint: None,
             paths: None,
+            method: None,
+            baselines: None,
+            installed: None,
+            periods: None,
             instance: self.instance.to_draft(),
         };
         match &self.answer {
             Answer::Design(design) => design.fill(&mut record, &self.instance),
             Answer::Weights(weights) => weights.fill(&mut record, &self.instance),
+            Answer::Disjoint(disjoint) => disjoint.fill(&mut record, &self.instance),
+            Answer::Migrate(migrate) => migrate.fill(&mut record, &self.instance),
         }
         json::to_text(&record)
     }

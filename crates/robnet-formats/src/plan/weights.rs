@@ -3,7 +3,8 @@
 use robnet_graph::{ArcId, DemandId, IdVec, Path};
 use serde::{Deserialize, Serialize};
 
-use super::{PlanRecord, ProblemKind, Status, required};
+use super::route::RouteRecord;
+use super::{PlanRecord, ProblemKind, required};
 use crate::error::{FormatError, Result};
 use crate::set::each;
 use crate::{Instance, names};
@@ -51,29 +52,11 @@ pub(super) struct WeightRecord {
 }
 
 #[derive(Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields, expecting = "a demand's path")]
-pub(super) struct RouteRecord {
-    pub demand: String,
-    pub links: Vec<String>,
-}
-
-#[derive(Debug, Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "what today's weights do")]
 pub(super) struct TodayRecord {
     /// Null if traffic crosses a link without capacity.
     congestion: Option<f64>,
     ties: usize,
-}
-
-impl RouteRecord {
-    pub fn of(instance: &Instance, demand: DemandId, path: &Path) -> Self {
-        Self { demand: instance.demands[demand].name.clone(), links: names::of_path(&instance.network, path) }
-    }
-
-    pub fn resolve(&self, instance: &Instance) -> Result<(DemandId, Path)> {
-        let id = names::demand(&instance.demands, &self.demand).map_err(FormatError::new)?;
-        Ok((id, names::path(&instance.network, instance.demands[id].from, &self.links).map_err(FormatError::new)?))
-    }
 }
 
 impl WeightsAnswer {
@@ -103,7 +86,7 @@ impl WeightsAnswer {
             symmetric: record.symmetric.unwrap_or(false),
             max_changes: record.max_changes,
             today: record.today.as_ref().map(|today| (today.congestion.unwrap_or(f64::INFINITY), today.ties)),
-            plan: matches!(record.status, Status::Optimal | Status::Feasible).then(plan).transpose()?,
+            plan: record.has_answer().then(plan).transpose()?,
         })
     }
 

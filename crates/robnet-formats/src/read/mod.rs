@@ -29,7 +29,9 @@ pub(crate) fn draft(bytes: &[u8], purpose: Purpose, options: &ReadOptions, notes
         _ if repetita::recognises(&text) => return repetita::read(&text, notes),
         _ if sndlib_native::recognises(&text) => sndlib_native::read(&text)?,
         _ => {
-            return Err(FormatError::new("its format is none of robnet's JSON, SNDlib native, SNDlib XML and REPETITA"));
+            return Err(FormatError::new(
+                "its format is none of robnet's JSON, SNDlib native, SNDlib XML and REPETITA",
+            ));
         }
     };
     Ok(sndlib.into_draft(purpose, options, notes))

@@ -36,6 +36,11 @@ enum Mode {
 
 impl Input {
     pub fn read(&self) -> Result<Noted<Instance>> {
+        self.read_other(&self.file)
+    }
+
+    /// Reads `file` with the same flags.
+    pub fn read_other(&self, file: &Path) -> Result<Noted<Instance>> {
         let mut options = ReadOptions::new();
         options.links = self.links.map(|mode| match mode {
             Mode::Duplex => LinkMode::Duplex,
@@ -44,7 +49,7 @@ impl Input {
         });
         options.restrict = self.restrict;
         options.demands.clone_from(&self.demands);
-        Ok(Instance::read(&self.file, &options)?)
+        Ok(Instance::read(file, &options)?)
     }
 
     /// The instance, which must have demands. What was assumed goes to `run`.

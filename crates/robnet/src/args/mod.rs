@@ -1,9 +1,13 @@
 //! Flags that several commands share.
 
+mod cost;
+mod ends;
 mod input;
 mod problem;
 mod solving;
 
+pub use cost::Cost;
+pub use ends::Ends;
 pub use input::Input;
 pub use problem::DesignProblem;
 pub use solving::Solving;

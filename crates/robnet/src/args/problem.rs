@@ -6,9 +6,9 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use robnet_design::{Objective, Problem, Uncertainty};
 use robnet_formats::{Instance, Matrices};
-use robnet_graph::{Demand, Demands, Network};
+use robnet_graph::{Demand, Demands};
 
-use super::{Amounts, Input, amount, amounts};
+use super::{Amounts, Cost, Input, amount, amounts};
 use crate::output::{counted, number};
 use crate::run::Run;
 
@@ -35,7 +35,7 @@ pub struct DesignProblem {
     traffic: Vec<PathBuf>,
     /// The price of one unit of capacity on each link
     #[arg(long, default_value = "file", help_heading = "Problem")]
-    cost: Costs,
+    cost: Cost,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -64,16 +64,6 @@ enum SetKind {
     Inequalities,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Costs {
-    /// As the file says
-    File,
-    /// 1 on every link
-    Unit,
-    /// The distance between the link's ends
-    Length,
-}
-
 impl DesignProblem {
     pub fn files(&self) -> Vec<&Path> {
         self.input.files().into_iter().chain(self.traffic.iter().map(PathBuf::as_path)).collect()
@@ -94,7 +84,7 @@ impl DesignProblem {
         let read = self.input.read()?;
         run.assume_all(read.notes);
         let mut instance = read.value;
-        instance.network = self.priced(instance.network).with_context(|| self.input.name())?;
+        instance.network = self.cost.apply(&instance.network).with_context(|| self.input.name())?;
         let set = self.set(&mut instance, run)?;
         ensure!(!instance.demands.is_empty(), "{}: it lists no demands; give them with --demands", self.input.name());
         instance.uncertainty = Some(set.clone());
@@ -108,19 +98,6 @@ impl DesignProblem {
         };
         let problem = Problem::new(instance.network.clone(), instance.demands.clone(), set, objective);
         Ok((instance, problem.with_context(|| self.input.name())?))
-    }
-
-    fn priced(&self, network: Network) -> Result<Network> {
-        Ok(match self.cost {
-            Costs::File => network,
-            Costs::Unit => network.map_links(|_, link| link.with_cost(1.0))?,
-            Costs::Length => {
-                if let Some((_, link)) = network.links().entries().find(|(id, _)| network.length(*id).is_none()) {
-                    bail!("link {:?}: --cost length needs coordinates of one kind at both of its ends", link.name);
-                }
-                network.map_links(|id, link| link.with_cost(network.length(id).unwrap_or_default()))?
-            }
-        })
     }
 
     /// The kind of set that the flags name or imply, else the file's, else budget.

@@ -2,7 +2,7 @@
 
 use robnet_design::{Objective, Proof, Routing, Uncertainty};
 use robnet_formats::{Instance, PlanFile, Status};
-use robnet_graph::{Network, ResourceId};
+use robnet_graph::{Network, NodeId, Path, ResourceId};
 
 use crate::output::{counted, number, percent};
 use crate::run::gap;
@@ -64,6 +64,17 @@ pub fn resource_object(network: &Network, resource: ResourceId) -> serde_json::V
     let arc = network.arcs()[network.resources()[resource][0]];
     let [from, to] = [arc.from, arc.to].map(|node| &network.nodes()[node].name);
     serde_json::json!({"link": network.links()[arc.link].name, "from": from, "to": to})
+}
+
+/// The nodes of `path`, which starts at `from`.
+pub fn path(network: &Network, from: NodeId, path: &Path) -> String {
+    path.nodes(network, from).map(|node| network.nodes()[node].name.as_str()).collect::<Vec<_>>().join(" > ")
+}
+
+/// The fault of a plan that states `what` otherwise than the checker found.
+pub fn misstated(what: &str, stated: f64, found: f64) -> Option<String> {
+    ((stated - found).abs() > 1e-9 * found)
+        .then(|| format!("the plan states {stated} as the {what}, but it is {found}"))
 }
 
 /// The status, the reasons, and the objective under `label` with its bound.

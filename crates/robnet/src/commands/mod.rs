@@ -2,7 +2,9 @@
 
 pub mod compare;
 pub mod design;
+pub mod disjoint;
 pub mod info;
+pub mod migrate;
 pub mod route;
 pub mod verify;
 pub mod weights;

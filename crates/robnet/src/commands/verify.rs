@@ -8,7 +8,7 @@ use robnet_formats::{Answer, DesignAnswer, PlanFile, Status, WeightsAnswer};
 use robnet_graph::{DemandId, ResourceId};
 use serde_json::{Value, json};
 
-use super::describe;
+use super::{describe, disjoint, migrate};
 use crate::failure::Verdict;
 use crate::output::{self, number};
 use crate::run::gap;
@@ -44,6 +44,13 @@ struct Findings {
     details: String,
 }
 
+impl Findings {
+    /// For a check whose `faults` include a misstated objective.
+    fn of(file: &PlanFile, faults: Vec<String>) -> Self {
+        Self { objective: file.objective().filter(|_| faults.is_empty()), faults, ..Self::default() }
+    }
+}
+
 pub fn run(args: &Args) -> Result<Verdict> {
     let file = PlanFile::read(&args.plan)?;
     let findings = match &file.answer {
@@ -52,6 +59,10 @@ pub fn run(args: &Args) -> Result<Verdict> {
             bail!("--link and --all-links belong to plans of robnet design")
         }
         Answer::Weights(answer) => weights_findings(&file, answer),
+        Answer::Disjoint(answer) => disjoint::problem_of(&file.instance, answer)
+            .map(|problem| Findings::of(&file, disjoint::faults(&problem, answer))),
+        Answer::Migrate(answer) => migrate::problem_of(&file.instance, answer)
+            .map(|problem| Findings::of(&file, migrate::faults(&problem, answer))),
         _ => bail!("this version cannot check that kind of plan"),
     };
     let mut findings = findings.with_context(|| args.plan.display().to_string())?;

@@ -2,6 +2,7 @@
 
 mod affine;
 mod design;
+mod paths;
 mod policies;
 mod released;
 mod verify;

@@ -157,12 +157,7 @@ pub fn faults(problem: &Problem, plan: &WeightsPlan, report: &Report) -> Vec<Str
                 format!("demand {:?} does not take the path that the plan states", demand.name)
             }),
         );
-        if (plan.congestion - report.congestion).abs() > 1e-9 * report.congestion {
-            faults.push(format!(
-                "the plan states the congestion {}, but its weights give {}",
-                plan.congestion, report.congestion
-            ));
-        }
+        faults.extend(super::describe::misstated("congestion", plan.congestion, report.congestion));
     }
     faults
 }

@@ -1,0 +1,143 @@
+//! One demand by itself, under given link costs.
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use robnet_graph::{ArcId, Demand, DemandId, IdVec, LinkId, Network, NodeId, Path};
+use robnet_lp::Stop;
+
+use crate::problem::Result;
+use crate::suurballe::cheapest;
+use crate::{Disjointness, Infeasibility, Problem, branch};
+
+/// An infinite cost bars a link.
+pub(crate) type Costs = IdVec<LinkId, f64>;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pair<'a> {
+    pub network: &'a Network,
+    pub id: DemandId,
+    pub demand: &'a Demand,
+    pub costs: &'a Costs,
+    pub k: usize,
+    /// No more than a path without a repeated node can have.
+    pub max_hops: usize,
+    pub disjointness: Disjointness,
+}
+
+/// The best paths that a search found, and its bound, which is infinite if there are none.
+pub(crate) struct Found {
+    pub paths: Option<Vec<Path>>,
+    pub bound: f64,
+}
+
+/// An edge of the graph in which each node is split in two.
+#[derive(Clone, Copy)]
+enum Passage {
+    Arc(ArcId),
+    Node(NodeId),
+}
+
+impl<'a> Pair<'a> {
+    pub fn new(problem: &'a Problem, id: DemandId, costs: &'a Costs) -> Self {
+        let (network, demand) = (problem.network(), &problem.demands()[id]);
+        let max_hops =
+            [problem.max_hops(), demand.max_hops].into_iter().flatten().fold(network.nodes().len() - 1, usize::min);
+        Self { network, id, demand, costs, k: problem.k(), max_hops, disjointness: problem.disjointness() }
+    }
+
+    pub fn cost(&self, arc: ArcId) -> f64 {
+        self.costs[self.network.arcs()[arc].link]
+    }
+
+    pub fn total(&self, paths: &[Path]) -> f64 {
+        paths.iter().flat_map(Path::arcs).map(|&arc| self.cost(arc)).sum()
+    }
+
+    /// Whether `arc` can be on one of the paths.
+    pub fn admits(&self, arc: ArcId) -> bool {
+        let (ends, demand) = (self.network.arcs()[arc], self.demand);
+        ends.from != ends.to
+            && ends.from != demand.to
+            && ends.to != demand.from
+            && self.cost(arc).is_finite()
+            && demand.may_cross(self.network, arc)
+    }
+
+    /// The path that is left of a walk from the source without its cycles.
+    pub fn shortcut(&self, walk: impl IntoIterator<Item = ArcId>) -> Path {
+        let mut arcs: Vec<ArcId> = Vec::new();
+        for arc in walk {
+            match arcs.iter().position(|&earlier| self.network.arcs()[earlier].from == self.network.arcs()[arc].to) {
+                Some(start) => arcs.truncate(start),
+                None => arcs.push(arc),
+            }
+        }
+        Path::new(arcs)
+    }
+
+    /// The cheapest paths of any length, or the cut that rules them out.
+    pub fn without_hop_limit(&self) -> std::result::Result<Vec<Path>, Infeasibility> {
+        let (network, count) = (self.network, self.network.nodes().len());
+        let split = self.disjointness == Disjointness::Nodes;
+        let entry = |node: NodeId| NodeIndex::new(node.index());
+        let exit = |node: NodeId| NodeIndex::new(node.index() + if split { count } else { 0 });
+        let mut graph = DiGraph::<(), Passage>::with_capacity(2 * count, network.arcs().len());
+        (0..if split { 2 * count } else { count }).for_each(|_| _ = graph.add_node(()));
+        for node in network.nodes().ids().filter(|_| split) {
+            graph.add_edge(entry(node), exit(node), Passage::Node(node));
+        }
+        for (id, arc) in network.arcs().entries().filter(|(id, _)| self.admits(*id)) {
+            graph.add_edge(exit(arc.from), entry(arc.to), Passage::Arc(id));
+        }
+        let arc_of = |passage: Passage| if let Passage::Arc(arc) = passage { Some(arc) } else { None };
+        // Taking back the flow on a link is never dearer than crossing it the other way, and wins a tie.
+        match cheapest(&graph, exit(self.demand.from), entry(self.demand.to), self.k, |edge| {
+            Some(arc_of(*edge.weight()).map_or(0.0, |arc| self.cost(arc)))
+        }) {
+            Ok(found) => Ok(found
+                .paths
+                .iter()
+                .map(|path| Path::new(path.iter().filter_map(|&edge| arc_of(graph[edge])).collect()))
+                .collect()),
+            Err(cut) => {
+                let (mut links, mut nodes) = (Vec::new(), Vec::new());
+                cut.into_iter().for_each(|edge| match graph[edge] {
+                    Passage::Arc(arc) => links.push(network.arcs()[arc].link),
+                    Passage::Node(node) => nodes.push(node),
+                });
+                Err(Infeasibility::Cut { demand: self.id, links, nodes })
+            }
+        }
+    }
+
+    /// The cheapest paths within the hop limit, given the cheapest of any length.
+    pub fn within_hop_limit(&self, free: Vec<Path>, stop: &Stop) -> Result<Found> {
+        let least = self.total(&free);
+        if free.iter().all(|path| path.hops() <= self.max_hops) {
+            return Ok(Found { paths: Some(free), bound: least });
+        }
+        branch::run(self, least, stop)
+    }
+
+    pub fn solve(&self, stop: &Stop) -> Result<Found> {
+        self.without_hop_limit()
+            .map_or(Ok(Found { paths: None, bound: f64::INFINITY }), |free| self.within_hop_limit(free, stop))
+    }
+
+    /// Shortens the longest path until that fails. The paths must exist, though not within this pair's limit.
+    pub fn too_few_hops(&self, stop: &Stop) -> Infeasibility {
+        let longest = |paths: Vec<Path>| paths.iter().map(Path::hops).max().unwrap_or(0);
+        let [free, unit] = [0.0, 1.0].map(|cost| Costs::filled(self.costs.len(), cost));
+        let mut enough = Pair { costs: &unit, ..*self }.without_hop_limit().map_or(usize::MAX, longest);
+        let mut least = true;
+        while enough > self.max_hops + 1 {
+            match (Pair { costs: &free, max_hops: enough - 1, ..*self }).solve(stop) {
+                Ok(Found { paths: Some(paths), .. }) => enough = longest(paths),
+                other => {
+                    least = other.is_ok_and(|found| found.bound.is_infinite());
+                    break;
+                }
+            }
+        }
+        Infeasibility::Hops { demand: self.id, enough, least }
+    }
+}
