@@ -1,7 +1,9 @@
 //! The design problem, and what every routing policy asks of it.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
-use robnet_graph::{ArcId, DemandId, Demands, IdVec, Network, Path, ResourceId};
+use robnet_graph::{ArcId, DemandId, Demands, IdVec, Network, Path, PathTree, ResourceId, shortest_path_tree};
 use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::Polytope;
 use robnet_robust::RobustModel;
@@ -134,7 +136,16 @@ impl Problem {
     /// route and have none. A demand that is zero, nominally and in the whole set, needs none.
     #[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
     pub fn cheapest_routes(&self) -> Result<Result<IdVec<DemandId, Option<Path>>, Vec<DemandId>>, DesignError> {
-        let routes = (0..self.demands.len()).into_par_iter().map(|index| self.cheapest_route(DemandId::new(index)));
+        let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network.arcs()[arc].resource));
+        let trees: Vec<OnceLock<PathTree>> = self.network.nodes().iter().map(|_| OnceLock::new()).collect();
+        let routes = self.demands.as_slice().par_iter().enumerate().map(|(index, demand)| {
+            if demand.is_restricted() {
+                return self.cheapest_route(DemandId::new(index));
+            }
+            trees[demand.from.index()]
+                .get_or_init(|| shortest_path_tree(&self.network, demand.from, length))
+                .path(demand.to)
+        });
         let routes: IdVec<DemandId, Option<Path>> = routes.collect::<Vec<_>>().into();
         let mut stranded = Vec::new();
         for id in routes.ids().filter(|&id| routes[id].is_none()) {

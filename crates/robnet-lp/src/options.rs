@@ -97,6 +97,8 @@ pub struct Options {
     pub scale: bool,
     /// The relative accuracy that an interior-point method aims for; 1e-9 by default.
     pub tolerance: f64,
+    /// Whether a solution that misses rows is returned as approximate, for a caller that repairs it, or is a failure.
+    pub inexact: bool,
     /// The most threads for one solve; one by default.
     pub threads: NonZeroUsize,
     /// A feasible value for each variable, from which a search over integers starts.
@@ -112,6 +114,7 @@ impl Default for Options {
             duals: false,
             scale: true,
             tolerance: 1e-9,
+            inexact: false,
             threads: NonZeroUsize::MIN,
             start: None,
         }

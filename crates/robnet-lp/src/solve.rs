@@ -135,6 +135,10 @@ fn solve_checked(solver: Solver, numbers: &Numbers, options: &Options) -> Result
                 _ => Outcome::Unbounded,
             })
         }
+        Outcome::Optimal(answer) if options.inexact && cleaned(answer.clone(), numbers, ROW_TOLERANCE).is_err() => {
+            let answer = cleaned(Answer { bound: None, ..answer }, numbers, f64::INFINITY);
+            answer.map(Outcome::Approximate).map_err(|reason| LpError::Failed { solver, reason })
+        }
         outcome => {
             let tolerance = match outcome {
                 Outcome::Approximate(_) => f64::INFINITY,

@@ -9,13 +9,22 @@ use robnet_design::{DesignError, OPTIMALITY_GAP, Outcome, Problem, Settings, Sta
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 use robnet_polytope::Polytope;
 
+use crate::descent::Descent;
 use crate::loads::{self, Evaluated, Shares};
-use crate::master;
 use crate::pricing::{Prices, Quote};
 use crate::watch::Watch;
+use crate::{Method, Options, master};
 
 /// The search ends well inside the gap that counts as optimal.
 const TARGET_GAP: f64 = OPTIMALITY_GAP / 4.0;
+
+/// Above this many demands a descent comes first, until its gap is this small.
+const FEW_DEMANDS: usize = 1_500;
+const HANDOVER_GAP: f64 = 1e-3;
+
+/// Above this many no master follows, and the descent goes on to this gap.
+const MOST_DEMANDS: usize = 12_000;
+const LAST_GAP: f64 = 1e-4;
 
 /// Looser masters save few iterations, and their blurred prices cost whole rounds.
 const FIRST_TOLERANCE: f64 = 1e-7;
@@ -123,7 +132,18 @@ pub fn solve_jointly(
     gap: f64,
     settings: &Settings,
 ) -> Result<Joint, DesignError> {
-    let mut joint = Joint::of(problem, pieces.iter().map(|piece| &piece.best), 0.0);
+    improve(problem, pieces, 0.0, gap, settings)
+}
+
+/// The same, from a `bound` that is proven already.
+fn improve(
+    problem: &Problem,
+    pieces: &mut [Piece],
+    bound: f64,
+    gap: f64,
+    settings: &Settings,
+) -> Result<Joint, DesignError> {
+    let mut joint = Joint::of(problem, pieces.iter().map(|piece| &piece.best), bound);
     let price = |pieces: &mut [Piece], quotes: Vec<Vec<Quote>>, joint: &mut Joint| {
         // The savings that are passed over sum to far less than the gap.
         let negligible = 0.1 * gap * joint.objective / (pieces.len() * problem.demands().len()) as f64;
@@ -143,9 +163,11 @@ pub fn solve_jointly(
         price(pieces, vec![Quote::initial(problem)], &mut joint);
     }
     let mut options = settings.lp_options().with_duals();
-    options.tolerance = FIRST_TOLERANCE;
+    // Neither the plan nor the bound rests on the master's accuracy.
+    (options.tolerance, options.inexact) = (FIRST_TOLERANCE, true);
     while joint.gap() > gap {
         settings.report(joint.objective, joint.bound);
+
         let Some(quotes) = master::solve(problem, pieces, &options)? else { break };
         let evaluate =
             |piece: &Piece| loads::evaluate(problem, &piece.set, loads::without_dust(&piece.pool, loads::DUST));
@@ -168,10 +190,21 @@ pub fn solve_jointly(
 pub(crate) fn solve(
     problem: &Problem,
     routes: IdVec<DemandId, Option<Path>>,
-    settings: &Settings,
+    options: &Options,
 ) -> Result<Outcome, DesignError> {
-    let mut pieces = [Piece::new(problem, problem.set().clone(), &StaticRouting::new(loads::single_paths(routes)))?];
-    let bound = solve_jointly(problem, &mut pieces, TARGET_GAP, settings)?.bound;
+    let (settings, gap, demands) = (&options.settings, options.gap.max(TARGET_GAP), problem.demands().len());
+    let (mut start, mut bound) = (loads::single_paths(routes), 0.0);
+    let descends = options.method == Method::Descent || demands > FEW_DEMANDS;
+    if let Some(descent) = Descent::new(problem).filter(|_| descends) {
+        let is_last = options.method == Method::Descent || demands > MOST_DEMANDS;
+        let (best, proven) = descent.run(start, gap.max(if is_last { LAST_GAP } else { HANDOVER_GAP }), settings)?;
+        if is_last || proven >= best.objective * (1.0 - gap) || settings.stop.is_due() {
+            return Ok(Outcome::of(loads::tidy(problem, best, settings)?, proven));
+        }
+        (start, bound) = (best.shares, proven);
+    }
+    let mut pieces = [Piece::new(problem, problem.set().clone(), &StaticRouting::new(start))?];
+    let bound = improve(problem, &mut pieces, bound, gap, settings)?.bound;
     let [Piece { best, .. }] = pieces;
     Ok(Outcome::of(loads::tidy(problem, best, settings)?, bound))
 }

@@ -1,11 +1,13 @@
 #![doc = include_str!("../README.md")]
 
+mod descent;
 mod generate;
 mod loads;
 mod master;
 mod node_arc;
 mod pricing;
 mod single_path;
+mod smooth;
 mod watch;
 
 pub use generate::{Joint, Piece, solve_jointly};
@@ -16,17 +18,21 @@ use robnet_lp::Model;
 
 use crate::node_arc::NodeArc;
 
-/// How to solve. Every method has the same optimum.
+/// How to solve. Every method aims at the same optimum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Path generation, or [`Method::Dual`] on a back end that gives no duals.
+    /// Path generation, or [`Method::Dual`] on a back end that gives no duals. Above 1,500 demands a
+    /// [`Method::Descent`] comes first if the set allows, and above 12,000 nothing follows it.
     #[default]
     Auto,
     /// The node-arc model, by its compact dual.
     Dual,
     /// The node-arc model, by cutting planes.
     Cuts,
+    /// A first-order method without any LP, which ends at a gap of 0.01% or when it stalls. It serves
+    /// nominal, box and budget sets; others get path generation.
+    Descent,
 }
 
 /// The method, and the settings that all policies share.
@@ -40,12 +46,14 @@ pub struct Options {
     /// Whether each demand must keep to one path. That is NP-hard, and is solved as a MILP of up to
     /// 50,000 pairs of a demand and an arc; beyond that only by local search.
     pub single_path: bool,
+    /// Path generation and the descent end once the bound is within this share of the objective.
+    pub gap: f64,
 }
 
 impl Options {
     /// The options with `method` and `settings`.
     pub fn new(method: Method, settings: Settings) -> Self {
-        Self { method, settings, single_path: false }
+        Self { method, settings, single_path: false, gap: 0.0 }
     }
 }
 
@@ -61,7 +69,8 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     };
     let settings = &options.settings;
     let outcome = match options.method {
-        Method::Auto if settings.solver.gives_duals() => generate::solve(problem, routes, settings),
+        Method::Auto if settings.solver.gives_duals() => generate::solve(problem, routes, options),
+        Method::Descent => generate::solve(problem, routes, options),
         Method::Auto | Method::Dual => node_arc::solve(problem, routes, robnet_robust::Method::Dual, settings),
         Method::Cuts => node_arc::solve(problem, routes, robnet_robust::Method::Cuts, settings),
     }?;

@@ -4,9 +4,11 @@
 //! `uₑ ≥ Σₕ dᵉₕ xₕₑ`, so `Σ πₑuₑ` is at least the sum, over the demands, of the shortest route with
 //! lengths `πₑ dᵉₕ`. With `π` the costs that bounds the cost, and with `Σ πₑcₑ = 1` the congestion.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 use robnet_design::{Objective, Problem};
-use robnet_graph::{DemandId, IdVec, Path, ResourceId};
+use robnet_graph::{DemandId, IdVec, Path, PathTree, ResourceId, shortest_path_tree};
 use robnet_polytope::{Description, Polytope};
 
 use crate::Piece;
@@ -60,6 +62,11 @@ pub(crate) fn least_volumes(set: &Polytope) -> Vec<f64> {
 }
 
 impl Prices {
+    /// `volumes` lists, for each demand, the resources whose matrix differs from `least` in it, in order.
+    pub fn new(prices: IdVec<ResourceId, f64>, least: Vec<f64>, volumes: Vec<Vec<(ResourceId, f64)>>) -> Self {
+        Self { prices, least, volumes }
+    }
+
     /// Scales the pieces' `quotes` so that together they are exactly feasible.
     pub fn of_pieces(problem: &Problem, pieces: &[Piece], quotes: Vec<Vec<Quote>>) -> Vec<Self> {
         let network = problem.network();
@@ -89,25 +96,39 @@ impl Prices {
         pieces.iter().zip(&quotes).map(of_piece).collect()
     }
 
+    /// The volume of demand `h` in the matrix of `resource`.
+    fn volume(&self, h: usize, resource: ResourceId) -> f64 {
+        let quoted = &self.volumes[h];
+        quoted.binary_search_by_key(&resource, |entry| entry.0).map_or(self.least[h], |position| quoted[position].1)
+    }
+
     pub fn dual(&self, resource: ResourceId) -> (f64, Vec<f64>) {
-        let volume = |(quoted, &least): (&Vec<(ResourceId, f64)>, &f64)| {
-            quoted.binary_search_by_key(&resource, |entry| entry.0).map_or(least, |position| quoted[position].1)
-        };
-        (self.prices[resource], self.volumes.iter().zip(&self.least).map(volume).collect())
+        (self.prices[resource], (0..self.least.len()).map(|h| self.volume(h, resource)).collect())
     }
 
     pub fn offers(&self, problem: &Problem, pool: &Shares) -> Vec<Offer> {
-        let network = problem.network();
-        let offer = |lengths: &mut IdVec<ResourceId, f64>, (h, paths): (usize, &Vec<(Path, f64)>)| {
-            lengths.iter_mut().zip(&self.prices).for_each(|(length, price)| *length = price * self.least[h]);
-            self.volumes[h].iter().for_each(|&(resource, volume)| lengths[resource] = self.prices[resource] * volume);
-            let length = |arc| problem.is_usable(arc).then(|| lengths[network.arcs()[arc].resource]);
-            let Some((shortest, path)) = problem.demands()[DemandId::new(h)].shortest_route(network, length) else {
-                return Offer::default();
-            };
+        let (network, demands) = (problem.network(), problem.demands());
+        let resource = |arc| problem.is_usable(arc).then(|| network.arcs()[arc].resource);
+        let trees: Vec<OnceLock<PathTree>> = network.nodes().iter().map(|_| OnceLock::new()).collect();
+        // A path that is shortest at the least volumes stays so if the demand is no greater on any of its resources.
+        let by_tree = |h: usize| {
+            let (demand, quoted) = (&demands[DemandId::new(h)], &self.volumes[h]);
+            if demand.is_restricted() || self.least[h] == 0.0 || quoted.iter().any(|entry| entry.1 < self.least[h]) {
+                return None;
+            }
+            let grow = || shortest_path_tree(network, demand.from, |arc| resource(arc).map(|id| self.prices[id]));
+            let path = trees[demand.from.index()].get_or_init(grow).path(demand.to)?;
+            let is_quoted = |&arc| quoted.iter().any(|entry| Some(entry.0) == resource(arc));
+            (!path.arcs().iter().any(is_quoted)).then_some(path)
+        };
+        let offer = |(h, paths): (usize, &Vec<(Path, f64)>)| {
+            let length = |arc| resource(arc).map(|id| self.prices[id] * self.volume(h, id));
+            let searched = || Some(demands[DemandId::new(h)].shortest_route(network, length)?.1);
+            let Some(path) = by_tree(h).or_else(searched) else { return Offer::default() };
+            let shortest = path.length(length).expect("the path is over usable arcs");
             let known = paths.iter().filter_map(|(path, _)| path.length(length)).fold(f64::INFINITY, f64::min);
             Offer { length: shortest, better: (shortest < known).then_some((path, known - shortest)) }
         };
-        pool.as_slice().par_iter().enumerate().with_min_len(16).map_init(|| self.prices.clone(), offer).collect()
+        pool.as_slice().par_iter().enumerate().with_min_len(16).map(offer).collect()
     }
 }

@@ -20,6 +20,7 @@ const WATCHED_SIZE: usize = 5_000;
 /// How long a back end may take, after the stop, to hand in what it has.
 const GRACE: Duration = Duration::from_millis(500);
 
+#[derive(Clone)]
 pub(crate) struct Answer {
     pub values: Vec<f64>,
     /// The objective's growth with each right side.

@@ -21,6 +21,10 @@ use crate::args::{DesignProblem, Solving};
 use crate::failure::Verdict;
 use crate::run::Run;
 
+/// With more demands than this, the nominal optimum is found only to within this share.
+const MANY_DEMANDS: usize = 1_500;
+const NOMINAL_GAP: f64 = 1e-3;
+
 /// Find link capacities that carry every traffic matrix of a set
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  robnet design geant.txt --deviation 0.5 --gamma 10 -o plan.json")]
@@ -65,14 +69,13 @@ pub fn nominal(problem: &Problem) -> Result<Problem> {
     })?)
 }
 
-/// Its optimum, if that is another problem and is proven in time.
+/// Its optimum, if that is another problem and is proven in time, as closely as the premium is shown.
 fn nominal_optimum(problem: &Problem, run: &Run) -> Option<f64> {
     let nominal = nominal(problem).ok().filter(|_| *problem.uncertainty() != Uncertainty::Nominal)?;
-    let options = robnet_static::Options::new(Default::default(), run.quiet_settings());
-    match robnet_static::solve(&nominal, &options) {
-        Ok(Outcome::Optimal(solved)) => Some(solved.plan.objective),
-        _ => None,
-    }
+    let mut options = robnet_static::Options::new(Default::default(), run.quiet_settings());
+    options.gap = if nominal.demands().len() > MANY_DEMANDS { NOMINAL_GAP } else { 0.0 };
+    let outcome = robnet_static::solve(&nominal, &options).ok()?;
+    outcome.solved().filter(|solved| solved.gap() <= NOMINAL_GAP).map(|solved| solved.plan.objective)
 }
 
 fn plan_file(instance: Instance, problem: &Problem, outcome: Outcome, nominal: Option<f64>) -> Result<PlanFile> {

@@ -24,6 +24,9 @@ pub struct Policy {
     /// Static routing over one path per demand, which is NP-hard
     #[arg(long)]
     single_path: bool,
+    /// Static routing ends once the bound is within this share of the objective, such as 0.01
+    #[arg(long, value_name = "SHARE", value_parser = crate::args::amount, allow_negative_numbers = true)]
+    gap: Option<f64>,
     /// How to solve static or affine routing; every method has the same optimum
     #[arg(long, default_value = "auto")]
     method: Method,
@@ -79,7 +82,8 @@ impl Policy {
 
     /// The policy that is named, or that the other flags imply.
     fn routing(&self, run: &mut Run) -> Result<Routing> {
-        let flags: [(Option<&str>, &[Routing]); 7] = [
+        let flags: [(Option<&str>, &[Routing]); 8] = [
+            (self.gap.map(|_| "--gap"), &[Routing::Static]),
             (self.single_path.then_some("--single-path"), &[Routing::Static]),
             ((!self.poles.is_empty()).then_some("--poles"), &[Routing::Multipolar]),
             (self.max_poles.map(|_| "--max-poles"), &[Routing::Multipolar]),
@@ -120,7 +124,7 @@ impl Policy {
         Ok(match routing {
             Routing::Static => {
                 let mut options = robnet_static::Options::new(static_method, settings);
-                options.single_path = self.single_path;
+                (options.single_path, options.gap) = (self.single_path, self.gap.unwrap_or(0.0));
                 Chosen::Static(options)
             }
             Routing::Affine => Chosen::Affine(self.affine.options(problem, affine_method, run)?),
