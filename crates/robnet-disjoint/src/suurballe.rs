@@ -65,6 +65,7 @@ pub enum SuurballeError<E> {
 /// The graph may be directed or not, and may have parallel edges, loops and zero costs. An undirected edge
 /// serves one path, in either direction. Each path takes one run of Dijkstra's algorithm over the residual graph,
 /// whose costs the potentials keep from being negative, so the time is O(k m log n).
+#[allow(clippy::type_complexity, reason = "an alias would hide what the caller gets")]
 pub fn suurballe<G, C>(
     graph: G,
     from: G::NodeId,

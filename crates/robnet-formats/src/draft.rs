@@ -5,22 +5,30 @@
 use robnet_graph::{Demand, Link, LinkMode, Network, Node, Position};
 use serde::{Deserialize, Serialize};
 
+use crate::read::distinct::Distinct;
 use crate::set::SetRecord;
-use crate::{FormatError, names};
+use crate::{FormatError, limits, names};
 
 pub(crate) const FORMAT: &str = "robnet-instance/1";
 
-#[derive(Debug, Default, Deserialize, Serialize)]
+#[derive(Debug, Default, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, default, expecting = "an instance")]
+#[schemars(rename = "Instance")]
 pub(crate) struct Draft {
+    /// For editors.
+    #[serde(rename = "$schema", skip_serializing_if = "Option::is_none")]
+    pub schema: Option<String>,
     pub format: Option<String>,
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub description: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
+    #[serde(deserialize_with = "limits::nodes")]
     pub nodes: Vec<NodeRecord>,
+    #[serde(deserialize_with = "limits::links")]
     pub links: Vec<LinkRecord>,
+    #[serde(deserialize_with = "limits::demands")]
     pub demands: Vec<DemandRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub uncertainty: Option<SetRecord>,
@@ -29,9 +37,31 @@ pub(crate) struct Draft {
     /// Whether the demands give their ends as positions in the list of nodes.
     #[serde(skip)]
     pub by_position: bool,
+    /// The positions of the nodes that only join links, and have no traffic of their own.
+    #[serde(skip)]
+    pub junctions: Vec<usize>,
 }
 
 impl Draft {
+    /// Names each link without an id after its ends, and numbers the ids that repeat.
+    pub fn name_links(&mut self, notes: &mut Vec<String>) {
+        let mut given = Distinct::new("link", self.links.iter().map(|link| link.id.clone()));
+        self.links.iter_mut().filter(|link| !link.id.is_empty()).for_each(|link| link.id = given.name(&link.id));
+        let mut made = given.note(notes);
+        self.links
+            .iter_mut()
+            .filter(|link| link.id.is_empty())
+            .for_each(|link| link.id = made.unused(&format!("{}_{}", link.from, link.to)));
+    }
+
+    /// Names each demand without an id after its ends.
+    pub fn name_demands(&mut self) {
+        let mut made = Distinct::new("demand", self.demands.iter().map(|demand| demand.id.clone()));
+        for demand in self.demands.iter_mut().filter(|demand| demand.id.is_empty()) {
+            demand.id = made.unused(&format!("{}_{}", demand.from, demand.to));
+        }
+    }
+
     /// Gives demands that have positions for their ends the names of those nodes in `network`.
     pub fn name_ends(&mut self, network: &Network) -> Result<(), FormatError> {
         for (position, record) in self.demands.iter_mut().enumerate().filter(|_| self.by_position) {
@@ -58,7 +88,7 @@ pub(crate) fn place(line: Option<usize>, list: &str, position: usize) -> String 
     line.map_or_else(|| format!("{list}[{position}]"), |line| format!("line {line}"))
 }
 
-#[derive(Debug, Default, Deserialize, Serialize)]
+#[derive(Debug, Default, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a node")]
 pub(crate) struct NodeRecord {
     #[serde(skip)]
@@ -103,7 +133,7 @@ impl NodeRecord {
     }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Mode {
     Duplex,
@@ -121,7 +151,7 @@ impl From<LinkMode> for Mode {
     }
 }
 
-#[derive(Debug, Default, Deserialize, Serialize)]
+#[derive(Debug, Default, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a link")]
 pub(crate) struct LinkRecord {
     #[serde(skip)]
@@ -196,7 +226,7 @@ impl LinkRecord {
     }
 }
 
-#[derive(Debug, Default, Deserialize, Serialize)]
+#[derive(Debug, Default, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a demand")]
 pub(crate) struct DemandRecord {
     #[serde(skip)]

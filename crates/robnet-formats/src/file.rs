@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 
 use crate::error::{FormatError, Result};
 
-const LARGEST_FILE: u64 = 1 << 30;
+use crate::limits::BYTES as LARGEST_FILE;
 
 pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
     let read = || {

@@ -7,8 +7,10 @@ use robnet_graph::{Demands, LinkMode, Network};
 
 use crate::draft::{self, DemandRecord, Draft, LinkRecord, NodeRecord, place};
 use crate::error::{FormatError, Noted, Result};
+use crate::read::sheet::{self, Known};
+use crate::read::{Content, Purpose};
 use crate::set::SetRecord;
-use crate::{json, read};
+use crate::{Decimal, gravity, json, limits, read};
 
 /// A network with its demands.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +42,13 @@ pub struct ReadOptions {
     pub restrict: bool,
     /// A file whose demands replace those of the network's file.
     pub demands: Option<PathBuf>,
+    /// The total of gravity demands that replace the file's: between any two nodes with a route, in proportion to
+    /// the product of their links' capacities.
+    pub gravity: Option<f64>,
+    /// The capacity of each link that has none.
+    pub default_capacity: Option<f64>,
+    /// The decimal mark in tables, for one that leaves doubt.
+    pub decimal: Option<Decimal>,
 }
 
 impl ReadOptions {
@@ -67,22 +76,26 @@ impl Instance {
     /// As [`Instance::read`], from a file's content.
     pub fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
         let mut notes = Vec::new();
-        let mut draft = read::draft(bytes, read::Purpose::Network, options, &mut notes)?;
+        let mut draft = read::network(bytes, options, &mut notes)?;
+        let lacking = draft.links.iter().filter(|link| link.capacity.is_none()).count();
+        if let Some(capacity) = options.default_capacity.filter(|_| lacking > 0) {
+            notes.push(format!("{lacking} of {} links have no capacity, and get {capacity}", draft.links.len()));
+            draft.links.iter_mut().for_each(|link| link.capacity = link.capacity.or(Some(capacity)));
+        }
         if let Some(mode) = options.links {
             draft.links.iter_mut().for_each(|link| link.mode = Some(mode.into()));
         }
         let network = network_of(&draft)?;
-        let demands = match &options.demands {
-            None => demands_of(&draft, &network)?,
-            Some(path) => {
-                if !draft.demands.is_empty() {
-                    notes.push(format!("the network's own demands are replaced by those of {}", path.display()));
-                }
-                let apart = read::draft(&crate::file::load(path)?, read::Purpose::Demands, options, &mut notes);
-                let apart =
-                    apart.and_then(|mut apart| apart.name_ends(&network).and_then(|()| demands_of(&apart, &network)));
-                apart.map_err(|error| error.in_file(path))?
-            }
+        if !draft.demands.is_empty() && (options.demands.is_some() || options.gravity.is_some()) {
+            let others =
+                options.demands.as_ref().map_or_else(|| "the gravity model".into(), |path| path.display().to_string());
+            notes.push(format!("the network's own demands are replaced by those of {others}"));
+        }
+        let demands = match (&options.demands, options.gravity) {
+            (Some(path), _) => demands_apart(&crate::file::load(path)?, &network, options, &mut notes)
+                .map_err(|error| error.in_file(path))?,
+            (None, Some(total)) => gravity::demands(&network, &draft.junctions, total, &mut notes)?,
+            (None, None) => demands_of(&draft, &network)?,
         };
         Ok(Noted { value: Self::assemble(draft, network, demands)?, notes })
     }
@@ -95,6 +108,11 @@ impl Instance {
             .iter()
             .flat_map(|link| link.cost_from.keys().copied().chain(link.until).chain([link.since]));
         self.periods.or(named.max()).unwrap_or(1)
+    }
+
+    /// The JSON Schema of an instance.
+    pub fn schema() -> String {
+        crate::schema::of::<Draft>(draft::FORMAT, &["format", "nodes"])
     }
 
     /// The instance in robnet's JSON format.
@@ -131,7 +149,7 @@ impl Instance {
             demands: self.demands.iter().map(|demand| DemandRecord::of(network, demand)).collect(),
             uncertainty: self.uncertainty.as_ref().map(|set| SetRecord::of(set, network, &self.demands)),
             periods: self.periods,
-            by_position: false,
+            ..Draft::default()
         }
     }
 }
@@ -140,6 +158,8 @@ fn network_of(draft: &Draft) -> Result<Network> {
     if draft.nodes.is_empty() {
         return Err(FormatError::new("it lists no nodes"));
     }
+    limits::NODES.check(draft.nodes.len())?;
+    limits::LINKS.check(draft.links.len())?;
     let mut network = Network::new();
     for (position, record) in draft.nodes.iter().enumerate() {
         let added = record.resolve().and_then(|node| network.add_node(node).map_err(|error| error.to_string()));
@@ -153,6 +173,7 @@ fn network_of(draft: &Draft) -> Result<Network> {
 }
 
 fn demands_of(draft: &Draft, network: &Network) -> Result<Demands> {
+    limits::DEMANDS.check(draft.demands.len())?;
     let mut demands = Demands::new();
     for (position, record) in draft.demands.iter().enumerate() {
         let added =
@@ -160,4 +181,52 @@ fn demands_of(draft: &Draft, network: &Network) -> Result<Demands> {
         added.map_err(|cause| FormatError::at(place(record.line, "demands", position), cause))?;
     }
     Ok(demands)
+}
+
+/// The demands of a file that holds them apart from `network`.
+pub(crate) fn demands_apart(
+    bytes: &[u8],
+    network: &Network,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Demands> {
+    let mut draft = match read::content(bytes, Purpose::Demands, options, notes)? {
+        Content::Records(draft) => *draft,
+        Content::Sheets(sheets) => {
+            let tables = sheet::traffic(&sheets, &Known::new(network, &Demands::new(), options.decimal), notes)?;
+            let [table] = <[_; 1]>::try_from(tables).map_err(|tables| {
+                FormatError::new(format_args!(
+                    "it holds {} matrices; give it with --traffic, or make a set of it with robnet fit",
+                    tables.len()
+                ))
+            })?;
+            let pairs: std::collections::HashSet<_> = table.entries.iter().map(|entry| entry.ends).collect();
+            if pairs.len() < table.entries.len() {
+                notes.push(format!(
+                    "{} rows repeat a pair of nodes, and each is a demand of its own",
+                    table.entries.len() - pairs.len()
+                ));
+            }
+            let record = |entry: sheet::Entry| {
+                let [from, to] = <[_; 2]>::from(entry.ends).map(|node| network.nodes()[node].name.clone());
+                let extras = entry.extras.unwrap_or_default();
+                let (deviation, max_delay, max_hops) = (extras.deviation, extras.max_delay, extras.max_hops);
+                DemandRecord {
+                    line: entry.line,
+                    id: entry.id.into(),
+                    from,
+                    to,
+                    value: entry.volume,
+                    deviation,
+                    max_delay,
+                    max_hops,
+                    ..DemandRecord::default()
+                }
+            };
+            Draft { demands: table.entries.into_iter().map(record).collect(), ..Draft::default() }
+        }
+    };
+    draft.name_ends(network)?;
+    draft.name_demands();
+    demands_of(&draft, network)
 }

@@ -3,11 +3,14 @@
 mod draft;
 mod error;
 mod file;
+mod gravity;
 mod instance;
 mod json;
+mod limits;
 mod names;
 mod plan;
 mod read;
+mod schema;
 mod set;
 mod snapshots;
 mod text;
@@ -21,7 +24,8 @@ pub use names::{demand_named, link_named, node_named};
 pub use plan::{
     Answer, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, Status, WeightsAnswer, WeightsPlan,
 };
+pub use read::sheet::Decimal;
 pub use robnet_design as design;
 pub use robnet_graph as graph;
 pub use traffic::Matrices;
-pub use write::WeightsFormat;
+pub use write::{InstanceFormat, WeightsFormat, cell as csv_cell, table as csv_table};

@@ -9,7 +9,7 @@ use crate::json::Members;
 use crate::names;
 
 /// One record for every kind, since a tagged enum would lose the place of an error.
-#[derive(Debug, Default, Deserialize, Serialize)]
+#[derive(Debug, Default, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a traffic set")]
 pub(crate) struct SetRecord {
     kind: String,
@@ -27,7 +27,7 @@ pub(crate) struct SetRecord {
     rows: Option<Vec<RowRecord>>,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a node's bounds")]
 struct BoundRecord {
     node: String,
@@ -37,7 +37,7 @@ struct BoundRecord {
     receive: Option<f64>,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a traffic matrix")]
 pub(crate) struct MatrixRecord {
     #[serde(default)]
@@ -46,7 +46,7 @@ pub(crate) struct MatrixRecord {
     values: Members<f64>,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an auxiliary variable, such as {\"id\": \"y\", \"min\": 0}")]
 struct AuxiliaryRecord {
     id: String,
@@ -56,7 +56,7 @@ struct AuxiliaryRecord {
     max: Option<f64>,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a row")]
 struct RowRecord {
     terms: Members<f64>,

@@ -8,6 +8,9 @@ use crate::error::{FormatError, Result};
 
 /// The text of a file, with `\n` or `\r\n` at the ends of its lines.
 pub(crate) fn decode<'a>(bytes: &'a [u8], notes: &mut Vec<String>) -> Result<Cow<'a, str>> {
+    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(FormatError::new("it is an old or encrypted Excel workbook; save it as XLSX or CSV"));
+    }
     let (encoding, start) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes, notes), 0));
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[start..]);
     if malformed {
@@ -17,6 +20,8 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], notes: &mut Vec<String>) -> Result<Cow
     if text.contains('\0') {
         return Err(FormatError::new("it is not a text file; if it is compressed, unpack it first"));
     }
+    // DOS programs end a file with Ctrl-Z.
+    let text = if text.ends_with('\u{1a}') { text.trim_end_matches('\u{1a}').to_owned().into() } else { text };
     Ok(if text.contains('\r') && !text.contains("\r\n") { text.replace('\r', "\n").into() } else { text })
 }
 

@@ -8,55 +8,58 @@ use rayon::prelude::*;
 use robnet_design::{Scenario, Traffic};
 use robnet_graph::{Demand, DemandId, Demands, Network, NodeId};
 
-use crate::draft::{DemandRecord, place};
+use crate::draft::{DemandRecord, Draft, place};
 use crate::error::{FormatError, Noted, Result};
-use crate::read::{self, Purpose};
-use crate::{ReadOptions, file, names};
+use crate::read::sheet::{self, Entry, Known, Table};
+use crate::read::{self, Content, Purpose};
+use crate::{Instance, ReadOptions, file, limits, names};
+
+/// Folders may nest this deep, which also ends a loop of links.
+const DEEPEST_FOLDER: usize = 16;
 
 /// Traffic matrices whose entries name nodes of one network.
 #[derive(Clone, Debug)]
 pub struct Matrices {
-    matrices: Vec<Matrix>,
-}
-
-#[derive(Clone, Debug)]
-struct Matrix {
-    name: String,
-    file: PathBuf,
-    entries: Vec<Entry>,
-}
-
-#[derive(Clone, Debug)]
-struct Entry {
-    line: Option<usize>,
-    id: String,
-    ends: (NodeId, NodeId),
-    volume: f64,
+    /// Each file, unless the text came from memory, with its matrices.
+    files: Vec<(Option<PathBuf>, Vec<Table>)>,
 }
 
 impl Matrices {
-    /// Reads files, and folders of files in order of name. The demands of a file are one matrix.
-    pub fn read(paths: &[PathBuf], network: &Network) -> Result<Noted<Self>, FormatError> {
-        let mut files = Vec::new();
-        for path in paths {
-            list_files(path, &mut files)?;
-        }
-        let read = |path: &PathBuf| Matrix::read(path, network).map_err(|error| error.in_file(path));
-        let (mut matrices, mut notes) = (Vec::new(), Vec::new());
+    /// Reads files, and folders of files in order of name, for the nodes and the demands of `instance`.
+    ///
+    /// A table holds one matrix or a time series. In any other format, a file's demands are one matrix.
+    pub fn read(paths: &[PathBuf], instance: &Instance, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
+        let mut listed = Vec::new();
+        paths.iter().try_for_each(|path| list_files(path, 0, &mut listed))?;
+        let known = Known::new(&instance.network, &instance.demands, options.decimal);
+        let read =
+            |path: &PathBuf| tables(&file::load(path)?, &read::stem(path), &known).map_err(|error| error.in_file(path));
+        let (mut files, mut notes, mut said) = (Vec::new(), Vec::new(), HashSet::new());
         // Collected first, so that the error is that of the first bad file.
-        for read in files.par_iter().map(read).collect::<Vec<_>>() {
+        for (path, read) in listed.iter().zip(listed.par_iter().map(read).collect::<Vec<_>>()) {
             let read = read?;
-            matrices.push(read.value);
-            notes.extend(read.notes);
+            files.push((Some(path.clone()), read.value));
+            let new = read.notes.into_iter().filter(|note| said.insert(note.clone()));
+            notes.extend(new.map(|note| format!("{}: {note}", path.display())));
         }
-        Ok(Noted { value: Self { matrices }, notes })
+        Ok(Noted { value: Self { files }, notes })
+    }
+
+    /// As [`Matrices::read`], from one file's content.
+    pub fn parse(bytes: &[u8], instance: &Instance, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
+        let read = tables(bytes, "matrix", &Known::new(&instance.network, &instance.demands, options.decimal))?;
+        Ok(Noted { value: Self { files: vec![(None, read.value)] }, notes: read.notes })
+    }
+
+    fn tables(&self) -> impl Iterator<Item = (&Option<PathBuf>, &Table)> {
+        self.files.iter().flat_map(|(file, tables)| tables.iter().map(move |table| (file, table)))
     }
 
     /// `demands`, and a demand of value zero for each other pair of nodes that has traffic.
     pub fn covering(&self, network: &Network, demands: &Demands) -> Result<Demands, FormatError> {
         let mut covered: HashSet<(NodeId, NodeId)> = demands.iter().map(|demand| (demand.from, demand.to)).collect();
         let mut demands = demands.clone();
-        for entry in self.matrices.iter().flat_map(|matrix| &matrix.entries) {
+        for entry in self.tables().flat_map(|(_, table)| &table.entries) {
             if entry.volume > 0.0 && covered.insert(entry.ends) {
                 let (from, to) = entry.ends;
                 let mut name = format!("{}_{}", network.nodes()[from].name, network.nodes()[to].name);
@@ -64,6 +67,7 @@ impl Matrices {
                     name.push('\'');
                 }
                 demands.add(network, Demand::new(name, from, to, 0.0)).map_err(FormatError::new)?;
+                limits::DEMANDS.check(demands.len())?;
             }
         }
         Ok(demands)
@@ -74,91 +78,110 @@ impl Matrices {
     /// An entry belongs to the demand with its id and its ends, or else to the only demand with
     /// its ends. Traffic that belongs to no demand is an error.
     pub fn scenarios(&self, network: &Network, demands: &Demands) -> Result<Vec<Scenario>, FormatError> {
+        limits::VOLUMES.check(self.tables().count().saturating_mul(demands.len()))?;
         let mut by_ends = HashMap::<(NodeId, NodeId), Vec<DemandId>>::new();
         demands.entries().for_each(|(id, demand)| by_ends.entry((demand.from, demand.to)).or_default().push(id));
-        let scenario = |matrix: &Matrix| {
+        let scenario = |(file, table): (&Option<PathBuf>, &Table)| {
             let mut traffic = Traffic::filled(demands.len(), 0.0);
-            for (position, entry) in matrix.entries.iter().enumerate().filter(|(_, entry)| entry.volume > 0.0) {
+            for (position, entry) in table.entries.iter().enumerate().filter(|(_, entry)| entry.volume > 0.0) {
                 let candidates = by_ends.get(&entry.ends).map_or(&[][..], Vec::as_slice);
-                let owner = entry.owner(network, demands, candidates);
-                let placed =
-                    |cause| FormatError::at(place(entry.line, "demands", position), cause).in_file(&matrix.file);
-                traffic[owner.map_err(placed)?] += entry.volume;
+                let placed = |cause| FormatError { file: file.clone(), ..refusal(table, position, cause) };
+                traffic[owner(entry, network, demands, candidates).map_err(placed)?] += entry.volume;
             }
-            Ok(Scenario::new(&matrix.name, traffic))
+            Ok(Scenario::new(&table.name, traffic))
         };
-        self.matrices.iter().map(scenario).collect()
+        self.tables().map(scenario).collect()
     }
 }
 
-fn list_files(path: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
+fn list_files(path: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
     if !path.is_dir() {
         files.push(path.into());
         return Ok(());
+    } else if depth > DEEPEST_FOLDER {
+        return Err(
+            FormatError::new(format_args!("folders nest deeper than the limit of {DEEPEST_FOLDER}")).in_file(path)
+        );
     }
     let listed = fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut listed: Vec<PathBuf> =
         listed.map_err(|error| FormatError::new(format_args!("cannot list it: {error}")).in_file(path))?;
-    listed.retain(|file| !file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")));
+    // Hidden files, and the lock files of open workbooks.
+    let is_skipped = |name: &[u8]| name.starts_with(b".") || name.starts_with(b"~$");
+    listed.retain(|file| !file.file_name().is_some_and(|name| is_skipped(name.as_encoded_bytes())));
     if listed.is_empty() {
         return Err(FormatError::new("the folder holds no traffic files").in_file(path));
     }
     listed.sort();
-    listed.iter().try_for_each(|inner| list_files(inner, files))
+    listed.iter().try_for_each(|inner| list_files(inner, depth + 1, files))
 }
 
-impl Matrix {
-    fn read(path: &Path, network: &Network) -> Result<Noted<Self>> {
-        let mut notes = Vec::new();
-        // Restrictions are no part of a matrix, so they need no note.
-        let options = ReadOptions { restrict: true, ..ReadOptions::new() };
-        let mut draft = read::draft(&file::load(path)?, Purpose::Demands, &options, &mut notes)?;
-        draft.name_ends(network)?;
-        let mut seen = HashSet::new();
-        let entry = |(position, record): (usize, DemandRecord)| {
-            let line = record.line;
-            let entry =
-                Entry::of(record, network).and_then(|entry| match seen.insert((entry.id.clone(), entry.ends)) {
-                    true => Ok(entry),
-                    false => Err(format!("{} is given twice", entry.describe(network))),
-                });
-            entry.map_err(|cause| FormatError::at(place(line, "demands", position), cause))
+/// The matrices of one file, each with a name.
+fn tables(bytes: &[u8], stem: &str, known: &Known) -> Result<Noted<Vec<Table>>> {
+    let mut notes = Vec::new();
+    // Restrictions are no part of a matrix, so they need no note.
+    let options = ReadOptions { restrict: true, ..ReadOptions::new() };
+    let mut tables = match read::content(bytes, Purpose::Demands, &options, &mut notes)? {
+        Content::Records(draft) => vec![table_of(*draft, known.network)?],
+        Content::Sheets(sheets) => sheet::traffic(&sheets, known, &mut notes)?,
+    };
+    for table in &mut tables {
+        let mut seen = HashSet::with_capacity(table.entries.len());
+        for (position, entry) in table.entries.iter().enumerate() {
+            let fault = match entry.volume {
+                volume if !(0.0..=1e100).contains(&volume) => format!("is {volume}, but must lie between 0 and 1e100"),
+                _ if !seen.insert((&entry.id, entry.ends)) => "is given twice".into(),
+                _ => continue,
+            };
+            return Err(refusal(table, position, format!("{} {fault}", describe(entry, known.network))));
+        }
+        if table.name.is_empty() {
+            table.name = stem.into();
+        }
+    }
+    Ok(Noted { value: tables, notes })
+}
+
+fn table_of(mut draft: Draft, network: &Network) -> Result<Table> {
+    if draft.demands.is_empty() && !draft.links.is_empty() {
+        return Err(FormatError::new("it is a network without demands, so it holds no traffic"));
+    }
+    draft.name_ends(network)?;
+    let entry = |(position, DemandRecord { line, id, from, to, value, .. })| {
+        let end = |name| {
+            let placed = |cause| {
+                FormatError::at(place(line, "demands", position), format_args!("{}: {cause}", phrase(&id, &from, &to)))
+            };
+            names::node(network, name).map_err(placed)
         };
-        let entries = draft.demands.into_iter().enumerate().map(entry).collect::<Result<_>>()?;
-        let name = if draft.name.is_empty() { read::stem(path) } else { draft.name };
-        let notes = notes.into_iter().map(|note| format!("{}: {note}", path.display())).collect();
-        Ok(Noted { value: Self { name, file: path.into(), entries }, notes })
-    }
+        Ok(Entry { line, ends: (end(&from)?, end(&to)?), id: id.as_str().into(), volume: value, extras: None })
+    };
+    let entries = draft.demands.into_iter().enumerate().map(entry).collect::<Result<_>>()?;
+    Ok(Table { name: draft.name, entries, ..Table::default() })
 }
 
-impl Entry {
-    fn of(record: DemandRecord, network: &Network) -> Result<Self, String> {
-        let DemandRecord { line, id, from, to, value, .. } = record;
-        let end = |name| names::node(network, name).map_err(|cause| format!("{}: {cause}", describe(&id, &from, &to)));
-        if !(0.0..=1e100).contains(&value) {
-            return Err(format!("{} is {value}, but must lie between 0 and 1e100", describe(&id, &from, &to)));
-        }
-        Ok(Self { line, ends: (end(&from)?, end(&to)?), id, volume: value })
-    }
-
-    fn describe(&self, network: &Network) -> String {
-        describe(&self.id, &network.nodes()[self.ends.0].name, &network.nodes()[self.ends.1].name)
-    }
-
-    fn owner(&self, network: &Network, demands: &Demands, candidates: &[DemandId]) -> Result<DemandId, String> {
-        match (demands.named(&self.id).filter(|id| candidates.contains(id)), candidates) {
-            (Some(id), _) | (None, &[id]) => Ok(id),
-            (None, []) => Err(format!("{} has traffic, but the instance has no such demand", self.describe(network))),
-            (None, _) => Err(format!(
-                "{} fits {} demands of the instance, so it needs the id of one",
-                self.describe(network),
-                candidates.len()
-            )),
-        }
-    }
+fn refusal(table: &Table, position: usize, cause: String) -> FormatError {
+    let line = table.entries[position].line;
+    FormatError::at(
+        line.map_or_else(|| place(None, "demands", position), |line| sheet::place(&table.sheet, line)),
+        cause,
+    )
 }
 
-fn describe(id: &str, from: &str, to: &str) -> String {
+fn owner(entry: &Entry, network: &Network, demands: &Demands, candidates: &[DemandId]) -> Result<DemandId, String> {
+    let cause = match (demands.named(&entry.id).filter(|id| candidates.contains(id)), candidates) {
+        (Some(id), _) | (None, &[id]) => return Ok(id),
+        (None, []) => "has traffic, but the instance has no such demand".into(),
+        (None, _) => format!("fits {} demands of the instance, so it needs the id of one", candidates.len()),
+    };
+    Err(format!("{} {cause}", describe(entry, network)))
+}
+
+fn describe(entry: &Entry, network: &Network) -> String {
+    phrase(&entry.id, &network.nodes()[entry.ends.0].name, &network.nodes()[entry.ends.1].name)
+}
+
+fn phrase(id: &str, from: &str, to: &str) -> String {
     let id = if id.is_empty() { "the demand".into() } else { format!("demand {id:?}") };
     format!("{id} from {from:?} to {to:?}")
 }

@@ -124,7 +124,8 @@ fn plane(piece: &Piece, duals: &Duals) -> Result<Option<Split>, DesignError> {
     let difference = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<f64>>();
     let pairs =
         duals.quotes.iter().enumerate().flat_map(|(index, a)| duals.quotes[..index].iter().map(move |b| (a, b)));
-    let strain = |(a, b): (&(f64, Vec<f64>), &(f64, Vec<f64>))| {
+    type Quote = (f64, Vec<f64>);
+    let strain = |(a, b): (&Quote, &Quote)| {
         let apart = difference(&a.1, &b.1);
         (a.0.min(b.0) * dot(&apart, &apart).sqrt(), dot(&apart, &a.1) + dot(&apart, &b.1), apart)
     };

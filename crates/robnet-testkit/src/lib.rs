@@ -116,7 +116,7 @@ pub fn restricted_problems(nodes: usize, extra_links: usize, demands: usize) -> 
         with_demands(&problem, |id, mut demand| {
             let network = problem.network();
             let lengths = [1.0, 9.0]
-                .map(|far| move |arc: robnet_design::graph::ArcId| Some(if arc.index() % 2 == 0 { far } else { 3.0 }));
+                .map(|far| move |arc: robnet_design::graph::ArcId| Some(if arc.index().is_multiple_of(2) { far } else { 3.0 }));
             match id.index() {
                 0 => demand.max_hops = Some(max_hops),
                 1 => demand.links = Some(network.links().ids().filter(|link| link.index() != barred).collect()),

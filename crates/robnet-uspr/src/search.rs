@@ -147,7 +147,7 @@ impl<'a> Search<'a> {
             (_, Some((today, _))) => {
                 ((0..today.len()).map(|arc| today[twins[arc].map_or(arc, |twin| twin.min(arc))]).collect(), 0.02)
             }
-            (Some((_, best)), None) if round > 0 && (round + lane) % 3 != 0 => {
+            (Some((_, best)), None) if round > 0 && !(round + lane).is_multiple_of(3) => {
                 let scale = (60_000 / best.iter().copied().max().unwrap_or(1)).max(1);
                 (best.iter().map(|weight| weight * scale).collect(), 0.002)
             }

@@ -23,6 +23,16 @@ impl Verdict {
     }
 }
 
+/// The flag that mends an error of a library, which knows no flags.
+pub fn advice(error: &anyhow::Error) -> &'static str {
+    match (error.downcast_ref(), error.downcast_ref()) {
+        (Some(DesignError::NoCapacity { .. }), _) | (_, Some(UsprError::NoCapacity { .. })) => {
+            "; give such links one with --default-capacity C"
+        }
+        _ => "",
+    }
+}
+
 /// 1 if a solver failed, since that is not the input's fault, and 2 otherwise.
 pub fn exit_code(error: &anyhow::Error) -> ExitCode {
     let lp = match (error.downcast_ref(), error.downcast_ref(), error.downcast_ref(), error.downcast_ref()) {

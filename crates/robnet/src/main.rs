@@ -9,7 +9,7 @@ mod table;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::failure::Verdict;
 
@@ -33,7 +33,12 @@ enum Command {
     Migrate(commands::migrate::Args),
     Verify(commands::verify::Args),
     Route(commands::route::Args),
+    Report(commands::report::Args),
+    Fit(commands::fit::Args),
     Info(commands::info::Args),
+    Convert(commands::convert::Args),
+    Schema(commands::support::Schema),
+    Completions(commands::support::Completions),
 }
 
 fn main() -> ExitCode {
@@ -45,13 +50,18 @@ fn main() -> ExitCode {
         Command::Migrate(args) => commands::migrate::run(&args),
         Command::Verify(args) => commands::verify::run(&args),
         Command::Route(args) => commands::route::run(&args),
+        Command::Report(args) => commands::report::run(&args),
+        Command::Fit(args) => commands::fit::run(&args),
+        Command::Convert(args) => commands::convert::run(&args),
+        Command::Schema(args) => commands::support::schema(&args),
+        Command::Completions(args) => commands::support::completions(&args, Cli::command()),
         Command::Info(args) => commands::info::run(&args),
     };
     match ended {
         Ok(Verdict::Good) => ExitCode::SUCCESS,
         Ok(Verdict::Bad) => ExitCode::FAILURE,
         Err(error) => {
-            output::error(format_args!("{error:#}"));
+            output::error(format_args!("{error:#}{}", failure::advice(&error)));
             failure::exit_code(&error)
         }
     }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 
 use anyhow::{Context, Result};
+pub use robnet_report::text::{counted, number, percent, plain};
 
 /// Writes to stdout. A reader that has left, such as `head`, is no error.
 pub fn print(text: &str) -> Result<()> {
@@ -25,65 +26,4 @@ pub fn error(text: impl Display) {
 fn tell(kind: &str, text: impl Display) {
     // There is nowhere left to report a failure of stderr.
     let _ = writeln!(io::stderr(), "{kind}: {}", plain(&text.to_string()));
-}
-
-/// `text` on one line, with control and direction characters spelled out.
-pub fn plain(text: &str) -> String {
-    let acts = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.chars().map(|c| if acts(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
-}
-
-/// A number to six significant digits, or to its units if it has more.
-pub fn number(value: f64) -> String {
-    if value == 0.0 {
-        return "0".into();
-    }
-    if !(1e-5..1e15).contains(&value.abs()) {
-        return format!("{value:.5e}");
-    }
-    let decimals = (5 - value.abs().log10().floor() as i32).max(0) as usize;
-    let text = format!("{:.decimals$}", value.abs());
-    let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
-    let groups: Vec<_> = whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    let fraction = format!(".{fraction}");
-    format!(
-        "{}{}{}",
-        if value < 0.0 { "-" } else { "" },
-        groups.join(","),
-        fraction.trim_end_matches('0').trim_end_matches('.')
-    )
-}
-
-pub fn percent(share: f64) -> String {
-    let percent = 100.0 * share;
-    match percent.abs() {
-        0.0..5e-5 => "0%".into(),
-        5e-5..0.1 => format!("{percent:.4}%"),
-        _ => format!("{percent:.1}%"),
-    }
-}
-
-/// `count` and `noun`, in the plural where that is needed.
-pub fn counted(count: usize, noun: &str) -> String {
-    match (count, noun) {
-        (1, _) => format!("1 {noun}"),
-        (_, "matrix") => format!("{} matrices", number(count as f64)),
-        _ => format!("{} {noun}s", number(count as f64)),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn numbers_keep_six_digits() {
-        let shown = [8633886.2, 13.390741, 100.0, 0.00012345678, -1234.5, 999.9999999, 1e20].map(number);
-        assert_eq!(shown, ["8,633,886", "13.3907", "100", "0.000123457", "-1,234.5", "1,000", "1.00000e20"]);
-    }
-
-    #[test]
-    fn control_characters_are_spelled_out() {
-        assert_eq!(plain("Köln\u{1b}[2J\n"), "Köln\\u{1b}[2J\\n");
-    }
 }

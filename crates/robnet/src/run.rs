@@ -10,6 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use robnet_design::Settings;
 use robnet_formats::PlanFile;
 use robnet_lp::Stop;
+use robnet_report::{Report, ReportError};
 
 use crate::args::Solving;
 use crate::failure::Verdict;
@@ -31,9 +32,9 @@ impl<'a> Run<'a> {
     /// Starts the clock, after making sure that the plan will have somewhere to go.
     pub fn start(solving: &'a Solving, inputs: &[&Path]) -> Result<Self> {
         solving.solver().check_built()?;
-        if let Some(path) = &solving.output {
-            check_output(path, inputs)?;
-        }
+        solving.output.iter().chain(&solving.report).try_for_each(|path| check_output(path, inputs))?;
+        let [output, report] = [&solving.output, &solving.report].map(|path| std::path::absolute(path.as_ref()?).ok());
+        ensure!(output.is_none() || output != report, "-o and --report name the same file");
         if let Some(threads) = solving.threads {
             rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().context("--threads")?;
         }
@@ -113,13 +114,18 @@ impl<'a> Run<'a> {
         if self.solving.json {
             self.spinner.suspend(|| plan.reasons.iter().for_each(output::note));
         }
-        self.deliver(|_, _| plan.to_json(), |_| summary(&plan))?;
+        self.deliver(|_, _| plan.to_json(), |_| Report::of(&plan), |_| summary(&plan))?;
         Ok(Verdict::of(plan.verified))
     }
 
     /// Prints a result, as JSON or as text, and saves it where asked. Both forms get the seconds that it
-    /// took, and the JSON also the assumptions.
-    pub fn deliver(self, json: impl FnOnce(f64, &[String]) -> String, text: impl FnOnce(f64) -> String) -> Result<()> {
+    /// took, and the JSON also the assumptions. The report gets the JSON.
+    pub fn deliver(
+        self,
+        json: impl FnOnce(f64, &[String]) -> String,
+        report: impl FnOnce(&str) -> Result<Report, ReportError>,
+        text: impl FnOnce(f64) -> String,
+    ) -> Result<()> {
         self.spinner.finish_and_clear();
         if self.interrupted.load(Ordering::Relaxed) {
             output::note("interrupted, so this is the best that was found");
@@ -128,7 +134,11 @@ impl<'a> Run<'a> {
         let json = std::cell::LazyCell::new(|| json(seconds, &self.assumptions));
         // Each way out is tried even if the other fails, so that the work is not lost.
         let saved = self.solving.output.as_ref().map(|path| robnet_formats::save(path, &json));
-        output::print(&if self.solving.json { json.clone() } else { text(seconds) })?;
+        let printed = output::print(&if self.solving.json { json.clone() } else { text(seconds) });
+        if let Some(path) = &self.solving.report {
+            robnet_formats::save(path, &report(&json).context("--report")?.to_html())?;
+        }
+        printed?;
         saved.transpose()?;
         Ok(())
     }

@@ -7,7 +7,7 @@ mod rooms;
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 
 use crate::dynamic::{self, Flows};
-use crate::{AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, Traffic};
+use crate::{AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, Traffic, Uncertainty};
 
 /// A difference below this share of an amount is rounding.
 const TOLERANCE: f64 = 1e-5;
@@ -31,8 +31,37 @@ pub struct Routed {
     pub stranded: Vec<DemandId>,
     /// How much traffic must be added or removed in all to reach the plan's set; zero inside it.
     pub distance: f64,
+    /// Whether the matrix is in the set, or is known to be nowhere above one that is.
+    pub covered: bool,
     /// The weight of each routing of a multi-static plan, or of each pole of a multipolar one.
     pub mix: Vec<f64>,
+}
+
+impl Routed {
+    /// Adds `amount` of traffic on `path`, for which the plan has no demand.
+    pub fn add(&mut self, problem: &Problem, path: &Path, amount: f64) {
+        path.arcs().iter().for_each(|&arc| self.loads[problem.network().arcs()[arc].resource] += amount);
+        (self.distance, self.covered) = (self.distance + amount, self.covered && amount == 0.0);
+        self.overflowing = overflowing(&self.loads, &self.limits);
+    }
+}
+
+fn overflowing(loads: &IdVec<ResourceId, f64>, limits: &IdVec<ResourceId, f64>) -> Vec<ResourceId> {
+    let dust = 0.1 * loads.iter().copied().fold(0.0, f64::max);
+    loads.ids().filter(|&id| loads[id] - limits[id] > TOLERANCE * limits[id].max(dust)).collect()
+}
+
+/// Whether `traffic` is nowhere above some matrix of a set that rises from the demands' values.
+fn is_dominated(problem: &Problem, traffic: &Traffic) -> bool {
+    let budget = match problem.uncertainty() {
+        Uncertainty::Nominal => 0.0,
+        Uncertainty::Box => f64::INFINITY,
+        Uncertainty::Budget { gamma } => *gamma,
+        _ => return false,
+    };
+    let risen = problem.demands().iter().zip(traffic).filter(|(demand, volume)| **volume > demand.value * (1.0 + 1e-9));
+    let mut levels = risen.map(|(demand, volume)| (volume - demand.value) / demand.deviation.unwrap_or(0.0));
+    levels.clone().sum::<f64>() <= budget + 1e-7 && levels.all(|level| level <= 1.0 + 1e-7)
 }
 
 /// Sends `traffic` as `plan` says.
@@ -64,9 +93,9 @@ pub fn route(problem: &Problem, plan: &Plan, traffic: &Traffic) -> Result<Routed
     for (path, amount) in paths.iter().flatten() {
         path.arcs().iter().for_each(|&arc| loads[network.arcs()[arc].resource] += amount);
     }
-    let dust = 0.1 * loads.iter().copied().fold(0.0, f64::max);
-    let overflowing = loads.ids().filter(|&id| loads[id] - limits[id] > TOLERANCE * limits[id].max(dust)).collect();
+    let overflowing = overflowing(&loads, &limits);
     Ok(Routed {
+        covered: !outside || is_dominated(problem, traffic),
         paths,
         loads,
         limits,

@@ -10,7 +10,7 @@ use crate::json::Members;
 use crate::set::each;
 use crate::{Instance, names};
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a formulation with its aggregation")]
 pub(super) struct VariantRecord {
     formulation: String,
@@ -19,7 +19,7 @@ pub(super) struct VariantRecord {
     largest: Option<usize>,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a commodity")]
 pub(super) struct CommodityRecord {
     demands: Vec<String>,
@@ -27,7 +27,7 @@ pub(super) struct CommodityRecord {
     legs: Vec<LegRecord>,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a leg")]
 struct LegRecord {
     from: String,

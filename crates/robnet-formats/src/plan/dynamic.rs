@@ -10,7 +10,7 @@ use crate::error::{FormatError, Result};
 use crate::set::each;
 use crate::{Instance, names};
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "lowercase")]
 pub(super) enum ProofRecord {
     Vertices {
@@ -22,7 +22,7 @@ pub(super) enum ProofRecord {
     Installed,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a demand's paths")]
 pub(super) struct PathsRecord {
     demand: String,

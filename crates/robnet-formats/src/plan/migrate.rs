@@ -46,7 +46,7 @@ impl Period {
     }
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a period")]
 pub(super) struct PeriodRecord {
     period: usize,
@@ -56,7 +56,7 @@ pub(super) struct PeriodRecord {
     path: RouteRecord,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "the baselines")]
 pub(super) struct BaselinesRecord {
     never_move: Option<f64>,

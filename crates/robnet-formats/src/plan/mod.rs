@@ -30,7 +30,7 @@ use crate::{Instance, file, json, text};
 const FORMAT: &str = "robnet-plan/1";
 
 /// How a solve ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
@@ -86,7 +86,7 @@ pub enum Answer {
     Migrate(MigrateAnswer),
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum ProblemKind {
     Design,
@@ -95,7 +95,7 @@ enum ProblemKind {
     Migrate,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a plan")]
 struct PlanRecord {
     format: String,
@@ -165,6 +165,11 @@ impl PlanFile {
             Answer::Disjoint(disjoint) => disjoint.plan.as_ref().map(|plan| plan.1),
             Answer::Migrate(migrate) => migrate.plan.as_ref().map(|plan| plan.1),
         }
+    }
+
+    /// The JSON Schema of a plan.
+    pub fn schema() -> String {
+        crate::schema::of::<PlanRecord>(FORMAT, &[])
     }
 
     /// Reads a saved plan.

@@ -10,14 +10,14 @@ use crate::json::Members;
 use crate::set::{MatrixRecord, each};
 use crate::{Instance, names};
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an inequality")]
 pub(super) struct HalfspaceRecord {
     terms: Members<f64>,
     max: f64,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a region")]
 struct RegionRecord {
     levels: Members<f64>,
@@ -27,21 +27,21 @@ struct RegionRecord {
     matrix: Option<MatrixRecord>,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a region with its routing")]
 pub(super) struct PartRecord {
     region: RegionRecord,
     demands: Vec<SplitRecord>,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a region with its split")]
 pub(super) struct DivisionRecord {
     region: RegionRecord,
     by: By,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "lowercase")]
 enum By {
     Idle(Vec<Vec<String>>),
@@ -49,7 +49,7 @@ enum By {
     Plane(HalfspaceRecord),
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a step of the refinement")]
 pub(super) struct StepRecord {
     seconds: f64,

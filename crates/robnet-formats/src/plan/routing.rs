@@ -12,7 +12,7 @@ use crate::error::{FormatError, Result};
 use crate::set::{MatrixRecord, each};
 use crate::{Instance, names};
 
-#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Policy {
     #[default]
@@ -24,7 +24,7 @@ enum Policy {
 }
 
 /// One record for every policy, since a tagged enum would lose the place of an error.
-#[derive(Debug, Default, Deserialize, Serialize)]
+#[derive(Debug, Default, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a routing")]
 pub(super) struct RoutingRecord {
     policy: Policy,
@@ -52,14 +52,14 @@ pub(super) struct RoutingRecord {
     proof: Option<ProofRecord>,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a demand's paths")]
 pub(super) struct SplitRecord {
     demand: String,
     paths: Vec<ShareRecord>,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a path with its share")]
 struct ShareRecord {
     share: f64,

@@ -42,7 +42,7 @@ impl WeightsPlan {
     }
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an arc's weight")]
 pub(super) struct WeightRecord {
     link: String,
@@ -51,7 +51,7 @@ pub(super) struct WeightRecord {
     weight: u32,
 }
 
-#[derive(Debug, Deserialize, Serialize)]
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "what today's weights do")]
 pub(super) struct TodayRecord {
     /// Null if traffic crosses a link without capacity.

@@ -9,6 +9,8 @@ pub(crate) struct Distinct {
     reserved: HashSet<String>,
     given: HashSet<String>,
     renamed: Vec<String>,
+    /// The last number that each label got.
+    numbers: std::collections::HashMap<String, usize>,
 }
 
 impl Distinct {
@@ -19,6 +21,7 @@ impl Distinct {
             reserved: labels.into_iter().map(Into::into).collect(),
             given: HashSet::new(),
             renamed: Vec::new(),
+            numbers: Default::default(),
         }
     }
 
@@ -30,14 +33,28 @@ impl Distinct {
         if self.given.insert(label.into()) {
             return label.into();
         }
+        self.numbered(label)
+    }
+
+    /// As [`Distinct::name`], for a name that is made up and so must differ from every label too.
+    pub fn unused(&mut self, name: &str) -> String {
+        if self.reserved.contains(name) { self.numbered(name) } else { self.name(name) }
+    }
+
+    fn numbered(&mut self, label: &str) -> String {
+        let number = self.numbers.entry(label.into()).or_insert(1);
+        let mut next = || {
+            *number += 1;
+            Some(format!("{label}{}{number}", self.mark))
+        };
         let free = |name: &String| !self.reserved.contains(name) && !self.given.contains(name);
-        let name = (2..).map(|number| format!("{label}{}{number}", self.mark)).find(free).expect("some number is free");
+        let name = std::iter::from_fn(&mut next).find(free).expect("some number is free");
         self.given.insert(name.clone());
         self.renamed.push(name.clone());
         name
     }
 
-    pub fn note(self, notes: &mut Vec<String>) {
+    pub fn note(self, notes: &mut Vec<String>) -> Self {
         if let Some(first) = self.renamed.first() {
             notes.push(format!(
                 "{} {} labels repeat, so they get a number, as in {first:?}",
@@ -45,5 +62,6 @@ impl Distinct {
                 self.kind
             ));
         }
+        self
     }
 }

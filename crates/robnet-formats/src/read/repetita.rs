@@ -5,6 +5,7 @@ use robnet_graph::Position;
 use super::distinct::Distinct;
 use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, NodeRecord};
 use crate::error::{FormatError, Result};
+use crate::limits;
 use crate::text::number;
 
 const SECTIONS: [(&str, &str); 3] =
@@ -36,8 +37,13 @@ pub(super) fn read(text: &str, notes: &mut Vec<String>) -> Result<Draft> {
         let (section, count) = heading(&words)
             .ok_or_else(|| FormatError::at_line(line, "expected NODES, EDGES or DEMANDS with a count"))?;
         let (name, header) = SECTIONS[section];
+        let limit = [limits::NODES, limits::LINKS, limits::DEMANDS][section];
+        limit
+            .check(sections[section].len().saturating_add(count))
+            .map_err(|error| FormatError::at_line(line, error.cause))?;
         rows.next_if(|row| row.1.join(" ").eq_ignore_ascii_case(header));
-        let items: Vec<Row> = std::iter::from_fn(|| rows.next_if(|row| heading(&row.1).is_none())).collect();
+        let items: Vec<Row> =
+            std::iter::from_fn(|| rows.next_if(|row| heading(&row.1).is_none())).take(limit.most + 1).collect();
         if let Some((line, words)) = items.iter().find(|row| row.1.len() != header.split(' ').count()) {
             return Err(FormatError::at_line(
                 *line,

@@ -1,7 +1,5 @@
 //! What SNDlib's two formats hold, and how that becomes an instance.
 
-use std::collections::HashSet;
-
 use robnet_graph::Position;
 
 use super::Purpose;
@@ -57,9 +55,10 @@ pub(super) fn hop_limit(word: &str, line: usize) -> Result<Option<usize>> {
 
 impl Sndlib {
     pub fn into_draft(mut self, purpose: Purpose, options: &ReadOptions, notes: &mut Vec<String>) -> Draft {
-        let directed = self.lists_both_directions();
+        let directed = super::lists_both_directions(self.links.iter().map(|link| &link.record));
         if purpose == Purpose::Network && !self.links.is_empty() {
-            self.note_links(options.links.is_none().then_some(directed), notes);
+            notes.push(if directed { super::DIRECTED } else { super::DUPLEX }.into());
+            self.note_links(notes);
         }
         if !options.restrict {
             self.drop_restrictions(notes);
@@ -90,19 +89,7 @@ impl Sndlib {
         }
     }
 
-    fn lists_both_directions(&self) -> bool {
-        let ends: HashSet<(&str, &str)> =
-            self.links.iter().map(|link| (link.record.from.as_str(), link.record.to.as_str())).collect();
-        ends.iter().all(|&(from, to)| ends.contains(&(to, from)))
-    }
-
-    fn note_links(&self, directed: Option<bool>, notes: &mut Vec<String>) {
-        match directed {
-            Some(true) => notes.push("links are read as directed, since each has its reverse (see --links)".into()),
-            Some(false) => notes
-                .push("links are read as duplex: each direction has the capacity and is paid for (see --links)".into()),
-            None => {}
-        }
+    fn note_links(&self, notes: &mut Vec<String>) {
         let mut note = |applies: &dyn Fn(&SndLink) -> bool, what: &str| {
             let count = self.links.iter().filter(|link| applies(link)).count();
             if count > 0 {

@@ -11,7 +11,8 @@ use crate::text::number;
 pub(super) fn recognises(text: &str) -> bool {
     let opens = |line: &str| {
         let section = line.split_once('(').map(|(name, _)| name.trim());
-        line.trim_start().starts_with("?SNDlib") || matches!(section, Some("NODES" | "DEMANDS"))
+        line.trim_start().starts_with("?SNDlib")
+            || (matches!(section, Some("NODES" | "DEMANDS")) && !line.contains([',', ';']))
     };
     text.lines().any(opens)
 }
@@ -95,6 +96,9 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Words<I> {
         let mut items = Vec::new();
         while !self.sees(")") {
             items.push(item(self)?);
+            crate::limits::DEMANDS
+                .check(items.len())
+                .map_err(|_| self.error("this list is longer than any limit allows"))?;
         }
         self.mark(")")?;
         Ok(items)

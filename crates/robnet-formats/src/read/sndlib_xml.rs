@@ -9,7 +9,9 @@ use crate::text::number;
 pub(super) fn read(document: &Document) -> Result<Sndlib> {
     let root = document.root();
     if root.name() != "network" {
-        return Err(root.error(format_args!("an SNDlib file starts with <network>, not <{}>", root.name())));
+        return Err(
+            root.error(format_args!("an XML network starts with <network> or <graphml>, not <{}>", root.name()))
+        );
     }
     let mut file = Sndlib { time: root.items("meta", "time").next().map(Element::text), ..Sndlib::default() };
     if let Some(structure) = root.child("networkStructure")? {

@@ -2,8 +2,7 @@
 
 use crate::error::{FormatError, Result};
 
-/// The parser recurses once per level.
-const DEEPEST: usize = 100;
+use crate::limits::{DEPTH as DEEPEST, MARKUP};
 
 pub(super) struct Document<'a> {
     tree: roxmltree::Document<'a>,
@@ -23,7 +22,9 @@ impl<'a> Document<'a> {
         let body = text.trim_start();
         let skipped = text.len() - body.len();
         let blank_lines = crate::text::line_at(text, skipped) - 1;
-        let tree = roxmltree::Document::parse(body).map_err(|error| match error {
+        let options = roxmltree::ParsingOptions { nodes_limit: MARKUP.most as u32, ..Default::default() };
+        let tree = roxmltree::Document::parse_with_options(body, options).map_err(|error| match error {
+            roxmltree::Error::NodesLimitReached => FormatError::new(MARKUP),
             roxmltree::Error::DtdDetected => {
                 FormatError::new("it has a DOCTYPE, which is refused because entities are never expanded")
             }
@@ -41,6 +42,7 @@ impl<'a> Document<'a> {
     }
 }
 
+/// The parser recurses once per level.
 fn check_depth(text: &str) -> Result<()> {
     let mut depth = 0usize;
     let mut rest = text;

@@ -1,7 +1,10 @@
 //! Files for other tools. Names from users' files stay text in each of them.
 
+mod instance;
+mod losses;
 mod weights;
 
+pub use instance::InstanceFormat;
 pub use weights::WeightsFormat;
 
 use crate::read::distinct::Distinct;
@@ -14,8 +17,8 @@ fn words<'a>(names: impl Iterator<Item = &'a str>, allowed: impl Fn(char) -> boo
     plain.iter().map(|name| distinct.name(name)).collect()
 }
 
-/// A spreadsheet runs a cell that starts like a formula, so such a cell gets an apostrophe in front.
-fn cell(text: &str) -> String {
+/// `text` as a cell of a CSV file. A spreadsheet runs what starts like a formula, so that gets an apostrophe in front.
+pub fn cell(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@', '\'']) || text.starts_with(['\t', '\r']) {
         "'"
     } else {
@@ -24,9 +27,9 @@ fn cell(text: &str) -> String {
     format!("{guard}{text}")
 }
 
-fn table(rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter()
-        .for_each(|row| writer.write_record(row).expect("the rows are equally long, and memory takes every write"));
+/// The `rows` as CSV, with quotes where they are needed.
+pub fn table(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+    rows.into_iter().for_each(|row| writer.write_record(row).expect("memory takes every write"));
     String::from_utf8(writer.into_inner().expect("memory takes every write")).expect("the cells are UTF-8")
 }

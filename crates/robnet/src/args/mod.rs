@@ -5,12 +5,14 @@ mod ends;
 mod input;
 mod problem;
 mod solving;
+mod tables;
 
 pub use cost::Cost;
 pub use ends::Ends;
 pub use input::Input;
 pub use problem::DesignProblem;
 pub use solving::Solving;
+pub use tables::Tables;
 
 /// The most values in a range.
 const LONGEST_RANGE: f64 = 1000.0;

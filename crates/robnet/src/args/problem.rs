@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use robnet_design::{Objective, Problem, Uncertainty};
-use robnet_formats::{Instance, Matrices};
+use robnet_formats::Instance;
 use robnet_graph::{Demand, Demands};
 
 use super::{Amounts, Cost, Input, amount, amounts};
@@ -86,7 +86,7 @@ impl DesignProblem {
         let mut instance = read.value;
         instance.network = self.cost.apply(&instance.network).with_context(|| self.input.name())?;
         let set = self.set(&mut instance, run)?;
-        ensure!(!instance.demands.is_empty(), "{}: it lists no demands; give them with --demands", self.input.name());
+        self.input.require_demands(&instance)?;
         instance.uncertainty = Some(set.clone());
         let objective = match self.objective {
             Some(Goal::Congestion) => Objective::Congestion,
@@ -144,7 +144,9 @@ impl DesignProblem {
             ),
             (SetKind::Hose, Some(set @ Uncertainty::Hose { .. })) => set,
             (SetKind::Hose, _) => Uncertainty::hose(Vec::new()),
-            (SetKind::Scenarios, _) if !self.traffic.is_empty() => self.measured(instance, run)?,
+            (SetKind::Scenarios, _) if !self.traffic.is_empty() => {
+                Uncertainty::scenarios(self.input.measured(&self.traffic, instance, |note| run.assume(note))?)
+            }
             (SetKind::Scenarios, Some(set @ Uncertainty::Scenarios { .. })) => set,
             (SetKind::Scenarios, _) => bail!("--uncertainty scenarios needs matrices: give them with --traffic"),
             (SetKind::Inequalities, Some(set @ Uncertainty::Inequalities { .. })) => set,
@@ -171,18 +173,6 @@ impl DesignProblem {
         instance.demands =
             Demands::from_list(&instance.network, instance.demands.iter().map(deviating)).context("--deviation")?;
         Ok(())
-    }
-
-    fn measured(&self, instance: &mut Instance, run: &mut Run) -> Result<Uncertainty> {
-        let read = Matrices::read(&self.traffic, &instance.network)?;
-        run.assume_all(read.notes);
-        let listed = instance.demands.len();
-        instance.demands = read.value.covering(&instance.network, &instance.demands)?;
-        if instance.demands.len() > listed {
-            let added = counted(instance.demands.len() - listed, "demand");
-            run.assume(format!("the matrices have traffic between further nodes, which adds {added}"));
-        }
-        Ok(Uncertainty::scenarios(read.value.scenarios(&instance.network, &instance.demands)?))
     }
 }
 

@@ -17,7 +17,7 @@ use crate::table::Table;
 const LISTED_DEMANDS: usize = 15;
 
 /// Check a saved plan from its own content, with code that shares nothing with the solver
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(after_help = "Example:\n  robnet verify plan.json --link de1.de_fr1.fr")]
 pub struct Args {
     /// A plan that -o saved
@@ -51,22 +51,31 @@ impl Findings {
     }
 }
 
-pub fn run(args: &Args) -> Result<Verdict> {
-    let file = PlanFile::read(&args.plan)?;
-    let findings = match &file.answer {
-        Answer::Design(answer) => design_findings(&file, answer, args),
+/// What is wrong with a saved plan.
+pub fn faults(file: &PlanFile) -> Result<Vec<String>> {
+    Ok(examine(file, &Args::default())?.faults)
+}
+
+fn examine(file: &PlanFile, args: &Args) -> Result<Findings> {
+    let mut findings = match &file.answer {
+        Answer::Design(answer) => design_findings(file, answer, args),
         _ if args.all_links || !args.link.is_empty() => {
             bail!("--link and --all-links belong to plans of robnet design")
         }
-        Answer::Weights(answer) => weights_findings(&file, answer),
+        Answer::Weights(answer) => weights_findings(file, answer),
         Answer::Disjoint(answer) => disjoint::problem_of(&file.instance, answer)
-            .map(|problem| Findings::of(&file, disjoint::faults(&problem, answer))),
+            .map(|problem| Findings::of(file, disjoint::faults(&problem, answer))),
         Answer::Migrate(answer) => migrate::problem_of(&file.instance, answer)
-            .map(|problem| Findings::of(&file, migrate::faults(&problem, answer))),
+            .map(|problem| Findings::of(file, migrate::faults(&problem, answer))),
         _ => bail!("this version cannot check that kind of plan"),
-    };
-    let mut findings = findings.with_context(|| args.plan.display().to_string())?;
-    findings.faults.extend(status_fault(&file));
+    }?;
+    findings.faults.extend(status_fault(file));
+    Ok(findings)
+}
+
+pub fn run(args: &Args) -> Result<Verdict> {
+    let file = PlanFile::read(&args.plan)?;
+    let findings = examine(&file, args).with_context(|| args.plan.display().to_string())?;
     let verified = findings.faults.is_empty();
     if args.json {
         let mut object = json!({"verified": verified, "objective": findings.objective, "faults": findings.faults});

@@ -90,7 +90,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let verdict = Verdict::of(all().all(|row| row.verified));
     let json = |seconds, assumptions: &[String]| table::json(&instance, &nominal, &groups, seconds, assumptions);
     let limit = args.solving.time_limit.unwrap_or(DEFAULT_LIMIT).as_secs_f64();
-    run.deliver(json, |seconds| {
+    run.deliver(json, robnet_report::Report::of_comparison, |seconds| {
         table::text(&instance, &nominal, &groups, &format!("{seconds:.1} s of {} s", number(limit)))
     })?;
     Ok(verdict)

@@ -45,7 +45,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
         Run::start(&args.solving, &args.problem.files().into_iter().chain(args.policy.files()).collect::<Vec<_>>())?;
     let export = ModelExport::new(args.export.as_deref(), &args.problem.files())?;
     let (instance, problem) = args.problem.read(&mut run)?;
-    let solver = args.policy.choose(&instance, &problem, &mut run)?;
+    let solver = args.policy.choose(&instance, &args.problem.input.tables, &problem, &mut run)?;
     run.begin_search();
     export.save(|| solver.plain_model(&problem))?;
     let (outcome, nominal) = rayon::join(|| solver.solve(&problem, run.settings()), || nominal_optimum(&problem, &run));

@@ -12,6 +12,7 @@ use robnet_lp::Model;
 
 use super::affine::{AffineFlags, with_advice};
 use super::regions::RegionFlags;
+use crate::args::{Tables, amount};
 use crate::output::counted;
 use crate::run::Run;
 
@@ -25,7 +26,7 @@ pub struct Policy {
     #[arg(long)]
     single_path: bool,
     /// Static routing ends once the bound is within this share of the objective, such as 0.01
-    #[arg(long, value_name = "SHARE", value_parser = crate::args::amount, allow_negative_numbers = true)]
+    #[arg(long, value_name = "SHARE", value_parser = amount, allow_negative_numbers = true)]
     gap: Option<f64>,
     /// How to solve static or affine routing; every method has the same optimum
     #[arg(long, default_value = "auto")]
@@ -105,7 +106,7 @@ impl Policy {
         Ok(routing)
     }
 
-    pub fn choose(&self, instance: &Instance, problem: &Problem, run: &mut Run) -> Result<Chosen> {
+    pub fn choose(&self, instance: &Instance, tables: &Tables, problem: &Problem, run: &mut Run) -> Result<Chosen> {
         let routing = self.routing(run)?;
         let settings = run.quiet_settings();
         if self.method == Method::Auto && !settings.solver.gives_duals() {
@@ -130,7 +131,7 @@ impl Policy {
             Routing::Affine => Chosen::Affine(self.affine.options(problem, affine_method, run)?),
             Routing::MultiStatic => Chosen::MultiStatic(self.regions.options(run)),
             Routing::Multipolar => {
-                let mut options = Multipolar::new(self.poles(instance, problem, run)?, settings);
+                let mut options = Multipolar::new(self.poles(instance, tables, problem, run)?, settings);
                 (options.aggregation, options.memory) =
                     (self.affine.aggregate.unwrap_or_default(), self.affine.memory());
                 Chosen::Multipolar(options)
@@ -139,7 +140,7 @@ impl Policy {
         })
     }
 
-    fn poles(&self, instance: &Instance, problem: &Problem, run: &mut Run) -> Result<Poles> {
+    fn poles(&self, instance: &Instance, tables: &Tables, problem: &Problem, run: &mut Run) -> Result<Poles> {
         if self.poles.is_empty() {
             let most = self.max_poles.unwrap_or(2 * problem.demands().len());
             let poles = Poles::generate(problem, most, &run.quiet_settings()).map_err(with_advice)?;
@@ -151,7 +152,7 @@ impl Policy {
             run.assume(format!("{} generated (see --poles and --max-poles)", counted(count, "pole")));
             return Ok(poles);
         }
-        let read = Matrices::read(&self.poles, &instance.network)?;
+        let read = Matrices::read(&self.poles, instance, &tables.options())?;
         run.assume_all(read.notes);
         Poles::given(problem, read.value.scenarios(&instance.network, &instance.demands)?, &run.quiet_settings())
             .map_err(with_advice)

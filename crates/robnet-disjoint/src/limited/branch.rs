@@ -6,9 +6,9 @@
 use petgraph::visit::EdgeRef;
 use robnet_lp::Stop;
 
-use crate::lagrange::{Flow, Relaxation, State};
-use crate::pair::{Found, Pair};
-use crate::problem::Result;
+use super::lagrange::{Flow, Relaxation, State};
+use super::pair::{Found, Pair};
+use super::problem::Result;
 
 /// The most subgradient steps at one node.
 const STEPS: usize = 25;

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use robnet_graph::{DemandId, IdVec, LinkId, NodeId};
 use robnet_lp::{Expr, Model, Outcome as LpOutcome, Solution, Var, sum};
 
-use crate::layers::Layers;
-use crate::pair::{Costs, Pair};
-use crate::problem::Result;
-use crate::{DisjointError, Options, Outcome, Problem};
+use super::layers::Layers;
+use super::pair::{Costs, Pair};
+use super::problem::Result;
+use super::{DisjointError, Options, Outcome, Problem};
 
 /// Formulation (1) to (4), for another solver to read. Its [relaxation](Model::relaxation) is the paper's LP.
 ///

@@ -4,10 +4,10 @@ use petgraph::graph::EdgeIndex;
 use robnet_graph::Path;
 use robnet_lp::Stop;
 
-use crate::OPTIMALITY_GAP;
-use crate::layers::Layers;
-use crate::pair::{Found, Pair};
-use crate::problem::Result;
+use super::OPTIMALITY_GAP;
+use super::layers::Layers;
+use super::pair::{Found, Pair};
+use super::problem::Result;
 use crate::suurballe::{Paths, cheapest};
 
 /// The most updates of the paper's kind, and then subgradient steps, of the method by itself.
@@ -78,7 +78,7 @@ impl<'a> Relaxation<'a> {
     }
 
     fn route(&self, state: &State, k: usize, is_open: impl Fn(usize) -> bool) -> Option<Paths<EdgeIndex, f64>> {
-        let cost = |edge: petgraph::graph::EdgeReference<crate::layers::Hop>| {
+        let cost = |edge: petgraph::graph::EdgeReference<crate::limited::layers::Hop>| {
             let hop = edge.weight();
             (!state.barred[petgraph::visit::EdgeRef::id(&edge).index()] && is_open(hop.claim))
                 .then(|| hop.cost + state.multipliers[hop.claim])

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use robnet_graph::{Demand, DemandId, IdVec, Path};
 use thiserror::Error;
 
-use crate::{Disjointness, Problem};
+use super::{Disjointness, Problem};
 
 /// One thing that is wrong with some paths.
 #[derive(Clone, Debug, Error, PartialEq)]

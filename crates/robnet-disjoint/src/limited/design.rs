@@ -9,10 +9,10 @@ use rand::{Rng, SeedableRng};
 use robnet_graph::{DemandId, IdVec, NodeId, Path};
 use robnet_lp::{Outcome as LpOutcome, Stop, sum};
 
-use crate::milp::Formulation;
-use crate::pair::{Costs, Pair};
-use crate::problem::Result;
-use crate::{OPTIMALITY_GAP, Options, Outcome, Plan, Problem};
+use super::milp::Formulation;
+use super::pair::{Costs, Pair};
+use super::problem::Result;
+use super::{OPTIMALITY_GAP, Options, Outcome, Plan, Problem};
 
 /// The local search ends after this many trials per link without a better plan.
 const PATIENCE: usize = 6;

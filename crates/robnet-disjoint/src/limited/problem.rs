@@ -6,7 +6,7 @@ use robnet_graph::{DemandId, Demands, GraphError, IdVec, LinkId, Network, Path};
 use robnet_lp::LpError;
 use thiserror::Error;
 
-use crate::Plan;
+use super::Plan;
 
 /// Bad input or a failed solver. Infeasibility is an [`Outcome`](crate::Outcome).
 #[derive(Clone, Debug, Error, PartialEq)]

@@ -6,9 +6,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{EdgeFiltered, Reversed};
 use robnet_graph::{ArcId, NodeId};
 
-use crate::pair::Pair;
-use crate::problem::Result;
-use crate::{DisjointError, Disjointness};
+use super::pair::Pair;
+use super::problem::Result;
+use super::{DisjointError, Disjointness};
 
 const MOST_ARCS: usize = 20_000_000;
 

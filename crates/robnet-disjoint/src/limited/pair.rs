@@ -4,9 +4,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use robnet_graph::{ArcId, Demand, DemandId, IdVec, LinkId, Network, NodeId, Path};
 use robnet_lp::Stop;
 
-use crate::problem::Result;
+use super::problem::Result;
+use super::{Disjointness, Infeasibility, Problem, branch};
 use crate::suurballe::cheapest;
-use crate::{Disjointness, Infeasibility, Problem, branch};
 
 /// An infinite cost bars a link.
 pub(crate) type Costs = IdVec<LinkId, f64>;

@@ -1,22 +1,29 @@
 //! `robnet route`.
 
+mod replay;
+
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use rayon::prelude::*;
-use robnet_design::{Objective, Problem, Routed, Scenario, check, route};
+use robnet_design::{Objective, Problem, Routed, Scenario, Uncertainty, check, route};
 use robnet_formats::{Answer, Matrices, PlanFile};
 use robnet_graph::{Network, Path, ResourceId};
 use serde_json::{Value, json};
 
+use self::replay::Replay;
 use super::describe;
+use crate::args::Tables;
 use crate::failure::Verdict;
 use crate::output::{self, counted, number, percent, plain};
 use crate::table::Table;
 
 const LISTED_OVERFLOWS: usize = 10;
 
-/// Send traffic matrices as a plan says, and show the paths and the fullest link
+/// Of more matrices than this, only the summary is shown.
+const LISTED_MATRICES: usize = 12;
+
+/// Send traffic matrices as a plan says, and show how often, where and by how much links overflow
 #[derive(clap::Args)]
 #[command(
     after_help = "The exit code is 1 if a matrix overflows the plan.\n\nExample:\n  robnet route plan.json --traffic monday/"
@@ -27,6 +34,14 @@ pub struct Args {
     /// The matrices, as files or folders
     #[arg(long, value_name = "PATH", num_args = 1.., required = true)]
     traffic: Vec<PathBuf>,
+    /// Send traffic between nodes that the plan has no demand for on its cheapest route, instead of refusing it
+    #[arg(long)]
+    unplanned: bool,
+    #[command(flatten)]
+    tables: Tables,
+    /// List each matrix, even if there are many
+    #[arg(long)]
+    each: bool,
     /// List each demand's paths
     #[arg(long)]
     paths: bool,
@@ -48,22 +63,47 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let Answer::Design(answer) = &file.answer else { bail!("{name}: it is not a plan of robnet design") };
     let Some(plan) = &answer.plan else { bail!("{name}: its status is {}, so it holds no routing", file.status) };
     let problem = &answer.problem(&file.instance).with_context(|| name.to_string())?;
-    let read = Matrices::read(&args.traffic, &file.instance.network)?;
+    let read = Matrices::read(&args.traffic, &file.instance, &args.tables.options())?;
     read.notes.iter().for_each(output::note);
-    let matrices = read.value.scenarios(&file.instance.network, &file.instance.demands)?;
+    let (network, planned) = (&file.instance.network, &file.instance.demands);
+    let demands = read.value.covering(network, planned)?;
+    if demands.len() > planned.len() && !args.unplanned {
+        read.value
+            .scenarios(network, planned)
+            .map_err(|error| anyhow!("{error}; --unplanned sends such traffic on its cheapest route"))?;
+    }
+    let matrices = read.value.scenarios(network, &demands)?;
+    let extended = Problem::new(network.clone(), demands.clone(), Uncertainty::Nominal, answer.objective)?;
+    let detour = |id| extended.cheapest_route(id).with_context(|| super::design::no_route(&extended, id));
+    let detours = demands.ids().skip(planned.len()).map(detour).collect::<Result<Vec<Path>>>()?;
     if let Some(fault) = check(problem, plan)?.faults.first() {
         output::error(format_args!("{name}: the plan fails its check: {fault}"));
         return Ok(Verdict::Bad);
     }
 
-    let sent =
-        matrices.par_iter().map(|matrix| Ok(Sent { problem, matrix, routed: route(problem, plan, &matrix.traffic)? }));
-    let sent: Vec<Sent> = sent.collect::<Result<_>>()?;
-    if args.json {
-        output::print(&format!("{}\n", json!({"matrices": sent.iter().map(Sent::object).collect::<Vec<_>>()})))?;
-    } else {
-        output::print(&summary(&sent, args.paths))?;
-    }
+    let send = |index: usize| {
+        let matrix = &matrices[index];
+        let (own, unplanned) = matrix.traffic.as_slice().split_at(planned.len());
+        let mut routed = route(problem, plan, &own.to_vec().into())?;
+        detours.iter().zip(unplanned).for_each(|(path, &amount)| routed.add(problem, path, amount));
+        if !args.json && !args.paths {
+            routed.paths = Default::default();
+        }
+        Ok(Sent { problem, matrix, routed })
+    };
+    let sent: Vec<Sent> = (0..matrices.len()).into_par_iter().map(send).collect::<Result<_>>()?;
+    let replay = Replay::of(&sent);
+    output::print(&match sent.len() {
+        _ if args.json => format!(
+            "{}\n",
+            json!({"summary": replay.object(), "matrices": sent.iter().map(Sent::object).collect::<Vec<_>>()})
+        ),
+        1 => summary(&sent, args.paths),
+        count if count <= LISTED_MATRICES || args.each || args.paths => {
+            format!("{}\n{}", summary(&sent, args.paths), replay.text())
+        }
+        _ => replay.text(),
+    })?;
     Ok(Verdict::of(sent.iter().all(Sent::fits)))
 }
 
@@ -72,7 +112,11 @@ fn summary(sent: &[Sent], with_paths: bool) -> String {
     table.row(["matrix", "in the set", "fullest link", "", "full", "result"]);
     for sent in sent {
         let Routed { distance, overflowing, stranded, .. } = &sent.routed;
-        let inside = if *distance > 0.0 { format!("no, {} away", number(*distance)) } else { "yes".into() };
+        let inside = match (*distance > 0.0, sent.routed.covered) {
+            (false, _) => "yes".into(),
+            (true, true) => format!("no, {} below", number(*distance)),
+            (true, false) => format!("no, {} away", number(*distance)),
+        };
         let [link, direction] =
             sent.fullest().map(|id| describe::resource(sent.problem.network(), id)).unwrap_or_default();
         let full = sent.fullest().map(|id| sent.fullness(id)).filter(|share| share.is_finite()).map(percent);
@@ -170,6 +214,7 @@ impl Sent<'_> {
         json!({
             "name": self.matrix.name,
             "inside": routed.distance == 0.0,
+            "covered": routed.covered,
             "distance": routed.distance,
             "fits": self.fits(),
             "mix": routed.mix,

@@ -1,0 +1,123 @@
+//! From measured matrices to a set.
+
+use robnet_graph::{Demand, Demands, IdVec, Network, NodeId};
+
+use crate::{DesignError, HoseBound, Scenario, Traffic, Uncertainty};
+
+/// The kind of set to fit. In each, a demand's value is its mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// Each deviation reaches the demand's peak, and Γ is the least that gives the coverage.
+    #[default]
+    Budget,
+    /// Every node's totals go the same share of the way from their mean to their peak.
+    Hose,
+    /// Every demand goes the same share of the way from its mean to its peak.
+    Box,
+}
+
+/// A set that was fitted to a history.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fitted {
+    /// The demands, with their values and deviations.
+    pub demands: Demands,
+    /// The set.
+    pub uncertainty: Uncertainty,
+    /// How many matrices of the history it covers.
+    pub covered: usize,
+}
+
+/// Each series' mean, and how far its peak is above that.
+struct Spread {
+    means: Vec<f64>,
+    rises: Vec<f64>,
+}
+
+impl Spread {
+    fn of(samples: &[Vec<f64>]) -> Self {
+        let series = |index: usize| samples.iter().map(move |sample| sample[index]);
+        let summary = |index| {
+            let (mean, peak) = (series(index).sum::<f64>() / samples.len() as f64, series(index).fold(0.0, f64::max));
+            // Rounding must not make a constant series rise.
+            if peak - mean <= 1e-12 * peak { (peak, 0.0) } else { (mean, peak - mean) }
+        };
+        let (means, rises) = (0..samples[0].len()).map(summary).unzip();
+        Self { means, rises }
+    }
+
+    /// How far each entry of `sample` is on the way from its mean to its peak.
+    fn levels(&self, sample: &[f64]) -> impl Iterator<Item = f64> {
+        let level = |((value, mean), rise): ((&f64, &f64), &f64)| {
+            if *rise > 0.0 { (value - mean).max(0.0) / rise } else { 0.0 }
+        };
+        sample.iter().zip(&self.means).zip(&self.rises).map(level)
+    }
+}
+
+/// The smallest set of its `shape` that covers at least the share `coverage` of the matrices in `history`.
+///
+/// A matrix is covered if one of the set is at least as large in every demand. Static, multi-static and
+/// dynamic plans carry every such matrix; an affine plan need not.
+pub fn fit(
+    network: &Network,
+    demands: &Demands,
+    history: &[Scenario],
+    shape: Shape,
+    coverage: f64,
+) -> Result<Fitted, DesignError> {
+    if history.is_empty() {
+        return Err(DesignError::Mismatch { place: "the history".into(), reason: "it holds no matrix" });
+    } else if !(coverage > 0.0 && coverage <= 1.0) {
+        return Err(DesignError::Mismatch {
+            place: format!("the coverage {coverage}"),
+            reason: "it must be above 0 and at most 1",
+        });
+    }
+    history.iter().try_for_each(|matrix| crate::sets::check_traffic(demands, &matrix.name, &matrix.traffic))?;
+    let demands = &Demands::from_list(network, demands.iter().cloned())?;
+    let volumes: Vec<Vec<f64>> = history.iter().map(|matrix| matrix.traffic.as_slice().to_vec()).collect();
+    let of_demands = Spread::of(&volumes);
+    let samples = if shape == Shape::Hose {
+        history.iter().map(|matrix| totals(network, demands, &matrix.traffic)).collect()
+    } else {
+        volumes
+    };
+    let spread = Spread::of(&samples);
+
+    let need = |sample: &Vec<f64>| {
+        spread.levels(sample).fold(0.0, if shape == Shape::Budget { |a, b| a + b } else { f64::max })
+    };
+    let mut needs: Vec<f64> = samples.iter().map(need).collect();
+    needs.sort_by(f64::total_cmp);
+    let size = needs[((coverage * needs.len() as f64 - 1e-9).ceil() as usize).max(1) - 1];
+
+    let reach = |index: usize| Some(spread.means[index] + size * spread.rises[index]);
+    let (uncertainty, share) = match shape {
+        Shape::Budget => (Uncertainty::budget(size), Some(1.0)),
+        Shape::Box => (Uncertainty::Box, Some(size)),
+        Shape::Hose => {
+            let bound = |node: NodeId| HoseBound::new(node, reach(2 * node.index()), reach(2 * node.index() + 1));
+            (Uncertainty::hose(network.nodes().ids().map(bound).collect()), None)
+        }
+    };
+    let fitted = |(index, demand): (usize, &Demand)| {
+        let mut demand = demand.clone();
+        (demand.value, demand.deviation) =
+            (of_demands.means[index], share.map(|share| share * of_demands.rises[index]));
+        demand
+    };
+    let demands = Demands::from_list(network, demands.iter().enumerate().map(fitted))?;
+    Ok(Fitted { demands, uncertainty, covered: needs.partition_point(|&need| need <= size) })
+}
+
+/// What each node sends, and then what it receives.
+fn totals(network: &Network, demands: &Demands, traffic: &Traffic) -> Vec<f64> {
+    let mut totals = IdVec::<NodeId, [f64; 2]>::filled(network.nodes().len(), [0.0; 2]);
+    for (demand, volume) in demands.iter().zip(traffic) {
+        totals[demand.from][0] += volume;
+        totals[demand.to][1] += volume;
+    }
+    totals.into_iter().flatten().collect()
+}

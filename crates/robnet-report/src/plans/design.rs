@@ -1,0 +1,162 @@
+//! Capacities for a set of matrices.
+
+use rayon::prelude::*;
+use robnet_design::{
+    DesignError, Objective, Plan, Problem, Routing, Traffic, Uncertainty, check, route, worst_traffic,
+};
+use robnet_formats::{DesignAnswer, Instance};
+use robnet_graph::{IdVec, Path, ResourceId};
+
+use crate::scene::{Scene, View, demand_cells, resource_cells};
+use crate::table::Subject;
+use crate::text::{counted, number, percent};
+use crate::{Cell, Report, Table};
+
+type Fill = Vec<(usize, f64, f64)>;
+
+pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnswer) -> Result<(), DesignError> {
+    let Some(plan) = &answer.plan else { return Ok(()) };
+    let problem = answer.problem(instance)?;
+    let (network, priced) = (problem.network(), answer.objective == Objective::Cost);
+    let (set, policy, objective) = (set_in_words(problem.uncertainty()), plan.routing.policy(), number(plan.objective));
+    report.sentence = match priced {
+        true => format!("Capacities that cost {objective} carry {set}, under {policy} routing."),
+        false => {
+            format!("Under {policy} routing, {set} loads no link above {} of its capacity.", percent(plan.objective))
+        }
+    };
+    if let Some(nominal) = answer.nominal.filter(|&nominal| nominal > 0.0) {
+        report.facts.push(("Premium over nominal traffic", percent(plan.objective / nominal - 1.0)));
+    }
+
+    let installed = |id| network.link_of_resource(id).capacity;
+    let full =
+        |id| installed(id).map(|capacity| if plan.capacities[id] > 0.0 { plan.capacities[id] / capacity } else { 0.0 });
+    let note = |id| {
+        let share = full(id)
+            .filter(|share| share.is_finite())
+            .map(|share| format!(", {} of what is installed", percent(share)));
+        format!("It needs {}{}. In the matrix that fills it:", number(plan.capacities[id]), share.unwrap_or_default())
+    };
+    let mut view = View {
+        notes: plan.capacities.ids().map(note).collect(),
+        headings: ["volume", "on this link"],
+        ..View::default()
+    };
+    let values: IdVec<ResourceId, f64> = if priced {
+        plan.capacities.clone()
+    } else {
+        plan.capacities.ids().map(|id| full(id).unwrap_or(0.0)).collect()
+    };
+    let top = values.iter().copied().fold(0.0, f64::max);
+    if priced {
+        view.caption = "The capacity that each link needs.".into();
+        view.shade(&values, top, f64::INFINITY, number);
+    } else {
+        view.caption = "Each link's worst-case load, as a share of its capacity.".into();
+        view.shade(&values, top, 1.0, percent);
+    }
+    if !follow(&problem, plan, &mut view)? {
+        return Ok(());
+    }
+
+    let mut links = Table::new("Links", ["link", "from", "to", "needs", "installed", "full %", "cost"]);
+    let mut order: Vec<ResourceId> = values.ids().collect();
+    order.sort_by(|&a, &b| (values[b] as f32).total_cmp(&(values[a] as f32)));
+    for id in order {
+        let needs = plan.capacities[id];
+        let amounts = [Some(needs), installed(id), full(id), priced.then(|| needs * network.link_of_resource(id).cost)];
+        links.push_about(
+            Subject::Link,
+            id.index(),
+            resource_cells(network, id).into_iter().chain(amounts.map(Cell::from)),
+        );
+    }
+    let mut demands = Table::new("Demands", ["demand", "from", "to", "value", "deviation", "paths"]);
+    for (position, (demand, paths)) in instance.demands.iter().zip(&view.paths).enumerate() {
+        let amounts = [demand.value.into(), demand.deviation.into(), paths.len().into()];
+        demands.push_about(
+            Subject::Demand,
+            position,
+            demand_cells(&instance.network, demand).into_iter().chain(amounts),
+        );
+    }
+    report.tables = vec![links.trimmed(), demands.trimmed()];
+    report.scene = Some(Scene::new(network, problem.demands(), vec![view]));
+    Ok(())
+}
+
+fn set_in_words(set: &Uncertainty) -> String {
+    match set {
+        Uncertainty::Nominal => "the nominal traffic".into(),
+        Uncertainty::Box => "every demand at its peak".into(),
+        Uncertainty::Budget { gamma, .. } => {
+            format!("any traffic in which at most {} of the demands peak at once", number(*gamma))
+        }
+        Uncertainty::Hose { .. } => "any traffic within each node's totals".into(),
+        Uncertainty::Routable => "any traffic that the installed capacities could carry".into(),
+        Uncertainty::Scenarios { matrices, .. } => format!("any mix of {}", counted(matrices.len(), "matrix")),
+        _ => "any traffic of the given set".into(),
+    }
+}
+
+/// Gives `view` each demand's paths and each resource's worst case, unless the plan fails its check.
+fn follow(problem: &Problem, plan: &Plan, view: &mut View) -> Result<bool, DesignError> {
+    if let Routing::Static(routing) = &plan.routing {
+        view.about_paths = "It is split like this in every matrix.";
+        view.set_paths(routing.shares.iter().map(|paths| paths.iter().map(|(path, share)| (path, *share))));
+        let fills = view
+            .crossings(problem.network())
+            .par_iter()
+            .map(|crossing| worst_of(problem, crossing))
+            .collect::<Result<_, _>>()?;
+        view.set_fills(fills);
+        return Ok(true);
+    } else if !check(problem, plan)?.passed() {
+        return Ok(false);
+    }
+    let resources: Vec<ResourceId> = plan.capacities.ids().collect();
+    let worst = worst_traffic(problem, plan, &resources)?;
+    let fill = |(&resource, matrix): (&ResourceId, &Traffic)| {
+        let crosses = |(path, _): &&(Path, f64)| {
+            path.arcs().iter().any(|&arc| problem.network().arcs()[arc].resource == resource)
+        };
+        let routed = route(problem, plan, matrix)?;
+        let entry = |(id, paths): (robnet_graph::DemandId, &Vec<_>)| {
+            (id.index(), matrix[id], paths.iter().filter(crosses).map(|path| path.1).sum())
+        };
+        Ok(routed.paths.entries().map(entry).collect())
+    };
+    view.set_fills(resources.par_iter().zip(&worst).map(fill).collect::<Result<_, DesignError>>()?);
+
+    let mean = |id| worst.iter().map(|matrix| matrix[id]).sum::<f64>() / worst.len().max(1) as f64;
+    let mean: Traffic = problem.demands().ids().map(mean).collect();
+    let routed = route(problem, plan, &mean)?;
+    view.about_paths = "Its split depends on the matrix. This is the one for the mean of the links' worst cases.";
+    view.set_paths(
+        routed
+            .paths
+            .iter()
+            .zip(&mean)
+            .map(|(paths, volume)| paths.iter().map(move |(path, amount)| (path, amount / volume))),
+    );
+    Ok(true)
+}
+
+/// The worst case of the demands that cross one resource with these shares.
+fn worst_of(problem: &Problem, crossing: &[(usize, f64)]) -> Result<Fill, DesignError> {
+    if crossing.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (demands, shares): (Vec<usize>, Vec<f64>) = crossing.iter().copied().unzip();
+    let volumes = match problem.set().project(&demands) {
+        Some(part) => part.maximize(&shares)?.point,
+        None => {
+            let mut weights = vec![0.0; problem.demands().len()];
+            crossing.iter().for_each(|&(demand, share)| weights[demand] = share);
+            let matrix = problem.set().maximize(&weights)?.point;
+            demands.iter().map(|&demand| matrix[demand]).collect()
+        }
+    };
+    Ok(crossing.iter().zip(volumes).map(|(&(demand, share), volume)| (demand, volume, share * volume)).collect())
+}

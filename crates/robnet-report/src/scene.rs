@@ -1,0 +1,149 @@
+//! What the map shows: a network, in one or several views.
+
+use robnet_graph::{ArcId, DemandId, Demands, IdVec, Network, Path, ResourceId};
+use serde::Serialize;
+
+use crate::Cell;
+use crate::text::counted;
+
+/// The classes of load, from light to heavy. Both colour and width tell them apart.
+const LEVELS: [&str; 5] = ["l1", "l2", "l3", "l4", "l5"];
+
+/// The lists of demands on links hold about this many entries in all, and each at least the second number.
+const LISTED: usize = 200_000;
+const LISTED_PER_LINK: usize = 50;
+
+#[derive(Debug)]
+pub(crate) struct Scene {
+    pub network: Network,
+    pub demands: Vec<String>,
+    pub views: Vec<View>,
+    /// The view that is shown first.
+    pub first: usize,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub(crate) struct View {
+    pub name: String,
+    pub caption: String,
+    /// Each resource's CSS classes.
+    pub classes: Vec<String>,
+    pub legend: Vec<(&'static str, String)>,
+    /// What is said about each resource.
+    pub notes: Vec<String>,
+    /// The headings of a demand's volume and of its amount on a link.
+    pub headings: [&'static str; 2],
+    /// For each resource, the demands on it with those two numbers.
+    pub fills: Vec<Vec<(usize, f64, f64)>>,
+    /// What is said about each demand's paths.
+    pub about_paths: &'static str,
+    /// Each demand's paths, as a share and arcs.
+    pub paths: Vec<Vec<(f32, Vec<usize>)>>,
+}
+
+impl Scene {
+    pub fn new(network: &Network, demands: &Demands, views: Vec<View>) -> Self {
+        Self {
+            network: network.clone(),
+            demands: demands.iter().map(|demand| demand.name.clone()).collect(),
+            views,
+            first: 0,
+        }
+    }
+
+    /// The network alone.
+    pub fn bare(network: &Network) -> Self {
+        let count = network.resources().len();
+        Self::new(
+            network,
+            &Demands::new(),
+            vec![View { classes: vec!["idle".into(); count], notes: vec![String::new(); count], ..View::default() }],
+        )
+    }
+}
+
+impl View {
+    /// Colours each resource by its value's share of `top`, and marks those above `limit`.
+    pub fn shade(&mut self, values: &IdVec<ResourceId, f64>, top: f64, limit: f64, show: fn(f64) -> String) {
+        let class = |&value: &f64| {
+            let level = ((value / top * LEVELS.len() as f64).ceil() as usize).clamp(1, LEVELS.len()) - 1;
+            format!(
+                "{}{}",
+                if value > 1e-9 * top { LEVELS[level] } else { "idle" },
+                if value > limit * (1.0 + 1e-6) { " over" } else { "" }
+            )
+        };
+        self.classes = values.iter().map(class).collect();
+        let step = |(count, level): (u8, &'static str)| {
+            (level, format!("to {}", show(top * f64::from(count) / LEVELS.len() as f64)))
+        };
+        self.legend = [("idle", "idle".into())].into_iter().chain((1..).zip(LEVELS).map(step)).collect();
+        if self.classes.iter().any(|class| class.ends_with("over")) {
+            self.legend.push(("l5 over", "above the installed capacity".into()));
+        }
+    }
+
+    pub fn set_paths<'a, P: IntoIterator<Item = (&'a Path, f64)>>(&mut self, paths: impl IntoIterator<Item = P>) {
+        let record = |(path, share): (&Path, f64)| (share as f32, path.arcs().iter().map(|arc| arc.index()).collect());
+        self.paths = paths.into_iter().map(|paths| paths.into_iter().map(record).collect()).collect();
+    }
+
+    /// For each resource, the demands whose paths cross it, with their shares.
+    pub fn crossings(&self, network: &Network) -> Vec<Vec<(usize, f64)>> {
+        let mut crossings = vec![Vec::<(usize, f64)>::new(); network.resources().len()];
+        for (demand, paths) in self.paths.iter().enumerate() {
+            for (share, arc) in
+                paths.iter().flat_map(|(share, arcs)| arcs.iter().map(move |&arc| (f64::from(*share), arc)))
+            {
+                let crossing = &mut crossings[network.arcs()[ArcId::new(arc)].resource.index()];
+                match crossing.last_mut() {
+                    Some(last) if last.0 == demand => last.1 += share,
+                    _ => crossing.push((demand, share)),
+                }
+            }
+        }
+        crossings
+    }
+
+    /// Fills each resource with the demands on its paths, at their `volume`.
+    pub fn fill_by_paths(&mut self, network: &Network, volume: impl Fn(DemandId) -> f64) {
+        let entry = |(demand, share): (usize, f64)| {
+            (demand, volume(DemandId::new(demand)), share * volume(DemandId::new(demand)))
+        };
+        self.set_fills(
+            self.crossings(network).into_iter().map(|crossing| crossing.into_iter().map(entry).collect()).collect(),
+        );
+    }
+
+    /// Keeps the largest entries of each list. The notes must be set, since they tell of the rest.
+    pub fn set_fills(&mut self, mut fills: Vec<Vec<(usize, f64, f64)>>) {
+        let most = LISTED_PER_LINK.max(LISTED / fills.len().max(1));
+        for (fill, note) in fills.iter_mut().zip(&mut self.notes) {
+            fill.retain(|entry| entry.2 > 0.0);
+            fill.sort_by(|a, b| b.2.total_cmp(&a.2));
+            if fill.len() > most {
+                *note += &format!(" These are the largest {most} of {}.", counted(fill.len(), "demand"));
+                fill.truncate(most);
+            }
+        }
+        self.fills = fills;
+    }
+}
+
+/// The cells that name `resource`: its link and its ends.
+pub(crate) fn resource_cells(network: &Network, resource: ResourceId) -> [Cell; 3] {
+    let arc = network.arcs()[network.resources()[resource][0]];
+    [&network.links()[arc.link].name, &network.nodes()[arc.from].name, &network.nodes()[arc.to].name]
+        .map(|name| name.as_str().into())
+}
+
+/// The cells that name a demand: its id and its ends.
+pub(crate) fn demand_cells(network: &Network, demand: &robnet_graph::Demand) -> [Cell; 3] {
+    [&demand.name, &network.nodes()[demand.from].name, &network.nodes()[demand.to].name]
+        .map(|name| name.as_str().into())
+}
+
+/// The nodes of `path`, which starts at `from`.
+pub(crate) fn path_cell(network: &Network, from: robnet_graph::NodeId, path: &Path) -> Cell {
+    path.nodes(network, from).map(|node| network.nodes()[node].name.as_str()).collect::<Vec<_>>().join(" > ").into()
+}
