@@ -11,6 +11,9 @@ pub enum Shape {
     /// Each deviation reaches the demand's peak, and Γ is the least that gives the coverage.
     #[default]
     Budget,
+    /// As the budget set, but a matrix counts as covered if it loads no link above the set's worst case when each
+    /// demand takes its cheapest route. Γ is far smaller, and the coverage is an estimate for other routings.
+    BudgetByLoads,
     /// Every node's totals go the same share of the way from their mean to their peak.
     Hose,
     /// Every demand goes the same share of the way from its mean to its peak.
@@ -89,13 +92,16 @@ pub fn fit(
     let need = |sample: &Vec<f64>| {
         spread.levels(sample).fold(0.0, if shape == Shape::Budget { |a, b| a + b } else { f64::max })
     };
-    let mut needs: Vec<f64> = samples.iter().map(need).collect();
+    let mut needs = match shape {
+        Shape::BudgetByLoads => needs_by_loads(network, demands, &spread, &samples),
+        _ => samples.iter().map(need).collect(),
+    };
     needs.sort_by(f64::total_cmp);
     let size = needs[((coverage * needs.len() as f64 - 1e-9).ceil() as usize).max(1) - 1];
 
     let reach = |index: usize| Some(spread.means[index] + size * spread.rises[index]);
     let (uncertainty, share) = match shape {
-        Shape::Budget => (Uncertainty::budget(size), Some(1.0)),
+        Shape::Budget | Shape::BudgetByLoads => (Uncertainty::budget(size), Some(1.0)),
         Shape::Box => (Uncertainty::Box, Some(size)),
         Shape::Hose => {
             let bound = |node: NodeId| HoseBound::new(node, reach(2 * node.index()), reach(2 * node.index() + 1));
@@ -110,6 +116,29 @@ pub fn fit(
     };
     let demands = Demands::from_list(network, demands.iter().enumerate().map(fitted))?;
     Ok(Fitted { demands, uncertainty, covered: needs.partition_point(|&need| need <= size) })
+}
+
+/// For each sample, the least Γ whose worst cases reach its loads on the cheapest routes.
+fn needs_by_loads(network: &Network, demands: &Demands, spread: &Spread, samples: &[Vec<f64>]) -> Vec<f64> {
+    let mut crossings = vec![Vec::new(); network.resources().len()];
+    for (index, demand) in demands.iter().enumerate().filter(|(index, _)| spread.rises[*index] > 0.0) {
+        let route = demand.shortest_route(network, |arc| Some(network.link_of(arc).cost));
+        route
+            .iter()
+            .flat_map(|route| route.1.arcs())
+            .for_each(|&arc| crossings[network.arcs()[arc].resource.index()].push(index));
+    }
+    crossings.iter_mut().for_each(|crossing| crossing.sort_by(|&a, &b| spread.rises[b].total_cmp(&spread.rises[a])));
+    let need = |sample: &Vec<f64>, crossing: &Vec<usize>| {
+        let mut excess: f64 = crossing.iter().map(|&index| sample[index] - spread.means[index]).sum();
+        let spend = |&index: &usize| {
+            let level = (excess / spread.rises[index]).clamp(0.0, 1.0);
+            excess -= spread.rises[index];
+            level
+        };
+        crossing.iter().map(spend).sum::<f64>()
+    };
+    samples.iter().map(|sample| crossings.iter().map(|crossing| need(sample, crossing)).fold(0.0, f64::max)).collect()
 }
 
 /// What each node sends, and then what it receives.

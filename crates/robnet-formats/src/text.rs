@@ -31,6 +31,15 @@ fn unmarked_encoding(bytes: &[u8], notes: &mut Vec<String>) -> &'static Encoding
         [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
         // Editors save as UTF-8 and keep an older declaration, and other text is hardly ever valid UTF-8.
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        // A stray byte in UTF-8 is an error. Reading it all in a code page would garble every other accent.
+        _ if bytes
+            .utf8_chunks()
+            .map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count())
+            .sum::<usize>()
+            >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() =>
+        {
+            UTF_8
+        }
         _ => declared_encoding(bytes).unwrap_or_else(|| {
             notes.push("the file is not UTF-8, so it is read as Windows-1252".into());
             WINDOWS_1252

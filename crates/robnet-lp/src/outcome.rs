@@ -53,6 +53,7 @@ pub struct Solution {
     pub(crate) duals: Option<Vec<f64>>,
     pub(crate) objective: f64,
     pub(crate) bound: Option<f64>,
+    pub(crate) nodes: Option<u64>,
 }
 
 impl Solution {
@@ -64,6 +65,11 @@ impl Solution {
     /// The value that the back end has shown no solution can beat, if any.
     pub fn bound(&self) -> Option<f64> {
         self.bound
+    }
+
+    /// The nodes of the search over integers, if the back end counts them; microlp does.
+    pub fn nodes(&self) -> Option<u64> {
+        self.nodes
     }
 
     /// The value of `expr`.

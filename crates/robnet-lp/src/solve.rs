@@ -53,7 +53,7 @@ impl Model {
             }
             duals
         });
-        Solution { values, duals, objective, bound: bound.or(optimal.then_some(objective)) }
+        Solution { values, duals, objective, bound: bound.or(optimal.then_some(objective)), nodes: answer.nodes }
     }
 
     /// The two default back ends fail on different models, so each stands in for the other.

@@ -53,6 +53,8 @@ pub struct Options {
     pub partition: Partition,
     /// The most routings; 32 by default.
     pub max_routings: usize,
+    /// Whether to search for a lower bound beside the refinement; on by default. Without it the bound is zero.
+    pub bound: bool,
     /// The solver, the limits and the listener. A back end without duals is replaced by one that has them.
     pub settings: Settings,
 }
@@ -66,7 +68,7 @@ impl Default for Options {
 impl Options {
     /// The default options with `settings`.
     pub fn new(settings: Settings) -> Self {
-        Self { strategy: Strategy::default(), partition: Partition::default(), max_routings: 32, settings }
+        Self { strategy: Strategy::default(), partition: Partition::default(), max_routings: 32, bound: true, settings }
     }
 }
 
@@ -121,7 +123,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     }
     let for_floor = given.with_stop(stop).with_listener(move |progress| raised.raise(progress.bound));
     let (bounded, plan) = rayon::join(
-        || robnet_dynamic::floor(problem, start, FLOOR_ROUNDS, &for_floor),
+        || if options.bound { robnet_dynamic::floor(problem, start, FLOOR_ROUNDS, &for_floor) } else { Ok(0.0) },
         || {
             let plan = refine::run(problem, start, &options, &floor, started);
             let optimal = |plan: &robnet_design::Plan| refine::meets(plan.objective, floor.get());

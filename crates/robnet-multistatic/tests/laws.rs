@@ -27,7 +27,8 @@ fn has_faces(problem: &Problem) -> bool {
 #[test]
 fn regions_that_do_not_cover_are_rejected() {
     let problem = small_problem("abilene-6", Some(Uncertainty::budget(1.0)), Objective::Cost);
-    let spoils: [(Partition, fn(&mut MultiStaticRouting)); 7] = [
+    type Spoil = fn(&mut MultiStaticRouting);
+    let spoils: [(Partition, Spoil); 7] = [
         (Partition::Guided, |routing| _ = routing.parts.pop()),
         (Partition::Guided, |routing| _ = routing.splits.remove(0)),
         (Partition::Guided, |routing| {

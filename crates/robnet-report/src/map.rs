@@ -57,7 +57,9 @@ pub(crate) fn draw(scene: &Scene) -> Map {
     }
     for (node, zoom) in labels(scene, &points) {
         let ([x, y], name) = (points[node.index()], escaped(&network.nodes()[node].name));
-        _ = writeln!(svg, "<text class=\"z{zoom}\" x=\"{x:.1}\" y=\"{y:.1}\" dx=\"0.5em\" dy=\"-0.4em\">{name}</text>");
+        let overhangs = x + LETTER[0] * network.nodes()[node].name.chars().count() as f64 > WIDTH - LETTER[0];
+        let side = if overhangs { "text-anchor=\"end\"" } else { "dx=\"0.5em\"" };
+        _ = writeln!(svg, "<text class=\"z{zoom}\" x=\"{x:.1}\" y=\"{y:.1}\" {side} dy=\"-0.5em\">{name}</text>");
     }
     Map { svg: svg + "</g>\n</svg>", lines: shapes.into_iter().map(|shape| shape.1).collect(), unplaced }
 }
@@ -69,7 +71,9 @@ fn shapes(scene: &Scene, points: &[Point]) -> Vec<(String, String)> {
     let mut lanes = BTreeMap::<(NodeId, NodeId), Vec<(ResourceId, Option<ResourceId>)>>::new();
     for (id, arcs) in network.resources().entries() {
         let arc = network.arcs()[arcs[0]];
-        let other = reverse[arcs[0]].map(|back| network.arcs()[back].resource).filter(|&other| other != id);
+        let other =
+            reverse[arcs[0]].map(|back| network.arcs()[back]).filter(|back| scene.pairs_links || back.link == arc.link);
+        let other = other.map(|back| back.resource).filter(|&other| other != id);
         if other.is_none_or(|other| id < other) {
             lanes.entry((arc.from.min(arc.to), arc.from.max(arc.to))).or_default().push((id, other));
         }

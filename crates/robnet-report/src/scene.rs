@@ -20,6 +20,8 @@ pub(crate) struct Scene {
     pub views: Vec<View>,
     /// The view that is shown first.
     pub first: usize,
+    /// Whether two directed links between the same nodes share a line, as the directions of a duplex link do.
+    pub pairs_links: bool,
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -48,6 +50,7 @@ impl Scene {
             demands: demands.iter().map(|demand| demand.name.clone()).collect(),
             views,
             first: 0,
+            pairs_links: true,
         }
     }
 

@@ -33,7 +33,7 @@ pub(crate) struct Descent<'a> {
     least: Vec<f64>,
     /// How far each can rise above that.
     rises: Vec<f64>,
-    gamma: f64,
+    pub gamma: f64,
 }
 
 impl<'a> Descent<'a> {

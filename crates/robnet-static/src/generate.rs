@@ -18,8 +18,8 @@ use crate::{Method, Options, master};
 /// The search ends well inside the gap that counts as optimal.
 const TARGET_GAP: f64 = OPTIMALITY_GAP / 4.0;
 
-/// Above this many demands a descent comes first, until its gap is this small.
-const FEW_DEMANDS: usize = 1_500;
+/// A descent comes first if the number of demands times Γ, but at least 7, is above this. It hands over at this gap.
+const SMALL_MASTER: f64 = 10_000.0;
 const HANDOVER_GAP: f64 = 1e-3;
 
 /// Above this many no master follows, and the descent goes on to this gap.
@@ -194,8 +194,9 @@ pub(crate) fn solve(
 ) -> Result<Outcome, DesignError> {
     let (settings, gap, demands) = (&options.settings, options.gap.max(TARGET_GAP), problem.demands().len());
     let (mut start, mut bound) = (loads::single_paths(routes), 0.0);
-    let descends = options.method == Method::Descent || demands > FEW_DEMANDS;
-    if let Some(descent) = Descent::new(problem).filter(|_| descends) {
+    let descends =
+        |descent: &Descent| options.method == Method::Descent || demands as f64 * descent.gamma.max(7.0) > SMALL_MASTER;
+    if let Some(descent) = Descent::new(problem).filter(descends) {
         let is_last = options.method == Method::Descent || demands > MOST_DEMANDS;
         let (best, proven) = descent.run(start, gap.max(if is_last { LAST_GAP } else { HANDOVER_GAP }), settings)?;
         if is_last || proven >= best.objective * (1.0 - gap) || settings.stop.is_due() {

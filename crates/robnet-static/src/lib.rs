@@ -22,8 +22,8 @@ use crate::node_arc::NodeArc;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Path generation, or [`Method::Dual`] on a back end that gives no duals. Above 1,500 demands a
-    /// [`Method::Descent`] comes first if the set allows, and above 12,000 nothing follows it.
+    /// Path generation, or [`Method::Dual`] on a back end that gives no duals. On a large problem a
+    /// [`Method::Descent`] comes first if the set allows, and above 12,000 demands nothing follows it.
     #[default]
     Auto,
     /// The node-arc model, by its compact dual.

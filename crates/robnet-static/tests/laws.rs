@@ -23,6 +23,17 @@ proptest! {
     }
 
     #[test]
+    fn the_descent_closes_in_on_the_optimum(problem in prop_oneof![problems(6, 7, 7), restricted_problems(6, 7, 5)]) {
+        let (outcome, best) = (solve(&problem, &Options::new(Method::Descent, Settings::new())).unwrap(), optimum(&problem));
+        prop_assert_eq!(outcome.solved().is_some(), best.is_finite());
+        if let Some(solved) = outcome.solved() {
+            prop_assert!(check(&problem, &solved.plan).unwrap().passed());
+            prop_assert!(at_most(solved.bound, best) && at_most(best, solved.plan.objective));
+            prop_assert!(solved.plan.objective <= 1.02 * best, "{} against {best}", solved.plan.objective);
+        }
+    }
+
+    #[test]
     fn duality_equals_cutting_planes(problem in problems(5, 4, 4)) {
         let (dual, cuts) = (optimum_by(&problem, Method::Dual), optimum_by(&problem, Method::Cuts));
         prop_assert!(same(dual, cuts), "{dual} and {cuts}");
@@ -60,5 +71,22 @@ proptest! {
             }
             None => prop_assert!(best.is_infinite()),
         }
+    }
+}
+
+#[test]
+fn the_descent_proves_a_small_gap_on_a_backbone() {
+    for (objective, best) in
+        [(robnet_design::Objective::Cost, 8_633_886.0), (robnet_design::Objective::Congestion, 13.390741)]
+    {
+        let mut options = Options::new(Method::Descent, Settings::new());
+        options.gap = 0.005;
+        let outcome = solve(&backbone_problem("geant", Uncertainty::budget(10.0), objective), &options).unwrap();
+        let solved = outcome.solved().unwrap();
+        assert!(
+            solved.gap() <= 0.005 && at_most(solved.bound, best) && at_most(best, solved.plan.objective),
+            "{}",
+            solved.gap()
+        );
     }
 }

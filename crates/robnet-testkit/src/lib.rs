@@ -115,8 +115,9 @@ pub fn restricted_problems(nodes: usize, extra_links: usize, demands: usize) -> 
     (problems(nodes, extra_links, demands), 1..nodes, 0..nodes + extra_links).prop_map(|(problem, max_hops, barred)| {
         with_demands(&problem, |id, mut demand| {
             let network = problem.network();
-            let lengths = [1.0, 9.0]
-                .map(|far| move |arc: robnet_design::graph::ArcId| Some(if arc.index().is_multiple_of(2) { far } else { 3.0 }));
+            let lengths = [1.0, 9.0].map(|far| {
+                move |arc: robnet_design::graph::ArcId| Some(if arc.index().is_multiple_of(2) { far } else { 3.0 })
+            });
             match id.index() {
                 0 => demand.max_hops = Some(max_hops),
                 1 => demand.links = Some(network.links().ids().filter(|link| link.index() != barred).collect()),

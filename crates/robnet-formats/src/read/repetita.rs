@@ -68,6 +68,8 @@ pub(super) fn read(text: &str, notes: &mut Vec<String>) -> Result<Draft> {
     let in_degrees = places.iter().all(|(x, y)| x.abs() <= 180.0 && y.abs() <= 90.0);
     let mut ids = Distinct::new("node", nodes.iter().map(|row| row.1[0]));
     for ((line, words), (x, y)) in nodes.iter().zip(places) {
+        // In degrees, zero and zero stand for a place that is not known.
+        let placed = placed && !(in_degrees && (x, y) == (0.0, 0.0));
         let position = if in_degrees { Position::Geographic { lon: x, lat: y } } else { Position::Plane { x, y } };
         draft
             .nodes

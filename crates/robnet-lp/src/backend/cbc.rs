@@ -43,7 +43,7 @@ pub(super) fn solve(numbers: &Numbers, options: &Options) -> Reply {
     let raw = solution.raw();
     let values: Vec<f64> = columns.iter().map(|&column| solution.col(column)).collect();
     if raw.is_proven_optimal() {
-        Ok(Outcome::Optimal(Answer { values, duals: None, bound: None }))
+        Ok(Outcome::Optimal(Answer { values, duals: None, bound: None, nodes: None }))
     } else if raw.is_seconds_limit_reached() || options.stop.is_due() {
         // Without an incumbent the values are those of some relaxation.
         let whole = values
@@ -52,7 +52,7 @@ pub(super) fn solve(numbers: &Numbers, options: &Options) -> Reply {
             .all(|(value, column)| !column.integer || (value - value.round()).abs() < 1e-6);
         let found = raw.obj_value() < 1e49 && whole && numbers.violation(&values) < 1e-6;
         let bound = Some(raw.best_possible_value()).filter(|bound| bound.abs() < 1e49);
-        Ok(if found { Outcome::Feasible(Answer { values, duals: None, bound }) } else { Outcome::Stopped })
+        Ok(if found { Outcome::Feasible(Answer { values, duals: None, bound, nodes: None }) } else { Outcome::Stopped })
     } else if raw.is_continuous_unbounded() {
         Ok(Outcome::Unbounded)
     } else if raw.is_proven_infeasible() {

@@ -84,7 +84,7 @@ pub(super) fn solve(numbers: &Numbers, options: &Options) -> Reply {
     let accurate = info.res_primal.max(info.res_dual).max(info.gap_rel) <= ACCEPTED_ERROR;
     let solution = solver.solution;
     let duals = places.iter().zip(&numbers.rows).map(|(&place, head)| -sign(head.sense) * solution.z[place]).collect();
-    let answer = |bound| Answer { values: solution.x, duals: Some(duals), bound };
+    let answer = |bound| Answer { values: solution.x, duals: Some(duals), bound, nodes: None };
     let bound = Some(solution.obj_val_dual.min(solution.obj_val));
     match solution.status {
         SolverStatus::Solved => Ok(Outcome::Optimal(answer(bound))),

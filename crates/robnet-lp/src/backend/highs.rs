@@ -32,7 +32,7 @@ pub(super) fn solve(numbers: &Numbers, options: &Options) -> Reply {
     let answer = || {
         let solution = solved.get_solution();
         let bound = solved.double_info_value(c"mip_dual_bound").ok().filter(|bound| integers && bound.is_finite());
-        Answer { values: solution.columns().to_vec(), duals: Some(solution.dual_rows().to_vec()), bound }
+        Answer { values: solution.columns().to_vec(), duals: Some(solution.dual_rows().to_vec()), bound, nodes: None }
     };
     // HiGHS holds a vector in every state, so only the two statuses tell whether it is a solution.
     let feasible = solved.primal_solution_status() == HighsSolutionStatus::Feasible;

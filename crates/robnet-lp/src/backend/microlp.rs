@@ -117,9 +117,10 @@ fn read(ended: &SolveOutcome, numbers: &Numbers) -> Reply {
             "an integer variable without a bound grows towards its 32-bit limit, so the model may be unbounded".into(),
         );
     }
+    let nodes = numbers.has_integers().then(|| ended.stats().nodes_solved);
     Ok(if ended.is_optimal() {
-        Outcome::Optimal(Answer { values, duals: None, bound: None })
+        Outcome::Optimal(Answer { values, duals: None, bound: None, nodes })
     } else {
-        Outcome::Feasible(Answer { values, duals: None, bound: ended.stats().best_bound })
+        Outcome::Feasible(Answer { values, duals: None, bound: ended.stats().best_bound, nodes })
     })
 }

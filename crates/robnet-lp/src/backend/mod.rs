@@ -26,6 +26,7 @@ pub(crate) struct Answer {
     /// The objective's growth with each right side.
     pub duals: Option<Vec<f64>>,
     pub bound: Option<f64>,
+    pub nodes: Option<u64>,
 }
 
 /// A back end's outcome, or its reason for having none.
@@ -34,7 +35,7 @@ type Reply = Result<Outcome<Answer>, String>;
 pub(crate) fn solve(solver: Solver, numbers: &Numbers, options: &Options) -> Result<Outcome<Answer>, LpError> {
     let quick = numbers.entries.len() < WATCHED_SIZE && !numbers.has_integers();
     let reply = if numbers.columns.is_empty() {
-        Ok(Outcome::Optimal(Answer { values: Vec::new(), duals: Some(Vec::new()), bound: None }))
+        Ok(Outcome::Optimal(Answer { values: Vec::new(), duals: Some(Vec::new()), bound: None, nodes: None }))
     } else if options.stop.is_due() {
         Ok(Outcome::Stopped)
     } else if quick || options.stop.is_never() {

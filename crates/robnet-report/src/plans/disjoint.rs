@@ -41,7 +41,7 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DisjointAn
     view.set_fills(
         view.crossings(network).into_iter().map(|crossing| crossing.into_iter().map(entry).collect()).collect(),
     );
-    report.scene = Some(Scene::new(network, demands, vec![view]));
+    report.scene = Some(Scene { pairs_links: false, ..Scene::new(network, demands, vec![view]) });
 
     let mut bought = Table::new("Links", ["link", "from", "to", "cost", "paths"]);
     for (id, link) in network.links().entries().filter(|(id, _)| uses[*id] > 0) {

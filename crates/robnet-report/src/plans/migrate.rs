@@ -77,6 +77,7 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &MigrateAns
         views.push(view);
         before = period.path.clone();
     }
-    report.scene = (!views.is_empty()).then(|| Scene::new(network, &instance.demands, views));
+    report.scene =
+        (!views.is_empty()).then(|| Scene { pairs_links: false, ..Scene::new(network, &instance.demands, views) });
     report.tables = vec![table];
 }

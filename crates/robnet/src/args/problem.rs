@@ -85,6 +85,9 @@ impl DesignProblem {
         run.assume_all(read.notes);
         let mut instance = read.value;
         instance.network = self.cost.apply(&instance.network).with_context(|| self.input.name())?;
+        if self.traffic.is_empty() {
+            self.input.require_demands(&instance)?;
+        }
         let set = self.set(&mut instance, run)?;
         self.input.require_demands(&instance)?;
         instance.uncertainty = Some(set.clone());

@@ -31,6 +31,9 @@ pub struct Args {
     /// The share of the matrices that the set must cover, such as 0.95 or 95%
     #[arg(long, value_name = "SHARE", default_value = "0.95", value_parser = share, allow_negative_numbers = true)]
     coverage: f64,
+    /// Choose Γ to cover the links' loads on the cheapest routes, not the matrices themselves; it saves capacity, and is no guarantee
+    #[arg(long)]
+    by_loads: bool,
     /// Let the traffic grow by this factor first
     #[arg(long, value_name = "F", default_value_t = 1.0, value_parser = amount, allow_negative_numbers = true)]
     growth: f64,
@@ -61,6 +64,7 @@ fn share(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(args: &Args) -> Result<Verdict> {
+    ensure!(!args.by_loads || matches!(args.uncertainty, Kind::Budget), "--by-loads belongs to --uncertainty budget");
     let inputs: Vec<_> = args.input.files().into_iter().chain(args.traffic.iter().map(PathBuf::as_path)).collect();
     args.output.iter().try_for_each(|path| check_output(path, &inputs))?;
     let read = args.input.read()?;
@@ -79,6 +83,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
         output::note("the network's own values and deviations are replaced by the measured ones");
     }
     let shape = match args.uncertainty {
+        Kind::Budget if args.by_loads => Shape::BudgetByLoads,
         Kind::Budget => Shape::Budget,
         Kind::Hose => Shape::Hose,
         Kind::Box => Shape::Box,

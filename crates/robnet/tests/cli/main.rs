@@ -2,9 +2,12 @@
 
 mod affine;
 mod design;
+mod files;
+mod history;
 mod paths;
 mod policies;
 mod released;
+mod report;
 mod verify;
 mod weights;
 

@@ -62,7 +62,11 @@ pub(super) fn read(sheet: &Sheet, known: &Known, notes: &mut Vec<String>) -> Res
             return Ok(Some(vec![square(row, known, notes)?]));
         } else if row.filled().count() > 1 && 2 * row.filled().filter(is_pair).count() >= row.filled().count() {
             return wide(row, known, notes).map(Some);
-        } else if only_titles && row.width == 3 && known.node(row.text(0)).and(known.node(row.text(1))).is_some() {
+        } else if only_titles
+            && row.width == 3
+            && known.node(row.text(0)).and(known.node(row.text(1))).is_some()
+            && is_number(row.text(2))
+        {
             notes.push("it has no header, so its columns are read as from, to and value".into());
             return Ok(Some(vec![bare(row, known)?]));
         }
@@ -98,6 +102,9 @@ fn square(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Table> 
     let is_sum = |text: &str| is_total(text) && known.node(text).is_none();
     let mut targets = Vec::new();
     for (column, heading) in header.filled().filter(|entry| entry.0 + shift > labels && !is_sum(entry.1)) {
+        if known.node(heading).is_none() && is_remarks(header, column + shift, heading, notes) {
+            continue;
+        }
         targets.push((column + shift, known.required(header, heading)?));
     }
     let corner: Vec<_> =
@@ -130,6 +137,13 @@ fn square(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Table> 
     }
     volumes.note(notes);
     Ok(table)
+}
+
+/// Whether `column` holds no number, so that it can be left out. That is noted.
+fn is_remarks(header: Row, column: usize, heading: &str, notes: &mut Vec<String>) -> bool {
+    let is_remarks = header.sheet.below(header).all(|row| !is_number(row.text(column)));
+    notes.extend(is_remarks.then(|| format!("the column {heading:?} is left unused")));
+    is_remarks
 }
 
 /// Refuses a cell without a heading, unless it is in the column of the `labels`.
@@ -171,7 +185,7 @@ fn wide(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Table
             [] if is_total(heading) => {}
             [] if field_of(heading, &[Field::Date, Field::Time]).is_some() => times.push(column),
             [] if column == labels && !heading.contains(['>', '→']) => times.push(column),
-            [] if heading.is_empty() => {}
+            [] if heading.is_empty() || is_remarks(header, column, heading, notes) => {}
             [] => {
                 return Err(
                     header.error(format_args!("{heading:?} is neither a demand's id nor a pair of nodes such as A->B"))

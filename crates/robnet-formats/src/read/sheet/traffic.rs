@@ -18,7 +18,7 @@ pub(crate) struct Known<'a> {
     pub network: &'a Network,
     pub demands: &'a Demands,
     pub decimal: Option<Decimal>,
-    /// The nodes by their names in lower case; `None` where that is ambiguous.
+    /// The nodes by their folded names; `None` where that is ambiguous.
     folded: HashMap<String, Option<NodeId>>,
 }
 
@@ -48,17 +48,22 @@ pub(crate) struct Extras {
     pub max_hops: Option<usize>,
 }
 
+/// `name` without its case, and with its accents composed.
+fn fold(name: &str) -> String {
+    unicode_normalization::UnicodeNormalization::nfc(name).flat_map(char::to_lowercase).collect()
+}
+
 impl<'a> Known<'a> {
     pub fn new(network: &'a Network, demands: &'a Demands, decimal: Option<Decimal>) -> Self {
         let mut folded = HashMap::new();
         for (id, node) in network.nodes().entries() {
-            folded.entry(node.name.to_lowercase()).and_modify(|other| *other = None).or_insert(Some(id));
+            folded.entry(fold(&node.name)).and_modify(|other| *other = None).or_insert(Some(id));
         }
         Self { network, demands, decimal, folded }
     }
 
     pub(super) fn node(&self, name: &str) -> Option<NodeId> {
-        self.network.node_named(name).or_else(|| *self.folded.get(&name.to_lowercase())?)
+        self.network.node_named(name).or_else(|| *self.folded.get(&fold(name))?)
     }
 
     pub(super) fn required(&self, row: Row, name: &str) -> Result<NodeId> {
