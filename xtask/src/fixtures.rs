@@ -18,6 +18,17 @@ pub fn instance(name: &str) -> Result<Instance> {
     Ok(Instance::read(&path(name), &ReadOptions::new())?.value)
 }
 
+/// The same with only its `count` largest demands, in their order.
+pub fn largest_demands(name: &str, count: usize) -> Result<Instance> {
+    let mut instance = instance(name)?;
+    let mut ids: Vec<_> = instance.demands.ids().collect();
+    ids.sort_by(|&a, &b| instance.demands[b].value.total_cmp(&instance.demands[a].value));
+    ids.truncate(count);
+    ids.sort();
+    instance.demands = Demands::from_list(&instance.network, ids.into_iter().map(|id| instance.demands[id].clone()))?;
+    Ok(instance)
+}
+
 /// The problem on `instance` in which each demand can rise by `deviation` times its value.
 pub fn problem(instance: &Instance, set: Uncertainty, deviation: f64, objective: Objective) -> Result<Problem> {
     let deviating = |demand: &Demand| demand.clone().with_deviation(deviation * demand.value);

@@ -40,8 +40,8 @@ pub fn ladder(rails: usize, rungs: usize, demands: usize, seed: u64) -> Result<r
 
 /// `network` as it grows from a random spanning tree over `periods`, with a route between its two farthest nodes.
 ///
-/// A link's weight is its length in whole kilometres. Installing and removing it each cost up to that much.
-pub fn grown(network: &Network, periods: u32, seed: u64) -> Result<robnet_rrct::Problem> {
+/// A link's weight is its length in whole kilometres. Installing it costs up to that much, and removing it up to `price` times that.
+pub fn grown(network: &Network, periods: u32, price: f64, seed: u64) -> Result<robnet_rrct::Problem> {
     let mut random = StdRng::seed_from_u64(seed);
     let mut order: Vec<_> = network.links().entries().collect();
     order.shuffle(&mut random);
@@ -54,7 +54,7 @@ pub fn grown(network: &Network, periods: u32, seed: u64) -> Result<robnet_rrct::
     let grown = network.map_links(|id, mut link| {
         link.cost = network.length(id).unwrap_or(1.0).ceil();
         link.since = if tree.contains(&id) { 1 } else { random.random_range(2..=periods) };
-        [link.install, link.uninstall] = [(); 2].map(|()| (link.cost * random.random::<f64>()).round());
+        [link.install, link.uninstall] = [1.0, price].map(|price| (price * link.cost * random.random::<f64>()).round());
         link
     })?;
     let pairs = grown.nodes().ids().flat_map(|from| grown.nodes().ids().map(move |to| (from, to)));
@@ -63,4 +63,27 @@ pub fn grown(network: &Network, periods: u32, seed: u64) -> Result<robnet_rrct::
     };
     let (from, to) = pairs.max_by_key(distance).context("the network has no nodes")?;
     Ok(robnet_rrct::Problem::new(grown, from, to, periods)?)
+}
+
+/// The seed of instance `number` in a series. Series from different seeds share no instance.
+pub fn seed(series: u64, number: u32) -> u64 {
+    series.rotate_left(32) ^ u64::from(number)
+}
+
+/// The complete graph on `count` random points, with paths from the westernmost to the easternmost.
+///
+/// Costs grow with the square of the distance, so cheap paths have many hops and the limit binds.
+pub fn scattered(count: usize, k: usize, max_hops: usize, seed: u64) -> Result<robnet_disjoint::Problem> {
+    let mut random = StdRng::seed_from_u64(seed);
+    let mut points: Vec<[f64; 2]> = (0..count).map(|_| [random.random(), random.random()]).collect();
+    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    let mut network = nodes(count)?;
+    for (a, b) in (0..count).flat_map(|b| (0..b).map(move |a| (a, b))) {
+        let squared: f64 = (0..2).map(|axis| (points[a][axis] - points[b][axis]).powi(2)).sum();
+        network.add_link(
+            Link::new(format!("{a}-{b}"), NodeId::new(a), NodeId::new(b)).with_cost((1000.0 * squared).ceil()),
+        )?;
+    }
+    let demands = Demands::from_list(&network, [Demand::new("h", NodeId::new(0), NodeId::new(count - 1), 1.0)])?;
+    Ok(robnet_disjoint::Problem::new(network, demands, k)?.with_max_hops(max_hops)?)
 }

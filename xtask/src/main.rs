@@ -3,15 +3,19 @@
 use anyhow::Result;
 use clap::Parser;
 
-/// robnet's benchmarks and project checks
+/// robnet's experiments, benchmarks and project checks
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    Experiments(xtask::experiments::Args),
     Bench(xtask::bench::Args),
+    Isolation(xtask::isolation::Args),
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
+        Task::Isolation(args) => xtask::isolation::run(&args),
+        Task::Experiments(args) => xtask::experiments::run(&args),
         Task::Bench(args) => xtask::bench::run(&args),
     }
 }

@@ -5,8 +5,8 @@ use std::fmt::Write;
 use crate::text::{escaped, number};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart. Each line also has its own dashes.
-const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00"];
-const DASHES: [&str; 6] = ["none", "9 4", "3 3", "12 3 2 3", "1 4", "16 6"];
+const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9"];
+const DASHES: [&str; 7] = ["none", "9 4", "3 3", "12 3 2 3", "1 4", "16 6", "6 2"];
 
 const LEFT: f64 = 110.0;
 const TOP: f64 = 40.0;
@@ -105,8 +105,8 @@ fn ticks(values: impl Iterator<Item = f64> + Clone) -> Vec<f64> {
         .into_iter()
         .find(|step| span / step <= 7.0)
         .unwrap_or(10.0 * decade);
-    let first = (low / step + 1e-9).floor();
-    (0..=((high / step - first - 1e-9).ceil() as u8).max(1)).map(|count| (first + f64::from(count)) * step).collect()
+    let first = (low / step + 1e-3).floor();
+    (0..=((high / step - first - 1e-3).ceil() as u8).max(1)).map(|count| (first + f64::from(count)) * step).collect()
 }
 
 fn draw_lines(across: &str, series: &[Series]) -> String {

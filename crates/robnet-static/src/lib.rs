@@ -13,19 +13,24 @@ mod watch;
 pub use generate::{Joint, Piece, solve_jointly};
 
 pub use robnet_design as design;
-use robnet_design::{DesignError, Outcome, Problem, Settings};
+use robnet_design::{DesignError, Objective, Outcome, Problem, Settings, Uncertainty};
 use robnet_lp::Model;
 
 use crate::node_arc::NodeArc;
+
+/// In pairs of a demand and an arc. A larger model would leave a time limit with nothing but the first plan.
+const LARGEST_PLAIN_MODEL: usize = 40_000;
 
 /// How to solve. Every method aims at the same optimum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Path generation, or [`Method::Dual`] on a back end that gives no duals. On a large problem a
-    /// [`Method::Descent`] comes first if the set allows, and above 12,000 demands nothing follows it.
+    /// [`Method::Paths`], or [`Method::Dual`] where that is faster or the back end gives no duals.
     #[default]
     Auto,
+    /// Path generation. On a large problem a [`Method::Descent`] comes first if the set allows, and above
+    /// 12,000 demands nothing follows it.
+    Paths,
     /// The node-arc model, by its compact dual.
     Dual,
     /// The node-arc model, by cutting planes.
@@ -69,8 +74,10 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     };
     let settings = &options.settings;
     let outcome = match options.method {
-        Method::Auto if settings.solver.gives_duals() => generate::solve(problem, routes, options),
-        Method::Descent => generate::solve(problem, routes, options),
+        Method::Auto if settings.solver.gives_duals() && !suits_plain_model(problem) => {
+            generate::solve(problem, routes, options)
+        }
+        Method::Paths | Method::Descent => generate::solve(problem, routes, options),
         Method::Auto | Method::Dual => node_arc::solve(problem, routes, robnet_robust::Method::Dual, settings),
         Method::Cuts => node_arc::solve(problem, routes, robnet_robust::Method::Cuts, settings),
     }?;
@@ -78,6 +85,16 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         Some(split) if options.single_path => single_path::solve(problem, split, settings),
         _ => Ok(outcome),
     }
+}
+
+/// Under these sets each master is nearly as large as the whole model, and it takes many of them.
+fn suits_plain_model(problem: &Problem) -> bool {
+    let has_large_masters = match problem.uncertainty() {
+        Uncertainty::Routable => true,
+        Uncertainty::Hose { .. } => problem.objective() == Objective::Cost,
+        _ => false,
+    };
+    has_large_masters && problem.demands().len() * problem.network().arcs().len() <= LARGEST_PLAIN_MODEL
 }
 
 /// The node-arc model with its robust rows dualised, for another solver to read.

@@ -18,7 +18,7 @@ fn optimum(problem: &Problem) -> f64 {
 proptest! {
     #[test]
     fn path_generation_equals_the_plain_model(problem in prop_oneof![problems(6, 7, 7), restricted_problems(6, 7, 5)]) {
-        let (generated, plain) = (optimum(&problem), optimum_by(&problem, Method::Dual));
+        let (generated, plain) = (optimum_by(&problem, Method::Paths), optimum_by(&problem, Method::Dual));
         prop_assert!(same(generated, plain), "{generated} and {plain}");
     }
 
@@ -60,7 +60,7 @@ proptest! {
     }
 
     #[test]
-    fn a_stop_leaves_a_valid_plan_and_bound(problem in problems(6, 6, 6), method in prop::sample::select(vec![Method::Auto, Method::Dual, Method::Cuts])) {
+    fn a_stop_leaves_a_valid_plan_and_bound(problem in problems(6, 6, 6), method in prop::sample::select(vec![Method::Paths, Method::Descent, Method::Dual, Method::Cuts])) {
         let stopped = solve(&problem, &Options::new(method, Settings::new().with_stop(Stop::after(Duration::ZERO)))).unwrap();
         let best = optimum(&problem);
         match stopped.solved() {

@@ -16,6 +16,8 @@ pub(super) enum Aim {
     Optimum,
     /// It is lower, since robnet solves a more flexible problem.
     Below,
+    /// It is within this share of its own bound. The peer solves another problem.
+    Within(f64),
 }
 
 /// A solve's own time, and its optimum unless the limit came first.
@@ -39,6 +41,8 @@ pub(super) enum Peer {
     Highs(Box<dyn Fn() -> Result<Model>>, &'static [Method], f64),
     /// Another library on a different problem.
     Call(&'static str, Call),
+    /// Another command of robnet.
+    Command(&'static str, Vec<String>),
     None,
 }
 
@@ -53,13 +57,17 @@ pub(super) struct Case {
     pub megabytes: f64,
 }
 
-pub(super) fn all() -> Vec<Case> {
-    super::design::cases().into_iter().chain(super::paths::cases()).collect()
+/// Those on ISP graphs are left out unless the folder of the REPETITA files is given.
+pub(super) fn all(repetita: Option<&std::path::Path>) -> Vec<Case> {
+    super::design::cases().into_iter().chain(super::paths::cases()).chain(super::scale::cases(repetita)).collect()
 }
 
 pub(super) fn command(command: &str, fixture: &str, flags: &str) -> Ours {
-    let file = fixtures::path(fixture).display().to_string();
-    Ours::Command([command, &file].into_iter().chain(flags.split_whitespace()).map(String::from).collect())
+    Ours::Command(arguments(command, &fixtures::path(fixture), flags))
+}
+
+pub(super) fn arguments(command: &str, file: &std::path::Path, flags: &str) -> Vec<String> {
+    [command, &file.display().to_string()].into_iter().chain(flags.split_whitespace()).map(String::from).collect()
 }
 
 /// The median time of five runs of `solve`, which returns a proven and checked optimum.

@@ -102,7 +102,7 @@ fn suurballe() -> Case {
 fn migrate(network: &'static str) -> Case {
     let problem = move || -> Result<_> {
         if network == "germany50" {
-            generate::grown(&fixtures::instance(network)?.network, 8, 0)
+            generate::grown(&fixtures::instance(network)?.network, 8, 1.0, 0)
         } else {
             fixtures::migration(network)
         }

@@ -61,7 +61,7 @@ pub(super) fn fastest(peer: &Path, case: &Case, methods: &[Method], patience: f6
 
 /// Solves the model as it stands, leaving scaling to HiGHS, and prints the reply.
 pub fn serve(request: &Request) -> Result<()> {
-    let case = cases::all().into_iter().find(|case| case.name == request.case).context("no such case")?;
+    let case = cases::all(None).into_iter().find(|case| case.name == request.case).context("no such case")?;
     let Peer::Highs(model, ..) = case.peer else { bail!("the case has no model") };
     let model = model()?;
     let algorithm = match request.method {

@@ -71,6 +71,7 @@ impl InstanceFormat {
             Self::Sndlib => sndlib(instance),
             Self::Graphml => graphml(instance),
             Self::Links => links(instance),
+            Self::Demands if instance.demands.is_empty() => return Err(FormatError::new("it lists no demands")),
             Self::Demands => demands(instance),
         };
         Ok(Noted { notes: losses::notes(instance, self, &value)?, value })
