@@ -3,8 +3,8 @@
 use robnet_design::{Objective, Problem};
 use robnet_graph::{IdVec, ResourceId};
 
-/// A nearly idle resource is smoothed as if it carried this share of the mean load.
-const IDLE: f64 = 0.02;
+/// A nearly idle resource is smoothed as if it carried this share of the mean load. With less, traffic would only trickle onto it.
+const IDLE: f64 = 1.0;
 
 /// The exponent's unit, as a share of the blur times the congestion.
 const TEMPERATURE: f64 = 0.5;

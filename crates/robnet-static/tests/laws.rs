@@ -76,12 +76,12 @@ proptest! {
 
 #[test]
 fn the_descent_proves_a_small_gap_on_a_backbone() {
-    for (objective, best) in
-        [(robnet_design::Objective::Cost, 8_633_886.0), (robnet_design::Objective::Congestion, 13.390741)]
-    {
+    for objective in [robnet_design::Objective::Cost, robnet_design::Objective::Congestion] {
+        let problem = backbone_problem("geant", Uncertainty::budget(10.0), objective);
+        let best = optimum(&problem);
         let mut options = Options::new(Method::Descent, Settings::new());
         options.gap = 0.005;
-        let outcome = solve(&backbone_problem("geant", Uncertainty::budget(10.0), objective), &options).unwrap();
+        let outcome = solve(&problem, &options).unwrap();
         let solved = outcome.solved().unwrap();
         assert!(
             solved.gap() <= 0.005 && at_most(solved.bound, best) && at_most(best, solved.plan.objective),

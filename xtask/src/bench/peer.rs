@@ -13,7 +13,7 @@ use super::cases::{self, Case, Peer, Timed};
 use super::measure;
 
 /// HiGHS gets this long, or as long as it takes to show the target ratio if that is longer.
-pub(super) const PATIENCE: f64 = 120.0;
+pub(super) const PATIENCE: f64 = 60.0;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum Method {

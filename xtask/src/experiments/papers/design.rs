@@ -1,6 +1,6 @@
 //! The cells of network design, which several experiments share.
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
@@ -96,6 +96,16 @@ impl Named {
             .map(|(number, (from, to))| Demand::new(format!("h{number}"), from, to, 1.0).with_deviation(1.0));
         let demands = Demands::from_list(&network, demands)?;
         Ok(Self { name, problem: Problem::new(network, demands, set, objective)? })
+    }
+
+    /// Congestion on a fixture that states its set.
+    pub fn figure(fixture: &str) -> Result<Self> {
+        let instance = fixtures::instance(fixture)?;
+        let set = instance.uncertainty.context("it states no set")?;
+        Ok(Self {
+            name: fixture.into(),
+            problem: Problem::new(instance.network, instance.demands, set, Objective::Congestion)?,
+        })
     }
 
     /// A guess at the seconds that `policy` takes.

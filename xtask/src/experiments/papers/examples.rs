@@ -1,15 +1,14 @@
 //! The thesis's small examples, beside what its text states.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
+use robnet_design::Aggregation;
 use robnet_design::Formulation::{Cut, Extended, Minus, NodeArc, Path, Plus};
-use robnet_design::{Aggregation, Objective, Problem};
 use robnet_report::Table;
 use robnet_report::text::number;
 
 use super::design::{Named, Policy};
 use crate::experiments::cell::at_most;
 use crate::experiments::lab::Lab;
-use crate::fixtures;
 
 #[derive(Clone, Copy)]
 enum Stated {
@@ -63,14 +62,7 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
         ["figure", "fixture", "routing", "computed", "thesis", "verdict"],
     );
     for (figure, fixture, policy, stated) in CLAIMS {
-        let instance = fixtures::instance(fixture)?;
-        let problem = Problem::new(
-            instance.network,
-            instance.demands,
-            instance.uncertainty.context("it states no set")?,
-            Objective::Congestion,
-        )?;
-        let problem = Named { name: fixture.into(), problem };
+        let problem = Named::figure(fixture)?;
         let (cell, floor) = (problem.solve(lab, policy), problem.solve(lab, Policy::Dynamic));
         lab.at_most(&floor, &cell);
         let verdict = cell.settled().map(|found| stated.verdict(found));

@@ -1,14 +1,12 @@
 //! The constructed instances of chapters 2 and 3 of the thesis, beside their proven bounds.
 
-use anyhow::{Context, Result};
-use robnet_design::{Objective, Problem};
+use anyhow::Result;
 use robnet_reductions::{Formula, nested_instance, product, two_path_instance};
 use robnet_report::Table;
 
 use super::design::{Named, Policy};
 use crate::experiments::cell::rounded;
 use crate::experiments::lab::Lab;
-use crate::fixtures;
 
 /// The share of the clauses that an unsatisfiable formula below leaves false.
 const RHO: f64 = 0.5;
@@ -39,15 +37,9 @@ fn cases(lab: &mut Lab) -> Result<Vec<Case>> {
         add("section 2.4".into(), two_path_instance(&formula, 1.0 - RHO)?, 2.0 / (2.0 - RHO));
     }
     for name in ["diamond", "open-diamond"] {
-        let instance = fixtures::instance(name)?;
-        let problem = Problem::new(
-            instance.network,
-            instance.demands,
-            instance.uncertainty.context("it states no set")?,
-            Objective::Congestion,
-        )?;
-        let squared = Named { name: format!("Lemma 3.3.1, {name} squared"), problem: product(&problem, &problem)? };
-        let factor = Named { name: name.into(), problem };
+        let factor = Named::figure(name)?;
+        let squared =
+            Named { name: format!("Lemma 3.3.1, {name} squared"), problem: product(&factor.problem, &factor.problem)? };
         let most = factor.solve(lab, Policy::Dynamic).get("objective").map(|congestion| congestion * congestion);
         cases.extend([(factor, None, None), (squared, None, most)]);
     }
