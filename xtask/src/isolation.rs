@@ -151,7 +151,14 @@ impl Outside {
 
     fn install(&self, source: &str, arguments: &[&str]) -> Result<()> {
         let home = tempfile::tempdir()?;
-        output(self.cargo(home.path()).args(["install", "--quiet", "--debug", "--root", "."]).args(arguments))?;
+        // The workspace optimises its dependencies even for debugging, which would take minutes.
+        let unoptimised = ["--config", "profile.dev.opt-level=0", "--config", "profile.dev.package.\"*\".opt-level=0"];
+        output(
+            self.cargo(home.path())
+                .args(["install", "--quiet", "--debug", "--root", "."])
+                .args(unoptimised)
+                .args(arguments),
+        )?;
         fs::copy(fixtures::path("polska"), home.path().join("polska.json"))?;
         for line in ["convert polska.json -o polska.txt", "design polska.txt --report out.html"] {
             output(Command::new(home.path().join("bin/robnet")).current_dir(&home).args(line.split(' ')))?;
