@@ -1,6 +1,6 @@
 //! `cargo xtask experiments`: the papers' tables and figures.
 //!
-//! An experiment is one function that asks a [`Lab`](lab::Lab) for cells and builds tables of them. It is called
+//! An experiment is one function that asks a `Lab` for cells and builds tables of them. It is called
 //! twice: first to learn which cells it needs, and once those have run, to write its tables.
 
 mod cell;
