@@ -3,6 +3,7 @@
 #[cfg(feature = "hop-limit")]
 mod limited;
 mod suurballe;
+mod unit_flow;
 
 #[cfg(feature = "hop-limit")]
 pub use limited::*;

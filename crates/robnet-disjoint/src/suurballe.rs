@@ -1,12 +1,12 @@
 //! Suurballe's algorithm, for any number of paths and any petgraph graph.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
 use std::fmt::Debug;
 use std::ops::{Add, Sub};
 
 use petgraph::visit::{EdgeRef, IntoEdges, NodeIndexable};
 use thiserror::Error;
+
+use crate::unit_flow::cheapest;
 
 /// The cost of an edge. Sums are taken in a wider type, so they cannot overflow.
 pub trait Cost: Copy {
@@ -82,132 +82,5 @@ where
     } else if let Some(edge) = graph.edge_references().find(|&edge| cost(edge).widen().is_none()) {
         return Err(SuurballeError::BadCost(edge.id()));
     }
-    cheapest(graph, from, to, k, |edge| cost(edge).widen()).map_err(SuurballeError::Cut)
-}
-
-/// An edge that enters a node from `tail`.
-#[derive(Clone, Copy)]
-struct Step<E, S> {
-    tail: usize,
-    edge: E,
-    cost: S,
-}
-
-/// How the search reached a node.
-#[derive(Clone, Copy)]
-enum Way<E, S> {
-    Along(Step<E, S>),
-    /// Against the flow on this edge, which enters that node.
-    Back(usize, E),
-}
-
-struct Nearest<S>(S, usize);
-
-impl<S: PartialOrd> Ord for Nearest<S> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.0.partial_cmp(&self.0).unwrap_or(Ordering::Equal)
-    }
-}
-
-impl<S: PartialOrd> PartialOrd for Nearest<S> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<S: PartialOrd> PartialEq for Nearest<S> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl<S: PartialOrd> Eq for Nearest<S> {}
-
-/// As [`suurballe`], for valid input. An edge without a cost is left out. The error is the cut.
-pub(crate) fn cheapest<G, S>(
-    graph: G,
-    from: G::NodeId,
-    to: G::NodeId,
-    k: usize,
-    mut cost: impl FnMut(G::EdgeRef) -> Option<S>,
-) -> Result<Paths<G::EdgeId, S>, Vec<G::EdgeId>>
-where
-    G: IntoEdges + NodeIndexable,
-    S: Copy + Default + PartialOrd + Add<Output = S> + Sub<Output = S>,
-{
-    let (count, source, sink) = (graph.node_bound(), graph.to_index(from), graph.to_index(to));
-    let mut potentials = vec![S::default(); count];
-    let mut inflow: Vec<Vec<Step<G::EdgeId, S>>> = vec![Vec::new(); count];
-    let mut ways = vec![None; count];
-    for _ in 0..k {
-        let (mut distances, mut settled) = (vec![None; count], vec![false; count]);
-        distances[source] = Some(S::default());
-        let mut queue = BinaryHeap::from([Nearest(S::default(), source)]);
-        while let Some(Nearest(distance, node)) = queue.pop().filter(|nearest| nearest.1 != sink) {
-            if std::mem::replace(&mut settled[node], true) {
-                continue;
-            }
-            let mut reach = |head: usize, length: S, way| {
-                let reduced = length - potentials[head];
-                if !settled[head] && distances[head].is_none_or(|known| reduced < known) {
-                    (distances[head], ways[head]) = (Some(reduced), Some(way));
-                    queue.push(Nearest(reduced, head));
-                }
-            };
-            let here = distance + potentials[node];
-            // These come first, so that an undirected edge in use is never taken the other way too.
-            inflow[node].iter().for_each(|step| reach(step.tail, here - step.cost, Way::Back(node, step.edge)));
-            for edge in graph.edges(graph.from_index(node)) {
-                let head = graph.to_index(edge.target());
-                if let Some(cost) = cost(edge).filter(|_| inflow[head].iter().all(|step| step.edge != edge.id())) {
-                    reach(head, here + cost, Way::Along(Step { tail: node, edge: edge.id(), cost }));
-                }
-            }
-        }
-        let Some(farthest) = distances[sink] else {
-            let beyond = (0..count).filter(|&node| !settled[node]).flat_map(|node| &inflow[node]);
-            return Err(beyond.filter(|step| settled[step.tail]).map(|step| step.edge).collect());
-        };
-        for (node, potential) in potentials.iter_mut().enumerate() {
-            *potential = *potential + distances[node].filter(|_| settled[node]).unwrap_or(farthest);
-        }
-        let mut node = sink;
-        while let Some(way) = ways[node].filter(|_| node != source) {
-            node = match way {
-                Way::Along(step) => {
-                    inflow[node].push(step);
-                    step.tail
-                }
-                Way::Back(head, edge) => {
-                    inflow[head].retain(|step| step.edge != edge);
-                    head
-                }
-            };
-        }
-    }
-    let steps: Vec<_> = (0..k).map(|_| take_path(&mut inflow, source, sink)).collect();
-    let cost = steps.iter().flatten().fold(S::default(), |total, step| total + step.cost);
-    Ok(Paths {
-        paths: steps.iter().map(|path| path.iter().rev().map(|step| step.edge).collect()).collect(),
-        cost,
-        potentials,
-    })
-}
-
-/// Takes one path out of the flow, from its end backwards. Edges of cost zero can form cycles, which are dropped.
-fn take_path<E, S>(inflow: &mut [Vec<Step<E, S>>], source: usize, sink: usize) -> Vec<Step<E, S>> {
-    let (mut steps, mut node) = (Vec::new(), sink);
-    let mut visited = vec![false; inflow.len()];
-    while node != source {
-        let step = inflow[node].pop().expect("flow is conserved");
-        node = step.tail;
-        if std::mem::replace(&mut visited[node], true) {
-            while let Some(dropped) = steps.pop_if(|last: &mut Step<E, S>| last.tail != node) {
-                visited[dropped.tail] = false;
-            }
-        } else {
-            steps.push(step);
-        }
-    }
-    steps
+    cheapest(graph, from, to, k, |_| C::Sum::default(), |edge| cost(edge).widen()).map_err(SuurballeError::Cut)
 }

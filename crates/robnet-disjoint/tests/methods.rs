@@ -185,3 +185,28 @@ proptest! {
         }
     }
 }
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(cases(256)))]
+
+    /// Squared distances make the limit bind, so that arcs are dropped and some searches branch.
+    #[test]
+    fn the_default_matches_the_milp_on_complete_graphs(
+        points in prop::collection::vec((0..100i32, 0..30i32), 10),
+        (k, max_hops) in (2..5usize, 3..6usize),
+        unit in prop::sample::select(vec![1.0, 0.37]),
+        disjointness in prop::sample::select(vec![Disjointness::Links, Disjointness::Nodes]),
+    ) {
+        let squared = |_, link: graph::Link| {
+            let (from, to) = (points[link.from.index()], points[link.to.index()]);
+            link.with_cost(unit * f64::from((from.0 - to.0).pow(2) + (from.1 - to.1).pow(2)))
+        };
+        let network = fixture("small/complete-10").network.map_links(squared).unwrap();
+        let mut nodes: Vec<NodeId> = network.nodes().ids().collect();
+        nodes.sort_by_key(|node| points[node.index()]);
+        let demands = Demands::from_list(&network, [Demand::new("across", nodes[0], nodes[9], 1.0)]).unwrap();
+        let problem = Problem::new(network, demands, k).unwrap().with_max_hops(max_hops).unwrap().with_disjointness(disjointness);
+        let [default, milp] = [Method::Auto, Method::Milp].map(|method| proven(&problem, method));
+        prop_assert!(same(default, milp), "{default}, not {milp}");
+    }
+}

@@ -3,32 +3,33 @@
 //! Disjoint paths use at most one of the layered arcs that share a claim. So if a flow uses two, those arcs are
 //! parted into two groups with one of them each, and either branch bars one group.
 
+use petgraph::graph::EdgeReference;
 use petgraph::visit::EdgeRef;
 use robnet_lp::Stop;
 
 use super::lagrange::{Flow, Relaxation, State};
+use super::layers::Hop;
 use super::pair::{Found, Pair};
 use super::problem::Result;
 
 /// The most subgradient steps at one node.
 const STEPS: usize = 25;
 
-/// `least` is a bound that is known already.
-pub(crate) fn run(pair: &Pair, least: f64, stop: &Stop) -> Result<Found> {
-    let (mut relaxation, root) = Relaxation::new(pair)?;
+/// The subgradient steps between two attempts to shrink the graph at the root.
+const ROOT_STEPS: usize = 3;
+
+/// `least` is a bound that is known already, and `multipliers` are those to start from.
+pub(crate) fn run(pair: &Pair, least: f64, multipliers: Vec<f64>, stop: &Stop) -> Result<Found> {
+    let (mut relaxation, mut root) = Relaxation::new(pair)?;
+    root.multipliers = multipliers;
+    let (least, mut closed) = shrink(&mut relaxation, &mut root, least, stop);
     let mut open = vec![(least, root)];
-    let mut closed = f64::INFINITY;
-    let mut at_root = true;
     while let Some((inherited, mut state)) = open.pop() {
-        // The root is always looked at, since it mostly gives a plan.
-        if relaxation.closes(inherited) || (stop.is_due() && !at_root) {
+        if relaxation.closes(inherited) || stop.is_due() {
             closed = closed.min(inherited);
             continue;
         }
-        let Some(mut flow) = relaxation.evaluate(&state) else { continue };
-        if std::mem::take(&mut at_root) {
-            flow = relaxation.update(&mut state, flow, &Stop::never());
-        }
+        let Some(flow) = relaxation.evaluate(&state) else { continue };
         let flow = relaxation.ascend(&mut state, flow, STEPS, stop);
         let bound = flow.bound.max(inherited);
         if relaxation.closes(bound) {
@@ -47,15 +48,60 @@ pub(crate) fn run(pair: &Pair, least: f64, stop: &Stop) -> Result<Found> {
     Ok(relaxation.found(bound))
 }
 
-/// Bars the arcs whose reduced cost alone closes the gap, and returns the least bound that one of them has.
+/// Takes the dear arcs out of the graph for as long as that pays, since every later step then costs less.
+/// It returns a bound for what is left, and one for the paths over the other arcs.
+///
+/// Its first round ignores the stop, since that mostly gives a plan.
+fn shrink(relaxation: &mut Relaxation, root: &mut State, mut least: f64, stop: &Stop) -> (f64, f64) {
+    let (mut closed, mut steps) = (f64::INFINITY, 0);
+    loop {
+        let Some(flow) = relaxation.evaluate(root) else { return (f64::INFINITY, closed) };
+        relaxation.repair(root, &flow);
+        let flow = relaxation.ascend(root, flow, steps, stop);
+        least = least.max(flow.bound);
+        if relaxation.closes(least) || stop.is_due() {
+            return (least, closed);
+        }
+        closed = closed.min(bar_dear_arcs(relaxation, root, &flow));
+        let before = root.barred.len();
+        let claims = relaxation.layers.retain(&root.barred);
+        root.multipliers = claims.iter().map(|&claim| root.multipliers[claim]).collect();
+        root.barred = vec![false; relaxation.layers.graph.edge_count()];
+        if steps > 0 && 10 * root.barred.len() >= 9 * before {
+            return (least, closed);
+        }
+        steps = ROOT_STEPS;
+    }
+}
+
+/// Bars the arcs that no better paths can use, and returns the least bound that one of them has.
+///
+/// Paths cost at least the flow's bound plus the positive reduced costs of their arcs. So an arc adds at least
+/// those of the cheapest walk through it.
 fn bar_dear_arcs(relaxation: &Relaxation, state: &mut State, flow: &Flow) -> f64 {
-    let (potentials, mut least) = (&flow.paths.potentials, f64::INFINITY);
-    for edge in relaxation.layers.graph.edge_references() {
-        let priced = edge.weight().cost + state.multipliers[edge.weight().claim];
-        let bound = flow.bound + priced + potentials[edge.source().index()] - potentials[edge.target().index()];
-        if !state.barred[edge.id().index()] && relaxation.closes(bound) {
-            state.barred[edge.id().index()] = true;
-            least = least.min(bound);
+    let (layers, potentials) = (&relaxation.layers, &flow.paths.potentials);
+    let (graph, State { multipliers, barred }) = (&layers.graph, state);
+    let reduced = |edge: EdgeReference<Hop>| {
+        let rise = potentials[edge.target().index()] - potentials[edge.source().index()];
+        (edge.weight().cost + multipliers[edge.weight().claim] - rise).max(0.0)
+    };
+    let extras: Vec<f64> = graph
+        .edge_references()
+        .zip(&*barred)
+        .map(|(edge, &barred)| if barred { f64::INFINITY } else { reduced(edge) })
+        .collect();
+    let (mut before, after) = (vec![f64::INFINITY; potentials.len()], layers.to_sink(&extras));
+    before[layers.source.index()] = 0.0;
+    let mut least = f64::INFINITY;
+    for &tail in &layers.tails {
+        for edge in graph.edges(tail) {
+            let (head, reached) = (edge.target().index(), before[tail.index()] + extras[edge.id().index()]);
+            before[head] = before[head].min(reached);
+            let bound = flow.bound + reached + after[head];
+            if bound >= least || relaxation.closes(bound) {
+                barred[edge.id().index()] = true;
+                least = least.min(bound);
+            }
         }
     }
     least

@@ -1,14 +1,16 @@
 //! The Lagrangean relaxation of rows (4), section 3. What remains is a flow of K units in the layered graph.
 
-use petgraph::graph::EdgeIndex;
+use petgraph::graph::{EdgeIndex, EdgeReference};
+use petgraph::visit::EdgeRef;
 use robnet_graph::Path;
 use robnet_lp::Stop;
 
 use super::OPTIMALITY_GAP;
-use super::layers::Layers;
+use super::layers::{Hop, Layers};
 use super::pair::{Found, Pair};
 use super::problem::Result;
-use crate::suurballe::{Paths, cheapest};
+use crate::Paths;
+use crate::unit_flow::cheapest;
 
 /// The most updates of the paper's kind, and then subgradient steps, of the method by itself.
 const UPDATES: usize = 100;
@@ -78,12 +80,18 @@ impl<'a> Relaxation<'a> {
     }
 
     fn route(&self, state: &State, k: usize, is_open: impl Fn(usize) -> bool) -> Option<Paths<EdgeIndex, f64>> {
-        let cost = |edge: petgraph::graph::EdgeReference<crate::limited::layers::Hop>| {
-            let hop = edge.weight();
-            (!state.barred[petgraph::visit::EdgeRef::id(&edge).index()] && is_open(hop.claim))
-                .then(|| hop.cost + state.multipliers[hop.claim])
+        let Layers { graph, source, sink, .. } = &self.layers;
+        let length = |(hop, &barred): (&Hop, &bool)| {
+            if barred || !is_open(hop.claim) { f64::INFINITY } else { hop.cost + state.multipliers[hop.claim] }
         };
-        cheapest(&self.layers.graph, self.layers.source, self.layers.sink, k, cost).ok()
+        let lengths: Vec<f64> = graph.edge_weights().zip(&state.barred).map(length).collect();
+        // These distances steer the searches, and leave out what cannot reach the sink.
+        let left = self.layers.to_sink(&lengths);
+        let potential = |node: usize| if left[node].is_finite() { -left[node] } else { 0.0 };
+        let cost = |edge: EdgeReference<Hop>| {
+            Some(lengths[edge.id().index()]).filter(|length| length + left[edge.target().index()] < f64::INFINITY)
+        };
+        cheapest(graph, *source, *sink, k, potential, cost).ok()
     }
 
     /// Solves the subproblem, unless it has no flow, and keeps its paths if they are disjoint.
@@ -106,7 +114,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Keeps the paths of `flow` that fit together, and finds the others one by one.
-    fn repair(&mut self, state: &State, flow: &Flow) {
+    pub fn repair(&mut self, state: &State, flow: &Flow) {
         let (mut taken, mut walks) = (vec![false; self.layers.claims], Vec::new());
         let claim = |edge: &EdgeIndex| self.layers.graph[*edge].claim;
         let mut given = flow.paths.paths.iter();

@@ -1,14 +1,15 @@
 //! The layered graph of section 2, in which every path keeps the hop limit.
 
-use std::collections::HashMap;
+use std::collections::VecDeque;
 
+use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::{EdgeFiltered, Reversed};
-use robnet_graph::{ArcId, NodeId};
+use petgraph::visit::EdgeRef;
+use robnet_graph::{ArcId, IdVec, NodeId};
 
+use super::DisjointError;
 use super::pair::Pair;
 use super::problem::Result;
-use super::{DisjointError, Disjointness};
 
 const MOST_ARCS: usize = 20_000_000;
 
@@ -18,7 +19,7 @@ pub(crate) struct Hop {
     pub arc: ArcId,
     pub hop: usize,
     pub cost: f64,
-    /// What only one path may use: the link, or the node that the arc enters. Links come first in the numbering.
+    /// What only one path may use, as in [`Pair::claim`].
     pub claim: usize,
 }
 
@@ -28,43 +29,103 @@ pub(crate) struct Layers {
     pub source: NodeIndex,
     pub sink: NodeIndex,
     pub claims: usize,
+    /// The nodes that arcs leave, by layer, so that every arc leads to a later one or to the sink.
+    pub tails: Vec<NodeIndex>,
 }
 
 impl Layers {
     /// If `pruned`, it has only the arcs that some walk within the hop limit can take.
     pub fn new(pair: &Pair, pruned: bool) -> Result<Self> {
         let (network, from, to) = (pair.network, pair.demand.from, pair.demand.to);
-        let admitted = EdgeFiltered::from_fn(network.graph(), |edge| pair.admits(*edge.weight()));
-        let early = petgraph::algo::dijkstra(&admitted, NodeIndex::new(from.index()), None, |_| 1);
-        let late = petgraph::algo::dijkstra(Reversed(&admitted), NodeIndex::new(to.index()), None, |_| 1);
-        let hops = |known: &dyn Fn(&NodeIndex) -> Option<usize>, node: NodeId, end: NodeId| match pruned {
-            true => known(&NodeIndex::new(node.index())),
-            false => Some(usize::from(node != end)),
-        };
+        let [early, late] = [(from, Direction::Outgoing), (to, Direction::Incoming)].map(|(end, direction)| {
+            if pruned {
+                fewest_hops(pair, end, direction)
+            } else {
+                network.nodes().ids().map(|node| Some(usize::from(node != end))).collect()
+            }
+        });
 
         let mut graph = DiGraph::default();
         let (source, sink) = (graph.add_node(()), graph.add_node(()));
-        let mut copies = HashMap::from([((from, 0), source)]);
-        for edge in network.graph().edge_references().filter(|edge| pair.admits(*edge.weight())) {
-            let (arc, ends) = (*edge.weight(), network.arcs()[*edge.weight()]);
-            let before = hops(&|node| early.get(node).copied(), ends.from, from);
-            let Some((before, after)) = before.zip(hops(&|node| late.get(node).copied(), ends.to, to)) else {
-                continue;
-            };
+        // Each node's copies, from the first layer that it can be in.
+        let mut copies: IdVec<NodeId, Vec<NodeIndex>> = IdVec::filled(network.nodes().len(), Vec::new());
+        copies[from].push(source);
+        for arc in network.arcs().ids().filter(|&arc| pair.admits(arc)) {
+            let ends = network.arcs()[arc];
+            let Some((before, after)) = early[ends.from].zip(late[ends.to]) else { continue };
             let last = pair.max_hops.saturating_sub(after).min(if ends.from == from { 1 } else { usize::MAX });
-            let claims_node = pair.disjointness == Disjointness::Nodes && ends.to != to;
-            let claim = if claims_node { network.links().len() + ends.to.index() } else { ends.link.index() };
+            let (cost, claim) = (pair.cost(arc), pair.claim(arc));
             for hop in before + 1..=last {
-                let mut copy = |node, layer| {
-                    if node == to { sink } else { *copies.entry((node, layer)).or_insert_with(|| graph.add_node(())) }
+                let mut copy = |node: NodeId, layer: usize| {
+                    let Some(first) = early[node].filter(|_| node != to) else { return sink };
+                    while copies[node].len() <= layer - first {
+                        copies[node].push(graph.add_node(()));
+                    }
+                    copies[node][layer - first]
                 };
                 let (tail, head) = (copy(ends.from, hop - 1), copy(ends.to, hop));
-                graph.add_edge(tail, head, Hop { arc, hop, cost: pair.cost(arc), claim });
+                graph.add_edge(tail, head, Hop { arc, hop, cost, claim });
             }
             if graph.edge_count() > MOST_ARCS {
                 return Err(DisjointError::TooLarge { demand: pair.demand.name.clone(), limit: MOST_ARCS });
             }
         }
-        Ok(Self { graph, source, sink, claims: network.links().len() + network.nodes().len() })
+        Ok(Self::of(graph, source, sink, pair.claims()))
     }
+
+    fn of(graph: DiGraph<(), Hop>, source: NodeIndex, sink: NodeIndex, claims: usize) -> Self {
+        let layer = |node| graph.edges(node).next().map(|edge| edge.weight().hop);
+        let mut tails: Vec<_> = graph.node_indices().filter(|&node| layer(node).is_some()).collect();
+        tails.sort_by_key(|&node| layer(node));
+        Self { graph, source, sink, claims, tails }
+    }
+
+    /// Each node's distance to the sink, given every arc's length.
+    pub fn to_sink(&self, lengths: &[f64]) -> Vec<f64> {
+        let mut distances = vec![f64::INFINITY; self.graph.node_count()];
+        distances[self.sink.index()] = 0.0;
+        for &tail in self.tails.iter().rev() {
+            let onward =
+                self.graph.edges(tail).map(|edge| lengths[edge.id().index()] + distances[edge.target().index()]);
+            distances[tail.index()] = onward.fold(f64::INFINITY, f64::min);
+        }
+        distances
+    }
+
+    /// Keeps only the arcs that are not `barred`, with their nodes and claims. It returns the old number of each claim.
+    pub fn retain(&mut self, barred: &[bool]) -> Vec<usize> {
+        let (mut graph, mut claims) = (DiGraph::default(), Vec::new());
+        let (source, sink) = (graph.add_node(()), graph.add_node(()));
+        let (mut new_nodes, mut new_claims) = (vec![None; self.graph.node_count()], vec![None; self.claims]);
+        (new_nodes[self.source.index()], new_nodes[self.sink.index()]) = (Some(source), Some(sink));
+        for (edge, _) in self.graph.raw_edges().iter().zip(barred).filter(|(_, barred)| !**barred) {
+            let [tail, head] = [edge.source(), edge.target()]
+                .map(|node| *new_nodes[node.index()].get_or_insert_with(|| graph.add_node(())));
+            let claim = *new_claims[edge.weight.claim].get_or_insert_with(|| {
+                claims.push(edge.weight.claim);
+                claims.len() - 1
+            });
+            graph.add_edge(tail, head, Hop { claim, ..edge.weight });
+        }
+        *self = Self::of(graph, source, sink, claims.len());
+        claims
+    }
+}
+
+/// The hops between `end` and each node that the pair's arcs join to it.
+fn fewest_hops(pair: &Pair, end: NodeId, direction: Direction) -> IdVec<NodeId, Option<usize>> {
+    let mut hops = IdVec::filled(pair.network.nodes().len(), None);
+    hops[end] = Some(0);
+    let mut queue = VecDeque::from([(end, 0)]);
+    while let Some((node, count)) = queue.pop_front() {
+        for edge in pair.network.graph().edges_directed(NodeIndex::new(node.index()), direction) {
+            let ends = pair.network.arcs()[*edge.weight()];
+            let next = if direction == Direction::Outgoing { ends.to } else { ends.from };
+            if hops[next].is_none() && pair.admits(*edge.weight()) {
+                hops[next] = Some(count + 1);
+                queue.push_back((next, count + 1));
+            }
+        }
+    }
+    hops
 }

@@ -6,7 +6,7 @@ use robnet_lp::Stop;
 
 use super::problem::Result;
 use super::{Disjointness, Infeasibility, Problem, branch};
-use crate::suurballe::cheapest;
+use crate::unit_flow::cheapest;
 
 /// An infinite cost bars a link.
 pub(crate) type Costs = IdVec<LinkId, f64>;
@@ -27,6 +27,13 @@ pub(crate) struct Pair<'a> {
 pub(crate) struct Found {
     pub paths: Option<Vec<Path>>,
     pub bound: f64,
+}
+
+/// The cheapest paths of any length.
+pub(crate) struct Unlimited {
+    pub paths: Vec<Path>,
+    /// The dual price of each claim. As multipliers, they give a Lagrangean bound of at least the paths' cost.
+    pub prices: Vec<f64>,
 }
 
 /// An edge of the graph in which each node is split in two.
@@ -52,6 +59,22 @@ impl<'a> Pair<'a> {
         paths.iter().flat_map(Path::arcs).map(|&arc| self.cost(arc)).sum()
     }
 
+    /// How many things there are that only one path may use: the links, and then the nodes.
+    pub fn claims(&self) -> usize {
+        self.network.links().len() + self.network.nodes().len()
+    }
+
+    /// What `arc` takes from the other paths: its link, or the node that it enters.
+    pub fn claim(&self, arc: ArcId) -> usize {
+        let ends = self.network.arcs()[arc];
+        let claims_node = self.disjointness == Disjointness::Nodes && ends.to != self.demand.to;
+        if claims_node { self.node_claim(ends.to) } else { ends.link.index() }
+    }
+
+    fn node_claim(&self, node: NodeId) -> usize {
+        self.network.links().len() + node.index()
+    }
+
     /// Whether `arc` can be on one of the paths.
     pub fn admits(&self, arc: ArcId) -> bool {
         let (ends, demand) = (self.network.arcs()[arc], self.demand);
@@ -75,7 +98,7 @@ impl<'a> Pair<'a> {
     }
 
     /// The cheapest paths of any length, or the cut that rules them out.
-    pub fn without_hop_limit(&self) -> std::result::Result<Vec<Path>, Infeasibility> {
+    pub fn without_hop_limit(&self) -> std::result::Result<Unlimited, Infeasibility> {
         let (network, count) = (self.network, self.network.nodes().len());
         let split = self.disjointness == Disjointness::Nodes;
         let entry = |node: NodeId| NodeIndex::new(node.index());
@@ -89,15 +112,29 @@ impl<'a> Pair<'a> {
             graph.add_edge(exit(arc.from), entry(arc.to), Passage::Arc(id));
         }
         let arc_of = |passage: Passage| if let Passage::Arc(arc) = passage { Some(arc) } else { None };
+        let cost = |passage: Passage| arc_of(passage).map_or(0.0, |arc| self.cost(arc));
         // Taking back the flow on a link is never dearer than crossing it the other way, and wins a tie.
-        match cheapest(&graph, exit(self.demand.from), entry(self.demand.to), self.k, |edge| {
-            Some(arc_of(*edge.weight()).map_or(0.0, |arc| self.cost(arc)))
-        }) {
-            Ok(found) => Ok(found
-                .paths
-                .iter()
-                .map(|path| Path::new(path.iter().filter_map(|&edge| arc_of(graph[edge])).collect()))
-                .collect()),
+        match cheapest(
+            &graph,
+            exit(self.demand.from),
+            entry(self.demand.to),
+            self.k,
+            |_| 0.0,
+            |edge| Some(cost(*edge.weight())),
+        ) {
+            Ok(found) => {
+                let mut prices = vec![0.0; self.claims()];
+                for edge in found.paths.iter().flatten().map(|edge| &graph.raw_edges()[edge.index()]) {
+                    let rise = found.potentials[edge.target().index()] - found.potentials[edge.source().index()];
+                    let claim = match edge.weight {
+                        Passage::Arc(arc) => self.claim(arc),
+                        Passage::Node(node) => self.node_claim(node),
+                    };
+                    prices[claim] += (rise - cost(edge.weight)).max(0.0);
+                }
+                let path = |edges: &Vec<_>| Path::new(edges.iter().filter_map(|&edge| arc_of(graph[edge])).collect());
+                Ok(Unlimited { paths: found.paths.iter().map(path).collect(), prices })
+            }
             Err(cut) => {
                 let (mut links, mut nodes) = (Vec::new(), Vec::new());
                 cut.into_iter().for_each(|edge| match graph[edge] {
@@ -110,12 +147,12 @@ impl<'a> Pair<'a> {
     }
 
     /// The cheapest paths within the hop limit, given the cheapest of any length.
-    pub fn within_hop_limit(&self, free: Vec<Path>, stop: &Stop) -> Result<Found> {
-        let least = self.total(&free);
-        if free.iter().all(|path| path.hops() <= self.max_hops) {
-            return Ok(Found { paths: Some(free), bound: least });
+    pub fn within_hop_limit(&self, free: Unlimited, stop: &Stop) -> Result<Found> {
+        let least = self.total(&free.paths);
+        if free.paths.iter().all(|path| path.hops() <= self.max_hops) {
+            return Ok(Found { paths: Some(free.paths), bound: least });
         }
-        branch::run(self, least, stop)
+        branch::run(self, least, free.prices, stop)
     }
 
     pub fn solve(&self, stop: &Stop) -> Result<Found> {
@@ -127,7 +164,8 @@ impl<'a> Pair<'a> {
     pub fn too_few_hops(&self, stop: &Stop) -> Infeasibility {
         let longest = |paths: Vec<Path>| paths.iter().map(Path::hops).max().unwrap_or(0);
         let [free, unit] = [0.0, 1.0].map(|cost| Costs::filled(self.costs.len(), cost));
-        let mut enough = Pair { costs: &unit, ..*self }.without_hop_limit().map_or(usize::MAX, longest);
+        let mut enough =
+            Pair { costs: &unit, ..*self }.without_hop_limit().map_or(usize::MAX, |free| longest(free.paths));
         let mut least = true;
         while enough > self.max_hops + 1 {
             match (Pair { costs: &free, max_hops: enough - 1, ..*self }).solve(stop) {
