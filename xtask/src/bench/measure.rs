@@ -6,9 +6,11 @@ use std::thread;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use wait4::Wait4;
 
+#[derive(Deserialize, Serialize)]
 pub(super) struct Measured {
     pub seconds: f64,
     pub megabytes: f64,
@@ -16,7 +18,14 @@ pub(super) struct Measured {
     pub output: Value,
 }
 
+/// Linux counts a parent's peak memory as its child's, so a fresh process starts the command.
 pub(super) fn run(command: &mut Command) -> Result<Measured> {
+    let mut relay = Command::new(std::env::current_exe()?);
+    relay.args(["bench", "--measure"]).arg(command.get_program()).args(command.get_args());
+    Ok(serde_json::from_value(run_directly(&mut relay)?.output)?)
+}
+
+pub(super) fn run_directly(command: &mut Command) -> Result<Measured> {
     let started = Instant::now();
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
     let [stdout, stderr] = [drain(child.stdout.take()), drain(child.stderr.take())];

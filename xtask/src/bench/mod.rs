@@ -37,10 +37,17 @@ pub struct Args {
     /// Make one case's library call, so that its memory is measured apart
     #[arg(long, hide = true)]
     call: Option<String>,
+    /// Run one command, and print its time, its memory and its output
+    #[arg(long, hide = true, num_args = 1.., allow_hyphen_values = true)]
+    measure: Vec<std::ffi::OsString>,
 }
 
 /// Runs the chosen cases and prints a row for each. It fails on a wrong answer, not on a slow one.
 pub fn run(args: &Args) -> Result<()> {
+    if let [program, arguments @ ..] = args.measure.as_slice() {
+        println!("{}", serde_json::to_string(&measure::run_directly(Command::new(program).args(arguments))?)?);
+        return Ok(());
+    }
     if let Some(name) = &args.call {
         let Some(Ours::Call(call)) = cases::all(None).into_iter().find(|case| case.name == *name).map(|case| case.ours)
         else {

@@ -15,7 +15,7 @@ const MILP: &[Method] = &[Method::BranchAndCut];
 pub(super) fn cases() -> Vec<Case> {
     let mut cases: Vec<Case> = ["polska", "nobel-us", "nobel-germany"].map(weights).into();
     cases.extend([10, 25, 50, 100].map(ladder));
-    cases.extend([(2, 4), (3, 5), (4, 6)].map(disjoint));
+    cases.extend((2..=4).flat_map(|k| (4..=6).map(move |max_hops| disjoint(k, max_hops))));
     cases.extend([suurballe(), migrate("eight-periods"), migrate("germany50")]);
     cases
 }
@@ -55,7 +55,7 @@ fn ladder(rungs: usize) -> Case {
     }
 }
 
-fn disjoint((k, max_hops): (usize, usize)) -> Case {
+fn disjoint(k: usize, max_hops: usize) -> Case {
     let problem = move || fixtures::disjoint_problem("complete-40", k, max_hops);
     let call = move || {
         let problem = problem()?;
