@@ -11,7 +11,7 @@ mod options;
 mod outcome;
 mod scale;
 mod solve;
-mod stop;
+mod units;
 mod write;
 
 pub use error::LpError;
@@ -21,4 +21,4 @@ pub use model::{Model, Row, Size};
 pub use name::Name;
 pub use options::{Algorithm, Options, Solver};
 pub use outcome::{Outcome, Solution};
-pub use stop::Stop;
+pub use robnet_core::Stop;

@@ -52,7 +52,7 @@ impl Model {
         let lower = end(bounds.start_bound(), f64::NEG_INFINITY);
         let upper = end(bounds.end_bound(), f64::INFINITY);
         let var = Var(u32::try_from(self.numbers.columns.len()).expect("variables fit in 32 bits"));
-        self.numbers.columns.push(Column { lower, upper, cost: 0.0, integer: false });
+        self.numbers.columns.push(Column { lower, upper, cost: 0.0, integer: false, unit: None });
         self.variable_names.push(name);
         var
     }
@@ -61,7 +61,7 @@ impl Model {
     pub fn integer(&mut self, name: impl Name, bounds: impl RangeBounds<f64>) -> Var {
         let var = self.variable(name, bounds);
         let column = &mut self.numbers.columns[var.index()];
-        *column = Column { lower: column.lower.ceil(), upper: column.upper.floor(), cost: 0.0, integer: true };
+        *column = Column { lower: column.lower.ceil(), upper: column.upper.floor(), integer: true, ..*column };
         var
     }
 
@@ -147,7 +147,8 @@ impl Model {
         let mut cone = self.clone();
         let reach = |bound: f64| if bound.is_finite() { 0.0 } else { bound.signum() };
         for column in &mut cone.numbers.columns {
-            *column = Column { lower: reach(column.lower), upper: reach(column.upper), cost: 0.0, integer: false };
+            let (lower, upper) = (reach(column.lower), reach(column.upper));
+            *column = Column { lower, upper, cost: 0.0, integer: false, unit: None };
         }
         for row in &mut cone.numbers.rows {
             row.rhs = 0.0;

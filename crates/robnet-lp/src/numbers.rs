@@ -8,6 +8,8 @@ pub(crate) struct Column {
     pub upper: f64,
     pub cost: f64,
     pub integer: bool,
+    /// As [`Model::set_unit`](crate::Model::set_unit) gives it.
+    pub unit: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -3,9 +3,12 @@
 //! The matrix, the right sides (as one more column) and the costs (as one more row) are scaled
 //! together so that the logarithms of their entries are small in the least-squares sense. Every
 //! factor is a power of two, so scaling rounds nothing. Integer columns keep their unit.
+//!
+//! A model whose variables all have units is scaled by those instead, as [`crate::units`] says. Its rows
+//! may hold terms that are tiny on purpose, which must not steer anything.
 
-use crate::Options;
 use crate::numbers::{Numbers, RowHead};
+use crate::{Options, units};
 
 const PASSES: usize = 8;
 /// An entry this many binary orders below its row's largest is dust, and does not steer the scale.
@@ -16,6 +19,8 @@ pub(crate) struct Scaling {
     rows: Vec<f64>,
     columns: Vec<f64>,
     cost: f64,
+    /// Whether the columns' factors are the model's own units, so that each row is measured in its largest term.
+    by_units: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -43,10 +48,19 @@ fn power_of_two(order: f64) -> f64 {
     2f64.powi(order.round().clamp(-900.0, 900.0) as i32)
 }
 
+/// The power of two that brings `size` nearest to 1.
+fn reciprocal(size: f64) -> f64 {
+    order(size).map_or(1.0, |order| power_of_two(-order))
+}
+
 impl Scaling {
     /// Scales `numbers`, unless `options` says not to.
     pub fn of(numbers: &mut Numbers, options: &Options) -> Self {
-        let scaling = if options.scale { Self::fitted(numbers) } else { Self::identity(numbers) };
+        let scaling = if options.scale {
+            Self::by_units(numbers).unwrap_or_else(|| Self::fitted(numbers))
+        } else {
+            Self::identity(numbers)
+        };
         scaling.apply(numbers);
         scaling
     }
@@ -54,7 +68,10 @@ impl Scaling {
     /// Adds a further row to the scaled `numbers`. Its dual cannot be mapped back.
     pub fn push_row(&self, numbers: &mut Numbers, head: &RowHead, entries: &[(u32, f64)]) {
         let scaled = entries.iter().map(|&(column, value)| (column, value * self.columns[column as usize]));
-        let factor = power_of_two(-typical(scaled.clone().filter_map(|entry| order(entry.1)).collect()));
+        let factor = match self.by_units {
+            true => reciprocal(units::row_size(entries, head.rhs, &self.columns)),
+            false => power_of_two(-typical(scaled.clone().filter_map(|entry| order(entry.1)).collect())),
+        };
         numbers.push_row(scaled.map(|(column, value)| (column, value * factor)), head.sense, head.rhs * factor);
     }
 
@@ -63,7 +80,20 @@ impl Scaling {
     }
 
     fn identity(numbers: &Numbers) -> Self {
-        Self { rows: vec![1.0; numbers.rows.len()], columns: vec![1.0; numbers.columns.len()], cost: 1.0 }
+        Self {
+            rows: vec![1.0; numbers.rows.len()],
+            columns: vec![1.0; numbers.columns.len()],
+            cost: 1.0,
+            by_units: false,
+        }
+    }
+
+    fn by_units(numbers: &Numbers) -> Option<Self> {
+        let (sizes, units) = units::sizes(numbers)?;
+        let columns: Vec<f64> = units.into_iter().map(|unit| reciprocal(unit).recip()).collect();
+        let costs = numbers.columns.iter().zip(&columns).map(|(column, unit)| column.cost.abs() * unit);
+        let cost = reciprocal(costs.fold(0.0, f64::max));
+        Some(Self { rows: sizes.into_iter().map(reciprocal).collect(), columns, cost, by_units: true })
     }
 
     fn fitted(numbers: &Numbers) -> Self {
@@ -80,6 +110,7 @@ impl Scaling {
             cost: power_of_two(-typical(costs.collect())),
             rows: rows.into_iter().map(power_of_two).collect(),
             columns: columns.into_iter().map(power_of_two).collect(),
+            by_units: false,
         }
     }
 

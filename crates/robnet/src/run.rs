@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
+use robnet_core::gap;
 use robnet_design::Settings;
 use robnet_formats::PlanFile;
 use robnet_lp::Stop;
@@ -148,11 +149,6 @@ impl Drop for Run<'_> {
     fn drop(&mut self) {
         self.spinner.finish_and_clear();
     }
-}
-
-/// The share of `objective` that a better answer could save at most.
-pub fn gap(objective: f64, bound: f64) -> f64 {
-    if objective > 0.0 { (1.0 - bound / objective).max(0.0) } else { 0.0 }
 }
 
 /// Refuses an output that cannot be written or that is one of the `inputs`.

@@ -10,9 +10,9 @@ mod route;
 mod routing;
 mod weights;
 
-use std::fmt;
 use std::path::Path;
 
+pub use robnet_core::Status;
 use serde::{Deserialize, Serialize};
 
 pub use self::design::DesignAnswer;
@@ -29,27 +29,6 @@ use crate::{Instance, file, json, text};
 
 const FORMAT: &str = "robnet-plan/1";
 
-/// How a solve ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Status {
-    /// The bound proves the answer best, within 1e-6.
-    Optimal,
-    /// The answer is valid, but not proven best.
-    Feasible,
-    /// No answer exists.
-    Infeasible,
-    /// The limit came before any answer.
-    Stopped,
-}
-
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
-
 /// What a solving command prints and saves. Reading one checks its form, not its claims.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -58,6 +37,10 @@ pub struct PlanFile {
     pub status: Status,
     /// The proven lower bound, if any.
     pub bound: Option<f64>,
+    /// Whether the checker derived the bound from the answer's certificate when it was made.
+    pub bound_verified: bool,
+    /// How a bound that has no certificate was found, such as "a complete search".
+    pub bound_method: Option<String>,
     /// Whether the checker passed the answer when it was made.
     pub verified: bool,
     /// How long the solve took.
@@ -103,6 +86,10 @@ struct PlanRecord {
     status: Status,
     objective: Option<f64>,
     bound: Option<f64>,
+    #[serde(default)]
+    bound_verified: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound_method: Option<String>,
     verified: bool,
     seconds: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -141,7 +128,16 @@ struct PlanRecord {
     installed: Option<RouteRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     periods: Option<Vec<migrate::PeriodRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    certificate: Option<CertificateRecord>,
     instance: Draft,
+}
+
+/// The evidence for a plan's bound.
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case", expecting = "a certificate")]
+enum CertificateRecord {
+    Lengths(weights::LengthsRecord),
 }
 
 impl PlanRecord {
@@ -154,7 +150,19 @@ impl PlanFile {
     /// A plan without a bound that has not been verified.
     pub fn new(status: Status, instance: Instance, answer: Answer) -> Self {
         let (reasons, assumptions) = Default::default();
-        Self { status, bound: None, verified: false, seconds: 0.0, reasons, assumptions, instance, answer }
+        let (bound, bound_verified, bound_method) = (None, false, None);
+        Self {
+            status,
+            bound,
+            bound_verified,
+            bound_method,
+            verified: false,
+            seconds: 0.0,
+            reasons,
+            assumptions,
+            instance,
+            answer,
+        }
     }
 
     /// The answer's objective, if there is an answer.
@@ -195,8 +203,20 @@ impl PlanFile {
             ProblemKind::Disjoint => Answer::Disjoint(DisjointAnswer::from_record(&record, &instance)?),
             ProblemKind::Migrate => Answer::Migrate(MigrateAnswer::from_record(&record, &instance)?),
         };
-        let PlanRecord { status, bound, verified, seconds, reasons, assumptions, .. } = record;
-        Ok(Self { status, bound, verified, seconds, reasons, assumptions, instance, answer })
+        let PlanRecord { status, bound, bound_verified, bound_method, verified, seconds, reasons, assumptions, .. } =
+            record;
+        Ok(Self {
+            status,
+            bound,
+            bound_verified,
+            bound_method,
+            verified,
+            seconds,
+            reasons,
+            assumptions,
+            instance,
+            answer,
+        })
     }
 
     /// The plan as JSON.
@@ -207,6 +227,8 @@ impl PlanFile {
             status: self.status,
             objective: self.objective(),
             bound: self.bound,
+            bound_verified: self.bound_verified,
+            bound_method: self.bound_method.clone(),
             verified: self.verified,
             seconds: self.seconds,
             minimizes: None,
@@ -227,6 +249,7 @@ impl PlanFile {
             baselines: None,
             installed: None,
             periods: None,
+            certificate: None,
             instance: self.instance.to_draft(),
         };
         match &self.answer {

@@ -59,6 +59,10 @@ pub(super) struct TodayRecord {
     ties: usize,
 }
 
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "the lengths of the links")]
+pub(super) struct LengthsRecord {}
+
 impl WeightsAnswer {
     pub(super) fn from_record(record: &PlanRecord, instance: &Instance) -> Result<Self> {
         let network = &instance.network;

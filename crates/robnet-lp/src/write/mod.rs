@@ -56,7 +56,13 @@ impl Listing {
         let mut names: Vec<&str> = model.variable_names.iter().collect();
         // Readers disagree on the sign of a constant, and an empty row needs a variable to name.
         if model.objective.constant() != 0.0 || names.is_empty() {
-            numbers.columns.push(Column { lower: 1.0, upper: 1.0, cost: model.objective.constant(), integer: false });
+            numbers.columns.push(Column {
+                lower: 1.0,
+                upper: 1.0,
+                cost: model.objective.constant(),
+                integer: false,
+                unit: None,
+            });
             names.push("constant");
         }
         Self {

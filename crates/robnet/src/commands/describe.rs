@@ -5,8 +5,8 @@ use robnet_formats::{Instance, PlanFile, Status};
 use robnet_graph::{Network, NodeId, Path, ResourceId};
 
 use crate::output::{counted, number, percent};
-use crate::run::gap;
 use crate::table::Table;
+use robnet_core::gap;
 
 /// How many reasons a summary lists; the JSON has them all.
 const LISTED_REASONS: usize = 10;
@@ -89,7 +89,12 @@ pub fn result(facts: &mut Table, plan: &PlanFile, label: &str) {
     if let Some(objective) = plan.objective() {
         facts.fact(label, number(objective));
         if let Some(bound) = plan.bound {
-            facts.fact("bound", format_args!("{} (gap {})", number(bound), percent(gap(objective, bound))));
+            let source = match &plan.bound_method {
+                _ if plan.bound_verified => ", verified".into(),
+                Some(method) => format!(", from {method}"),
+                None => String::new(),
+            };
+            facts.fact("bound", format_args!("{} (gap {}){source}", number(bound), percent(gap(objective, bound))));
         }
     }
 }

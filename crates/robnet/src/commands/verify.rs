@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use robnet_design::{OPTIMALITY_GAP, Plan, Problem, Report, Traffic, check, worst_traffic};
+use robnet_core::{Standing, supports};
+use robnet_design::{Plan, Problem, Report, Traffic, check, worst_traffic};
 use robnet_formats::{Answer, DesignAnswer, PlanFile, Status, WeightsAnswer};
 use robnet_graph::{DemandId, ResourceId};
 use serde_json::{Value, json};
@@ -11,7 +12,6 @@ use serde_json::{Value, json};
 use super::{describe, disjoint, migrate};
 use crate::failure::Verdict;
 use crate::output::{self, number};
-use crate::run::gap;
 use crate::table::Table;
 
 const LISTED_DEMANDS: usize = 15;
@@ -38,6 +38,8 @@ pub struct Args {
 struct Findings {
     faults: Vec<String>,
     objective: Option<f64>,
+    /// The bound that the plan's certificate proves, if it has one.
+    proven: Option<f64>,
     /// Further members of the JSON object.
     members: Vec<(&'static str, Value)>,
     /// Further text, after the facts.
@@ -70,6 +72,7 @@ fn examine(file: &PlanFile, args: &Args) -> Result<Findings> {
         _ => bail!("this version cannot check that kind of plan"),
     }?;
     findings.faults.extend(status_fault(file));
+    findings.faults.extend(findings.proven.and_then(|proven| unsupported_bound(file, proven)));
     Ok(findings)
 }
 
@@ -102,15 +105,20 @@ fn status_fault(file: &PlanFile) -> Option<String> {
     let Some(objective) = file.objective() else {
         return Some(format!("the plan's status is {}, so it holds no answer", file.status));
     };
-    match file.bound {
-        Some(bound) if bound > objective * (1.0 + OPTIMALITY_GAP) => {
-            Some(format!("the plan's bound {bound} is above its objective {objective}"))
-        }
-        bound if file.status == Status::Optimal && gap(objective, bound.unwrap_or(0.0)) > OPTIMALITY_GAP => {
+    let standing = Standing::of(objective, file.bound.unwrap_or(0.0));
+    match standing.defect {
+        Some(defect) => Some(format!("the plan's bound {} is above its objective {objective}", defect.bound)),
+        None if file.status == Status::Optimal && !standing.is_optimal() => {
             Some("the plan says optimal, but its bound does not reach its objective".into())
         }
-        _ => None,
+        None => None,
     }
+}
+
+/// The fault of a plan that claims a higher bound than its certificate proves.
+pub fn unsupported_bound(file: &PlanFile, proven: f64) -> Option<String> {
+    let bound = file.bound.filter(|&bound| !supports(proven, bound))?;
+    Some(format!("the plan states the bound {bound}, but its certificate proves only {proven}"))
 }
 
 fn weights_findings(file: &PlanFile, answer: &WeightsAnswer) -> Result<Findings> {
@@ -118,7 +126,8 @@ fn weights_findings(file: &PlanFile, answer: &WeightsAnswer) -> Result<Findings>
     let problem = super::weights::problem_of(&file.instance, answer)?;
     let report = robnet_uspr::check(&problem, &plan.weights);
     let objective = Some(report.congestion).filter(|congestion| congestion.is_finite());
-    Ok(Findings { faults: super::weights::faults(&problem, plan, &report), objective, ..Findings::default() })
+    let proven = super::weights::proven_bound(&problem, answer);
+    Ok(Findings { faults: super::weights::faults(&problem, plan, &report), objective, proven, ..Findings::default() })
 }
 
 fn design_findings(file: &PlanFile, answer: &DesignAnswer, args: &Args) -> Result<Findings> {

@@ -202,3 +202,8 @@ fn explain(problem: &Problem, reason: &Infeasibility) -> String {
         _ => "no weights give every demand a unique shortest path within the rules".into(),
     }
 }
+
+/// The bound that the answer's certificate proves, if it has one.
+pub fn proven_bound(_problem: &Problem, _answer: &WeightsAnswer) -> Option<f64> {
+    None
+}

@@ -36,6 +36,11 @@ impl Stop {
         self
     }
 
+    /// Also stops when `share` of the time that now remains has passed, which leaves the rest for later work.
+    pub fn share(&self, share: f64) -> Self {
+        self.remaining().map_or_else(|| self.clone(), |left| self.clone().or_after(left.mul_f64(share.clamp(0.0, 1.0))))
+    }
+
     /// Whether the work must end now.
     pub fn is_due(&self) -> bool {
         self.remaining() == Some(Duration::ZERO) || self.flags.iter().any(|flag| flag.load(Ordering::Relaxed))
@@ -46,7 +51,8 @@ impl Stop {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
-    pub(crate) fn is_never(&self) -> bool {
+    /// Whether there is neither a deadline nor a flag.
+    pub fn is_never(&self) -> bool {
         self.deadline.is_none() && self.flags.is_empty()
     }
 }
