@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod cables;
 mod decompose;
 mod demand;
 mod error;

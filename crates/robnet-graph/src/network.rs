@@ -1,6 +1,6 @@
 //! The network: nodes and links, and the arcs and resources that the links give.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 
 use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -139,21 +139,6 @@ impl Network {
     /// The arc of `link` that leaves `node`.
     pub fn arc_leaving(&self, link: LinkId, node: NodeId) -> Option<ArcId> {
         self.link_arcs[link].iter().copied().find(|&arc| self.arcs[arc].from == node)
-    }
-
-    /// Each arc's reverse, if it has one: the other arc of its link, or for directed links the one that
-    /// has the same place among those that run the other way between the same nodes.
-    pub fn reverse_arcs(&self) -> IdVec<ArcId, Option<ArcId>> {
-        let mut reverse = IdVec::filled(self.arcs.len(), None);
-        let mut waiting = HashMap::<_, VecDeque<ArcId>>::new();
-        for (id, arc) in self.arcs.entries().filter(|(_, arc)| arc.from != arc.to) {
-            let link = (self.links[arc.link].mode != LinkMode::Directed).then_some(arc.link);
-            match waiting.get_mut(&(arc.to, arc.from, link)).and_then(VecDeque::pop_front) {
-                Some(other) => (reverse[id], reverse[other]) = (Some(other), Some(id)),
-                None => waiting.entry((arc.from, arc.to, link)).or_default().push_back(id),
-            }
-        }
-        reverse
     }
 
     /// The arcs that leave `node`.

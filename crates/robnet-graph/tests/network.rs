@@ -56,3 +56,18 @@ fn a_quarter_of_the_equator_is_ten_thousand_kilometres() {
     assert!((at(0.0).distance(at(90.0)).unwrap() - 10_007.5).abs() < 0.1);
     assert_eq!(at(0.0).distance(Position::Plane { x: 0.0, y: 0.0 }), None);
 }
+
+#[test]
+fn links_that_are_alike_are_twins_first_and_the_rest_pair_in_order() {
+    let (mut network, a, b) = pair();
+    let directed = [(a, b, 10.0), (a, b, 100.0), (a, b, 7.0), (b, a, 100.0), (b, a, 9.0), (a, a, 1.0), (a, a, 1.0)];
+    for (number, (from, to, capacity)) in directed.into_iter().enumerate() {
+        let link = Link::new(format!("e{number}"), from, to).with_capacity(capacity);
+        network.add_link(link.with_mode(LinkMode::Directed)).unwrap();
+    }
+    network.add_link(Link::new("duplex", b, a).with_capacity(7.0)).unwrap();
+    let twins: Vec<_> = network.twins().iter().map(|twin| twin.map(LinkId::index)).collect();
+    assert_eq!(twins, [Some(4), Some(3), None, Some(1), Some(0), None, None, None]);
+    let reverse: Vec<_> = network.reverse_arcs().iter().map(|arc| arc.map(ArcId::index)).collect();
+    assert_eq!(reverse, [&twins[..7], &[Some(8), Some(7)]].concat());
+}
