@@ -10,6 +10,9 @@ use crate::error::{FormatError, Result};
 
 use crate::limits::BYTES as LARGEST_FILE;
 
+/// The most symbolic links that are followed from one name, as on Linux.
+const LONGEST_CHAIN: usize = 40;
+
 pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
     let read = || {
         let file = File::open(path)?;
@@ -42,6 +45,26 @@ pub fn check_writable(path: &Path) -> Result<(), FormatError> {
     draft_for(path).map(drop).map_err(|error| unwritable(path, &error))
 }
 
+/// The file that [`save`] writes for `path`: its name without links or `..`, whether or not it exists yet.
+pub fn destination(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..LONGEST_CHAIN {
+        // `file_name` would overlook the slash, and the rename after the work would not.
+        if path.as_os_str().to_string_lossy().ends_with(std::path::is_separator) {
+            return Err(io::Error::other("it names a folder"));
+        }
+        let folder = path.parent().and_then(|folder| fs::canonicalize(folder).ok()).filter(|folder| folder.is_dir());
+        let (folder, name) =
+            folder.zip(path.file_name()).ok_or_else(|| io::Error::other("its folder does not exist"))?;
+        match fs::read_link(&path) {
+            Ok(next) => path = folder.join(next),
+            Err(error) if error.kind() == io::ErrorKind::InvalidFilename => return Err(error),
+            Err(_) => return Ok(folder.join(name)),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
 fn unwritable(path: &Path, error: &io::Error) -> FormatError {
     FormatError::new(format_args!("cannot write it: {error}")).in_file(path)
 }
@@ -56,9 +79,8 @@ fn draft_for(path: &Path) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
         Some(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
         _ => {}
     }
-    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = target.parent().filter(|folder| folder.is_dir());
-    let folder = folder.ok_or_else(|| io::Error::other("its folder does not exist"))?;
+    let target = destination(path)?;
+    let folder = target.parent().unwrap_or(&target);
     // Unlike the crate's own default, this gives the file the user's usual permissions.
     let draft = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
     if let Some(old) = old {

@@ -18,7 +18,7 @@ mod traffic;
 mod write;
 
 pub use error::{FormatError, Noted};
-pub use file::{check_writable, save};
+pub use file::{check_writable, destination, save};
 pub use instance::{Instance, ReadOptions};
 pub use names::{demand_named, link_named, node_named};
 pub use plan::{

@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod failure;
+mod guard;
 mod output;
 mod run;
 mod table;

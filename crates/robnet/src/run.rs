@@ -1,11 +1,11 @@
 //! What every solving command does around its solve: limits, notes, progress and the plan's way out.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use robnet_core::gap;
 use robnet_design::Settings;
@@ -15,6 +15,8 @@ use robnet_report::{Report, ReportError};
 
 use crate::args::Solving;
 use crate::failure::Verdict;
+use crate::guard;
+pub use crate::guard::check_output;
 use crate::output::{self, number, percent};
 
 /// What a shell reports for a process that Ctrl-C ended.
@@ -33,9 +35,8 @@ impl<'a> Run<'a> {
     /// Starts the clock, after making sure that the plan will have somewhere to go.
     pub fn start(solving: &'a Solving, inputs: &[&Path]) -> Result<Self> {
         solving.solver().check_built()?;
-        solving.output.iter().chain(&solving.report).try_for_each(|path| check_output(path, inputs))?;
-        let [output, report] = [&solving.output, &solving.report].map(|path| std::path::absolute(path.as_ref()?).ok());
-        ensure!(output.is_none() || output != report, "-o and --report name the same file");
+        guard::protect(inputs);
+        solving.output.iter().chain(&solving.report).try_for_each(|path| check_output(path, &[]))?;
         if let Some(threads) = solving.threads {
             rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().context("--threads")?;
         }
@@ -149,12 +150,4 @@ impl Drop for Run<'_> {
     fn drop(&mut self) {
         self.spinner.finish_and_clear();
     }
-}
-
-/// Refuses an output that cannot be written or that is one of the `inputs`.
-pub fn check_output(path: &Path, inputs: &[&Path]) -> Result<()> {
-    let real = |path: &Path| -> Option<PathBuf> { path.canonicalize().ok().filter(|path| path.is_file()) };
-    let clash = real(path).is_some_and(|output| inputs.iter().any(|input| real(input).as_ref() == Some(&output)));
-    ensure!(!clash, "{}: it is an input too, and would be overwritten", path.display());
-    Ok(robnet_formats::check_writable(path)?)
 }
