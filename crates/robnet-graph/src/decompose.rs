@@ -2,8 +2,8 @@
 
 use crate::{ArcId, IdVec, Network, NodeId, Path, PathTree};
 
-/// What is left of an amount below this share of it is rounding.
-const DUST: f64 = 1e-12;
+/// What is left of an amount below this share of it is the rounding of its own last digits.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// Splits a flow from `source` to `sink` into simple paths with their amounts, widest first.
 ///
@@ -18,6 +18,7 @@ pub fn decompose(network: &Network, source: NodeId, sink: NodeId, flow: &IdVec<A
 /// Removes up to `amount` from `flow` along paths from `source` to `sink`, widest first.
 ///
 /// What stays is a flow again, so one call per sink splits a flow with one source and many sinks.
+/// Take the small amounts first: the rounding on a shared arc then falls to the large ones, where it is harmless.
 pub fn take_paths(
     network: &Network,
     source: NodeId,
@@ -27,7 +28,7 @@ pub fn take_paths(
 ) -> Vec<(Path, f64)> {
     let mut paths = Vec::new();
     let mut missing = amount;
-    while missing > DUST * amount.abs() {
+    while missing > ROUNDING * amount.abs() {
         // The widest path is the one whose largest reciprocal is least.
         let narrowness = |so_far: f64, arc| (flow[arc] > 0.0).then(|| so_far.max(1.0 / flow[arc]));
         let Some(path) = PathTree::grow(network, source, Some(sink), narrowness).path(sink) else { break };

@@ -63,10 +63,11 @@ impl Demand {
 
     /// The shortest route that `paths`, `links` and `max_hops` allow, with its length.
     ///
-    /// `length` is as for [`shortest_path`].
+    /// `length` is as for [`shortest_path`]. A demand from a node to itself takes the empty path, whatever they say.
     pub fn shortest_route(&self, network: &Network, length: impl Fn(ArcId) -> Option<f64>) -> Option<(f64, Path)> {
         let length = |arc| if self.may_cross(network, arc) { length(arc) } else { None };
         match (&self.paths, self.max_hops) {
+            _ if self.from == self.to => Some((0.0, Path::default())),
             (Some(paths), max_hops) => paths
                 .iter()
                 .filter(|path| max_hops.is_none_or(|most| path.hops() <= most))

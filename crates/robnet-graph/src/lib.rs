@@ -12,6 +12,7 @@ mod node;
 mod path;
 mod route_graph;
 mod shortest;
+mod unit;
 
 pub use decompose::{decompose, take_paths};
 pub use demand::{Demand, Demands};
@@ -24,3 +25,4 @@ pub use node::{Node, Position};
 pub use path::Path;
 pub use route_graph::RouteGraph;
 pub use shortest::{PathTree, shortest_path, shortest_path_tree, shortest_path_within};
+pub use unit::CostUnit;

@@ -26,7 +26,7 @@ impl<'a> RouteGraph<'a> {
     pub fn new(network: &'a Network, demand: &Demand, usable: impl Fn(ArcId) -> bool) -> Self {
         let allowed = |arc: ArcId| usable(arc) && demand.may_cross(network, arc);
         match (&demand.paths, demand.max_hops) {
-            (Some(paths), max_hops) => {
+            (Some(paths), max_hops) if demand.from != demand.to => {
                 let fits = |path: &&Path| {
                     max_hops.is_none_or(|most| path.hops() <= most) && path.arcs().iter().all(|&arc| allowed(arc))
                 };
@@ -35,7 +35,7 @@ impl<'a> RouteGraph<'a> {
             (None, Some(max_hops)) if max_hops < network.nodes().len() - 1 && demand.from != demand.to => {
                 Self::layered(network, demand, max_hops, allowed)
             }
-            (None, _) => {
+            _ => {
                 let step = |(id, arc): (ArcId, &crate::LinkArc)| (arc.from != arc.to && allowed(id)).then(|| vec![id]);
                 let crossed = network.arcs().entries().map(step).collect();
                 Self { graph: Cow::Borrowed(network), source: demand.from, sink: demand.to, crossed }

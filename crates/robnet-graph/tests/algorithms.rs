@@ -79,24 +79,63 @@ proptest! {
         }
     }
 
+    /// Each tolerance is a share of the number that it guards, and the capacities span twelve decades in any unit.
     #[test]
-    fn a_maximum_flow_fills_its_cut_and_splits_into_paths(network in networks()) {
+    fn a_maximum_flow_fills_its_cut_and_splits_into_paths(
+        network in networks(),
+        exponents in prop::collection::vec(0.0..12.0, 24),
+        unit in -15.0..9.0,
+    ) {
         let (from, to) = ends();
-        let capacity = |arc| network.link_of(arc).cost / 3.0;
+        let capacity = |arc: ArcId| network.link_of(arc).cost * 10f64.powf(unit + exponents[arc.index()]);
         let result = max_flow(&network, from, to, capacity);
         prop_assert!(result.source_side[from] && !result.source_side[to]);
         let cut: f64 = result.cut.iter().map(|&arc| capacity(arc)).sum();
-        prop_assert!((cut - result.value).abs() < 1e-9);
+        prop_assert!((cut - result.value).abs() <= 1e-14 * cut);
 
         let paths = decompose(&network, from, to, &result.flow);
         let total: f64 = paths.iter().map(|(_, amount)| amount).sum();
-        prop_assert!((total - result.value).abs() < 1e-9);
+        prop_assert!((total - result.value).abs() <= 1e-14 * cut);
         prop_assert!(paths.iter().all(|(path, _)| path.joins(&network, from, to)));
         for arc in network.arcs().ids() {
             let load: f64 = paths.iter().filter(|(path, _)| path.arcs().contains(&arc)).map(|(_, amount)| amount).sum();
-            prop_assert!(load <= capacity(arc) + 1e-9);
+            prop_assert!(load <= capacity(arc) * (1.0 + 1e-14));
         }
     }
+
+    #[test]
+    fn whole_costs_have_the_same_counts_in_any_unit(costs in prop::collection::vec(0..5000u32, 0..12), exponent in -9.0..15.0) {
+        let counts = |factor: f64| {
+            let costs = costs.iter().map(|&cost| f64::from(cost) * factor);
+            let unit = CostUnit::of(costs.clone());
+            costs.map(|cost| unit.count(cost)).collect::<Vec<_>>()
+        };
+        let divisor = (1..5000).rev().find(|divisor| costs.iter().all(|cost| cost % divisor == 0)).unwrap();
+        let expected: Vec<f64> = costs.iter().map(|cost| f64::from(cost / divisor)).collect();
+        prop_assert_eq!([counts(1.0), counts(10f64.powf(exponent))], [expected.clone(), expected]);
+    }
+}
+
+#[test]
+fn decomposition_keeps_a_thin_path_beside_a_wide_one() {
+    let mut network = Network::new();
+    let [a, b] = ["a", "b"].map(|name| network.add_node(Node::new(name)).unwrap());
+    for name in ["wide", "thin"] {
+        network.add_link(Link::new(name, a, b).with_mode(LinkMode::Directed)).unwrap();
+    }
+    let amounts: Vec<f64> = decompose(&network, a, b, &vec![1e13, 1.0].into()).iter().map(|path| path.1).collect();
+    assert_eq!(amounts, [1e13, 1.0]);
+}
+
+#[test]
+fn a_demand_from_a_node_to_itself_takes_the_empty_path_under_any_restriction() {
+    let mut network = Network::new();
+    let node = network.add_node(Node::new("a")).unwrap();
+    let mut demand = Demand::new("h", node, node, 1.0);
+    (demand.paths, demand.links, demand.max_hops) = (Some(Vec::new()), Some(Vec::new()), Some(0));
+    assert_eq!(demand.shortest_route(&network, |_| None), Some((0.0, Path::default())));
+    let routes = RouteGraph::new(&network, &demand, |_| true);
+    assert_eq!(routes.source(), routes.sink());
 }
 
 #[test]
