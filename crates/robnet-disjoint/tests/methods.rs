@@ -1,10 +1,10 @@
 //! Every method against enumeration, and the counterexamples to the paper's conjecture.
 
 use proptest::prelude::*;
-use robnet_disjoint::graph::{Demand, DemandId, Demands, LinkId, Network, NodeId, Path};
+use robnet_disjoint::graph::{Demand, Demands, IdVec, Link, LinkId, LinkMode, Network, Node, NodeId, Path};
 use robnet_disjoint::*;
-use robnet_testkit::paths::simple_paths;
-use robnet_testkit::{at_most, cases, fixture, networks, same};
+use robnet_testkit::paths::{as_dear, no_dearer, simple_paths, spread_costs, unit_factors};
+use robnet_testkit::{cases, fixture, networks, same};
 
 fn problem(name: &str, k: usize, max_hops: usize) -> Problem {
     let instance = fixture(&format!("small/{name}"));
@@ -12,17 +12,20 @@ fn problem(name: &str, k: usize, max_hops: usize) -> Problem {
 }
 
 /// The sets of links, as bits, of every `k` disjoint paths of `demand`.
-fn link_sets(problem: &Problem, demand: &Demand, max_hops: usize) -> Vec<u64> {
-    let arcs = problem.network().arcs();
+fn link_sets(problem: &Problem, demand: &Demand, max_hops: usize) -> Vec<u128> {
+    if demand.from == demand.to {
+        return vec![0];
+    }
+    let (arcs, twins) = (problem.network().arcs(), problem.network().twins());
+    // The bits of the links, then those of their twins, and then those of the inner nodes.
     let claims = |path: &Path| {
+        let links = path.arcs().iter().map(|&arc| arcs[arc].link);
+        let cables = links.clone().filter_map(|link| Some(link.min(twins[link]?)));
         let inner = path.arcs().iter().skip(1).filter(|_| problem.disjointness() == Disjointness::Nodes);
-        path.arcs()
-            .iter()
-            .map(|&arc| 1 << arcs[arc].link.index())
-            .chain(inner.map(|&arc| 1 << (32 + arcs[arc].from.index())))
-            .sum::<u64>()
+        let bits = links.map(LinkId::index).chain(cables.map(|link| 32 + link.index()));
+        bits.chain(inner.map(|&arc| 64 + arcs[arc].from.index())).map(|bit| 1 << bit).sum::<u128>()
     };
-    let paths: Vec<u64> = simple_paths(problem.network(), demand.from, demand.to)
+    let paths: Vec<u128> = simple_paths(problem.network(), demand.from, demand.to)
         .iter()
         .filter(|path| path.hops() <= max_hops)
         .map(claims)
@@ -32,10 +35,10 @@ fn link_sets(problem: &Problem, demand: &Demand, max_hops: usize) -> Vec<u64> {
             sets.iter().flat_map(|set| paths.iter().filter(move |path| *path & set == 0).map(move |path| path | set)),
         )
     });
-    distinct(sets.into_iter().map(|set| set & u64::from(u32::MAX)))
+    distinct(sets.into_iter().map(|set| set & u128::from(u32::MAX)))
 }
 
-fn distinct(sets: impl Iterator<Item = u64>) -> Vec<u64> {
+fn distinct(sets: impl Iterator<Item = u128>) -> Vec<u128> {
     sets.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
 }
 
@@ -44,7 +47,7 @@ fn enumerated(problem: &Problem) -> f64 {
         let sets = link_sets(problem, demand, problem.max_hops().unwrap());
         distinct(unions.iter().flat_map(|union| sets.iter().map(move |set| set | union)))
     });
-    let cost = |set: u64| {
+    let cost = |set: u128| {
         problem
             .network()
             .links()
@@ -60,7 +63,8 @@ fn enumerated(problem: &Problem) -> f64 {
 #[track_caller]
 fn proven(problem: &Problem, method: Method) -> f64 {
     match solve(problem, &Options::new(method)).unwrap() {
-        Outcome::Optimal(Solved { plan, .. }) => {
+        Outcome::Optimal(Solved { plan, bound, notes, .. }) => {
+            assert!(as_dear(bound, plan.cost) && notes.is_empty(), "{bound}, {notes:?}");
             let report = check(problem, &plan.paths);
             assert_eq!((report.faults, report.cost), (vec![], plan.cost));
             return plan.cost;
@@ -87,17 +91,23 @@ fn proven(problem: &Problem, method: Method) -> f64 {
     f64::INFINITY
 }
 
-/// Costs grow fast with the distance around the ring, so that the cheap paths are the long ones.
+/// Some links are twins, and some demands end where they start. The costs are either spread widely, or grow fast with
+/// the distance around the ring, so that the cheap paths are the long ones.
 fn problems(nodes: usize, extra_links: usize, demands: usize) -> impl Strategy<Value = Problem> {
-    let ends = prop::collection::vec((0..nodes, 1..nodes), demands);
-    let unit = prop::sample::select(vec![1.0, 1.0, 0.37, 1e12]);
-    (networks(nodes, extra_links), ends, 1..4usize, 2..nodes, any::<bool>(), unit).prop_map(
-        move |(network, ends, k, max_hops, by_nodes, unit): (Network, _, _, _, _, _)| {
-            let stretch = |_: LinkId, link: graph::Link| {
-                let cost = link.cost * (link.from.index().abs_diff(link.to.index()).pow(2) as f64) * unit;
-                link.with_cost(cost)
+    let ends = prop::collection::vec((0..nodes, prop_oneof![1 => Just(0), 15 => 1..nodes]), demands);
+    let (spread, twins) = (prop::option::of(spread_costs(32)), 0..=32 - nodes - extra_links);
+    (networks(nodes, extra_links), ends, 1..4usize, 2..nodes, any::<bool>(), spread, twins).prop_map(
+        move |(mut network, ends, k, max_hops, by_nodes, spread, twins): (Network, _, _, _, _, _, _)| {
+            let directed = network.links().iter().filter(|link| link.mode == LinkMode::Directed);
+            for mut link in directed.take(twins).cloned().collect::<Vec<_>>() {
+                (link.name, link.from, link.to) = (format!("{}-back", link.name), link.to, link.from);
+                network.add_link(link).unwrap();
+            }
+            let price = |id: LinkId, link: Link| {
+                let stretched = link.cost * link.from.index().abs_diff(link.to.index()).pow(2) as f64;
+                link.with_cost(spread.as_ref().map_or(stretched, |costs| costs[id.index()]))
             };
-            let network = network.map_links(stretch).unwrap();
+            let network = network.map_links(price).unwrap();
             let demands = ends.iter().enumerate().map(|(number, &(from, step))| {
                 Demand::new(format!("h{number}"), NodeId::new(from), NodeId::new((from + step) % nodes), 1.0)
             });
@@ -106,6 +116,69 @@ fn problems(nodes: usize, extra_links: usize, demands: usize) -> impl Strategy<V
             Problem::new(network, demands, k).unwrap().with_max_hops(max_hops).unwrap().with_disjointness(disjointness)
         },
     )
+}
+
+/// `problem` with the costs that `cost` gives.
+fn repriced(problem: &Problem, cost: impl Fn(&Link) -> f64) -> Problem {
+    let network = problem.network().map_links(|_, link| link.clone().with_cost(cost(&link))).unwrap();
+    let repriced = Problem::new(network, problem.demands().clone(), problem.k()).unwrap();
+    repriced.with_max_hops(problem.max_hops().unwrap()).unwrap().with_disjointness(problem.disjointness())
+}
+
+/// Two paths from s to t over directed links, each of which is named after its ends.
+fn two_paths_over(links: &str, max_hops: usize) -> Problem {
+    let mut network = Network::new();
+    for name in links.split(' ') {
+        let [from, to] = [&name[..1], &name[1..2]]
+            .map(|end| network.node_named(end).unwrap_or_else(|| network.add_node(Node::new(end)).unwrap()));
+        network.add_link(Link::new(name, from, to).with_mode(LinkMode::Directed)).unwrap();
+    }
+    let [from, to] = ["s", "t"].map(|name| network.node_named(name).unwrap());
+    let demands = Demands::from_list(&network, [Demand::new("h", from, to, 1.0)]).unwrap();
+    Problem::new(network, demands, 2).unwrap().with_max_hops(max_hops).unwrap()
+}
+
+/// The faults of the first demand's `paths`, each given by its links.
+fn faults(problem: &Problem, paths: &[&str]) -> Vec<String> {
+    let network = problem.network();
+    let arc = |name| network.arcs_of(network.link_named(name).unwrap())[0];
+    let paths: Vec<Path> = paths.iter().map(|path| Path::new(path.split_whitespace().map(arc).collect())).collect();
+    let report = check(problem, &vec![paths].into());
+    assert_eq!(report.passed(), report.faults.is_empty());
+    report.faults.iter().map(ToString::to_string).collect()
+}
+
+/// Within five hops, the only two paths cross the cable between u and v in opposite directions.
+const CROSSING: &str = "sa ab bu uv vt sv vu uc cd dt";
+
+#[test]
+fn paths_may_not_share_a_cable() {
+    let problem = two_paths_over(CROSSING, 5);
+    assert_eq!([Method::Auto, Method::Milp].map(|method| proven(&problem, method)), [f64::INFINITY; 2]);
+    assert_eq!(solve(&problem, &Options::new(Method::Lagrangean)).unwrap().solved(), None);
+    assert!(plain_model(&problem).unwrap().solve(&Default::default()).unwrap().into_solution().is_none());
+    // With a second cable, each path has its own.
+    let problem = two_paths_over(&format!("{CROSSING} uv2 vu2"), 5);
+    assert_eq!([Method::Auto, Method::Milp].map(|method| proven(&problem, method)), [10.0; 2]);
+    assert_eq!(faults(&problem, &["sa ab bu uv vt", "sv vu2 uc cd dt"]), [""; 0]);
+}
+
+#[test]
+fn a_back_end_that_fails_leaves_the_plan_and_a_note() {
+    let (problem, mut options) = (problem("complete-10", 2, 3), Options::default());
+    options.solver = Solver::Clarabel;
+    let Outcome::Feasible(solved) = solve(&problem, &options).unwrap() else { panic!() };
+    assert!(check(&problem, &solved.plan.paths).passed() && solved.notes[0].contains("clarabel"), "{:?}", solved.notes);
+}
+
+#[test]
+fn a_model_that_cannot_fit_is_refused_before_it_is_built() {
+    let network = fixture("small/complete-40").network;
+    let demands = (0..400).map(|number| Demand::new(format!("h{number}"), NodeId::new(0), NodeId::new(1), 1.0));
+    let demands = Demands::from_list(&network, demands).unwrap();
+    let problem = Problem::new(network, demands, 2).unwrap();
+    assert!(matches!(plain_model(&problem), Err(DisjointError::ModelTooLarge { .. })));
+    assert!(matches!(solve(&problem, &Options::new(Method::Milp)), Err(DisjointError::ModelTooLarge { .. })));
 }
 
 #[test]
@@ -149,14 +222,32 @@ fn a_stop_that_is_due_leaves_a_plan_and_a_bound() {
 
 #[test]
 fn the_checker_names_each_fault() {
-    let problem = problem("trap", 2, 3);
-    let paths = solve(&problem, &Options::default()).unwrap().solved().unwrap().plan.paths.clone();
-    let own = &paths[DemandId::new(0)];
-    let fault = |problem: &Problem, paths: Vec<Path>| check(problem, &vec![paths].into()).faults.remove(0);
-    assert!(matches!(fault(&problem, vec![own[0].clone()]), Fault::Count { .. }));
-    assert!(matches!(fault(&problem, vec![own[0].clone(); 2]), Fault::SharedLink { .. }));
-    assert!(matches!(fault(&problem, vec![own[0].clone(), Path::default()]), Fault::Broken { .. }));
-    assert!(matches!(fault(&problem.with_max_hops(1).unwrap(), own.clone()), Fault::Long { .. }));
+    let problem = two_paths_over(&format!("{CROSSING} st vt2 sv2 ts"), 5);
+    let by_nodes = problem.clone().with_disjointness(Disjointness::Nodes);
+    let restricted = |change: fn(&mut Demand)| {
+        let mut demand = problem.demands().as_slice()[0].clone();
+        change(&mut demand);
+        Problem::new(problem.network().clone(), Demands::from_list(problem.network(), [demand]).unwrap(), 2).unwrap()
+    };
+    let cases: [(&Problem, &[&str]); 14] = [
+        (&problem, &["sv vt", "sv2 vt2"]),
+        (&by_nodes, &["st", "sa ab bu uv vt"]),
+        (&by_nodes, &["sv vt", "sv2 vt2"]),
+        (&problem, &["st"]),
+        (&problem, &["st", "sv vt", "sv2 vt2"]),
+        (&problem, &["st", "st"]),
+        (&problem, &["sa ab bu uv vt", "sv vu uc cd dt"]),
+        (&problem, &["st", ""]),
+        (&problem, &["st", "sa vt"]),
+        (&problem, &["st", "sa ab bu uc cd dt"]),
+        (&restricted(|demand| demand.max_hops = Some(1)), &["st", "sv vt"]),
+        (&restricted(|demand| demand.links = Some([4, 5, 10].map(LinkId::new).into())), &["st", "sv vt2"]),
+        (&restricted(|demand| demand.to = demand.from), &[]),
+        (&restricted(|demand| demand.to = demand.from), &["sv vt ts"]),
+    ];
+    let lines = cases.map(|(problem, paths)| format!("{paths:?}: {}", faults(problem, paths).join("; ")));
+    insta::assert_snapshot!("faults", lines.map(|line| line.trim_end().to_owned()).join("\n"));
+    assert!(!check(&problem, &IdVec::default()).passed());
 }
 
 proptest! {
@@ -167,11 +258,11 @@ proptest! {
         let best = enumerated(&problem);
         for method in [Method::Auto, Method::Milp] {
             let found = proven(&problem, method);
-            prop_assert!(same(found, best), "{method:?}: {found}, not {best}");
+            prop_assert!(as_dear(found, best), "{method:?}: {found}, not {best}");
         }
         match solve(&problem, &Options::new(Method::Lagrangean)).unwrap() {
-            Outcome::Optimal(solved) | Outcome::Feasible(solved) => prop_assert!(at_most(solved.bound, best) && check(&problem, &solved.plan.paths).passed()),
-            Outcome::Stopped { bound, .. } => prop_assert!(at_most(bound, best)),
+            Outcome::Optimal(solved) | Outcome::Feasible(solved) => prop_assert!(no_dearer(solved.bound, best) && check(&problem, &solved.plan.paths).passed()),
+            Outcome::Stopped { bound, .. } => prop_assert!(no_dearer(bound, best)),
             _ => prop_assert!(best.is_infinite()),
         }
     }
@@ -181,7 +272,7 @@ proptest! {
         let best = enumerated(&problem);
         for method in [Method::Auto, Method::Milp] {
             let found = proven(&problem, method);
-            prop_assert!(same(found, best), "{method:?}: {found}, not {best}");
+            prop_assert!(as_dear(found, best), "{method:?}: {found}, not {best}");
         }
     }
 }
@@ -189,17 +280,57 @@ proptest! {
 proptest! {
     #![proptest_config(ProptestConfig::with_cases(cases(256)))]
 
+    #[test]
+    fn other_units_scale_the_answer(problem in prop_oneof![problems(8, 20, 1), problems(5, 9, 3)], factor in unit_factors()) {
+        let scaled = repriced(&problem, |link| link.cost * factor);
+        for method in [Method::Auto, Method::Milp] {
+            let (cost, other) = (proven(&problem, method), proven(&scaled, method));
+            prop_assert!(as_dear(cost * factor, other), "{method:?}: {cost}, then {other}");
+        }
+    }
+
+    /// Costs with a common grain are counted in it, so that even ties and inexact bounds stay as they are.
+    #[test]
+    fn other_units_change_nothing_else(problem in problems(8, 20, 1), factor in unit_factors()) {
+        let problem = repriced(&problem, |link| link.cost.ceil().min(1e4));
+        let scaled = repriced(&problem, |link| link.cost * factor);
+        for method in [Method::Auto, Method::Lagrangean, Method::Milp] {
+            let [first, second] = [&problem, &scaled].map(|problem| solve(problem, &Options::new(method)).unwrap());
+            prop_assert_eq!(std::mem::discriminant(&first), std::mem::discriminant(&second));
+            if let Some((first, second)) = first.solved().zip(second.solved()) {
+                prop_assert!(first.plan.paths == second.plan.paths && as_dear(first.bound * factor, second.bound));
+            }
+        }
+    }
+
+    #[test]
+    fn a_plan_without_its_cheapest_arc_or_with_a_path_twice_fails(problem in problems(5, 9, 3)) {
+        let outcome = solve(&problem, &Options::default()).unwrap();
+        for (id, own) in outcome.solved().iter().flat_map(|solved| solved.plan.paths.entries()) {
+            let Some(first) = own.first() else { continue };
+            let cost = |arc| problem.network().link_of(arc).cost;
+            let cheapest = first.arcs().iter().copied().min_by(|&a, &b| cost(a).total_cmp(&cost(b)));
+            let gapped = Path::new(first.arcs().iter().copied().filter(|&arc| Some(arc) != cheapest).collect());
+            for spoiled in std::iter::once(gapped).chain(own.get(1).cloned()) {
+                let mut paths = outcome.solved().unwrap().plan.paths.clone();
+                paths[id][0] = spoiled;
+                prop_assert_eq!(check(&problem, &paths).faults.len(), 1);
+            }
+        }
+    }
+
     /// Squared distances make the limit bind, so that arcs are dropped and some searches branch.
     #[test]
     fn the_default_matches_the_milp_on_complete_graphs(
         points in prop::collection::vec((0..100i32, 0..30i32), 10),
         (k, max_hops) in (2..5usize, 3..6usize),
-        unit in prop::sample::select(vec![1.0, 0.37]),
+        penalty in prop::sample::select(vec![0.0, 0.37, 1e15]),
         disjointness in prop::sample::select(vec![Disjointness::Links, Disjointness::Nodes]),
     ) {
         let squared = |_, link: graph::Link| {
             let (from, to) = (points[link.from.index()], points[link.to.index()]);
-            link.with_cost(unit * f64::from((from.0 - to.0).pow(2) + (from.1 - to.1).pow(2)))
+            let extra = if (from.1 + to.1) % 7 == 0 { penalty } else { 0.0 };
+            link.with_cost(extra + f64::from((from.0 - to.0).pow(2) + (from.1 - to.1).pow(2)))
         };
         let network = fixture("small/complete-10").network.map_links(squared).unwrap();
         let mut nodes: Vec<NodeId> = network.nodes().ids().collect();
@@ -207,6 +338,6 @@ proptest! {
         let demands = Demands::from_list(&network, [Demand::new("across", nodes[0], nodes[9], 1.0)]).unwrap();
         let problem = Problem::new(network, demands, k).unwrap().with_max_hops(max_hops).unwrap().with_disjointness(disjointness);
         let [default, milp] = [Method::Auto, Method::Milp].map(|method| proven(&problem, method));
-        prop_assert!(same(default, milp), "{default}, not {milp}");
+        prop_assert!(as_dear(default, milp), "{default}, not {milp}");
     }
 }

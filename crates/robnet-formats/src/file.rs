@@ -1,7 +1,7 @@
 //! Reading and writing whole files.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -30,7 +30,11 @@ pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
 /// Writes `text` to `path` whole or not at all: a failure leaves an older file as it was.
 pub fn save(path: &Path, text: &str) -> Result<(), FormatError> {
     let write = || match draft_for(path)? {
-        None => fs::write(path, text),
+        None => {
+            let mut device = File::create(path)?;
+            let text = if device.is_terminal() { crate::without_controls(text) } else { text.into() };
+            device.write_all(text.as_bytes())
+        }
         Some((mut draft, target)) => {
             draft.write_all(text.as_bytes())?;
             draft.as_file().sync_all()?;

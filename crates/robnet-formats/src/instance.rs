@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use robnet_design::Uncertainty;
 use robnet_graph::{Demands, LinkMode, Network};
 
+use crate::cables::{Aliases, merge_twins};
 use crate::draft::{self, DemandRecord, Draft, LinkRecord, NodeRecord, place};
 use crate::error::{FormatError, Noted, Result};
 use crate::read::sheet::{self, Known};
@@ -36,7 +37,7 @@ pub struct Instance {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The mode of every link, in place of the file's.
+    /// The mode of every link, in place of the file's. Unless it is directed, [twins](Network::twins) become one link.
     pub links: Option<LinkMode>,
     /// Whether SNDlib's hop limits and admissible paths apply.
     pub restrict: bool,
@@ -77,6 +78,12 @@ impl Instance {
     pub fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
         let mut notes = Vec::new();
         let mut draft = read::network(bytes, options, &mut notes)?;
+        let mut aliases = Aliases::default();
+        if options.links.is_some_and(|mode| mode != LinkMode::Directed) {
+            let listed = network_of(&draft)?;
+            aliases = merge_twins(&mut draft, &listed, &mut notes);
+            aliases.apply(&mut draft.demands);
+        }
         let lacking = draft.links.iter().filter(|link| link.capacity.is_none()).count();
         if let Some(capacity) = options.default_capacity.filter(|_| lacking > 0) {
             notes.push(format!("{lacking} of {} links have no capacity, and get {capacity}", draft.links.len()));
@@ -92,7 +99,7 @@ impl Instance {
             notes.push(format!("the network's own demands are replaced by those of {others}"));
         }
         let demands = match (&options.demands, options.gravity) {
-            (Some(path), _) => demands_apart(&crate::file::load(path)?, &network, options, &mut notes)
+            (Some(path), _) => demands_apart(&crate::file::load(path)?, &network, &aliases, options, &mut notes)
                 .map_err(|error| error.in_file(path))?,
             (None, Some(total)) => gravity::demands(&network, &draft.junctions, total, &mut notes)?,
             (None, None) => demands_of(&draft, &network)?,
@@ -187,6 +194,7 @@ fn demands_of(draft: &Draft, network: &Network) -> Result<Demands> {
 pub(crate) fn demands_apart(
     bytes: &[u8],
     network: &Network,
+    aliases: &Aliases,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Demands> {
@@ -228,5 +236,6 @@ pub(crate) fn demands_apart(
     };
     draft.name_ends(network)?;
     draft.name_demands();
+    aliases.apply(&mut draft.demands);
     demands_of(&draft, network)
 }

@@ -1,5 +1,6 @@
 //! JSON in and out: errors with their place, and one record per line.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::marker::PhantomData;
 use std::{fmt, io};
@@ -96,7 +97,9 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for MembersVisitor<T> {
 pub(crate) fn to_text(value: &impl Serialize) -> String {
     let mut serializer = serde_json::Serializer::with_formatter(Vec::new(), RecordPerLine::default());
     value.serialize(&mut serializer).expect("records have string keys, and memory takes every write");
-    String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8") + "\n"
+    let text = String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8") + "\n";
+    // JSON allows the controls from U+007F on, but a saved file gets shown too.
+    if let Cow::Owned(safe) = crate::without_controls(&text) { safe } else { text }
 }
 
 #[derive(Default)]

@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+mod cables;
+mod controls;
 mod draft;
 mod error;
 mod file;
@@ -17,6 +19,7 @@ mod text;
 mod traffic;
 mod write;
 
+pub use controls::{is_control, without_controls};
 pub use error::{FormatError, Noted};
 pub use file::{check_writable, destination, save};
 pub use instance::{Instance, ReadOptions};

@@ -16,7 +16,7 @@ use robnet_formats::{Answer, PlanFile, Status};
 pub use table::{Cell, Table};
 
 use crate::scene::Scene;
-use crate::text::{counted, number, percent};
+use crate::text::counted;
 
 /// Why there is no report.
 #[derive(Debug, thiserror::Error)]
@@ -67,10 +67,7 @@ impl Report {
             assumptions: plan.assumptions.clone(),
             ..Self::default()
         };
-        if let Some((objective, bound)) = plan.objective().zip(plan.bound) {
-            let gap = if objective > 0.0 { (1.0 - bound / objective).max(0.0) } else { 0.0 };
-            report.facts.push(("Proven bound", format!("{} (gap {})", number(bound), percent(gap))));
-        }
+        report.facts.extend(text::bound(plan).map(|bound| ("Proven bound", bound)));
         match &plan.answer {
             _ if !plan.reasons.is_empty() => {}
             Answer::Design(answer) => plans::design::fill(&mut report, &plan.instance, answer)?,

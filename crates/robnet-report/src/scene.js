@@ -65,13 +65,19 @@ function showLink(link) {
   present([[link, 1]], element("h3", {}, `Link ${name}`), element("p", {}, ends, view.notes[link]), smallTable(["demand", ...view.headings], [false, true, true], rows));
 }
 
+/** The node that an arc leads to, with its link if a parallel one leads there too. @type {(arc: number) => string} */
+function step(arc) {
+  const [link, from, to] = scene.arcs[arc];
+  const hasParallel = scene.arcs.some((other, number) => number !== arc && other[1] === from && other[2] === to);
+  return hasParallel ? `${scene.nodes[to]} (by ${scene.links[link].name})` : scene.nodes[to];
+}
+
 /** @type {(demand: number) => void} */
 function showDemand(demand) {
   showSelection = () => showDemand(demand);
   const view = scene.views[current];
   const paths = view.paths[demand] ?? [];
-  const nodes = (/** @type {number[]} */ arcs) =>
-    arcs.length ? [scene.arcs[arcs[0]][1], ...arcs.map((arc) => scene.arcs[arc][2])].map((node) => scene.nodes[node]).join(" → ") : "no link";
+  const nodes = (/** @type {number[]} */ arcs) => (arcs.length ? [scene.nodes[scene.arcs[arcs[0]][1]], ...arcs.map(step)].join(" → ") : "no link");
   const marks = paths.flatMap(([share, arcs]) => arcs.map((arc) => /** @type {[number, number]} */ ([scene.arcs[arc][0], share])));
   const rows = paths.map(([share, arcs]) => tableRow([share, nodes(arcs)], [true]));
   const about = paths.length ? view.about_paths : "It has no path of its own in this view.";

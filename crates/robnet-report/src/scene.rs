@@ -148,5 +148,5 @@ pub(crate) fn demand_cells(network: &Network, demand: &robnet_graph::Demand) -> 
 
 /// The nodes of `path`, which starts at `from`.
 pub(crate) fn path_cell(network: &Network, from: robnet_graph::NodeId, path: &Path) -> Cell {
-    path.nodes(network, from).map(|node| network.nodes()[node].name.as_str()).collect::<Vec<_>>().join(" > ").into()
+    crate::text::path(network, from, path).into()
 }

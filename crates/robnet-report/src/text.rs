@@ -1,11 +1,12 @@
 //! Numbers and names as people read them.
 
+use robnet_core::gap;
+use robnet_formats::{PlanFile, is_control};
+use robnet_graph::{Network, NodeId, Path};
+
 /// `text` on one line, with control and direction characters spelled out.
 pub fn plain(text: &str) -> String {
-    let acts = |c: char| {
-        c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-    };
-    text.chars().map(|c| if acts(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+    text.chars().map(|c| if is_control(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
 /// `text` as the content of an HTML or SVG element, or of a quoted attribute.
@@ -51,6 +52,30 @@ pub fn counted(count: usize, noun: &str) -> String {
         (_, "matrix") => format!("{} matrices", number(count as f64)),
         _ => format!("{} {noun}s", number(count as f64)),
     }
+}
+
+/// The bound of a plan that has an answer, with its gap and what it rests on.
+pub fn bound(plan: &PlanFile) -> Option<String> {
+    let (objective, bound) = plan.objective().zip(plan.bound)?;
+    let source = match &plan.bound_method {
+        _ if plan.bound_verified => ", verified".into(),
+        Some(method) => format!(", from {method}"),
+        None => String::new(),
+    };
+    Some(format!("{} (gap {}){source}", number(bound), percent(gap(objective, bound))))
+}
+
+/// The nodes of `path`, which starts at `from`. Where parallel links lead to a node, the one that it takes is named.
+pub fn path(network: &Network, from: NodeId, path: &Path) -> String {
+    let mut text = network.nodes()[from].name.clone();
+    for &id in path.arcs() {
+        let arc = network.arcs()[id];
+        text += &format!(" > {}", network.nodes()[arc.to].name);
+        if network.outgoing(arc.from).any(|other| other != id && network.arcs()[other].to == arc.to) {
+            text += &format!(" (by {})", network.link_of(id).name);
+        }
+    }
+    text
 }
 
 #[cfg(test)]

@@ -58,10 +58,12 @@ pub fn check(problem: &Problem, paths: &[Path]) -> Report {
             costs.weight += network.link_of(arc).cost_in(period).unwrap_or(f64::NAN);
             costs.install += if lacks(before, arc) { network.link_of(arc).install } else { 0.0 };
         }
-        before
-            .iter()
-            .filter(|&&arc| lacks(now, arc))
-            .for_each(|&arc| costs.uninstall += network.link_of(arc).uninstall);
+        // The installed path may cross a link twice, which is still removed once.
+        for (place, &arc) in before.iter().enumerate() {
+            if lacks(now, arc) && lacks(&before[..place], arc) {
+                costs.uninstall += network.link_of(arc).uninstall;
+            }
+        }
         report.cost += costs.weight + costs.install + costs.uninstall;
         report.periods.push(costs);
         before = now;

@@ -2,18 +2,22 @@
 
 mod baselines;
 mod check;
+mod formulation;
 mod milp;
 mod outcome;
 mod prices;
 mod problem;
+mod rounds;
 mod shortest;
 
 pub use baselines::{always_shortest, never_move};
 pub use check::{Fault, Report, check};
-pub use milp::{Cycles, plain_model};
-pub use outcome::{Breakdown, OPTIMALITY_GAP, Outcome, Plan, Proof, Solved};
+pub use formulation::{Cycles, plain_model};
+pub use outcome::{Breakdown, Outcome, Plan, Proof, Solved};
 pub use problem::{MAX_PERIODS, Problem, RrctError};
+pub use robnet_core::OPTIMALITY_GAP;
 pub use robnet_graph as graph;
+use robnet_graph::CostUnit;
 pub use robnet_lp::{Solver, Stop};
 
 /// A way to find the paths.
@@ -55,26 +59,19 @@ impl Options {
 /// The problem is NP-hard even for two periods. The default method tries shortest paths where they are exact. Otherwise
 /// it puts prices on the changes, which gives a bound and rules out most arcs, and leaves the rest to the MILP.
 /// The paper holds its relaxation to be integral and free of cycles; it is neither.
+///
+/// At the stop it returns its best plan with a bound. So it does, with a note, if a back end fails.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, RrctError> {
-    let first = match always_shortest(problem) {
-        Ok(first) => first,
+    let unit = CostUnit::of(problem.numbers());
+    let counted = problem.repriced(|number| unit.count(number));
+    let start = match baselines::start(&counted, &options.stop) {
+        Ok(start) => start,
         Err(period) => return Ok(Outcome::Infeasible { period }),
     };
-    let weights = first.periods.iter().map(|period| period.weight).sum();
-    let is_static = problem.network().links().iter().all(|link| link.install + link.uninstall == 0.0);
-    match options.method {
-        Method::Relaxation => milp::relax(problem, first, weights, options),
-        Method::Cuts => milp::cut(problem, &problem.usable(), first, weights, options),
-        Method::ShortestPath => shortest::run(problem, &first),
-        Method::Auto if is_static => Ok(Outcome::of(first, weights, Proof::Independent)),
-        Method::Auto => shortest::run(problem, &first).or_else(|_| {
-            let priced = prices::run(problem, first, &options.stop);
-            match Outcome::of(priced.best.clone(), priced.bound, Proof::Prices) {
-                Outcome::Feasible(_) if !options.stop.is_due() => {
-                    milp::cut(problem, &priced.usable, priced.best, priced.bound, options)
-                }
-                outcome => Ok(outcome),
-            }
-        }),
-    }
+    let always_shortest = start.is_complete.then(|| problem.plan(start.plan.paths.clone()).cost);
+    let mut notes = Vec::new();
+    let found = rounds::run(&counted, start, options, &mut notes)?;
+    let plan = problem.plan(found.plan.paths);
+    let bound = unit.bound(found.bound, Some(plan.cost));
+    Ok(Outcome::of(Solved { plan, bound, proof: found.proof, always_shortest, notes }))
 }

@@ -1,221 +1,100 @@
-//! The linearised model of section 2.2, with its cycles allowed, forbidden, or cut as they appear.
+//! The methods that hand the model to a back end. Each improves what is known, so an error loses nothing.
 
-use std::collections::BTreeSet;
+use robnet_lp::{LpError, Outcome as LpOutcome, Solution};
 
-use robnet_graph::{ArcId, IdVec, NodeId, Path};
-use robnet_lp::{Expr, Model, Outcome as LpOutcome, Solution, Var, sum};
-
+use crate::formulation::{Formulation, existing};
+use crate::outcome::Found;
 use crate::problem::{Result, Usable};
-use crate::{Options, Outcome, Plan, Problem, Proof};
+use crate::{Options, Problem, Proof, RrctError};
 
-/// Whether a period's flow may hold cycles beside its path.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cycles {
-    /// The paper's relaxation (5). An idle cycle can pay, by keeping a dear link installed.
-    Allowed,
-    /// The exact model. An order on the nodes stands for the exponentially many rows (4).
-    Forbidden,
+/// No back end gets a model of more arcs over all periods: with its changes and its copies, each takes about 2 kB.
+pub(crate) const MOST_VARIABLES: usize = 1_000_000;
+
+/// The dearest number is about this in the model: far above a back end's tolerances, which are far above its rounding.
+const DEAREST: f64 = 4096.0;
+
+/// A model whose objective is `factor` times the problem's.
+struct Scaled<'a> {
+    formulation: Formulation<'a>,
+    factor: f64,
 }
 
-/// The linearised model, for another solver to read.
-pub fn plain_model(problem: &Problem, cycles: Cycles) -> Model {
-    let mut formulation = Formulation::new(problem, &existing(problem));
-    if cycles == Cycles::Forbidden {
-        formulation.add_orders();
-    }
-    formulation.model
-}
-
-fn existing(problem: &Problem) -> Usable {
-    let arcs = problem.network().arcs();
-    (1..=problem.periods())
-        .map(|period| {
-            arcs.entries().map(|(id, arc)| arc.from != arc.to && problem.weight(period, id).is_some()).collect()
-        })
-        .collect()
-}
-
-struct Formulation<'a> {
-    problem: &'a Problem,
-    model: Model,
-    x: Vec<IdVec<ArcId, Option<Var>>>,
-}
-
-fn total(x: &IdVec<ArcId, Option<Var>>, arcs: impl Iterator<Item = ArcId>) -> Expr {
-    sum(arcs.filter_map(|arc| x[arc]))
-}
-
-impl<'a> Formulation<'a> {
-    fn new(problem: &'a Problem, usable: &Usable) -> Self {
-        let (network, (from, to)) = (problem.network(), problem.ends());
-        let installed = problem.resources(problem.installed());
-        let (mut model, mut objective) = (Model::new(), Expr::default());
-        let mut x: Vec<IdVec<ArcId, Option<Var>>> = Vec::new();
-        for (period, usable) in (1..).zip(usable) {
-            let now: IdVec<ArcId, _> = usable
-                .entries()
-                .map(|(arc, usable)| usable.then(|| model.binary(("x", period, network.arc_label(arc)))))
-                .collect();
-            // (3)
-            for (node, name) in network.nodes().entries().map(|(id, node)| (id, &node.name)) {
-                let outflow = total(&now, network.outgoing(node)) - total(&now, network.incoming(node));
-                if !outflow.terms().is_empty() || node == from {
-                    model.row(
-                        ("path", period, name),
-                        outflow.equals(f64::from(i8::from(node == from) - i8::from(node == to))),
-                    );
-                }
-            }
-            // (1), with each product of (2) as a variable of its own.
-            objective += sum(now.entries().filter_map(|(arc, x)| Some(problem.weight(period, arc)? * (*x)?)));
-            for (resource, arcs) in network.resources().entries() {
-                let (link, label) = (network.link_of(arcs[0]), network.arc_label(arcs[0]));
-                let before = x.last().map_or_else(
-                    || f64::from(u8::from(installed.contains(&resource))).into(),
-                    |last| total(last, arcs.iter().copied()),
-                );
-                let used = total(&now, arcs.iter().copied());
-                for (name, price, more, less) in
-                    [("install", link.install, &used, &before), ("uninstall", link.uninstall, &before, &used)]
-                {
-                    if less.terms().is_empty() && less.constant() == 0.0 {
-                        objective.add_multiple(price, more);
-                    } else if price > 0.0 && (!more.terms().is_empty() || more.constant() > 0.0) {
-                        let change = model.variable((name, period, &label), 0.0..);
-                        model.row((format!("pay_{name}"), period, &label), change.ge(more.clone() - less));
-                        objective += price * change;
-                    }
-                }
-            }
-            x.push(now);
-        }
-        model.minimize(objective);
-        Self { problem, model, x }
+impl<'a> Scaled<'a> {
+    fn new(problem: &'a Problem, usable: &Usable, options: &Options) -> Option<Self> {
+        let mut formulation = Formulation::new(problem, usable, &options.stop)?;
+        // A power of two rounds nothing.
+        let factor = Some((DEAREST / problem.dearest()).log2().round().exp2()).filter(|factor| factor.is_finite());
+        let factor = factor.unwrap_or(1.0);
+        formulation.model.minimize(formulation.model.objective().clone() * factor);
+        Some(Self { formulation, factor })
     }
 
-    /// (4), as the rows of Miller, Tucker and Zemlin.
-    fn add_orders(&mut self) {
-        let network = self.problem.network();
-        let count = network.nodes().len() as f64;
-        for (period, x) in (1..).zip(&self.x) {
-            let order: IdVec<NodeId, Var> = network
-                .nodes()
-                .iter()
-                .map(|node| self.model.variable(("order", period, &node.name), 0.0..=count - 1.0))
-                .collect();
-            for (id, arc, x) in network.arcs().entries().filter_map(|(id, arc)| Some((id, arc, x[id]?))) {
-                self.model.row(
-                    ("later", period, network.arc_label(id)),
-                    order[arc.to].ge(order[arc.from] + 1.0 - count * (1.0 - x)),
-                );
-            }
-        }
-    }
-
-    /// Each node is left at most once, so no cycle can touch the path.
-    fn add_degrees(&mut self) {
-        let network = self.problem.network();
-        for x in &self.x {
-            for leaving in network
-                .nodes()
-                .ids()
-                .map(|node| total(x, network.outgoing(node)))
-                .filter(|leaving| leaving.terms().len() > 1)
-            {
-                self.model.row("", leaving.le(1.0));
-            }
-        }
-    }
-
-    /// (4) for the nodes of one cycle, in every period: what stays among them is at most what leaves all but one.
-    fn add_cut(&mut self, nodes: &BTreeSet<NodeId>) {
-        let network = self.problem.network();
-        for x in &self.x {
-            let escaping = total(
-                x,
-                nodes
-                    .iter()
-                    .flat_map(|&node| network.outgoing(node))
-                    .filter(|&arc| !nodes.contains(&network.arcs()[arc].to)),
-            );
-            for leaving in
-                nodes.iter().map(|&node| total(x, network.outgoing(node))).filter(|leaving| !leaving.terms().is_empty())
-            {
-                self.model.row("", leaving.le(&escaping));
-            }
-        }
-    }
-
+    /// Every coefficient of a row is 1 or −1, so the model needs no further scaling.
     fn solve(&self, options: &Options) -> Result<LpOutcome> {
-        Ok(self.model.solve(&robnet_lp::Options::new().with_solver(options.solver).with_stop(options.stop.clone()))?)
+        let mut settings = robnet_lp::Options::new().with_solver(options.solver).with_stop(options.stop.clone());
+        settings.scale = false;
+        Ok(self.formulation.model.solve(&settings)?)
     }
 
-    /// The plan that is left of `solution` without its cycles.
-    fn plan(&self, solution: &Solution) -> Option<Plan> {
-        let path = |(period, x): (u32, &IdVec<ArcId, Option<Var>>)| {
-            self.problem.shortest(|arc| x[arc].filter(|&x| solution[x] > 0.5).and(self.problem.weight(period, arc)))
-        };
-        Some(self.problem.plan((1..).zip(&self.x).map(path).collect::<Option<Vec<Path>>>()?))
+    fn bound(&self, solution: &Solution) -> f64 {
+        solution.bound().unwrap_or(0.0) / self.factor
     }
+}
 
-    /// The nodes of each cycle beside the `paths`, given that each node is left at most once.
-    fn cycles(&self, solution: &Solution, paths: &[Path]) -> BTreeSet<BTreeSet<NodeId>> {
-        let network = self.problem.network();
-        let mut cycles = BTreeSet::new();
-        for (x, path) in self.x.iter().zip(paths) {
-            let is_idle = |arc: &ArcId| x[*arc].is_some_and(|x| solution[x] > 0.5) && !path.arcs().contains(arc);
-            for first in network.arcs().ids().filter(is_idle) {
-                let arcs =
-                    std::iter::successors(Some(first), |&arc| network.outgoing(network.arcs()[arc].to).find(is_idle));
-                cycles.insert(arcs.take(network.nodes().len()).map(|arc| network.arcs()[arc].to).collect());
-            }
+/// The solution of a model that is known to have one, unless the stop came first.
+fn expect_solution(outcome: LpOutcome, options: &Options) -> Result<Option<Solution>> {
+    match outcome.into_solution() {
+        None if !options.stop.is_due() => {
+            let reason = "it found no solution of a MILP that has one".into();
+            Err(LpError::Failed { solver: options.solver, reason }.into())
         }
-        cycles
+        solution => Ok(solution),
     }
 }
 
 /// Section 3.1. By Theorem 2 the plan is optimal if it costs no more than the relaxation did.
-pub(crate) fn relax(problem: &Problem, first: Plan, bound: f64, options: &Options) -> Result<Outcome> {
-    let formulation = Formulation::new(problem, &existing(problem));
-    let solution = formulation.solve(options)?.into_solution();
-    let bound = solution.as_ref().and_then(Solution::bound).unwrap_or(0.0).max(bound);
-    Ok(Outcome::of(
-        solution.and_then(|solution| formulation.plan(&solution)).unwrap_or(first),
-        bound,
-        Proof::Relaxation,
-    ))
+pub(crate) fn relax(problem: &Problem, known: &mut Found, options: &Options) -> Result<()> {
+    let Some(scaled) = Scaled::new(problem, &existing(problem), options) else { return Ok(()) };
+    let outcome = scaled.solve(options)?;
+    let is_complete = matches!(outcome, LpOutcome::Optimal(_));
+    let Some(solution) = expect_solution(outcome, options)? else { return Ok(()) };
+    (known.bound, known.proof) = (known.bound.max(scaled.bound(&solution)), Proof::Relaxation);
+    if let Some(plan) = scaled.formulation.plan(&solution).filter(|plan| is_complete || plan.cost < known.plan.cost) {
+        known.plan = plan;
+    }
+    Ok(())
 }
 
-/// The optimum, given that a plan which beats `best` takes only `usable` arcs.
-pub(crate) fn cut(
-    problem: &Problem,
-    usable: &Usable,
-    mut best: Plan,
-    mut bound: f64,
-    options: &Options,
-) -> Result<Outcome> {
-    let mut formulation = Formulation::new(problem, usable);
-    formulation.add_degrees();
-    loop {
-        let outcome = formulation.solve(options)?;
-        if matches!(outcome, LpOutcome::Infeasible) {
-            bound = f64::INFINITY;
-        }
-        let Some((solution, plan)) =
-            outcome.into_solution().and_then(|solution| formulation.plan(&solution).map(|plan| (solution, plan)))
-        else {
-            break;
-        };
-        bound = bound.max(solution.bound().unwrap_or(0.0));
-        let cycles = formulation.cycles(&solution, &plan.paths);
-        if plan.cost < best.cost {
-            best = plan;
-        }
-        if cycles.is_empty() || bound >= best.cost || options.stop.is_due() {
-            break;
-        }
-        cycles.iter().for_each(|nodes| formulation.add_cut(nodes));
+/// The optimum. If `promising` is given, a plan that beats the known one takes only those arcs.
+pub(crate) fn cut(problem: &Problem, promising: Option<&Usable>, known: &mut Found, options: &Options) -> Result<()> {
+    let usable = promising.cloned().unwrap_or_else(|| problem.usable());
+    if usable.iter().flatten().filter(|&&usable| usable).count() > MOST_VARIABLES {
+        return Err(RrctError::TooLarge { what: "the MILP", limit: MOST_VARIABLES });
     }
-    Ok(Outcome::of(best, bound, Proof::Cuts))
+    // Plans over the other arcs cost at least this.
+    let elsewhere = if promising.is_some() { known.plan.cost } else { f64::INFINITY };
+    let Some(mut scaled) = Scaled::new(problem, &usable, options) else { return Ok(()) };
+    scaled.formulation.add_degrees();
+    while !options.stop.is_due() {
+        let outcome = scaled.solve(options)?;
+        if promising.is_some() && matches!(outcome, LpOutcome::Infeasible) {
+            (known.bound, known.proof) = (elsewhere, Proof::Cuts);
+            break;
+        }
+        let Some(solution) = expect_solution(outcome, options)? else { break };
+        let Some(plan) = scaled.formulation.plan(&solution) else { break };
+        let bound = scaled.bound(&solution).min(elsewhere);
+        if bound >= known.bound {
+            (known.bound, known.proof) = (bound, Proof::Cuts);
+        }
+        let cycles = scaled.formulation.cycles(&solution, &plan.paths);
+        if plan.cost < known.plan.cost {
+            known.plan = plan;
+        }
+        if cycles.is_empty() || known.is_closed() {
+            break;
+        }
+        cycles.iter().for_each(|nodes| scaled.formulation.add_cut(nodes, &options.stop));
+    }
+    Ok(())
 }

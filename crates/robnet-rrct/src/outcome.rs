@@ -2,10 +2,8 @@
 
 use std::fmt;
 
+use robnet_core::Standing;
 use robnet_graph::Path;
-
-/// A plan is optimal if its proven bound is within this share of its cost.
-pub const OPTIMALITY_GAP: f64 = 1e-6;
 
 /// What one period costs.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -46,7 +44,7 @@ pub struct Plan {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Proof {
-    /// Changes are free, so each period takes its shortest path.
+    /// No period weighs less than its shortest path, which settles it if changes are free.
     Independent,
     /// One period has a choice, and its modified weights are not negative.
     Dijkstra,
@@ -83,6 +81,24 @@ pub struct Solved {
     pub bound: f64,
     /// The method that showed it.
     pub proof: Proof,
+    /// The cost of [`always_shortest`](crate::always_shortest), unless the stop came before it was known.
+    pub always_shortest: Option<f64>,
+    /// For the user: defects, fallbacks, and why a plan is not proven optimal although time was left.
+    pub notes: Vec<String>,
+}
+
+/// What one method gives, in the numbers of the problem that it was given.
+pub(crate) struct Found {
+    pub plan: Plan,
+    pub bound: f64,
+    pub proof: Proof,
+}
+
+impl Found {
+    /// Whether nothing is left to search for.
+    pub fn is_closed(&self) -> bool {
+        self.bound >= self.plan.cost * (1.0 - robnet_core::OPTIMALITY_GAP)
+    }
 }
 
 /// How a solve ended. A problem that has a plan always gets one.
@@ -103,10 +119,11 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    pub(crate) fn of(plan: Plan, bound: f64, proof: Proof) -> Self {
-        let optimal = bound >= plan.cost * (1.0 - OPTIMALITY_GAP);
-        let solved = Solved { bound: bound.min(plan.cost), plan, proof };
-        if optimal { Self::Optimal(solved) } else { Self::Feasible(solved) }
+    pub(crate) fn of(mut solved: Solved) -> Self {
+        let standing = Standing::of(solved.plan.cost, solved.bound);
+        solved.bound = standing.bound;
+        solved.notes.extend(standing.defect.map(|defect| defect.to_string()));
+        if standing.is_optimal() { Self::Optimal(solved) } else { Self::Feasible(solved) }
     }
 
     /// The plan and its bound, if there is a plan.
@@ -115,5 +132,19 @@ impl Outcome {
             Self::Optimal(solved) | Self::Feasible(solved) => Some(solved),
             Self::Infeasible { .. } => None,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bound_above_the_cost_is_reported_and_proves_nothing() {
+        let plan = Plan { paths: Vec::new(), periods: Vec::new(), cost: 2.0 };
+        let outcome =
+            Outcome::of(Solved { plan, bound: 3.0, proof: Proof::Cuts, always_shortest: None, notes: vec![] });
+        let Outcome::Feasible(solved) = outcome else { panic!("{outcome:?}") };
+        assert!(solved.bound == 0.0 && solved.notes[0].contains("defect"));
     }
 }

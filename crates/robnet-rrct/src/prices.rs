@@ -9,8 +9,13 @@ use petgraph::visit::Reversed;
 use robnet_graph::{ArcId, IdVec, Path, ResourceId, shortest_path_tree};
 use robnet_lp::Stop;
 
+use crate::outcome::Found;
 use crate::problem::Usable;
-use crate::{OPTIMALITY_GAP, Plan, Problem};
+use crate::rounds::{BLUR, SHARP};
+use crate::{OPTIMALITY_GAP, Plan, Problem, Proof};
+
+/// The most pairs of an arc and a period. Each takes about 40 bytes.
+pub(crate) const MOST_PRICES: usize = 50_000_000;
 
 const STEPS: usize = 600;
 
@@ -21,36 +26,32 @@ const SHORTEST_STEP: f64 = 4e-3;
 /// The most recent paths that are combined.
 const POOL: usize = 48;
 
-type Prices = Vec<IdVec<ResourceId, f64>>;
+/// With more different paths than this, the table of changes between them takes too long.
+const MOST_PATHS: usize = 4096;
 
-pub(crate) struct Priced {
-    pub best: Plan,
-    pub bound: f64,
-    /// A better plan can take only these arcs.
-    pub usable: Usable,
-}
+type Prices = Vec<IdVec<ResourceId, f64>>;
 
 struct Pricer<'a> {
     problem: &'a Problem,
     usable: Usable,
     best: Plan,
     whole: bool,
+    dearest: f64,
     pool: Vec<Path>,
+    stop: &'a Stop,
 }
 
-pub(crate) fn run(problem: &Problem, first: Plan, stop: &Stop) -> Priced {
+/// A plan and a bound, and the only arcs that a better plan can take.
+pub(crate) fn run(problem: &Problem, first: Plan, stop: &Stop) -> (Found, Usable) {
     let (network, periods) = (problem.network(), problem.periods());
-    let numbers = network
-        .links()
-        .iter()
-        .flat_map(|link| (1..=periods).filter_map(|period| link.cost_in(period)).chain([link.install, link.uninstall]));
-    let whole = numbers.into_iter().all(|number| number.fract() == 0.0);
     let mut pricer = Pricer {
         problem,
         usable: problem.usable(),
         pool: problem.installed().into_iter().cloned().collect(),
         best: first,
-        whole,
+        whole: problem.numbers().all(|number| number.fract() == 0.0),
+        dearest: problem.dearest(),
+        stop,
     };
     let installed = problem.resources(problem.installed());
     let link = |resource| network.link_of_resource(resource);
@@ -65,12 +66,13 @@ pub(crate) fn run(problem: &Problem, first: Plan, stop: &Stop) -> Priced {
         }
     };
     let mut prices: Prices = (1..=periods)
+        .take_while(|_| !stop.is_due())
         .map(|period| network.resources().ids().map(|resource| spread(period, resource)).collect())
         .collect();
     let (mut bound, mut length, mut fruitless) = (0.0, 2.0, 0);
     let mut best_prices = None;
     for step in 0..STEPS {
-        let (value, used) = pricer.evaluate(&prices);
+        let Some((value, used)) = pricer.evaluate(&prices) else { break };
         fruitless += 1;
         if value > bound {
             (bound, fruitless, best_prices) = (value, 0, Some(prices.clone()));
@@ -80,6 +82,10 @@ pub(crate) fn run(problem: &Problem, first: Plan, stop: &Stop) -> Priced {
         if step % PATIENCE == 0 {
             pricer.combine();
             pricer.bar_dear_arcs(&prices, value);
+        }
+        // Beside a far cheaper plan, the dearest number drowns the steps; the caller lowers it.
+        if pricer.closes(bound) || pricer.best.cost < SHARP * pricer.dearest || stop.is_due() {
+            break;
         }
         let slope = |period: usize, resource: ResourceId| {
             let (change, price) = (used[period][resource] - used[period - 1][resource], prices[period][resource]);
@@ -92,7 +98,7 @@ pub(crate) fn run(problem: &Problem, first: Plan, stop: &Stop) -> Priced {
             .map(|(period, resource)| (period, resource, slope(period, resource)))
             .filter(|entry| entry.2 != 0.0)
             .collect();
-        if pricer.closes(bound) || slopes.is_empty() || length < SHORTEST_STEP || stop.is_due() {
+        if slopes.is_empty() || length < SHORTEST_STEP {
             break;
         }
         let stride = length * (pricer.best.cost - value) / slopes.len() as f64;
@@ -102,17 +108,21 @@ pub(crate) fn run(problem: &Problem, first: Plan, stop: &Stop) -> Priced {
         }
     }
     pricer.combine();
-    if let Some(prices) = best_prices {
-        bound = bound.max(pricer.evaluate(&prices).0);
-        pricer.bar_dear_arcs(&prices, bound);
+    if let Some(prices) = best_prices
+        && let Some((value, _)) = pricer.evaluate(&prices)
+    {
+        bound = bound.max(value);
+        pricer.bar_dear_arcs(&prices, value);
     }
-    Priced { bound: pricer.rounded(bound), best: pricer.best, usable: pricer.usable }
+    // The bound holds for the plans that are better than the best.
+    let bound = pricer.rounded(bound).min(pricer.best.cost);
+    (Found { plan: pricer.best, bound, proof: Proof::Prices }, pricer.usable)
 }
 
 impl Pricer<'_> {
     /// What `bound` proves, given that whole costs have whole sums.
     fn rounded(&self, bound: f64) -> f64 {
-        if self.whole { (bound - 1e-9 * self.best.cost).ceil().max(bound) } else { bound }
+        if self.whole { (bound - BLUR * self.best.cost.max(self.dearest)).ceil().max(bound) } else { bound }
     }
 
     fn closes(&self, bound: f64) -> bool {
@@ -126,13 +136,18 @@ impl Pricer<'_> {
         Some(weight + prices[index][resource] - prices.get(index + 1).map_or(0.0, |next| next[resource]))
     }
 
-    /// The bound of `prices` on better plans, and which resources each period uses under them.
-    fn evaluate(&mut self, prices: &Prices) -> (f64, Prices) {
+    /// The bound of `prices` on better plans, and which resources each period uses under them. `None` after the stop.
+    fn evaluate(&mut self, prices: &Prices) -> Option<(f64, Prices)> {
         let (problem, network) = (self.problem, self.problem.network());
-        let mut value: f64 =
-            problem.resources(problem.installed()).into_iter().map(|resource| -prices[0][resource]).sum();
-        let mut used = vec![IdVec::filled(network.resources().len(), 0.0); prices.len()];
-        for (index, used) in used.iter_mut().enumerate() {
+        let first = prices.first()?;
+        let mut value: f64 = problem.resources(problem.installed()).into_iter().map(|resource| -first[resource]).sum();
+        let mut uses = Vec::with_capacity(prices.len());
+        for index in 0..prices.len() {
+            if self.stop.is_due() {
+                return None;
+            }
+            uses.push(IdVec::filled(network.resources().len(), 0.0));
+            let used = &mut uses[index];
             let costs: IdVec<ArcId, Option<f64>> =
                 network.arcs().ids().map(|arc| self.cost(prices, index, arc)).collect();
             for (arc, gain) in network
@@ -152,17 +167,20 @@ impl Pricer<'_> {
             path.arcs().iter().for_each(|&arc| used[network.arcs()[arc].resource] = 1.0);
             self.pool.retain(|known| *known != path);
             self.pool.push(path);
+            self.pool.drain(..self.pool.len().saturating_sub(POOL));
         }
-        (value, used)
+        Some((value, uses))
     }
 
     /// The best sequence of known paths, by dynamic programming over the periods.
     fn combine(&mut self) {
         let problem = self.problem;
-        self.pool.drain(..self.pool.len().saturating_sub(POOL));
         let mut paths: Vec<&Path> = self.pool.iter().chain(&self.best.paths).collect();
         paths.sort();
         paths.dedup();
+        if paths.len() > MOST_PATHS {
+            return;
+        }
         let resources: Vec<_> = paths.iter().map(|path| problem.resources(Some(path))).collect();
         let link = |resource: &ResourceId| problem.network().link_of_resource(*resource);
         let change = |old: &std::collections::BTreeSet<ResourceId>, new: &std::collections::BTreeSet<ResourceId>| {
@@ -171,8 +189,8 @@ impl Pricer<'_> {
                 .chain(old.difference(new).map(|resource| link(resource).uninstall))
                 .sum::<f64>()
         };
-        let changes: Vec<Vec<f64>> =
-            resources.iter().map(|new| resources.iter().map(|old| change(old, new)).collect()).collect();
+        let row = |new| (!self.stop.is_due()).then(|| resources.iter().map(|old| change(old, new)).collect());
+        let Some(changes) = resources.iter().map(row).collect::<Option<Vec<Vec<f64>>>>() else { return };
         let least = |costs: &mut dyn Iterator<Item = f64>| {
             costs.zip(0..).min_by(|a, b| a.0.total_cmp(&b.0)).expect("the best plan has paths")
         };
@@ -180,6 +198,9 @@ impl Pricer<'_> {
             paths.iter().map(|path| problem.breakdown(1, problem.installed(), path).total()).collect();
         let mut earlier: Vec<Vec<usize>> = Vec::new();
         for period in 2..=problem.periods() {
+            if self.stop.is_due() {
+                return;
+            }
             let arrive = |(path, changes): (&&Path, &Vec<f64>)| {
                 let (total, before) = least(&mut totals.iter().zip(changes).map(|(total, change)| total + change));
                 (total + path.length(|arc| problem.weight(period, arc)).unwrap_or(f64::INFINITY), before)
@@ -196,7 +217,7 @@ impl Pricer<'_> {
     /// Bars each arc whose detour alone closes the gap of `prices`, which have the bound `value`.
     fn bar_dear_arcs(&mut self, prices: &Prices, value: f64) {
         let (network, (from, to)) = (self.problem.network(), self.problem.ends());
-        for index in 0..prices.len() {
+        for index in (0..prices.len()).take_while(|_| !self.stop.is_due()) {
             let length = |arc| self.cost(prices, index, arc).map(|cost| cost.max(0.0));
             let early = shortest_path_tree(network, from, length);
             let late = petgraph::algo::dijkstra(Reversed(network.graph()), NodeIndex::new(to.index()), None, |edge| {

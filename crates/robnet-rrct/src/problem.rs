@@ -1,8 +1,9 @@
 //! The problem, and its objective.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use robnet_graph::{ArcId, IdVec, Network, NodeId, Path, ResourceId, shortest_path};
+use robnet_graph::{ArcId, Demand, IdVec, Link, Network, NodeId, Path, ResourceId, shortest_path};
 use robnet_lp::LpError;
 use thiserror::Error;
 
@@ -30,6 +31,8 @@ pub enum RrctError {
     SeveralChoices { first: u32, second: u32 },
     #[error("the modified weights of period {period} have a negative cycle, so they have no shortest path")]
     NegativeCycle { period: u32 },
+    #[error("{what} would have more than {limit} variables, one per arc and period")]
+    TooLarge { what: &'static str, limit: usize },
     #[error(transparent)]
     Lp(#[from] LpError),
 }
@@ -56,10 +59,17 @@ pub struct Problem {
 impl Problem {
     /// The problem in which nothing is installed before the first period.
     pub fn new(network: Network, from: NodeId, to: NodeId, periods: u32) -> std::result::Result<Self, RrctError> {
-        let last = network.nodes().get(from.max(to)).ok_or(RrctError::UnknownEnd)?;
-        if from == to {
-            return Err(RrctError::EqualEnds { node: last.name.clone() });
-        } else if !(1..=MAX_PERIODS).contains(&periods) {
+        match network.nodes().get(from) {
+            Some(node) if from == to => Err(RrctError::EqualEnds { node: node.name.clone() }),
+            _ => Self::of_demand(network, &Demand::new("", from, to, 0.0), periods),
+        }
+    }
+
+    /// The same between the ends of `demand`. One from a node to itself takes the empty path in every period.
+    pub fn of_demand(network: Network, demand: &Demand, periods: u32) -> std::result::Result<Self, RrctError> {
+        let Demand { from, to, .. } = *demand;
+        network.nodes().get(from.max(to)).ok_or(RrctError::UnknownEnd)?;
+        if !(1..=MAX_PERIODS).contains(&periods) {
             return Err(RrctError::Periods { periods });
         }
         Ok(Self { network, from, to, periods, installed: None })
@@ -92,6 +102,36 @@ impl Problem {
     /// The path that is installed at the start.
     pub fn installed(&self) -> Option<&Path> {
         self.installed.as_ref()
+    }
+
+    /// Every weight and every price of a change.
+    pub(crate) fn numbers(&self) -> impl Iterator<Item = f64> + Clone {
+        let of = |link: &Link| [link.cost, link.install, link.uninstall];
+        self.network.links().iter().flat_map(move |link| of(link).into_iter().chain(link.cost_from.values().copied()))
+    }
+
+    pub(crate) fn dearest(&self) -> f64 {
+        self.numbers().fold(0.0, f64::max)
+    }
+
+    /// The problem with each of its numbers changed by `change`.
+    pub(crate) fn repriced(&self, change: impl Fn(f64) -> f64) -> Cow<'_, Self> {
+        if self.numbers().all(|number| change(number) == number) {
+            return Cow::Borrowed(self);
+        }
+        let network = self.network.map_links(|_, mut link| {
+            let numbers = [&mut link.cost, &mut link.install, &mut link.uninstall];
+            numbers.into_iter().chain(link.cost_from.values_mut()).for_each(|number| *number = change(*number));
+            link
+        });
+        let network = network.expect("the new numbers are valid too");
+        Cow::Owned(Self { network, installed: self.installed.clone(), ..*self })
+    }
+
+    /// Refuses `what`, which keeps something per arc and period, if there are more than `limit` of those.
+    pub(crate) fn check_size(&self, what: &'static str, limit: usize) -> Result<()> {
+        let fits = self.network.arcs().len().saturating_mul(self.periods as usize) <= limit;
+        if fits { Ok(()) } else { Err(RrctError::TooLarge { what, limit }) }
     }
 
     /// The weight of `arc` in `period`, if it exists then.

@@ -1,19 +1,16 @@
 //! Section 3.2: if the neighbouring periods' paths are given, a period's best path is a shortest one.
 
-use petgraph::graph::NodeIndex;
-use robnet_graph::{ArcId, IdVec, Path};
+use robnet_graph::{ArcId, IdVec, NodeId, Path};
+use robnet_lp::Stop;
 
+use crate::outcome::Found;
 use crate::problem::Result;
-use crate::{Outcome, Plan, Problem, Proof, RrctError};
+use crate::{Plan, Problem, Proof, RrctError};
 
-/// `first` is any plan.
-pub(crate) fn run(problem: &Problem, first: &Plan) -> Result<Outcome> {
-    let has_choice = |(period, path): &(u32, &Path)| {
-        path.arcs()
-            .iter()
-            .any(|&barred| problem.shortest(|arc| problem.weight(*period, arc).filter(|_| arc != barred)).is_some())
-    };
-    let mut choosing = (1..).zip(&first.paths).filter(has_choice).map(|entry| entry.0);
+/// `first` is any plan. `None` if the stop comes first.
+pub(crate) fn run(problem: &Problem, first: &Plan, stop: &Stop) -> Result<Option<Found>> {
+    let periods = (1..).zip(&first.paths).take_while(|_| !stop.is_due());
+    let mut choosing = periods.filter(|&(period, path)| has_choice(problem, period, path)).map(|entry| entry.0);
     let period = choosing.next().unwrap_or(1);
     if let Some(second) = choosing.next() {
         return Err(RrctError::SeveralChoices { first: period, second });
@@ -21,13 +18,39 @@ pub(crate) fn run(problem: &Problem, first: &Plan) -> Result<Outcome> {
     let weights = modified_weights(problem, &first.paths, period);
     let (path, proof) = match weights.iter().flatten().all(|&weight| weight >= 0.0) {
         true => (problem.shortest(|arc| weights[arc]), Proof::Dijkstra),
-        false => (bellman_ford(problem, &weights), Proof::BellmanFord),
+        false => (bellman_ford(problem, &weights, stop), Proof::BellmanFord),
     };
+    if stop.is_due() {
+        return Ok(None);
+    }
     let mut paths = first.paths.clone();
     paths[period as usize - 1] = path.ok_or(RrctError::NegativeCycle { period })?;
     let plan = problem.plan(paths);
-    let bound = plan.cost;
-    Ok(Outcome::of(plan, bound, proof))
+    Ok(Some(Found { bound: plan.cost, plan, proof }))
+}
+
+/// Whether `period` has a route besides `path`: one that leaves it and rejoins it further on.
+///
+/// What the search from one node of the path has seen leads to no later one, so all searches together take O(m).
+fn has_choice(problem: &Problem, period: u32, path: &Path) -> bool {
+    let network = problem.network();
+    let mut places = IdVec::<NodeId, Option<usize>>::filled(network.nodes().len(), None);
+    path.nodes(network, problem.ends().0).enumerate().for_each(|(place, node)| places[node] = Some(place));
+    let mut seen = IdVec::<NodeId, bool>::filled(places.len(), false);
+    for (place, &own) in path.arcs().iter().enumerate() {
+        let mut open = vec![network.arcs()[own].from];
+        while let Some(node) = open.pop() {
+            for arc in network.outgoing(node).filter(|&arc| arc != own && problem.weight(period, arc).is_some()) {
+                let head = network.arcs()[arc].to;
+                match places[head] {
+                    Some(rejoined) if rejoined > place => return true,
+                    None if !std::mem::replace(&mut seen[head], true) => open.push(head),
+                    _ => {}
+                }
+            }
+        }
+    }
+    false
 }
 
 /// What each arc adds to the objective if the path of `period` takes it: the paper's w′, with the next period too.
@@ -45,19 +68,29 @@ fn modified_weights(problem: &Problem, paths: &[Path], period: u32) -> IdVec<Arc
     network.arcs().ids().map(modified).collect()
 }
 
-/// The shortest path, unless the source reaches a negative cycle.
-fn bellman_ford(problem: &Problem, weights: &IdVec<ArcId, Option<f64>>) -> Option<Path> {
-    let (network, (from, to)) = (problem.network(), problem.ends());
-    let graph = network.graph().filter_map(|_, _| Some(()), |_, &arc| weights[arc]);
-    let tree = petgraph::algo::bellman_ford(&graph, NodeIndex::new(from.index())).ok()?;
-    let entering = |node: robnet_graph::NodeId| {
-        let tail = tree.predecessors[node.index()]?;
-        let parallel = network.incoming(node).filter(|&arc| network.arcs()[arc].from.index() == tail.index());
-        parallel.filter_map(|arc| Some((weights[arc]?, arc))).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
-    };
-    let mut arcs: Vec<ArcId> = std::iter::successors(entering(to), |&arc| entering(network.arcs()[arc].from))
-        .take(network.nodes().len())
-        .collect();
-    arcs.reverse();
-    Some(Path::new(arcs)).filter(|path| path.joins(network, from, to))
+/// The shortest path, unless the source reaches a negative cycle or the stop comes first.
+fn bellman_ford(problem: &Problem, weights: &IdVec<ArcId, Option<f64>>, stop: &Stop) -> Option<Path> {
+    let (network, (from, to), count) = (problem.network(), problem.ends(), problem.network().nodes().len());
+    let mut distances = IdVec::<NodeId, f64>::filled(count, f64::INFINITY);
+    let mut entering = IdVec::<NodeId, Option<ArcId>>::filled(count, None);
+    distances[from] = 0.0;
+    for _ in (0..count).take_while(|_| !stop.is_due()) {
+        let mut improved = None;
+        for (id, arc, weight) in network.arcs().entries().filter_map(|(id, arc)| Some((id, arc, weights[id]?))) {
+            if distances[arc.from] + weight < distances[arc.to] {
+                (distances[arc.to], entering[arc.to]) = (distances[arc.from] + weight, Some(id));
+                improved = Some(arc.to);
+            }
+        }
+        let back = std::iter::successors(entering[improved.unwrap_or(to)], |&arc| entering[network.arcs()[arc].from]);
+        let mut arcs: Vec<ArcId> = back.take(count).collect();
+        // A way back that never ends runs round a negative cycle, mostly long before the last round.
+        if arcs.len() == count {
+            break;
+        } else if improved.is_none() {
+            arcs.reverse();
+            return Some(Path::new(arcs));
+        }
+    }
+    None
 }

@@ -6,6 +6,7 @@ mod failure;
 mod guard;
 mod output;
 mod run;
+mod signals;
 mod table;
 
 use std::process::ExitCode;
@@ -42,8 +43,16 @@ enum Command {
     Completions(commands::support::Completions),
 }
 
+/// clap repeats a word that it refuses, and a shell's `*` can make that the name of any file.
+fn parse() -> Cli {
+    Cli::try_parse().unwrap_or_else(|error| {
+        let words = std::env::args_os().map(|word| output::plain(&word.to_string_lossy()));
+        Cli::try_parse_from(words).err().unwrap_or_else(|| clap::Error::new(error.kind())).exit()
+    })
+}
+
 fn main() -> ExitCode {
-    let ended = match Cli::parse().command {
+    let ended = match parse().command {
         Command::Design(args) => commands::design::run(&args),
         Command::Compare(args) => commands::compare::run(&args),
         Command::Weights(args) => commands::weights::run(&args),

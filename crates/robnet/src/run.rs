@@ -15,12 +15,9 @@ use robnet_report::{Report, ReportError};
 
 use crate::args::Solving;
 use crate::failure::Verdict;
-use crate::guard;
 pub use crate::guard::check_output;
-use crate::output::{self, number, percent};
-
-/// What a shell reports for a process that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
+use crate::output::{self, number, percent, plain};
+use crate::{guard, signals};
 
 pub struct Run<'a> {
     solving: &'a Solving,
@@ -63,16 +60,10 @@ impl<'a> Run<'a> {
         notes.into_iter().for_each(|note| self.assume(note));
     }
 
-    /// From here on a terminal shows progress, and Ctrl-C ends the search instead of the process.
+    /// From here on a terminal shows progress, and Ctrl-C or a signal ends the search instead of the process.
     pub fn begin_search(&self) {
-        let interrupted = self.interrupted.clone();
-        let handled = ctrlc::set_handler(move || {
-            if interrupted.swap(true, Ordering::Relaxed) {
-                std::process::exit(INTERRUPTED);
-            }
-        });
-        if let Err(error) = handled {
-            output::note(format_args!("Ctrl-C will not keep the best plan: {error}"));
+        if let Err(error) = signals::watch(&self.interrupted) {
+            output::note(format_args!("Ctrl-C or a signal may not keep the best plan: {error}"));
         }
         self.show("solving");
         self.spinner.enable_steady_tick(Duration::from_millis(200));
@@ -85,7 +76,7 @@ impl<'a> Run<'a> {
     /// A function that does the same from any thread.
     pub fn activity(&self) -> impl Fn(String) + Sync + use<> {
         let spinner = self.spinner.clone();
-        move |activity| spinner.set_message(activity)
+        move |activity| spinner.set_message(plain(&activity))
     }
 
     /// The settings of a solve that shows no progress.

@@ -7,6 +7,7 @@ use petgraph::graph::EdgeReference;
 use petgraph::visit::EdgeRef;
 use robnet_lp::Stop;
 
+use super::Proof;
 use super::lagrange::{Flow, Relaxation, State};
 use super::layers::Hop;
 use super::pair::{Found, Pair};
@@ -20,7 +21,9 @@ const ROOT_STEPS: usize = 3;
 
 /// `least` is a bound that is known already, and `multipliers` are those to start from.
 pub(crate) fn run(pair: &Pair, least: f64, multipliers: Vec<f64>, stop: &Stop) -> Result<Found> {
-    let (mut relaxation, mut root) = Relaxation::new(pair)?;
+    let Some((mut relaxation, mut root)) = Relaxation::new(pair, stop)? else {
+        return Ok(Found { paths: None, bound: least, proof: Proof::Suurballe });
+    };
     root.multipliers = multipliers;
     let (least, mut closed) = shrink(&mut relaxation, &mut root, least, stop);
     let mut open = vec![(least, root)];
@@ -32,7 +35,7 @@ pub(crate) fn run(pair: &Pair, least: f64, multipliers: Vec<f64>, stop: &Stop) -
         let Some(flow) = relaxation.evaluate(&state) else { continue };
         let flow = relaxation.ascend(&mut state, flow, STEPS, stop);
         let bound = flow.bound.max(inherited);
-        if relaxation.closes(bound) {
+        if relaxation.closes(bound) || stop.is_due() {
             closed = closed.min(bound);
             continue;
         }
@@ -45,18 +48,18 @@ pub(crate) fn run(pair: &Pair, least: f64, multipliers: Vec<f64>, stop: &Stop) -
         }
     }
     let bound = closed.min(relaxation.upper);
-    Ok(relaxation.found(bound))
+    Ok(relaxation.found(bound, Proof::Search))
 }
 
 /// Takes the dear arcs out of the graph for as long as that pays, since every later step then costs less.
 /// It returns a bound for what is left, and one for the paths over the other arcs.
 ///
-/// Its first round ignores the stop, since that mostly gives a plan.
+/// On all but huge graphs its first round ignores the stop, since that mostly gives a plan.
 fn shrink(relaxation: &mut Relaxation, root: &mut State, mut least: f64, stop: &Stop) -> (f64, f64) {
     let (mut closed, mut steps) = (f64::INFINITY, 0);
     loop {
         let Some(flow) = relaxation.evaluate(root) else { return (f64::INFINITY, closed) };
-        relaxation.repair(root, &flow);
+        relaxation.repair(root, &flow, stop);
         let flow = relaxation.ascend(root, flow, steps, stop);
         least = least.max(flow.bound);
         if relaxation.closes(least) || stop.is_due() {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use robnet_graph::{Demand, DemandId, IdVec, Path};
+use robnet_graph::{Demand, DemandId, IdVec, LinkId, Path};
 use thiserror::Error;
 
 use super::{Disjointness, Problem};
@@ -22,6 +22,8 @@ pub enum Fault {
     SharedLink { demand: String, link: String },
     #[error("demand {demand:?} passes node {node:?} twice")]
     SharedNode { demand: String, node: String },
+    #[error("demand {demand:?} uses both {link:?} and {twin:?}, which are the two directions of one cable")]
+    SharedCable { demand: String, link: String, twin: String },
 }
 
 /// What the checker found.
@@ -44,18 +46,20 @@ impl Report {
 
 /// Checks that each demand has K disjoint paths within its limits, and adds up their cost. It does not judge optimality.
 pub fn check(problem: &Problem, paths: &IdVec<DemandId, Vec<Path>>) -> Report {
-    let network = problem.network();
+    let (network, twins) = (problem.network(), problem.network().twins());
     let own = |id| paths.get(id).map_or(&[][..], Vec::as_slice);
-    let faults = problem.demands().entries().filter_map(|(id, demand)| fault(problem, demand, own(id))).collect();
+    let faults =
+        problem.demands().entries().filter_map(|(id, demand)| fault(problem, &twins, demand, own(id))).collect();
     let used: BTreeSet<_> =
         paths.iter().flatten().flat_map(Path::arcs).filter_map(|&arc| Some(network.arcs().get(arc)?.link)).collect();
     Report { faults, cost: used.into_iter().fold(0.0, |total, link| total + network.links()[link].cost) }
 }
 
-fn fault(problem: &Problem, wanted: &Demand, paths: &[Path]) -> Option<Fault> {
+fn fault(problem: &Problem, twins: &IdVec<LinkId, Option<LinkId>>, wanted: &Demand, paths: &[Path]) -> Option<Fault> {
     let (network, demand) = (problem.network(), wanted.name.clone());
-    if paths.len() != problem.k() {
-        return Some(Fault::Count { demand, found: paths.len(), k: problem.k() });
+    let k = if wanted.from == wanted.to { 0 } else { problem.k() };
+    if paths.len() != k {
+        return Some(Fault::Count { demand, found: paths.len(), k });
     }
     let (mut links, mut nodes) = (BTreeSet::new(), BTreeSet::new());
     for path in paths {
@@ -73,6 +77,9 @@ fn fault(problem: &Problem, wanted: &Demand, paths: &[Path]) -> Option<Fault> {
             let Some(arc) = arc else { return Some(Fault::Broken { demand }) };
             if !links.insert(arc.link) {
                 return Some(Fault::SharedLink { demand, link: network.links()[arc.link].name.clone() });
+            } else if let Some(twin) = twins[arc.link].filter(|twin| links.contains(twin)) {
+                let [link, twin] = [arc.link, twin].map(|link| network.links()[link].name.clone());
+                return Some(Fault::SharedCable { demand, link, twin });
             } else if problem.disjointness() == Disjointness::Nodes && arc.to != wanted.to && !nodes.insert(arc.to) {
                 return Some(Fault::SharedNode { demand, node: network.nodes()[arc.to].name.clone() });
             }

@@ -3,16 +3,27 @@
 //! A local search gives the plan. The proof is a MILP that holds only the demands which its earlier solutions
 //! failed to serve, at first with fractional flows. Each of its optima is a bound, and is repaired into a plan.
 
+use std::collections::BTreeSet;
+
 use rand::rngs::SmallRng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use robnet_graph::{DemandId, IdVec, NodeId, Path};
 use robnet_lp::{Outcome as LpOutcome, Stop, sum};
 
-use super::milp::Formulation;
+use super::formulation::{Formulation, check_size};
+use super::milp::{MOST_VARIABLES, Tightened, lp_options};
+use super::outcome::Progress;
 use super::pair::{Costs, Pair};
 use super::problem::Result;
-use super::{OPTIMALITY_GAP, Options, Outcome, Plan, Problem};
+use super::{Options, Plan, Problem, Proof};
+
+/// The local search gets this share of the time that is left, and so does each relaxation of the MILP.
+const SEARCH_SHARE: f64 = 0.3;
+const RELAXATION_SHARE: f64 = 0.5;
+
+/// An interior-point method's optimum may lie this share above the true one.
+const RELAXATION_ERROR: f64 = 1e-7;
 
 /// The local search ends after this many trials per link without a better plan.
 const PATIENCE: usize = 6;
@@ -30,65 +41,88 @@ enum Presence {
     Whole,
 }
 
-struct Designer<'a> {
+struct Designer<'a, 'p> {
     problem: &'a Problem,
     options: &'a Options,
-    best: Plan,
+    progress: &'p mut Progress<'a>,
     random: SmallRng,
 }
 
-pub(crate) fn run(problem: &Problem, start: Plan, mut bound: f64, options: &Options) -> Result<Outcome> {
-    let mut designer = Designer { problem, options, best: start, random: SmallRng::seed_from_u64(options.seed) };
-    let part = |share: f64| {
-        options.stop.remaining().map_or(options.stop.clone(), |left| options.stop.clone().or_after(left.mul_f64(share)))
-    };
-    designer.improve(designer.best.clone(), &part(0.3))?;
-    let mut presence = IdVec::filled(problem.demands().len(), Presence::Absent);
-    while bound < designer.best.cost * (1.0 - OPTIMALITY_GAP / 2.0) && !options.stop.is_due() {
-        let master = designer.master(&presence)?;
-        // A search that the deadline cuts short may have no bound to show.
-        if options.stop.remaining().is_some() {
-            let relaxed = master.model.relaxation().solve(&robnet_lp::Options::new().with_stop(part(0.5)));
-            bound = bound.max(
-                relaxed.ok().and_then(LpOutcome::into_solution).and_then(|solution| solution.bound()).unwrap_or(0.0),
-            );
-        }
-        let solved = master
-            .model
-            .solve(&robnet_lp::Options::new().with_solver(options.solver).with_stop(options.stop.clone()))?;
-        let Some(solution) = solved.into_solution() else { break };
-        bound = bound.max(solution.bound().unwrap_or(0.0));
-        let purchase = master.purchase(&solution);
-        if !designer.add_unserved(&purchase, &mut presence)? {
-            break;
-        }
+/// Improves the plan of `progress`, if it has one, and its bound. A step that fails leaves both, and a note.
+pub(crate) fn run<'a>(progress: &mut Progress<'a>, options: &'a Options) {
+    let Some(start) = progress.best.clone() else { return };
+    let random = SmallRng::seed_from_u64(options.seed);
+    let mut designer = Designer { problem: progress.problem, options, progress, random };
+    let searched = designer.improve(start, &options.stop.share(SEARCH_SHARE));
+    let proven = designer.prove();
+    progress.notes.extend(searched.err().map(|error| format!("the local search ended early: {error}")));
+    if !progress.is_closed() && (proven.is_err() || !options.stop.is_due()) {
+        let cause = proven.map_or_else(|error| error.to_string(), |()| "the MILP ended without a proof".into());
+        progress.notes.push(format!("the plan is the best so far, and is not proven optimal: {cause}"));
     }
-    Ok(Outcome::of(designer.best, bound))
 }
 
-impl<'a> Designer<'a> {
-    fn master(&self, presence: &IdVec<DemandId, Presence>) -> Result<Formulation<'a>> {
-        let (problem, network) = (self.problem, self.problem.network());
-        let mut master = Formulation::of_links(problem);
-        let is_end = |node: &NodeId| problem.demands().iter().any(|demand| [demand.from, demand.to].contains(node));
-        for node in network.nodes().ids().filter(is_end) {
-            let around = network.links().entries().filter(|(_, link)| (link.from == node) != (link.to == node));
-            master.model.row("", sum(around.map(|(id, _)| &master.bought[id])).ge(problem.k() as f64));
+impl<'a> Designer<'a, '_> {
+    fn prove(&mut self) -> Result<()> {
+        let stop = &self.options.stop;
+        let mut presence = IdVec::filled(self.problem.demands().len(), Presence::Absent);
+        while !self.progress.is_closed() && !stop.is_due() {
+            let tightened = Tightened::new(self.problem, self.progress.upper());
+            let Some(master) = self.master(&tightened.costs, &presence)? else { break };
+            // A search that the deadline cuts short may have no bound to show. If this fails, the search still runs.
+            if stop.remaining().is_some() {
+                let relaxed = master.model.relaxation().solve(&lp_options(stop.share(RELAXATION_SHARE)));
+                let bound = relaxed.ok().and_then(LpOutcome::into_solution).and_then(|solution| solution.bound());
+                self.progress.raise(tightened.proves(bound) * (1.0 - RELAXATION_ERROR), Proof::Milp);
+            }
+            if stop.is_due() {
+                break;
+            }
+            let solved = master.model.solve(&lp_options(stop.clone()).with_solver(self.options.solver))?;
+            let Some(solution) = solved.into_solution() else { break };
+            self.progress.raise(tightened.proves(solution.bound()), Proof::Milp);
+            let has_grown = self.add_unserved(&master.purchase(&solution), &mut presence)?;
+            if !has_grown && !tightened.is_loose(self.progress.upper()) {
+                break;
+            }
         }
-        for (id, &presence) in presence.entries().filter(|entry| *entry.1 != Presence::Absent) {
-            master.add_demand(id, true, presence == Presence::Whole)?;
+        Ok(())
+    }
+
+    /// `None` if the stop comes first.
+    fn master<'c>(&self, costs: &'c Costs, presence: &IdVec<DemandId, Presence>) -> Result<Option<Formulation<'c>>>
+    where
+        'a: 'c,
+    {
+        let (problem, network, stop) = (self.problem, self.problem.network(), &self.options.stop);
+        let present = || presence.ids().filter(|&id| presence[id] != Presence::Absent);
+        check_size(problem, costs, present(), true, MOST_VARIABLES, stop)?;
+        let mut master = Formulation::of_links(problem, costs);
+        let ends: BTreeSet<NodeId> =
+            problem.routed().map(|id| &problem.demands()[id]).flat_map(|demand| [demand.from, demand.to]).collect();
+        for node in ends {
+            let arcs = network.outgoing(node).chain(network.incoming(node)).map(|arc| network.arcs()[arc]);
+            let around: BTreeSet<_> = arcs.filter(|arc| arc.from != arc.to).map(|arc| arc.link).collect();
+            master.model.row("", sum(around.into_iter().map(|link| &master.bought[link])).ge(problem.k() as f64));
         }
-        Ok(master)
+        for id in present() {
+            if master.add_demand(id, true, presence[id] == Presence::Whole, stop)?.is_none() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(master))
     }
 
     /// Completes `purchase` to a plan, and gives the demands that it serves worst more say in the master.
     /// Tells whether there were any.
     fn add_unserved(&mut self, purchase: &Costs, presence: &mut IdVec<DemandId, Presence>) -> Result<bool> {
         let (problem, stop) = (self.problem, &self.options.stop);
-        let extra: Costs =
-            purchase.iter().zip(problem.network().links()).map(|(paid, link)| paid.min(link.cost)).collect();
-        let (mut paths, mut unserved) = (self.best.paths.clone(), Vec::new());
-        for id in problem.demands().ids() {
+        let extra: Costs = purchase.iter().zip(&problem.costs).map(|(paid, &cost)| paid.min(cost)).collect();
+        let (mut paths, mut unserved) = (IdVec::filled(problem.demands().len(), Vec::new()), Vec::new());
+        for id in problem.routed() {
+            if stop.is_due() {
+                return Ok(false);
+            }
             let pair = Pair::new(problem, id, &extra);
             let Some(found) = pair.solve(stop)?.paths else { return Ok(false) };
             unserved.extend(
@@ -96,10 +130,7 @@ impl<'a> Designer<'a> {
             );
             paths[id] = found;
         }
-        let completed = problem.plan(paths);
-        if completed.cost < self.best.cost {
-            self.best = completed;
-        }
+        self.progress.offer(problem.plan(paths));
         unserved.sort_by(|a, b| b.0.total_cmp(&a.0));
         // Whole flows are dear to solve for, so they come only when no other demand is left to add.
         let absent = unserved.iter().any(|entry| presence[entry.1] == Presence::Absent);
@@ -114,8 +145,8 @@ impl<'a> Designer<'a> {
     /// Gives up a few links at a time, and routes their demands again over what the others have bought.
     fn improve(&mut self, mut current: Plan, stop: &Stop) -> Result<()> {
         let (problem, network) = (self.problem, self.problem.network());
-        let mut fruitless = 0;
-        while fruitless < PATIENCE * self.best.links.len() && !stop.is_due() {
+        let (mut fruitless, mut patience) = (0, PATIENCE * current.links.len());
+        while fruitless < patience && !stop.is_due() {
             fruitless += 1;
             let count = self.random.random_range(1..=3);
             let dropped: Vec<_> = current.links.choose_multiple(&mut self.random, count).copied().collect();
@@ -127,11 +158,10 @@ impl<'a> Designer<'a> {
                 .ids()
                 .partition(|&id| links_of(&current.paths[id]).iter().any(|link| dropped.contains(link)));
             moved.shuffle(&mut self.random);
-            let mut costs: Costs =
-                network.links().iter().map(|link| link.cost * self.random.random_range(0.8..1.2)).collect();
+            let mut costs: Costs = problem.costs.iter().map(|cost| cost * self.random.random_range(0.8..1.2)).collect();
             dropped.iter().for_each(|&link| costs[link] *= 3.0);
             let buy = |costs: &mut Costs, paths: &[Path]| {
-                links_of(paths).into_iter().for_each(|link| costs[link] = BOUGHT * network.links()[link].cost)
+                links_of(paths).into_iter().for_each(|link| costs[link] = BOUGHT * problem.costs[link])
             };
             kept.iter().for_each(|&id| buy(&mut costs, &current.paths[id]));
             let mut paths = current.paths.clone();
@@ -140,10 +170,10 @@ impl<'a> Designer<'a> {
                 buy(&mut costs, &paths[id]);
             }
             let trial = problem.plan(paths);
-            if trial.cost < self.best.cost {
-                (self.best, fruitless) = (trial.clone(), 0);
+            if self.progress.offer(trial.clone()) {
+                (fruitless, patience) = (0, PATIENCE * trial.links.len());
             }
-            if trial.cost <= self.best.cost * 1.02 {
+            if problem.units(&trial) <= self.progress.upper() * 1.02 {
                 current = trial;
             }
         }

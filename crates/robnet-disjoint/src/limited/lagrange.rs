@@ -5,10 +5,10 @@ use petgraph::visit::EdgeRef;
 use robnet_graph::Path;
 use robnet_lp::Stop;
 
-use super::OPTIMALITY_GAP;
-use super::layers::{Hop, Layers};
+use super::layers::{Hop, Layers, Outline};
 use super::pair::{Found, Pair};
 use super::problem::Result;
+use super::{OPTIMALITY_GAP, Proof};
 use crate::Paths;
 use crate::unit_flow::cheapest;
 
@@ -19,6 +19,9 @@ const STEPS: usize = 2_000;
 /// The step length halves after at least this many steps without a better bound, until it is this small.
 const PATIENCE: usize = 6;
 const SHORTEST_STEP: f64 = 1e-3;
+
+/// A bound is the difference of two sums that both hold the multipliers. This share of them covers its rounding.
+const CANCELLATION: f64 = 1e-13;
 
 /// One multiplier per claim, and the arcs that are ruled out.
 #[derive(Clone)]
@@ -41,6 +44,8 @@ pub(crate) struct Relaxation<'a> {
     pub best: Option<Vec<Path>>,
     /// The cost of the best paths, or else more than any paths cost.
     pub upper: f64,
+    /// The least cost above zero.
+    cheapest: f64,
     whole: bool,
 }
 
@@ -54,19 +59,20 @@ impl Flow {
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(pair: &'a Pair<'a>) -> Result<(Self, State)> {
-        let layers = Layers::new(pair, true)?;
-        let costs = || layers.graph.edge_weights().map(|hop| hop.cost);
-        let dearest = costs().fold(0.0, f64::max);
-        let upper = if dearest > 0.0 { dearest * (pair.k as f64 * pair.max_hops as f64 + 1.0) } else { 1.0 };
+    /// `None` if the stop comes before the layered graph is built.
+    pub fn new(pair: &'a Pair<'a>, stop: &Stop) -> Result<Option<(Self, State)>> {
+        let Some(layers) = Layers::new(pair, Outline::new(pair, true)?, stop) else { return Ok(None) };
+        let costs = || pair.costs.iter().copied().filter(|&cost| cost > 0.0 && cost.is_finite());
+        let (cheapest, dearest) = costs().reduce(f64::min).zip(costs().reduce(f64::max)).unwrap_or((1.0, 0.0));
+        let upper = (2.0 * dearest * pair.k as f64 * pair.max_hops as f64).max(cheapest);
         let whole = costs().all(|cost| cost.fract() == 0.0);
         let state = State { multipliers: vec![0.0; layers.claims], barred: vec![false; layers.graph.edge_count()] };
-        Ok((Self { pair, layers, best: None, upper, whole }, state))
+        Ok(Some((Self { pair, layers, best: None, upper, cheapest, whole }, state)))
     }
 
     /// What `bound` proves, given that whole costs have whole sums.
     fn rounded(&self, bound: f64) -> f64 {
-        if self.whole { (bound - 1e-9 * self.upper).ceil().max(bound) } else { bound }
+        if self.whole { (bound * (1.0 - 1e-9)).ceil().max(bound) } else { bound }
     }
 
     /// Whether nothing with this bound can beat the best paths.
@@ -74,9 +80,9 @@ impl<'a> Relaxation<'a> {
         self.rounded(bound) >= self.upper * (1.0 - OPTIMALITY_GAP / 2.0)
     }
 
-    pub fn found(self, bound: f64) -> Found {
+    pub fn found(self, bound: f64, proof: Proof) -> Found {
         let bound = if self.best.is_none() && self.closes(bound) { f64::INFINITY } else { self.rounded(bound) };
-        Found { paths: self.best, bound }
+        Found { paths: self.best, bound, proof }
     }
 
     fn route(&self, state: &State, k: usize, is_open: impl Fn(usize) -> bool) -> Option<Paths<EdgeIndex, f64>> {
@@ -102,7 +108,8 @@ impl<'a> Relaxation<'a> {
         if uses.iter().all(|&count| count <= 1) {
             self.offer(&paths.paths);
         }
-        Some(Flow { bound: paths.cost - state.multipliers.iter().sum::<f64>(), paths, uses })
+        let priced: f64 = state.multipliers.iter().sum();
+        Some(Flow { bound: paths.cost - priced * (1.0 + CANCELLATION), paths, uses })
     }
 
     fn offer(&mut self, walks: &[Vec<EdgeIndex>]) {
@@ -114,12 +121,15 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Keeps the paths of `flow` that fit together, and finds the others one by one.
-    pub fn repair(&mut self, state: &State, flow: &Flow) {
+    pub fn repair(&mut self, state: &State, flow: &Flow, stop: &Stop) {
         let (mut taken, mut walks) = (vec![false; self.layers.claims], Vec::new());
         let claim = |edge: &EdgeIndex| self.layers.graph[*edge].claim;
         let mut given = flow.paths.paths.iter();
         while walks.len() < self.pair.k {
             let kept = given.find(|walk| walk.iter().all(|edge| !taken[claim(edge)])).cloned();
+            if kept.is_none() && self.layers.outlasts(stop) {
+                return;
+            }
             let Some(walk) = kept.or_else(|| self.route(state, 1, |claim| !taken[claim])?.paths.pop()) else { return };
             walk.iter().for_each(|edge| taken[claim(edge)] = true);
             walks.push(walk);
@@ -131,7 +141,7 @@ impl<'a> Relaxation<'a> {
     /// it costs a path to avoid it.
     pub fn update(&mut self, state: &mut State, mut flow: Flow, stop: &Stop) -> Flow {
         for _ in (0..UPDATES).take_while(|_| !stop.is_due()) {
-            self.repair(state, &flow);
+            self.repair(state, &flow, stop);
             let Some(claim) = flow.conflict(state).filter(|_| !self.closes(flow.bound)) else { break };
             let length = |walk: &Vec<EdgeIndex>| {
                 walk.iter()
@@ -163,8 +173,8 @@ impl<'a> Relaxation<'a> {
             if self.closes(best.bound) || norm == 0.0 || length < SHORTEST_STEP || stop.is_due() {
                 break;
             }
-            // Without any paths the upper bound is far too high to aim at.
-            let target = if best.bound > 0.0 { self.upper.min(2.0 * best.bound) } else { self.upper };
+            // Without any paths, or with some over a penalty link, the upper bound is far too high to aim at.
+            let target = self.upper.min(2.0 * best.bound.max(self.cheapest));
             let step = length * (target - bound) / norm;
             trial
                 .multipliers
@@ -175,7 +185,7 @@ impl<'a> Relaxation<'a> {
             (uses, bound) = (flow.uses.clone(), flow.bound);
             fruitless += 1;
             if flow.bound > best.bound {
-                self.repair(&trial, &flow);
+                self.repair(&trial, &flow, stop);
                 state.multipliers.clone_from(&trial.multipliers);
                 (best, fruitless) = (flow, 0);
             } else if fruitless == patience {
@@ -188,9 +198,11 @@ impl<'a> Relaxation<'a> {
 
 /// The method by itself: the paper's updates, and subgradient steps where they stall.
 pub(crate) fn run(pair: &Pair, stop: &Stop) -> Result<Found> {
-    let (mut relaxation, mut state) = Relaxation::new(pair)?;
-    let Some(flow) = relaxation.evaluate(&state) else { return Ok(relaxation.found(f64::INFINITY)) };
+    let Some((mut relaxation, mut state)) = Relaxation::new(pair, stop)? else {
+        return Ok(Found { paths: None, bound: 0.0, proof: Proof::Prices });
+    };
+    let Some(flow) = relaxation.evaluate(&state) else { return Ok(relaxation.found(f64::INFINITY, Proof::Prices)) };
     let flow = relaxation.update(&mut state, flow, stop);
     let bound = relaxation.ascend(&mut state, flow, STEPS, stop).bound;
-    Ok(relaxation.found(bound))
+    Ok(relaxation.found(bound, Proof::Prices))
 }

@@ -1,17 +1,23 @@
 //! The layered graph of section 2, in which every path keeps the hop limit.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use robnet_graph::{ArcId, IdVec, NodeId};
+use robnet_lp::Stop;
 
 use super::DisjointError;
 use super::pair::Pair;
 use super::problem::Result;
 
-const MOST_ARCS: usize = 20_000_000;
+/// A search takes about 100 bytes per arc.
+pub(crate) const MOST_ARCS: usize = 20_000_000;
+
+/// A round of the search on this many arcs takes a fraction of a second, so it is made even after the stop.
+const FEW_ARCS: usize = 500_000;
 
 /// An arc of the network as the `hop`-th of a path, from 1.
 #[derive(Clone, Copy)]
@@ -33,7 +39,15 @@ pub(crate) struct Layers {
     pub tails: Vec<NodeIndex>,
 }
 
-impl Layers {
+/// Which copies of each arc a layered graph has, which tells its size before it is built.
+pub(crate) struct Outline {
+    /// The first layer that each node can be in.
+    early: IdVec<NodeId, Option<usize>>,
+    hops: Vec<(ArcId, Range<usize>)>,
+    pub arcs: usize,
+}
+
+impl Outline {
     /// If `pruned`, it has only the arcs that some walk within the hop limit can take.
     pub fn new(pair: &Pair, pruned: bool) -> Result<Self> {
         let (network, from, to) = (pair.network, pair.demand.from, pair.demand.to);
@@ -44,18 +58,36 @@ impl Layers {
                 network.nodes().ids().map(|node| Some(usize::from(node != end))).collect()
             }
         });
+        let hops_of = |arc: ArcId| {
+            let ends = network.arcs()[arc];
+            let (before, after) = early[ends.from].zip(late[ends.to])?;
+            let last = pair.max_hops.saturating_sub(after).min(if ends.from == from { 1 } else { usize::MAX });
+            Some((arc, before + 1..last + 1))
+        };
+        let mut hops = Vec::with_capacity(network.arcs().len());
+        hops.extend(network.arcs().ids().filter(|&arc| pair.admits(arc)).filter_map(hops_of));
+        match hops.iter().map(|(_, hops)| hops.len()).sum() {
+            arcs @ ..=MOST_ARCS => Ok(Self { early, hops, arcs }),
+            _ => Err(DisjointError::TooLarge { demand: pair.demand.name.clone(), limit: MOST_ARCS }),
+        }
+    }
+}
 
-        let mut graph = DiGraph::default();
+impl Layers {
+    /// `None` if the graph is large and the stop comes first.
+    pub fn new(pair: &Pair, Outline { early, hops, arcs }: Outline, stop: &Stop) -> Option<Self> {
+        let (network, from, to) = (pair.network, pair.demand.from, pair.demand.to);
+        let mut graph = DiGraph::with_capacity(0, arcs);
         let (source, sink) = (graph.add_node(()), graph.add_node(()));
         // Each node's copies, from the first layer that it can be in.
         let mut copies: IdVec<NodeId, Vec<NodeIndex>> = IdVec::filled(network.nodes().len(), Vec::new());
         copies[from].push(source);
-        for arc in network.arcs().ids().filter(|&arc| pair.admits(arc)) {
-            let ends = network.arcs()[arc];
-            let Some((before, after)) = early[ends.from].zip(late[ends.to]) else { continue };
-            let last = pair.max_hops.saturating_sub(after).min(if ends.from == from { 1 } else { usize::MAX });
-            let (cost, claim) = (pair.cost(arc), pair.claim(arc));
-            for hop in before + 1..=last {
+        for (arc, hops) in hops {
+            if arcs > FEW_ARCS && stop.is_due() {
+                return None;
+            }
+            let (ends, cost, claim) = (network.arcs()[arc], pair.cost(arc), pair.claim(arc));
+            for hop in hops {
                 let mut copy = |node: NodeId, layer: usize| {
                     let Some(first) = early[node].filter(|_| node != to) else { return sink };
                     while copies[node].len() <= layer - first {
@@ -66,11 +98,13 @@ impl Layers {
                 let (tail, head) = (copy(ends.from, hop - 1), copy(ends.to, hop));
                 graph.add_edge(tail, head, Hop { arc, hop, cost, claim });
             }
-            if graph.edge_count() > MOST_ARCS {
-                return Err(DisjointError::TooLarge { demand: pair.demand.name.clone(), limit: MOST_ARCS });
-            }
         }
-        Ok(Self::of(graph, source, sink, pair.claims()))
+        Some(Self::of(graph, source, sink, pair.claims()))
+    }
+
+    /// Whether the stop is due, and one more pass over this graph would overrun it.
+    pub fn outlasts(&self, stop: &Stop) -> bool {
+        self.graph.edge_count() > FEW_ARCS && stop.is_due()
     }
 
     fn of(graph: DiGraph<(), Hop>, source: NodeIndex, sink: NodeIndex, claims: usize) -> Self {

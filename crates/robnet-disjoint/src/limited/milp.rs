@@ -1,128 +1,114 @@
-//! The extended node-arc formulation (1) to (4), and its form for several demands.
+//! Handing a formulation to a back end, and the method that does so with all demands at once.
+//!
+//! A back end's tolerances are absolute, so it sees no cost below a small share of the dearest. Links that cost more
+//! than a whole plan are therefore barred, and the rest are scaled. If the answer is far cheaper than the dearest link
+//! that was left, the model is solved again without that link.
 
-use std::collections::BTreeMap;
+use robnet_graph::IdVec;
+use robnet_lp::{LpError, Outcome as LpOutcome, Stop};
 
-use robnet_graph::{DemandId, IdVec, LinkId, NodeId};
-use robnet_lp::{Expr, Model, Outcome as LpOutcome, Solution, Var, sum};
-
-use super::layers::Layers;
-use super::pair::{Costs, Pair};
+use super::alone::{self, Effort};
+use super::formulation::{Formulation, check_size};
+use super::outcome::Progress;
+use super::pair::Costs;
 use super::problem::Result;
-use super::{DisjointError, Options, Outcome, Problem};
+use super::{DisjointError, Method, Options, Outcome, Problem, Proof};
 
-/// Formulation (1) to (4), for another solver to read. Its [relaxation](Model::relaxation) is the paper's LP.
-///
-/// The destination has waiting arcs, and (4) holds per link. With several demands, a variable per link says
-/// whether it is bought, and takes the place of the 1 in (4).
-pub fn plain_model(problem: &Problem) -> std::result::Result<Model, DisjointError> {
-    Ok(Formulation::plain(problem)?.model)
+/// No back end gets a model of more variables: with its own copies, each takes about a kilobyte.
+pub(crate) const MOST_VARIABLES: usize = 2_000_000;
+
+/// The dearest link costs about this in the model: far above the tolerances, which are far above its rounding.
+const DEAREST: f64 = 4096.0;
+
+/// A back end's bound may be off by this share of the dearest cost.
+const BLUR: f64 = 1e-9;
+
+/// That does not matter to a bound of at least this share of the dearest cost.
+const SHARP: f64 = 1.0 / 64.0;
+
+/// The links' costs as a back end gets them.
+pub(crate) struct Tightened {
+    pub costs: Costs,
+    /// In the problem's unit.
+    dearest: f64,
+    factor: f64,
 }
 
-pub(crate) struct Formulation<'a> {
-    problem: &'a Problem,
-    costs: Costs,
-    pub model: Model,
-    /// Whether each link is used.
-    pub bought: IdVec<LinkId, Expr>,
-}
-
-impl<'a> Formulation<'a> {
-    /// The variables of the links, without any demand.
-    pub fn of_links(problem: &'a Problem) -> Self {
-        let mut model = Model::new();
-        let bought = problem.network().links().iter().map(|link| model.binary(("y", &link.name)).into()).collect();
-        Self::new(problem, model, bought)
+impl Tightened {
+    /// The costs for a search among plans of at most `upper` units.
+    pub fn new(problem: &Problem, upper: f64) -> Self {
+        let dearest = problem.costs.iter().copied().filter(|&cost| cost <= upper).fold(0.0, f64::max);
+        // A power of two rounds nothing.
+        let factor = if dearest > 0.0 { (DEAREST / dearest).log2().round().exp2() } else { 1.0 };
+        let costs = problem.costs.iter().map(|&cost| if cost <= upper { cost * factor } else { f64::INFINITY });
+        Self { costs: costs.collect(), dearest, factor }
     }
 
-    fn new(problem: &'a Problem, mut model: Model, bought: IdVec<LinkId, Expr>) -> Self {
-        let costs: Costs = problem.network().links().iter().map(|link| link.cost).collect();
-        // (1)
-        model.minimize(sum(bought.iter().zip(&costs).map(|(bought, &cost)| bought.clone() * cost)));
-        Self { problem, costs, model, bought }
+    /// What a back end's `bound` proves, in the problem's unit.
+    pub fn proves(&self, bound: Option<f64>) -> f64 {
+        let bound = bound.unwrap_or(0.0) / self.factor;
+        if bound >= SHARP * self.dearest { bound } else { bound - BLUR * self.dearest }
     }
 
-    fn plain(problem: &'a Problem) -> Result<Self> {
-        if problem.demands().len() == 1 {
-            let mut unpriced =
-                Self::new(problem, Model::new(), IdVec::filled(problem.network().links().len(), 1.0.into()));
-            let used = unpriced.add_demand(DemandId::new(0), false, true)?;
-            return Ok(Self::new(problem, unpriced.model, used));
-        }
-        let mut formulation = Self::of_links(problem);
-        problem.demands().ids().try_for_each(|id| formulation.add_demand(id, false, true).map(drop))?;
-        Ok(formulation)
-    }
-
-    /// Adds a demand's flow, and returns how much of it crosses each link.
-    pub fn add_demand(&mut self, id: DemandId, pruned: bool, whole: bool) -> Result<IdVec<LinkId, Expr>> {
-        let (network, model) = (self.problem.network(), &mut self.model);
-        let pair = Pair::new(self.problem, id, &self.costs);
-        let (name, k, last) = (&pair.demand.name, pair.k as f64, pair.max_hops);
-        let mut surplus =
-            BTreeMap::from([((0, pair.demand.from), Expr::from(k)), ((last, pair.demand.to), Expr::from(-k))]);
-        let mut carry = |hop: usize, from: NodeId, to: NodeId, flow: Var| {
-            *surplus.entry((hop - 1, from)).or_default() -= flow;
-            *surplus.entry((hop, to)).or_default() += flow;
-        };
-        let mut used = IdVec::<LinkId, Expr>::filled(network.links().len(), Expr::default());
-        let mut entering = BTreeMap::<NodeId, Expr>::new();
-        for hop in Layers::new(&pair, pruned)?.graph.edge_weights() {
-            let (arc, label) = (network.arcs()[hop.arc], ("U", name, network.arc_label(hop.arc), hop.hop));
-            // (3)
-            let flow = if whole { model.binary(label) } else { model.variable(label, 0.0..) };
-            carry(hop.hop, arc.from, arc.to, flow);
-            used[arc.link] += flow;
-            if hop.claim >= network.links().len() {
-                *entering.entry(arc.to).or_default() += flow;
-            }
-        }
-        for hop in 2..=last {
-            carry(hop, pair.demand.to, pair.demand.to, model.variable(("wait", name, hop), 0.0..=k));
-        }
-        // (2)
-        for ((layer, node), surplus) in surplus {
-            model.row(("conserve", name, &network.nodes()[node].name, layer), surplus.equals(0.0));
-        }
-        // (4)
-        for (link, used) in used.entries().filter(|(_, used)| !used.terms().is_empty()) {
-            model.row(("link_once", name, &network.links()[link].name), used.clone().le(&self.bought[link]));
-        }
-        for (node, entering) in entering {
-            model.row(("node_once", name, &network.nodes()[node].name), entering.le(1.0));
-        }
-        Ok(used)
-    }
-
-    /// Zero for each link that `solution` buys. The others are barred.
-    pub fn purchase(&self, solution: &Solution) -> Costs {
-        self.bought.iter().map(|bought| if solution.value(bought) > 0.5 { 0.0 } else { f64::INFINITY }).collect()
+    /// Whether a plan of `upper` units rules out further links.
+    pub fn is_loose(&self, upper: f64) -> bool {
+        self.dearest > upper
     }
 }
 
+/// Every coefficient of a row is 1 or −1 and the costs are scaled already, so the model goes in as it is.
+pub(crate) fn lp_options(stop: Stop) -> robnet_lp::Options {
+    let mut options = robnet_lp::Options::new().with_stop(stop);
+    options.scale = false;
+    options
+}
+
+/// Formulation (1) to (4). Where the back end leaves the question open before the stop, the default method takes over.
 pub(crate) fn run(problem: &Problem, options: &Options) -> Result<Outcome> {
-    let formulation = Formulation::plain(problem)?;
-    let outcome = formulation
-        .model
-        .solve(&robnet_lp::Options::new().with_solver(options.solver).with_stop(options.stop.clone()))?;
-    let infeasible = matches!(outcome, LpOutcome::Infeasible);
-    let solution = outcome.into_solution();
-    let bound = solution.as_ref().and_then(Solution::bound).unwrap_or(0.0);
-    if solution.is_none() && !infeasible {
-        return Ok(Outcome::Stopped { bound });
+    check_size(problem, &problem.costs, problem.routed(), false, MOST_VARIABLES, &options.stop)?;
+    let mut progress = Progress::new(problem, Proof::Milp);
+    if let Some(reason) = alone::run(&mut progress, &Effort::Glance, &options.stop)? {
+        return Ok(Outcome::Infeasible(reason));
     }
-    // The paths are those that the bought links hold. Without any, the search names a demand that cannot be served.
-    let costs = solution.map_or_else(
-        || Costs::filled(problem.network().links().len(), 0.0),
-        |solution| formulation.purchase(&solution),
-    );
-    let mut paths = IdVec::default();
-    for id in problem.demands().ids() {
-        let pair = Pair::new(problem, id, &costs);
-        match pair.solve(&robnet_lp::Stop::never())?.paths {
-            Some(found) => _ = paths.push(found),
-            None if infeasible => return Ok(Outcome::Infeasible(pair.too_few_hops(&options.stop))),
-            None => return Ok(Outcome::Stopped { bound }),
+    let cause = match solve_tightening(&mut progress, options) {
+        Ok(()) if progress.is_closed() || options.stop.is_due() => return Ok(Outcome::of(progress)),
+        Ok(()) => "the MILP ended without a proof".into(),
+        Err(DisjointError::Lp(error @ LpError::Failed { .. })) => error.to_string(),
+        Err(error) => return Err(error),
+    };
+    match super::solve(problem, &Options { method: Method::Auto, ..options.clone() })? {
+        Outcome::Optimal(solved) | Outcome::Feasible(solved) => {
+            progress.notes.push(format!("{cause}, so the default method took over"));
+            progress.notes.extend(solved.notes);
+            progress.raise(problem.unit.count(solved.bound), solved.proof);
+            progress.offer(solved.plan);
+        }
+        // The MILP cannot say which demand is at fault, or why.
+        infeasible @ Outcome::Infeasible(_) => return Ok(infeasible),
+        Outcome::Stopped { .. } => progress.notes.push(cause),
+    }
+    Ok(Outcome::of(progress))
+}
+
+fn solve_tightening(progress: &mut Progress, options: &Options) -> Result<()> {
+    let (problem, stop, first) = (progress.problem, &options.stop, progress.best.clone());
+    while problem.routed().next().is_some() {
+        let tightened = Tightened::new(problem, progress.upper());
+        let Some(formulation) = Formulation::plain(problem, &tightened.costs, stop)? else { break };
+        let outcome = formulation.model.solve(&lp_options(stop.clone()).with_solver(options.solver))?;
+        let is_complete = matches!(outcome, LpOutcome::Optimal(_));
+        let Some(solution) = outcome.into_solution() else { break };
+        let mut paths = IdVec::filled(problem.demands().len(), Vec::new());
+        if problem.routed().try_for_each(|id| formulation.paths(id, &solution).map(|own| paths[id] = own)).is_some() {
+            progress.offer(problem.plan(paths));
+        }
+        progress.raise(tightened.proves(solution.bound()), Proof::Milp);
+        if !is_complete || progress.is_closed() || !tightened.is_loose(progress.upper()) {
+            break;
         }
     }
-    Ok(Outcome::of(problem.plan(paths), bound))
+    if stop.is_due() && !progress.is_closed() && first.is_some() && progress.best == first {
+        progress.notes.push("the MILP found nothing better in time, so each demand has its own quick paths".into());
+    }
+    Ok(())
 }

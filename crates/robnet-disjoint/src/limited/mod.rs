@@ -1,8 +1,10 @@
 //! Disjoint paths under a hop limit.
 
+mod alone;
 mod branch;
 mod check;
 mod design;
+mod formulation;
 mod lagrange;
 mod layers;
 mod milp;
@@ -11,15 +13,18 @@ mod pair;
 mod problem;
 
 pub use check::{Fault, Report, check};
-pub use milp::plain_model;
-pub use outcome::{Infeasibility, OPTIMALITY_GAP, Outcome, Plan, Solved};
+pub use formulation::plain_model;
+pub use outcome::{Infeasibility, Outcome, Plan, Proof, Solved};
 pub use problem::{DisjointError, Disjointness, Problem};
+pub use robnet_core::OPTIMALITY_GAP;
 pub use robnet_graph as graph;
 pub use robnet_lp::{Solver, Stop};
 
-use robnet_graph::IdVec;
+use self::alone::Effort;
+use self::outcome::Progress;
 
-use self::pair::{Found, Pair};
+/// Of several demands, each by itself is solved exactly only within this share of the time.
+const ALONE_SHARE: f64 = 0.3;
 
 /// A way to find the paths.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,35 +65,23 @@ impl Options {
 ///
 /// The problem is NP-hard from four hops on, even for one demand. The paper conjectures that its LP is integral
 /// for K = 2, which is false, so the default method branches. At the stop it returns its best plan with a bound.
+/// So it does, with a note, if a back end fails.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DisjointError> {
-    let demands = problem.demands();
-    if options.method == Method::Lagrangean && demands.len() != 1 {
-        return Err(DisjointError::OneDemandOnly { demands: demands.len() });
+    let demands = problem.routed().count();
+    let effort = match options.method {
+        Method::Lagrangean if demands > 1 => return Err(DisjointError::OneDemandOnly { demands }),
+        Method::Lagrangean => Effort::Prices,
+        Method::Milp => return milp::run(problem, options),
+        Method::Auto => Effort::Exact { until: options.stop.share(if demands > 1 { ALONE_SHARE } else { 1.0 }) },
+    };
+    let mut progress = Progress::new(problem, Proof::Suurballe);
+    if let Some(reason) = alone::run(&mut progress, &effort, &options.stop)? {
+        return Ok(Outcome::Infeasible(reason));
     }
-    let costs = problem.network().links().iter().map(|link| link.cost).collect();
-    let (mut alone, mut bound) = (IdVec::default(), 0.0);
-    for id in demands.ids() {
-        let pair = Pair::new(problem, id, &costs);
-        let found = match pair.without_hop_limit() {
-            Err(cut) => return Ok(Outcome::Infeasible(cut)),
-            Ok(_) if options.method == Method::Milp => continue,
-            Ok(_) if options.method == Method::Lagrangean => lagrange::run(&pair, &options.stop)?,
-            Ok(free) => pair.within_hop_limit(free, &options.stop)?,
-        };
-        match found {
-            Found { paths: Some(paths), bound: own } => {
-                alone.push(paths);
-                bound = own.max(bound);
-            }
-            Found { bound, .. } if bound.is_infinite() => {
-                return Ok(Outcome::Infeasible(pair.too_few_hops(&options.stop)));
-            }
-            Found { bound: own, .. } => return Ok(Outcome::Stopped { bound: own.max(bound) }),
-        }
+    if demands > 1 {
+        design::run(&mut progress, options);
+    } else if options.method == Method::Lagrangean && !progress.is_closed() && !options.stop.is_due() {
+        progress.notes.push("the Lagrangean bound stays below the plan; the default method closes such a gap".into());
     }
-    match options.method {
-        Method::Milp => milp::run(problem, options),
-        _ if demands.len() <= 1 => Ok(Outcome::of(problem.plan(alone), bound)),
-        _ => design::run(problem, problem.plan(alone), bound, options),
-    }
+    Ok(Outcome::of(progress))
 }

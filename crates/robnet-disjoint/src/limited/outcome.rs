@@ -1,20 +1,50 @@
 //! What a solve ends with.
 
+use std::fmt;
+
+use robnet_core::Standing;
 use robnet_graph::{DemandId, IdVec, LinkId, NodeId, Path};
 
-/// A plan is optimal if its proven bound is within this share of its cost.
-pub const OPTIMALITY_GAP: f64 = 1e-6;
+use super::Problem;
 
 /// The paths, and the links that they need.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Plan {
-    /// K per demand.
+    /// K per demand, and none for one from a node to itself.
     pub paths: IdVec<DemandId, Vec<Path>>,
     /// The links that some path uses, in order.
     pub links: Vec<LinkId>,
     /// The sum of their costs.
     pub cost: f64,
+}
+
+/// Where a bound comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Proof {
+    /// The cheapest paths of any length.
+    Suurballe,
+    /// Lagrangean prices on what the paths may not share.
+    Prices,
+    /// Branch and bound on the bound of those prices.
+    Search,
+    /// Of several demands, the one that costs most by itself.
+    DearestDemand,
+    /// The MILP of all demands, or of some.
+    Milp,
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Suurballe => "Suurballe's algorithm",
+            Self::Prices => "Lagrangean prices",
+            Self::Search => "branch and bound on Lagrangean prices",
+            Self::DearestDemand => "the dearest demand by itself",
+            Self::Milp => "the MILP",
+        })
+    }
 }
 
 /// A plan and what is proven about it.
@@ -25,6 +55,10 @@ pub struct Solved {
     pub plan: Plan,
     /// No plan costs less.
     pub bound: f64,
+    /// The method that showed it.
+    pub proof: Proof,
+    /// For the user: defects, fallbacks, and why a plan is not proven optimal although time was left.
+    pub notes: Vec<String>,
 }
 
 /// Why a demand cannot have its paths.
@@ -69,14 +103,60 @@ pub enum Outcome {
     Stopped {
         /// No plan costs less.
         bound: f64,
+        /// The method that showed it.
+        proof: Proof,
     },
 }
 
+/// What a solve has so far.
+pub(crate) struct Progress<'a> {
+    pub problem: &'a Problem,
+    pub best: Option<Plan>,
+    /// In the problem's unit.
+    pub bound: f64,
+    pub proof: Proof,
+    pub notes: Vec<String>,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(problem: &'a Problem, proof: Proof) -> Self {
+        Self { problem, best: None, bound: 0.0, proof, notes: Vec::new() }
+    }
+
+    /// What the best plan costs, in units.
+    pub fn upper(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |plan| self.problem.units(plan))
+    }
+
+    /// Keeps `plan` if it is the best so far, and tells whether it is.
+    pub fn offer(&mut self, plan: Plan) -> bool {
+        let is_better = self.problem.units(&plan) < self.upper();
+        if is_better {
+            self.best = Some(plan);
+        }
+        is_better
+    }
+
+    pub fn raise(&mut self, bound: f64, proof: Proof) {
+        if bound > self.bound {
+            (self.bound, self.proof) = (bound, proof);
+        }
+    }
+
+    /// Whether nothing is left to search for. Half of the gap is kept for the way back from the unit.
+    pub fn is_closed(&self) -> bool {
+        self.bound >= self.upper() * (1.0 - robnet_core::OPTIMALITY_GAP / 2.0)
+    }
+}
+
 impl Outcome {
-    pub(crate) fn of(plan: Plan, bound: f64) -> Self {
-        let optimal = bound >= plan.cost * (1.0 - OPTIMALITY_GAP);
-        let solved = Solved { bound: bound.min(plan.cost), plan };
-        if optimal { Self::Optimal(solved) } else { Self::Feasible(solved) }
+    pub(crate) fn of(Progress { problem, best, bound, proof, mut notes }: Progress) -> Self {
+        let bound = problem.unit.bound(bound, best.as_ref().map(|plan| plan.cost));
+        let Some(plan) = best else { return Self::Stopped { bound, proof } };
+        let standing = Standing::of(plan.cost, bound);
+        notes.extend(standing.defect.map(|defect| defect.to_string()));
+        let solved = Solved { plan, bound: standing.bound, proof, notes };
+        if standing.is_optimal() { Self::Optimal(solved) } else { Self::Feasible(solved) }
     }
 
     /// The plan and its bound, if there is a plan.
@@ -85,5 +165,21 @@ impl Outcome {
             Self::Optimal(solved) | Self::Feasible(solved) => Some(solved),
             Self::Infeasible(_) | Self::Stopped { .. } => None,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use robnet_graph::{Demands, Network};
+
+    use super::*;
+
+    #[test]
+    fn a_bound_above_the_cost_is_reported_and_proves_nothing() {
+        let problem = Problem::new(Network::new(), Demands::new(), 1).unwrap();
+        let best = Some(Plan { paths: IdVec::default(), links: Vec::new(), cost: 2.0 });
+        let outcome = Outcome::of(Progress { best, bound: 3.0, ..Progress::new(&problem, Proof::Milp) });
+        let Outcome::Feasible(solved) = outcome else { panic!("{outcome:?}") };
+        assert!(solved.bound == 0.0 && solved.notes[0].contains("defect"));
     }
 }

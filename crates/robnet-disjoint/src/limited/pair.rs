@@ -5,7 +5,7 @@ use robnet_graph::{ArcId, Demand, DemandId, IdVec, LinkId, Network, NodeId, Path
 use robnet_lp::Stop;
 
 use super::problem::Result;
-use super::{Disjointness, Infeasibility, Problem, branch};
+use super::{Disjointness, Infeasibility, Problem, Proof, branch};
 use crate::unit_flow::cheapest;
 
 /// An infinite cost bars a link.
@@ -17,6 +17,7 @@ pub(crate) struct Pair<'a> {
     pub id: DemandId,
     pub demand: &'a Demand,
     pub costs: &'a Costs,
+    cables: &'a IdVec<LinkId, LinkId>,
     pub k: usize,
     /// No more than a path without a repeated node can have.
     pub max_hops: usize,
@@ -27,6 +28,14 @@ pub(crate) struct Pair<'a> {
 pub(crate) struct Found {
     pub paths: Option<Vec<Path>>,
     pub bound: f64,
+    pub proof: Proof,
+}
+
+impl Found {
+    /// Whether the stop came before any paths, and before the proof that there are none.
+    pub fn is_undecided(&self) -> bool {
+        self.paths.is_none() && self.bound.is_finite()
+    }
 }
 
 /// The cheapest paths of any length.
@@ -48,7 +57,8 @@ impl<'a> Pair<'a> {
         let (network, demand) = (problem.network(), &problem.demands()[id]);
         let max_hops =
             [problem.max_hops(), demand.max_hops].into_iter().flatten().fold(network.nodes().len() - 1, usize::min);
-        Self { network, id, demand, costs, k: problem.k(), max_hops, disjointness: problem.disjointness() }
+        let cables = &problem.cables;
+        Self { network, id, demand, costs, cables, k: problem.k(), max_hops, disjointness: problem.disjointness() }
     }
 
     pub fn cost(&self, arc: ArcId) -> f64 {
@@ -59,16 +69,16 @@ impl<'a> Pair<'a> {
         paths.iter().flat_map(Path::arcs).map(|&arc| self.cost(arc)).sum()
     }
 
-    /// How many things there are that only one path may use: the links, and then the nodes.
+    /// How many things there are that only one path may use: the cables, each by its first link, and then the nodes.
     pub fn claims(&self) -> usize {
         self.network.links().len() + self.network.nodes().len()
     }
 
-    /// What `arc` takes from the other paths: its link, or the node that it enters.
+    /// What `arc` takes from the other paths: its cable, or the node that it enters.
     pub fn claim(&self, arc: ArcId) -> usize {
         let ends = self.network.arcs()[arc];
         let claims_node = self.disjointness == Disjointness::Nodes && ends.to != self.demand.to;
-        if claims_node { self.node_claim(ends.to) } else { ends.link.index() }
+        if claims_node { self.node_claim(ends.to) } else { self.cables[ends.link].index() }
     }
 
     fn node_claim(&self, node: NodeId) -> usize {
@@ -113,7 +123,7 @@ impl<'a> Pair<'a> {
         }
         let arc_of = |passage: Passage| if let Passage::Arc(arc) = passage { Some(arc) } else { None };
         let cost = |passage: Passage| arc_of(passage).map_or(0.0, |arc| self.cost(arc));
-        // Taking back the flow on a link is never dearer than crossing it the other way, and wins a tie.
+        // Taking back the flow on a link is never dearer than crossing its cable the other way, and wins a tie.
         match cheapest(
             &graph,
             exit(self.demand.from),
@@ -150,14 +160,16 @@ impl<'a> Pair<'a> {
     pub fn within_hop_limit(&self, free: Unlimited, stop: &Stop) -> Result<Found> {
         let least = self.total(&free.paths);
         if free.paths.iter().all(|path| path.hops() <= self.max_hops) {
-            return Ok(Found { paths: Some(free.paths), bound: least });
+            return Ok(Found { paths: Some(free.paths), bound: least, proof: Proof::Suurballe });
         }
         branch::run(self, least, free.prices, stop)
     }
 
     pub fn solve(&self, stop: &Stop) -> Result<Found> {
         self.without_hop_limit()
-            .map_or(Ok(Found { paths: None, bound: f64::INFINITY }), |free| self.within_hop_limit(free, stop))
+            .map_or(Ok(Found { paths: None, bound: f64::INFINITY, proof: Proof::Suurballe }), |free| {
+                self.within_hop_limit(free, stop)
+            })
     }
 
     /// Shortens the longest path until that fails. The paths must exist, though not within this pair's limit.
@@ -168,6 +180,10 @@ impl<'a> Pair<'a> {
             Pair { costs: &unit, ..*self }.without_hop_limit().map_or(usize::MAX, |free| longest(free.paths));
         let mut least = true;
         while enough > self.max_hops + 1 {
+            if stop.is_due() {
+                least = false;
+                break;
+            }
             match (Pair { costs: &free, max_hops: enough - 1, ..*self }).solve(stop) {
                 Ok(Found { paths: Some(paths), .. }) => enough = longest(paths),
                 other => {

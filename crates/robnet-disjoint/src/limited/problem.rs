@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use robnet_graph::{DemandId, Demands, GraphError, IdVec, LinkId, Network, Path};
+use robnet_graph::{CostUnit, DemandId, Demands, GraphError, IdVec, LinkId, Network, Path};
 use robnet_lp::LpError;
 use thiserror::Error;
 
 use super::Plan;
+use super::pair::Costs;
 
 /// Bad input or a failed solver. Infeasibility is an [`Outcome`](crate::Outcome).
 #[derive(Clone, Debug, Error, PartialEq)]
@@ -17,12 +18,15 @@ pub enum DisjointError {
     NoPaths,
     #[error("the hop limit must be at least 1")]
     NoHops,
+    /// Never returned: such a demand needs no paths.
     #[error("demand {demand:?} starts and ends at node {node:?}")]
     EqualEnds { demand: String, node: String },
     #[error("the Lagrangean method takes one demand, but there are {demands}")]
     OneDemandOnly { demands: usize },
     #[error("the layered graph of demand {demand:?} has more than {limit} arcs")]
     TooLarge { demand: String, limit: usize },
+    #[error("the MILP would have more than {limit} variables")]
+    ModelTooLarge { limit: usize },
     #[error(transparent)]
     Graph(#[from] GraphError),
     #[error(transparent)]
@@ -35,16 +39,18 @@ pub(crate) type Result<T> = std::result::Result<T, DisjointError>;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Disjointness {
-    /// A link, in either direction.
+    /// A cable: a link in either direction, or a directed link and its [twin](Network::twins).
     #[default]
     Links,
-    /// A link, or any node but their ends.
+    /// A cable, or any node but their ends.
     Nodes,
 }
 
 /// Demands that each need `k` disjoint paths. A link's `cost` is paid once, however many demands use it.
+/// Twins are two links, so each is paid for if some path takes its direction.
 ///
-/// A demand's `max_hops` and `links` restrict its paths. Its value and its `paths` play no part.
+/// A demand's `max_hops` and `links` restrict its paths. Its value and its `paths` play no part. A demand from a node
+/// to itself needs no paths, and gets none.
 #[derive(Clone, Debug)]
 pub struct Problem {
     network: Network,
@@ -52,21 +58,25 @@ pub struct Problem {
     k: usize,
     max_hops: Option<usize>,
     disjointness: Disjointness,
+    /// The first link of each link's cable.
+    pub(crate) cables: IdVec<LinkId, LinkId>,
+    pub(crate) unit: CostUnit,
+    /// The links' costs in that unit. Every search and every bound counts in it, until the outcome.
+    pub(crate) costs: Costs,
 }
 
 impl Problem {
     /// The problem of link-disjoint paths without a common hop limit.
     pub fn new(network: Network, demands: Demands, k: usize) -> std::result::Result<Self, DisjointError> {
         let demands = Demands::from_list(&network, demands.iter().cloned())?;
-        if let Some(demand) = demands.iter().find(|demand| demand.from == demand.to) {
-            return Err(DisjointError::EqualEnds {
-                demand: demand.name.clone(),
-                node: network.nodes()[demand.from].name.clone(),
-            });
-        } else if k == 0 {
+        if k == 0 {
             return Err(DisjointError::NoPaths);
         }
-        Ok(Self { network, demands, k, max_hops: None, disjointness: Disjointness::Links })
+        let cables = network.twins().entries().map(|(id, twin)| twin.map_or(id, |twin| twin.min(id))).collect();
+        let costs = network.links().iter().map(|link| link.cost);
+        let unit = CostUnit::of(costs.clone());
+        let costs = costs.map(|cost| unit.count(cost)).collect();
+        Ok(Self { network, demands, k, max_hops: None, disjointness: Disjointness::Links, cables, unit, costs })
     }
 
     /// The same problem, in which no path has more than `max_hops` links.
@@ -102,6 +112,16 @@ impl Problem {
     /// What paths may not share.
     pub fn disjointness(&self) -> Disjointness {
         self.disjointness
+    }
+
+    /// The demands that need paths.
+    pub(crate) fn routed(&self) -> impl Iterator<Item = DemandId> + '_ {
+        self.demands.entries().filter(|(_, demand)| demand.from != demand.to).map(|(id, _)| id)
+    }
+
+    /// What `plan` costs, in units.
+    pub(crate) fn units(&self, plan: &Plan) -> f64 {
+        plan.links.iter().fold(0.0, |total, &link| total + self.costs[link])
     }
 
     pub(crate) fn plan(&self, paths: IdVec<DemandId, Vec<Path>>) -> Plan {

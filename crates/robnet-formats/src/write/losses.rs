@@ -10,10 +10,14 @@ use crate::{Instance, ReadOptions};
 pub(super) fn notes(instance: &Instance, format: InstanceFormat, text: &str) -> Result<Vec<String>> {
     let options = ReadOptions { restrict: true, ..ReadOptions::new() };
     let read = match format {
-        InstanceFormat::Demands => {
-            crate::instance::demands_apart(text.as_bytes(), &instance.network, &options, &mut Vec::new())
-                .map(|demands| Instance { demands, uncertainty: None, ..instance.clone() })
-        }
+        InstanceFormat::Demands => crate::instance::demands_apart(
+            text.as_bytes(),
+            &instance.network,
+            &Default::default(),
+            &options,
+            &mut Vec::new(),
+        )
+        .map(|demands| Instance { demands, uncertainty: None, ..instance.clone() }),
         _ => Instance::parse(text.as_bytes(), &options).map(|read| read.value),
     };
     let read =

@@ -18,8 +18,11 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &MigrateAns
         number(*cost),
         counted(periods.len(), "period")
     );
-    for (label, baseline) in [("Never move", answer.never_move), ("Always shortest", answer.always_shortest)] {
-        report.facts.push((label, baseline.map_or_else(|| "impossible".into(), number)));
+    for (label, baseline, lack) in [
+        ("Never move", answer.never_move, "impossible"),
+        ("Always shortest", answer.always_shortest, "not found in time"),
+    ] {
+        report.facts.push((label, baseline.map_or_else(|| lack.into(), number)));
     }
 
     let mut table = Table::new("Periods", ["period", "weight", "install", "uninstall", "path"]);

@@ -1,6 +1,6 @@
 //! One pair of nodes in place of a file's demands.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use robnet_formats::{Instance, node_named};
 use robnet_graph::{Demand, Demands};
 
@@ -26,6 +26,7 @@ impl Ends {
             node_named(network, to).context("--to")?,
             1.0,
         );
+        ensure!(demand.from != demand.to, "--from and --to both name node {from:?}");
         instance.demands = Demands::from_list(network, [demand])?;
         Ok(())
     }

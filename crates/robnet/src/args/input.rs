@@ -28,7 +28,7 @@ pub struct Input {
     default_capacity: Option<f64>,
     #[command(flatten)]
     pub tables: Tables,
-    /// The mode of every link, in place of the file's
+    /// The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
     #[arg(long, value_name = "MODE", help_heading = "Input")]
     links: Option<Mode>,
     /// Apply SNDlib's hop limits and admissible paths

@@ -8,8 +8,8 @@ use robnet_formats::InstanceFormat;
 
 use crate::args::Input;
 use crate::failure::Verdict;
+use crate::guard::check_output;
 use crate::output;
-use crate::run::check_output;
 
 /// Write a network in another format, and say what that cannot hold
 #[derive(clap::Args)]
@@ -62,7 +62,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
     }
     match &args.output {
         Some(path) => robnet_formats::save(path, &written.value)?,
-        None => output::print(&written.value)?,
+        None => output::print_file(&written.value)?,
     }
     Ok(Verdict::Good)
 }

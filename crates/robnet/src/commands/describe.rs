@@ -2,11 +2,12 @@
 
 use robnet_design::{Objective, Proof, Routing, Uncertainty};
 use robnet_formats::{Instance, PlanFile, Status};
-use robnet_graph::{Network, NodeId, Path, ResourceId};
+use robnet_graph::{Network, ResourceId};
+use robnet_report::text::bound;
+pub use robnet_report::text::path;
 
-use crate::output::{counted, number, percent};
+use crate::output::{counted, number};
 use crate::table::Table;
-use robnet_core::gap;
 
 /// How many reasons a summary lists; the JSON has them all.
 const LISTED_REASONS: usize = 10;
@@ -66,11 +67,6 @@ pub fn resource_object(network: &Network, resource: ResourceId) -> serde_json::V
     serde_json::json!({"link": network.links()[arc.link].name, "from": from, "to": to})
 }
 
-/// The nodes of `path`, which starts at `from`.
-pub fn path(network: &Network, from: NodeId, path: &Path) -> String {
-    path.nodes(network, from).map(|node| network.nodes()[node].name.as_str()).collect::<Vec<_>>().join(" > ")
-}
-
 /// The fault of a plan that states `what` otherwise than the checker found.
 pub fn misstated(what: &str, stated: f64, found: f64) -> Option<String> {
     ((stated - found).abs() > 1e-9 * found)
@@ -88,14 +84,7 @@ pub fn result(facts: &mut Table, plan: &PlanFile, label: &str) {
     reasons(facts, "reason", &plan.reasons);
     if let Some(objective) = plan.objective() {
         facts.fact(label, number(objective));
-        if let Some(bound) = plan.bound {
-            let source = match &plan.bound_method {
-                _ if plan.bound_verified => ", verified".into(),
-                Some(method) => format!(", from {method}"),
-                None => String::new(),
-            };
-            facts.fact("bound", format_args!("{} (gap {}){source}", number(bound), percent(gap(objective, bound))));
-        }
+        bound(plan).into_iter().for_each(|bound| facts.fact("bound", bound));
     }
 }
 

@@ -36,7 +36,7 @@ pub struct Args {
     /// A demand's paths share no node but their ends
     #[arg(long, help_heading = "Problem")]
     node_disjoint: bool,
-    /// The price of each link
+    /// The price of each link; each direction of a cable that is listed twice has its own
     #[arg(long, default_value = "file", help_heading = "Problem")]
     cost: Cost,
     /// How to find the paths
@@ -79,6 +79,11 @@ pub fn run(args: &Args) -> Result<Verdict> {
     (options.solver, options.stop, options.seed) = (settings.solver, settings.stop, settings.seed);
     let outcome = robnet_disjoint::solve(&problem, &options)?;
     answer.plan = outcome.solved().map(|solved| (solved.plan.paths.clone(), solved.plan.cost));
+    run.assume_all(outcome.solved().map(|solved| solved.notes.clone()).unwrap_or_default());
+    let proof = match &outcome {
+        Outcome::Stopped { proof, .. } => Some(*proof),
+        outcome => outcome.solved().map(|solved| solved.proof),
+    };
     let (status, bound, reasons) = match &outcome {
         Outcome::Optimal(solved) => (Status::Optimal, Some(solved.bound), faults(&problem, &answer)),
         Outcome::Feasible(solved) => (Status::Feasible, Some(solved.bound), faults(&problem, &answer)),
@@ -90,6 +95,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
     };
     let mut plan = PlanFile::new(status, instance, Answer::Disjoint(answer.clone()));
     (plan.bound, plan.verified, plan.reasons) = (bound, reasons.is_empty(), reasons);
+    plan.bound_method = proof.map(|proof| proof.to_string());
     run.finish(plan, |plan| summary(plan, &answer))
 }
 
@@ -99,6 +105,16 @@ fn prepare(args: &Args, instance: &mut Instance, answer: &DisjointAnswer, run: &
     instance.network = args.cost.apply(&instance.network)?;
     if instance.demands.iter().any(|demand| demand.paths.is_some()) {
         run.assume("the demands' given paths are left unused");
+    }
+    let idle = instance.demands.iter().filter(|demand| demand.from == demand.to).count();
+    if idle > 0 {
+        run.assume(format!(
+            "a demand from a node to itself needs no paths, which holds for {}",
+            counted(idle, "demand")
+        ));
+    }
+    if instance.demands.len() - idle > 1 && instance.network.twins().iter().any(Option::is_some) {
+        run.assume("each direction of a cable that is listed twice is paid for by itself; --links duplex pays once");
     }
     problem_of(instance, answer)
 }

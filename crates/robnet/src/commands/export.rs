@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use robnet_lp::{LpError, Model};
 
-use crate::run::check_output;
+use crate::guard::check_output;
 
 pub type ModelWriter = fn(&Model) -> Result<String, LpError>;
 

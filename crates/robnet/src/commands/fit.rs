@@ -10,8 +10,8 @@ use serde_json::json;
 use super::describe;
 use crate::args::{Input, amount};
 use crate::failure::Verdict;
+use crate::guard::check_output;
 use crate::output::{self, counted, number, percent};
-use crate::run::check_output;
 use crate::table::Table;
 
 /// Fit a traffic set to measured matrices, and write an instance with it
@@ -71,6 +71,13 @@ pub fn run(args: &Args) -> Result<Verdict> {
     read.notes.iter().for_each(output::note);
     let mut instance = read.value;
     let mut history = args.input.measured(&args.traffic, &mut instance, output::note)?;
+    // Its swings would use up a budget that is meant for the traffic on the links.
+    let idle: Vec<_> =
+        instance.demands.entries().filter(|(_, demand)| demand.from == demand.to).map(|entry| entry.0).collect();
+    if history.iter().any(|matrix| idle.iter().any(|&id| matrix.traffic[id] > 0.0)) {
+        output::note("demands from a node to itself load nothing, so they are fitted as zero");
+        history.iter_mut().for_each(|matrix| idle.iter().for_each(|&id| matrix.traffic[id] = 0.0));
+    }
     ensure!(
         history.iter().flat_map(|matrix| &matrix.traffic).any(|&volume| volume > 0.0),
         "--traffic: the matrices hold no traffic"

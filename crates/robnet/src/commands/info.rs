@@ -86,6 +86,7 @@ fn facts(instance: &Instance, unroutable: &[&str]) -> Table {
     let link_counts = [
         (links(&|link| link.mode == LinkMode::Duplex), "duplex"),
         (links(&|link| link.mode == LinkMode::Directed), "directed"),
+        (network.twins().iter().flatten().count(), "with a twin in the other direction"),
         (links(&|link| link.mode == LinkMode::Shared), "shared"),
         (network.links().len() - network.links().iter().map(ends).collect::<HashSet<_>>().len(), "parallel to another"),
         (links(&|link| link.from == link.to), "from a node to itself"),
@@ -99,6 +100,7 @@ fn facts(instance: &Instance, unroutable: &[&str]) -> Table {
     let demand_counts = [
         (demands.len() - pairs.len(), "on the pair of another"),
         (demands.iter().filter(|demand| demand.value == 0.0).count(), "of value zero"),
+        (demands.iter().filter(|demand| demand.from == demand.to).count(), "from a node to itself"),
         (demands.iter().filter(|demand| demand.deviation.is_some()).count(), "with a deviation"),
         (demands.iter().filter(|demand| demand.is_restricted()).count(), "restricted"),
     ];

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use robnet_formats::PlanFile;
+use anyhow::{Context, Result, ensure};
+use robnet_formats::{Instance, Matrices, PlanFile, ReadOptions, check_writable, save};
 use robnet_report::Report;
 
 use crate::failure::Verdict;
+use crate::guard::check_output;
 use crate::output;
-use crate::run::check_output;
 
 /// Check a saved plan, and write it as one HTML page that works offline
 #[derive(clap::Args)]
@@ -27,25 +27,53 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Verdict> {
     let page = args.output.clone().unwrap_or_else(|| args.plan.with_extension("html"));
     check_output(&page, &[&args.plan])?;
-    let (report, verdict) = read(&args.plan)?;
-    robnet_formats::save(&page, &report.to_html())?;
-    output::note(format_args!("the report is {}", page.display()));
+    let (report, verdict, instance) = read(&args.plan)?;
+    let mut tables = Vec::new();
     if let Some(folder) = &args.csv {
         std::fs::create_dir_all(folder).with_context(|| format!("{}: cannot make this folder", folder.display()))?;
+        // The page may have the name of a folder that was just made.
+        check_writable(&page)?;
         for table in report.tables() {
-            robnet_formats::save(&folder.join(format!("{}.csv", table.title().to_lowercase())), &table.to_csv())?;
+            let (path, text) = (folder.join(format!("{}.csv", table.title().to_lowercase())), table.to_csv());
+            check_output(&path, &[])?;
+            ensure!(
+                instance.as_ref().is_none_or(|instance| !holds_data(&path, &text, instance)),
+                "{}: it holds a network or traffic, and would be overwritten; give --csv another folder",
+                path.display()
+            );
+            tables.push((path, text));
         }
     }
+    save(&page, &report.to_html())?;
+    output::note(format_args!("the report is {}", page.display()));
+    tables.iter().try_for_each(|(path, text)| save(path, text))?;
     Ok(verdict)
 }
 
-fn read(path: &Path) -> Result<(Report, Verdict)> {
+/// Whether the file that `table` would replace is a planner's own, such as the `links.csv` that `instance` came from.
+///
+/// The table of an earlier report reads as data too. It has the same headings, or the same first three.
+fn holds_data(path: &Path, table: &str, instance: &Instance) -> bool {
+    let Some(old) = path.is_file().then(|| std::fs::read(path).ok()).flatten() else { return false };
+    let old = String::from_utf8_lossy(&old);
+    let [old, new] = [&old, table].map(|text| text.lines().next().unwrap_or("").split(',').collect::<Vec<_>>());
+    let options = ReadOptions::new();
+    let network = || Instance::read(path, &options).map(|read| read.value.network);
+    if old.iter().take(3).eq(new.iter().take(3)) {
+        old != new && network().is_ok_and(|network| network == instance.network)
+    } else {
+        network().is_ok() || Matrices::read(&[path.into()], instance, &options).is_ok()
+    }
+}
+
+fn read(path: &Path) -> Result<(Report, Verdict, Option<Instance>)> {
     let name = || path.display().to_string();
     let mut plan = match PlanFile::read(path) {
         Err(error) if error.place.as_deref() == Some("format") && error.cause.contains("robnet-comparison/") => {
             return Ok((
                 Report::of_comparison(&std::fs::read_to_string(path).with_context(name)?).with_context(name)?,
                 Verdict::Good,
+                None,
             ));
         }
         read => read?,
@@ -57,5 +85,5 @@ fn read(path: &Path) -> Result<(Report, Verdict)> {
             .for_each(|fault| output::error(format_args!("{}: the plan fails its check: {fault}", name())));
     }
     plan.verified = plan.objective().is_some() && plan.reasons.is_empty();
-    Ok((Report::of(&plan).with_context(name)?, Verdict::of(plan.verified)))
+    Ok((Report::of(&plan).with_context(name)?, Verdict::of(plan.verified), Some(plan.instance)))
 }

@@ -1,9 +1,11 @@
 //! The command as a user runs it.
 
 mod affine;
+mod cables;
 mod design;
 mod files;
 mod history;
+mod outputs;
 mod paths;
 mod policies;
 mod released;

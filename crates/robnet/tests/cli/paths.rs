@@ -72,3 +72,15 @@ fn infeasibility_and_bad_input_are_explained() {
     ];
     insta::assert_snapshot!([reasons.join("\n"), refused.map(|line| desk.refusal(line)).join("\n")].join("\n"));
 }
+
+#[test]
+fn a_penalty_link_hides_no_other_cost_and_a_bound_says_where_it_is_from() {
+    let desk = Desk::new();
+    desk.write("links.csv", "from,to,cost\ns,t,3\ns,a,1\na,t,1\ns,b,1e15\nb,t,1\n");
+    for command in
+        ["disjoint -k 1", "disjoint -k 1 --method milp", "migrate --method cuts", "migrate --method relaxation"]
+    {
+        let plan = desk.assert_optimum(&format!("{command} links.csv --from s --to t"), 2.0);
+        assert!(plan["bound_method"].is_string() && plan["bound_verified"] == false, "{command}");
+    }
+}

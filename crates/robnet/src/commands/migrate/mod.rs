@@ -4,17 +4,20 @@ mod summary;
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use robnet_formats::{Answer, Instance, MigrateAnswer, Period, PlanFile, Status, link_named};
-use robnet_graph::{Network, NodeId, Path};
-use robnet_rrct::{Cycles, Options, Outcome, Problem, always_shortest, check, never_move};
+use robnet_graph::{Demands, Network, NodeId, Path};
+use robnet_rrct::{Cycles, Options, Outcome, Problem, check, never_move};
 
 use super::describe;
 use super::export::ModelExport;
 use crate::args::{Cost, Ends, Input, Solving, amount};
 use crate::failure::Verdict;
 use crate::run::Run;
+
+/// The most arcs, over all periods, of a model that is exported. Each takes about a kilobyte on the way.
+const LARGEST_EXPORT: usize = 10_000_000;
 
 /// Find one path per period through a changing network, at least cost of paths and changes
 #[derive(clap::Args)]
@@ -78,11 +81,15 @@ pub fn run(args: &Args) -> Result<Verdict> {
     }
     let mut instance = if args.later.is_empty() { snapshots.remove(0) } else { Instance::from_snapshots(&snapshots)? };
     let mut answer = MigrateAnswer::default();
-    let problem = prepare(args, &mut instance, &mut answer).with_context(|| args.input.name())?;
+    let problem = prepare(args, &mut instance, &mut answer, &mut run).with_context(|| args.input.name())?;
     if instance.network.links().iter().all(|link| link.install + link.uninstall == 0.0) {
         run.assume("changes cost nothing (see --install and --uninstall)");
     }
-    export.save(|| Ok(robnet_rrct::plain_model(&problem, Cycles::Forbidden)))?;
+    export.save(|| {
+        let size = instance.network.arcs().len().saturating_mul(problem.periods() as usize);
+        ensure!(size <= LARGEST_EXPORT, "--export: the MILP would have more than {LARGEST_EXPORT} variables");
+        Ok(robnet_rrct::plain_model(&problem, Cycles::Forbidden))
+    })?;
 
     run.begin_search();
     let mut options = Options::new(match args.method {
@@ -103,7 +110,8 @@ pub fn run(args: &Args) -> Result<Verdict> {
         ));
         answer.method = Some(solved.proof.to_string());
         (answer.never_move, answer.always_shortest) =
-            (never_move(&problem).map(|plan| plan.cost), always_shortest(&problem).ok().map(|plan| plan.cost));
+            (never_move(&problem).map(|plan| plan.cost), solved.always_shortest);
+        run.assume_all(solved.notes.clone());
     }
     let (status, reasons) = match outcome {
         Outcome::Optimal(_) => (Status::Optimal, faults(&problem, &answer)),
@@ -116,6 +124,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let mut plan = PlanFile::new(status, instance, Answer::Migrate(answer.clone()));
     (plan.bound, plan.verified, plan.reasons) =
         (outcome.solved().map(|solved| solved.bound), reasons.is_empty(), reasons);
+    plan.bound_method.clone_from(&answer.method);
     run.finish(plan, |plan| summary::of(plan, &answer))
 }
 
@@ -128,9 +137,15 @@ fn priced(args: &Args, mut instance: Instance) -> Result<Instance> {
     Ok(instance)
 }
 
-fn prepare(args: &Args, instance: &mut Instance, answer: &mut MigrateAnswer) -> Result<Problem> {
+fn prepare(args: &Args, instance: &mut Instance, answer: &mut MigrateAnswer, run: &mut Run) -> Result<Problem> {
     args.ends.apply(instance)?;
     instance.periods = Some(instance.period_count());
+    let routed: Vec<_> = instance.demands.iter().filter(|demand| demand.from != demand.to).cloned().collect();
+    if routed.len() < instance.demands.len() {
+        run.assume("a demand from a node to itself needs no route");
+        let kept = if routed.is_empty() { instance.demands.as_slice()[..1].to_vec() } else { routed };
+        instance.demands = Demands::from_list(&instance.network, kept)?;
+    }
     let [demand] = instance.demands.as_slice() else {
         bail!("it lists {} demands, so the route needs --from and --to", instance.demands.len())
     };
@@ -168,7 +183,7 @@ fn installed(network: &Network, from: NodeId, names: &[String]) -> Result<Path> 
 /// The problem that `answer` answers on `instance`, which has one demand.
 pub fn problem_of(instance: &Instance, answer: &MigrateAnswer) -> Result<Problem> {
     let demand = &instance.demands.as_slice()[0];
-    let problem = Problem::new(instance.network.clone(), demand.from, demand.to, instance.period_count())?;
+    let problem = Problem::of_demand(instance.network.clone(), demand, instance.period_count())?;
     Ok(answer.installed.clone().into_iter().try_fold(problem, Problem::with_installed)?)
 }
 

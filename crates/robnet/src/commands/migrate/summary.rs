@@ -18,16 +18,18 @@ pub fn of(file: &PlanFile, answer: &MigrateAnswer) -> String {
             counted(file.instance.period_count() as usize, "period")
         ),
     );
-    answer.method.iter().for_each(|method| facts.fact("method", method));
     describe::result(&mut facts, file, "cost");
     let Some((periods, cost)) = &answer.plan else { return facts.to_string() };
-    for (label, baseline) in [("never move", answer.never_move), ("always shortest", answer.always_shortest)] {
+    for (label, baseline, lack) in [
+        ("never move", answer.never_move, "impossible: the path does not last through every period"),
+        ("always shortest", answer.always_shortest, "not found in time"),
+    ] {
         match baseline {
             Some(other) if other > *cost => {
                 facts.fact(label, format_args!("{}; the plan saves {}", number(other), percent(1.0 - cost / other)))
             }
             Some(other) => facts.fact(label, number(other)),
-            None => facts.fact(label, "impossible: the path does not last through every period"),
+            None => facts.fact(label, lack),
         }
     }
     let mut table = Table::new(">>>><<");

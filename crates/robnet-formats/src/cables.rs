@@ -1,0 +1,83 @@
+//! One link for each cable that a file lists once per direction.
+
+use std::collections::HashMap;
+
+use robnet_graph::{Link, LinkId, Network};
+
+use crate::draft::{DemandRecord, Draft, LinkRecord};
+
+/// For each link that was merged away, the link that stands for its cable.
+#[derive(Default)]
+pub(crate) struct Aliases(HashMap<String, String>);
+
+impl Aliases {
+    /// Makes the given paths and the allowed links of `demands` name the cables.
+    pub fn apply(&self, demands: &mut [DemandRecord]) {
+        let lists = demands.iter_mut().flat_map(|demand| demand.paths.iter_mut().flatten().chain(&mut demand.links));
+        for name in lists.flatten() {
+            if let Some(cable) = self.0.get(name) {
+                name.clone_from(cable);
+            }
+        }
+    }
+}
+
+/// Merges each pair of twins in `draft`, whose network is `listed`, into the first of them.
+///
+/// Where the directions differ, the cable promises no more than either does.
+pub(crate) fn merge_twins(draft: &mut Draft, listed: &Network, notes: &mut Vec<String>) -> Aliases {
+    let (links, twins) = (listed.links(), listed.twins());
+    let pairs = twins.entries().filter_map(|(id, twin)| Some((id, twin.filter(|&twin| id < twin)?)));
+    // Links that never exist together are no directions of one cable.
+    let outlives = |a: LinkId, b: LinkId| links[a].until.is_none_or(|last| links[b].since <= last);
+    let pairs: Vec<_> = pairs.filter(|&(a, b)| outlives(a, b) && outlives(b, a)).collect();
+    if pairs.is_empty() {
+        return Aliases::default();
+    }
+    notes.push(format!(
+        "{} directed links are the two directions of a cable, and each pair is merged into its first link",
+        2 * pairs.len()
+    ));
+    for (what, choice, differ) in DIFFERENCES {
+        let mut unlike = pairs.iter().filter(|&&(a, b)| differ(&links[a], &links[b]));
+        if let Some(&(a, b)) = unlike.next() {
+            let (count, a, b) = (1 + unlike.count(), &links[a].name, &links[b].name);
+            notes.push(format!(
+                "in {count} of {} cables the directions differ in {what}, as {a:?} and {b:?} do; such a cable has {choice}",
+                pairs.len()
+            ));
+        }
+    }
+    for &(first, second) in &pairs {
+        let back = std::mem::take(&mut draft.links[second.index()]);
+        merge(&mut draft.links[first.index()], back, [&links[first], &links[second]]);
+    }
+    draft.links.retain(|record| !record.id.is_empty());
+    Aliases(pairs.iter().map(|&(first, second)| (links[second].name.clone(), links[first].name.clone())).collect())
+}
+
+type Difference = (&'static str, &'static str, fn(&Link, &Link) -> bool);
+
+/// What can differ, and what [`merge`] takes then.
+const DIFFERENCES: [Difference; 5] = [
+    ("capacity", "the lower one that is stated", |a, b| a.capacity != b.capacity),
+    ("cost", "the higher one", |a, b| (a.cost, &a.cost_from) != (b.cost, &b.cost_from)),
+    ("delay", "the higher one that is stated", |a, b| a.delay != b.delay),
+    ("the prices of changes", "the higher ones", |a, b| (a.install, a.uninstall) != (b.install, b.uninstall)),
+    ("their periods", "those of both", |a, b| (a.since, a.until) != (b.since, b.until)),
+];
+
+/// `both` are the two records as links, with the defaults filled in.
+fn merge(record: &mut LinkRecord, back: LinkRecord, both: [&Link; 2]) {
+    let highest = |number: fn(&Link) -> Option<f64>| both.into_iter().filter_map(number).reduce(f64::max);
+    record.capacity = both.into_iter().filter_map(|link| link.capacity).reduce(f64::min);
+    (record.cost, record.delay) = (highest(|link| Some(link.cost)), highest(|link| link.delay));
+    (record.install, record.uninstall) = (highest(|link| Some(link.install)), highest(|link| Some(link.uninstall)));
+    (record.since, record.until) = (record.since.max(back.since), record.until.into_iter().chain(back.until).min());
+    let cost_from =
+        |link: &Link, period: u32| link.cost_from.range(..=period).next_back().map_or(link.cost, |at| *at.1);
+    let periods = both.into_iter().flat_map(|link| link.cost_from.keys().copied());
+    let dearer = |period| (period, cost_from(both[0], period).max(cost_from(both[1], period)));
+    record.cost_from = periods.map(dearer).collect();
+    record.reverse_weight = back.weight.filter(|&weight| record.weight != Some(weight));
+}
