@@ -289,6 +289,13 @@ proptest! {
         }
     }
 
+    /// These sums are exact, and a millionth of the penalty is more than all other costs.
+    #[test]
+    fn a_penalty_that_must_be_paid_hides_no_other_cost(problem in prop_oneof![problems(8, 20, 1), problems(5, 9, 3)]) {
+        let problem = repriced(&problem, |link| if link.cost > 9.0 { 1e12 } else { link.cost.ceil() });
+        prop_assert_eq!([Method::Auto, Method::Milp].map(|method| proven(&problem, method)), [enumerated(&problem); 2]);
+    }
+
     /// Costs with a common grain are counted in it, so that even ties and inexact bounds stay as they are.
     #[test]
     fn other_units_change_nothing_else(problem in problems(8, 20, 1), factor in unit_factors()) {

@@ -103,11 +103,29 @@ proptest! {
         }
     }
 
+    /// A plan pays each cost up to twice. Half a unit below its count, a bound still proves its penalties.
+    #[test]
+    fn lowered_penalties_keep_the_order_of_plans_and_their_bounds(
+        costs in prop::collection::vec(prop_oneof![1..30u64, (1..4u64).prop_map(|grains| grains * 10u64.pow(12))], 6),
+        plans in prop::array::uniform2(prop::collection::vec(0..=2u64, 6)),
+    ) {
+        let unit = CostUnit::of(costs.iter().map(|&cost| cost as f64), 2);
+        let [(cost, count), (other_cost, other_count)] = plans.map(|times| {
+            let paid = costs.iter().zip(times).map(|(&cost, times)| (cost as f64, times as f64));
+            paid.fold((0.0, 0.0), |sums, (cost, times)| (sums.0 + times * cost, sums.1 + times * unit.count(cost)))
+        });
+        prop_assert!(count < 1e5 && cost.total_cmp(&other_cost) == count.total_cmp(&other_count));
+        prop_assert!((unit.bound(count, None) - cost).abs() <= 1e-14 * cost);
+        if costs.iter().any(|&cost| cost < 30) {
+            prop_assert!((cost - 16.0..=cost).contains(&unit.bound(count - 0.5, None)));
+        }
+    }
+
     #[test]
     fn whole_costs_have_the_same_counts_in_any_unit(costs in prop::collection::vec(0..5000u32, 0..12), exponent in -9.0..15.0) {
         let counts = |factor: f64| {
             let costs = costs.iter().map(|&cost| f64::from(cost) * factor);
-            let unit = CostUnit::of(costs.clone());
+            let unit = CostUnit::of(costs.clone(), 1);
             costs.map(|cost| unit.count(cost)).collect::<Vec<_>>()
         };
         let divisor = (1..5000).rev().find(|divisor| costs.iter().all(|cost| cost % divisor == 0)).unwrap();

@@ -62,7 +62,8 @@ impl Options {
 ///
 /// At the stop it returns its best plan with a bound. So it does, with a note, if a back end fails.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, RrctError> {
-    let unit = CostUnit::of(problem.numbers());
+    // A link has two directions, and each can be paid for in each period.
+    let unit = CostUnit::of(problem.numbers(), 2 * problem.periods());
     let counted = problem.repriced(|number| unit.count(number));
     let start = match baselines::start(&counted, &options.stop) {
         Ok(start) => start,
@@ -73,5 +74,12 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, RrctError>
     let found = rounds::run(&counted, start, options, &mut notes)?;
     let plan = problem.plan(found.plan.paths);
     let bound = unit.bound(found.bound, Some(plan.cost));
-    Ok(Outcome::of(Solved { plan, bound, proof: found.proof, always_shortest, notes }))
+    let mut outcome = Outcome::of(Solved { plan, bound, proof: found.proof, always_shortest, notes });
+    if let Outcome::Feasible(Solved { notes, proof, .. }) = &mut outcome
+        && notes.is_empty()
+        && !options.stop.is_due()
+    {
+        notes.push(format!("the plan is not proven optimal: the bound from {proof} stays below it"));
+    }
+    Ok(outcome)
 }

@@ -95,9 +95,9 @@ pub(crate) struct Found {
 }
 
 impl Found {
-    /// Whether nothing is left to search for.
+    /// Whether nothing is left to search for. Half of the gap is kept for the way back from the unit.
     pub fn is_closed(&self) -> bool {
-        self.bound >= self.plan.cost * (1.0 - robnet_core::OPTIMALITY_GAP)
+        self.bound >= self.plan.cost * (1.0 - robnet_core::OPTIMALITY_GAP / 2.0)
     }
 }
 

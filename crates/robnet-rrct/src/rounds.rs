@@ -52,16 +52,13 @@ pub(crate) fn run(problem: &Problem, start: Start, options: &Options, notes: &mu
             break;
         }
     }
-    if !best.is_closed() && !options.stop.is_due() && notes.is_empty() {
-        notes.push(format!("the plan is not proven optimal: the bound from {} stays below it", best.proof));
-    }
     notes.dedup();
     Ok(best)
 }
 
 /// The cheapest method that is exact. A step that cannot be taken leaves what is `known` by then, and a note.
 fn auto(problem: &Problem, known: Found, options: &Options, notes: &mut Vec<String>) -> Found {
-    let mut give_up = |error| notes.push(format!("the plan is the best so far, and is not proven optimal: {error}"));
+    let mut give_up = |error| notes.push(format!("the search ended early, with the best plan so far: {error}"));
     match shortest::run(problem, &known.plan, &options.stop) {
         Ok(found) => return found.unwrap_or(known),
         Err(_) if options.stop.is_due() => return known,

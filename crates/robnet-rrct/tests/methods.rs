@@ -246,6 +246,14 @@ proptest! {
 proptest! {
     #![proptest_config(ProptestConfig::with_cases(cases(256)))]
 
+    /// These sums are exact, and a millionth of the penalty is more than all other numbers.
+    #[test]
+    fn a_penalty_that_must_be_paid_hides_no_other_number(problem in problems()) {
+        let problem = repriced(&problem, |number| if number > 8.0 { 1e12 } else { number });
+        let costs = [Method::Auto, Method::Cuts].map(|method| checked(&problem, &solve(&problem, &Options::new(method)).unwrap()));
+        prop_assert_eq!(costs, [enumerated(&problem); 2]);
+    }
+
     /// Numbers with a common grain are counted in it, so that even ties and inexact bounds stay as they are.
     #[test]
     fn other_units_change_nothing_else(problem in problems(), factor in unit_factors()) {

@@ -43,23 +43,23 @@ enum Presence {
 
 struct Designer<'a, 'p> {
     problem: &'a Problem,
-    options: &'a Options,
+    options: &'p Options,
     progress: &'p mut Progress<'a>,
     random: SmallRng,
 }
 
 /// Improves the plan of `progress`, if it has one, and its bound. A step that fails leaves both, and a note.
-pub(crate) fn run<'a>(progress: &mut Progress<'a>, options: &'a Options) {
+pub(crate) fn run(progress: &mut Progress, options: &Options) {
     let Some(start) = progress.best.clone() else { return };
     let random = SmallRng::seed_from_u64(options.seed);
     let mut designer = Designer { problem: progress.problem, options, progress, random };
     let searched = designer.improve(start, &options.stop.share(SEARCH_SHARE));
     let proven = designer.prove();
     progress.notes.extend(searched.err().map(|error| format!("the local search ended early: {error}")));
-    if !progress.is_closed() && (proven.is_err() || !options.stop.is_due()) {
-        let cause = proven.map_or_else(|error| error.to_string(), |()| "the MILP ended without a proof".into());
-        progress.notes.push(format!("the plan is the best so far, and is not proven optimal: {cause}"));
-    }
+    progress.shortfall = (proven.is_ok() && !options.stop.is_due()).then_some("the MILP ended without a proof");
+    progress
+        .notes
+        .extend(proven.err().map(|error| format!("the search ended early, with the best plan so far: {error}")));
 }
 
 impl<'a> Designer<'a, '_> {

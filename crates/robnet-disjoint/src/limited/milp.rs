@@ -12,7 +12,7 @@ use super::formulation::{Formulation, check_size};
 use super::outcome::Progress;
 use super::pair::Costs;
 use super::problem::Result;
-use super::{DisjointError, Method, Options, Outcome, Problem, Proof};
+use super::{DisjointError, Infeasibility, Options, Problem, Proof};
 
 /// No back end gets a model of more variables: with its own copies, each takes about a kilobyte.
 pub(crate) const MOST_VARIABLES: usize = 2_000_000;
@@ -64,30 +64,21 @@ pub(crate) fn lp_options(stop: Stop) -> robnet_lp::Options {
 }
 
 /// Formulation (1) to (4). Where the back end leaves the question open before the stop, the default method takes over.
-pub(crate) fn run(problem: &Problem, options: &Options) -> Result<Outcome> {
+pub(crate) fn run(progress: &mut Progress, options: &Options) -> Result<Option<Infeasibility>> {
+    let problem = progress.problem;
     check_size(problem, &problem.costs, problem.routed(), false, MOST_VARIABLES, &options.stop)?;
-    let mut progress = Progress::new(problem, Proof::Milp);
-    if let Some(reason) = alone::run(&mut progress, &Effort::Glance, &options.stop)? {
-        return Ok(Outcome::Infeasible(reason));
+    if let Some(infeasibility) = alone::run(progress, &Effort::Glance, &options.stop)? {
+        return Ok(Some(infeasibility));
     }
-    let cause = match solve_tightening(&mut progress, options) {
-        Ok(()) if progress.is_closed() || options.stop.is_due() => return Ok(Outcome::of(progress)),
+    let cause = match solve_tightening(progress, options) {
+        Ok(()) if progress.is_closed() || options.stop.is_due() => return Ok(None),
         Ok(()) => "the MILP ended without a proof".into(),
         Err(DisjointError::Lp(error @ LpError::Failed { .. })) => error.to_string(),
         Err(error) => return Err(error),
     };
-    match super::solve(problem, &Options { method: Method::Auto, ..options.clone() })? {
-        Outcome::Optimal(solved) | Outcome::Feasible(solved) => {
-            progress.notes.push(format!("{cause}, so the default method took over"));
-            progress.notes.extend(solved.notes);
-            progress.raise(problem.unit.count(solved.bound), solved.proof);
-            progress.offer(solved.plan);
-        }
-        // The MILP cannot say which demand is at fault, or why.
-        infeasible @ Outcome::Infeasible(_) => return Ok(infeasible),
-        Outcome::Stopped { .. } => progress.notes.push(cause),
-    }
-    Ok(Outcome::of(progress))
+    // An infeasible MILP comes here too, since it cannot say which demand is at fault, or why.
+    progress.notes.push(format!("{cause}, so the default method took over"));
+    super::search(progress, options)
 }
 
 fn solve_tightening(progress: &mut Progress, options: &Options) -> Result<()> {
@@ -108,7 +99,7 @@ fn solve_tightening(progress: &mut Progress, options: &Options) -> Result<()> {
         }
     }
     if stop.is_due() && !progress.is_closed() && first.is_some() && progress.best == first {
-        progress.notes.push("the MILP found nothing better in time, so each demand has its own quick paths".into());
+        progress.shortfall = Some("the MILP found nothing better in time, so each demand has its own quick paths");
     }
     Ok(())
 }

@@ -67,21 +67,32 @@ impl Options {
 /// for K = 2, which is false, so the default method branches. At the stop it returns its best plan with a bound.
 /// So it does, with a note, if a back end fails.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DisjointError> {
-    let demands = problem.routed().count();
-    let effort = match options.method {
-        Method::Lagrangean if demands > 1 => return Err(DisjointError::OneDemandOnly { demands }),
-        Method::Lagrangean => Effort::Prices,
-        Method::Milp => return milp::run(problem, options),
-        Method::Auto => Effort::Exact { until: options.stop.share(if demands > 1 { ALONE_SHARE } else { 1.0 }) },
-    };
     let mut progress = Progress::new(problem, Proof::Suurballe);
-    if let Some(reason) = alone::run(&mut progress, &effort, &options.stop)? {
-        return Ok(Outcome::Infeasible(reason));
+    let infeasibility = match options.method {
+        Method::Auto => search(&mut progress, options)?,
+        Method::Lagrangean => price(&mut progress, &options.stop)?,
+        Method::Milp => milp::run(&mut progress, options)?,
+    };
+    Ok(infeasibility.map_or_else(|| Outcome::of(progress), Outcome::Infeasible))
+}
+
+/// The default method.
+fn search(progress: &mut Progress, options: &Options) -> problem::Result<Option<Infeasibility>> {
+    let are_several = progress.problem.routed().nth(1).is_some();
+    let until = options.stop.share(if are_several { ALONE_SHARE } else { 1.0 });
+    let infeasibility = alone::run(progress, &Effort::Exact { until }, &options.stop)?;
+    if are_several {
+        design::run(progress, options);
     }
-    if demands > 1 {
-        design::run(&mut progress, options);
-    } else if options.method == Method::Lagrangean && !progress.is_closed() && !options.stop.is_due() {
-        progress.notes.push("the Lagrangean bound stays below the plan; the default method closes such a gap".into());
+    Ok(infeasibility)
+}
+
+fn price(progress: &mut Progress, stop: &Stop) -> problem::Result<Option<Infeasibility>> {
+    if let demands @ 2.. = progress.problem.routed().count() {
+        return Err(DisjointError::OneDemandOnly { demands });
     }
-    Ok(Outcome::of(progress))
+    let infeasibility = alone::run(progress, &Effort::Prices, stop)?;
+    progress.shortfall =
+        (!stop.is_due()).then_some("the Lagrangean bound stays below the plan; the default method closes such a gap");
+    Ok(infeasibility)
 }

@@ -116,11 +116,13 @@ pub(crate) struct Progress<'a> {
     pub bound: f64,
     pub proof: Proof,
     pub notes: Vec<String>,
+    /// What to say if the plan turns out not to be proven optimal.
+    pub shortfall: Option<&'static str>,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(problem: &'a Problem, proof: Proof) -> Self {
-        Self { problem, best: None, bound: 0.0, proof, notes: Vec::new() }
+        Self { problem, best: None, bound: 0.0, proof, notes: Vec::new(), shortfall: None }
     }
 
     /// What the best plan costs, in units.
@@ -150,11 +152,12 @@ impl<'a> Progress<'a> {
 }
 
 impl Outcome {
-    pub(crate) fn of(Progress { problem, best, bound, proof, mut notes }: Progress) -> Self {
+    pub(crate) fn of(Progress { problem, best, bound, proof, mut notes, shortfall }: Progress) -> Self {
         let bound = problem.unit.bound(bound, best.as_ref().map(|plan| plan.cost));
         let Some(plan) = best else { return Self::Stopped { bound, proof } };
         let standing = Standing::of(plan.cost, bound);
         notes.extend(standing.defect.map(|defect| defect.to_string()));
+        notes.extend(shortfall.filter(|_| !standing.is_optimal()).map(String::from));
         let solved = Solved { plan, bound: standing.bound, proof, notes };
         if standing.is_optimal() { Self::Optimal(solved) } else { Self::Feasible(solved) }
     }

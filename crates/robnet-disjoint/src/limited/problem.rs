@@ -74,7 +74,7 @@ impl Problem {
         }
         let cables = network.twins().entries().map(|(id, twin)| twin.map_or(id, |twin| twin.min(id))).collect();
         let costs = network.links().iter().map(|link| link.cost);
-        let unit = CostUnit::of(costs.clone());
+        let unit = CostUnit::of(costs.clone(), 1);
         let costs = costs.map(|cost| unit.count(cost)).collect();
         Ok(Self { network, demands, k, max_hops: None, disjointness: Disjointness::Links, cables, unit, costs })
     }
