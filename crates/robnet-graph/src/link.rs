@@ -38,6 +38,9 @@ pub struct Link {
     pub weight: Option<u32>,
     /// Today's weight in the other direction, if that differs.
     pub reverse_weight: Option<u32>,
+    /// Today's weight and reverse weight where those fields cannot hold them, such as 0.1.
+    /// [`Link::weights`] reads both kinds.
+    pub real_weights: [Option<f64>; 2],
     /// The first period in which the link exists, from 1.
     pub since: u32,
     /// The last period in which the link exists.
@@ -63,6 +66,7 @@ impl Link {
             delay: None,
             weight: None,
             reverse_weight: None,
+            real_weights: [None; 2],
             since: 1,
             until: None,
             cost_from: Default::default(),
@@ -86,6 +90,25 @@ impl Link {
         Self { cost, ..self }
     }
 
+    /// Today's weight and reverse weight, whether whole or not.
+    pub fn weights(&self) -> [Option<f64>; 2] {
+        let [real, real_reverse] = self.real_weights;
+        [self.weight.map(f64::from).or(real), self.reverse_weight.map(f64::from).or(real_reverse)]
+    }
+
+    /// Sets today's weight and reverse weight, each in the field that can hold it.
+    pub fn set_weights(&mut self, weights: [Option<f64>; 2]) {
+        let is_whole = |weight: &f64| f64::from(*weight as u32) == *weight;
+        [self.weight, self.reverse_weight] = weights.map(|weight| weight.filter(is_whole).map(|weight| weight as u32));
+        self.real_weights = weights.map(|weight| weight.filter(|weight| !is_whole(weight)));
+    }
+
+    /// Today's weight for traffic that enters the link at `node`.
+    pub fn weight_from(&self, node: NodeId) -> Option<f64> {
+        let [weight, reverse] = self.weights();
+        reverse.filter(|_| self.mode != LinkMode::Directed && node != self.from).or(weight)
+    }
+
     /// The cost in `period`, if the link exists then.
     pub fn cost_in(&self, period: u32) -> Option<f64> {
         let exists = (self.since..=self.until.unwrap_or(u32::MAX)).contains(&period);
@@ -100,6 +123,8 @@ impl Link {
         item.check_amount("cost", self.cost)?;
         self.cost_from.values().try_for_each(|&cost| item.check_amount("cost_from", cost))?;
         item.check_amount("delay", self.delay)?;
+        item.check_amount("weight", self.real_weights[0])?;
+        item.check_amount("reverse_weight", self.real_weights[1])?;
         item.check_amount("install", self.install)?;
         item.check_amount("uninstall", self.uninstall)?;
         item.check("since", self.since.into(), self.since >= 1, "at least 1")?;
