@@ -33,6 +33,16 @@ impl Decomposition {
     /// The result is valid for any graph, and optimal for chordal graphs under min-fill and for treewidth up
     /// to 2 under min-degree. On graphs of bounded degree and width it takes O(n log n) time.
     pub fn of<G: IntoEdgeReferences + IntoNodeIdentifiers + NodeIndexable>(graph: G, heuristic: Heuristic) -> Self {
+        Self::unless(graph, heuristic, || false).expect("nothing stops it")
+    }
+
+    /// [`Decomposition::of`], unless it `must_stop`, which is asked before each vertex is scored.
+    pub fn unless<G: IntoEdgeReferences + IntoNodeIdentifiers + NodeIndexable>(
+        graph: G,
+        heuristic: Heuristic,
+        must_stop: impl Fn() -> bool,
+    ) -> Option<Self> {
+        let score = |neighbours: &Neighbours, vertex| (!must_stop()).then(|| heuristic.score(neighbours, vertex));
         let mut neighbours: Neighbours =
             graph.node_identifiers().map(|node| (graph.to_index(node), BTreeSet::new())).collect();
         for edge in graph.edge_references().filter(|edge| edge.source() != edge.target()) {
@@ -41,7 +51,7 @@ impl Decomposition {
             neighbours.entry(b).or_default().insert(a);
         }
         let mut scores: BTreeMap<usize, _> =
-            neighbours.keys().map(|&vertex| (vertex, heuristic.score(&neighbours, vertex))).collect();
+            neighbours.keys().map(|&vertex| Some((vertex, score(&neighbours, vertex)?))).collect::<Option<_>>()?;
         let mut queue: BTreeSet<_> = scores.iter().map(|(&vertex, &score)| (score, vertex)).collect();
         let (mut bags, mut positions) = (Vec::new(), BTreeMap::new());
         while let Some((_, vertex)) = queue.pop_first() {
@@ -57,7 +67,7 @@ impl Decomposition {
                 }
             }
             for other in touched {
-                let score = heuristic.score(&neighbours, other);
+                let score = score(&neighbours, other)?;
                 queue.remove(&(scores.insert(other, score).unwrap_or(score), other));
                 queue.insert((score, other));
             }
@@ -69,6 +79,6 @@ impl Decomposition {
             bags[position].iter().map(|vertex| positions[vertex]).filter(|&other| other > position).min()
         };
         let edges = (1..bags.len()).map(|next| (next - 1, parent(next - 1).unwrap_or(next))).collect();
-        Self::new(bags, edges)
+        Some(Self::new(bags, edges))
     }
 }
