@@ -34,6 +34,72 @@ pub fn instances(nodes: usize, extra_links: usize, demands: usize) -> impl Strat
     )
 }
 
+/// A number whose logarithm is uniform over twelve decades.
+pub fn decades() -> impl Strategy<Value = f64> + Clone {
+    (-6.0..6.0).prop_map(|exponent| 10f64.powf(exponent))
+}
+
+/// [`instances`] whose volumes, capacities and delays each span twelve decades, though some stay zero.
+///
+/// In half of them they crowd at the two ends, so that small ones decide beside large ones. A delay limit is
+/// the delay of one of the demand's paths.
+pub fn wide_instances(nodes: usize, extra_links: usize, demands: usize) -> impl Strategy<Value = (Network, Demands)> {
+    let links = prop::collection::vec([decades(), decades()], nodes + extra_links);
+    let volumes = prop::collection::vec(decades(), demands);
+    (instances(nodes, extra_links, demands), links, volumes, any::<bool>()).prop_map(
+        |((network, demands), links, volumes, crowded)| {
+            let wide = |old: f64, drawn: f64| match (old > 0.0, crowded) {
+                (false, _) => 0.0,
+                (true, false) => drawn,
+                (true, true) => drawn.powf(0.1) * if drawn < 1.0 { 1e-6 } else { 1e6 },
+            };
+            let network = network.map_links(|id, mut link| {
+                let [capacity, delay] = links[id.index()];
+                link.capacity = link.capacity.map(|old| wide(old, capacity));
+                link.delay = link.delay.map(|old| wide(old, delay));
+                link
+            });
+            let network = network.expect("the links are valid");
+            let demands = demands.iter().cloned().zip(volumes).map(|(mut demand, volume)| {
+                let paths = simple_paths(&network, demand.from, demand.to);
+                demand.value = wide(demand.value, volume);
+                demand.max_delay = demand
+                    .max_delay
+                    .and_then(|pick| paths[pick as usize % paths.len()].length(|arc| network.link_of(arc).delay));
+                demand
+            });
+            let demands = Demands::from_list(&network, demands).expect("the demands are valid");
+            (network, demands)
+        },
+    )
+}
+
+/// The same instance with its volumes, capacities and delays multiplied by these `factors`.
+pub fn in_units(network: &Network, demands: &Demands, factors: [f64; 3]) -> (Network, Demands) {
+    let [volume, capacity, delay] = factors;
+    let network = network.map_links(|_, mut link| {
+        (link.capacity, link.delay) = (link.capacity.map(|old| old * capacity), link.delay.map(|old| old * delay));
+        link
+    });
+    let network = network.expect("the links are valid");
+    let demands = demands.iter().cloned().map(|mut demand| {
+        (demand.value, demand.max_delay) = (demand.value * volume, demand.max_delay.map(|old| old * delay));
+        demand
+    });
+    let demands = Demands::from_list(&network, demands).expect("the demands are valid");
+    (network, demands)
+}
+
+/// Three factors from 1e-9 to 1e15, for [`in_units`].
+pub fn units() -> impl Strategy<Value = [f64; 3]> {
+    prop::array::uniform3((-9.0..15.0).prop_map(|exponent| 10f64.powf(exponent)))
+}
+
+/// Whether two congestions are equal, give or take the gap of two optimal plans, however small they are.
+pub fn agree(a: f64, b: f64) -> bool {
+    a.max(b) <= a.min(b) * (1.0 + 3e-6)
+}
+
 /// Whether some weights make each of `paths` shorter than every other simple path between its ends.
 pub fn are_realizable(network: &Network, paths: &[Path], symmetric: bool) -> bool {
     let mut model = Model::new();
@@ -56,7 +122,9 @@ pub fn least_congestion(network: &Network, demands: &Demands, symmetric: bool) -
     let allowed = |demand: &Demand| {
         let mut paths = demand.paths.clone().unwrap_or_else(|| simple_paths(network, demand.from, demand.to));
         paths.retain(|path| {
-            demand.max_delay.is_none_or(|most| path.length(|arc| network.link_of(arc).delay) <= Some(most))
+            demand
+                .max_delay
+                .is_none_or(|most| path.length(|arc| network.link_of(arc).delay) <= Some(most * (1.0 + 1e-9)))
         });
         paths
     };

@@ -6,10 +6,13 @@ mod table;
 
 use robnet_graph::Path;
 pub use robnet_uspr as uspr;
-use robnet_uspr::{Infeasibility, Method, OPTIMALITY_GAP, Outcome, Problem, Realization, Stop, UsprError, weights_for};
+use robnet_uspr::{Evidence, Infeasibility, Method, OPTIMALITY_GAP, Outcome, Plan, Problem, Stop, UsprError};
 use thiserror::Error;
 
-use crate::program::{Halt, Program};
+use crate::program::Program;
+
+/// The share of the time for the annealing, which leaves the rest for the program.
+const ANNEALING_SHARE: f64 = 0.5;
 
 /// Why the dynamic program gave no answer.
 #[derive(Clone, Debug, Error, PartialEq)]
@@ -28,7 +31,7 @@ pub enum DpError {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The most entries in one table; 200,000 by default.
+    /// The most entries in one table; 200,000 by default. An entry counts once for each hundred pairs of nodes.
     pub max_table: usize,
     /// Whether a short annealing first gives a plan, which prunes all that cannot beat it. On by default.
     pub upper_bound: bool,
@@ -51,6 +54,8 @@ impl Default for Options {
 /// congestion and every delay. The weight LP is asked only about complete contracts, the least congested first.
 /// Fixed paths take part as demands without a choice. It departs from the paper in keeping the bag's vertices in
 /// a contract, and in not assuming that two paths meet only once, which fails for paths in opposite directions.
+///
+/// If a table outgrows its limit, the annealing's plan is returned with a note; without one it is an error.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DpError> {
     let unsupported = |what| Err(UsprError::Unsupported { what }.into());
     let network = problem.network();
@@ -61,43 +66,71 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DpError> {
     {
         return unsupported("the dynamic program gives symmetric weights only if every link has both directions");
     }
-    let mut quick = robnet_uspr::Options::new(Method::Quick).with_stop(if options.upper_bound {
-        options.stop.clone()
-    } else {
-        Stop::after(Default::default())
-    });
-    quick.seed = options.seed;
+    let mut quick = robnet_uspr::Options::new(Method::Quick);
+    (quick.stop, quick.seed) = match options.upper_bound {
+        true => (options.stop.share(ANNEALING_SHARE), options.seed),
+        false => (Stop::after(Default::default()), options.seed),
+    };
     let first = match robnet_uspr::solve(problem, &quick)? {
         infeasible @ Outcome::Infeasible(_) => return Ok(infeasible),
-        first => {
-            if options.upper_bound {
-                first
-            } else {
-                Outcome::Stopped
+        first => first.solved().filter(|_| options.upper_bound).cloned(),
+    };
+    let cutoff = first.as_ref().map_or(f64::INFINITY, |first| first.plan.congestion * (1.0 - OPTIMALITY_GAP / 2.0));
+    let found = Found::below(cutoff, problem, options)?;
+    let Some(plan) = found.plan.or_else(|| Some(first.as_ref()?.plan.clone())) else {
+        return match found.setback {
+            None => Ok(Outcome::Infeasible(Infeasibility::Exhausted)),
+            Some(DpError::Uspr(UsprError::Stopped)) => Ok(Outcome::Stopped),
+            Some(setback) => Err(setback),
+        };
+    };
+    let source = if plan.congestion < cutoff { "are not proven best" } else { "come from a short annealing" };
+    let note =
+        found.setback.map(|setback| format!("the dynamic program did not finish: {setback}; the weights {source}"));
+    let (bounds, notes): (Option<_>, Option<_>) =
+        first.map(|first| ((first.bound, first.evidence), first.notes)).unzip();
+    let bounds = bounds.into_iter().chain([(found.bound, Evidence::Method("the dynamic program"))]);
+    Ok(Outcome::of_bounds(plan, bounds).with_notes(notes.into_iter().flatten().chain(note)))
+}
+
+/// What the program found below a cutoff.
+struct Found {
+    plan: Option<Plan>,
+    /// No weights have less congestion.
+    bound: f64,
+    /// What kept it from a full answer.
+    setback: Option<DpError>,
+}
+
+impl Found {
+    fn below(cutoff: f64, problem: &Problem, options: &Options) -> Result<Self, DpError> {
+        let halted = |setback| Ok(Self { plan: None, bound: 0.0, setback: Some(setback) });
+        let program = match Program::new(problem, cutoff, options) {
+            Ok(program) => program,
+            Err(setback) => return halted(setback),
+        };
+        let complete = match program.run() {
+            Ok(complete) => complete,
+            Err(setback) => return halted(setback),
+        };
+        let mut found = Self { plan: None, bound: cutoff, setback: None };
+        for (congestion, paths) in complete {
+            match problem.weights_for(&paths, &options.stop) {
+                Ok(None) => continue,
+                Ok(Some(weights)) => {
+                    let path =
+                        |demand| program.commodity_of(demand).map_or_else(Path::default, |own| paths[own].clone());
+                    found.plan = Some(problem.plan(weights, problem.demands().iter().map(path).collect()));
+                }
+                Err(error) if error.is_failure() || error == UsprError::Stopped => found.setback = Some(error.into()),
+                Err(error) => return Err(error.into()),
+            }
+            // Every contract with less congestion has been ruled out.
+            found.bound = found.bound.min(congestion);
+            if found.plan.is_some() || options.stop.is_due() {
+                break;
             }
         }
-    };
-    let cutoff = first.solved().map_or(f64::INFINITY, |solved| solved.plan.congestion * (1.0 - OPTIMALITY_GAP / 2.0));
-
-    let program = Program::new(problem, cutoff, options);
-    let complete = match program.run() {
-        Ok(complete) => complete,
-        Err(Halt::Stopped) => return Ok(first),
-        Err(Halt::TooLarge) if matches!(first, Outcome::Optimal(_)) => return Ok(first),
-        Err(Halt::TooLarge) => return Err(program.too_large()),
-    };
-    for paths in complete.take_while(|_| !options.stop.is_due()) {
-        if let Realization::Weights(weights) = weights_for(network, &paths, problem.is_symmetric())? {
-            let path =
-                |demand| program.commodity_of(demand).map_or_else(Path::default, |commodity| paths[commodity].clone());
-            let plan = problem.plan(weights, problem.demands().iter().map(path).collect());
-            let bound = plan.congestion;
-            return Ok(Outcome::of(plan, bound));
-        }
+        Ok(found)
     }
-    Ok(match first.solved() {
-        _ if options.stop.is_due() => first,
-        Some(solved) => Outcome::of(solved.plan.clone(), cutoff.max(solved.bound)),
-        None => Outcome::Infeasible(Infeasibility::Exhausted),
-    })
 }

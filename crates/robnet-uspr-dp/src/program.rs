@@ -1,11 +1,12 @@
 //! The recurrences at insert, forget and join nodes.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use robnet_graph::{ArcId, Demand, IdVec, NodeId, Path, shortest_path_tree};
+use robnet_graph::{ArcId, Demand, IdVec, NodeId, Path, PathTree, shortest_path_tree};
 use robnet_treewidth::{Decomposition, Heuristic, Step};
-use robnet_uspr::Problem;
+use robnet_uspr::{Problem, UsprError};
 
 use crate::contract::{Contract, Piece, Vertex};
 use crate::table::{Configuration, Table, Trail};
@@ -14,10 +15,11 @@ use crate::{DpError, Options};
 /// A join or an edge may try this many times as many combinations as a table may hold.
 const TRIALS_PER_ENTRY: usize = 50;
 
-pub(crate) enum Halt {
-    TooLarge,
-    Stopped,
-}
+/// An entry holds a piece of path for each commodity, so it counts once for each this many.
+const COMMODITIES_PER_ENTRY: usize = 100;
+
+/// A path may exceed its delay limit by this share of it, which is rounding.
+const DELAY_ROUNDING: f64 = 1e-9;
 
 /// The demands between two nodes.
 struct Commodity {
@@ -43,28 +45,31 @@ fn vertex(node: NodeId) -> Vertex {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(problem: &'a Problem, cutoff: f64, options: &'a Options) -> Self {
+    pub fn new(problem: &'a Problem, cutoff: f64, options: &'a Options) -> Result<Self, DpError> {
         let mut groups = BTreeMap::<(Vertex, Vertex), Vec<&Demand>>::new();
         for demand in problem.demands().iter().filter(|demand| demand.from != demand.to) {
             groups.entry((vertex(demand.from), vertex(demand.to))).or_default().push(demand);
         }
-        let decompositions = [Heuristic::MinDegree, Heuristic::MinFill]
-            .map(|heuristic| Decomposition::of(problem.network().graph(), heuristic));
-        let decomposition = decompositions.into_iter().min_by_key(Decomposition::width).expect("there are two");
-        let commodities = groups.values().map(|demands| Commodity::of(problem, demands, cutoff)).collect();
-        Self { problem, options, cutoff, ends: groups.into_keys().collect(), commodities, decomposition }
+        let (network, is_due) = (problem.network(), || options.stop.is_due());
+        let [by_degree, by_fill] = [Heuristic::MinDegree, Heuristic::MinFill]
+            .map(|heuristic| Decomposition::unless(network.graph(), heuristic, is_due).ok_or(UsprError::Stopped));
+        let decomposition = std::cmp::min_by_key(by_degree?, by_fill?, Decomposition::width);
+        let ends = groups.keys().copied().collect();
+        let mut program = Self { problem, options, cutoff, ends, commodities: Vec::new(), decomposition };
+        let quickest = IdVec::filled(network.nodes().len(), OnceCell::new());
+        for demands in groups.values() {
+            program.check(&Table::default(), 0)?;
+            program.commodities.push(Commodity::of(problem, demands, cutoff, &quickest));
+        }
+        Ok(program)
     }
 
     pub fn commodity_of(&self, demand: &Demand) -> Option<usize> {
         self.ends.binary_search(&(vertex(demand.from), vertex(demand.to))).ok()
     }
 
-    pub fn too_large(&self) -> DpError {
-        DpError::TooLarge { limit: self.options.max_table, demands: self.ends.len(), width: self.decomposition.width() }
-    }
-
-    /// One path per commodity for each complete contract, the least congested first.
-    pub fn run(&self) -> Result<impl Iterator<Item = Vec<Path>>, Halt> {
+    /// The congestion and one path per commodity for each complete contract, the least congested first.
+    pub fn run(&self) -> Result<impl Iterator<Item = (f64, Vec<Path>)>, DpError> {
         let nice = self.decomposition.nice();
         let (network, reverse) = (self.problem.network(), self.problem.network().reverse_arcs());
         let mut tables: Vec<Table> = Vec::new();
@@ -90,7 +95,7 @@ impl<'a> Program<'a> {
                     for arc in leaving.chain(entering) {
                         table = self.add_edge(table, &[arc].into_iter().chain(reverse[arc]).collect::<Vec<_>>())?;
                     }
-                    self.forget(table, vertex(gone))
+                    self.forget(table, vertex(gone))?
                 }
                 Step::Join { left, right } => {
                     self.join(&std::mem::take(&mut tables[left]), &std::mem::take(&mut tables[right]))?
@@ -102,18 +107,30 @@ impl<'a> Program<'a> {
         let mut complete: Vec<Configuration> =
             tables.pop().unwrap_or_default().rows.into_values().filter_map(least).collect();
         complete.sort_by(|a, b| a.congestion.total_cmp(&b.congestion));
-        Ok(complete.into_iter().map(|configuration| self.paths(&configuration.trail)))
+        Ok(complete.into_iter().map(|configuration| (configuration.congestion, self.paths(&configuration.trail))))
     }
 
-    fn check(&self, table: &Table, trials: usize) -> Result<(), Halt> {
-        if table.size > self.options.max_table || trials / TRIALS_PER_ENTRY > self.options.max_table {
-            return Err(Halt::TooLarge);
+    fn check(&self, table: &Table, trials: usize) -> Result<(), DpError> {
+        let limit = self.options.max_table / self.ends.len().div_ceil(COMMODITIES_PER_ENTRY).max(1);
+        if table.size > limit || trials / TRIALS_PER_ENTRY > limit {
+            return Err(DpError::TooLarge { limit, demands: self.ends.len(), width: self.decomposition.width() });
         }
-        if self.options.stop.is_due() { Err(Halt::Stopped) } else { Ok(()) }
+        if self.options.stop.is_due() { Err(UsprError::Stopped.into()) } else { Ok(()) }
+    }
+
+    /// Adds `configurations` to `table`. A long list is cut short at the stop, which is then an error.
+    fn insert(
+        &self,
+        table: &mut Table,
+        contract: Contract,
+        configurations: impl Iterator<Item = Configuration>,
+    ) -> Result<(), DpError> {
+        table.insert(contract, configurations.take_while(|_| !self.options.stop.is_due()));
+        self.check(table, 0)
     }
 
     /// Extends each contract by every way in which the commodities can use an edge: an arc, with its reverse if it has one.
-    fn add_edge(&self, table: Table, edge: &[ArcId]) -> Result<Table, Halt> {
+    fn add_edge(&self, table: Table, edge: &[ArcId]) -> Result<Table, DpError> {
         let (arcs, symmetric) = (self.problem.network().arcs(), self.problem.is_symmetric());
         let ends = |arc: ArcId| [vertex(arcs[arc].from), vertex(arcs[arc].to)];
         let (mut extended, mut trials) = (Table::default(), 0);
@@ -125,10 +142,8 @@ impl<'a> Program<'a> {
                 trials += 1;
                 self.check(&extended, trials)?;
                 let Some(commodity) = self.commodities.get(next) else {
-                    extended.insert(
-                        contract,
-                        configurations.iter().filter_map(|configuration| self.extend(configuration, &taken)),
-                    );
+                    let longer = configurations.iter().filter_map(|configuration| self.extend(configuration, &taken));
+                    self.insert(&mut extended, contract, longer)?;
                     continue;
                 };
                 for &arc in unrivalled.iter().filter(|&&arc| commodity.open[arc]) {
@@ -176,18 +191,17 @@ impl<'a> Program<'a> {
             .all(|(commodity, &delay)| commodity.max_delay.is_none_or(|most| delay <= most))
     }
 
-    fn forget(&self, table: Table, gone: Vertex) -> Table {
+    fn forget(&self, table: Table, gone: Vertex) -> Result<Table, DpError> {
         let mut rest = Table::default();
         for (contract, configurations) in table.rows {
-            contract
-                .without(gone, &self.ends)
-                .into_iter()
-                .for_each(|contract| rest.insert(contract, configurations.iter().cloned()));
+            if let Some(contract) = contract.without(gone, &self.ends) {
+                self.insert(&mut rest, contract, configurations.into_iter())?;
+            }
         }
-        rest
+        Ok(rest)
     }
 
-    fn join(&self, left: &Table, right: &Table) -> Result<Table, Halt> {
+    fn join(&self, left: &Table, right: &Table) -> Result<Table, DpError> {
         let mut both = Table::default();
         for (first, ours) in &left.rows {
             self.check(&both, left.rows.len() * right.rows.len())?;
@@ -199,7 +213,7 @@ impl<'a> Program<'a> {
                     trail: Rc::new(Trail { taken: Vec::new(), earlier: vec![a.trail.clone(), b.trail.clone()] }),
                 };
                 let pairs = ours.iter().flat_map(|a| theirs.iter().map(move |b| (a, b)));
-                both.insert(contract, pairs.map(united).filter(|united| self.is_in_time(united)));
+                self.insert(&mut both, contract, pairs.map(united).filter(|united| self.is_in_time(united)))?;
             }
         }
         Ok(both)
@@ -218,22 +232,26 @@ impl<'a> Program<'a> {
 }
 
 impl Commodity {
-    fn of(problem: &Problem, demands: &[&Demand], cutoff: f64) -> Self {
+    /// `quickest` holds each node's least delays, once they are asked for.
+    fn of<'a>(
+        problem: &'a Problem,
+        demands: &[&Demand],
+        cutoff: f64,
+        quickest: &IdVec<NodeId, OnceCell<PathTree<'a>>>,
+    ) -> Self {
         let (network, Demand { from, to, .. }) = (problem.network(), demands[0]);
         let volume: f64 = demands.iter().map(|demand| demand.value).sum();
-        let max_delay =
-            demands.iter().filter_map(|demand| demand.max_delay).reduce(f64::min).map(|most| most * (1.0 + 1e-9));
+        let max_delay = demands
+            .iter()
+            .filter_map(|demand| demand.max_delay)
+            .reduce(f64::min)
+            .map(|most| most * (1.0 + DELAY_ROUNDING));
         let fixed = demands.iter().find_map(|demand| Problem::fixed_path(demand));
         let delay = |arc| network.link_of(arc).delay;
-        let early = max_delay.map(|_| shortest_path_tree(network, *from, delay));
+        let least =
+            |from: NodeId, to| quickest[from].get_or_init(|| shortest_path_tree(network, from, delay)).distance(to);
         let is_open = |(id, arc): (ArcId, &robnet_graph::LinkArc)| {
-            let quickest = || {
-                Some(
-                    early.as_ref()?.distance(arc.from)?
-                        + delay(id)?
-                        + robnet_graph::shortest_path(network, arc.to, *to, delay)?.0,
-                )
-            };
+            let quickest = || Some(least(*from, arc.from)? + delay(id)? + least(arc.to, *to)?);
             let fits = volume == 0.0 || volume / network.link_of(id).capacity.unwrap_or(0.0) < cutoff;
             let on_time = || max_delay.is_none_or(|most| quickest().is_some_and(|least| least <= most));
             fixed.map_or_else(

@@ -1,10 +1,10 @@
 //! The dynamic program against brute force, with and without its upper bound.
 
 use proptest::prelude::*;
-use robnet_testkit::weights::{instances, least_congestion};
-use robnet_testkit::{cases, fixture, same};
+use robnet_testkit::weights::{agree, instances, least_congestion, wide_instances};
+use robnet_testkit::{cases, fixture};
 use robnet_uspr_dp::uspr::graph::{Demand, Demands, Link, LinkMode, Network, Node, NodeId};
-use robnet_uspr_dp::uspr::{Outcome, Problem, check};
+use robnet_uspr_dp::uspr::{Outcome, Problem, Stop, check};
 use robnet_uspr_dp::{DpError, Options, solve};
 
 fn options(upper_bound: bool) -> Options {
@@ -19,6 +19,7 @@ fn optimum(problem: &Problem, upper_bound: bool) -> f64 {
         Outcome::Optimal(solved) => {
             let report = check(problem, &solved.plan.weights);
             assert_eq!(report.faults, []);
+            assert_eq!(solved.notes, [""; 0]);
             report.congestion
         }
         Outcome::Infeasible(_) => f64::INFINITY,
@@ -73,11 +74,28 @@ fn too_many_demands_are_refused() {
     assert!(matches!(refusal, Err(DpError::TooLarge { limit: 1_000, demands: 66, .. })), "{refusal:?}");
 }
 
+#[test]
+fn a_table_that_is_too_large_leaves_the_annealed_plan() {
+    let instance = fixture("backbones/polska");
+    let (problem, mut small) = (Problem::new(instance.network, instance.demands).unwrap(), options(true));
+    small.max_table = 1_000;
+    let Outcome::Feasible(solved) = solve(&problem, &small).unwrap() else { panic!("there is no unproven plan") };
+    assert!(check(&problem, &solved.plan.weights).passed() && solved.bound > 6.41);
+    assert!(solved.notes[0].contains("outgrew 1000 entries"), "{:?}", solved.notes);
+}
+
+#[test]
+fn a_stop_is_no_proof_of_infeasibility() {
+    let mut stopped = options(false);
+    stopped.stop = Stop::after(Default::default());
+    assert_eq!(solve(&problem(&[(0, 1, 1.0, 1.0)], &[(0, 1, None)]), &stopped), Ok(Outcome::Stopped));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig::with_cases(cases(512)))]
 
     #[test]
-    fn the_program_matches_brute_force((network, demands) in prop_oneof![instances(5, 3, 4), instances(8, 4, 3)], symmetric: bool) {
+    fn the_program_matches_brute_force((network, demands) in prop_oneof![instances(5, 3, 4), instances(8, 4, 3), wide_instances(5, 3, 4)], symmetric: bool) {
         let network = network.map_links(|_, link| if symmetric && link.mode == LinkMode::Directed { link.with_mode(LinkMode::Duplex) } else { link }).unwrap();
         // A change of mode renumbers the arcs of fixed paths.
         let demands = demands.iter().cloned().map(|mut demand| {
@@ -89,7 +107,7 @@ proptest! {
         let problem = Problem::new(network, demands).unwrap().with_symmetry(symmetric);
         for upper_bound in [false, true] {
             let found = optimum(&problem, upper_bound);
-            prop_assert!(same(found, best), "{found}, not {best}");
+            prop_assert!(agree(found, best), "{found}, not {best}");
         }
     }
 }

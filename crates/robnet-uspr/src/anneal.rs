@@ -2,13 +2,17 @@
 //!
 //! Weights are large, so that ties are rare and can simply be refused. The score is a high norm of the
 //! links' fullness, which also rewards relief of links that are nearly the worst.
+//!
+//! A run first makes its start valid, with no regard to congestion. Then it cools. It may pass through weights that
+//! break a rule, at a price that rises for as long as it stays among them.
 
 use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
-use robnet_lp::Stop;
+use robnet_core::Stop;
 
 use crate::MAX_WEIGHT;
-use crate::trees::{Layout, Trees, VIOLATION};
+use crate::trees::{Fork, Layout, Trees, VIOLATION};
 
 /// The size of weight that a free search works with.
 pub(crate) const TYPICAL_WEIGHT: f64 = 6_000.0;
@@ -16,8 +20,30 @@ pub(crate) const TYPICAL_WEIGHT: f64 = 6_000.0;
 /// Smaller weights would tie too often.
 const LEAST_WEIGHT: u32 = 100;
 
-/// What one broken rule adds to the score, which is a logarithm.
-const PENALTY: f64 = 0.1;
+/// What one broken rule adds to the score, which is a logarithm: at first, and at most.
+const LEAST_PRICE: f64 = 0.1;
+const MOST_PRICE: f64 = 1_000.0;
+
+/// The price doubles after this many moves without valid weights, and halves after as many with some.
+const PRICE_PERIOD: usize = 256;
+
+/// Traffic on a link without capacity counts as this many broken rules.
+const BLOCKED: f64 = 10.0;
+
+/// The temperature while the start is made valid, in broken rules.
+const MENDING_HEAT: f64 = 0.25;
+
+/// The share of the moves that aim at a broken rule, while the start is made valid and afterwards.
+const MENDING_SHARES: [f64; 2] = [0.8, 0.3];
+
+/// The clock is read once in this many moves.
+const CLOCK_PERIOD: usize = 16;
+
+/// A run that is this share of its time behind cools by the clock, so that it is cold at the deadline.
+const LAG: f64 = 0.05;
+
+/// Congestions within this share are the same, so that the rounding of other units does not steer the search.
+const ROUNDING: f64 = 1e-12;
 
 /// The last temperature of a run, as a share of its first.
 const COLD: f64 = 0.02;
@@ -40,6 +66,8 @@ pub(crate) struct Schedule {
     /// The first temperature, as a share of the congestion.
     pub heat: f64,
     pub seed: u64,
+    /// When to give up a start that is not valid yet.
+    pub valid_by: Stop,
 }
 
 /// Valid weights with their congestion.
@@ -51,6 +79,8 @@ struct Run<'a> {
     random: SmallRng,
     /// The arcs whose weight differs from today's.
     changed: Vec<usize>,
+    /// What one broken rule adds to the score.
+    price: f64,
 }
 
 /// The best valid weights that one run from `start` passes.
@@ -60,49 +90,87 @@ pub(crate) fn run(rules: &Rules, start: Vec<u32>, schedule: &Schedule, stop: &St
         trees: Trees::new(rules.layout, start),
         random: SmallRng::seed_from_u64(schedule.seed),
         changed: Vec::new(),
+        price: LEAST_PRICE,
     };
     if rules.anchor.is_none() {
-        run.break_ties();
+        run.break_ties(&schedule.valid_by);
     }
     run.note_changes();
-    let (mut score, mut congestion) = run.score();
-    let mut best = None;
-    let cooling = COLD.powf(1.0 / schedule.moves as f64);
-    let mut temperature = schedule.heat;
-    for step in 0..=schedule.moves {
-        if run.is_valid(congestion) && best.as_ref().is_none_or(|best: &Candidate| congestion < best.0) {
-            best = Some((congestion, run.trees.weights.clone()));
-            if congestion <= rules.floor {
-                break;
-            }
-        }
-        if run.trees.weights.is_empty() || (step % 64 == 63 && stop.is_due()) {
-            break;
-        }
-        temperature *= cooling;
-        if !run.try_move(congestion) {
-            run.trees.undo();
-            continue;
-        }
-        let (new_score, new_congestion) = if run.trees.has_moved() { run.score() } else { (score, congestion) };
-        if new_score <= score - temperature * run.random.random::<f64>().ln() {
-            (score, congestion) = (new_score, new_congestion);
-            run.trees.commit();
-            run.note_changes();
-        } else {
-            run.trees.undo();
-        }
-    }
-    best
+    run.make_valid(schedule).then(|| run.cool(schedule, stop))
 }
 
 impl Run<'_> {
+    /// Tells whether it succeeded.
+    fn make_valid(&mut self, schedule: &Schedule) -> bool {
+        let mut broken = self.broken_rules();
+        for step in 1..=schedule.moves {
+            if broken == 0.0 || (step % CLOCK_PERIOD == 0 && schedule.valid_by.is_due()) {
+                break;
+            }
+            let is_made = self.try_move(f64::INFINITY, MENDING_SHARES[0]);
+            let now = self.broken_rules();
+            if is_made && now <= broken - MENDING_HEAT * self.random.random::<f64>().ln() {
+                broken = now;
+                self.commit();
+            } else {
+                self.trees.undo();
+            }
+        }
+        self.is_valid(self.score().1)
+    }
+
+    /// The best valid weights on the way down from the present ones, which must be valid.
+    fn cool(&mut self, schedule: &Schedule, stop: &Stop) -> Candidate {
+        let (mut score, mut congestion) = self.score();
+        let mut best = (congestion, self.trees.weights.clone());
+        let (cooling, allowed) = (COLD.powf(1.0 / schedule.moves as f64), stop.remaining());
+        let (mut temperature, mut was_valid) = (schedule.heat, false);
+        for step in 1..=schedule.moves {
+            if best.0 <= self.rules.floor || (step % CLOCK_PERIOD == 0 && stop.is_due()) {
+                break;
+            }
+            if step % PRICE_PERIOD == 0 {
+                let factor = if std::mem::take(&mut was_valid) { 0.5 } else { 2.0 };
+                self.price = (self.price * factor).clamp(LEAST_PRICE, MOST_PRICE);
+                score = self.score().0;
+                if let Some((left, allowed)) = stop.remaining().zip(allowed) {
+                    temperature =
+                        temperature.min(schedule.heat * COLD.powf(1.0 - left.div_duration_f64(allowed) - LAG));
+                }
+            }
+            temperature *= cooling;
+            let moved = self.try_move(congestion, MENDING_SHARES[1]);
+            let new = moved.then(|| if self.trees.has_moved() { self.score() } else { (score, congestion) });
+            match new.filter(|new| new.0 <= score - temperature * self.random.random::<f64>().ln()) {
+                Some(new) => {
+                    (score, congestion) = new;
+                    self.commit();
+                }
+                None => self.trees.undo(),
+            }
+            if self.is_valid(congestion) {
+                was_valid = true;
+                if congestion < best.0 * (1.0 - ROUNDING) {
+                    best = (congestion, self.trees.weights.clone());
+                }
+            }
+        }
+        best
+    }
+
+    fn commit(&mut self) {
+        self.trees.commit();
+        self.note_changes();
+    }
+
     /// Nudges tied arcs until there are none. If that fails, ties are counted instead.
-    fn break_ties(&mut self) {
+    fn break_ties(&mut self, stop: &Stop) {
         for _ in 0..50 {
-            let tied = self.trees.tied_arcs(false);
+            let tied = self.trees.tied_arcs();
             if tied.is_empty() {
                 return self.trees.refuse_ties();
+            } else if stop.is_due() {
+                return;
             }
             let mut weights = self.trees.weights.clone();
             for arc in tied {
@@ -126,6 +194,11 @@ impl Run<'_> {
         self.trees.penalty() == 0 && congestion.is_finite() && allowed
     }
 
+    fn broken_rules(&self) -> f64 {
+        let blocked = self.trees.fullness().filter(|full| !full.is_finite()).count();
+        self.trees.penalty() as f64 / VIOLATION as f64 + BLOCKED * blocked as f64
+    }
+
     /// The logarithm of the 24-norm plus the penalties, and the congestion.
     fn score(&self) -> (f64, f64) {
         let (mut worst, mut blocked) = (0.0, 0.0);
@@ -139,7 +212,7 @@ impl Run<'_> {
             .filter(|share| (0.3..2.0).contains(share))
             .map(|share| share.powi(24))
             .sum();
-        let penalty = PENALTY * (self.trees.penalty() as f64 / VIOLATION as f64 + 10.0 * blocked);
+        let penalty = self.price * (self.trees.penalty() as f64 / VIOLATION as f64 + BLOCKED * blocked);
         (total.max(1.0).ln() / 24.0 - per_worst.ln() + penalty, if blocked > 0.0 { f64::INFINITY } else { worst })
     }
 
@@ -147,7 +220,42 @@ impl Run<'_> {
         self.trees.change(arc, weight) && self.rules.twins[arc].is_none_or(|twin| self.trees.change(twin, weight))
     }
 
-    fn try_move(&mut self, congestion: f64) -> bool {
+    /// Makes a move, which aims at a broken rule with the chance `mending`. Tells whether it is allowed.
+    fn try_move(&mut self, congestion: f64, mending: f64) -> bool {
+        let is_made = if self.trees.penalty() > 0 && self.random.random_bool(mending) {
+            self.mend()
+        } else {
+            self.shift(congestion)
+        };
+        is_made
+            && self.rules.anchor.as_ref().is_none_or(|(today, most)| {
+                today.iter().zip(&self.trees.weights).filter(|(a, b)| a != b).count() <= self.changed.len().max(*most)
+            })
+    }
+
+    /// Changes one weight by just enough for another way to win where a rule is broken, and sometimes by more.
+    fn mend(&mut self) -> bool {
+        // Near the limit, an earlier change may have to make room.
+        if let Some((today, most)) = &self.rules.anchor
+            && self.changed.len() + 2 > *most
+            && self.random.random_bool(0.5)
+            && let Some(&earlier) = self.changed.choose(&mut self.random)
+        {
+            self.set(earlier, today[earlier]);
+        }
+        let Some(Fork { mut taken, mut other, slack }) = self.trees.fork(&mut self.random) else { return true };
+        if slack == 0 && self.random.random_bool(0.5) {
+            std::mem::swap(&mut taken, &mut other);
+        }
+        let (arcs, sign) = if self.random.random_bool(0.5) { (taken, 1) } else { (other, -1) };
+        let Some(&arc) = arcs.choose(&mut self.random) else { return false };
+        let old = i64::from(self.trees.weights[arc]);
+        let more = if self.random.random_bool(0.3) { (old as f64 + 2.0).powf(self.random.random()) as i64 } else { 0 };
+        self.set(arc, (old + sign * (slack as i64 + 1 + more)).clamp(1, MAX_WEIGHT.into()) as u32)
+    }
+
+    /// Changes one weight by a random factor.
+    fn shift(&mut self, congestion: f64) -> bool {
         let count = self.trees.weights.len();
         let mut arc = self.random.random_range(0..count);
         let mut step = self.random.random_range(-1.0..1.0) * 0.02f64.powf(self.random.random()) * 1.5;
@@ -164,10 +272,7 @@ impl Run<'_> {
         };
 
         let earlier = self.changed.get(self.random.random_range(0..self.changed.len().max(1))).copied();
-        if self.random.random_bool(0.1) && !self.trees.tied_arcs(true).is_empty() {
-            let tied = self.trees.tied_arcs(true);
-            arc = tied[arc % tied.len()];
-        } else if self.random.random_bool(0.3) {
+        if self.random.random_bool(0.3) {
             arc = earlier.unwrap_or(arc);
         }
         // At the limit, a new change takes the place of an earlier one.
@@ -177,7 +282,6 @@ impl Run<'_> {
         }
         let old = f64::from(self.trees.weights[arc]);
         let moved = (old * (2.0 * step).exp() + step.signum()).round() as u32;
-        self.set(arc, moved.clamp(1, MAX_WEIGHT));
-        today.iter().zip(&self.trees.weights).filter(|(a, b)| a != b).count() <= self.changed.len().max(*most)
+        self.set(arc, moved.clamp(1, MAX_WEIGHT))
     }
 }

@@ -1,5 +1,6 @@
 //! Why a problem is refused, or could not be solved.
 
+use robnet_core::Stop;
 use robnet_graph::GraphError;
 use robnet_lp::LpError;
 use thiserror::Error;
@@ -23,10 +24,25 @@ pub enum UsprError {
     WeightsTooLarge,
     #[error("the LP solver found no optimum for {what}, which has one; try another solver")]
     NoOptimum { what: &'static str },
+    #[error("the MILP would have about {coefficients} coefficients, and more than {most} do not fit")]
+    ModelTooLarge { coefficients: usize, most: usize },
+    #[error("the stop came before the answer")]
+    Stopped,
     #[error(transparent)]
     Graph(#[from] GraphError),
     #[error(transparent)]
     Lp(#[from] LpError),
+}
+
+impl UsprError {
+    /// Whether a solver failed on valid input, so that another way may still succeed.
+    pub fn is_failure(&self) -> bool {
+        matches!(self, Self::WeightsTooLarge | Self::NoOptimum { .. } | Self::Lp(LpError::Failed { .. }))
+    }
+}
+
+pub(crate) fn check_stop(stop: &Stop) -> Result<()> {
+    if stop.is_due() { Err(UsprError::Stopped) } else { Ok(()) }
 }
 
 pub(crate) type Result<T> = std::result::Result<T, UsprError>;

@@ -8,7 +8,7 @@ use robnet_lp::Solver;
 
 use crate::error::{Result, UsprError};
 use crate::exact::{Budget, Exact};
-use crate::problem::{DELAY_ROUNDING, Pair};
+use crate::problem::Pair;
 use crate::search::Search;
 use crate::{MAX_WEIGHT, Weights, milp};
 
@@ -21,6 +21,12 @@ const PATIENCE: usize = 8;
 /// The steps of the exact search in one iteration.
 const STEPS: i64 = 100_000;
 
+/// The share of the time that the spanning tree may take.
+const TREE_SHARE: f64 = 0.5;
+
+/// Congestions within this share are the same, in whatever units.
+const ROUNDING: f64 = 1e-9;
+
 pub(crate) fn run(search: &mut Search) -> Result<()> {
     let (problem, options) = (search.problem, search.options);
     if !(0.0..=1.0).contains(&options.reroute) {
@@ -28,24 +34,39 @@ pub(crate) fn run(search: &mut Search) -> Result<()> {
     }
     let mut random = SmallRng::seed_from_u64(options.seed);
     search.bound_by_flow()?;
-    search.best = None;
-    spanning_tree(search, &mut random).into_iter().for_each(|weights| search.offer(weights));
+    // The method starts from its tree, however good today's weights are.
+    let today = search.best.take();
+    spanning_tree(search, &mut random).into_iter().for_each(|weights| _ = search.offer(weights));
     // A tree within the delay limits need not exist, even if the problem is feasible.
     if search.best.is_none() {
-        search.anneal_briefly();
+        search.note("no spanning tree was found that meets the rules, so the iterative method had another start");
+        search.keep(today);
+        search.anneal_briefly(TREE_SHARE);
     }
-    let Some(first) = search.paths() else { return Ok(()) };
+    let Some(first) = search.paths() else { return search.improve(false) };
+    let is_exact = options.solver == Solver::Auto && Exact::fits(problem);
     let allowed = (options.reroute * problem.demands().len() as f64 + 1e-9) as usize;
     let mut fruitless = 0;
     while fruitless < PATIENCE && !search.is_done() {
         let (paths, before) = (search.paths().unwrap_or_default(), search.congestion());
         let pairs = freed(search, &first, paths, allowed, &mut random);
-        let weights = if options.solver == Solver::Auto && Exact::fits(problem) {
-            Exact::new(problem, &pairs, &search.splittable).improve(before, Budget::new(STEPS, &options.stop))?.weights
+        if is_exact {
+            let verdict = Exact::new(problem, &pairs, &search.flow).improve(before, Budget::new(STEPS, &options.stop));
+            search.take_weights(verdict)?;
         } else {
-            milp::best_weights(problem, &pairs, options)?
-        };
-        weights.into_iter().for_each(|weights| search.offer(weights));
+            match milp::offer_best(search, &pairs) {
+                Ok(()) => {}
+                Err(error @ UsprError::ModelTooLarge { .. }) => {
+                    search.note(format!("{error}; so no more demands were rerouted"));
+                    break;
+                }
+                Err(UsprError::Stopped) => {
+                    search.note("the next MILP could not be built in time, so no more demands were rerouted");
+                    break;
+                }
+                Err(error) => search.survive(error, "an iteration was passed over")?,
+            }
+        }
         fruitless = if search.congestion() < before { 0 } else { fruitless + 1 };
     }
     Ok(())
@@ -57,7 +78,7 @@ fn freed(search: &Search, first: &[Path], paths: Vec<Path>, allowed: usize, rand
     let (problem, arcs) = (search.problem, search.problem.network().arcs());
     let loads = problem.loads(search.pairs.iter().map(|pair| pair.volume).zip(&paths));
     let is_fullest =
-        |&arc: &ArcId| loads[arcs[arc].resource] >= search.congestion() * (1.0 - 1e-9) * problem.capacity(arc);
+        |&arc: &ArcId| loads[arcs[arc].resource] >= search.congestion() * (1.0 - ROUNDING) * problem.capacity(arc);
     let moved = |index: usize| if paths[index] == first[index] { 0 } else { search.pairs[index].demands.len() };
     let mut left = allowed.saturating_sub((0..paths.len()).map(moved).sum());
     let mut crossing: Vec<usize> = (0..paths.len())
@@ -106,9 +127,8 @@ fn spanning_tree(search: &Search, random: &mut SmallRng) -> Option<Weights> {
         let paths: Vec<Path> =
             search.pairs.iter().map(|pair| trees[pair.from].path(pair.to).unwrap_or_default()).collect();
         let is_broken = |(pair, path): &(&Pair, &Path)| {
-            let late = |most: f64| trees[pair.from].distance(pair.to) > Some(most * (1.0 + DELAY_ROUNDING));
             path.hops() == 0
-                || pair.max_delay.is_some_and(late)
+                || trees[pair.from].distance(pair.to).is_some_and(|delay| pair.is_late(delay))
                 || pair.fixed.as_ref().is_some_and(|fixed| fixed != *path)
         };
         (
@@ -116,12 +136,12 @@ fn spanning_tree(search: &Search, random: &mut SmallRng) -> Option<Weights> {
             problem.congestion(search.pairs.iter().map(|pair| pair.volume).zip(&paths)),
         )
     };
-    let mut best = score(&tree_of(&edges));
-    for _ in (0..(30 * edges.len()).min(3_000)).take_while(|_| !search.options.stop.is_due()) {
+    let (mut best, stop) = (score(&tree_of(&edges)), search.options.stop.share(TREE_SHARE));
+    for _ in (0..(30 * edges.len()).min(3_000)).take_while(|_| !stop.is_due()) {
         let mut trial = edges.clone();
         trial[..=random.random_range(0..edges.len())].rotate_right(1);
         let found = score(&tree_of(&trial));
-        if found <= best {
+        if found <= (best.0, best.1 * (1.0 + ROUNDING)) {
             (best, edges) = (found, trial);
         }
     }

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use robnet_lp::{Solver, Stop};
+use robnet_core::Stop;
+use robnet_lp::Solver;
 
 /// A way to find weights.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -12,7 +13,7 @@ pub enum Method {
     /// Annealing and the exact search in turns, or side by side on several threads.
     #[default]
     Auto,
-    /// Annealing alone.
+    /// Annealing alone, unless that finds no valid weights: then the exact search helps, with a note.
     Search,
     /// The clause-learning search over paths alone.
     Exact,

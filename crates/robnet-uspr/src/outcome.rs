@@ -1,11 +1,9 @@
 //! What a solve ends with.
 
+use robnet_core::Standing;
 use robnet_graph::{DemandId, IdVec, Path};
 
-use crate::Weights;
-
-/// A plan is optimal if its proven bound is within this share of its congestion.
-pub const OPTIMALITY_GAP: f64 = 1e-6;
+use crate::{Certificate, Weights};
 
 /// Weights, and what they make routers do.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +25,20 @@ pub struct Solved {
     pub plan: Plan,
     /// No valid weights have less congestion.
     pub bound: f64,
+    /// What the bound rests on.
+    pub evidence: Evidence,
+    /// Defects, failures that were worked around, and changes of method.
+    pub notes: Vec<String>,
+}
+
+/// What a bound rests on.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Evidence {
+    /// [`proven_bound`](crate::proven_bound) derives the bound from this.
+    Certificate(Certificate),
+    /// It was found in this way, such as by a search tree, which leaves nothing to check.
+    Method(&'static str),
 }
 
 /// Why no weights are valid.
@@ -38,6 +50,7 @@ pub enum Infeasibility {
     /// The demand's limit is below this, the least delay that it can have.
     TooSlow(DemandId, f64),
     /// No weights keep all these demands on their fixed paths, though some keep all but any one.
+    /// If the stop cuts the search for those few short, it lists every demand with a fixed path.
     Conflict(Vec<DemandId>),
     /// Each demand can be served, but a complete search has shown that not all can at once.
     Exhausted,
@@ -61,9 +74,35 @@ pub enum Outcome {
 impl Outcome {
     /// Optimal or feasible, as the proven `bound` warrants.
     pub fn of(plan: Plan, bound: f64) -> Self {
-        let optimal = bound >= plan.congestion * (1.0 - OPTIMALITY_GAP);
-        let solved = Solved { bound: bound.min(plan.congestion), plan };
-        if optimal { Self::Optimal(solved) } else { Self::Feasible(solved) }
+        Self::of_bounds(plan, [(bound, Evidence::Method("the solver"))])
+    }
+
+    /// The same with the best of several `bounds`: the first that proves the plan optimal, or else the greatest.
+    ///
+    /// A bound above the plan's congestion is a defect. It is dropped, with a note.
+    pub fn of_bounds(plan: Plan, bounds: impl IntoIterator<Item = (f64, Evidence)>) -> Self {
+        let mut notes = Vec::new();
+        let mut best: Option<(Standing, Evidence)> = None;
+        for (bound, evidence) in bounds {
+            let standing = Standing::of(plan.congestion, bound);
+            if let Some(defect) = standing.defect {
+                notes.push(defect.to_string());
+            } else if best.as_ref().is_none_or(|(best, _)| !best.is_optimal() && standing.bound > best.bound) {
+                best = Some((standing, evidence));
+            }
+        }
+        let trivial = || (Standing::of(plan.congestion, 0.0), Evidence::Certificate(Certificate::default()));
+        let (standing, evidence) = best.unwrap_or_else(trivial);
+        let solved = Solved { plan, bound: standing.bound, evidence, notes };
+        if standing.is_optimal() { Self::Optimal(solved) } else { Self::Feasible(solved) }
+    }
+
+    /// The same outcome, with `notes` before those of its plan, if it has one.
+    pub fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
+        if let Self::Optimal(solved) | Self::Feasible(solved) = &mut self {
+            solved.notes.splice(..0, notes);
+        }
+        self
     }
 
     /// The plan and its bound, if there is a plan.

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use robnet_graph::{ArcId, Demand, DemandId, Demands, IdVec, LinkMode, Network, NodeId, Path, shortest_path_tree};
+use robnet_core::Stop;
+use robnet_graph::{ArcId, Demand, DemandId, Demands, IdVec, Network, NodeId, Path, ResourceId, shortest_path_tree};
 
-use crate::error::{Result, UsprError};
-use crate::realize::{self, Realization};
-use crate::{Infeasibility, Plan};
+use crate::Plan;
+use crate::error::UsprError;
+use crate::realize::{Realizer, check_paths, hops_of};
 
 /// The greatest weight that OSPF has.
 pub const MAX_WEIGHT: u32 = 65_535;
@@ -20,7 +21,8 @@ pub(crate) const DELAY_ROUNDING: f64 = 1e-9;
 /// A network with capacities, and demands that each need a unique shortest path.
 ///
 /// A demand's `max_delay` limits its path. A demand whose `paths` lists exactly one is kept on it, as in
-/// Pre Routed D-USPR. Its other restrictions, and node capacities, play no part.
+/// Pre Routed D-USPR. Its other restrictions, and node capacities, play no part. A demand from a node to itself
+/// has the empty path, whatever its rules say.
 #[derive(Clone, Debug)]
 pub struct Problem {
     network: Network,
@@ -40,14 +42,23 @@ pub(crate) struct Pair {
     pub demands: Vec<DemandId>,
 }
 
+impl Pair {
+    pub fn is_late(&self, delay: f64) -> bool {
+        self.max_delay.is_some_and(|most| delay > most * (1.0 + DELAY_ROUNDING))
+    }
+}
+
+/// A pair, by its position, and an arc of its path.
+pub(crate) type Use = (usize, ArcId);
+
 impl Problem {
     /// The problem, unless a link lacks its capacity, or lacks the delay that a limit needs.
-    pub fn new(network: Network, demands: Demands) -> std::result::Result<Self, UsprError> {
+    pub fn new(network: Network, demands: Demands) -> Result<Self, UsprError> {
         let demands = Demands::from_list(&network, demands.iter().cloned())?;
         if let Some(link) = network.links().iter().find(|link| link.capacity.is_none()) {
             return Err(UsprError::NoCapacity { link: link.name.clone() });
         }
-        let limited = demands.iter().find(|demand| demand.max_delay.is_some());
+        let limited = demands.iter().find(|demand| demand.max_delay.is_some() && demand.from != demand.to);
         if let Some((demand, link)) = limited.zip(network.links().iter().find(|link| link.delay.is_none())) {
             return Err(UsprError::NoDelay { demand: demand.name.clone(), link: link.name.clone() });
         }
@@ -60,7 +71,7 @@ impl Problem {
     }
 
     /// The same problem, in which at most `count` arcs may get another weight than today's.
-    pub fn with_max_changes(self, count: usize) -> std::result::Result<Self, UsprError> {
+    pub fn with_max_changes(self, count: usize) -> Result<Self, UsprError> {
         match self.network.arcs().ids().find(|&arc| self.weight_today(arc).is_none()) {
             Some(arc) => Err(UsprError::NoWeight { link: self.network.link_of(arc).name.clone() }),
             None => Ok(Self { max_changes: Some(count), ..self }),
@@ -87,10 +98,18 @@ impl Problem {
         self.max_changes
     }
 
+    fn stated_weight(&self, arc: ArcId) -> Option<f64> {
+        self.network.link_of(arc).weight_from(self.network.arcs()[arc].from)
+    }
+
     fn weight_today(&self, arc: ArcId) -> Option<u32> {
-        let link = self.network.link_of(arc);
-        let reversed = link.mode != LinkMode::Directed && self.network.arcs()[arc].from != link.from;
-        link.reverse_weight.filter(|_| reversed).or(link.weight).filter(|weight| (1..=MAX_WEIGHT).contains(weight))
+        let is_allowed = |weight: &f64| weight.fract() == 0.0 && (1.0..=MAX_WEIGHT.into()).contains(weight);
+        self.stated_weight(arc).filter(is_allowed).map(|weight| weight as u32)
+    }
+
+    /// Today's weights, if every link has one, whether or not OSPF allows it.
+    pub fn stated_weights(&self) -> Option<IdVec<ArcId, f64>> {
+        self.network.arcs().ids().map(|arc| self.stated_weight(arc)).collect()
     }
 
     /// Today's weights, if every link has one that OSPF allows.
@@ -100,7 +119,19 @@ impl Problem {
 
     /// The path that `demand` is kept on, if it is.
     pub fn fixed_path(demand: &Demand) -> Option<&Path> {
-        demand.paths.as_deref().filter(|paths| paths.len() == 1).map(|paths| &paths[0])
+        demand.paths.as_deref().filter(|paths| paths.len() == 1 && demand.from != demand.to).map(|paths| &paths[0])
+    }
+
+    /// The demands that are kept on a path, and those paths.
+    pub(crate) fn fixed_paths(&self) -> (Vec<DemandId>, Vec<Path>) {
+        self.demands.entries().filter_map(|(id, demand)| Some((id, Self::fixed_path(demand)?.clone()))).unzip()
+    }
+
+    /// Small weights, symmetric if they must be, under which each of `paths` is the unique shortest one between its
+    /// ends. `None` if there are none, and [`UsprError::Stopped`] if the stop comes first.
+    pub fn weights_for(&self, paths: &[Path], stop: &Stop) -> Result<Option<Weights>, UsprError> {
+        check_paths(&self.network, paths)?;
+        Realizer::new(&self.network, self.symmetric, stop).weights(&hops_of(&self.network, paths.iter()))
     }
 
     /// Whether a path of `volume` may cross `arc`: no self-loop, and no traffic where there is no capacity.
@@ -157,10 +188,7 @@ impl Problem {
         Plan { weights, paths, congestion }
     }
 
-    pub(crate) fn loads<'a>(
-        &self,
-        flows: impl Iterator<Item = (f64, &'a Path)>,
-    ) -> IdVec<robnet_graph::ResourceId, f64> {
+    pub(crate) fn loads<'a>(&self, flows: impl Iterator<Item = (f64, &'a Path)>) -> IdVec<ResourceId, f64> {
         let mut loads = IdVec::filled(self.network.resources().len(), 0.0);
         flows.for_each(|(volume, path)| {
             path.arcs().iter().for_each(|&arc| loads[self.network.arcs()[arc].resource] += volume)
@@ -174,33 +202,35 @@ impl Problem {
         used.map(|(load, arcs)| load / self.capacity(arcs[0])).fold(0.0, f64::max)
     }
 
-    /// A reason for infeasibility that takes no search.
-    pub(crate) fn plain_infeasibility(&self) -> Result<Option<Infeasibility>> {
-        let mut trees = BTreeMap::new();
-        for (id, demand) in self.demands.entries() {
-            let delay = |arc| self.admits(demand.value, arc).then(|| self.delay(arc));
-            let least = match Self::fixed_path(demand) {
-                Some(path) => path.length(delay),
-                None => trees
-                    .entry((demand.from, demand.value == 0.0))
-                    .or_insert_with(|| shortest_path_tree(&self.network, demand.from, delay))
-                    .distance(demand.to),
-            };
-            match least {
-                None => return Ok(Some(Infeasibility::NoRoute(id))),
-                Some(least) if demand.max_delay.is_some_and(|most| least > most * (1.0 + DELAY_ROUNDING)) => {
-                    return Ok(Some(Infeasibility::TooSlow(id, least)));
-                }
-                Some(_) => {}
-            }
+    /// A congestion that no valid weights exceed.
+    pub(crate) fn most_congestion(&self) -> f64 {
+        let capacities = self.network.arcs().ids().map(|arc| self.capacity(arc)).filter(|&capacity| capacity > 0.0);
+        self.demands.iter().map(|demand| demand.value).sum::<f64>() / capacities.fold(f64::INFINITY, f64::min)
+    }
+
+    /// For each of `pairs` that is late on its one of `paths`, the uses of that path.
+    pub(crate) fn late_uses(&self, pairs: &[Pair], paths: &[Path]) -> Vec<Vec<Use>> {
+        let delay = |path: &Path| path.arcs().iter().map(|&arc| self.delay(arc)).sum();
+        let late = paths.iter().enumerate().filter(|&(index, path)| pairs[index].is_late(delay(path)));
+        late.map(|(index, path)| path.arcs().iter().map(|&arc| (index, arc)).collect()).collect()
+    }
+
+    /// For each resource that `pairs` on `paths` fill beyond `target`, the fewest uses that do so.
+    pub(crate) fn overloading_uses(&self, pairs: &[Pair], paths: &[Path], target: f64) -> Vec<Vec<Use>> {
+        let mut crossing = IdVec::<ResourceId, Vec<Use>>::filled(self.network.resources().len(), Vec::new());
+        for (index, path) in paths.iter().enumerate().filter(|(index, _)| pairs[*index].volume > 0.0) {
+            path.arcs().iter().for_each(|&arc| crossing[self.network.arcs()[arc].resource].push((index, arc)));
         }
-        let (ids, paths): (Vec<DemandId>, Vec<Path>) =
-            self.demands.entries().filter_map(|(id, demand)| Some((id, Self::fixed_path(demand)?.clone()))).unzip();
-        Ok(match realize::weights_for(&self.network, &paths, self.symmetric)? {
-            Realization::Weights(_) => None,
-            Realization::Conflict(positions) => {
-                Some(Infeasibility::Conflict(positions.into_iter().map(|position| ids[position]).collect()))
-            }
-        })
+        let fewest = |mut uses: Vec<Use>| {
+            uses.sort_by(|a, b| pairs[b.0].volume.total_cmp(&pairs[a.0].volume));
+            let mut load = 0.0;
+            let last = uses.iter().position(|&(index, arc)| {
+                load += pairs[index].volume;
+                load / self.capacity(arc) > target
+            })?;
+            uses.truncate(last + 1);
+            Some(uses)
+        };
+        crossing.into_iter().filter_map(fewest).collect()
     }
 }

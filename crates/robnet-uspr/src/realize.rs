@@ -6,10 +6,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use robnet_core::Stop;
 use robnet_graph::{ArcId, IdVec, Network, NodeId, Path, shortest_path_tree};
 use robnet_lp::{Model, Options, Outcome, Solver, Var, sum};
 
-use crate::error::{Result, UsprError};
+use crate::error::{Result, UsprError, check_stop};
 use crate::{MAX_WEIGHT, Weights};
 
 /// Up to this many coefficients the simplex method is quick, and its vertices are mostly whole.
@@ -33,6 +34,15 @@ pub enum Realization {
 /// If `symmetric`, each arc gets the weight of its reverse. It takes one LP, whose solution is scaled up until rounding
 /// spoils nothing, or O(k log n) of them for a conflict between k of n paths.
 pub fn weights_for(network: &Network, paths: &[Path], symmetric: bool) -> std::result::Result<Realization, UsprError> {
+    check_paths(network, paths)?;
+    let realizer = Realizer::new(network, symmetric, &Stop::never());
+    Ok(match realizer.weights(&hops_of(network, paths.iter()))? {
+        Some(weights) => Realization::Weights(weights),
+        None => Realization::Conflict(realizer.conflicting_paths(paths)?),
+    })
+}
+
+pub(crate) fn check_paths(network: &Network, paths: &[Path]) -> Result<()> {
     for (number, path) in (1..).zip(paths) {
         let ends = path
             .arcs()
@@ -45,15 +55,7 @@ pub fn weights_for(network: &Network, paths: &[Path], symmetric: bool) -> std::r
             return Err(UsprError::BrokenPath { number });
         }
     }
-    let realizer = Realizer::new(network, symmetric);
-    let hops_at = |positions: &[usize]| hops_of(network, positions.iter().map(|&position| &paths[position]));
-    let all: Vec<usize> = (0..paths.len()).collect();
-    Ok(match realizer.weights(&hops_at(&all))? {
-        Some(weights) => Realization::Weights(weights),
-        None => Realization::Conflict(minimal(&all, &|positions| {
-            Ok(realizer.real_weights(&hops_at(positions))?.is_none())
-        })?),
-    })
+    Ok(())
 }
 
 pub(crate) fn hops_of<'a>(network: &Network, paths: impl Iterator<Item = &'a Path>) -> Vec<Hop> {
@@ -86,18 +88,21 @@ fn minimal<T: Copy + Ord>(items: &[T], conflicts: &impl Fn(&[T]) -> Result<bool>
 pub(crate) struct Realizer<'a> {
     network: &'a Network,
     twins: IdVec<ArcId, Option<ArcId>>,
+    stop: Stop,
 }
 
 impl<'a> Realizer<'a> {
-    pub fn new(network: &'a Network, symmetric: bool) -> Self {
+    /// Once `stop` is due, each question that needs an LP ends with [`UsprError::Stopped`].
+    pub fn new(network: &'a Network, symmetric: bool, stop: &Stop) -> Self {
         Self {
             network,
             twins: if symmetric { network.reverse_arcs() } else { IdVec::filled(network.arcs().len(), None) },
+            stop: stop.clone(),
         }
     }
 
     /// The LP. If it is `elastic`, each hop has a variable by which it may be missed, and those are returned.
-    fn model(&self, hops: &[Hop], elastic: bool) -> (Model, IdVec<ArcId, Var>, Vec<robnet_lp::Row>) {
+    fn model(&self, hops: &[Hop], elastic: bool) -> Result<(Model, IdVec<ArcId, Var>, Vec<robnet_lp::Row>)> {
         let arcs = self.network.arcs();
         let mut model = Model::new();
         let mut weights = IdVec::<ArcId, Var>::default();
@@ -111,6 +116,7 @@ impl<'a> Realizer<'a> {
             .for_each(|(position, &(sink, arc))| by_sink.entry(sink).or_default().push((position, arc)));
         let (mut misses, mut rows) = (Vec::new(), BTreeMap::new());
         for (sink, hops) in by_sink {
+            check_stop(&self.stop)?;
             let potentials: IdVec<NodeId, Var> = self
                 .network
                 .nodes()
@@ -118,8 +124,10 @@ impl<'a> Realizer<'a> {
                 .map(|node| model.variable("", 0.0..=if node == sink { 0.0 } else { f64::INFINITY }))
                 .collect();
             let slack = |arc: ArcId| weights[arc] + potentials[arcs[arc].to] - potentials[arcs[arc].from];
+            let mut leaving = IdVec::<NodeId, Vec<ArcId>>::filled(potentials.len(), Vec::new());
+            hops.iter().for_each(|&(_, hop)| leaving[arcs[hop].from].push(hop));
             for (id, arc) in arcs.entries() {
-                let has_rival = hops.iter().any(|&(_, hop)| hop != id && arcs[hop].from == arc.from);
+                let has_rival = leaving[arc.from].iter().any(|&hop| hop != id);
                 model.row("", slack(id).ge(f64::from(u8::from(has_rival))));
             }
             for (position, arc) in hops {
@@ -128,21 +136,26 @@ impl<'a> Realizer<'a> {
             }
         }
         model.minimize(if elastic { sum(misses) } else { sum(weights.iter().copied()) });
-        (model, weights, rows.into_values().collect())
+        Ok((model, weights, rows.into_values().collect()))
     }
 
     fn real_weights(&self, hops: &[Hop]) -> Result<Option<IdVec<ArcId, f64>>> {
-        let (model, weights, _) = self.model(hops, false);
-        let small = model.size().nonzeros <= SIMPLEX_SIZE;
-        let first = model.solve(&Options::new().with_solver(if small { Solver::Microlp } else { Solver::Auto }));
-        match first.or_else(|_| model.solve(&Options::new().with_solver(Solver::Clarabel)))? {
-            Outcome::Infeasible => Ok(None),
-            outcome => {
-                let best =
-                    outcome.into_solution().ok_or(UsprError::NoOptimum { what: "the weights of given paths" })?;
-                Ok(Some(weights.iter().map(|&weight| best[weight]).collect()))
-            }
+        let (model, weights, _) = self.model(hops, false)?;
+        let solve = |solver| {
+            let best = match model.solve(&Options::new().with_solver(solver).with_stop(self.stop.clone()))? {
+                Outcome::Infeasible => return Ok(None),
+                outcome => outcome.into_solution(),
+            };
+            let Some(best) = best else {
+                check_stop(&self.stop)?;
+                return Err(UsprError::NoOptimum { what: "the weights of given paths" });
+            };
+            Ok(Some(weights.iter().map(|&weight| best[weight]).collect()))
+        };
+        if model.size().nonzeros > SIMPLEX_SIZE {
+            return solve(Solver::Auto);
         }
+        solve(Solver::Microlp).or_else(|error| if error.is_failure() { solve(Solver::Clarabel) } else { Err(error) })
     }
 
     /// Whole weights under which every hop holds, if any real ones exist.
@@ -155,6 +168,7 @@ impl<'a> Realizer<'a> {
             if weights.iter().all(|&weight| weight <= MAX_WEIGHT) && self.holds(hops, &weights) {
                 return Ok(Some(weights));
             }
+            check_stop(&self.stop)?;
         }
         Err(UsprError::WeightsTooLarge)
     }
@@ -176,12 +190,19 @@ impl<'a> Realizer<'a> {
         })
     }
 
+    /// The positions of a minimal part of `paths` that no weights realise. All of them together must be such.
+    pub fn conflicting_paths(&self, paths: &[Path]) -> Result<Vec<usize>> {
+        let hops_at = |positions: &[usize]| hops_of(self.network, positions.iter().map(|&position| &paths[position]));
+        let all: Vec<usize> = (0..paths.len()).collect();
+        minimal(&all, &|positions| Ok(self.real_weights(&hops_at(positions))?.is_none()))
+    }
+
     /// A minimal part of `hops` that cannot hold. All of them together must not be able to.
     pub fn conflict(&self, hops: &[Hop]) -> Result<Vec<Hop>> {
         let conflicts = |hops: &[Hop]| Ok(self.real_weights(hops)?.is_none());
         // The duals of the least miss point at the few hops that matter.
-        let (model, _, rows) = self.model(hops, true);
-        if let Ok(Outcome::Optimal(least)) = model.solve(&Options::new().with_duals()) {
+        let (model, _, rows) = self.model(hops, true)?;
+        if let Ok(Outcome::Optimal(least)) = model.solve(&Options::new().with_duals().with_stop(self.stop.clone())) {
             let priced =
                 hops.iter().zip(rows).filter(|(_, row)| least.dual(*row).is_some_and(|dual| dual.abs() > 1e-4));
             let suspects: Vec<Hop> = priced.map(|entry| *entry.0).collect();

@@ -6,6 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rand::Rng;
+use rand::seq::{IndexedRandom, IteratorRandom};
 use robnet_graph::{ArcId, NodeId, Path};
 
 use crate::problem::{DELAY_ROUNDING, Pair, Problem};
@@ -13,11 +15,14 @@ use crate::problem::{DELAY_ROUNDING, Pair, Problem};
 const NONE: u32 = u32::MAX;
 const UNREACHED: u64 = u64::MAX / 2;
 
-/// The total volume in fixed point. Each pair adds one unit, so that those of volume zero count in ties.
-const TOTAL: f64 = (1u64 << 60) as f64;
+/// A volume in fixed point. It is this wide so that a demand 20 decades below the total still has nine digits.
+type Amount = i128;
 
-/// A load of fewer units is only those single ones.
-const NO_LOAD: i64 = 1 << 24;
+/// The total volume in fixed point. A pair of volume zero has one unit, so that it counts in ties.
+const TOTAL: f64 = (1u128 << 125) as f64;
+
+/// A load of fewer units is only those single ones, and a pair with any volume has at least as many.
+const NO_LOAD: Amount = 1 << 24;
 
 /// The penalty for one broken rule, in fixed point.
 pub(crate) const VIOLATION: i64 = 1 << 20;
@@ -37,7 +42,7 @@ pub(crate) struct Layout {
     entering: Vec<Vec<u32>>,
     leaving: Vec<Vec<u32>>,
     sinks: Vec<u32>,
-    volumes: Vec<i64>,
+    volumes: Vec<Amount>,
     /// For each cell, its delay limit and the arc that it must take; empty if nothing has either.
     rules: Vec<(f64, u32)>,
     /// The fullness of each resource per unit of load; infinite where there is no capacity.
@@ -69,7 +74,7 @@ impl Layout {
         for pair in pairs {
             let base = nodes * sinks.partition_point(|&sink| (sink as usize) < pair.to.index());
             volumes[base + pair.from.index()] =
-                if pair.volume > 0.0 { ((pair.volume / total * TOTAL) as i64).max(NO_LOAD) } else { 1 };
+                if pair.volume > 0.0 { ((pair.volume / total * TOTAL) as Amount).max(NO_LOAD) } else { 1 };
             pair.max_delay.iter().for_each(|most| rules[base + pair.from.index()].0 = most * (1.0 + DELAY_ROUNDING));
             pair.fixed
                 .iter()
@@ -89,6 +94,12 @@ impl Layout {
     }
 }
 
+/// An `amount` that is not negative, by two conversions that the processor has instead of one that it lacks.
+fn to_float(amount: Amount) -> f64 {
+    const HALF: u32 = 63;
+    (amount >> HALF) as i64 as f64 * (1u64 << HALF) as f64 + (amount as i64 & i64::MAX) as f64
+}
+
 #[derive(Clone, Copy)]
 struct Cell {
     distance: u64,
@@ -96,13 +107,23 @@ struct Cell {
     delay: f64,
 }
 
+/// Two ways from a node to a destination, each without the arcs that they share.
+pub(crate) struct Fork {
+    /// The way that traffic takes.
+    pub taken: Vec<usize>,
+    /// One that may suit the rules better.
+    pub other: Vec<usize>,
+    /// How much longer that is.
+    pub slack: u64,
+}
+
 /// What a change has overwritten.
 #[derive(Clone, Default)]
 struct Journal {
     weights: Vec<(usize, u32)>,
     cells: Vec<(usize, Cell)>,
-    flows: Vec<(usize, i64)>,
-    loads: Vec<(usize, i64)>,
+    flows: Vec<(usize, Amount)>,
+    loads: Vec<(usize, Amount)>,
     ties: Vec<(usize, i64)>,
     penalty: i64,
 }
@@ -113,8 +134,8 @@ pub(crate) struct Trees<'a> {
     pub weights: Vec<u32>,
     cells: Vec<Cell>,
     /// What passes each cell on its way to the destination.
-    flows: Vec<i64>,
-    loads: Vec<i64>,
+    flows: Vec<Amount>,
+    loads: Vec<Amount>,
     /// For each destination, the ties on paths in use; empty if ties are not counted but refused.
     ties: Vec<i64>,
     /// For late demands, demands off their fixed paths, and ties.
@@ -160,8 +181,8 @@ impl<'a> Trees<'a> {
     }
 
     /// The arcs that are as good as another out of their tail, for some destination.
-    pub fn tied_arcs(&self, only_in_use: bool) -> Vec<usize> {
-        (0..self.layout.sinks.len()).flat_map(|position| self.rivals(position, only_in_use)).collect()
+    pub fn tied_arcs(&self) -> Vec<usize> {
+        (0..self.layout.sinks.len()).flat_map(|position| self.rivals(position, false)).collect()
     }
 
     fn rivals(&self, position: usize, only_in_use: bool) -> impl Iterator<Item = usize> {
@@ -273,7 +294,7 @@ impl<'a> Trees<'a> {
     }
 
     /// Adds `amount` on `arc` and on the way from its head to the destination.
-    fn carry(&mut self, base: usize, mut arc: u32, amount: i64) {
+    fn carry(&mut self, base: usize, mut arc: u32, amount: Amount) {
         while arc != NONE {
             let Arc { head, resource, .. } = self.layout.arcs[arc as usize];
             let (cell, resource) = (base + head as usize, resource as usize);
@@ -317,26 +338,66 @@ impl<'a> Trees<'a> {
         self.loads
             .iter()
             .zip(&self.layout.per_load)
-            .map(|(&load, per_load)| if load < NO_LOAD { 0.0 } else { load as f64 * per_load })
+            .map(|(&load, per_load)| if load < NO_LOAD { 0.0 } else { to_float(load) * per_load })
     }
 
     pub fn penalty(&self) -> i64 {
         self.penalty
     }
 
+    /// The arcs from `first` on, to the destination whose cells start at `base`.
+    fn way(&self, base: usize, first: u32) -> impl Iterator<Item = usize> {
+        let arc = |arc: u32| (arc != NONE).then_some(arc as usize);
+        std::iter::successors(
+            arc(first),
+            move |&last| arc(self.cells[base + self.layout.arcs[last].head as usize].next),
+        )
+    }
+
     pub fn path(&self, from: NodeId, to: NodeId) -> Path {
         let base = self.layout.nodes * self.layout.sinks.partition_point(|&sink| (sink as usize) < to.index());
-        let next = |node: usize| Some(self.cells[base + node].next).filter(|&arc| arc != NONE).map(|arc| arc as usize);
-        let first = if from == to { None } else { next(from.index()) };
-        Path::new(
-            std::iter::successors(first, |&arc| next(self.layout.arcs[arc].head as usize)).map(ArcId::new).collect(),
-        )
+        let first = if from == to { NONE } else { self.cells[base + from.index()].next };
+        Path::new(self.way(base, first).map(ArcId::new).collect())
+    }
+
+    /// A random place at which another way would mend a tie or a fixed path, or might mend a late one.
+    pub fn fork(&self, random: &mut impl Rng) -> Option<Fork> {
+        let (layout, count) = (self.layout, self.layout.sinks.len());
+        let first = random.random_range(0..count.max(1));
+        let (base, exit) = (first..first + count).map(|position| position % count).find_map(|position| {
+            let base = position * layout.nodes;
+            let is_tied = self.ties.get(position).is_some_and(|&ties| ties > 0);
+            let mut exits: Vec<usize> = if is_tied { self.rivals(position, true).collect() } else { Vec::new() };
+            let broken = (base..base + layout.nodes).filter(|&cell| self.violation(cell) > 0).choose(random);
+            exits.extend(broken.and_then(|cell| self.exit_for(base, cell, random)));
+            Some((base, *exits.choose(random)?))
+        })?;
+        let Arc { tail, head, .. } = layout.arcs[exit];
+        let [tail, head] = [tail, head].map(|node| self.cells[base + node as usize]);
+        let [taken, other]: [Vec<usize>; 2] = [tail.next, exit as u32].map(|first| self.way(base, first).collect());
+        let apart = |own: &[usize], other: &[usize]| own.iter().copied().filter(|arc| !other.contains(arc)).collect();
+        let slack = head.distance + u64::from(self.weights[exit]) - tail.distance;
+        Some(Fork { taken: apart(&taken, &other), other: apart(&other, &taken), slack })
+    }
+
+    /// The arc that `cell` must take, or else a random one that leaves its way.
+    fn exit_for(&self, base: usize, cell: usize, random: &mut impl Rng) -> Option<usize> {
+        let (layout, next, required) = (self.layout, self.cells[cell].next, self.layout.rules[cell].1);
+        if required != NONE && required != next {
+            return Some(required as usize);
+        }
+        let beside = |taken: usize| {
+            let leaving = layout.leaving[layout.arcs[taken].tail as usize].iter();
+            leaving.map(|&arc| arc as usize).filter(move |&arc| arc != taken)
+        };
+        let leads_on = |&arc: &usize| self.cells[base + layout.arcs[arc].head as usize].distance != UNREACHED;
+        self.way(base, next).flat_map(beside).filter(leads_on).choose(random)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use rand::{Rng, SeedableRng};
+    use rand::SeedableRng;
 
     use super::*;
 
@@ -370,9 +431,7 @@ mod tests {
                 trees.commit()
             }
             let afresh = Trees::new(&layout, trees.weights.clone());
-            assert!(
-                !afresh.tied_arcs(false).is_empty() || (&trees.loads, trees.penalty) == (&afresh.loads, afresh.penalty)
-            );
+            assert!(!afresh.tied_arcs().is_empty() || (&trees.loads, trees.penalty) == (&afresh.loads, afresh.penalty));
         }
     }
 }

@@ -1,10 +1,10 @@
 //! The members of a plan that answer a weights problem.
 
-use robnet_graph::{ArcId, DemandId, IdVec, Path};
+use robnet_graph::{ArcId, DemandId, IdVec, Network, Path, ResourceId};
 use serde::{Deserialize, Serialize};
 
 use super::route::RouteRecord;
-use super::{PlanRecord, ProblemKind, required};
+use super::{CertificateRecord, PlanRecord, ProblemKind, required};
 use crate::error::{FormatError, Result};
 use crate::set::each;
 use crate::{Instance, names};
@@ -21,6 +21,8 @@ pub struct WeightsAnswer {
     pub today: Option<(f64, usize)>,
     /// The weights, unless there are none.
     pub plan: Option<WeightsPlan>,
+    /// The evidence for the bound: a length for each resource, and perhaps a demand that fills its widest path.
+    pub certificate: Option<(IdVec<ResourceId, f64>, Option<DemandId>)>,
 }
 
 /// Weights, and what the plan says that they do.
@@ -61,7 +63,56 @@ pub(super) struct TodayRecord {
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "the lengths of the links")]
-pub(super) struct LengthsRecord {}
+pub(super) struct LengthsRecord {
+    /// A link that is left out has the length 0.
+    lengths: Vec<LengthRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    demand: Option<String>,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a link's length")]
+struct LengthRecord {
+    link: String,
+    from: String,
+    to: String,
+    length: f64,
+}
+
+impl LengthsRecord {
+    fn of(instance: &Instance, lengths: &IdVec<ResourceId, f64>, demand: Option<DemandId>) -> Self {
+        let network = &instance.network;
+        let entry = |(arcs, &length): (&Vec<ArcId>, &f64)| {
+            let [link, from, to] = arc_names(network, arcs[0]);
+            (length != 0.0).then_some(LengthRecord { link, from, to, length })
+        };
+        let lengths = network.resources().iter().zip(lengths).filter_map(entry).collect();
+        Self { lengths, demand: demand.map(|id| instance.demands[id].name.clone()) }
+    }
+
+    fn resolve(&self, instance: &Instance) -> Result<(IdVec<ResourceId, f64>, Option<DemandId>)> {
+        let network = &instance.network;
+        let mut lengths = IdVec::filled(network.resources().len(), None);
+        each("lengths", &self.lengths, |LengthRecord { link, from, to, length }| {
+            let arc = names::arc(network, link, from, to).map_err(FormatError::new)?;
+            match lengths[network.arcs()[arc].resource].replace(*length) {
+                None => Ok(()),
+                Some(_) => {
+                    Err(FormatError::new(format_args!("link {link:?} from {from:?} to {to:?} has a length already")))
+                }
+            }
+        })?;
+        let demand = self.demand.as_ref().map(|name| names::demand(&instance.demands, name));
+        let demand = demand.transpose().map_err(|cause| FormatError::at("demand", cause))?;
+        Ok((lengths.into_iter().map(Option::unwrap_or_default).collect(), demand))
+    }
+}
+
+/// The names of the link of `arc`, its tail and its head.
+fn arc_names(network: &Network, arc: ArcId) -> [String; 3] {
+    let ends = network.arcs()[arc];
+    [&network.link_of(arc).name, &network.nodes()[ends.from].name, &network.nodes()[ends.to].name].map(String::clone)
+}
 
 impl WeightsAnswer {
     pub(super) fn from_record(record: &PlanRecord, instance: &Instance) -> Result<Self> {
@@ -86,7 +137,13 @@ impl WeightsAnswer {
                 .for_each(|(id, path)| paths[id] = path);
             Ok(WeightsPlan::new(weights, paths, *required(&record.objective, "objective")?))
         };
+        let certificate = record.certificate.as_ref().map(|certificate| match certificate {
+            CertificateRecord::Lengths(lengths) => lengths.resolve(instance),
+            #[allow(unreachable_patterns, reason = "other problems have other kinds")]
+            _ => Err(FormatError::at("kind", "a plan of weights has a certificate of the kind \"lengths\"")),
+        });
         Ok(Self {
+            certificate: certificate.transpose().map_err(|error| error.under("certificate"))?,
             symmetric: record.symmetric.unwrap_or(false),
             max_changes: record.max_changes,
             today: record.today.as_ref().map(|today| (today.congestion.unwrap_or(f64::INFINITY), today.ties)),
@@ -102,11 +159,15 @@ impl WeightsAnswer {
             .today
             .map(|(congestion, ties)| TodayRecord { congestion: congestion.is_finite().then_some(congestion), ties });
         let Some(plan) = &self.plan else { return };
-        let weight = |(arc, &weight): (&robnet_graph::LinkArc, &u32)| {
-            let [from, to] = [arc.from, arc.to].map(|node| network.nodes()[node].name.clone());
-            WeightRecord { link: network.links()[arc.link].name.clone(), from, to, weight }
+        let weight = |(arc, &weight): (ArcId, &u32)| {
+            let [link, from, to] = arc_names(network, arc);
+            WeightRecord { link, from, to, weight }
         };
-        record.weights = Some(network.arcs().iter().zip(&plan.weights).map(weight).collect());
+        record.weights = Some(network.arcs().ids().zip(&plan.weights).map(weight).collect());
+        record.certificate = self
+            .certificate
+            .as_ref()
+            .map(|(lengths, demand)| CertificateRecord::Lengths(LengthsRecord::of(instance, lengths, *demand)));
         record.paths = Some(plan.paths.entries().map(|(id, path)| RouteRecord::of(instance, id, path)).collect());
     }
 }

@@ -1,8 +1,8 @@
 //! Link weights, before and after.
 
 use robnet_formats::{Instance, WeightsAnswer};
-use robnet_graph::{IdVec, ResourceId};
-use robnet_uspr::{Problem, UsprError, Weights, check};
+use robnet_graph::{ArcId, IdVec, ResourceId};
+use robnet_uspr::{Problem, UsprError, check, check_today};
 
 use crate::scene::{Scene, View, demand_cells, path_cell, resource_cells};
 use crate::table::Subject;
@@ -13,11 +13,12 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAns
     let Some(plan) = &answer.plan else { return Ok(()) };
     let Instance { network, demands, .. } = instance;
     let problem = Problem::new(network.clone(), demands.clone())?;
-    let (today, after) = (problem.today(), check(&problem, &plan.weights));
+    let after = check(&problem, &plan.weights);
     if !after.passed() {
         return Ok(());
     }
-    let before = today.as_ref().map(|today| check(&problem, today));
+    let before = check_today(&problem);
+    let today = problem.stated_weights().filter(|_| before.is_some());
     let now =
         before.as_ref().map_or_else(String::new, |before| format!(", against {} today", percent(before.congestion)));
     report.sentence = format!(
@@ -33,9 +34,9 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAns
     };
     let top =
         before.iter().map(|before| before.congestion).filter(|top| top.is_finite()).fold(after.congestion, f64::max);
-    let view = |name: &str, weights: &Weights, found: &robnet_uspr::Report| {
+    let view = |name: &str, weights: &IdVec<ArcId, f64>, found: &robnet_uspr::Report| {
         let note = |(id, arcs): (ResourceId, &Vec<_>)| {
-            let weights: Vec<String> = arcs.iter().map(|&arc: &robnet_graph::ArcId| weights[arc].to_string()).collect();
+            let weights: Vec<String> = arcs.iter().map(|&arc: &ArcId| weights[arc].to_string()).collect();
             let tied =
                 if found.tied.is_empty() { "" } else { " Demands with tied paths count in that, and are not listed." };
             format!(
@@ -58,9 +59,10 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAns
         view.fill_by_paths(network, |id| demands[id].value);
         view
     };
+    let new = plan.weights.iter().map(|&weight| weight.into()).collect();
     let views = today.iter().zip(&before).map(|(today, before)| view("Before", today, before));
     let views: Vec<View> =
-        views.chain([view(if today.is_some() { "After" } else { "New weights" }, &plan.weights, &after)]).collect();
+        views.chain([view(if today.is_some() { "After" } else { "New weights" }, &new, &after)]).collect();
     report.scene = Some(Scene { first: views.len() - 1, ..Scene::new(network, demands, views) });
 
     let mut links = Table::new(
@@ -71,7 +73,7 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAns
     let mut arcs: Vec<_> = network.arcs().entries().collect();
     arcs.sort_by(|a, b| full[b.1.resource].total_cmp(&full[a.1.resource]));
     for (arc, ends) in arcs {
-        let (id, old) = (ends.resource, today.as_ref().map(|today| today[arc].into()));
+        let (id, old) = (ends.resource, today.as_ref().map(|today| today[arc]));
         let [link, ..] = resource_cells(network, id);
         let names = [ends.from, ends.to].map(|node| network.nodes()[node].name.as_str().into());
         let amounts = [

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use batsat::Callbacks;
-use robnet_lp::Stop;
+use robnet_core::Stop;
 
 /// A count of the solver's steps, so that a slice need not depend on the machine's speed.
 pub(crate) struct Budget {
@@ -21,6 +21,11 @@ impl Budget {
 
     pub fn with_overtime(self, until: Stop) -> Self {
         Self { overtime: Some(until), ..self }
+    }
+
+    /// The stop of the whole solve.
+    pub(super) fn limit(&self) -> &Stop {
+        &self.stop
     }
 
     /// Takes `steps` off, and looks at the clocks.

@@ -5,17 +5,24 @@
 //! the way from `s` to `v` starts with the same hop.
 
 use batsat::{Lit, Solver, SolverInterface, lbool};
-use robnet_graph::{ArcId, IdVec, NodeId, ResourceId, shortest_path_tree};
-use robnet_lp::Stop;
+use robnet_core::Stop;
+use robnet_graph::{ArcId, IdVec, NodeId, shortest_path_tree};
 
 use super::budget::Budget;
 use super::sums::{SumId, Sums};
-use crate::bound::Splittable;
-use crate::problem::{DELAY_ROUNDING, Pair, Problem};
+use crate::bound::Certified;
+use crate::error::check_stop;
+use crate::problem::{DELAY_ROUNDING, Pair, Problem, Use};
 use crate::realize::Hop;
 
 /// No sum exceeds this, so that floats hold each one exactly.
 const RANGE: f64 = (1u64 << 50) as f64;
+
+/// A detour below this share of the flow bound is left out, which only admits more.
+const LEAST_DETOUR: f64 = 1e-7;
+
+/// For each destination, origin and node, whether the way passes that node.
+type Passes = IdVec<NodeId, IdVec<NodeId, IdVec<NodeId, Lit>>>;
 
 pub(super) struct Clauses {
     solver: Solver<Budget>,
@@ -28,6 +35,8 @@ pub(super) struct Clauses {
     uses: Vec<IdVec<ArcId, Option<Lit>>>,
     /// Each sum that congestion limits, with that limit at a congestion of zero and its growth per unit of it.
     limits: Vec<(SumId, f64, f64)>,
+    /// The congestion that they are limited to.
+    congestion: f64,
 }
 
 /// The greatest power of two by which `total` stays in range. Whole numbers stay whole.
@@ -36,7 +45,8 @@ fn scale_for(total: f64) -> f64 {
 }
 
 impl Clauses {
-    pub fn new(problem: &Problem, pairs: &[Pair], splittable: &Splittable) -> Self {
+    /// The clauses for congestions up to `ceiling`, unless the stop comes first.
+    pub fn new(problem: &Problem, pairs: &[Pair], flow: &Certified, ceiling: f64, stop: &Stop) -> Option<Self> {
         let mut solver = Solver::new(Default::default(), Budget::new(0, &Stop::never()));
         let truth = Lit::new(solver.new_var_default(), true);
         solver.add_clause_reuse(&mut vec![truth]);
@@ -48,12 +58,13 @@ impl Clauses {
             contradictory: false,
             uses: Vec::new(),
             limits: Vec::new(),
+            congestion: f64::INFINITY,
         };
-        let passes = clauses.add_hops(problem);
-        clauses.add_uses(problem, pairs, &passes);
-        clauses.add_loads(problem, pairs);
-        clauses.add_detours(problem, pairs, splittable);
-        clauses
+        let passes = clauses.add_hops(problem, stop)?;
+        clauses.add_uses(problem, pairs, &passes, stop)?;
+        clauses.add_loads(problem, pairs, ceiling);
+        clauses.add_detours(problem, pairs, flow, ceiling);
+        Some(clauses)
     }
 
     pub fn budget(&mut self) -> &mut Budget {
@@ -92,14 +103,14 @@ impl Clauses {
         self.sums.limit(sum, most.max(0.0) as i64);
     }
 
-    /// The next hops, and for each destination, origin and node, whether the way passes that node.
-    fn add_hops(&mut self, problem: &Problem) -> IdVec<NodeId, IdVec<NodeId, IdVec<NodeId, Lit>>> {
+    /// The next hops, and the nodes that they lead through.
+    fn add_hops(&mut self, problem: &Problem, stop: &Stop) -> Option<Passes> {
         let network = problem.network();
         let (arcs, nodes) = (network.arcs(), || network.nodes().ids());
         let least = problem.least_delays();
         let reaches = |from: NodeId, to: NodeId| least[from][to].is_finite();
         let (truth, falsity) = (self.truth, !self.truth);
-        let mut passes = IdVec::<NodeId, IdVec<NodeId, IdVec<NodeId, Lit>>>::default();
+        let mut passes = Passes::default();
         for t in nodes() {
             let hop = |arc: &robnet_graph::LinkArc| {
                 (arc.from != t && arc.from != arc.to && reaches(arc.to, t))
@@ -115,6 +126,7 @@ impl Clauses {
             passes.push(nodes().map(|s| nodes().map(|v| on_way(s, v)).collect()).collect());
         }
         for (t, s) in nodes().flat_map(|t| nodes().map(move |s| (t, s))).filter(|&(t, s)| s != t && reaches(s, t)) {
+            check_stop(stop).ok()?;
             let ways: Vec<(ArcId, Lit)> =
                 network.outgoing(s).filter_map(|arc| Some((arc, self.next[t][arc]?))).collect();
             let literals: Vec<Lit> = ways.iter().map(|way| way.1).collect();
@@ -144,18 +156,14 @@ impl Clauses {
                 ]);
             }
         }
-        passes
+        Some(passes)
     }
 
-    fn add_uses(
-        &mut self,
-        problem: &Problem,
-        pairs: &[Pair],
-        passes: &IdVec<NodeId, IdVec<NodeId, IdVec<NodeId, Lit>>>,
-    ) {
+    fn add_uses(&mut self, problem: &Problem, pairs: &[Pair], passes: &Passes, stop: &Stop) -> Option<()> {
         let network = problem.network();
         let least = problem.least_delays();
         for pair in pairs {
+            check_stop(stop).ok()?;
             let (s, t, passed) = (pair.from, pair.to, &passes[pair.to][pair.from]);
             let most = pair.max_delay.map_or(f64::INFINITY, |most| most * (1.0 + 2.0 * DELAY_ROUNDING));
             let mut uses = IdVec::default();
@@ -197,28 +205,34 @@ impl Clauses {
             }
             self.uses.push(uses);
         }
+        Some(())
     }
 
-    fn add_loads(&mut self, problem: &Problem, pairs: &[Pair]) {
-        let scale = scale_for(2.0 * pairs.iter().map(|pair| pair.volume).sum::<f64>());
+    /// A sum of `terms` that may reach `offset` plus `growth` times the congestion, which is at most `ceiling`.
+    ///
+    /// A term beyond that can never be taken. It is cut down first, so that it does not round the others away.
+    fn add_limited(&mut self, mut terms: Vec<(f64, Lit)>, offset: f64, growth: f64, ceiling: f64) {
+        terms.iter_mut().for_each(|term| term.0 = term.0.min(2.0 * growth * ceiling));
+        let scale = scale_for(terms.iter().map(|term| term.0).sum());
+        let sum = self.sum(terms.into_iter().map(|(amount, literal)| (amount * scale, literal)));
+        self.limits.push((sum, offset * scale, growth * scale));
+    }
+
+    fn add_loads(&mut self, problem: &Problem, pairs: &[Pair], ceiling: f64) {
         for arcs in problem.network().resources() {
             let crossing = pairs
                 .iter()
                 .zip(&self.uses)
-                .flat_map(|(pair, uses)| arcs.iter().filter_map(|&arc| Some((pair.volume * scale, uses[arc]?))));
-            let terms: Vec<_> = crossing.collect();
-            let load = self.sum(terms.into_iter());
-            self.limits.push((load, 0.0, problem.capacity(arcs[0]) * scale));
+                .flat_map(|(pair, uses)| arcs.iter().filter_map(|&arc| Some((pair.volume, uses[arc]?))));
+            self.add_limited(crossing.collect(), 0.0, problem.capacity(arcs[0]), ceiling);
         }
     }
 
     /// Under the lengths of the splittable bound, volume times detour sums to at most the congestion less that bound.
     /// It is a sum of the load rows, which clause learning cannot form by itself.
-    fn add_detours(&mut self, problem: &Problem, pairs: &[Pair], splittable: &Splittable) {
+    fn add_detours(&mut self, problem: &Problem, pairs: &[Pair], flow: &Certified, ceiling: f64) {
         let network = problem.network();
-        let length = |arc: ArcId| {
-            splittable.lengths.get(ResourceId::new(network.arcs()[arc].resource.index())).copied().unwrap_or(0.0)
-        };
+        let length = |arc: ArcId| flow.certificate.lengths.get(network.arcs()[arc].resource).copied().unwrap_or(0.0);
         let trees: IdVec<NodeId, _> = network
             .nodes()
             .ids()
@@ -231,14 +245,17 @@ impl Clauses {
             let detour = |(id, arc): (ArcId, &robnet_graph::LinkArc)| {
                 Some((pair.volume * (length(id) + distance(arc.to)? - distance(arc.from)?), uses[id]?))
             };
-            terms.extend(network.arcs().entries().filter_map(detour).filter(|term| term.0 > 1e-7 * splittable.bound));
+            terms.extend(network.arcs().entries().filter_map(detour).filter(|term| term.0 > LEAST_DETOUR * flow.bound));
         }
-        let scale = scale_for(terms.iter().map(|term| term.0).sum());
-        let detours = self.sum(terms.into_iter().map(|(detour, used)| (detour * scale, used)));
-        self.limits.push((detours, -direct * scale * (1.0 - 1e-9), scale));
+        // The distances are rounded, so a little less than their sum is certain.
+        self.add_limited(terms, -direct * (1.0 - 1e-9), 1.0, ceiling);
     }
 
     pub fn limit_congestion(&mut self, congestion: f64) {
+        if congestion >= self.congestion {
+            return;
+        }
+        self.congestion = congestion;
         for (limit, offset, growth) in self.limits.clone() {
             self.cap(limit, offset + growth * congestion);
         }
@@ -250,8 +267,8 @@ impl Clauses {
     }
 
     /// Not all of these pairs may take these arcs.
-    pub fn forbid_uses(&mut self, uses: impl Iterator<Item = (usize, ArcId)>) {
-        let literals: Vec<Lit> = uses.filter_map(|(pair, arc)| self.uses[pair][arc]).collect();
+    pub fn forbid_uses(&mut self, uses: &[Use]) {
+        let literals: Vec<Lit> = uses.iter().filter_map(|&(pair, arc)| self.uses[pair][arc]).collect();
         self.clause(literals.into_iter().map(|used| !used));
     }
 }

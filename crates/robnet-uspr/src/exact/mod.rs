@@ -13,12 +13,11 @@ use robnet_graph::Path;
 pub(crate) use self::budget::Budget;
 
 use self::clauses::Clauses;
-use crate::Weights;
-use crate::bound::Splittable;
-use crate::error::Result;
-use crate::problem::{DELAY_ROUNDING, Pair, Problem};
-use crate::realize::{Realizer, hops_of};
+use crate::bound::Certified;
+use crate::problem::{Pair, Problem};
+use crate::realize::{Hop, Realizer, hops_of};
 use crate::search::STEP;
+use crate::{UsprError, Weights};
 
 /// The most that the number of arcs times the square of the number of nodes may be.
 const LARGEST: usize = 150_000;
@@ -26,22 +25,36 @@ const LARGEST: usize = 150_000;
 /// The weight LP takes about as long as this many steps of the solver.
 const STEPS_PER_LP: i64 = 10_000;
 
+/// Sums are rounded for the congestion at hand. Once that has shrunk by this factor, the clauses are built anew.
+const REBUILD_FACTOR: f64 = 65_536.0;
+
 pub(crate) struct Exact<'a> {
     problem: &'a Problem,
     pairs: Vec<Pair>,
-    clauses: Clauses,
-
+    flow: Certified,
+    /// The clauses, once built, and the greatest target that they serve.
+    clauses: Option<(Clauses, f64)>,
     /// Only paths with less congestion are looked for.
     target: f64,
+    /// The least congestion of the paths that were passed over, since the weight LP gave no answer for them.
+    undecided: f64,
 }
 
 /// What one slice of the search found.
+#[derive(Default)]
 pub(crate) struct Verdict {
     /// The best weights that beat the given congestion.
     pub weights: Option<Weights>,
-    /// Whether it is proven that nothing is below `target`.
-    pub complete: bool,
-    pub target: f64,
+    /// Once the search is complete, the congestion below which there is nothing.
+    pub bound: Option<f64>,
+    /// Why some paths were passed over.
+    pub failure: Option<UsprError>,
+}
+
+enum Progress {
+    Continued,
+    Interrupted,
+    Exhausted,
 }
 
 impl<'a> Exact<'a> {
@@ -49,81 +62,80 @@ impl<'a> Exact<'a> {
         problem.network().nodes().len().pow(2) * problem.network().arcs().len() <= LARGEST
     }
 
-    pub fn new(problem: &'a Problem, pairs: &[Pair], splittable: &Splittable) -> Self {
-        let clauses = Clauses::new(problem, pairs, splittable);
-        Self { problem, pairs: pairs.to_vec(), clauses, target: f64::INFINITY }
+    pub fn new(problem: &'a Problem, pairs: &[Pair], flow: &Certified) -> Self {
+        let (target, undecided) = (f64::INFINITY, f64::INFINITY);
+        Self { problem, pairs: pairs.to_vec(), flow: flow.clone(), clauses: None, target, undecided }
     }
 
     /// Looks for weights that beat `congestion`, and ever better ones, within `budget`.
-    pub fn improve(&mut self, congestion: f64, budget: Budget) -> Result<Verdict> {
-        *self.clauses.budget() = budget;
-        let mut weights = None;
-        self.aim_below(congestion);
-        loop {
-            let paths = match self.clauses.solve() {
-                Some(true) => self.paths(),
-                answer => return Ok(Verdict { weights, complete: answer.is_some(), target: self.target }),
+    pub fn improve(&mut self, congestion: f64, mut budget: Budget) -> Verdict {
+        let mut verdict = Verdict::default();
+        self.target = self.target.min(congestion * (1.0 - STEP));
+        while self.target > 0.0 {
+            let kept = self.clauses.take().filter(|(_, ceiling)| self.ceiling() * REBUILD_FACTOR >= *ceiling);
+            let build = || {
+                let clauses = Clauses::new(self.problem, &self.pairs, &self.flow, self.ceiling(), budget.limit())?;
+                Some((clauses, self.ceiling()))
             };
-            if self.exclude_excess(&paths) {
-                continue;
+            let Some((mut clauses, ceiling)) = kept.or_else(build) else { return verdict };
+            std::mem::swap(clauses.budget(), &mut budget);
+            let progress = self.step(&mut clauses, &mut verdict);
+            std::mem::swap(clauses.budget(), &mut budget);
+            self.clauses = Some((clauses, ceiling));
+            match progress {
+                Progress::Continued => {}
+                Progress::Interrupted => return verdict,
+                Progress::Exhausted => break,
             }
-            let network = self.problem.network();
-            let (realizer, hops) =
-                (Realizer::new(network, self.problem.is_symmetric()), hops_of(network, paths.iter()));
-            match realizer.weights(&hops)? {
-                Some(found) => {
-                    weights = Some(found);
-                    self.aim_below(self.problem.congestion(self.pairs.iter().map(|pair| pair.volume).zip(&paths)));
-                    if self.target == 0.0 {
-                        return Ok(Verdict { weights, complete: true, target: 0.0 });
-                    }
-                }
-                None => self.clauses.forbid_hops(&realizer.conflict(&hops)?),
-            }
-            self.clauses.budget().charge(STEPS_PER_LP);
         }
+        Verdict { bound: Some(self.target.min(self.undecided)), ..verdict }
     }
 
-    fn aim_below(&mut self, congestion: f64) {
-        if congestion * (1.0 - STEP) < self.target {
-            self.target = congestion * (1.0 - STEP);
-            self.clauses.limit_congestion(self.target);
+    fn ceiling(&self) -> f64 {
+        self.target.min(self.problem.most_congestion())
+    }
+
+    /// Asks the clauses for paths below the target, and takes or excludes them.
+    fn step(&mut self, clauses: &mut Clauses, verdict: &mut Verdict) -> Progress {
+        let (problem, network) = (self.problem, self.problem.network());
+        clauses.limit_congestion(self.target);
+        let paths = match clauses.solve() {
+            Some(true) => self.paths(clauses),
+            Some(false) => return Progress::Exhausted,
+            None => return Progress::Interrupted,
+        };
+        // What only the rounding let through.
+        let excess =
+            [problem.late_uses(&self.pairs, &paths), problem.overloading_uses(&self.pairs, &paths, self.target)]
+                .concat();
+        if !excess.is_empty() {
+            excess.iter().for_each(|uses| clauses.forbid_uses(uses));
+            return Progress::Continued;
         }
+        let congestion = problem.congestion(self.pairs.iter().map(|pair| pair.volume).zip(&paths));
+        let realizer = Realizer::new(network, problem.is_symmetric(), clauses.budget().limit());
+        let hops: Vec<Hop> = hops_of(network, paths.iter());
+        match realizer.weights(&hops) {
+            Ok(Some(weights)) => (verdict.weights, self.target) = (Some(weights), congestion * (1.0 - STEP)),
+            // All the hops together are a conflict too, if no smaller one is found.
+            Ok(None) => clauses.forbid_hops(&realizer.conflict(&hops).unwrap_or(hops)),
+            Err(UsprError::Stopped) => return Progress::Interrupted,
+            Err(failure) => {
+                clauses.forbid_hops(&hops);
+                (verdict.failure, self.undecided) = (Some(failure), self.undecided.min(congestion));
+            }
+        }
+        clauses.budget().charge(STEPS_PER_LP);
+        Progress::Continued
     }
 
     /// Each pair's path in the last solution.
-    fn paths(&self) -> Vec<Path> {
+    fn paths(&self, clauses: &Clauses) -> Vec<Path> {
         let network = self.problem.network();
         let path = |pair: &Pair| {
-            let hop = |node| network.outgoing(node).find(|&arc| self.clauses.has((pair.to, arc)));
+            let hop = |node| network.outgoing(node).find(|&arc| clauses.has((pair.to, arc)));
             Path::new(std::iter::successors(hop(pair.from), |&arc| hop(network.arcs()[arc].to)).collect())
         };
         self.pairs.iter().map(path).collect()
-    }
-
-    /// Excludes what only the rounding let through, and tells whether there was any.
-    fn exclude_excess(&mut self, paths: &[Path]) -> bool {
-        let (problem, arcs) = (self.problem, self.problem.network().arcs());
-        let mut any = false;
-        for (index, (pair, path)) in self.pairs.iter().zip(paths).enumerate() {
-            if pair.max_delay.is_some_and(|most| {
-                path.arcs().iter().map(|&arc| problem.delay(arc)).sum::<f64>() > most * (1.0 + DELAY_ROUNDING)
-            }) {
-                self.clauses.forbid_uses(path.arcs().iter().map(|&arc| (index, arc)));
-                any = true;
-            }
-        }
-        let loads = problem.loads(self.pairs.iter().map(|pair| pair.volume).zip(paths));
-        for ((resource, &load), own) in loads.entries().zip(problem.network().resources()) {
-            if load > 0.0 && load / problem.capacity(own[0]) > self.target {
-                let uses =
-                    paths.iter().enumerate().flat_map(|(index, path)| path.arcs().iter().map(move |&arc| (index, arc)));
-                self.clauses.forbid_uses(
-                    uses.filter(|&(index, arc)| arcs[arc].resource == resource && self.pairs[index].volume > 0.0),
-                );
-                any = true;
-            }
-        }
-        any
     }
 }

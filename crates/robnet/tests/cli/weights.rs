@@ -57,6 +57,89 @@ fn an_exported_graph_has_the_new_weights_today() {
 }
 
 #[test]
+fn a_bound_is_derived_again_from_its_certificate() {
+    let desk = Desk::new();
+    let plan = desk.json("weights @backbones/abilene.json --method search -o plan.json");
+    assert_eq!((&plan["bound_verified"], &plan["certificate"]["kind"]), (&true.into(), &"lengths".into()));
+    assert_eq!(desk.json("verify plan.json")["verified"], true);
+    let verdict = |change: &dyn Fn(&mut Value)| {
+        let mut plan = plan.clone();
+        change(&mut plan);
+        desk.write("plan.json", plan);
+        desk.run("verify plan.json").code
+    };
+    assert_eq!(verdict(&|plan| (plan["bound"], plan["status"]) = (plan["objective"].clone(), "optimal".into())), 1);
+    assert_eq!(verdict(&|plan| plan["certificate"]["lengths"] = json!([])), 1);
+    assert_eq!(verdict(&|plan| plan["certificate"]["lengths"][0]["length"] = (-1e-30).into()), 1);
+    assert_eq!(verdict(&|plan| plan["certificate"]["lengths"][0]["link"] = "nowhere".into()), 2);
+    assert_eq!(verdict(&|plan| plan["certificate"]["lengths"][0] = plan["certificate"]["lengths"][1].clone()), 2);
+    assert_eq!(verdict(&|plan| plan["certificate"] = Value::Null), 0);
+}
+
+#[test]
+fn each_bound_says_what_it_rests_on() {
+    let desk = Desk::new();
+    let searched = desk.assert_optimum("weights @backbones/nobel-us.json", 24.7);
+    assert_eq!((&searched["bound_verified"], &searched["certificate"]), (&false.into(), &Value::Null));
+    assert_eq!(searched["bound_method"], "the exact search");
+    let widest = desk.assert_optimum("weights @backbones/pdh.json -o plan.json", 12.8);
+    assert!(widest["bound_verified"] == true && widest["certificate"]["demand"].is_string());
+    assert_eq!(desk.json("verify plan.json")["verified"], true);
+}
+
+#[test]
+fn a_giant_demand_does_not_hide_the_small_ones() {
+    let desk = Desk::new();
+    desk.write("links.csv", "from,to,capacity\na,b,1e13\nb,c,1\na,c,2\n");
+    desk.write("demands.csv", "from,to,value\na,b,1e12\nb,c,1\na,c,1\n");
+    for method in ["auto", "exact", "milp", "treewidth"] {
+        desk.assert_optimum(&format!("weights links.csv --demands demands.csv --method {method}"), 1.0);
+    }
+}
+
+#[test]
+fn the_rules_win_over_any_congestion() {
+    let desk = Desk::new();
+    let link = |id, capacity, delay| json!({"id": id, "from": "a", "to": "b", "capacity": capacity, "delay": delay, "weight": 2});
+    for rule in [("paths", json!([["thin"]])), ("max_delay", json!(1))] {
+        let mut demand = json!({"id": "h", "from": "a", "to": "b", "value": 5});
+        demand[rule.0] = rule.1;
+        let instance = json!({"format": "robnet-instance/1", "nodes": [{"id": "a"}, {"id": "b"}],
+            "links": [link("fat", 1e9, 1.01), link("thin", 5.0, 1.0)], "demands": [demand]});
+        desk.write("net.json", instance);
+        for flags in ["--max-changes 1", "--method search"] {
+            desk.assert_optimum(&format!("weights net.json {flags}"), 1.0);
+        }
+    }
+}
+
+#[test]
+fn twins_that_are_listed_crosswise_are_tied() {
+    let desk = Desk::new();
+    desk.write(
+        "links.csv",
+        "from,to,capacity,delay,mode\na,b,10,1,directed\na,b,100,5,directed\nb,a,100,5,directed\nb,a,10,1,directed\n",
+    );
+    desk.write("demands.csv", "from,to,value\na,b,50\nb,a,50\na,a,1000\n");
+    for method in ["auto", "exact", "milp", "iterative", "treewidth"] {
+        desk.assert_optimum(&format!("weights links.csv --demands demands.csv --symmetric --method {method}"), 0.5);
+    }
+}
+
+#[test]
+fn a_plan_that_is_worse_than_today_is_warned_of() {
+    let desk = Desk::new();
+    desk.write("demands.csv", "from,to,value\na,c,20\n");
+    for [first, second, direct] in [["1", "2", "3"], ["100000", "16000000", "16100000"]] {
+        desk.write("links.csv", format!("from,to,capacity,weight\na,b,10,{first}\nb,c,10,{second}\na,c,10,{direct}\n"));
+        let plan = desk.assert_optimum("weights links.csv --demands demands.csv", 2.0);
+        assert_eq!(plan["today"], json!({"congestion": 1.0, "ties": 1}));
+        assert!(plan["assumptions"].to_string().contains("congestion of 2 is worse than the 1 of today's weights"));
+    }
+    assert!(!triangle().run(TRIANGLE).stderr.contains("worse"));
+}
+
+#[test]
 fn names_stay_text_in_every_export() {
     let desk = Desk::new();
     let (node, link) = ("x\nrouter ospf", "=cmd(),\"1\" 2");

@@ -7,8 +7,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::ValueEnum;
+use robnet_core::{OPTIMALITY_GAP, supports};
 use robnet_formats::{Answer, Instance, PlanFile, Status, WeightsAnswer, WeightsFormat, WeightsPlan};
-use robnet_uspr::{Inequalities, Infeasibility, Options, Outcome, Problem, Report, check};
+use robnet_uspr::{
+    Certificate, Evidence, Fault, Inequalities, Infeasibility, Options, Outcome, Problem, Report, check, check_today,
+};
 use robnet_uspr_dp::DpError;
 
 use self::rules::Rules;
@@ -79,7 +82,10 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let inequalities = Inequalities::new(!args.no_subpath, !args.no_precedence);
     for (path, export) in &exports {
         if let Export::Model(write) = export {
-            robnet_formats::save(path, &write(&robnet_uspr::plain_model(&problem, inequalities))?)?;
+            robnet_formats::save(
+                path,
+                &write(&robnet_uspr::try_plain_model(&problem, inequalities).context("--export")?)?,
+            )?;
         }
     }
     run.begin_search();
@@ -87,7 +93,15 @@ pub fn run(args: &Args) -> Result<Verdict> {
 
     run.show("checking");
     let report = outcome.solved().map(|solved| check(&problem, &solved.plan.weights));
-    let plan = plan_file(instance, &problem, &outcome, report.as_ref());
+    let today = check_today(&problem);
+    if let Some(solved) = outcome.solved() {
+        run.assume_all(solved.notes.clone());
+        run.assume_all(today.iter().flat_map(|today| warning(today, solved.plan.congestion)).collect());
+    }
+    if today.is_none() && problem.stated_weights().is_some() {
+        run.assume("today's congestion is not shown, since a weight is 0 or the weights lie too far apart to be summed exactly");
+    }
+    let plan = plan_file(instance, &problem, &outcome, report.as_ref(), today.as_ref());
     // Each way out is tried even if another fails, so that the work is not lost.
     let mut saved = Ok(());
     for (path, export) in &exports {
@@ -98,6 +112,18 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let verdict = run.finish(plan, |plan| summary::of(plan, &problem, report.as_ref()))?;
     saved?;
     Ok(verdict)
+}
+
+/// What to say if a plan of this `congestion` is worse than `today`.
+fn warning(today: &Report, congestion: f64) -> Option<String> {
+    let reason = match today.faults.iter().find(|fault| !matches!(fault, Fault::Tie { .. })) {
+        Some(fault) => format!("; under those, {fault}"),
+        None if !today.tied.is_empty() => "; those split traffic over tied paths, which a plan may not".into(),
+        None => String::new(),
+    };
+    let (new, old) = (number(congestion), number(today.congestion));
+    (congestion > today.congestion * (1.0 + OPTIMALITY_GAP))
+        .then(|| format!("warning: the plan's congestion of {new} is worse than the {old} of today's weights{reason}"))
 }
 
 fn export_for(path: &Path, args: &Args) -> Result<Export> {
@@ -162,11 +188,16 @@ pub fn faults(problem: &Problem, plan: &WeightsPlan, report: &Report) -> Vec<Str
     faults
 }
 
-fn plan_file(instance: Instance, problem: &Problem, outcome: &Outcome, report: Option<&Report>) -> PlanFile {
+fn plan_file(
+    instance: Instance,
+    problem: &Problem,
+    outcome: &Outcome,
+    report: Option<&Report>,
+    today: Option<&Report>,
+) -> PlanFile {
     let mut answer = WeightsAnswer::default();
     (answer.symmetric, answer.max_changes) = (problem.is_symmetric(), problem.max_changes());
-    answer.today =
-        problem.today().map(|today| check(problem, &today)).map(|today| (today.congestion, today.tied.len()));
+    answer.today = today.map(|today| (today.congestion, today.tied.len()));
     answer.plan = outcome
         .solved()
         .map(|solved| WeightsPlan::new(solved.plan.weights.clone(), solved.plan.paths.clone(), solved.plan.congestion));
@@ -176,9 +207,19 @@ fn plan_file(instance: Instance, problem: &Problem, outcome: &Outcome, report: O
         (Outcome::Infeasible(reason), _) => (Status::Infeasible, vec![explain(problem, reason)]),
         _ => (Status::Stopped, vec!["no weights were found that break every tie and meet every rule".into()]),
     };
+    let bound = outcome.solved().map(|solved| solved.bound);
+    let mut bound_method = None;
+    match outcome.solved().map(|solved| &solved.evidence) {
+        Some(Evidence::Certificate(evidence)) => answer.certificate = Some((evidence.lengths.clone(), evidence.demand)),
+        Some(Evidence::Method(method)) => bound_method = Some(method.to_string()),
+        _ => {}
+    }
+    let proven = proven_bound(problem, &answer);
     let mut plan = PlanFile::new(status, instance, Answer::Weights(answer));
-    (plan.bound, plan.verified) = (outcome.solved().map(|solved| solved.bound), report.is_some() && reasons.is_empty());
-    plan.reasons = reasons;
+    (plan.bound, plan.bound_method, plan.reasons) = (bound, bound_method, reasons);
+    plan.bound_verified = proven.zip(bound).is_some_and(|(proven, bound)| supports(proven, bound));
+    plan.reasons.extend(proven.and_then(|proven| super::verify::unsupported_bound(&plan, proven)));
+    plan.verified = report.is_some() && plan.reasons.is_empty();
     plan
 }
 
@@ -204,6 +245,7 @@ fn explain(problem: &Problem, reason: &Infeasibility) -> String {
 }
 
 /// The bound that the answer's certificate proves, if it has one.
-pub fn proven_bound(_problem: &Problem, _answer: &WeightsAnswer) -> Option<f64> {
-    None
+pub fn proven_bound(problem: &Problem, answer: &WeightsAnswer) -> Option<f64> {
+    let (lengths, demand) = answer.certificate.clone()?;
+    Some(robnet_uspr::proven_bound(problem, &Certificate::new(lengths, demand)))
 }

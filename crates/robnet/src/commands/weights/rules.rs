@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 use robnet_formats::Instance;
 use robnet_graph::{Demands, Position, shortest_path_tree};
-use robnet_uspr::{Problem, check};
+use robnet_uspr::{Problem, check_today};
 
 use crate::args::amount;
 use crate::output::counted;
@@ -35,7 +35,8 @@ pub struct Rules {
 impl Rules {
     /// Writes the delays, the limits and the kept paths into `instance`, and returns its problem.
     pub fn apply(&self, instance: &mut Instance, run: &mut Run) -> Result<Problem> {
-        let absolute = self.max_delay.is_some() || instance.demands.iter().any(|demand| demand.max_delay.is_some());
+        let absolute = self.max_delay.is_some()
+            || instance.demands.iter().any(|demand| demand.max_delay.is_some() && demand.from != demand.to);
         if absolute || self.stretch.is_some() {
             give_delays(instance, absolute, run)?;
         }
@@ -70,10 +71,7 @@ impl Rules {
         }
         if !self.keep.is_empty() {
             let problem = Problem::new(network.clone(), instance.demands.clone())?;
-            let today = check(
-                &problem,
-                &problem.today().context("--keep needs today's weights, from 1 to 65535 on every link")?,
-            );
+            let today = check_today(&problem).context("--keep needs today's weights, above 0 on every link")?;
             for name in &self.keep {
                 let id = robnet_formats::demand_named(&instance.demands, name).context("--keep")?;
                 let path = today.paths[id]

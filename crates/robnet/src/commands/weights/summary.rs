@@ -41,13 +41,13 @@ pub fn of(file: &PlanFile, problem: &Problem, report: Option<&Report>) -> String
         fullest.row(describe::resource(network, id).into_iter().chain(amounts));
     }
     let Some(today) =
-        problem.today().filter(|_| report.changed.is_some_and(|count| (1..=LISTED_CHANGES).contains(&count)))
+        problem.stated_weights().filter(|_| report.changed.is_some_and(|count| (1..=LISTED_CHANGES).contains(&count)))
     else {
         return format!("{facts}\n{fullest}");
     };
     let mut changes = Table::new("<<>>");
     changes.row(["changes", "", "today", "new"]);
-    for (id, arc) in network.arcs().entries().filter(|(id, _)| today[*id] != plan.weights[*id]) {
+    for (id, arc) in network.arcs().entries().filter(|(id, _)| today[*id] != f64::from(plan.weights[*id])) {
         let direction = format!("{} -> {}", network.nodes()[arc.from].name, network.nodes()[arc.to].name);
         changes.row([network.link_of(id).name.clone(), direction, today[id].to_string(), plan.weights[id].to_string()]);
     }
