@@ -3,6 +3,9 @@
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
+/// A sum below this share of its terms counts as zero.
+const CANCELLED: f64 = 1e-9;
+
 /// A variable of the [`Model`](crate::Model) that made it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Var(pub(crate) u32);
@@ -19,6 +22,8 @@ impl Var {
 pub struct Expr {
     terms: Vec<(Var, f64)>,
     constant: f64,
+    /// The sum of the sizes of the numbers that `constant` is the sum of.
+    constant_size: f64,
 }
 
 /// The sum of variables, expressions or numbers.
@@ -47,7 +52,13 @@ impl Expr {
         if factor != 0.0 {
             self.terms.extend(other.terms.iter().map(|&(var, coefficient)| (var, factor * coefficient)));
             self.constant += factor * other.constant;
+            self.constant_size += factor.abs() * other.constant_size;
         }
+    }
+
+    /// Whether the constant is only what rounding left of numbers that cancel.
+    pub(crate) fn constant_cancels(&self) -> bool {
+        self.constant.is_finite() && self.constant.abs() <= CANCELLED * self.constant_size
     }
 
     /// The same expression with each variable once, in order, and without zero terms.
@@ -110,7 +121,7 @@ impl From<Var> for Expr {
 
 impl From<f64> for Expr {
     fn from(constant: f64) -> Self {
-        Self { terms: Vec::new(), constant }
+        Self { terms: Vec::new(), constant, constant_size: constant.abs() }
     }
 }
 
@@ -125,6 +136,7 @@ impl<T: Into<Expr>> AddAssign<T> for Expr {
         let other = other.into();
         self.terms.extend(other.terms);
         self.constant += other.constant;
+        self.constant_size += other.constant_size;
     }
 }
 
@@ -144,7 +156,7 @@ impl Mul<f64> for Var {
     type Output = Expr;
 
     fn mul(self, factor: f64) -> Expr {
-        Expr { terms: vec![(self, factor)], constant: 0.0 }
+        Expr { terms: vec![(self, factor)], ..Expr::default() }
     }
 }
 
@@ -156,6 +168,7 @@ impl Mul<f64> for Expr {
             *coefficient *= factor;
         }
         self.constant *= factor;
+        self.constant_size *= factor.abs();
         self
     }
 }

@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+mod accuracy;
+mod attempts;
 mod backend;
 mod error;
 mod expr;
@@ -12,6 +14,7 @@ mod outcome;
 mod scale;
 mod solve;
 mod units;
+mod view;
 mod write;
 
 pub use error::LpError;

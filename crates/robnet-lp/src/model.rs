@@ -22,7 +22,7 @@ pub struct Size {
     pub nonzeros: usize,
 }
 
-/// A linear program, possibly with integer variables. It displays as an LP file.
+/// A linear program, possibly with integer variables. It displays as an LP file, never scaled.
 ///
 /// Building never fails: a NaN or a variable of another model is reported, by name, when the
 /// model is solved or written.
@@ -74,7 +74,9 @@ impl Model {
     pub fn row(&mut self, name: impl Name, constraint: Constraint) -> Row {
         let difference = constraint.difference.merged();
         let entries = difference.terms().iter().map(|&(var, coefficient)| (var.0, coefficient));
-        self.numbers.push_row(entries, constraint.sense, 0.0 - difference.constant());
+        // A row without variables is held exactly, so 0.1 + 0.2 = 0.3 is settled here.
+        let holds = difference.terms().is_empty() && difference.constant_cancels();
+        self.numbers.push_row(entries, constraint.sense, if holds { 0.0 } else { 0.0 - difference.constant() });
         self.row_names.push(name);
         Row(self.numbers.rows.len() - 1)
     }

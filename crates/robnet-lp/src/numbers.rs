@@ -12,9 +12,17 @@ pub(crate) struct Column {
     pub unit: Option<f64>,
 }
 
+impl Column {
+    /// The bound towards which the cost pulls.
+    pub fn cheapest(&self) -> f64 {
+        if self.cost > 0.0 { self.lower } else { self.upper }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RowHead {
     pub sense: Sense,
+    /// Infinite in a row that was dropped.
     pub rhs: f64,
     /// Where the row's entries end; they start where the previous row's end.
     pub end: usize,
@@ -59,6 +67,10 @@ impl Numbers {
         self.columns.iter().any(|column| column.integer)
     }
 
+    pub fn has_units(&self) -> bool {
+        self.columns.iter().all(|column| column.unit.is_some())
+    }
+
     /// Row and coefficient, for each column.
     pub fn by_column(&self) -> Vec<Vec<(usize, f64)>> {
         let mut columns = vec![Vec::new(); self.columns.len()];
@@ -70,14 +82,20 @@ impl Numbers {
         columns
     }
 
-    /// The worst miss of a row at `values`, relative to the size of the row's terms.
-    pub fn violation(&self, values: &[f64]) -> f64 {
-        let miss = |(head, entries): (&RowHead, &[(u32, f64)])| {
-            let terms = entries.iter().map(|&(column, coefficient)| coefficient * values[column as usize]);
-            let (activity, size) = terms.fold((0.0, 1.0), |(sum, size), term| (sum + term, size + term.abs()));
-            let (least, most) = head.range();
-            (least - activity).max(activity - most) / size
-        };
-        self.iter_rows().map(miss).fold(0.0, f64::max)
+    /// Whether the bounds alone keep the cost from falling without end.
+    pub fn has_bounded_cost(&self) -> bool {
+        self.columns.iter().all(|column| column.cost == 0.0 || column.cheapest().is_finite())
+    }
+
+    pub fn cost(&self, values: &[f64]) -> f64 {
+        self.columns.iter().zip(values).map(|(column, value)| column.cost * value).sum()
+    }
+
+    /// Moves `values` into their bounds, and rounds those that must be whole.
+    pub fn confine(&self, values: &mut [f64]) {
+        for (value, column) in values.iter_mut().zip(&self.columns) {
+            let whole = if column.integer { value.round() } else { *value };
+            *value = whole.clamp(column.lower, column.upper);
+        }
     }
 }

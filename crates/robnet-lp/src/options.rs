@@ -97,7 +97,8 @@ pub struct Options {
     pub scale: bool,
     /// The relative accuracy that an interior-point method aims for; 1e-9 by default.
     pub tolerance: f64,
-    /// Whether a solution that misses rows is returned as approximate, for a caller that repairs it, or is a failure.
+    /// Whether a point that misses rows, such as the last of an interior-point method that failed, is returned
+    /// as approximate, for a caller that repairs it and its duals. Otherwise it is a failure.
     pub inexact: bool,
     /// The most threads for one solve; one by default.
     pub threads: NonZeroUsize,

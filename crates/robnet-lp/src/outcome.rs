@@ -11,8 +11,8 @@ use crate::{Expr, Row, Var};
 pub enum Outcome<S = Solution> {
     /// The solution is optimal.
     Optimal(S),
-    /// An interior-point method stalled near the optimum. The solution misses rows and the optimum
-    /// by up to about 1e-4, and proves no bound.
+    /// No attempt reached full accuracy, and the solution proves no bound. It misses rows and the optimum by up
+    /// to about 1e-4 of the model's typical numbers, or with [`Options::inexact`](crate::Options) by any amount.
     Approximate(S),
     /// The limit came first; the solution meets every row.
     Feasible(S),
@@ -20,7 +20,7 @@ pub enum Outcome<S = Solution> {
     Infeasible,
     /// Feasible points improve the objective without end.
     Unbounded,
-    /// The limit came before any solution.
+    /// The limit came before any solution. [`Model::solve_with_bound`](crate::Model) may still have a bound.
     Stopped,
 }
 

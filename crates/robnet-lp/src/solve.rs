@@ -1,16 +1,17 @@
 //! From a model to an outcome: choose a back end, scale, solve, check, map back.
 
-use crate::backend::{self, Answer};
+use std::sync::Arc;
+
+use crate::attempts::{Ended, Task};
+use crate::backend::Answer;
 use crate::numbers::Numbers;
 use crate::scale::Scaling;
 use crate::{Algorithm, LpError, Model, Options, Outcome, Solution, Solver};
 
 /// Up to this many coefficients, microlp's simplex is about as fast as Clarabel, and exact.
-const SMALL_MODEL: usize = 3_000;
+pub(crate) const SMALL_MODEL: usize = 3_000;
 /// Past this many coefficients microlp takes too long to stand in for a back end that failed.
 const LARGEST_STAND_IN: usize = 100_000;
-/// A claimed solution that misses a scaled row by more than this is not passed on as one.
-const ROW_TOLERANCE: f64 = 1e-5;
 
 impl Model {
     /// Solves the model.
@@ -18,50 +19,71 @@ impl Model {
     /// The values are checked against the rows, lie within their bounds, and are whole where they
     /// must be.
     pub fn solve(&self, options: &Options) -> Result<Outcome, LpError> {
+        Ok(self.solve_with_bound(options)?.0)
+    }
+
+    /// As [`Model::solve`], with the value that the back end has shown no solution can beat, if any.
+    ///
+    /// A search over integers can have such a bound although it was stopped before its first solution.
+    pub fn solve_with_bound(&self, options: &Options) -> Result<(Outcome, Option<f64>), LpError> {
         self.validate()?;
         let solver = self.choose_solver(options)?;
-        let Some((mut numbers, kept_rows)) = self.without_empty_rows() else { return Ok(Outcome::Infeasible) };
-        let scaling = Scaling::of(&mut numbers, options);
+        let Some((mut numbers, kept_rows)) = self.without_empty_rows() else { return Ok((Outcome::Infeasible, None)) };
+        if options.stop.is_due() && !numbers.columns.is_empty() {
+            return Ok((Outcome::Stopped, None));
+        }
+        let (scaling, _) = Scaling::of(&numbers, options);
+        scaling.apply(&mut numbers);
         let start = options.start.as_ref().filter(|start| start.len() == numbers.columns.len() && self.has_integers());
         let options = &Options { start: start.map(|start| scaling.scaled_values(start)), ..options.clone() };
 
-        let outcome = match (solve_checked(solver, &numbers, options), self.second_choice(solver, options)) {
-            (Err(LpError::Failed { .. }), Some(second)) => solve_checked(second, &numbers, options)?,
-            (first, _) => first?,
+        let stand_in = self.stand_in(solver, options);
+        let task = Task { numbers: &Arc::new(numbers), scaling: &scaling, options, solver, stand_in };
+        let Ended { outcome, bound } = task.solve()?;
+        let (optimal, kept_rows) = (matches!(outcome, Outcome::Optimal(_)), options.duals.then_some(&kept_rows[..]));
+        let outcome = outcome.try_map(|answer| Ok(self.solution(scaling.unscaled(answer), optimal, kept_rows)))?;
+        let bound = match &outcome {
+            Outcome::Optimal(solution) | Outcome::Feasible(solution) => solution.bound,
+            Outcome::Approximate(_) | Outcome::Stopped => bound.map(|bound| self.objective_at(bound / scaling.cost)),
+            Outcome::Infeasible | Outcome::Unbounded => None,
         };
-        let optimal = matches!(outcome, Outcome::Optimal(_));
-        outcome.try_map(|answer| Ok(self.solution(answer, &scaling, optimal, options.duals.then_some(&kept_rows))))
+        Ok((outcome, bound))
     }
 
-    /// Maps `answer` back; its duals too, if `kept_rows` says which rows they belong to.
-    pub(crate) fn solution(
-        &self,
-        answer: Answer,
-        scaling: &Scaling,
-        optimal: bool,
-        kept_rows: Option<&[usize]>,
-    ) -> Solution {
-        let sign = self.objective_sign();
-        let values: Vec<f64> =
-            answer.values.iter().enumerate().map(|(column, &value)| scaling.value(column, value)).collect();
+    /// The solution of an unscaled `answer`; with duals, if `kept_rows` says which rows they belong to.
+    pub(crate) fn solution(&self, answer: Answer, optimal: bool, kept_rows: Option<&[usize]>) -> Solution {
+        let Answer { values, duals, bound, nodes, .. } = answer;
         let objective = self.objective.evaluate(|var| values[var.index()]);
-        let bound = answer.bound.map(|bound| sign * scaling.objective(bound) + self.objective.constant());
-        let duals = answer.duals.zip(kept_rows).map(|(scaled, kept_rows)| {
+        let duals = duals.zip(kept_rows).map(|(kept, kept_rows)| {
             let mut duals = vec![0.0; self.numbers.rows.len()];
-            for (row, dual) in scaled.into_iter().enumerate() {
-                duals[kept_rows[row]] = sign * scaling.dual(row, dual);
-            }
+            kept_rows.iter().zip(kept).for_each(|(&row, dual)| duals[row] = self.objective_sign() * dual);
             duals
         });
-        Solution { values, duals, objective, bound: bound.or(optimal.then_some(objective)), nodes: answer.nodes }
+        let bound = bound.map(|bound| self.objective_at(bound)).or(optimal.then_some(objective));
+        Solution { values, duals, objective, bound, nodes }
+    }
+
+    /// The objective where the minimisation that is handed over has the value `cost`.
+    fn objective_at(&self, cost: f64) -> f64 {
+        self.objective_sign() * cost + self.objective.constant()
     }
 
     /// The two default back ends fail on different models, so each stands in for the other.
-    fn second_choice(&self, failed: Solver, options: &Options) -> Option<Solver> {
-        let second = if failed == Solver::Microlp { Solver::Clarabel } else { Solver::Microlp };
+    fn stand_in(&self, first: Solver, options: &Options) -> Option<Solver> {
+        let second = if first == Solver::Microlp { Solver::Clarabel } else { Solver::Microlp };
         let affordable = second == Solver::Clarabel || self.size().nonzeros <= LARGEST_STAND_IN;
-        let able = self.choose_solver(&options.clone().with_solver(second)).is_ok();
+        // Duals are no obstacle: microlp finds them by a second solve.
+        let able = second.runs(options.algorithm) && (second.takes_integers() || !self.has_integers());
         (options.solver == Solver::Auto && affordable && able).then_some(second)
+    }
+
+    /// The model's numbers with the costs of a minimisation, without the objective's constant.
+    pub(crate) fn minimization(&self) -> Numbers {
+        let mut numbers = self.numbers.clone();
+        for &(var, coefficient) in self.objective.terms() {
+            numbers.columns[var.index()].cost = self.objective_sign() * coefficient;
+        }
+        numbers
     }
 
     pub(crate) fn objective_sign(&self) -> f64 {
@@ -102,65 +124,20 @@ impl Model {
     /// The minimisation to hand over, with each row's place in the model; `None` if a bound or an
     /// empty row already rules out every point. Back ends differ on both, so none sees them.
     pub(crate) fn without_empty_rows(&self) -> Option<(Numbers, Vec<usize>)> {
-        let mut numbers = Numbers { columns: self.numbers.columns.clone(), ..Numbers::default() };
+        let mut numbers = self.minimization();
         if numbers.columns.iter().any(|column| column.lower > column.upper) {
             return None;
         }
-        for &(var, coefficient) in self.objective.terms() {
-            numbers.columns[var.index()].cost = self.objective_sign() * coefficient;
-        }
         let mut kept_rows = Vec::new();
-        for (row, (head, entries)) in self.numbers.iter_rows().enumerate() {
+        for (row, (head, entries)) in numbers.iter_rows().enumerate() {
             let (least, most) = head.range();
             if !entries.is_empty() {
-                numbers.push_row(entries.iter().copied(), head.sense, head.rhs);
                 kept_rows.push(row);
-            } else if least > 1e-9 || most < -1e-9 {
+            } else if least > 0.0 || most < 0.0 {
                 return None;
             }
         }
+        numbers.rows = kept_rows.iter().map(|&row| numbers.rows[row]).collect();
         Some((numbers, kept_rows))
-    }
-}
-
-fn solve_checked(solver: Solver, numbers: &Numbers, options: &Options) -> Result<Outcome<Answer>, LpError> {
-    match backend::solve(solver, numbers, options)? {
-        // Back ends report an improving direction without knowing whether any point is feasible.
-        Outcome::Unbounded if numbers.columns.iter().any(|column| column.cost != 0.0) => {
-            let mut feasibility = numbers.clone();
-            feasibility.columns.iter_mut().for_each(|column| column.cost = 0.0);
-            Ok(match solve_checked(solver, &feasibility, options)? {
-                Outcome::Infeasible | Outcome::Unbounded => Outcome::Infeasible,
-                Outcome::Stopped => Outcome::Stopped,
-                _ => Outcome::Unbounded,
-            })
-        }
-        Outcome::Optimal(answer) if options.inexact && cleaned(answer.clone(), numbers, ROW_TOLERANCE).is_err() => {
-            let answer = cleaned(Answer { bound: None, ..answer }, numbers, f64::INFINITY);
-            answer.map(Outcome::Approximate).map_err(|reason| LpError::Failed { solver, reason })
-        }
-        outcome => {
-            let tolerance = match outcome {
-                Outcome::Approximate(_) => f64::INFINITY,
-                _ => ROW_TOLERANCE.max(1e3 * options.tolerance),
-            };
-            outcome.try_map(|answer| {
-                cleaned(answer, numbers, tolerance).map_err(|reason| LpError::Failed { solver, reason })
-            })
-        }
-    }
-}
-
-pub(crate) fn cleaned(mut answer: Answer, numbers: &Numbers, tolerance: f64) -> Result<Answer, String> {
-    if answer.values.iter().any(|value| !value.is_finite()) {
-        return Err("its solution is not finite".into());
-    }
-    for (value, column) in answer.values.iter_mut().zip(&numbers.columns) {
-        let whole = if column.integer { value.round() } else { *value };
-        *value = whole.clamp(column.lower, column.upper);
-    }
-    match numbers.violation(&answer.values) {
-        miss if miss > tolerance => Err(format!("its solution misses a row by {miss:.1e}")),
-        _ => Ok(answer),
     }
 }

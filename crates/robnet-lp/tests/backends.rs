@@ -1,9 +1,11 @@
 //! One suite for every back end in the build. Where one lacks something, it must say so.
 
+#[path = "backends/spread.rs"]
+mod spread;
+#[path = "backends/stops.rs"]
+mod stops;
+
 use std::process::Command;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
 
 use proptest::prelude::*;
 use robnet_lp::*;
@@ -23,27 +25,6 @@ fn assert_optimum(model: &Model, expected: f64) {
             assert!((value - expected).abs() <= 1e-7 * expected.abs().max(1.0), "{solver}: {value} for {expected}");
         }
     }
-}
-
-/// Equality knapsacks with slack: any choice is feasible, and proving the best takes hours.
-fn market_split() -> Model {
-    let mut model = Model::new();
-    let picks: Vec<Var> = (0..60).map(|item| model.binary(("pick", item))).collect();
-    let mut state = 7u64;
-    let mut misses = Expr::default();
-    for row in 0..7 {
-        let weights = picks.iter().map(|_| {
-            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-            ((state >> 33) % 100) as f64
-        });
-        let weights: Vec<f64> = weights.collect();
-        let [over, under] = ["over", "under"].map(|name| model.variable((name, row), 0.0..));
-        let picked = sum(picks.iter().zip(&weights).map(|(&pick, &weight)| weight * pick));
-        model.row(("half", row), (picked - over + under).equals((weights.iter().sum::<f64>() / 2.0).floor()));
-        misses += over + under;
-    }
-    model.minimize(misses);
-    model
 }
 
 #[test]
@@ -203,48 +184,6 @@ fn a_start_does_not_change_the_optimum() {
 }
 
 #[test]
-fn a_stop_is_never_reported_as_optimal() {
-    let mut model = Model::new();
-    let x = model.variable("x", 0.0..);
-    model.row("floor", x.ge(1.0));
-    for solver in Solver::built() {
-        for stop in [Stop::after(Duration::ZERO), Stop::never().or_when(Arc::new(AtomicBool::new(true)))] {
-            let outcome = model.solve(&Options::new().with_solver(solver).with_stop(stop)).unwrap();
-            assert!(matches!(outcome, Outcome::Stopped), "{solver}: {outcome:?}");
-        }
-    }
-}
-
-#[test]
-fn a_time_limit_ends_a_hard_milp() {
-    for solver in Solver::built().filter(|solver| solver.takes_integers()) {
-        let options = Options::new().with_solver(solver).with_stop(Stop::after(Duration::from_millis(300)));
-        match market_split().solve(&options).unwrap() {
-            Outcome::Feasible(found) => assert!(found.bound().is_none_or(|bound| bound <= found.objective())),
-            outcome => assert!(matches!(outcome, Outcome::Stopped), "{solver}: {outcome:?}"),
-        }
-    }
-}
-
-#[test]
-fn a_time_limit_ends_a_large_lp() {
-    let mut model = Model::new();
-    let size = 6_000usize;
-    let x: Vec<Var> = (0..size).map(|index| model.variable(("x", index), 0.0..)).collect();
-    for row in 0..size {
-        let terms = (1..8).map(|step| x[(row * step * step + 37 * step) % size] * (1 + (row + step) % 9) as f64);
-        model.row(("cover", row), sum(terms).ge(1.0));
-    }
-    model.minimize(sum(x));
-    // CBC would hold its lock, and with it the other tests, until the whole LP is solved.
-    for solver in Solver::built().filter(|&solver| solver != Solver::Cbc) {
-        let options = Options::new().with_solver(solver).with_stop(Stop::after(Duration::from_millis(20)));
-        let outcome = model.solve(&options).unwrap();
-        assert!(matches!(outcome, Outcome::Stopped), "{solver}");
-    }
-}
-
-#[test]
 fn bad_numbers_and_missing_back_ends_are_named() {
     let mut model = Model::new();
     let x = model.variable("x", 0.0..);
@@ -264,7 +203,7 @@ fn bad_numbers_and_missing_back_ends_are_named() {
 #[test]
 fn nothing_is_written_to_stdout() {
     let child = Command::new(std::env::current_exe().unwrap())
-        .args(["--nocapture", "--quiet", "--skip", "nothing_is_written", "--skip", "large_lp"])
+        .args(["--nocapture", "--quiet", "--skip", "nothing_is_written", "--skip", "large_lp", "--skip", "spread::"])
         .output()
         .unwrap();
     assert!(child.status.success());

@@ -36,13 +36,51 @@ fn the_text_of_both_formats() {
     insta::assert_snapshot!("mps", awkward(true).to_mps().unwrap());
 }
 
-/// Neither wrapper crate offers both readers, so these call the C interfaces.
+/// Two links share a volume. In every `unit` the least congestion is 0.75, and the first link carries 3 units.
+fn congestion(unit: f64) -> Model {
+    let mut model = Model::new();
+    let congestion = model.variable("congestion", 0.0..);
+    let loads = [4.0, 8.0].map(|capacity| {
+        let load = model.variable(("load", capacity), 0.0..);
+        model.row(("room", capacity), load.le(capacity * unit * congestion));
+        load
+    });
+    model.row("volume", sum(loads).equals(9.0 * unit));
+    model.maximize(1.0 - congestion);
+    model
+}
+
+#[test]
+fn a_model_in_extreme_units_is_written_near_one_with_its_factors() {
+    assert_eq!(congestion(1.0).to_lp().unwrap(), congestion(1.0).to_string());
+    for unit in [1e-9, 1e10, 1e15] {
+        let text = congestion(unit).to_mps().unwrap();
+        let number = |start: &str| text.lines().find_map(|line| line.strip_prefix(start)?.trim().parse::<f64>().ok());
+        let mut numbers = text
+            .lines()
+            .filter(|line| line.starts_with(' '))
+            .filter_map(|line| line.rsplit(' ').next()?.parse::<f64>().ok());
+        assert!(numbers.all(|number| (0.01..100.0).contains(&number.abs())), "{text}");
+
+        // The model's optimum, in the file's units, fills the first link and has the model's objective.
+        let in_file = |name: &str, value: f64| value / number(&format!("* factor {name} ")).unwrap_or(1.0);
+        let (load, congestion) = (in_file("load(4)", 3.0 * unit), in_file("congestion", 0.75));
+        let slack = number(" load(4) room(4)").unwrap() * load + number(" congestion room(4)").unwrap() * congestion;
+        assert!(slack.abs() < 1e-12, "{text}");
+        assert_eq!(
+            number(" congestion objective").unwrap() * congestion + number(" constant objective").unwrap(),
+            -0.25
+        );
+    }
+}
+
+/// These call the solvers' C interfaces, since the back ends read no files.
 #[cfg(any(feature = "cbc", feature = "highs"))]
 #[allow(unsafe_code)]
 mod read_back {
     use std::ffi::{CStr, CString, c_char, c_int, c_void};
 
-    use super::{LEAST_COST, awkward};
+    use super::{LEAST_COST, awkward, congestion};
 
     fn assert_same_optimum(optimum_of: impl Fn(&CStr) -> f64) {
         let folder = tempfile::tempdir().unwrap();
@@ -51,6 +89,9 @@ mod read_back {
             ("max.lp", awkward(true).to_lp(), -LEAST_COST),
             ("min.mps", awkward(false).to_mps(), LEAST_COST),
             ("max.mps", awkward(true).to_mps(), LEAST_COST),
+            ("tiny.lp", congestion(1e-9).to_lp(), 0.25),
+            ("bits.lp", congestion(1e10).to_lp(), 0.25),
+            ("huge.mps", congestion(1e15).to_mps(), -0.25),
         ];
         for (name, text, expected) in files {
             let path = folder.path().join(name);

@@ -1,63 +1,118 @@
-//! COIN-OR CBC: branch and cut, in C++.
+//! COIN-OR CBC: branch and cut, in C++. `cbc.cpp` runs it, and calls back with what it finds.
 
-use coin_cbc::{Model, Sense};
+#![allow(unsafe_code, reason = "no crate offers CBC's event handlers")]
 
-use super::{Answer, Reply};
-use crate::numbers::Numbers;
-use crate::{Options, Outcome};
+use std::ffi::c_int;
+use std::sync::{Mutex, PoisonError};
+use std::{ptr, slice};
 
-pub(super) fn solve(numbers: &Numbers, options: &Options) -> Reply {
-    let mut model = Model::default();
-    model.set_obj_sense(Sense::Minimize);
-    let mut columns = Vec::with_capacity(numbers.columns.len());
-    for column in &numbers.columns {
-        let added = if column.integer { model.add_integer() } else { model.add_col() };
-        model.set_col_lower(added, column.lower);
-        model.set_col_upper(added, column.upper);
-        model.set_obj_coeff(added, column.cost);
-        columns.push(added);
-    }
-    for (head, entries) in numbers.iter_rows() {
-        let row = model.add_row();
-        let (least, most) = head.range();
-        model.set_row_lower(row, least);
-        model.set_row_upper(row, most);
-        for &(column, coefficient) in entries {
-            model.set_weight(row, columns[column as usize], coefficient);
-        }
-    }
-    // A model without integers takes a route through CBC that ignores the log level and the clock.
-    model.add_binary();
-    for (&column, &value) in columns.iter().zip(options.start.iter().flatten()) {
-        model.set_col_initial_solution(column, value);
-    }
-    model.set_log_level(0);
-    for (name, value) in [("log", "0"), ("slog", "0"), ("timeMode", "elapsed"), ("increment", "1e-9")] {
-        model.set_parameter(name, value);
-    }
-    if let Some(remaining) = options.stop.remaining() {
-        model.set_parameter("seconds", &remaining.as_secs_f64().to_string());
-    }
+use super::{Answer, Job, Reply};
+use crate::Outcome;
+use crate::numbers::Column;
 
-    let solution = model.solve();
-    let raw = solution.raw();
-    let values: Vec<f64> = columns.iter().map(|&column| solution.col(column)).collect();
-    if raw.is_proven_optimal() {
-        Ok(Outcome::Optimal(Answer { values, duals: None, bound: None, nodes: None }))
-    } else if raw.is_seconds_limit_reached() || options.stop.is_due() {
-        // Without an incumbent the values are those of some relaxation.
-        let whole = values
-            .iter()
-            .zip(&numbers.columns)
-            .all(|(value, column)| !column.integer || (value - value.round()).abs() < 1e-6);
-        let found = raw.obj_value() < 1e49 && whole && numbers.violation(&values) < 1e-6;
-        let bound = Some(raw.best_possible_value()).filter(|bound| bound.abs() < 1e49);
-        Ok(if found { Outcome::Feasible(Answer { values, duals: None, bound, nodes: None }) } else { Outcome::Stopped })
-    } else if raw.is_continuous_unbounded() {
-        Ok(Outcome::Unbounded)
-    } else if raw.is_proven_infeasible() {
-        Ok(Outcome::Infeasible)
-    } else {
-        Err(format!("it ended with the status {:?}, {:?}", raw.status(), raw.secondary_status()))
+/// CBC reads its settings through global variables.
+static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+/// CBC ends the process if it meets a cost above this.
+const GREATEST_COST: f64 = 1e24;
+
+/// The matrix by columns, with the columns' and the rows' numbers.
+#[repr(C)]
+struct Problem {
+    columns: c_int,
+    rows: c_int,
+    starts: *const c_int,
+    indices: *const c_int,
+    coefficients: *const f64,
+    lower: *const f64,
+    upper: *const f64,
+    costs: *const f64,
+    least: *const f64,
+    most: *const f64,
+    integer: *const bool,
+    start: *const f64,
+}
+
+#[repr(C)]
+struct Hooks<'a> {
+    job: &'a Job,
+    is_due: extern "C" fn(&Job) -> bool,
+    found: unsafe extern "C" fn(&Job, *const f64),
+    proved: extern "C" fn(&Job, f64),
+}
+
+#[repr(C)]
+#[allow(dead_code, reason = "C++ makes the values")]
+enum End {
+    Optimal,
+    Infeasible,
+    Unbounded,
+    Stopped,
+    Failed,
+}
+
+unsafe extern "C" {
+    #[allow(improper_ctypes, reason = "C++ only hands the job back")]
+    fn robnet_cbc_solve(problem: &Problem, hooks: &Hooks) -> End;
+}
+
+extern "C" fn is_due(job: &Job) -> bool {
+    job.options.stop.is_due()
+}
+
+extern "C" fn proved(job: &Job, bound: f64) {
+    job.findings.proved(bound);
+}
+
+unsafe extern "C" fn found(job: &Job, values: *const f64) {
+    // SAFETY: `cbc.cpp` passes a value for each column.
+    let values = unsafe { slice::from_raw_parts(values, job.numbers.columns.len()) };
+    job.findings.found(Answer { values: values.to_vec(), ..Answer::default() });
+}
+
+pub(super) fn solve(job: &Job) -> Reply {
+    let Job { numbers, options, .. } = job;
+    if c_int::try_from(numbers.entries.len().max(numbers.columns.len())).is_err() {
+        return Err("it counts in 32 bits, and the model needs more".into());
+    }
+    if numbers.columns.iter().any(|column| column.cost.abs() > GREATEST_COST) {
+        return Err(format!("it takes no cost above {GREATEST_COST:e}"));
+    }
+    let (mut starts, mut indices, mut coefficients) = (vec![0], Vec::new(), Vec::new());
+    for entries in numbers.by_column() {
+        indices.extend(entries.iter().map(|entry| entry.0 as c_int));
+        coefficients.extend(entries.iter().map(|entry| entry.1));
+        starts.push(indices.len() as c_int);
+    }
+    let each = |number: fn(&Column) -> f64| numbers.columns.iter().map(number).collect::<Vec<_>>();
+    let (lower, upper, costs) = (each(|column| column.lower), each(|column| column.upper), each(|column| column.cost));
+    let (least, most): (Vec<f64>, Vec<f64>) = numbers.rows.iter().map(|head| head.range()).unzip();
+    let integer: Vec<bool> = numbers.columns.iter().map(|column| column.integer).collect();
+    let start = options.start.as_ref().filter(|start| start.len() == integer.len());
+    let problem = Problem {
+        columns: integer.len() as c_int,
+        rows: least.len() as c_int,
+        starts: starts.as_ptr(),
+        indices: indices.as_ptr(),
+        coefficients: coefficients.as_ptr(),
+        lower: lower.as_ptr(),
+        upper: upper.as_ptr(),
+        costs: costs.as_ptr(),
+        least: least.as_ptr(),
+        most: most.as_ptr(),
+        integer: integer.as_ptr(),
+        start: start.map_or(ptr::null(), |start| start.as_ptr()),
+    };
+
+    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    if options.stop.is_due() {
+        return Ok(Outcome::Stopped);
+    }
+    // SAFETY: the arrays have the lengths that `problem` states and outlive the call, which keeps no pointer.
+    match unsafe { robnet_cbc_solve(&problem, &Hooks { job, is_due, found, proved }) } {
+        End::Optimal => job.findings.point().map(Outcome::Optimal).ok_or_else(|| "it lost its optimum".into()),
+        End::Infeasible => Ok(Outcome::Infeasible),
+        End::Unbounded => Ok(Outcome::Unbounded),
+        End::Stopped => Ok(Outcome::Stopped),
+        End::Failed => Err("it gave up".into()),
     }
 }

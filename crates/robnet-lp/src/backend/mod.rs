@@ -3,81 +3,56 @@
 #[cfg(feature = "cbc")]
 mod cbc;
 mod clarabel;
+mod dual;
 #[cfg(feature = "highs")]
 mod highs;
+mod job;
 pub(crate) mod microlp;
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
+pub(crate) use self::job::{Care, Findings, Job};
 pub(crate) use self::microlp::Basis;
 use crate::numbers::Numbers;
-use crate::{LpError, Options, Outcome, Solver};
+use crate::{Options, Outcome, Solver};
 
-/// An LP with fewer coefficients ends too soon to need watching.
-const WATCHED_SIZE: usize = 5_000;
-/// How long a back end may take, after the stop, to hand in what it has.
-const GRACE: Duration = Duration::from_millis(500);
-
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Answer {
     pub values: Vec<f64>,
     /// The objective's growth with each right side.
     pub duals: Option<Vec<f64>>,
     pub bound: Option<f64>,
     pub nodes: Option<u64>,
+    /// How far the back end's tolerances may have moved the objective, where no duals show that.
+    pub blur: f64,
+    /// Whether the model was scaled around a point, which hides the worth of the columns that the point left unused.
+    pub narrow: bool,
 }
 
 /// A back end's outcome, or its reason for having none.
 type Reply = Result<Outcome<Answer>, String>;
 
-pub(crate) fn solve(solver: Solver, numbers: &Numbers, options: &Options) -> Result<Outcome<Answer>, LpError> {
-    let quick = numbers.entries.len() < WATCHED_SIZE && !numbers.has_integers();
-    let reply = if numbers.columns.is_empty() {
-        Ok(Outcome::Optimal(Answer { values: Vec::new(), duals: Some(Vec::new()), bound: None, nodes: None }))
-    } else if options.stop.is_due() {
-        Ok(Outcome::Stopped)
-    } else if quick || options.stop.is_never() {
-        dispatch(solver, numbers, options)
-    } else {
-        watch(solver, numbers, options)
-    };
-    reply.map_err(|reason| LpError::Failed { solver, reason })
-}
-
-fn dispatch(solver: Solver, numbers: &Numbers, options: &Options) -> Reply {
-    match solver {
-        Solver::Microlp => microlp::solve(numbers, options).0,
-        Solver::Clarabel => clarabel::solve(numbers, options),
+/// Solves `numbers`. What a back end had when it was stopped or failed is left in `findings`.
+pub(crate) fn solve(
+    solver: Solver,
+    numbers: &Arc<Numbers>,
+    options: Options,
+    care: Care,
+    findings: &Findings,
+) -> Reply {
+    if numbers.columns.is_empty() {
+        return Ok(Outcome::Optimal(Answer { duals: Some(Vec::new()), ..Answer::default() }));
+    }
+    let job = Job { care, findings: findings.clone(), ..Job::new(numbers, options) };
+    let back_end = match solver {
+        Solver::Microlp if job.options.duals => dual::solve_both,
+        Solver::Microlp => |job: &Job| microlp::solve(job).0,
+        Solver::Clarabel => clarabel::solve,
         #[cfg(feature = "cbc")]
-        Solver::Cbc => cbc::solve(numbers, options),
+        Solver::Cbc => cbc::solve,
         #[cfg(feature = "highs")]
-        Solver::Highs => highs::solve(numbers, options),
+        Solver::Highs => highs::solve,
         _ => unreachable!("the back end was chosen from those that are built"),
-    }
-}
-
-/// Solves on another thread and leaves it behind if it overruns the stop: no back end looks at
-/// the clock during a factorisation, and the two in C++ cannot see the flags.
-fn watch(solver: Solver, numbers: &Numbers, options: &Options) -> Reply {
-    let (sender, receiver) = mpsc::channel();
-    let job = (numbers.clone(), options.clone());
-    thread::Builder::new()
-        .name(format!("{solver}"))
-        .stack_size(16 << 20)
-        .spawn(move || drop(sender.send(dispatch(solver, &job.0, &job.1))))
-        .map_err(|error| format!("its thread did not start: {error}"))?;
-    let mut due_since = None;
-    loop {
-        match receiver.recv_timeout(Duration::from_millis(20)) {
-            Ok(reply) => return reply,
-            Err(RecvTimeoutError::Disconnected) => return Err("it panicked".into()),
-            Err(RecvTimeoutError::Timeout) => {
-                if options.stop.is_due() && due_since.get_or_insert_with(Instant::now).elapsed() > GRACE {
-                    return Ok(Outcome::Stopped);
-                }
-            }
-        }
-    }
+    };
+    job.watch(back_end)?.unwrap_or(Ok(Outcome::Stopped))
 }

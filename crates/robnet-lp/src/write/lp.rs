@@ -11,7 +11,8 @@ pub(super) struct LpFile<'a>(pub &'a Listing);
 
 impl fmt::Display for LpFile<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Listing { numbers, maximizing, columns, rows } = self.0;
+        let Listing { numbers, maximizing, columns, rows, .. } = self.0;
+        self.0.write_units(f, '\\')?;
         writeln!(f, "{}", if *maximizing { "Maximize" } else { "Minimize" })?;
         let mut in_a_row = vec![false; columns.len()];
         numbers.entries.iter().for_each(|&(column, _)| in_a_row[column as usize] = true);

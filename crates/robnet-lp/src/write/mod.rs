@@ -2,6 +2,7 @@
 
 mod lp;
 mod mps;
+mod rescale;
 
 use std::collections::HashSet;
 use std::fmt;
@@ -19,23 +20,29 @@ impl Model {
     /// The model in CPLEX's LP format.
     ///
     /// Names are made safe and unique. A constant in the objective becomes a fixed variable.
+    ///
+    /// If the model has numbers outside about 1e-4 to 1e5, its rows and real variables are scaled by powers of two.
+    /// The objective keeps its value, and a comment in the file gives each scaled variable's factor.
     pub fn to_lp(&self) -> Result<String, LpError> {
         self.validate()?;
-        Ok(lp::LpFile(&Listing::of(self)).to_string())
+        Ok(lp::LpFile(&Listing::scaled(self)).to_string())
     }
 
-    /// The model in free MPS format, with names as in [`Model::to_lp`].
+    /// The model in free MPS format, with names and units as in [`Model::to_lp`].
     ///
     /// A maximisation is written as the minimisation of its negative, because CBC ignores `OBJSENSE`.
     pub fn to_mps(&self) -> Result<String, LpError> {
         self.validate()?;
-        Ok(mps::MpsFile(&Listing::of(self)).to_string())
+        Ok(mps::MpsFile(&Listing::scaled(self)).to_string())
     }
 }
 
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.to_lp().unwrap_or_else(|error| format!("\\ invalid model: {error}")))
+        match self.validate() {
+            Ok(()) => lp::LpFile(&Listing::of(self)).fmt(f),
+            Err(error) => write!(f, "\\ invalid model: {error}"),
+        }
     }
 }
 
@@ -45,14 +52,23 @@ struct Listing {
     maximizing: bool,
     columns: Vec<String>,
     rows: Vec<String>,
+    /// What each column's value is multiplied by to give the model's, if the model was scaled.
+    units: Option<Vec<f64>>,
 }
 
 impl Listing {
     fn of(model: &Model) -> Self {
-        let mut numbers = model.numbers.clone();
-        for &(var, coefficient) in model.objective.terms() {
-            numbers.columns[var.index()].cost = coefficient;
-        }
+        Self::new(model, model.minimization(), None)
+    }
+
+    fn scaled(model: &Model) -> Self {
+        let mut numbers = model.minimization();
+        let units = rescale::if_needed(&mut numbers);
+        Self::new(model, numbers, units)
+    }
+
+    fn new(model: &Model, mut numbers: Numbers, units: Option<Vec<f64>>) -> Self {
+        numbers.columns.iter_mut().for_each(|column| column.cost *= model.objective_sign());
         let mut names: Vec<&str> = model.variable_names.iter().collect();
         // Readers disagree on the sign of a constant, and an empty row needs a variable to name.
         if model.objective.constant() != 0.0 || names.is_empty() {
@@ -70,7 +86,25 @@ impl Listing {
             maximizing: model.maximizing,
             columns: safe_names(names),
             rows: safe_names(model.row_names.iter()),
+            units,
         }
+    }
+
+    /// Says how to map values back, in lines that start with the format's `comment` mark.
+    fn write_units(&self, f: &mut fmt::Formatter<'_>, comment: char) -> fmt::Result {
+        let Some(units) = &self.units else { return Ok(()) };
+        writeln!(
+            f,
+            "{comment} Rows and variables are scaled by powers of two. The objective has the model's own value."
+        )?;
+        writeln!(
+            f,
+            "{comment} For a variable's value in the model, multiply it by its factor; the others have the factor 1."
+        )?;
+        for (name, &unit) in self.columns.iter().zip(units).filter(|each| *each.1 != 1.0) {
+            writeln!(f, "{comment} factor {name} {}", Number(unit))?;
+        }
+        Ok(())
     }
 }
 

@@ -10,7 +10,8 @@ pub(super) struct MpsFile<'a>(pub &'a Listing);
 
 impl fmt::Display for MpsFile<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Listing { numbers, maximizing, columns, rows } = self.0;
+        let Listing { numbers, maximizing, columns, rows, .. } = self.0;
+        self.0.write_units(f, '*')?;
         if *maximizing {
             writeln!(f, "* A maximisation: this file minimises the negative of its objective.")?;
         }
