@@ -17,8 +17,6 @@ use crate::{Instance, ReadOptions, file, limits, names};
 /// Folders may nest this deep, which also ends a loop of links.
 const DEEPEST_FOLDER: usize = 16;
 
-const IDLE: &str = "traffic from a node to itself loads nothing, and is left out";
-
 /// Traffic matrices whose entries name nodes of one network.
 #[derive(Clone, Debug)]
 pub struct Matrices {
@@ -34,10 +32,8 @@ impl Matrices {
         let mut listed = Vec::new();
         paths.iter().try_for_each(|path| list_files(path, 0, &mut listed))?;
         let known = Known::new(&instance.network, &instance.demands, options.decimal);
-        let held = self_demands(&instance.demands);
-        let read = |path: &PathBuf| {
-            tables(&file::load(path)?, &read::stem(path), &known, &held).map_err(|error| error.in_file(path))
-        };
+        let read =
+            |path: &PathBuf| tables(&file::load(path)?, &read::stem(path), &known).map_err(|error| error.in_file(path));
         let (mut files, mut notes, mut said) = (Vec::new(), Vec::new(), HashSet::new());
         // Collected first, so that the error is that of the first bad file.
         for (path, read) in listed.iter().zip(listed.par_iter().map(read).collect::<Vec<_>>()) {
@@ -51,8 +47,7 @@ impl Matrices {
 
     /// As [`Matrices::read`], from one file's content.
     pub fn parse(bytes: &[u8], instance: &Instance, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
-        let known = Known::new(&instance.network, &instance.demands, options.decimal);
-        let read = tables(bytes, "matrix", &known, &self_demands(&instance.demands))?;
+        let read = tables(bytes, "matrix", &Known::new(&instance.network, &instance.demands, options.decimal))?;
         Ok(Noted { value: Self { files: vec![(None, read.value)] }, notes: read.notes })
     }
 
@@ -81,7 +76,7 @@ impl Matrices {
     /// Each matrix as one volume per demand; a demand without an entry is zero.
     ///
     /// An entry belongs to the demand with its id and its ends, or else to the only demand with
-    /// its ends. Traffic that belongs to no demand is an error.
+    /// its ends. Traffic that belongs to no demand is an error, unless it goes from a node to itself and so loads nothing.
     pub fn scenarios(&self, network: &Network, demands: &Demands) -> Result<Vec<Scenario>, FormatError> {
         limits::VOLUMES.check(self.tables().count().saturating_mul(demands.len()))?;
         let mut by_ends = HashMap::<(NodeId, NodeId), Vec<DemandId>>::new();
@@ -91,7 +86,11 @@ impl Matrices {
             for (position, entry) in table.entries.iter().enumerate().filter(|(_, entry)| entry.volume > 0.0) {
                 let candidates = by_ends.get(&entry.ends).map_or(&[][..], Vec::as_slice);
                 let placed = |cause| FormatError { file: file.clone(), ..refusal(table, position, cause) };
-                traffic[owner(entry, network, demands, candidates).map_err(placed)?] += entry.volume;
+                match owner(entry, network, demands, candidates) {
+                    Ok(id) => traffic[id] += entry.volume,
+                    Err(_) if entry.ends.0 == entry.ends.1 => {}
+                    Err(cause) => return Err(placed(cause)),
+                }
             }
             Ok(Scenario::new(&table.name, traffic))
         };
@@ -121,18 +120,8 @@ fn list_files(path: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()>
     listed.iter().try_for_each(|inner| list_files(inner, depth + 1, files))
 }
 
-/// For each node, how many `demands` lead from it to itself.
-fn self_demands(demands: &Demands) -> HashMap<NodeId, usize> {
-    let mut counts = HashMap::new();
-    demands
-        .iter()
-        .filter(|demand| demand.from == demand.to)
-        .for_each(|demand| *counts.entry(demand.from).or_default() += 1);
-    counts
-}
-
-/// The matrices of one file, each with a name. `held` counts the instance's demands from each node to itself.
-fn tables(bytes: &[u8], stem: &str, known: &Known, held: &HashMap<NodeId, usize>) -> Result<Noted<Vec<Table>>> {
+/// The matrices of one file, each with a name.
+fn tables(bytes: &[u8], stem: &str, known: &Known) -> Result<Noted<Vec<Table>>> {
     let mut notes = Vec::new();
     // Restrictions are no part of a matrix, so they need no note.
     let options = ReadOptions { restrict: true, ..ReadOptions::new() };
@@ -150,14 +139,6 @@ fn tables(bytes: &[u8], stem: &str, known: &Known, held: &HashMap<NodeId, usize>
             };
             return Err(refusal(table, position, format!("{} {fault}", describe(entry, known.network))));
         }
-        // Without a demand of its own to hold it, such traffic would be refused or would become one.
-        let is_idle = |entry: &Entry| entry.ends.0 == entry.ends.1 && held.get(&entry.ends.0) != Some(&1);
-        if notes.last().is_none_or(|last| last != IDLE)
-            && table.entries.iter().any(|entry| is_idle(entry) && entry.volume > 0.0)
-        {
-            notes.push(IDLE.into());
-        }
-        table.entries.iter_mut().filter(|entry| is_idle(entry)).for_each(|entry| entry.volume = 0.0);
         if table.name.is_empty() {
             table.name = stem.into();
         }

@@ -74,7 +74,7 @@ fn a_demand_from_a_node_to_itself_stops_no_command() {
     desk.write("days.csv", "time,a->c,b->b,c->c\n1,2,50,7\n2,4,900,8\n");
     let fitted = desk.json("fit links.csv --demands both.csv --traffic days.csv");
     let values: Vec<&Value> = fitted["demands"].as_array().unwrap().iter().map(|demand| &demand["value"]).collect();
-    assert_eq!(values, [0.0, 3.0]);
+    assert_eq!(values, [0.0, 3.0, 0.0]);
     desk.json("design links.csv --demands both.csv --uncertainty nominal -o plan.json");
     desk.write("day.csv", "from,to,value\nc,c,70\na,c,1\n");
     assert_eq!(desk.run("route plan.json --traffic day.csv").code, 0);
