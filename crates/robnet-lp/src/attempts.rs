@@ -7,37 +7,18 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 
-use crate::accuracy::{Accuracy, Gauge};
 use crate::backend::{self, Answer, Care, Findings};
+use crate::evidence::{Claim, Ended, Evidence, Verdict};
 use crate::numbers::Numbers;
 use crate::scale::Scaling;
-use crate::scale::magnitude::{self, FAR_ORDERS, Magnitude};
+use crate::scale::magnitude::{self, FAR_ORDERS};
 use crate::view::{Focus, View};
 use crate::{LpError, Options, Outcome, Solver};
 
-/// A point that misses a row of the typical size by more than this is no solution.
-const COARSE_TOLERANCE: f64 = 1e-5;
-/// The errors in a row and in the objective, relative to their own terms, that end the attempts.
-const SHARP: (f64, f64) = (1e-6, 5e-7);
-/// A solution whose errors stay above this is only approximate.
-const BLUNT: f64 = 1e-4;
-/// microlp proves that a model is infeasible, so only a point this exact overturns that.
-const EXACT: f64 = 1e-9;
-/// Up to this many coefficients, an LP is cheap enough to try everything on.
-const CHEAP_SIZE: usize = 5_000;
-/// A verdict is doubted if the sides, the costs or the coefficients span more binary orders than this.
-const WIDE_ORDERS: f64 = 16.0;
 /// Each scaling around a point gains about nine decades.
 const MOST_REFITS: usize = 3;
 /// Each widening takes in at least twelve more orders, and leaps over those without a number.
 const MOST_WIDENINGS: usize = 12;
-
-/// What the attempts ended with.
-pub(crate) struct Ended {
-    pub outcome: Outcome<Answer>,
-    /// The best bound that a search over integers reached.
-    pub bound: Option<f64>,
-}
 
 /// The model, and who may solve it.
 #[derive(Clone, Copy)]
@@ -62,43 +43,14 @@ enum Way {
     Unscaled,
 }
 
-/// What a back end says of its point.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Claim {
-    Optimal,
-    Stalled,
-    /// It was the best when the stop came.
-    Feasible,
-    /// It was the last before a failure.
-    Nothing,
-}
-
-struct Candidate {
-    answer: Answer,
-    claim: Claim,
-    accuracy: Accuracy,
-}
-
-#[derive(Clone, Copy)]
-enum Verdict {
-    Infeasible { proven: bool },
-    Unbounded,
-}
-
 struct Attempts<'a> {
     task: Task<'a>,
-    gauge: Gauge<'a>,
-    cheap: bool,
-    best: Option<Candidate>,
-    verdicts: Vec<Verdict>,
-    failure: Option<LpError>,
-    bound: Option<f64>,
-    stopped: bool,
+    evidence: Evidence<'a>,
 }
 
 impl Task<'_> {
     pub fn solve(self) -> Result<Ended, LpError> {
-        let ended = Attempts::new(self).run()?;
+        let ended = Attempts { task: self, evidence: Evidence::new(self.numbers, self.options) }.run()?;
         if !matches!(ended.outcome, Outcome::Unbounded) {
             return Ok(ended);
         }
@@ -130,19 +82,13 @@ impl Task<'_> {
 }
 
 impl<'a> Attempts<'a> {
-    fn new(task: Task<'a>) -> Self {
-        let cheap = task.numbers.entries.len() <= CHEAP_SIZE && !task.numbers.has_integers();
-        let gauge = Gauge::new(task.numbers);
-        Self { task, gauge, cheap, best: None, verdicts: Vec::new(), failure: None, bound: None, stopped: false }
-    }
-
     fn run(mut self) -> Result<Ended, LpError> {
-        for (solver, way) in self.task.ways(self.cheap) {
-            if self.try_way(solver, way).is_break() || self.is_settled(way) {
+        for (solver, way) in self.task.ways(self.evidence.cheap) {
+            if self.try_way(solver, way).is_break() || self.evidence.is_enough(!matches!(way, Way::Typical)) {
                 break;
             }
         }
-        self.conclude()
+        self.evidence.conclude(self.task.solver)
     }
 
     /// Breaks if an answer stands or the stop has come.
@@ -164,9 +110,10 @@ impl<'a> Attempts<'a> {
             },
         };
         let mut point = self.weigh(solver, reply)?;
-        for _ in 0..if self.cheap { MOST_REFITS } else { 1 } {
+        for _ in 0..if self.evidence.cheap { MOST_REFITS } else { 1 } {
             let Some(values) = point else { break };
-            let reply = self.ask(solver, &View::rescaled(numbers, self.gauge.scaling_around(&values), solver), care);
+            let reply =
+                self.ask(solver, &View::rescaled(numbers, self.evidence.gauge.scaling_around(&values), solver), care);
             point = match reply {
                 // That view drops far bounds, and makes a solution that is unlike the point look like none.
                 Reply::Verdict(Verdict::Unbounded | Verdict::Infeasible { proven: false }) => None,
@@ -192,8 +139,11 @@ impl<'a> Attempts<'a> {
 
     fn distant_focus(&self) -> Focus {
         // Large duals make a model look unbounded, as large values make it look infeasible.
-        let unbounded = self.verdicts.iter().any(|verdict| matches!(verdict, Verdict::Unbounded));
-        if unbounded { Focus { side: 0.0, cost: FAR_ORDERS } } else { Focus { side: FAR_ORDERS, cost: 0.0 } }
+        if self.evidence.suspects_unbounded() {
+            Focus { side: 0.0, cost: FAR_ORDERS }
+        } else {
+            Focus { side: FAR_ORDERS, cost: 0.0 }
+        }
     }
 
     /// Solves ever wider views, until what is out of view makes no difference.
@@ -213,10 +163,10 @@ impl<'a> Attempts<'a> {
             focus = wider;
             // A search that is stopped in the wider view has this point to show.
             if let (Reply::Point(answer, _), true) = (reply, numbers.has_integers()) {
-                self.consider(answer, Claim::Feasible);
+                self.evidence.consider(solver, answer, Claim::Feasible);
             }
         }
-        self.failure.get_or_insert(LpError::Failed { solver, reason: "the model's numbers span too much".into() });
+        self.evidence.fail(solver, "the model's numbers span too much".into());
         Reply::Failed
     }
 
@@ -225,8 +175,14 @@ impl<'a> Attempts<'a> {
         options.start = options.start.map(|start| view.scaling.scaled_values(&start));
         let findings = Findings::default();
         let reply = backend::solve(solver, &view.numbers, options, care, &findings);
-        let bound = findings.bound().map(|bound| bound / view.scaling.cost);
-        self.bound = self.bound.into_iter().chain(bound).reduce(f64::max);
+        // The optimum of a search bounds the model even if it is not the last word.
+        let optimum = match &reply {
+            Ok(Outcome::Optimal(best)) if view.numbers.has_integers() => Some(view.numbers.cost(&best.values)),
+            _ => None,
+        };
+        if let Some(bound) = optimum.or(findings.bound()) {
+            self.evidence.proved(bound / view.scaling.cost);
+        }
         let (answer, claim) = match reply {
             Ok(Outcome::Optimal(answer)) => (answer, Claim::Optimal),
             Ok(Outcome::Approximate(answer)) => (answer, Claim::Stalled),
@@ -234,18 +190,17 @@ impl<'a> Attempts<'a> {
                 return Reply::Verdict(Verdict::Infeasible { proven: solver == Solver::Microlp });
             }
             Ok(Outcome::Unbounded) if view.numbers.has_bounded_cost() => {
-                self.failure
-                    .get_or_insert(LpError::Failed { solver, reason: "it called a bounded model unbounded".into() });
+                self.evidence.fail(solver, "it called a bounded model unbounded".into());
                 return Reply::Failed;
             }
             Ok(Outcome::Unbounded) => return Reply::Verdict(Verdict::Unbounded),
             Ok(stopped) => {
-                self.stopped = true;
+                self.evidence.stopped = true;
                 let Some(answer) = stopped.into_solution().or_else(|| findings.point()) else { return Reply::Stopped };
                 (answer, Claim::Feasible)
             }
             Err(reason) => {
-                self.failure.get_or_insert(LpError::Failed { solver, reason });
+                self.evidence.fail(solver, reason);
                 let Some(answer) = findings.point() else { return Reply::Failed };
                 (answer, Claim::Nothing)
             }
@@ -253,7 +208,7 @@ impl<'a> Attempts<'a> {
         if answer.values.iter().chain(answer.duals.iter().flatten()).all(|value| value.is_finite()) {
             return Reply::Point(view.answer(answer), claim);
         }
-        self.failure.get_or_insert(LpError::Failed { solver, reason: "its solution is not finite".into() });
+        self.evidence.fail(solver, "its solution is not finite".into());
         Reply::Failed
     }
 
@@ -262,144 +217,17 @@ impl<'a> Attempts<'a> {
         let point = match reply {
             Reply::Point(answer, claim) => {
                 let values = answer.values.clone();
-                let miss = self.consider(answer, claim).coarse_rows;
-                if claim == Claim::Optimal && miss > self.coarse_tolerance() {
-                    let reason = format!("its solution misses a row by {miss:.1e}");
-                    self.failure.get_or_insert(LpError::Failed { solver, reason });
-                }
+                self.evidence.consider(solver, answer, claim);
                 // The last point before a failure may be anywhere.
                 (claim != Claim::Nothing).then_some(values)
             }
             Reply::Verdict(verdict) => {
-                self.verdicts.push(verdict);
+                self.evidence.verdicts.push(verdict);
                 None
             }
             Reply::Failed | Reply::Stopped => None,
         };
-        let stands = self.best.as_ref().is_some_and(|best| self.is_final(best) && self.overturns_verdicts(best));
-        if stands || self.stopped { Break(()) } else { Continue(point) }
-    }
-
-    /// Keeps `answer` if it is the best so far.
-    fn consider(&mut self, mut answer: Answer, claim: Claim) -> Accuracy {
-        self.task.numbers.confine(&mut answer.values);
-        let accuracy = self.gauge.measure(&answer);
-        let candidate = Candidate { answer, claim, accuracy };
-        let rank = |each: &Candidate| {
-            let error = self.error(each.accuracy);
-            // Points of a search that meet every row differ only in their cost.
-            let cost =
-                (each.claim == Claim::Feasible && error <= 1.0).then(|| self.task.numbers.cost(&each.answer.values));
-            (!self.is_final(each), !self.is_usable(each), error.max(1.0), cost)
-        };
-        if self.best.as_ref().is_none_or(|best| rank(&candidate) <= rank(best)) {
-            self.best = Some(candidate);
-        }
-        accuracy
-    }
-
-    fn coarse_tolerance(&self) -> f64 {
-        COARSE_TOLERANCE.max(1e3 * self.task.options.tolerance)
-    }
-
-    /// The error as a multiple of what ends the attempts.
-    fn error(&self, accuracy: Accuracy) -> f64 {
-        let Options { tolerance, inexact, scale, .. } = *self.task.options;
-        if !scale {
-            return accuracy.coarse_rows / self.coarse_tolerance();
-        }
-        let (rows, objective) = if self.cheap { SHARP } else { (BLUNT, BLUNT / 10.0) };
-        let repaired = inexact && !self.cheap;
-        let rows = if repaired { 0.0 } else { accuracy.rows / rows.max(1e3 * tolerance) };
-        rows.max(accuracy.objective / objective.max(1e2 * tolerance))
-    }
-
-    fn meets_rows(&self, candidate: &Candidate) -> bool {
-        candidate.accuracy.coarse_rows <= self.coarse_tolerance()
-    }
-
-    /// Whether the caller can be given `candidate` although no better one is sought.
-    fn is_usable(&self, candidate: &Candidate) -> bool {
-        match candidate.claim {
-            Claim::Optimal => self.task.options.inexact || self.meets_rows(candidate),
-            Claim::Stalled => true,
-            Claim::Feasible => self.meets_rows(candidate),
-            Claim::Nothing => false,
-        }
-    }
-
-    fn is_final(&self, candidate: &Candidate) -> bool {
-        let enough = match candidate.claim {
-            Claim::Optimal => self.is_usable(candidate),
-            Claim::Stalled => self.task.options.inexact || !self.cheap,
-            Claim::Feasible | Claim::Nothing => false,
-        };
-        enough && self.error(candidate.accuracy) <= 1.0
-    }
-
-    fn overturns_verdicts(&self, candidate: &Candidate) -> bool {
-        let Accuracy { rows, rays, .. } = candidate.accuracy;
-        self.verdicts.iter().all(|verdict| match *verdict {
-            Verdict::Infeasible { proven: true } => rows <= EXACT,
-            Verdict::Infeasible { proven: false } => {
-                rows <= BLUNT || (self.task.options.inexact && self.is_usable(candidate))
-            }
-            Verdict::Unbounded => self.is_final(candidate) && rays <= SHARP.0,
-        })
-    }
-
-    /// Whether further ways are not worth their time.
-    fn is_settled(&self, last: Way) -> bool {
-        match &self.best {
-            _ if !self.verdicts.is_empty() => {
-                let doubted = self.best.is_some() || is_widely_spread(self.task.numbers);
-                !doubted || self.task.numbers.has_integers() || (!self.cheap && self.verdicts.len() > 1)
-            }
-            Some(best) if self.cheap || best.claim == Claim::Feasible || !self.is_usable(best) => false,
-            Some(best) => self.is_accurate(best) || self.task.options.inexact || !matches!(last, Way::Typical),
-            None => false,
-        }
-    }
-
-    fn conclude(mut self) -> Result<Ended, LpError> {
-        let inexact = self.task.options.inexact;
-        let best = self.best.take();
-        // The incumbent of a search that failed is as good as that of one that was stopped.
-        let is_incumbent = |best: &Candidate| self.task.numbers.has_integers() && self.meets_rows(best);
-        let best = best.filter(|best| self.overturns_verdicts(best));
-        let best =
-            best.filter(|best| self.is_usable(best) || is_incumbent(best) || (inexact && best.claim == Claim::Nothing));
-        let outcome = match (best, self.verdicts.first()) {
-            (Some(best), _) => self.outcome_of(best),
-            // The verdict was in doubt, or the attempts would have ended before the stop.
-            (None, _) if self.stopped => Outcome::Stopped,
-            (None, Some(Verdict::Infeasible { .. })) => Outcome::Infeasible,
-            (None, Some(Verdict::Unbounded)) => Outcome::Unbounded,
-            (None, None) => {
-                let no_solution =
-                    || LpError::Failed { solver: self.task.solver, reason: "it found no solution".into() };
-                return Err(self.failure.unwrap_or_else(no_solution));
-            }
-        };
-        Ok(Ended { outcome, bound: self.bound })
-    }
-
-    fn is_accurate(&self, candidate: &Candidate) -> bool {
-        let Options { tolerance, scale, .. } = *self.task.options;
-        let Accuracy { rows, objective, .. } = candidate.accuracy;
-        self.meets_rows(candidate) && (!scale || rows.max(objective) <= BLUNT.max(1e3 * tolerance))
-    }
-
-    fn outcome_of(&self, best: Candidate) -> Outcome<Answer> {
-        let accurate = self.is_accurate(&best);
-        match best.claim {
-            Claim::Optimal if accurate => Outcome::Optimal(best.answer),
-            Claim::Feasible | Claim::Nothing if accurate && self.task.numbers.has_integers() => {
-                let cost = self.task.numbers.cost(&best.answer.values);
-                Outcome::Feasible(Answer { bound: self.bound.map(|bound| bound.min(cost)), ..best.answer })
-            }
-            _ => Outcome::Approximate(Answer { bound: None, ..best.answer }),
-        }
+        if self.evidence.stands() || self.evidence.stopped { Break(()) } else { Continue(point) }
     }
 }
 
@@ -409,14 +237,4 @@ enum Reply {
     Verdict(Verdict),
     Failed,
     Stopped,
-}
-
-fn is_widely_spread(numbers: &Numbers) -> bool {
-    let coefficients = numbers.entries.iter().filter_map(|entry| Magnitude::new(entry.1, true));
-    let spans = [
-        magnitude::extremes(magnitude::sides(numbers)),
-        magnitude::extremes(magnitude::costs(numbers)),
-        magnitude::extremes(coefficients),
-    ];
-    spans.into_iter().flatten().any(|(least, most)| most - least > WIDE_ORDERS)
 }

@@ -4,6 +4,7 @@ mod accuracy;
 mod attempts;
 mod backend;
 mod error;
+mod evidence;
 mod expr;
 mod growing;
 mod model;

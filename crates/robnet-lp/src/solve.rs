@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::attempts::{Ended, Task};
+use crate::attempts::Task;
 use crate::backend::Answer;
+use crate::evidence::Ended;
 use crate::numbers::Numbers;
 use crate::scale::Scaling;
 use crate::{Algorithm, LpError, Model, Options, Outcome, Solution, Solver};

@@ -74,6 +74,18 @@ fn a_model_in_extreme_units_is_written_near_one_with_its_factors() {
     }
 }
 
+#[test]
+fn costs_that_no_scaling_can_raise_come_with_advice() {
+    let text = |cost: f64| {
+        let mut model = Model::new();
+        let pick = model.binary("pick");
+        model.minimize(cost * pick);
+        model.to_lp().unwrap()
+    };
+    assert!(text(1e-9).contains("user_objective_scale = 30.") && text(1e-9).contains("objective: 1e-9 pick"));
+    assert!(!text(1e9).contains("user_objective_scale"));
+}
+
 /// These call the solvers' C interfaces, since the back ends read no files.
 #[cfg(any(feature = "cbc", feature = "highs"))]
 #[allow(unsafe_code)]

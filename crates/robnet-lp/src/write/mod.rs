@@ -7,6 +7,7 @@ mod rescale;
 use std::collections::HashSet;
 use std::fmt;
 
+use self::rescale::Rescaled;
 use crate::numbers::{Column, Numbers};
 use crate::{LpError, Model};
 
@@ -52,8 +53,7 @@ struct Listing {
     maximizing: bool,
     columns: Vec<String>,
     rows: Vec<String>,
-    /// What each column's value is multiplied by to give the model's, if the model was scaled.
-    units: Option<Vec<f64>>,
+    rescaled: Option<Rescaled>,
 }
 
 impl Listing {
@@ -63,11 +63,11 @@ impl Listing {
 
     fn scaled(model: &Model) -> Self {
         let mut numbers = model.minimization();
-        let units = rescale::if_needed(&mut numbers);
-        Self::new(model, numbers, units)
+        let rescaled = rescale::if_needed(&mut numbers);
+        Self::new(model, numbers, rescaled)
     }
 
-    fn new(model: &Model, mut numbers: Numbers, units: Option<Vec<f64>>) -> Self {
+    fn new(model: &Model, mut numbers: Numbers, rescaled: Option<Rescaled>) -> Self {
         numbers.columns.iter_mut().for_each(|column| column.cost *= model.objective_sign());
         let mut names: Vec<&str> = model.variable_names.iter().collect();
         // Readers disagree on the sign of a constant, and an empty row needs a variable to name.
@@ -86,23 +86,24 @@ impl Listing {
             maximizing: model.maximizing,
             columns: safe_names(names),
             rows: safe_names(model.row_names.iter()),
-            units,
+            rescaled,
         }
     }
 
     /// Says how to map values back, in lines that start with the format's `comment` mark.
     fn write_units(&self, f: &mut fmt::Formatter<'_>, comment: char) -> fmt::Result {
-        let Some(units) = &self.units else { return Ok(()) };
-        writeln!(
-            f,
-            "{comment} Rows and variables are scaled by powers of two. The objective has the model's own value."
-        )?;
-        writeln!(
-            f,
-            "{comment} For a variable's value in the model, multiply it by its factor; the others have the factor 1."
-        )?;
-        for (name, &unit) in self.columns.iter().zip(units).filter(|each| *each.1 != 1.0) {
-            writeln!(f, "{comment} factor {name} {}", Number(unit))?;
+        let Some(Rescaled { factors, raise_objective }) = &self.rescaled else { return Ok(()) };
+        if let Some(power) = raise_objective {
+            writeln!(f, "{comment} The costs are so small that a solver may call any solution optimal.")?;
+            writeln!(
+                f,
+                "{comment} Have it multiply the objective by 2^{power}; in HiGHS, user_objective_scale = {power}."
+            )?;
+        }
+        writeln!(f, "{comment} Rows and variables are scaled by powers of two. The objective keeps its value.")?;
+        writeln!(f, "{comment} The model's value of a variable is its value here times its factor, if it has one.")?;
+        for (name, &factor) in self.columns.iter().zip(factors).filter(|each| *each.1 != 1.0) {
+            writeln!(f, "{comment} factor {name} {}", Number(factor))?;
         }
         Ok(())
     }

@@ -11,12 +11,21 @@ use crate::scale::magnitude::{self, Magnitude, power_of_two};
 /// The binary orders, about 1e-4 to 1e5, that solvers read well.
 const ORDINARY: (f64, f64) = (-13.5, 17.0);
 /// The orders of a typical cost that solvers see well beside values near 1.
-const COSTS: (f64, f64) = (-4.0, 12.0);
+const COSTS: (f64, f64) = (0.0, 12.0);
 /// The orders by which values may leave 1 to bring the costs into that range.
-const VALUES: (f64, f64) = (-10.0, 20.0);
+const VALUES: (f64, f64) = (-16.0, 20.0);
+/// A typical cost below this order comes near the tolerances, which only a larger objective can mend.
+const FAINT: f64 = -14.0;
 
-/// Scales the minimisation `numbers` if it needs it. Returns what each column's value is to be multiplied by.
-pub(super) fn if_needed(numbers: &mut Numbers) -> Option<Vec<f64>> {
+pub(super) struct Rescaled {
+    /// What each column's value is multiplied by to give the model's.
+    pub factors: Vec<f64>,
+    /// The power of two by which a reader should multiply the objective, if its costs are still too small.
+    pub raise_objective: Option<i32>,
+}
+
+/// Scales the minimisation `numbers` if it needs it.
+pub(super) fn if_needed(numbers: &mut Numbers) -> Option<Rescaled> {
     if is_ordinary(numbers) {
         return None;
     }
@@ -30,7 +39,8 @@ pub(super) fn if_needed(numbers: &mut Numbers) -> Option<Vec<f64>> {
         scaling.columns.iter_mut().for_each(|column| *column /= growth);
     }
     scaling.apply(numbers);
-    Some(scaling.columns)
+    let faint = magnitude::typical(magnitude::costs(numbers).collect()).filter(|&cost| cost < FAINT);
+    Some(Rescaled { factors: scaling.columns, raise_objective: faint.map(|cost| -cost.round() as i32) })
 }
 
 fn is_ordinary(numbers: &Numbers) -> bool {

@@ -234,6 +234,19 @@ proptest! {
     }
 
     #[test]
+    fn the_least_gain_without_a_limit_is_unbounded(links in links(decades(-6.0..6.0)), volume in unit(), gain in decades(-6.0..6.0)) {
+        let mut model = Model::new();
+        let flows = flow(&mut model, &links, 1, volume.into());
+        let surplus = model.variable("surplus", 0.0..);
+        model.row("surplus", flows[0].le(surplus));
+        model.minimize(sum(flows.iter().zip(&links).map(|(&flow, link)| link.2 * flow)) - gain * surplus);
+        for solver in [Solver::Auto, Solver::Microlp] {
+            let outcome = model.solve(&Options::new().with_solver(solver)).unwrap();
+            prop_assert!(matches!(outcome, Outcome::Unbounded), "{solver}: {outcome:?}");
+        }
+    }
+
+    #[test]
     fn a_growing_model_takes_rows_in_any_units(
         rows in prop::collection::vec(((prop::array::uniform3(-4..5i64), 0..20i64), unit()), 1..6),
         costs in prop::array::uniform3(-5..6i64),

@@ -97,6 +97,26 @@ fn a_stopped_search_without_an_incumbent_hands_in_its_bound() {
     stop_until(&market_split(false), |outcome, bound| matches!(outcome, Outcome::Stopped) && bound < 5.0 + 1e-6);
 }
 
+/// The stops fall in every phase of a search: its first LP, its cuts, its heuristics and its tree.
+#[test]
+fn no_stop_leaves_a_bound_above_a_solution() {
+    let model = cover(90);
+    let (mut highest_bound, mut least_cost) = (0f64, f64::INFINITY);
+    for solver in Solver::built().filter(|solver| solver.takes_integers()) {
+        for step in 0..10 {
+            let stop = flag_after(Duration::from_micros(500) * (1 << step));
+            let (outcome, bound) = model.solve_with_bound(&Options::new().with_solver(solver).with_stop(stop)).unwrap();
+            assert!(
+                matches!(outcome, Outcome::Optimal(_) | Outcome::Feasible(_) | Outcome::Stopped),
+                "{solver}: {outcome:?}"
+            );
+            highest_bound = highest_bound.max(bound.unwrap_or(0.0));
+            least_cost = least_cost.min(outcome.into_solution().map_or(f64::INFINITY, |found| found.objective()));
+            assert!(highest_bound <= least_cost + 1e-6, "{solver}: {highest_bound} above {least_cost}");
+        }
+    }
+}
+
 #[test]
 fn a_stop_ends_a_large_lp() {
     let model = cover(LARGE).relaxation();
