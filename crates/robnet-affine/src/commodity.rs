@@ -41,6 +41,10 @@ pub(crate) struct Commodity {
     pub unit: f64,
     /// The sum of its demands' peaks, which tolerances refer to.
     pub peak: f64,
+    /// The least of those peaks.
+    pub smallest: f64,
+    /// The most that a leg is expected to carry: the peak, unless a solve expects more.
+    pub ceiling: f64,
     /// The parameters that its flows react to, in order.
     pub params: Vec<usize>,
     /// In the cut formulation, the cuts that the model holds.
@@ -53,7 +57,8 @@ impl Commodity {
         let commodity = |(root, demands): (Root, Vec<DemandId>)| {
             let mut commodity = Self::new(problem, root, &demands, variant.formulation);
             commodity.peak = demands.iter().map(|&id| ranges.peak[id]).sum();
-            commodity.unit = commodity.peak;
+            commodity.smallest = demands.iter().map(|&id| ranges.peak[id]).fold(f64::INFINITY, f64::min);
+            (commodity.unit, commodity.ceiling) = (commodity.peak, commodity.peak);
             let own = demands.iter().flat_map(|&id| &space.volumes[id].slopes).map(|slope| &slope.0);
             commodity.params = own.chain(&space.public).copied().collect::<BTreeSet<_>>().into_iter().collect();
             commodity
@@ -65,7 +70,8 @@ impl Commodity {
     pub fn on_arcs(&self, problem: &Problem) -> Self {
         let demand = self.members[0].demand;
         let on_arcs = Self::new(problem, Root::Alone(demand), &[demand], Formulation::NodeArc);
-        Self { unit: self.unit, peak: self.peak, params: self.params.clone(), ..on_arcs }
+        let Self { unit, peak, smallest, ceiling, .. } = *self;
+        Self { unit, peak, smallest, ceiling, params: self.params.clone(), ..on_arcs }
     }
 
     fn new(problem: &Problem, root: Root, demands: &[DemandId], formulation: Formulation) -> Self {
@@ -92,6 +98,8 @@ impl Commodity {
             legs: IdVec::default(),
             unit: 1.0,
             peak: 1.0,
+            smallest: 1.0,
+            ceiling: 1.0,
             params: Vec::new(),
             cuts: BTreeSet::new(),
         };
@@ -115,6 +123,13 @@ impl Commodity {
         }
         formulation::add_virtual_legs(formulation, &mut commodity);
         commodity
+    }
+
+    /// About the most that `leg` carries, in the commodity's unit, in a plan that is no worse than `objective`.
+    pub fn room(&self, problem: &Problem, leg: LegId, objective: f64) -> f64 {
+        let rooms =
+            self.legs[leg].arcs.iter().map(|&arc| problem.room(problem.network().arcs()[arc].resource, objective));
+        rooms.fold(self.ceiling, f64::min) / self.unit
     }
 
     pub fn add_leg(&mut self, leg: Leg) -> LegId {

@@ -1,6 +1,6 @@
 //! Why an affine model is refused, or could not be solved.
 
-use robnet_design::{Aggregation, DesignError, Formulation, Variant};
+use robnet_design::{Aggregation, DesignError, Formulation, Settings, Variant};
 use robnet_lp::LpError;
 use robnet_polytope::PolytopeError;
 use robnet_robust::RobustError;
@@ -43,3 +43,11 @@ macro_rules! through_design {
 through_design!(LpError, PolytopeError, RobustError);
 
 pub(crate) type Result<T, E = AffineError> = std::result::Result<T, E>;
+
+/// The result of a `step` that the solve can do without, as [`Settings::unless_failed`] gives it.
+pub(crate) fn unless_failed<T>(settings: &Settings, step: &str, result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(AffineError::Design(error)) => Ok(settings.unless_failed(step, Err(error))?),
+        result => result.map(Some),
+    }
+}

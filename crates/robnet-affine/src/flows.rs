@@ -9,26 +9,8 @@ use robnet_graph::{ArcId, DemandId, IdVec, NodeId, Path, ResourceId};
 use crate::commodity::{Commodity, LegId};
 use crate::error::Result;
 
+use crate::repair::{Flow, Repair};
 use crate::space::{Linear, Space};
-
-/// Flows that miss their rows by more than this share of their commodity make no plan.
-pub(crate) const TOLERANCE: f64 = 4e-7;
-
-/// An interior-point method leaves terms of about this share of a commodity where there are none.
-const DUST: f64 = 1e-9;
-
-/// The legs of a commodity that carry something, with what they carry in its unit.
-pub(crate) type Flow = BTreeMap<LegId, Linear>;
-
-/// The flow in which each leg in turn has one of the functions that are `carried`.
-pub(crate) fn without_dust(carried: impl Iterator<Item = Linear>, commodity: &Commodity, space: &Space) -> Flow {
-    let dust = DUST * commodity.peak / commodity.unit;
-    let clean = |(leg, mut function): (LegId, Linear)| {
-        function.slopes.retain(|&(param, slope)| slope.abs() * space.reach[param] > dust);
-        (!function.slopes.is_empty() || function.constant.abs() > dust).then_some((leg, function))
-    };
-    commodity.legs.ids().zip(carried).filter_map(clean).collect()
-}
 
 /// The static plan `start` as an affine one. In the path formulation its paths become legs.
 pub(crate) fn static_plan(start: &Plan, variant: Variant, commodities: &mut [Commodity], space: &Space) -> Plan {
@@ -38,7 +20,24 @@ pub(crate) fn static_plan(start: &Plan, variant: Variant, commodities: &mut [Com
     Plan::new(start.capacities.clone(), routing, start.objective)
 }
 
-/// Replaces `best` by the plan of `flows`, if they are sound and it is better.
+/// The flows in which each leg of each commodity has one of the functions that are `carried`, repaired.
+pub(crate) fn repaired(
+    problem: &Problem,
+    formulation: Formulation,
+    commodities: &[Commodity],
+    carried: Vec<Vec<Linear>>,
+    space: &Space,
+    objective: f64,
+) -> Result<Vec<Flow>> {
+    let repaired = |(commodity, carried): (&Commodity, Vec<Linear>)| {
+        let repair = Repair { problem, space, commodity, objective };
+        let flow = repair.without_dust(carried);
+        if formulation == Formulation::Cut { repair.reservations(flow) } else { repair.conserved(flow) }
+    };
+    commodities.par_iter().zip(carried).map(repaired).collect()
+}
+
+/// Replaces `best` by the plan of the repaired `flows`, if that is better.
 pub(crate) fn keep_better(
     best: &mut Plan,
     problem: &Problem,
@@ -50,11 +49,7 @@ pub(crate) fn keep_better(
     let conserved = variant.formulation != Formulation::Cut;
     let candidate = plan(problem, space, routing(variant, commodities, flows, space, conserved))?;
     if candidate.objective < best.objective {
-        let sound =
-            flows.par_iter().zip(commodities).map(|(flow, commodity)| is_sound(flow, commodity, space, conserved));
-        if sound.collect::<Result<Vec<bool>>>()?.into_iter().all(|sound| sound) {
-            *best = candidate;
-        }
+        *best = candidate;
     }
     Ok(())
 }
@@ -73,7 +68,7 @@ fn of_static(start: &Plan, formulation: Formulation, commodity: &mut Commodity, 
             }
         }
     }
-    terms.into_iter().map(|(leg, terms)| (leg, Linear::sum(terms))).collect()
+    Flow { legs: terms.into_iter().map(|(leg, terms)| (leg, Linear::sum(terms))).collect(), ..Flow::default() }
 }
 
 fn legs_along(commodity: &Commodity, mut node: NodeId, path: &Path) -> Vec<LegId> {
@@ -90,30 +85,6 @@ fn legs_along(commodity: &Commodity, mut node: NodeId, path: &Path) -> Vec<LegId
     legs
 }
 
-/// Whether the solver was accurate enough: no leg is negative, and the flow is `conserved` if it must be.
-fn is_sound(flow: &Flow, commodity: &Commodity, space: &Space, conserved: bool) -> Result<bool> {
-    let tolerance = TOLERANCE * commodity.peak / commodity.unit;
-    for carried in flow.values() {
-        if space.least(carried)? < -tolerance {
-            return Ok(false);
-        }
-    }
-    let mut terms = IdVec::<NodeId, Vec<(f64, &Linear)>>::filled(commodity.waypoints.len(), Vec::new());
-    let legs = flow.iter().map(|(&leg, carried)| (commodity.legs[leg].from, commodity.legs[leg].to, 1.0, carried));
-    let returns = commodity
-        .members
-        .iter()
-        .map(|member| (member.sink, member.source, commodity.unit.recip(), &space.volumes[member.demand]));
-    for (from, to, factor, amount) in legs.chain(returns) {
-        terms[from].push((-factor, amount));
-        terms[to].push((factor, amount));
-    }
-    let most = |Linear { constant, slopes }| {
-        constant.abs() + slopes.iter().map(|&(param, slope)| slope.abs() * space.reach[param]).sum::<f64>()
-    };
-    Ok(!conserved || terms.into_iter().map(Linear::sum).map(most).all(|imbalance| imbalance <= tolerance))
-}
-
 /// The commodities of a plan, for `flows` that are `conserved` or else hold every cut.
 fn routing(
     variant: Variant,
@@ -128,8 +99,13 @@ fn routing(
             let [from, to] = [leg.from, leg.to].map(|node| commodity.waypoints[node]);
             Leg::new(from, to, leg.arcs.clone(), space.rule(carried, commodity.unit))
         };
+        let idle = |(&(from, to), &amount): (&(NodeId, NodeId), &f64)| {
+            let flow = space.rule(&Linear { constant: amount, slopes: Vec::new() }, commodity.unit);
+            Leg::new(commodity.waypoints[from], commodity.waypoints[to], Vec::new(), flow)
+        };
+        let legs = flow.legs.iter().map(leg).chain(flow.returns.iter().map(idle)).collect();
         let demands = commodity.members.iter().map(|member| member.demand).collect();
-        robnet_design::Commodity::new(demands, flow.iter().map(leg).collect(), conserved)
+        robnet_design::Commodity::new(demands, legs, conserved)
     };
     AffineRouting::new(variant, commodities.iter().zip(flows).map(planned).collect())
 }
@@ -150,7 +126,7 @@ fn plan(problem: &Problem, space: &Space, routing: AffineRouting) -> Result<Plan
             *weights.entry(pole).or_default() += slope;
         }
         let set = if space.is_of_poles { &space.set } else { problem.set() };
-        let varying = if weights.is_empty() { 0.0 } else { set.max_value(&Vec::from_iter(weights))? };
+        let varying = if weights.is_empty() { 0.0 } else { problem.greatest(set, &Vec::from_iter(weights))? };
         Ok(rules.iter().fold(varying, |load, rule| load + rule.constant).max(0.0))
     };
     let loads: IdVec<ResourceId, f64> = crossing.par_iter().map(worst).collect::<Result<Vec<f64>>>()?.into();

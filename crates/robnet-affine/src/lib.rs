@@ -2,7 +2,7 @@
 
 mod aggregate;
 mod commodity;
-
+mod duals;
 mod error;
 mod flows;
 mod formulation;
@@ -12,6 +12,7 @@ mod multipolar;
 mod paths;
 mod plain;
 mod pricing;
+mod repair;
 mod search;
 mod separation;
 mod size;
@@ -119,19 +120,21 @@ fn check_pair(Variant { formulation, aggregation, .. }: Variant) -> Result<(), A
 ///
 /// Routes obey each demand's `paths`, `links` and `max_hops`. The search starts from the best static
 /// plan and never returns a worse one. The plan's capacities are the worst-case loads of its flows,
-/// recomputed over the whole set. The cut formulation is NP-hard, and the others take polynomial time,
-/// except for paths over scenarios or auxiliary variables, where the bound may stay short.
+/// recomputed over the whole set, and its bound is what the checker derives from its certificate. The cut formulation is NP-hard, and the others take polynomial time,
+/// except for paths over scenarios, auxiliary variables or the routable set, where the bound may stay short.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, AffineError> {
     let ranges = Ranges::of(problem)?;
     options.validate_with(problem, &ranges)?;
-    let settings = search::without_bounds(&options.settings);
-    let outcome = robnet_static::solve(problem, &robnet_static::Options::new(Default::default(), settings))?;
-    let Some(start) = outcome.solved() else { return Ok(outcome) };
-    if options.is_plain() {
-        plain::solve(problem, &ranges, &start.plan, options)
-    } else {
-        search::solve(problem, &ranges, &start.plan, options)
-    }
+    options.settings.noting(0.0, |settings| {
+        let options = &options.clone().with_settings(settings.clone());
+        let outcome = robnet_static::first_plan(problem, settings)?;
+        let Some(start) = outcome.solved() else { return Ok(outcome) };
+        if options.is_plain() {
+            plain::solve(problem, &ranges, &start.plan, options)
+        } else {
+            search::solve(problem, &ranges, &start.plan, options)
+        }
+    })
 }
 
 /// The thesis's model with its robust rows dualised, for another solver to read.

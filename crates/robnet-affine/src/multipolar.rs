@@ -1,9 +1,10 @@
 //! Multipolar routing: model (1.8) of Al-Najjar's thesis, which is affine routing in the weights of poles.
 
 use rayon::prelude::*;
+use robnet_core::Standing;
 use robnet_design::{
     Aggregation, DesignError, Formulation, Halfspace, MultipolarRouting, Outcome, Plan, Problem, Routing, Scenario,
-    Settings, Variant,
+    Settings, Solver, Variant,
 };
 use robnet_graph::DemandId;
 use robnet_lp::Model;
@@ -11,10 +12,11 @@ use robnet_polytope::{Polytope, PolytopeError};
 use robnet_robust::Method;
 
 use crate::commodity::Commodity;
-use crate::error::{AffineError, Result};
-use crate::master::Master;
+use crate::duals::Duals;
+use crate::error::{AffineError, Result, unless_failed};
+use crate::master::{self, Attempt, Master};
 use crate::space::{Ranges, Space};
-use crate::{flows, search, size};
+use crate::{flows, repair, search, size};
 
 /// A point is in a hull if it is this close, with each demand in the unit of its range.
 const TOLERANCE: f64 = 1e-8;
@@ -110,7 +112,7 @@ impl Poles {
 
         while corners.len() < most && !settings.stop.is_due() {
             let outwards = |corner: &Vec<f64>| -> Result<Vec<f64>> {
-                let nearest = problem.set().nearest(corner)?.point;
+                let nearest = problem.set().nearest_relative(corner)?.point;
                 Ok((0..widths.len())
                     .map(|h| per_width(corner[h] - nearest[h], h))
                     .map(|step| if step.abs() > 1e-7 { step } else { 0.0 })
@@ -201,29 +203,43 @@ impl Multipolar {
     /// The model with its robust rows dualised, for another solver to read.
     pub fn plain_model(&self, problem: &Problem) -> Result<Model> {
         let (space, commodities) = self.parts(problem)?;
-        Ok(Master::new(problem, Formulation::NodeArc, &space, &commodities).model.counterpart()?)
+        Master::whole(problem, Formulation::NodeArc, &space, &commodities)
     }
 
     /// The best routing for these poles, and its capacities. It is never worse than the best static one.
     pub fn solve(&self, problem: &Problem) -> Result<Outcome> {
         let (space, mut commodities) = self.parts(problem)?;
-        let first = robnet_static::solve(
-            problem,
-            &robnet_static::Options::new(Default::default(), search::without_bounds(&self.settings)),
-        )?;
-        let Some(start) = first.solved() else { return Ok(first) };
-        let floor = search::one_matrix_bound(problem, &start.plan, &self.settings)?;
-        let mut best = flows::static_plan(&start.plan, self.variant(), &mut commodities, &space);
-        let found = Master::new(problem, Formulation::NodeArc, &space, &commodities)
-            .solve(Method::Dual, &self.settings.lp_options())?;
-        if let Some(flows) = &found.flows {
-            flows::keep_better(&mut best, problem, self.variant(), &commodities, flows, &space)?;
-        }
-        let Routing::Affine(flows) = best.routing else { unreachable!("flows make affine plans") };
+        self.settings.noting(0.0, |settings| {
+            let first = robnet_static::first_plan(problem, settings)?;
+            let Some(start) = first.solved() else { return Ok(first) };
+            let mut bound = search::one_matrix_bound(problem, &start.plan, settings)?;
+            let mut best = flows::static_plan(&start.plan, self.variant(), &mut commodities, &space);
+            let mut options = settings.lp_options().with_duals();
+            if !options.solver.gives_duals() {
+                settings
+                    .note(format!("{} gives no duals, which the bound needs, so the solver is auto", options.solver));
+                options.solver = Solver::Auto;
+            }
+            for attempt in [Attempt::Usual].into_iter().chain(Attempt::RETRIES) {
+                if Standing::of(best.objective, bound.value).is_optimal() || settings.stop.is_due() {
+                    break;
+                }
+                attempt.prepare(&mut options, &mut commodities);
+                let solved =
+                    master::improve(&mut best, problem, self.variant(), &space, &commodities, Method::Dual, &options);
+                let prove = |duals: Duals| duals.prove(problem, &space, &self.with_poles(best.clone()));
+                let proven = solved.and_then(|duals| duals.map(prove).transpose());
+                bound.raise(unless_failed(settings, "the multipolar model", proven)?.flatten().unwrap_or_default());
+            }
+            let fixed =
+                || self.with_poles(flows::static_plan(&start.plan, self.variant(), &mut commodities.clone(), &space));
+            Ok(Outcome::proven(repair::valid_or(problem, self.with_poles(best), &commodities, settings, fixed), bound))
+        })
+    }
+
+    fn with_poles(&self, plan: Plan) -> Plan {
+        let Routing::Affine(flows) = plan.routing else { unreachable!("flows make affine plans") };
         let routing = MultipolarRouting::new(self.poles.matrices.clone(), self.poles.envelope.clone(), flows);
-        Ok(Outcome::of(
-            Plan::new(best.capacities, Routing::Multipolar(routing), best.objective),
-            found.bound.max(floor),
-        ))
+        Plan::new(plan.capacities, Routing::Multipolar(routing), plan.objective)
     }
 }

@@ -1,13 +1,14 @@
 //! The plain path: the thesis's model at once, over the set as it is stated.
 
-use robnet_design::{Formulation, Outcome, Plan, Problem, Variant};
+use robnet_core::Standing;
+use robnet_design::{Bound, Formulation, OPTIMALITY_GAP, Outcome, Plan, Problem, Solver, Variant};
 use robnet_lp::Model;
 
 use crate::commodity::Commodity;
-use crate::error::{AffineError, Result};
-use crate::master::Master;
+use crate::error::{AffineError, Result, unless_failed};
+use crate::master::{self, Master};
 use crate::space::{Ranges, Space};
-use crate::{Method, Options, flows, paths, separation};
+use crate::{Method, Options, flows, paths, repair, search, separation};
 
 /// The commodities with all their paths or cuts.
 fn listed(problem: &Problem, ranges: &Ranges, variant: Variant) -> Result<(Space, Vec<Commodity>)> {
@@ -29,19 +30,37 @@ fn listed(problem: &Problem, ranges: &Ranges, variant: Variant) -> Result<(Space
 
 pub(crate) fn model(problem: &Problem, ranges: &Ranges, variant: Variant) -> Result<Model> {
     let (space, commodities) = listed(problem, ranges, variant)?;
-    Ok(Master::new(problem, variant.formulation, &space, &commodities).model.counterpart()?)
+    Master::whole(problem, variant.formulation, &space, &commodities)
 }
 
-/// Solves the plain model. If the stop comes first, the plan is the static one, `start`.
+/// Solves the plain model. Its duals prove the bound, and the default method does where there are none or they fall
+/// short. If the stop comes first, the plan is the static one, `start`.
 pub(crate) fn solve(problem: &Problem, ranges: &Ranges, start: &Plan, options: &Options) -> Result<Outcome> {
-    let variant = options.variant;
+    let (variant, settings) = (options.variant, &options.settings);
     let (space, mut commodities) = listed(problem, ranges, variant)?;
     let mut best = flows::static_plan(start, variant, &mut commodities, &space);
     let method = if options.method == Method::Cuts { robnet_robust::Method::Cuts } else { robnet_robust::Method::Dual };
-    let found = Master::new(problem, variant.formulation, &space, &commodities)
-        .solve(method, &options.settings.lp_options())?;
-    if let Some(flows) = &found.flows {
-        flows::keep_better(&mut best, problem, variant, &commodities, flows, &space)?;
+    let mut lp = settings.lp_options();
+    lp.duals = options.method != Method::Cuts && lp.solver.gives_duals();
+    let solved = master::improve(&mut best, problem, variant, &space, &commodities, method, &lp)
+        .and_then(|duals| duals.map_or(Ok(Bound::default()), |duals| duals.prove(problem, &space, &best)));
+    let mut bound = unless_failed(settings, "the plain model", solved)?.unwrap_or_default();
+    let fixed = || flows::static_plan(start, variant, &mut commodities.clone(), &space);
+    let mut best = repair::valid_or(problem, best, &commodities, settings, fixed);
+    if Standing::of(best.objective, bound.value).is_optimal() || settings.stop.is_due() {
+        return Ok(Outcome::proven(best, bound));
     }
-    Ok(Outcome::of(best, found.bound))
+    settings.note(match lp.duals {
+        true => "the plain model left a gap, so the default method took over",
+        false => "this method or solver gives no duals, so the default method proves the bound",
+    });
+    let default = options.clone().with_method(Method::Auto).with_settings(settings.clone().with_solver(Solver::Auto));
+    if let Some(solved) = search::solve(problem, ranges, start, &default)?.solved() {
+        bound.raise(solved.proof());
+        if robnet_core::gap(best.objective, solved.plan.objective) > OPTIMALITY_GAP / 4.0 {
+            settings.note("the default method found a better plan than the plain model");
+            best = solved.plan.clone();
+        }
+    }
+    Ok(Outcome::proven(best, bound))
 }

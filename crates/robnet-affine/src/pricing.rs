@@ -9,22 +9,24 @@
 //! `πₑ · slack(dᵉ)`. So one path per facet is all that the small LP needs.
 
 use robnet_design::{Formulation, Objective, Problem};
-use robnet_graph::{ArcId, IdVec, ResourceId};
+use robnet_graph::{ArcId, DemandId, IdVec, ResourceId};
 use robnet_lp::{Expr, Options};
 use robnet_polytope::Description;
 use robnet_robust::{Method, RobustModel};
 
 use crate::commodity::Commodity;
+use crate::duals::{CommodityDuals, Quote};
 use crate::error::Result;
 use crate::formulation;
-use crate::master::{self, Quote};
+use crate::master::{self, Reader};
 use crate::space::{Linear, Space};
 
 /// Whether the set's facets are known, so that [`Prices::add_paths`] leaves out no path that pays.
-pub(crate) fn knows_facets(space: &Space, sees_all: bool) -> bool {
+pub(crate) fn knows_facets(space: &Space) -> bool {
     match space.set.description() {
+        _ if space.is_envelope => false,
         Description::System(system) => {
-            system.is_packing() || (sees_all && system.columns().len() == system.dimension())
+            system.is_packing() || (!space.is_limited && system.columns().len() == system.dimension())
         }
         Description::Hull(_) => false,
     }
@@ -33,7 +35,15 @@ pub(crate) fn knows_facets(space: &Space, sees_all: bool) -> bool {
 pub(crate) struct Prices<'a> {
     problem: &'a Problem,
     space: &'a Space,
-    quotes: IdVec<ResourceId, Quote>,
+    pub quotes: IdVec<ResourceId, Quote>,
+}
+
+/// The cheapest flow of one commodity.
+pub(crate) struct Least {
+    pub price: f64,
+    pub duals: CommodityDuals,
+    /// The points of an envelope on which the duals rest.
+    pub points: Vec<Vec<f64>>,
 }
 
 impl<'a> Prices<'a> {
@@ -72,34 +82,42 @@ impl<'a> Prices<'a> {
         }
     }
 
-    /// The least price of a flow of `commodity`, and the points of an envelope on which that rests.
+    /// The cheapest flow of `commodity` in a plan no worse than `objective`, unless the stop comes first.
     pub fn least(
         &self,
         formulation: Formulation,
         commodity: &Commodity,
+        objective: f64,
         options: &Options,
-    ) -> Result<(f64, Vec<Vec<f64>>)> {
+    ) -> Result<Option<Least>> {
         let mut model = RobustModel::new();
-        let block = formulation::write(formulation, &mut model, self.space, commodity);
-        let dearest = self.quotes.iter().map(|quote| quote.price).fold(f64::MIN_POSITIVE, f64::max);
+        let rooms = commodity.legs.ids().map(|leg| commodity.room(self.problem, leg, objective)).collect();
+        let block = formulation::write(formulation, &mut model, self.space, commodity, rooms);
         let mut total = Expr::default();
         for (leg, flow) in commodity.legs.iter().zip(&block.flows) {
             for Quote { price, point } in leg.arcs.iter().map(|&arc| self.quote(arc)) {
-                total.add_multiple(price / dearest, &flow.at(point));
+                total.add_multiple(*price, &flow.at(point));
             }
         }
         model.minimize(total);
-        // The rows are in the commodity's unit already, and tiny prices would mislead the scaling.
-        let mut options = options.clone();
-        options.scale = false;
-        let Some(solution) = master::optimum(&model, Method::Dual, &options)? else { return Ok((0.0, Vec::new())) };
-        let least = solution.lp().bound().unwrap_or(0.0).max(0.0) * dearest * commodity.unit;
-        Ok((least, master::supports(&solution, self.space, block.rows.iter())?))
+        let mut options = options.clone().with_duals();
+        options.inexact = true;
+        let Some(solution) = master::optimum(&model, Method::Dual, &options)? else { return Ok(None) };
+        let reader = Reader { problem: self.problem, space: self.space, solution: &solution };
+        Ok(Some(Least {
+            price: solution.objective().max(0.0) * commodity.unit,
+            duals: reader.commodity(formulation, commodity, &block, &self.quotes, 1.0)?,
+            points: reader.points(block.rows())?,
+        }))
     }
 }
 
 /// Functions of `params` that are never negative on the set. They include its facets, if those are known.
 fn slacks(space: &Space, params: &[usize]) -> Vec<Linear> {
+    // A flow that sees everything also sees the demands that the others determine.
+    let all: Vec<usize> =
+        (0..space.origin.len()).filter(|&h| !space.volumes[DemandId::new(h)].slopes.is_empty()).collect();
+    let params = if space.is_limited { params } else { &all };
     let mut slacks = vec![Linear { constant: 1.0, slopes: Vec::new() }];
     for &param in params {
         slacks.extend(
@@ -107,7 +125,7 @@ fn slacks(space: &Space, params: &[usize]) -> Vec<Linear> {
         );
     }
     for mut slack in space.row_slacks() {
-        slack.slopes.retain(|(param, _)| params.binary_search(param).is_ok());
+        slack.slopes.retain(|(param, _)| !space.is_limited || params.binary_search(param).is_ok());
         slacks.push(slack);
     }
     slacks

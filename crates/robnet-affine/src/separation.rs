@@ -10,8 +10,11 @@ use robnet_lp::Stop;
 
 use crate::commodity::{Commodity, LegId, Member};
 use crate::error::Result;
-use crate::flows::{Flow, TOLERANCE};
+use crate::repair::Flow;
 use crate::space::{Linear, Space};
+
+/// A cut may be too thin by this share of its demand, which is less than half of what the checker allows.
+const TOLERANCE: f64 = 4e-7;
 
 /// The most cuts that one round adds to a commodity.
 const CUTS_PER_ROUND: usize = 24;
@@ -34,7 +37,7 @@ impl Separation<'_> {
     /// What `legs` hold beyond the demand.
     fn spare(&self, legs: &[LegId]) -> Linear {
         let volume = &self.space.volumes[self.commodity.members[0].demand];
-        let held = legs.iter().filter_map(|leg| self.flow.get(leg)).map(|carried| (1.0, carried));
+        let held = legs.iter().filter_map(|leg| self.flow.legs.get(leg)).map(|carried| (1.0, carried));
         Linear::sum(held.chain([(-self.commodity.unit.recip(), volume)]))
     }
 
@@ -46,11 +49,11 @@ impl Separation<'_> {
     pub fn quick(&self) -> Result<BTreeSet<Cut>> {
         let Member { source, sink, .. } = self.commodity.members[0];
         let (mut seen, mut thin) = (BTreeSet::new(), BTreeSet::new());
-        for mut cut in self.flow.keys().map(|&leg| vec![leg]).chain([Vec::new()]) {
+        for mut cut in self.flow.legs.keys().map(|&leg| vec![leg]).chain([Vec::new()]) {
             loop {
                 let point = self.space.lowest_point(&self.spare(&cut))?;
                 // The small addition picks, among equal cuts, one with few legs.
-                let room = |leg| self.flow.get(&leg).map_or(0.0, |carried| carried.at(&point).max(0.0)) + 1e-9;
+                let room = |leg| self.flow.legs.get(&leg).map_or(0.0, |carried| carried.at(&point).max(0.0)) + 1e-9;
                 cut = max_flow(&self.commodity.graph, source, sink, room).cut;
                 if !seen.insert(cut.clone()) {
                     break;
@@ -79,12 +82,24 @@ impl Separation<'_> {
             ))? {
                 continue;
             }
-            if !branch(self.commodity, self.flow.keys().copied(), &sides, &mut open) {
+            if !branch(self.commodity, self.flow.legs.keys().copied(), &sides, &mut open) {
                 thin.insert(cut_of(self.commodity, &sides));
             }
         }
         Ok(Some(thin))
     }
+}
+
+/// Whether no cut that the model lists is too thin, as it can be after an inexact solve.
+pub(crate) fn all_hold(commodities: &[Commodity], flows: &[Flow], space: &Space) -> Result<bool> {
+    for (commodity, flow) in commodities.iter().zip(flows) {
+        for cut in &commodity.cuts {
+            if (Separation { commodity, flow, space }).is_thin(cut)? {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
 }
 
 fn first_sides(commodity: &Commodity) -> Sides {

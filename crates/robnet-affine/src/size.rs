@@ -7,7 +7,7 @@ use robnet_polytope::Description;
 use crate::aggregate::groups;
 use crate::error::AffineError;
 use crate::interior::Shape;
-use crate::space::{Ranges, flat_dimension};
+use crate::space::{Ranges, flat_dimension, is_packing};
 
 /// The memory of a compiled model, its copies and the solver, per coefficient of the dualised rows.
 const BYTES_PER_NONZERO: f64 = 250.0;
@@ -46,8 +46,8 @@ pub(crate) enum Engine {
 
 /// Whether the method of [`crate::interior`] applies.
 pub(crate) fn has_structure(problem: &Problem, variant: Variant) -> bool {
-    let packing = matches!(problem.set().description(), Description::System(system) if system.is_packing());
-    variant.formulation != Formulation::Cut && (packing || *problem.uncertainty() == Uncertainty::Routable)
+    variant.formulation != Formulation::Cut
+        && (is_packing(problem.set()) || *problem.uncertainty() == Uncertainty::Routable)
 }
 
 /// The size of `variant` under the default method.

@@ -1,11 +1,14 @@
 //! The parameters that flows react to, and the set that those range over.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
-use robnet_design::{Problem, Rule, Scenario, Uncertainty};
+use robnet_design::{Problem, Rule, Scenario, Uncertainty, Weighted};
 use robnet_graph::{DemandId, IdVec, max_flow};
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::{Param, UncertainExpr};
 
+use crate::duals::Quote;
 use crate::error::Result;
 
 /// A demand whose range is below this share of its peak is certain.
@@ -91,6 +94,9 @@ pub(crate) struct Space {
     pub volumes: IdVec<DemandId, Linear>,
     /// The parameters that every flow may react to, beside those of its own demands.
     pub public: Vec<usize>,
+    /// Whether those are only the demands that vary most.
+    pub is_limited: bool,
+    centre: OnceLock<Vec<f64>>,
 }
 
 impl Space {
@@ -106,6 +112,8 @@ impl Space {
             reach: ranges.peak.as_slice().to_vec(),
             volumes: (0..count).map(|h| Linear { constant: 0.0, slopes: vec![(h, 1.0)] }).collect(),
             public: if largest.is_some() { ranges.widest(largest) } else { (0..count).collect() },
+            is_limited: largest.is_some(),
+            centre: OnceLock::new(),
         }
     }
 
@@ -132,8 +140,13 @@ impl Space {
             units,
             volumes,
             public: ranges.widest(largest),
+            is_limited: largest.is_some(),
+            centre: OnceLock::new(),
         };
-        if largest.is_none() && flat_dimension(problem.set()).is_some() {
+        // A slope along which the set does not extend is free, and makes an LP unbounded at the least rounding.
+        let has_rows = matches!(problem.uncertainty(), Uncertainty::Inequalities { .. }) && !is_packing(problem.set());
+        let may_be_flat = flat_dimension(problem.set()).is_some() || (has_rows && space.origin.len() <= LARGEST_HULL);
+        if largest.is_none() && may_be_flat {
             space.keep_to_hull()?;
         }
         Ok(space)
@@ -157,6 +170,8 @@ impl Space {
             reach: ones,
             volumes: problem.demands().ids().map(volume).collect(),
             public: (1..poles.len()).collect(),
+            is_limited: false,
+            centre: OnceLock::new(),
         })
     }
 
@@ -193,6 +208,36 @@ impl Space {
         let slopes: Vec<(DemandId, f64)> = function.slopes.iter().map(per_volume).collect();
         let shift: f64 = slopes.iter().map(|&(id, slope)| slope * self.origin[id.index()]).sum();
         Rule::new(unit * function.constant - shift, slopes)
+    }
+
+    /// A point well inside the set.
+    pub fn centre(&self) -> Result<&[f64]> {
+        if let Some(centre) = self.centre.get() {
+            return Ok(centre);
+        }
+        let centre = match self.is_envelope {
+            // Any mix of the demands' peaks is routable, whatever facets the envelope still lacks.
+            true => {
+                self.volumes.iter().map(|volume| volume.slopes.len() as f64 / (1 + self.volumes.len()) as f64).collect()
+            }
+            false => self.set.centre()?,
+        };
+        Ok(self.centre.get_or_init(|| centre))
+    }
+
+    /// `quote` as a certificate states it.
+    pub fn weighted(&self, Quote { price, point }: &Quote) -> Weighted {
+        let values =
+            point.iter().zip(&self.origin).zip(&self.units).map(|((value, origin), unit)| origin + unit * value);
+        (!self.is_of_poles).then_some(1.0).into_iter().chain(values).map(|value| price * value).collect()
+    }
+
+    pub fn weighted_length(&self) -> usize {
+        usize::from(!self.is_of_poles) + self.origin.len()
+    }
+
+    pub fn price_of(&self, weighted: &Weighted) -> f64 {
+        if self.is_of_poles { weighted.iter().sum() } else { weighted[0] }
     }
 
     /// The least value of `function` on the set, or a lower one that is not negative.
@@ -242,4 +287,8 @@ pub(crate) fn flat_dimension(set: &Polytope) -> Option<usize> {
         Description::Hull(points) if (points.len()..=LARGEST_HULL).contains(&set.dimension()) => Some(points.len() - 1),
         _ => None,
     }
+}
+
+pub(crate) fn is_packing(set: &Polytope) -> bool {
+    matches!(set.description(), Description::System(system) if system.is_packing())
 }

@@ -50,7 +50,8 @@ impl<'a> Envelope<'a> {
         while envelope.facets.len() < FIRST_FACETS_PER_DEMAND * count && !settings.stop.is_due() {
             let set = envelope.set()?;
             let mut direction = || (0..count).map(|_| random.random_range(0.0..1.0f64).powi(2)).collect::<Vec<_>>();
-            let corners = (0..PROBES).map(|_| Ok(set.maximize(&direction())?.point)).collect::<Result<_>>()?;
+            let probes = (0..PROBES).take_while(|_| !settings.stop.is_due());
+            let corners = probes.map(|_| Ok(set.maximize(&direction())?.point)).collect::<Result<_>>()?;
             if !envelope.tighten(corners, settings)?.1 {
                 break;
             }
@@ -90,6 +91,7 @@ impl<'a> Envelope<'a> {
             false => 0.0,
         };
         let shares: Vec<Var> = (0..self.varies.len()).map(|h| model.variable(("share", h), 0.0..=most(h))).collect();
+        shares.iter().for_each(|&share| model.set_unit(share, 1.0));
         for (number, facet) in facets.iter().enumerate() {
             model.row(
                 ("metric", number),
@@ -119,13 +121,13 @@ impl<'a> Envelope<'a> {
         }
         let shrank = self.facets.len() > before;
         if shrank {
-            self.drop_redundant()?;
+            self.drop_redundant(settings)?;
         }
         Ok((congestion, shrank))
     }
 
-    fn drop_redundant(&mut self) -> Result<()> {
-        for index in (0..self.facets.len()).rev() {
+    fn drop_redundant(&mut self, settings: &Settings) -> Result<()> {
+        for index in (0..self.facets.len()).rev().take_while(|_| !settings.stop.is_due()) {
             let facet = self.facets.remove(index);
             if self.set_of(&self.facets)?.maximize(&facet)?.value > 1.0 + TOLERANCE / 10.0 {
                 self.facets.insert(index, facet);

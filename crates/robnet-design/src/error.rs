@@ -19,6 +19,8 @@ pub enum DesignError {
     Mismatch { place: String, reason: &'static str },
     #[error("the LP solver found no optimum for {what}, which has one; try another solver")]
     NoOptimum { what: &'static str },
+    #[error("{what} needs about {:.1} GB, but the limit is {:.1} GB", bytes / 1e9, memory / 1e9)]
+    TooLarge { what: &'static str, bytes: f64, memory: f64 },
     #[error(transparent)]
     Graph(#[from] GraphError),
     #[error(transparent)]
@@ -27,6 +29,22 @@ pub enum DesignError {
     Lp(#[from] LpError),
     #[error(transparent)]
     Model(RobustError),
+}
+
+impl DesignError {
+    /// Whether a solver failed on input that is valid.
+    pub fn is_numerical(&self) -> bool {
+        let failed = |error: &LpError| matches!(error, LpError::Failed { .. } | LpError::NotFinite { .. });
+        match self {
+            Self::Lp(error) | Self::Set(PolytopeError::Lp(error)) => failed(error),
+            error => matches!(
+                error,
+                Self::NoOptimum { .. }
+                    | Self::Set(PolytopeError::Numerical | PolytopeError::NotFinite { .. })
+                    | Self::Model(RobustError::NotFinite { .. })
+            ),
+        }
+    }
 }
 
 impl From<RobustError> for DesignError {

@@ -144,7 +144,7 @@ fn needs_by_loads(network: &Network, demands: &Demands, spread: &Spread, samples
 /// What each node sends, and then what it receives.
 fn totals(network: &Network, demands: &Demands, traffic: &Traffic) -> Vec<f64> {
     let mut totals = IdVec::<NodeId, [f64; 2]>::filled(network.nodes().len(), [0.0; 2]);
-    for (demand, volume) in demands.iter().zip(traffic) {
+    for (demand, volume) in demands.iter().zip(traffic).filter(|(demand, _)| demand.from != demand.to) {
         totals[demand.from][0] += volume;
         totals[demand.to][1] += volume;
     }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod affine;
+mod certificate;
 mod check;
 mod dynamic;
 mod envelope;
@@ -18,15 +19,17 @@ mod settings;
 mod uncertainty;
 
 pub use affine::{AffineRouting, Aggregation, Commodity, Formulation, Leg, MultipolarRouting, Rule, Variant, Waypoint};
-pub use check::{Fault, Report, check, worst_traffic};
+pub use certificate::{AffineCertificate, Bound, Certificate, Payment, Quote, Weighted};
+pub use check::{Fault, Report, check, proven_bound, worst_traffic};
 pub use dynamic::{DynamicRouting, Proof, Vertices};
 pub use envelope::Envelope;
 pub use error::DesignError;
 pub use fit::{Fitted, Shape, fit};
 pub use multistatic::{Halfspace, MultiStaticRouting, Refinement, Region, Split};
-pub use outcome::{OPTIMALITY_GAP, Outcome, Solved};
+pub use outcome::{Outcome, Solved};
 pub use plan::{Plan, Routing, StaticRouting};
 pub use problem::{Objective, Problem};
+pub use robnet_core::OPTIMALITY_GAP;
 pub use robnet_graph as graph;
 pub use robnet_lp::{Solver, Stop};
 pub use route::{Routed, route};

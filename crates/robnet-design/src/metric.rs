@@ -3,16 +3,31 @@
 //! For any lengths `ℓ ≥ 0`, a routable matrix has `Σ distance(h) · d(h) ≤ Σ capacity(e) · ℓ(e)`, and
 //! a matrix that meets all such inequalities is routable.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::RwLock;
 
-use robnet_graph::{DemandId, IdVec, Path, ResourceId, max_flow, shortest_path};
-use robnet_lp::{GrowingModel, Model, Options, Outcome, Var, sum};
+use robnet_graph::{ArcId, DemandId, Demands, IdVec, Network, Path, ResourceId, max_flow, shortest_path_tree};
+use robnet_lp::{Expr, GrowingModel, Model, Options, Outcome, Var, sum};
 
 use crate::{DesignError, Problem};
 
 /// A path that is shorter by less than this share is no better.
 const TOLERANCE: f64 = 1e-9;
+
+/// The LP cannot tell a price this small from zero, yet on a thin link it is a great length. Such links get it added.
+const LEAST_PRICE: f64 = 2e-10;
+
+/// A link is thin if it has less than this share of the greatest peak.
+const THIN: f64 = 1e-2;
+
+/// Only this many paths join in one round, since most of the others are then long enough.
+const PATHS_PER_ROUND: usize = 40;
+
+/// What the installed capacities can carry of each demand alone; zero if it crosses no link.
+pub(crate) fn maximum_flows(network: &Network, demands: &Demands) -> IdVec<DemandId, f64> {
+    let installed = |arc| network.link_of(arc).capacity.unwrap_or(0.0);
+    demands.iter().map(|demand| max_flow(network, demand.from, demand.to, installed).value).collect()
+}
 
 /// The most violated metric inequality at a point.
 pub(crate) struct Metric {
@@ -25,23 +40,36 @@ pub(crate) struct Metric {
 /// Points give each demand's volume as a share of its peak.
 pub(crate) struct Oracle<'a> {
     problem: &'a Problem,
-    /// Each demand's peak, or zero if it crosses no link.
-    peaks: IdVec<DemandId, f64>,
+    peaks: &'a IdVec<DemandId, f64>,
     /// The paths that earlier points needed. Later ones mostly need the same.
     known: RwLock<BTreeSet<(DemandId, Path)>>,
 }
 
+/// An LP over lengths. A resource's price is its length times its capacity, and a demand's weight is at most its
+/// distance times its peak. Both are about 1 at most, whatever the capacities.
+struct Lengths {
+    model: Model,
+    prices: IdVec<ResourceId, Var>,
+    weights: BTreeMap<DemandId, Expr>,
+}
+
+/// What the best lengths give.
+struct Measured {
+    objective: f64,
+    /// The sum of the prices.
+    total: f64,
+    /// Each demand's distance times its peak.
+    weights: Vec<f64>,
+}
+
 impl<'a> Oracle<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let network = problem.network();
-        let installed = |arc| network.link_of(arc).capacity.unwrap_or(0.0);
-        let peaks =
-            problem.demands().iter().map(|demand| max_flow(network, demand.from, demand.to, installed).value).collect();
+        let peaks = problem.maximum_flows.get_or_init(|| maximum_flows(problem.network(), problem.demands()));
         Self { problem, peaks, known: RwLock::default() }
     }
 
     pub fn peaks(&self) -> &IdVec<DemandId, f64> {
-        &self.peaks
+        self.peaks
     }
 
     pub fn into_paths(self) -> IdVec<DemandId, Vec<Path>> {
@@ -50,51 +78,90 @@ impl<'a> Oracle<'a> {
         paths
     }
 
-    /// Maximises the left side over the lengths with a right side of 1, adding a row per path as needed.
+    /// Maximises the left side over the lengths with a right side of 1.
     pub fn separate(&self, point: &[f64]) -> Result<Metric, DesignError> {
+        let Lengths { mut model, prices, mut weights } = self.lengths();
+        model.row("", sum(prices.iter().copied()).le(1.0));
+        for h in self.peaks.ids().filter(|&h| point[h.index()] > 0.0 && self.peaks[h] > 0.0) {
+            let weight = model.variable("", 0.0..=2.0);
+            model.set_unit(weight, 1.0);
+            weights.insert(h, weight.into());
+        }
+        model.maximize(sum(weights.iter().map(|(h, weight)| point[h.index()] * weight.clone())));
+        let Measured { objective, total, weights } = self.measure(Lengths { model, prices, weights })?;
+        Ok(Metric { congestion: objective, weights: weights.iter().map(|weight| weight / total.max(1.0)).collect() })
+    }
+
+    /// The least right side of a metric inequality whose left side has at least these `weights` on the volumes.
+    pub fn greatest(&self, weights: &[(usize, f64)]) -> Result<f64, DesignError> {
+        let demands = self.problem.demands();
+        let weights = weights.iter().map(|&(index, weight)| (DemandId::new(index), weight));
+        let local = weights.clone().filter(|&(h, _)| demands[h].from == demands[h].to);
+        let constant: f64 = local.map(|(h, weight)| weight * demands[h].value).sum();
+        let gains: Vec<_> =
+            weights.map(|(h, weight)| (h, weight * self.peaks[h])).filter(|gain| gain.1 > 0.0).collect();
+        let largest = gains.iter().map(|gain| gain.1).fold(0.0, f64::max);
+        if gains.len() <= 1 {
+            return Ok(constant + largest);
+        }
+        let mut lengths = self.lengths();
+        lengths.model.minimize(sum(lengths.prices.iter().copied()));
+        // A gain that the LP cannot tell from zero is taken whole.
+        let (counted, dust): (Vec<_>, Vec<_>) = gains.into_iter().partition(|gain| gain.1 > TOLERANCE * largest);
+        lengths.weights = counted.iter().map(|&(h, gain)| (h, (gain / largest).into())).collect();
+        let measured = self.measure(lengths)?;
+        let unmet = counted.iter().map(|&(h, gain)| (gain - largest * measured.weights[h.index()]).max(0.0));
+        Ok(constant + largest * measured.total + unmet.chain(dust.iter().map(|gain| gain.1)).sum::<f64>())
+    }
+
+    fn lengths(&self) -> Lengths {
+        let mut model = Model::new();
+        let prices: IdVec<ResourceId, Var> =
+            self.problem.network().resources().ids().map(|_| model.variable("", 0.0..)).collect();
+        prices.iter().for_each(|&price| model.set_unit(price, 1.0));
+        Lengths { model, prices, weights: BTreeMap::new() }
+    }
+
+    /// Solves the LP, adding a row per path as needed.
+    fn measure(&self, Lengths { mut model, prices, weights: wanted }: Lengths) -> Result<Measured, DesignError> {
         let network = self.problem.network();
         let installed = |resource| network.link_of_resource(resource).capacity.unwrap_or(0.0);
-        let mut model = Model::new();
-        // A resource's price is its length times its capacity, and a demand's its distance times its peak.
-        let price: IdVec<ResourceId, Var> = network.resources().ids().map(|_| model.variable("", 0.0..)).collect();
-        let weight: IdVec<DemandId, Var> = self.peaks.ids().map(|_| model.variable("", 0.0..=2.0)).collect();
-        let counts = |h: DemandId| point[h.index()] > 0.0 && self.peaks[h] > 0.0;
-        model.row("", sum(price.iter().copied()).le(1.0));
-        model.maximize(sum(weight.entries().filter(|(h, _)| counts(*h)).map(|(h, &var)| point[h.index()] * var)));
+        let thin = THIN * self.peaks.iter().copied().fold(0.0, f64::max);
         let no_longer = |h: DemandId, path: &Path| {
             let resources = path.arcs().iter().map(|&arc| network.arcs()[arc].resource);
-            weight[h].le(sum(resources.map(|e| self.peaks[h] / installed(e) * price[e])))
+            wanted[&h].clone().le(sum(resources.map(|e| self.peaks[h] / installed(e) * prices[e])))
         };
         let mut rows = self.known.read().expect("no writer panics").clone();
-        rows.iter().filter(|row| counts(row.0)).for_each(|(h, path)| _ = model.row("", no_longer(*h, path)));
+        rows.iter()
+            .filter(|row| wanted.contains_key(&row.0))
+            .for_each(|(h, path)| _ = model.row("", no_longer(*h, path)));
 
         let mut model = GrowingModel::new(model, Options::new());
         loop {
             let Outcome::Optimal(best) = model.solve()? else {
                 return Err(DesignError::NoOptimum { what: "the routing of a matrix" });
             };
-            let length = |arc: robnet_graph::ArcId| {
+            let price = |e: ResourceId| best[prices[e]] + if installed(e) < thin { LEAST_PRICE } else { 0.0 };
+            let length = |arc: ArcId| {
                 let resource = network.arcs()[arc].resource;
-                (installed(resource) > 0.0).then(|| best[price[resource]] / installed(resource))
+                (installed(resource) > 0.0).then(|| price(resource) / installed(resource))
             };
-            let mut weights = vec![0.0; point.len()];
-            let mut grew = false;
+            let (mut weights, mut short, mut trees) = (vec![0.0; self.peaks.len()], Vec::new(), BTreeMap::new());
             for (h, demand) in self.problem.demands().entries().filter(|(h, _)| self.peaks[*h] > 0.0) {
-                let (distance, path) =
-                    shortest_path(network, demand.from, demand.to, length).expect("its peak is positive");
-                weights[h.index()] = distance * self.peaks[h];
-                if counts(h) && weights[h.index()] < best[weight[h]] - TOLERANCE && rows.insert((h, path.clone())) {
-                    model.row("", no_longer(h, &path));
-                    self.known.write().expect("no writer panics").insert((h, path));
-                    grew = true;
-                }
+                let tree = trees.entry(demand.from).or_insert_with(|| shortest_path_tree(network, demand.from, length));
+                weights[h.index()] = tree.distance(demand.to).expect("its peak is positive") * self.peaks[h];
+                let missing = wanted.get(&h).map_or(0.0, |wanted| best.value(wanted) - weights[h.index()]);
+                let row = (missing > TOLERANCE).then(|| (h, tree.path(demand.to).expect("its peak is positive")));
+                short.extend(row.filter(|row| !rows.contains(row)).map(|row| (missing, row)));
             }
-            if !grew {
-                let total = price.iter().map(|&var| best[var]).sum::<f64>().max(1.0);
-                return Ok(Metric {
-                    congestion: best.objective(),
-                    weights: weights.iter().map(|weight| weight / total).collect(),
-                });
+            if short.is_empty() {
+                return Ok(Measured { objective: best.objective(), total: prices.ids().map(price).sum(), weights });
+            }
+            short.sort_by(|a, b| b.0.total_cmp(&a.0));
+            for (_, (h, path)) in short.into_iter().take(PATHS_PER_ROUND) {
+                model.row("", no_longer(h, &path));
+                rows.insert((h, path.clone()));
+                self.known.write().expect("no writer panics").insert((h, path));
             }
         }
     }

@@ -111,7 +111,9 @@ impl<'a> Splitting<'a> {
 
     fn demand(&self, old: &Demand, hops_per_link: usize) -> Result<Demand, GraphError> {
         let mut demand = old.clone();
-        // Traffic from a node to itself still passes the node, so it keeps its two ends apart.
+        if old.from == old.to {
+            return Ok(demand);
+        }
         demand.to = self.exits[old.to];
         demand.max_hops = old.max_hops.map(|hops| hops.saturating_mul(hops_per_link).saturating_add(1));
         if let Some(links) = &mut demand.links {

@@ -1,11 +1,9 @@
 //! What a routing policy returns.
 
+use robnet_core::{Standing, gap};
 use robnet_graph::DemandId;
 
-use crate::Plan;
-
-/// A plan is optimal if its proven bound is within this share of its objective.
-pub const OPTIMALITY_GAP: f64 = 1e-6;
+use crate::{Bound, Certificate, Plan};
 
 /// How a solve ended.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,12 +26,22 @@ pub struct Solved {
     pub plan: Plan,
     /// No plan under the same policy has a lower objective.
     pub bound: f64,
+    /// What [`proven_bound`](crate::proven_bound) derives the bound from. A bound of zero needs none, and one from
+    /// a search tree has none.
+    pub certificate: Option<Certificate>,
+    /// What the caller should be told: a method that gave way to another, or why the gap is open.
+    pub notes: Vec<String>,
 }
 
 impl Solved {
+    /// The bound with its certificate.
+    pub fn proof(&self) -> Bound {
+        Bound { value: self.bound, certificate: self.certificate.clone() }
+    }
+
     /// The share of the objective that a better plan could save at most.
     pub fn gap(&self) -> f64 {
-        if self.plan.objective > 0.0 { 1.0 - self.bound / self.plan.objective } else { 0.0 }
+        gap(self.plan.objective, self.bound)
     }
 }
 
@@ -41,11 +49,30 @@ impl Outcome {
     /// Optimal or feasible, as the proven `bound` warrants.
     ///
     /// A bound that rounding has put above the objective is lowered to it. One that is further
-    /// above is wrong, and is dropped.
+    /// above is a defect: it is dropped, and a note says so.
     pub fn of(plan: Plan, bound: f64) -> Self {
-        let credible = bound <= plan.objective * (1.0 + OPTIMALITY_GAP);
-        let solved = Solved { bound: if credible { bound.max(0.0).min(plan.objective) } else { 0.0 }, plan };
-        if solved.gap() <= OPTIMALITY_GAP { Self::Optimal(solved) } else { Self::Feasible(solved) }
+        Self::proven(plan, Bound::searched(bound))
+    }
+
+    /// The same for a bound with its certificate.
+    pub fn proven(plan: Plan, bound: Bound) -> Self {
+        let standing = Standing::of(plan.objective, bound.value);
+        let certificate = bound.certificate.filter(|_| standing.bound > 0.0);
+        let notes = standing.defect.iter().map(ToString::to_string).collect();
+        let solved = Solved { plan, bound: standing.bound, certificate, notes };
+        if standing.is_optimal() { Self::Optimal(solved) } else { Self::Feasible(solved) }
+    }
+
+    /// The same outcome with further `notes`, if it has a plan to keep them with.
+    pub fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
+        if let Self::Optimal(solved) | Self::Feasible(solved) = &mut self {
+            for note in notes {
+                if !solved.notes.contains(&note) {
+                    solved.notes.push(note);
+                }
+            }
+        }
+        self
     }
 
     /// The plan and its bound, unless the problem is infeasible.

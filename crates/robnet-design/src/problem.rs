@@ -3,11 +3,12 @@
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use robnet_graph::{ArcId, DemandId, Demands, IdVec, Network, Path, PathTree, ResourceId, shortest_path_tree};
+use robnet_graph::{ArcId, Demand, DemandId, Demands, IdVec, Network, Path, PathTree, ResourceId, shortest_path_tree};
 use robnet_lp::{Expr, Model, Var, sum};
-use robnet_polytope::Polytope;
+use robnet_polytope::{Description, Polytope};
 use robnet_robust::RobustModel;
 
+use crate::metric::Oracle;
 use crate::{DesignError, Region, Scenario, Uncertainty, sets};
 
 /// What a plan minimises.
@@ -29,6 +30,16 @@ pub struct Problem {
     uncertainty: Uncertainty,
     objective: Objective,
     set: Polytope,
+    /// Each demand's maximum flow within the installed capacities, once the routable set has needed it.
+    pub(crate) maximum_flows: OnceLock<IdVec<DemandId, f64>>,
+}
+
+/// A demand from a node to itself takes no route, so nothing restricts it.
+fn without_needless_restrictions(mut demand: Demand) -> Demand {
+    if demand.from == demand.to {
+        (demand.paths, demand.links, demand.max_hops) = (None, None, None);
+    }
+    demand
 }
 
 impl Problem {
@@ -36,6 +47,7 @@ impl Problem {
     ///
     /// A node with a capacity or a cost is split in two, with a link `node:NAME` between the halves, which
     /// all traffic from, to or through the node crosses. The problem and its plans are stated on that network.
+    /// A demand from a node to itself loads nothing, not even that node.
     pub fn new(
         network: Network,
         demands: Demands,
@@ -43,14 +55,14 @@ impl Problem {
         objective: Objective,
     ) -> Result<Self, DesignError> {
         // The demands may have been listed for another network.
-        let demands = Demands::from_list(&network, demands.iter().cloned())?;
+        let demands = Demands::from_list(&network, demands.iter().cloned().map(without_needless_restrictions))?;
         let (network, demands, uncertainty) = crate::nodes::split(network, demands, uncertainty)?;
         let without_capacity = network.links().iter().find(|link| link.capacity.is_none());
         if let Some(link) = without_capacity.filter(|_| objective == Objective::Congestion) {
             return Err(DesignError::NoCapacity { link: link.name.clone(), needed_by: "the congestion objective" });
         }
         let set = sets::polytope(&network, &demands, &uncertainty)?;
-        Ok(Self { network, demands, uncertainty, objective, set })
+        Ok(Self { network, demands, uncertainty, objective, set, maximum_flows: OnceLock::new() })
     }
 
     /// The same problem over another set.
@@ -94,6 +106,7 @@ impl Problem {
     /// Adds to `model` the weights with which `poles` can mix into a matrix of the set. Returns them, and that matrix.
     pub fn mixes(&self, model: &mut Model, poles: &[Scenario]) -> (Vec<Var>, Vec<Expr>) {
         let weights: Vec<Var> = (0..poles.len()).map(|pole| model.variable(("pole", pole), 0.0..)).collect();
+        weights.iter().for_each(|&weight| model.set_unit(weight, 1.0));
         model.row("mix", sum(weights.iter().copied()).equals(1.0));
         let mixed = |id| sum(poles.iter().zip(&weights).map(|(pole, &weight)| pole.traffic[id] * weight));
         let mixed: Vec<Expr> = self.demands.ids().map(mixed).collect();
@@ -126,6 +139,32 @@ impl Problem {
         }
     }
 
+    /// The most that `resource` can carry in a plan whose objective is at most `objective`; infinite if it is free.
+    ///
+    /// It is the unit in which an error on that resource matters to the objective.
+    pub fn room(&self, resource: ResourceId, objective: f64) -> f64 {
+        match self.unit_price(resource) {
+            0.0 if self.objective == Objective::Cost => f64::INFINITY,
+            0.0 => 0.0,
+            price => objective / price,
+        }
+    }
+
+    /// The greatest sum of weight times volume over `set`, which is this problem's or a part of it. The weights are
+    /// pairs of a distinct demand's index and its weight.
+    ///
+    /// Over the whole routable set it comes from link lengths, which is far faster, and errs only upwards.
+    pub fn greatest(&self, set: &Polytope, weights: &[(usize, f64)]) -> Result<f64, DesignError> {
+        match (set.description(), self.set.description()) {
+            (Description::System(part), Description::System(whole))
+                if std::ptr::eq(part, whole) && self.uncertainty == Uncertainty::Routable =>
+            {
+                Oracle::new(self).greatest(weights)
+            }
+            _ => Ok(set.max_value(weights)?),
+        }
+    }
+
     /// The cheapest route of `demand` by [`Problem::unit_price`], if it has a route.
     pub fn cheapest_route(&self, demand: DemandId) -> Option<Path> {
         let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network.arcs()[arc].resource));
@@ -149,7 +188,7 @@ impl Problem {
         let routes: IdVec<DemandId, Option<Path>> = routes.collect::<Vec<_>>().into();
         let mut stranded = Vec::new();
         for id in routes.ids().filter(|&id| routes[id].is_none()) {
-            if self.demands[id].value > 0.0 || self.set.max_value(&[(id.index(), 1.0)])? > 0.0 {
+            if self.demands[id].value > 0.0 || self.greatest(&self.set, &[(id.index(), 1.0)])? > 0.0 {
                 stranded.push(id);
             }
         }
@@ -158,17 +197,29 @@ impl Problem {
 
     /// Gives `model` this problem's objective, and returns the capacity that each resource then has.
     pub fn reserve(&self, model: &mut RobustModel) -> IdVec<ResourceId, Expr> {
+        self.reserve_near(model, f64::INFINITY)
+    }
+
+    /// The same with units for the variables, from the `objective` of some valid plan.
+    pub fn reserve_near(&self, model: &mut RobustModel, objective: f64) -> IdVec<ResourceId, Expr> {
         let resources = self.network.resources();
         match self.objective {
             Objective::Cost => {
-                let bought =
-                    |arcs: &Vec<ArcId>| model.variable(("reserved", self.network.arc_label(arcs[0])), 0.0..).into();
-                let reserved: IdVec<ResourceId, Expr> = resources.iter().map(bought).collect();
+                let traffic: f64 = (0..self.demands.len()).map(|h| self.set.reach(h)).sum();
+                let bought = |(id, arcs): (ResourceId, &Vec<ArcId>)| {
+                    let reserved = model.variable(("reserved", self.network.arc_label(arcs[0])), 0.0..);
+                    if objective.is_finite() {
+                        model.set_unit(reserved, self.room(id, objective).min(traffic));
+                    }
+                    reserved.into()
+                };
+                let reserved: IdVec<ResourceId, Expr> = resources.entries().map(bought).collect();
                 model.minimize(sum(reserved.entries().map(|(id, capacity)| self.unit_price(id) * capacity.clone())));
                 reserved
             }
             Objective::Congestion => {
                 let congestion = model.variable("congestion", 0.0..);
+                model.set_unit(congestion, objective);
                 model.minimize(congestion);
                 resources
                     .ids()

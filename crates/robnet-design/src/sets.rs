@@ -6,7 +6,13 @@ use robnet_graph::{DemandId, Demands, IdVec, Network, NodeId, ResourceId};
 use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::Polytope;
 
-use crate::{Auxiliary, DesignError, HoseBound, Problem, Region, Scenario, SetRow, SetTerm, Traffic, Uncertainty};
+use crate::{
+    Auxiliary, DesignError, HoseBound, Problem, Region, Scenario, SetRow, SetTerm, Traffic, Uncertainty, metric,
+};
+
+/// In the routable set, demands whose peaks differ by more than this factor get flows of their own. In a common one,
+/// the larger one's rounding would carry the smaller past its bottleneck.
+const SPREAD_PER_FLOW: f64 = 1e3;
 
 pub(crate) fn polytope(
     network: &Network,
@@ -87,11 +93,12 @@ fn hose(
     }
 
     let mut model = Model::new();
-    let most = |id| if is_idle(id) { 0.0 } else { f64::INFINITY };
+    let is_local = |id: DemandId| demands[id].from == demands[id].to;
+    let most = |id| if is_idle(id) || is_local(id) { 0.0 } else { f64::INFINITY };
     let volume: IdVec<DemandId, Var> =
         demands.entries().map(|(id, demand)| model.variable(&demand.name, 0.0..=most(id))).collect();
     let mut totals = IdVec::<NodeId, [(Expr, f64); 2]>::filled(network.nodes().len(), Default::default());
-    for (id, demand) in demands.entries() {
+    for (id, demand) in demands.entries().filter(|(id, _)| !is_local(*id)) {
         for (side, node) in [demand.from, demand.to].into_iter().enumerate() {
             totals[node][side].0 += volume[id];
             totals[node][side].1 += demand.value;
@@ -110,27 +117,36 @@ fn hose(
     Ok(Polytope::from_model(&model, volume.as_slice())?)
 }
 
-/// One flow per source, which delivers at least each volume within the capacities.
+/// One flow per source and order of size, which delivers at least each volume within the capacities.
 fn routable(network: &Network, demands: &Demands) -> Result<Polytope, DesignError> {
+    let peaks = metric::maximum_flows(network, demands);
+    let mut largest = IdVec::<NodeId, f64>::filled(network.nodes().len(), 0.0);
+    demands.iter().zip(&peaks).for_each(|(demand, &peak)| largest[demand.from] = largest[demand.from].max(peak));
+
     let mut model = Model::new();
     let mut volume = Vec::new();
-    let mut wanted = BTreeMap::<NodeId, IdVec<NodeId, Expr>>::new();
-    for demand in demands.iter() {
+    let mut wanted = BTreeMap::<(NodeId, u32), (IdVec<NodeId, Expr>, f64)>::new();
+    for (demand, &peak) in demands.iter().zip(&peaks) {
         if demand.from == demand.to {
             volume.push(model.variable(&demand.name, demand.value..=demand.value));
             continue;
         }
-        let var = model.variable(&demand.name, 0.0..);
-        wanted.entry(demand.from).or_insert_with(|| IdVec::filled(network.nodes().len(), Expr::default()))
-            [demand.to] += var;
+        let var = model.variable(&demand.name, 0.0..=if peak > 0.0 { f64::INFINITY } else { 0.0 });
+        model.set_unit(var, peak);
+        let order = if peak > 0.0 { (largest[demand.from] / peak).log(SPREAD_PER_FLOW) as u32 } else { 0 };
+        let fresh = || (IdVec::filled(network.nodes().len(), Expr::default()), 0.0);
+        let (missing, unit) = wanted.entry((demand.from, order)).or_insert_with(fresh);
+        missing[demand.to] += var;
+        *unit = peak.max(*unit);
         volume.push(var);
     }
 
     let mut load = IdVec::<ResourceId, Expr>::filled(network.resources().len(), Expr::default());
-    for (source, mut missing) in wanted {
-        let name = &network.nodes()[source].name;
+    for ((source, order), (mut missing, unit)) in wanted {
+        let name = &(network.nodes()[source].name.clone() + &"'".repeat(order as usize));
         for (id, arc) in network.arcs().entries().filter(|(_, arc)| arc.to != source && arc.to != arc.from) {
             let flow = model.variable(("flow", name, network.arc_label(id)), 0.0..);
+            model.set_unit(flow, unit.min(network.link_of(id).capacity.unwrap_or(0.0)));
             missing[arc.to] -= flow;
             missing[arc.from] += flow;
             load[arc.resource] += flow;

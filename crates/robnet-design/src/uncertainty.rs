@@ -20,6 +20,7 @@ pub enum Uncertainty {
         gamma: f64,
     },
     /// Each node sends and receives at most its nominal totals, unless `bounds` says otherwise.
+    /// A demand from a node to itself counts in no total, and is taken as zero.
     #[non_exhaustive]
     Hose {
         /// At most one entry per node.

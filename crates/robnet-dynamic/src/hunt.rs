@@ -43,7 +43,7 @@ pub(crate) fn worst_matrix(problem: &Problem, lengths: &Lengths) -> Result<(Traf
 }
 
 pub(crate) fn worse_matrices(master: &Master, round: usize) -> Result<Vec<Candidate>, DesignError> {
-    let (problem, settings) = (master.problem, master.settings);
+    let (problem, settings) = (master.problem, &master.settings);
     let mut random = StdRng::seed_from_u64(settings.seed.wrapping_add(round as u64));
     let mut trials: Vec<Lengths> = master.lengths().collect();
     for lengths in trials.clone() {

@@ -8,7 +8,7 @@ mod sweep;
 
 pub use plain::plain_model;
 pub use robnet_design as design;
-use robnet_design::{DesignError, Outcome, Problem, Settings, Solver, StaticRouting};
+use robnet_design::{Bound, DesignError, Outcome, Problem, Settings, Solver, StaticRouting};
 
 use crate::master::Master;
 
@@ -35,32 +35,51 @@ impl Options {
 /// or the stop comes before a whole sweep, the plan is the best static one. Routes obey each demand's
 /// `paths`, `links` and `max_hops`.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
-    let settings = &with_duals(&options.settings);
-    let listener = settings.clone();
-    let unbounded = settings.clone().with_listener(move |progress| listener.report(progress.objective, 0.0));
-    let first = robnet_static::solve(problem, &robnet_static::Options::new(Default::default(), unbounded))?;
-    let Some(start) = first.solved().map(|solved| &solved.plan) else { return Ok(first) };
-    search::solve(problem, start, settings)
+    options.settings.noting(0.0, |settings| {
+        let settings = &with_duals(settings);
+        let first = robnet_static::first_plan(problem, settings)?;
+        let Some(start) = first.solved().map(|solved| &solved.plan) else { return Ok(first) };
+        search::solve(problem, start, settings)
+    })
 }
 
 /// A lower bound for every routing policy, from at most `rounds` rounds of the cheap search alone.
 ///
 /// `start` must be a valid static routing. The listener gets each better bound, with an infinite objective.
 pub fn floor(problem: &Problem, start: &StaticRouting, rounds: usize, settings: &Settings) -> Result<f64, DesignError> {
+    Ok(proven_floor(problem, start, rounds, settings)?.value)
+}
+
+/// The same with its certificate.
+pub fn proven_floor(
+    problem: &Problem,
+    start: &StaticRouting,
+    rounds: usize,
+    settings: &Settings,
+) -> Result<Bound, DesignError> {
     let settings = &with_duals(settings);
-    let mut master = Master::new(problem, start, settings)?;
+    let step = "the search for a bound";
+    let Some(mut master) = settings.unless_failed(step, Master::new(problem, start, settings))? else {
+        return Ok(Bound::default());
+    };
     for round in (1..=rounds).take_while(|_| !settings.stop.is_due()) {
         settings.report(f64::INFINITY, master.bound);
-        let found = hunt::worse_matrices(&master, round)?;
-        let settled = found.is_empty() || !master.is_rising();
-        if !master.add(found, settled)? || settled {
+        let goes_on = hunt::worse_matrices(&master, round).and_then(|found| {
+            let settled = found.is_empty() || !master.is_rising();
+            Ok(master.add(found, settled)? && !settled)
+        });
+        if settings.unless_failed(step, goes_on)? != Some(true) {
             break;
         }
     }
     settings.report(f64::INFINITY, master.bound);
-    Ok(master.bound)
+    Ok(master.proven())
 }
 
 fn with_duals(settings: &Settings) -> Settings {
-    settings.clone().with_solver(if settings.solver.gives_duals() { settings.solver } else { Solver::Auto })
+    if settings.solver.gives_duals() {
+        return settings.clone();
+    }
+    settings.note(format!("{} gives no duals, which this policy needs, so the solver is auto", settings.solver));
+    settings.clone().with_solver(Solver::Auto)
 }

@@ -1,6 +1,8 @@
 //! The best capacities for the matrices found so far, each with a routing of its own.
 
-use robnet_design::{DesignError, OPTIMALITY_GAP, Objective, Problem, Scenario, Settings, StaticRouting, Traffic};
+use robnet_design::{
+    Bound, Certificate, DesignError, OPTIMALITY_GAP, Objective, Problem, Scenario, Settings, StaticRouting, Traffic,
+};
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 use robnet_polytope::Polytope;
 use robnet_static::{Piece, solve_jointly};
@@ -8,7 +10,7 @@ use robnet_static::{Piece, solve_jointly};
 /// While matrices are still missing, the master is solved to this gap only.
 const ROUGH_GAP: f64 = 1e-4;
 
-/// A path with a smaller share is the solver's dust.
+/// A path with a smaller share is the solver's dust. Dropping it adds no more than that share to any other path.
 const DUST: f64 = 1e-8;
 
 /// A matrix whose part of the bound is below this share plays no part.
@@ -22,7 +24,7 @@ pub(crate) type Candidate = (Traffic, Option<StaticRouting>);
 
 pub(crate) struct Master<'a> {
     pub problem: &'a Problem,
-    pub settings: &'a Settings,
+    pub settings: Settings,
     start: &'a StaticRouting,
     matrices: Vec<(Traffic, usize)>,
     pieces: Vec<Piece>,
@@ -30,7 +32,11 @@ pub(crate) struct Master<'a> {
     deciding: Vec<(f64, Traffic)>,
     /// What the master's objective pays for on each resource.
     pub capacities: IdVec<ResourceId, f64>,
+    /// Their objective.
+    pub objective: f64,
     pub bound: f64,
+    /// The lengths that prove it.
+    proof: Vec<IdVec<ResourceId, f64>>,
     /// The bound before each solve.
     bounds: Vec<f64>,
     exact: bool,
@@ -38,19 +44,21 @@ pub(crate) struct Master<'a> {
 
 impl<'a> Master<'a> {
     /// Starts from the matrix that is dearest on the paths of `start`.
-    pub fn new(problem: &'a Problem, start: &'a StaticRouting, settings: &'a Settings) -> Result<Self, DesignError> {
+    pub fn new(problem: &'a Problem, start: &'a StaticRouting, settings: &Settings) -> Result<Self, DesignError> {
         let capacities = IdVec::filled(problem.network().resources().len(), 0.0);
         let (matrices, pieces, retired, deciding, bounds) = Default::default();
         let mut master = Self {
             problem,
-            settings,
+            settings: settings.clone(),
             start,
             matrices,
             pieces,
             retired,
             deciding,
             capacities,
+            objective: 0.0,
             bound: 0.0,
+            proof: Vec::new(),
             bounds,
             exact: false,
         };
@@ -79,7 +87,7 @@ impl<'a> Master<'a> {
         self.exact |= exact;
         let gap = if self.exact { OPTIMALITY_GAP / 10.0 } else { ROUGH_GAP };
         let joint = solve_jointly(self.problem, &mut self.pieces, gap, &self.settings.clone().with_listener(|_| ()))?;
-        self.capacities = joint.capacities;
+        (self.capacities, self.objective) = (joint.capacities, joint.objective);
         for resource in self.capacities.ids() {
             let link = self.problem.network().link_of_resource(resource);
             match self.problem.objective() {
@@ -92,12 +100,18 @@ impl<'a> Master<'a> {
         let weights: Vec<f64> = self.pieces.iter().map(|piece| self.weight(piece)).collect();
         if joint.bound > self.bound {
             self.bound = joint.bound;
+            self.proof = self.pieces.iter().filter_map(Piece::lengths).cloned().collect();
             let matrices = self.matrices.iter().map(|entry| entry.0.clone());
             self.deciding =
                 weights.iter().copied().zip(matrices).filter(|entry| entry.0 > 1e-3 * IDLE * joint.bound).collect();
         }
         self.retire(&weights);
         Ok(true)
+    }
+
+    /// The bound with its certificate.
+    pub fn proven(&self) -> Bound {
+        Bound::new(self.bound, Certificate::Dynamic(self.proof.clone()))
     }
 
     /// Whether the last rounds have raised the bound enough to go on with the cheap search.

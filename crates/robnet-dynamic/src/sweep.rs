@@ -139,19 +139,24 @@ impl Router<'_> {
 
     fn least_overflow(&self, vertex: &Traffic) -> Result<Shares, DesignError> {
         let problem = self.master.problem;
+        let scale = self.master.objective;
         let mut model = Model::new();
         let mut loads = IdVec::<ResourceId, Expr>::filled(self.master.capacities.len(), Expr::default());
         let mut variables: Vec<Vec<Expr>> = Vec::new();
         for (paths, &volume) in self.crossed.iter().zip(vertex) {
             let chooses = paths.len() > 1 && volume > 0.0;
-            let share = |position| {
-                if chooses {
-                    model.variable("", 0.0..).into()
-                } else {
-                    Expr::from(if position == 0 { 1.0 } else { 0.0 })
+            let mut share = |(position, path): (usize, &Vec<ResourceId>)| {
+                if !chooses {
+                    return Expr::from(if position == 0 { 1.0 } else { 0.0 });
                 }
+                let share = model.variable("", 0.0..);
+                model.set_unit(
+                    share,
+                    path.iter().map(|&resource| problem.room(resource, scale) / volume).fold(1.0, f64::min),
+                );
+                share.into()
             };
-            let shares: Vec<Expr> = (0..paths.len()).map(share).collect();
+            let shares: Vec<Expr> = paths.iter().enumerate().map(&mut share).collect();
             if chooses {
                 model.row("", sum(&shares).equals(1.0));
             }
@@ -160,12 +165,15 @@ impl Router<'_> {
             }
             variables.push(shares);
         }
+        let traffic: f64 = vertex.iter().sum();
         let common: Var = model.variable("", 0.0..);
+        model.set_unit(common, scale);
         let mut price = Expr::from(common);
         for ((resource, &room), load) in self.master.capacities.entries().zip(loads) {
             let unit_price = problem.unit_price(resource);
             if unit_price > 0.0 && !load.terms().is_empty() {
                 let overflow = if problem.objective() == Objective::Cost { model.variable("", 0.0..) } else { common };
+                model.set_unit(overflow, scale.min(if overflow == common { scale } else { unit_price * traffic }));
                 model.row("", load.le(room + overflow / unit_price));
                 price += overflow;
             }

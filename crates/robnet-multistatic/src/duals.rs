@@ -3,7 +3,8 @@
 //! A static routing pays for each resource at that resource's own worst matrix, where a dynamic one
 //! would pay at a common matrix. So a split gains where the priced matrices differ.
 
-use robnet_design::Problem;
+use rayon::prelude::*;
+use robnet_design::{Bound, Certificate, Problem};
 use robnet_graph::{DemandId, IdVec, ResourceId};
 use robnet_polytope::Polytope;
 use robnet_static::Piece;
@@ -41,7 +42,7 @@ impl Duals {
 
     /// What even dynamic routing pays at these prices for the region's dearest matrix. The prices of
     /// all regions are feasible together, so these parts sum to a bound.
-    pub fn floor(&self, problem: &Problem) -> f64 {
+    fn payment(&self, problem: &Problem) -> f64 {
         let network = problem.network();
         let length = |arc| problem.is_usable(arc).then(|| self.prices[network.arcs()[arc].resource]);
         let distance =
@@ -49,6 +50,12 @@ impl Duals {
         self.set
             .maximize(&problem.demands().iter().map(distance).collect::<Vec<_>>())
             .map_or(0.0, |dearest| dearest.value)
+    }
+
+    /// The bound on every policy that the duals of `all` regions give.
+    pub fn floor(problem: &Problem, all: &[Self]) -> Bound {
+        let payments: Vec<f64> = all.par_iter().map(|duals| duals.payment(problem)).collect();
+        Bound::new(payments.iter().sum(), Certificate::Dynamic(all.iter().map(|duals| duals.prices.clone()).collect()))
     }
 
     /// How much a split might gain.

@@ -4,12 +4,12 @@ mod duals;
 mod refine;
 mod split;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 pub use robnet_design as design;
-use robnet_design::{DesignError, Outcome, Problem, Routing, Settings, Solver, Uncertainty};
+use robnet_design::{Bound, DesignError, Outcome, Problem, Routing, Settings, Solver, Uncertainty};
 
 /// The rounds of the search for a bound, which runs beside the refinement.
 const FLOOR_ROUNDS: usize = 25;
@@ -72,17 +72,27 @@ impl Options {
     }
 }
 
-/// A bound that one thread raises and another reads. The bits of non-negative floats sort as the floats do.
+/// A bound that one thread raises and another reads.
 #[derive(Clone, Default)]
-struct Floor(Arc<AtomicU64>);
+struct Floor {
+    /// The best that has been reported. The bits of non-negative floats sort as the floats do.
+    reported: Arc<AtomicU64>,
+    /// The best whose certificate has been handed in.
+    proven: Arc<Mutex<Bound>>,
+}
 
 impl Floor {
     fn raise(&self, bound: f64) {
-        self.0.fetch_max(bound.max(0.0).to_bits(), Ordering::Relaxed);
+        self.reported.fetch_max(bound.max(0.0).to_bits(), Ordering::Relaxed);
+    }
+
+    fn prove(&self, bound: Bound) {
+        self.raise(bound.value);
+        self.proven.lock().expect("raising a bound does not panic").raise(bound);
     }
 
     fn get(&self) -> f64 {
-        f64::from_bits(self.0.load(Ordering::Relaxed))
+        f64::from_bits(self.reported.load(Ordering::Relaxed))
     }
 }
 
@@ -92,7 +102,6 @@ impl Floor {
 /// routings of the one before, so the objective never rises. The bound holds for dynamic routing, and so for
 /// any number of routings. Routes obey each demand's `paths`, `links` and `max_hops`.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
-    let started = Instant::now();
     let has_faces = matches!(
         problem.uncertainty(),
         Uncertainty::Budget { .. } | Uncertainty::Hose { .. } | Uncertainty::Nominal | Uncertainty::Box
@@ -103,16 +112,25 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
             reason: "it needs a budget or hose set",
         });
     }
-    let mut options = options.clone();
+    options
+        .settings
+        .noting(0.0, |settings| refine_beside_floor(problem, Options { settings: settings.clone(), ..options.clone() }))
+}
+
+fn refine_beside_floor(problem: &Problem, mut options: Options) -> Result<Outcome, DesignError> {
+    let started = Instant::now();
     if !options.settings.solver.gives_duals() {
+        options.settings.note(format!(
+            "{} gives no duals, which this policy needs, so the solver is auto",
+            options.settings.solver
+        ));
         options.settings.solver = Solver::Auto;
     }
     let floor = Floor::default();
     let (listener, known) = (options.settings.clone(), floor.clone());
     let given = options.settings.clone();
     options.settings = given.clone().with_listener(move |progress| listener.report(progress.objective, known.get()));
-    let first =
-        robnet_static::solve(problem, &robnet_static::Options::new(Default::default(), options.settings.clone()))?;
+    let first = robnet_static::first_plan(problem, &options.settings)?;
     let Some(Routing::Static(start)) = first.solved().map(|solved| &solved.plan.routing) else { return Ok(first) };
 
     let (raised, proven) = (floor.clone(), Arc::new(AtomicBool::new(false)));
@@ -121,9 +139,15 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     if let Some(left) = stop.remaining().filter(|_| rayon::current_num_threads() == 1) {
         stop = stop.or_after(left / 4);
     }
-    let for_floor = given.with_stop(stop).with_listener(move |progress| raised.raise(progress.bound));
+    let for_floor = given.clone().with_stop(stop).with_listener(move |progress| raised.raise(progress.bound));
     let (bounded, plan) = rayon::join(
-        || if options.bound { robnet_dynamic::floor(problem, start, FLOOR_ROUNDS, &for_floor) } else { Ok(0.0) },
+        || {
+            if options.bound {
+                robnet_dynamic::proven_floor(problem, start, FLOOR_ROUNDS, &for_floor)
+            } else {
+                Ok(Bound::default())
+            }
+        },
         || {
             let plan = refine::run(problem, start, &options, &floor, started);
             let optimal = |plan: &robnet_design::Plan| refine::meets(plan.objective, floor.get());
@@ -131,6 +155,11 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
             plan
         },
     );
-    bounded?;
-    Ok(Outcome::of(plan?, floor.get()))
+    floor.prove(bounded?);
+    let bound = std::mem::take(&mut *floor.proven.lock().expect("raising a bound does not panic"));
+    let outcome = Outcome::proven(plan?, bound);
+    if matches!(outcome, Outcome::Feasible(_)) && !options.settings.stop.is_due() {
+        options.settings.explain_gap("the bound holds for any number of routings, and more of them may narrow the gap");
+    }
+    Ok(outcome)
 }

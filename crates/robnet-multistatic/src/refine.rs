@@ -27,7 +27,7 @@ const DUST: f64 = 1e-7;
 const LISTED_DEMANDS: usize = 16;
 
 pub(crate) fn meets(objective: f64, bound: f64) -> bool {
-    objective - bound <= OPTIMALITY_GAP / 2.0 * objective
+    robnet_core::gap(objective, bound) <= OPTIMALITY_GAP / 2.0
 }
 
 struct Refiner<'a> {
@@ -67,16 +67,16 @@ pub(crate) fn run(
             best = Some(refiner.plan(&joint));
         }
         let duals: Vec<Duals> = refiner.pieces.par_iter().map(|piece| Duals::of(problem, piece)).collect();
-        floor.raise(duals.iter().map(|duals| duals.floor(problem)).sum());
+        floor.prove(Duals::floor(problem, &duals));
         if meets(joint.objective, floor.get()) || settings.stop.is_due() {
             break;
         }
         let near_floor = joint.bound <= floor.get() * (1.0 + FINE_GAP);
-        if (near_floor && gap > FINE_GAP) || !refiner.refine(&duals, &joint, start)? {
-            if gap == FINE_GAP {
-                break;
-            }
-            gap = FINE_GAP;
+        let refined = if near_floor && gap > FINE_GAP { Ok(false) } else { refiner.refine(&duals, &joint, start) };
+        match settings.unless_failed("splitting a region", refined)? {
+            Some(true) => {}
+            Some(false) if gap > FINE_GAP => gap = FINE_GAP,
+            Some(false) | None => break,
         }
     }
     let mut plan = best.expect("the loop runs at least once");
@@ -114,8 +114,9 @@ impl Refiner<'_> {
         if self.options.partition == Partition::Hyperplane || !listable || (has_split && !has_planes) {
             return Ok(has_split);
         }
-        let vertices =
-            self.vertices.get_or_init(|| self.problem.set().maximal_vertices(self.options.max_routings).ok());
+        let vertices = self.vertices.get_or_init(|| {
+            self.problem.set().maximal_vertices_until(self.options.max_routings, &self.options.settings.stop).ok()
+        });
         let Some(vertices) = vertices.as_ref().filter(|vertices| !has_split || vertices.len() <= self.regions.len())
         else {
             return Ok(has_split);

@@ -36,7 +36,7 @@ pub(crate) fn check_bounded(system: &System) -> Result<(), PolytopeError> {
     let coordinates = &system.columns()[..system.dimension()];
     let open = |index: &usize| {
         let column = &coordinates[*index];
-        column.upper.is_infinite() && (!system.is_packing() || column.entries.is_empty())
+        column.reach.is_infinite() && (!system.is_packing() || column.entries.is_empty())
     };
     let (free, signed): (Vec<usize>, Vec<usize>) =
         (0..coordinates.len()).filter(open).partition(|&index| coordinates[index].free);

@@ -12,11 +12,14 @@ impl Polytope {
     /// `scale` must not be negative. The names of what is added start with `prefix`.
     pub fn embed(&self, model: &mut Model, prefix: &str, scale: impl Into<Expr>) -> Vec<Expr> {
         let scale = scale.into();
+        let size_of = |&(var, factor): &(Var, f64)| factor.abs() * model.unit(var).unwrap_or(f64::INFINITY);
+        let size = scale.constant().abs() + scale.terms().iter().map(size_of).sum::<f64>();
         let system = match self.description() {
             Description::System(system) => system,
             Description::Hull(points) => {
                 let weights: Vec<Var> =
                     (0..points.len()).map(|index| model.variable((format!("{prefix}weight"), index), 0.0..)).collect();
+                weights.iter().for_each(|&weight| model.set_unit(weight, size));
                 model.row(format!("{prefix}convex"), sum(weights.iter().copied()).equals(scale));
                 let coordinate =
                     |index: usize| sum(points.iter().zip(&weights).map(|(point, &weight)| point[index] * weight));
@@ -33,6 +36,7 @@ impl Polytope {
                 let is_row = column.upper.is_finite() && !scale.terms().is_empty();
                 let upper = if column.upper.is_finite() && !is_row { most.constant() } else { f64::INFINITY };
                 let var = model.variable(&name, lower..=upper);
+                model.set_unit(var, size * column.reach);
                 if is_row {
                     model.row(format!("{name}.max"), var.le(most));
                 }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod affine_hull;
+mod centre;
 mod diagnose;
 mod embed;
 mod error;

@@ -6,7 +6,7 @@ use crate::error::check_vector;
 use crate::system::optimum;
 use crate::{Polytope, PolytopeError, System};
 
-/// A row that is missed by less than this share of the largest row's terms counts as met.
+/// A row that is missed by less than this share of its own largest term counts as met.
 const ROUNDING: f64 = 1e-9;
 
 /// The point of a set that is nearest to a given one.
@@ -25,7 +25,16 @@ impl Polytope {
         check_vector("the point", target, self.dimension())?;
         let mut model = Model::new();
         let coordinates = self.embed(&mut model, "", 1.0);
-        nearest_in(model, &coordinates, target)
+        nearest_in(model, &coordinates, target, |_| 1.0)
+    }
+
+    /// The point of the set nearest to `target` when each coordinate is measured in its own greatest size, so that
+    /// a small one counts as much as a large one. The distance is in that measure too.
+    pub fn nearest_relative(&self, target: &[f64]) -> Result<Nearest, PolytopeError> {
+        check_vector("the point", target, self.dimension())?;
+        let mut model = Model::new();
+        let coordinates = self.embed(&mut model, "", 1.0);
+        nearest_in(model, &coordinates, target, |size| size)
     }
 
     /// Whether `point` lies within `tolerance` of the set, in the 1-norm.
@@ -45,12 +54,8 @@ impl System {
             |(value, column): (&f64, &crate::Column)| if column.free { *value } else { value.clamp(0.0, column.upper) };
         let mut values: Vec<f64> = values.iter().zip(self.columns()).map(within_bounds).collect();
         let mut sides = vec![0.0; self.rows().len()];
-        let mut sizes = sides.clone();
         for (column, value) in self.columns().iter().zip(&values) {
-            for &(row, coefficient) in &column.entries {
-                sides[row] += coefficient * value;
-                sizes[row] += (coefficient * value).abs();
-            }
+            column.entries.iter().for_each(|&(row, coefficient)| sides[row] += coefficient * value);
         }
         if self.is_packing() {
             for (column, value) in self.columns().iter().zip(&mut values) {
@@ -58,17 +63,15 @@ impl System {
             }
             return Ok(self.point(&values));
         }
-        let allowed = ROUNDING * sizes.into_iter().fold(0.0, f64::max);
-        let met = self
-            .rows()
-            .iter()
-            .zip(sides)
-            .all(|(row, side)| side <= row.rhs + allowed && (!row.equality || side >= row.rhs - allowed));
+        let met = self.rows().iter().zip(sides).zip(self.row_sizes()).all(|((row, side), &size)| {
+            let allowed = ROUNDING * if size.is_finite() { size } else { row.rhs.abs() };
+            side <= row.rhs + allowed && (!row.equality || side >= row.rhs - allowed)
+        });
         if met {
             return Ok(self.point(&values));
         }
         let (model, coordinates) = system_model(self);
-        Ok(nearest_in(model, &coordinates, &self.point(&values))?.point)
+        Ok(nearest_in(model, &coordinates, &self.point(&values), |size| size)?.point)
     }
 }
 
@@ -78,15 +81,28 @@ fn system_model(system: &System) -> (Model, Vec<Expr>) {
     (model, coordinates.map(|(column, var)| column.offset + column.scale * var).collect())
 }
 
-fn nearest_in(mut model: Model, coordinates: &[Expr], target: &[f64]) -> Result<Nearest, PolytopeError> {
+/// `measure` gives the length that counts as 1 in a coordinate, from that coordinate's greatest size.
+fn nearest_in(
+    mut model: Model,
+    coordinates: &[Expr],
+    target: &[f64],
+    measure: impl Fn(f64) -> f64,
+) -> Result<Nearest, PolytopeError> {
     let mut distance = Expr::default();
+    let mut lengths = Vec::new();
     for (index, (coordinate, &wanted)) in coordinates.iter().zip(target).enumerate() {
+        let terms = coordinate.terms().iter().filter_map(|&(var, factor)| Some(factor.abs() * model.unit(var)?));
+        let size = terms.fold(wanted.abs().max(coordinate.constant().abs()), f64::max);
+        let length = Some(measure(size)).filter(|length| length.is_normal()).unwrap_or(1.0);
         let [over, under] = ["over", "under"].map(|name| model.variable((name, index), 0.0..));
+        [over, under].into_iter().for_each(|miss| model.set_unit(miss, size));
         model.row(("miss", index), (over - under + wanted).equals(coordinate));
-        distance += over + under;
+        distance += (over + under) / length;
+        lengths.push(length);
     }
     model.minimize(distance);
     let solution = optimum(&model)?;
     let point: Vec<f64> = coordinates.iter().map(|coordinate| solution.value(coordinate)).collect();
-    Ok(Nearest { distance: point.iter().zip(target).fold(0.0, |total, (a, b)| total + (a - b).abs()), point })
+    let misses = point.iter().zip(target).zip(lengths).map(|((found, wanted), length)| (found - wanted).abs() / length);
+    Ok(Nearest { distance: misses.fold(0.0, |total, miss| total + miss), point })
 }

@@ -78,7 +78,8 @@ impl Polytope {
     /// The values that `coordinates` can take in `model`, whose other variables are auxiliary.
     ///
     /// The model's objective plays no part. If the set is empty, the error names rows that
-    /// conflict; if it is unbounded, a coordinate that nothing limits.
+    /// conflict; if it is unbounded, a coordinate that nothing limits. A variable that has a
+    /// [unit](Model::set_unit) is taken to be bounded.
     ///
     /// ```
     /// use robnet_polytope::Polytope;
@@ -148,6 +149,19 @@ impl Polytope {
         match &*self.shape {
             Shape::System(system) => system.dimension(),
             Shape::Hull(points) => points[0].len(),
+        }
+    }
+
+    /// About the greatest size that the coordinate at `index` has in the set, without any LP.
+    ///
+    /// It is exact for a hull and a packing system, and infinite where no single row tells.
+    pub fn reach(&self, index: usize) -> f64 {
+        match &*self.shape {
+            Shape::System(system) => match &system.columns()[index] {
+                column if column.scale == 0.0 => column.offset.abs(),
+                column => column.offset.abs() + column.scale.abs() * column.reach,
+            },
+            Shape::Hull(points) => points.iter().fold(0.0, |most, point| most.max(point[index].abs())),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Systems of inequalities in the one form that duality and the closed forms work on.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use robnet_lp::{Expr, Model, Options, Outcome, Sense, Solution, Var};
 
@@ -20,6 +21,8 @@ pub struct Column {
     pub free: bool,
     /// The greatest `y`, which may be infinite.
     pub upper: f64,
+    /// About the greatest size that `y` has in the set; infinite if no single row tells.
+    pub reach: f64,
     /// Each row that holds `y`, with the coefficient.
     pub entries: Vec<(usize, f64)>,
     /// Whether lowering `y` to zero can break no row.
@@ -46,6 +49,7 @@ pub struct System {
     rows: Vec<Inequality>,
     busy: Vec<usize>,
     packing: bool,
+    row_sizes: OnceLock<Vec<f64>>,
 }
 
 impl System {
@@ -56,7 +60,7 @@ impl System {
         }
         let busy: Vec<usize> = (0..columns.len()).filter(|&index| !columns[index].can_idle).collect();
         let packing = busy.is_empty() && rows.iter().all(|row| !row.equality && row.rhs >= 0.0);
-        Self { dimension, columns, rows, busy, packing }
+        Self { dimension, columns, rows, busy, packing, row_sizes: OnceLock::new() }
     }
 
     pub(crate) fn budget(nominal: Vec<f64>, deviation: Vec<f64>, gamma: f64) -> Self {
@@ -69,6 +73,7 @@ impl System {
                 scale: if moves { step } else { 0.0 },
                 free: false,
                 upper: if moves { 1.0 } else { 0.0 },
+                reach: if moves { gamma.min(1.0) } else { 0.0 },
                 entries: if moves && binds { vec![(0, 1.0)] } else { Vec::new() },
                 can_idle: true,
             }
@@ -98,7 +103,9 @@ impl System {
         let mut columns = Vec::new();
         for &var in coordinates.iter().chain(&auxiliary) {
             places[var.index()] = Some(columns.len());
-            columns.push(shifted_column(model.name(var), model.bounds(var))?);
+            let mut column = shifted_column(model.name(var), model.bounds(var))?;
+            column.reach = model.unit(var).map_or(f64::INFINITY, |unit| column.upper.min(unit + column.offset.abs()));
+            columns.push(column);
         }
 
         let mut rows = Vec::new();
@@ -114,7 +121,13 @@ impl System {
             }
             rows.push(Inequality { name: name.into(), equality: constraint.sense() == Sense::Equal, rhs: sign * rhs });
         }
-        Ok(Self::new(coordinates.len(), columns, rows))
+        let mut system = Self::new(coordinates.len(), columns, rows);
+        let (mut model, variables) = system.model(|_| true);
+        model.infer_units();
+        for (column, var) in system.columns.iter_mut().zip(variables) {
+            column.reach = model.unit(var).unwrap_or(f64::INFINITY);
+        }
+        Ok(system)
     }
 
     /// The system with only these columns, and the rows that hold them.
@@ -181,6 +194,17 @@ impl System {
         self.packing
     }
 
+    /// The largest that each row's right side or any one of its terms can be.
+    pub fn row_sizes(&self) -> &[f64] {
+        self.row_sizes.get_or_init(|| {
+            let mut sizes: Vec<f64> = self.rows.iter().map(|row| row.rhs.abs()).collect();
+            for column in &self.columns {
+                column.entries.iter().for_each(|&(row, value)| sizes[row] = sizes[row].max(value.abs() * column.reach));
+            }
+            sizes
+        })
+    }
+
     /// The point that the columns' `values` stand for.
     pub fn point(&self, values: &[f64]) -> Vec<f64> {
         self.columns[..self.dimension]
@@ -198,6 +222,7 @@ impl System {
         for column in &self.columns {
             let lower = if column.free { f64::NEG_INFINITY } else { 0.0 };
             let var = model.variable(&column.name, lower..=column.upper);
+            model.set_unit(var, column.reach);
             column.entries.iter().for_each(|&(row, coefficient)| sides[row].add_term(var, coefficient));
             variables.push(var);
         }
@@ -221,7 +246,8 @@ fn shifted_column(name: &str, (lower, upper): (f64, f64)) -> Result<Column, Poly
         (false, true) => (upper, -1.0, false),
         (false, false) => (0.0, 1.0, true),
     };
-    Ok(Column { name: name.into(), offset, scale, free, upper: upper - lower, entries: Vec::new(), can_idle: false })
+    let (upper, reach) = (upper - lower, f64::INFINITY);
+    Ok(Column { name: name.into(), offset, scale, free, upper, reach, entries: Vec::new(), can_idle: false })
 }
 
 /// Solves an LP over a set, at a vertex where the size allows, so that points are exact.
@@ -229,7 +255,7 @@ pub(crate) fn solve(model: &Model) -> Result<Outcome, PolytopeError> {
     const VERTEX_SIZE: usize = 10_000;
     let simplex = Options::new().with_solver(robnet_lp::Solver::Microlp);
     match (model.size().nonzeros <= VERTEX_SIZE).then(|| model.solve(&simplex)) {
-        Some(Ok(outcome)) => Ok(outcome),
+        Some(Ok(outcome @ Outcome::Optimal(_))) => Ok(outcome),
         _ => Ok(model.solve(&Options::new())?),
     }
 }

@@ -1,6 +1,7 @@
 //! Listing vertices. Their number can grow exponentially, so every listing has a limit.
 
 use fixedbitset::FixedBitSet;
+use robnet_lp::Stop;
 
 use crate::{Description, Polytope, PolytopeError, System};
 
@@ -19,9 +20,13 @@ impl Polytope {
     /// They are its vertices if the set is a system without auxiliary variables. The method is
     /// Motzkin's double description, which also gives up past 20,000 intermediate vertices.
     pub fn vertices(&self, limit: usize) -> Result<Vec<Vec<f64>>, PolytopeError> {
+        self.vertices_until(limit, &Stop::never())
+    }
+
+    fn vertices_until(&self, limit: usize, stop: &Stop) -> Result<Vec<Vec<f64>>, PolytopeError> {
         let points = match self.description() {
             Description::Hull(points) => Some(points.to_vec()),
-            Description::System(system) => double_description(system),
+            Description::System(system) => double_description(system, stop),
         };
         points
             .filter(|points| points.len() <= limit)
@@ -33,13 +38,18 @@ impl Polytope {
     /// Every point of the set lies below a mix of these. Box and budget sets have a closed form, whose
     /// size is known before anything is listed.
     pub fn maximal_vertices(&self, limit: usize) -> Result<Vec<Vec<f64>>, PolytopeError> {
+        self.maximal_vertices_until(limit, &Stop::never())
+    }
+
+    /// The same, but what cannot be listed before `stop` counts as too many.
+    pub fn maximal_vertices_until(&self, limit: usize, stop: &Stop) -> Result<Vec<Vec<f64>>, PolytopeError> {
         let too_many = PolytopeError::TooManyVertices { limit };
         if let Description::System(system) = self.description()
             && let Some(gamma) = budget_of(system)
         {
             return spend_budget(system, gamma, limit).ok_or(too_many);
         }
-        let mut points = self.vertices(usize::MAX)?;
+        let mut points = self.vertices_until(usize::MAX, stop)?;
         points.sort_by(|a, b| b.iter().sum::<f64>().total_cmp(&a.iter().sum()));
         let mut maximal: Vec<Vec<f64>> = Vec::new();
         for point in points {
@@ -48,8 +58,11 @@ impl Polytope {
             if !maximal.iter().any(dominates) {
                 maximal.push(point);
             }
+            if maximal.len() > limit || stop.is_due() {
+                return Err(too_many);
+            }
         }
-        if maximal.len() <= limit { Ok(maximal) } else { Err(too_many) }
+        Ok(maximal)
     }
 }
 
@@ -121,7 +134,7 @@ fn mix(a: f64, first: &[f64], b: f64, second: &[f64]) -> Vec<f64> {
     values.into_iter().map(|value| value / largest).collect()
 }
 
-fn double_description(system: &System) -> Option<Vec<Vec<f64>>> {
+fn double_description(system: &System, stop: &Stop) -> Option<Vec<Vec<f64>>> {
     let columns = system.columns();
     let t = columns.len();
     let mut slacks: Vec<(Slack, bool)> = system.rows().iter().map(|row| (vec![(t, row.rhs)], row.equality)).collect();
@@ -166,7 +179,8 @@ fn double_description(system: &System) -> Option<Vec<Vec<f64>>> {
         let mut next = Vec::new();
         for (&a, &b) in inside.iter().flat_map(|a| outside.iter().map(move |b| (a, b))) {
             comparisons += 1;
-            if comparisons > MOST_COMPARISONS || next.len() > MOST_RAYS {
+            let is_due = b == outside[0] && stop.is_due();
+            if comparisons > MOST_COMPARISONS || next.len() > MOST_RAYS || is_due {
                 return None;
             }
             // An edge of the cone has all but two of its dimensions fixed, and holds no third ray.

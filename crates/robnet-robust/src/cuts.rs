@@ -11,12 +11,15 @@ use rayon::prelude::*;
 use robnet_lp::{Expr, GrowingModel, Model, Options, Outcome, Row, Solution};
 use robnet_polytope::Description;
 
-use crate::row::ForAll;
+use crate::row::{ForAll, largest_term};
 use crate::solution::Compiled;
 use crate::{RobustError, RobustModel};
 
 /// A row that is missed by less than this share of its terms counts as met.
 const TOLERANCE: f64 = 1e-9;
+
+/// Without units, no row counts as smaller than this share of the largest.
+const IDLE: f64 = 1e-3;
 
 pub(crate) fn solve(robust: &RobustModel, options: &Options) -> Result<(Outcome, Vec<Compiled>), RobustError> {
     let rows: Vec<&ForAll> = robust.rows.iter().map(|row| &**row).collect();
@@ -50,6 +53,7 @@ impl Cuts {
                 let mut waiting = Vec::new();
                 for (index, coefficient) in row.coefficients.iter().filter(|entry| columns[entry.0].scale != 0.0) {
                     let excess = model.variable(format!("{}.{}", row.name, columns[*index].name), 0.0..);
+                    model.set_unit(excess, largest_term(coefficient, model) * columns[*index].scale);
                     side.add_term(excess, columns[*index].upper);
                     waiting.push((*index, coefficient.clone() * columns[*index].scale - excess));
                 }
@@ -87,6 +91,8 @@ impl Master<'_> {
                 Outcome::Optimal(solution) | Outcome::Approximate(solution) | Outcome::Feasible(solution) => {
                     if !self.separate(solution)? {
                         return Ok(outcome);
+                    } else if options.stop.is_due() {
+                        return Ok(Outcome::Stopped);
                     }
                 }
                 Outcome::Unbounded => {
@@ -139,9 +145,10 @@ impl Master<'_> {
         };
         let inequalities = self.rows.par_iter().enumerate().filter(|(_, row)| !row.equality);
         let examined = inequalities.map(examine).collect::<Result<Vec<_>, RobustError>>()?;
-        // A row whose terms are all dust is measured against the other rows.
-        let floor = 1e-3 * examined.iter().map(|entry| entry.2).fold(0.0, f64::max);
+        // A row whose terms are all dust is measured against the size that it can have, or else against the other rows.
+        let largest = examined.iter().map(|entry| entry.2).fold(0.0, f64::max);
 
+        let sizes: Vec<f64> = self.rows.iter().map(|row| row.size(self.model.model())).collect();
         let before = self.model.model().size().rows;
         let mut add = |name: String, side: Expr| {
             if let Some(cone) = &mut self.cone {
@@ -150,7 +157,11 @@ impl Master<'_> {
             self.model.row(name, side.le(0.0))
         };
         for (index, worst, size) in examined {
-            let (row, allowed) = (self.rows[index], TOLERANCE * size.max(floor) + f64::EPSILON);
+            let floor = match sizes[index] {
+                own if own.is_finite() && !is_direction => own,
+                _ => (IDLE * largest).max(f64::EPSILON / TOLERANCE),
+            };
+            let (row, allowed) = (self.rows[index], TOLERANCE * size.max(floor));
             match &mut self.cuts[index] {
                 Cuts::Sides { cut, waiting, .. } if worst.value > allowed => {
                     for (column, gain) in waiting.extract_if(.., |(_, gain)| evaluate(gain) > 0.0) {

@@ -18,16 +18,17 @@
 
 use std::collections::BTreeMap;
 
-use robnet_lp::{Expr, Model, Row, Var};
+use robnet_lp::{Expr, Model, Row, Stop, Var};
 use robnet_polytope::{Description, System};
 
-use crate::row::{ForAll, range};
+use crate::row::{ForAll, largest_term, range};
 use crate::solution::Compiled;
 use crate::{RobustError, RobustModel};
 
-pub(crate) fn counterpart(robust: &RobustModel) -> Result<(Model, Vec<Compiled>), RobustError> {
+/// `None` if the stop came first.
+pub(crate) fn counterpart(robust: &RobustModel, stop: &Stop) -> Result<Option<(Model, Vec<Compiled>)>, RobustError> {
     let mut model = robust.without_inequalities()?;
-    let compile = |row: &ForAll| match row.set.description() {
+    let mut compile = |row: &ForAll| match row.set.description() {
         _ if row.equality => Compiled::Equality,
         Description::System(system) => dualize(&mut model, row, system),
         Description::Hull(points) => {
@@ -37,8 +38,8 @@ pub(crate) fn counterpart(robust: &RobustModel) -> Result<(Model, Vec<Compiled>)
             Compiled::Vertices(points.iter().enumerate().map(at).collect())
         }
     };
-    let compiled = robust.rows.iter().map(|row| &**row).map(compile).collect();
-    Ok((model, compiled))
+    let compiled: Option<_> = robust.rows.iter().map(|row| (!stop.is_due()).then(|| compile(row))).collect();
+    Ok(compiled.map(|compiled| (model, compiled)))
 }
 
 /// A column of the set that the inner maximisation may raise, with what a unit of it gains.
@@ -53,11 +54,14 @@ fn dualize(model: &mut Model, row: &ForAll, system: &System) -> Compiled {
     let gains = gains(model, row, system);
     let mut side = row.at(|index| columns[index].offset);
 
+    // No term of the dualised row need outgrow the row, which gives each multiplier its unit.
+    let size = row.size(model);
     let mut multipliers = BTreeMap::<usize, Var>::new();
     for index in binding_inequalities(system, &gains) {
         let inequality = &system.rows()[index];
         let lower = if inequality.equality { f64::NEG_INFINITY } else { 0.0 };
         let multiplier = model.variable(format!("{}.{}", row.name, inequality.name), lower..);
+        model.set_unit(multiplier, per(size, system.row_sizes()[index]));
         side.add_term(multiplier, inequality.rhs);
         multipliers.insert(index, multiplier);
     }
@@ -79,6 +83,8 @@ fn dualize(model: &mut Model, row: &ForAll, system: &System) -> Compiled {
         }
         if column.upper.is_finite() {
             let excess = model.variable(format!("{}.{}", row.name, column.name), 0.0..);
+            let most = if system.is_packing() { largest_term(&gain.expr, model) } else { f64::INFINITY };
+            model.set_unit(excess, per(size, column.upper).min(most));
             side.add_term(excess, column.upper);
             price += excess;
         }
@@ -86,6 +92,15 @@ fn dualize(model: &mut Model, row: &ForAll, system: &System) -> Compiled {
         priced.push((gain.column, model.row(format!("{}@{}", row.name, column.name), covers)));
     }
     Compiled::Dual { main: model.row(&row.name, side.le(0.0)), priced, at_bound }
+}
+
+/// The unit of a multiplier that adds `weight` per unit to a row of this `size`: zero where the row cannot tell.
+fn per(size: f64, weight: f64) -> f64 {
+    match weight {
+        0.0 if size.is_finite() => 0.0,
+        f64::INFINITY => f64::INFINITY,
+        _ => size / weight,
+    }
 }
 
 fn gains(model: &Model, row: &ForAll, system: &System) -> Vec<Gain> {

@@ -3,7 +3,7 @@
 use std::ops::RangeBounds;
 use std::sync::Arc;
 
-use robnet_lp::{Constraint, Expr, Model, Name, Options, Outcome, Row, Var};
+use robnet_lp::{Constraint, Expr, Model, Name, Options, Outcome, Row, Stop, Var};
 use robnet_polytope::Polytope;
 
 use crate::row::ForAll;
@@ -49,14 +49,37 @@ impl RobustModel {
         self.certain.integer(name, bounds)
     }
 
+    /// Says that `var` is never much larger than `unit`, as [`Model::set_unit`] does. If every variable has a
+    /// unit, so have those that the compiler adds, and each robust row is met to a share of its own largest term.
+    pub fn set_unit(&mut self, var: Var, unit: f64) {
+        self.certain.set_unit(var, unit);
+    }
+
     /// Adds an affine decision rule: a decision that may react to the parameters that it `sees`.
     ///
     /// Its intercept and slopes are free variables; [`RobustSolution::function`] reads them.
     pub fn rule(&mut self, name: impl Name, sees: impl IntoIterator<Item = Param>) -> UncertainExpr {
+        self.rule_within(name, sees.into_iter().map(|param| (param, 1.0)), f64::INFINITY)
+    }
+
+    /// The same with [units](RobustModel::set_unit), for a decision that is never much larger than `unit`. Each
+    /// parameter comes with its own greatest size.
+    pub fn rule_within(
+        &mut self,
+        name: impl Name,
+        sees: impl IntoIterator<Item = (Param, f64)>,
+        unit: f64,
+    ) -> UncertainExpr {
         let name = name.text();
-        let mut rule = UncertainExpr::from(self.variable(&name, ..));
-        for param in sees {
-            rule += param * self.variable(format!("{name}@{}", param.index()), ..);
+        let mut variable = |name: String, unit: f64| {
+            let var = self.variable(name, ..);
+            self.set_unit(var, unit);
+            var
+        };
+        let mut rule = UncertainExpr::from(variable(name.clone(), unit));
+        for (param, reach) in sees {
+            rule +=
+                param * variable(format!("{name}@{}", param.index()), if reach > 0.0 { unit / reach } else { unit });
         }
         rule
     }
@@ -119,14 +142,16 @@ impl RobustModel {
 
     /// The compact counterpart: an ordinary model with the same optimum and this one's variables first.
     pub fn counterpart(&self) -> Result<Model, RobustError> {
-        Ok(dual::counterpart(self)?.0)
+        Ok(dual::counterpart(self, &Stop::never())?.expect("nothing stops it").0)
     }
 
     /// Solves the model. A solution meets every robust row over its whole set.
     pub fn solve(&self, method: Method, options: &Options) -> Result<Outcome<RobustSolution>, RobustError> {
         let (outcome, compiled) = match method {
             Method::Dual => {
-                let (counterpart, compiled) = dual::counterpart(self)?;
+                let Some((counterpart, compiled)) = dual::counterpart(self, &options.stop)? else {
+                    return Ok(Outcome::Stopped);
+                };
                 (counterpart.solve(options)?, compiled)
             }
             Method::Cuts => cuts::solve(self, options)?,

@@ -1,6 +1,6 @@
 //! A robust row in the form that both methods work on.
 
-use robnet_lp::{Expr, Sense, Var};
+use robnet_lp::{Expr, Model, Sense, Var};
 use robnet_polytope::{Extreme, Polytope};
 
 use crate::{RobustError, UncertainConstraint};
@@ -45,6 +45,12 @@ impl ForAll {
         Some(&self.coefficients[place].1)
     }
 
+    /// The largest that one term can be, with the variables of `model` at their units; infinite if one has none.
+    pub fn size(&self, model: &Model) -> f64 {
+        let term = |(index, coefficient): &(usize, Expr)| largest_term(coefficient, model) * self.set.reach(*index);
+        self.coefficients.iter().map(term).fold(largest_term(&self.certain, model), f64::max)
+    }
+
     /// The left side at one point of the set.
     pub fn at(&self, coordinate: impl Fn(usize) -> f64) -> Expr {
         let mut side = self.certain.clone();
@@ -73,4 +79,10 @@ pub(crate) fn range(expr: &Expr, bounds: impl Fn(Var) -> (f64, f64)) -> (f64, f6
         let (a, b) = (factor * lower, factor * upper);
         (least + a.min(b), most + a.max(b))
     })
+}
+
+/// The largest term of `expr`, with the variables of `model` at their units; infinite if one has none.
+pub(crate) fn largest_term(expr: &Expr, model: &Model) -> f64 {
+    let size = |&(var, factor): &(Var, f64)| model.unit(var).map_or(f64::INFINITY, |unit| factor.abs() * unit);
+    expr.terms().iter().map(size).fold(expr.constant().abs(), f64::max)
 }

@@ -6,7 +6,7 @@
 //! resource, so pricing proves a bound from it, and the smoothing keeps those prices stable from round to round.
 
 use rayon::prelude::*;
-use robnet_design::{DesignError, Objective, Problem, Settings, Uncertainty};
+use robnet_design::{Bound, DesignError, Objective, Problem, Settings, Uncertainty};
 use robnet_graph::{IdVec, Path, ResourceId};
 
 use crate::loads::{self, Evaluated, Shares};
@@ -54,11 +54,12 @@ impl<'a> Descent<'a> {
     }
 
     /// The best routing from `pool` on, and a bound. It ends within the share `gap`, at the stop, or when it stalls.
-    pub fn run(&self, mut pool: Shares, gap: f64, settings: &Settings) -> Result<(Evaluated, f64), DesignError> {
+    pub fn run(&self, mut pool: Shares, gap: f64, settings: &Settings) -> Result<(Evaluated, Bound), DesignError> {
         let problem = self.problem;
         let evaluate = |pool: &Shares| loads::evaluate(problem, problem.set(), loads::without_dust(pool, loads::DUST));
         let mut best = evaluate(&pool)?;
-        let (mut blur, mut bound, mut latest) = (FIRST_BLUR, 0.0, best.objective);
+        let (mut blur, mut latest) = (FIRST_BLUR, best.objective);
+        let (mut bound, mut best_prices) = (0.0, None);
         let mut loads = best.loads.clone();
         let mut gaps = Vec::new();
         while best.objective > 0.0 {
@@ -75,9 +76,11 @@ impl<'a> Descent<'a> {
                     best = routing;
                 }
             }
-            let (paid, proven) = self.price(&resources, &mut pool);
-            bound = proven.max(bound);
-            gaps.push(1.0 - bound / best.objective);
+            let (paid, proven, prices) = self.price(&resources, &mut pool);
+            if proven > bound {
+                (bound, best_prices) = (proven, Some(prices));
+            }
+            gaps.push(robnet_core::gap(best.objective, bound));
             settings.report(best.objective, bound);
 
             let (now, earlier) = (gaps[gaps.len() - 1], gaps.len().checked_sub(PATIENCE + 1).map(|round| gaps[round]));
@@ -89,7 +92,7 @@ impl<'a> Descent<'a> {
                 blur *= SHARPENING;
             }
         }
-        Ok((best, bound))
+        Ok((best, best_prices.map_or_else(Bound::default, |prices| Bound::new(bound, prices.certificate()))))
     }
 
     /// Gives each resource its best λ for the routing.
@@ -102,8 +105,9 @@ impl<'a> Descent<'a> {
         Smoothed::rebase(resources);
     }
 
-    /// Drops the idle paths and adds the shortest ones. Returns what the routing pays at the prices, and their bound.
-    fn price(&self, resources: &IdVec<ResourceId, Smoothed>, pool: &mut Shares) -> (f64, f64) {
+    /// Drops the idle paths and adds the shortest ones. Returns what the routing pays at the prices, their
+    /// bound, and the prices.
+    fn price(&self, resources: &IdVec<ResourceId, Smoothed>, pool: &mut Shares) -> (f64, f64, Prices) {
         let (problem, network) = (self.problem, self.problem.network());
         let mut prices: IdVec<ResourceId, f64> = resources.iter().map(|resource| resource.price(0.0)).collect();
         if problem.objective() == Objective::Congestion {
@@ -122,14 +126,15 @@ impl<'a> Descent<'a> {
             }
         }
         pool.iter_mut().for_each(|paths| paths.retain(|path| path.1 > 0.0));
-        let offers = Prices::new(prices, self.least.clone(), volumes).offers(problem, pool);
+        let prices = Prices::new(prices, self.least.clone(), volumes);
+        let offers = prices.offers(problem, pool);
         let bound = offers.iter().map(|offer| offer.length).sum();
         for (paths, offer) in pool.iter_mut().zip(offers) {
             if let Some((path, _)) = offer.better.filter(|(_, saving)| *saving > 1e-9 * offer.length) {
                 paths.push((path, if paths.is_empty() { 1.0 } else { 0.0 }));
             }
         }
-        (paid, bound)
+        (paid, bound, prices)
     }
 
     fn sweep(&self, resources: &mut IdVec<ResourceId, Smoothed>, pool: &mut Shares) {

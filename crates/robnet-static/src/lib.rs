@@ -13,13 +13,16 @@ mod watch;
 pub use generate::{Joint, Piece, solve_jointly};
 
 pub use robnet_design as design;
-use robnet_design::{DesignError, Objective, Outcome, Problem, Settings, Uncertainty};
+use robnet_design::{DesignError, Objective, Outcome, Problem, Settings, Stop, Uncertainty};
 use robnet_lp::Model;
 
 use crate::node_arc::NodeArc;
 
 /// In pairs of a demand and an arc. A larger model would leave a time limit with nothing but the first plan.
 const LARGEST_PLAIN_MODEL: usize = 40_000;
+
+/// The share of a time limit that [`first_plan`] may take.
+const FIRST_PLAN_SHARE: f64 = 0.7;
 
 /// How to solve. Every method aims at the same optimum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,25 +69,37 @@ impl Options {
 ///
 /// Routes obey each demand's `paths`, `links` and `max_hops`. The plan's capacities are the
 /// worst-case loads of its routing, recomputed over the whole set, so the plan is valid however
-/// accurate the LP solver was and whenever the stop came. The problem is solvable in polynomial time.
+/// accurate the LP solver was and whenever the stop came. The bound comes with a certificate, unless a
+/// search for single paths has raised it. The problem is solvable in polynomial time.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
-    let routes = match problem.cheapest_routes()? {
-        Ok(routes) => routes,
+    let cheapest = match problem.cheapest_routes()? {
+        Ok(routes) => loads::single_paths(routes),
         Err(stranded) => return Ok(Outcome::Infeasible(stranded)),
     };
-    let settings = &options.settings;
-    let outcome = match options.method {
-        Method::Auto if settings.solver.gives_duals() && !suits_plain_model(problem) => {
-            generate::solve(problem, routes, options)
+    options.settings.noting(options.gap, |settings| {
+        let options = &Options { settings: settings.clone(), ..options.clone() };
+        let outcome = match options.method {
+            Method::Auto if settings.solver.gives_duals() && !suits_plain_model(problem) => {
+                generate::solve(problem, cheapest, options)
+            }
+            Method::Paths | Method::Descent => generate::solve(problem, cheapest, options),
+            Method::Auto | Method::Dual => node_arc::solve(problem, cheapest, robnet_robust::Method::Dual, options),
+            Method::Cuts => node_arc::solve(problem, cheapest, robnet_robust::Method::Cuts, options),
+        }?;
+        match outcome.solved() {
+            Some(split) if options.single_path => single_path::solve(problem, split, settings),
+            _ => Ok(outcome),
         }
-        Method::Paths | Method::Descent => generate::solve(problem, routes, options),
-        Method::Auto | Method::Dual => node_arc::solve(problem, routes, robnet_robust::Method::Dual, settings),
-        Method::Cuts => node_arc::solve(problem, routes, robnet_robust::Method::Cuts, settings),
-    }?;
-    match outcome.solved() {
-        Some(split) if options.single_path => single_path::solve(problem, split, settings),
-        _ => Ok(outcome),
-    }
+    })
+}
+
+/// The static plan that another policy starts from. It leaves time for that policy's bound, and its own bounds,
+/// which hold for static routing alone, do not reach the listener.
+pub fn first_plan(problem: &Problem, settings: &Settings) -> Result<Outcome, DesignError> {
+    let listener = settings.clone();
+    let settings = settings.clone().with_stop(settings.stop.share(FIRST_PLAN_SHARE));
+    let settings = settings.with_listener(move |progress| listener.report(progress.objective, 0.0));
+    solve(problem, &Options::new(Method::Auto, settings))
 }
 
 /// Under these sets each master is nearly as large as the whole model, and it takes many of them.
@@ -102,5 +117,6 @@ pub fn plain_model(problem: &Problem, options: &Options) -> Result<Model, Design
     // A demand that needs a route and has none stays in, and makes the model infeasible.
     let routes = problem.cheapest_routes()?;
     let routed = |id| routes.as_ref().map_or(true, |routes| routes[id].is_some());
-    Ok(NodeArc::new(problem, routed, options.single_path).model.counterpart()?)
+    let settings = options.settings.clone().with_stop(Stop::never());
+    Ok(NodeArc::new(problem, routed, options.single_path, f64::INFINITY, &settings)?.model.counterpart()?)
 }

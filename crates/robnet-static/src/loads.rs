@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 use robnet_design::{DesignError, Plan, Problem, Routing, Settings, StaticRouting};
-use robnet_graph::{DemandId, IdVec, Network, Path, ResourceId};
-use robnet_polytope::Polytope;
+use robnet_graph::{ArcId, DemandId, IdVec, Network, Path, ResourceId};
+use robnet_polytope::{Description, Polytope};
 
 /// An interior-point method leaves shares of about this size on paths that carry nothing.
 pub(crate) const DUST: f64 = 1e-9;
@@ -53,23 +53,41 @@ pub(crate) fn crossings(network: &Network, shares: &Shares) -> Vec<Vec<(usize, f
 
 pub(crate) fn evaluate(problem: &Problem, set: &Polytope, shares: Shares) -> Result<Evaluated, DesignError> {
     let crossings = crossings(problem.network(), &shares);
-    let worst = crossings.par_iter().map(|weights| Ok(set.max_value(weights)?.max(0.0)));
+    let worst = crossings.par_iter().map(|weights| Ok(problem.greatest(set, weights)?.max(0.0)));
     let loads = worst.collect::<Result<Vec<f64>, DesignError>>()?.into();
     Ok(Evaluated { objective: problem.value_of(&loads), shares, loads })
 }
 
+/// The greatest share that a demand of this `reach` can have on `arcs` in a plan that is no worse than `objective`.
+///
+/// As the unit of that share, it keeps a solver's dust from overloading a thin link.
+pub(crate) fn greatest_share(problem: &Problem, reach: f64, arcs: &[ArcId], objective: f64) -> f64 {
+    let rooms = arcs.iter().map(|&arc| problem.room(problem.network().arcs()[arc].resource, objective));
+    // A reach that no single row tells is no reason to shrink the share.
+    rooms.filter(|_| reach.is_normal()).map(|room| room / reach).fold(1.0, f64::min)
+}
+
+/// About how many coefficients the dual of `set` adds to a robust row that has terms for so many `demands`.
+pub(crate) fn dual_size(set: &Polytope, demands: usize) -> f64 {
+    match set.description() {
+        Description::Hull(points) => (points.len() * demands) as f64,
+        Description::System(system) if system.is_packing() => 4.0 * demands as f64,
+        Description::System(system) => system.columns().iter().map(|column| 1.0 + column.entries.len() as f64).sum(),
+    }
+}
+
 /// The plan of `best`, without the small shares that do not pay for their paths.
-pub(crate) fn tidy(problem: &Problem, mut best: Evaluated, settings: &Settings) -> Result<Plan, DesignError> {
+pub(crate) fn tidy(problem: &Problem, mut best: Evaluated, settings: &Settings) -> Plan {
     for dust in [1e-3, 1e-5, 1e-7] {
         let fewer = without_dust(&best.shares, dust);
         if settings.stop.is_due() || fewer.iter().map(Vec::len).eq(best.shares.iter().map(Vec::len)) {
             break;
         }
-        let candidate = evaluate(problem, problem.set(), fewer)?;
+        let Ok(candidate) = evaluate(problem, problem.set(), fewer) else { break };
         if candidate.objective <= best.objective * (1.0 + 1e-8) {
             best = candidate;
             break;
         }
     }
-    Ok(Plan::new(best.loads, Routing::Static(StaticRouting::new(best.shares)), best.objective))
+    Plan::new(best.loads, Routing::Static(StaticRouting::new(best.shares)), best.objective)
 }

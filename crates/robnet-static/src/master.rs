@@ -7,6 +7,7 @@ use robnet_lp::{Expr, Options, Outcome, sum};
 use robnet_robust::{Method, Param, RobustModel, RobustRow, RobustSolution, UncertainExpr};
 
 use crate::Piece;
+use crate::loads::greatest_share;
 use crate::pricing::{Quote, least_volumes};
 
 /// What one piece adds to the master.
@@ -17,16 +18,19 @@ struct Block {
 }
 
 /// Gives the paths in the pieces' pools their best shares, and returns each piece's duals.
-/// `None` if the stop came first.
+/// `objective` is that of the best plan so far. `None` if the stop came first.
 pub(crate) fn solve(
     problem: &Problem,
     pieces: &mut [Piece],
+    objective: f64,
     options: &Options,
 ) -> Result<Option<Vec<Vec<Quote>>>, DesignError> {
     let mut model = RobustModel::new();
-    let reserved = problem.reserve(&mut model);
-    let blocks =
-        pieces.iter().map(|piece| Block::new(problem, &mut model, &reserved, piece)).collect::<Result<Vec<_>, _>>()?;
+    let reserved = problem.reserve_near(&mut model, objective);
+    let blocks = pieces
+        .iter()
+        .map(|piece| Block::new(problem, &mut model, &reserved, piece, objective))
+        .collect::<Result<Vec<_>, _>>()?;
     let solution = match model.solve(Method::Dual, options)? {
         Outcome::Stopped => return Ok(None),
         outcome => outcome.into_solution().ok_or(DesignError::NoOptimum { what: "the master of path generation" })?,
@@ -45,14 +49,21 @@ impl Block {
         model: &mut RobustModel,
         reserved: &IdVec<ResourceId, Expr>,
         piece: &Piece,
+        objective: f64,
     ) -> Result<Self, DesignError> {
         let network = problem.network();
         let mut shares = IdVec::default();
         let mut crossing = IdVec::<ResourceId, Vec<(usize, Expr)>>::filled(reserved.len(), Vec::new());
         for (h, paths) in piece.pool.entries() {
+            let reach = piece.set.reach(h.index());
+            let mut share = |p: usize| {
+                let share = model.variable(("share", h, p), 0.0..);
+                model.set_unit(share, greatest_share(problem, reach, paths[p].0.arcs(), objective));
+                share.into()
+            };
             let split: Vec<Expr> = match paths.len() {
                 1 => vec![1.0.into()],
-                count => (0..count).map(|p| model.variable(("share", h, p), 0.0..).into()).collect(),
+                count => (0..count).map(&mut share).collect(),
             };
             if split.len() > 1 {
                 model.row(("split", h), sum(&split).equals(1.0));
@@ -87,12 +98,8 @@ impl Block {
     }
 
     fn quotes(&self, solution: &RobustSolution) -> Result<Vec<Quote>, DesignError> {
-        let quote = |(row, coordinates): &(RobustRow, Vec<usize>)| {
-            let volumes = solution
-                .support(*row)?
-                .map_or_else(Vec::new, |support| coordinates.iter().copied().zip(support.point).collect());
-            Ok(Quote { price: solution.price(*row), volumes })
-        };
+        let quote =
+            |(row, coordinates): &(RobustRow, Vec<usize>)| Quote::of(solution, *row, coordinates.iter().copied());
         self.rows.par_iter().with_min_len(16).map(quote).collect()
     }
 }

@@ -7,15 +7,13 @@
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use robnet_design::{Objective, Problem};
+use robnet_design::{Certificate, DesignError, Objective, Problem};
 use robnet_graph::{DemandId, IdVec, Path, PathTree, ResourceId, shortest_path_tree};
 use robnet_polytope::{Description, Polytope};
+use robnet_robust::{RobustRow, RobustSolution};
 
 use crate::Piece;
 use crate::loads::Shares;
-
-/// Below this share of the dearest resource's price, a price is the solver's dust.
-const FREE: f64 = 1e-11;
 
 /// A resource's price, and the volumes in which its matrix exceeds the least ones.
 pub(crate) struct Quote {
@@ -24,6 +22,16 @@ pub(crate) struct Quote {
 }
 
 impl Quote {
+    /// What the duals say about `row`, whose set has these demands as its `coordinates`.
+    pub fn of(
+        solution: &RobustSolution,
+        row: RobustRow,
+        coordinates: impl Iterator<Item = usize>,
+    ) -> Result<Self, DesignError> {
+        let volumes = solution.support(row)?.map_or_else(Vec::new, |support| coordinates.zip(support.point).collect());
+        Ok(Self { price: solution.price(row), volumes })
+    }
+
     /// Prices that need no LP: the objective's own, at the least volumes.
     pub fn initial(problem: &Problem) -> Vec<Self> {
         problem
@@ -70,10 +78,9 @@ impl Prices {
     /// Scales the pieces' `quotes` so that together they are exactly feasible.
     pub fn of_pieces(problem: &Problem, pieces: &[Piece], quotes: Vec<Vec<Quote>>) -> Vec<Self> {
         let network = problem.network();
-        let dearest = quotes.iter().flatten().map(|quote| quote.price).fold(0.0, f64::max);
         let paid = |quote: &Quote| match problem.objective() {
             Objective::Cost => quote.price.max(f64::MIN_POSITIVE.sqrt()),
-            _ => Some(quote.price).filter(|&price| price > FREE * dearest).unwrap_or(0.0),
+            _ => quote.price,
         };
         let totals: IdVec<ResourceId, f64> =
             (0..network.resources().len()).map(|e| quotes.iter().map(|quotes| paid(&quotes[e])).sum()).collect();
@@ -100,6 +107,24 @@ impl Prices {
     fn volume(&self, h: usize, resource: ResourceId) -> f64 {
         let quoted = &self.volumes[h];
         quoted.binary_search_by_key(&resource, |entry| entry.0).map_or(self.least[h], |position| quoted[position].1)
+    }
+
+    pub fn lengths(&self) -> &IdVec<ResourceId, f64> {
+        &self.prices
+    }
+
+    /// For the prices of the whole set.
+    pub fn certificate(&self) -> Certificate {
+        let mut quotes: IdVec<ResourceId, _> =
+            self.prices.iter().map(|&price| robnet_design::Quote::new(price, Vec::new())).collect();
+        for (h, volumes) in self.volumes.iter().enumerate() {
+            for &(resource, volume) in
+                volumes.iter().filter(|entry| entry.1 != self.least[h] && self.prices[entry.0] > 0.0)
+            {
+                quotes[resource].volumes.push((DemandId::new(h), volume));
+            }
+        }
+        Certificate::Static(quotes)
     }
 
     pub fn dual(&self, resource: ResourceId) -> (f64, Vec<f64>) {

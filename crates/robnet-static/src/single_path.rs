@@ -3,7 +3,10 @@
 //! The best split routing gives the first bound and the candidates for a local search, whose result
 //! starts the node-arc MILP.
 
-use robnet_design::{DesignError, Outcome, Plan, Problem, Routing, Settings, Solved, StaticRouting};
+use robnet_core::Standing;
+use robnet_design::{
+    Bound, DesignError, OPTIMALITY_GAP, Outcome, Plan, Problem, Routing, Settings, Solved, StaticRouting,
+};
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 use robnet_robust::Method;
 
@@ -16,41 +19,45 @@ const MOST_BINARIES: usize = 50_000;
 pub(crate) fn solve(problem: &Problem, split: &Solved, settings: &Settings) -> Result<Outcome, DesignError> {
     let Routing::Static(routing) = &split.plan.routing else { unreachable!("static routing makes static plans") };
     let mut best = improve(problem, routing, settings)?;
-    let finish = |best: Evaluated, bound| {
-        let mut routing = StaticRouting::new(best.shares);
-        routing.single_path = true;
-        Outcome::of(Plan::new(best.loads, Routing::Static(routing), best.objective), bound)
-    };
-    let first = finish(best.clone(), split.bound);
-    if matches!(first, Outcome::Optimal(_)) || problem.demands().len() * problem.network().arcs().len() > MOST_BINARIES
-    {
-        return Ok(first);
+    let mut bound = split.proof();
+    if !Standing::of(best.objective, bound.value).is_optimal() && !settings.stop.is_due() {
+        settings.report(best.objective, bound.value);
+        if problem.demands().len() * problem.network().arcs().len() > MOST_BINARIES {
+            settings.explain_gap("the single-path MILP would be too large, so the plan is that of a local search");
+        } else if let Some(searched) =
+            settings.unless_failed("the single-path MILP", search(problem, &mut best, settings))?
+        {
+            bound.raise(Bound::searched(searched));
+        }
     }
-    settings.report(best.objective, split.bound);
+    let mut routing = StaticRouting::new(best.shares);
+    routing.single_path = true;
+    Ok(Outcome::proven(Plan::new(best.loads, Routing::Static(routing), best.objective), bound))
+}
 
-    let mut plain = NodeArc::new(problem, |h| !routing.shares[h].is_empty(), true);
+/// Improves `best` by the MILP, and returns the bound of that search.
+fn search(problem: &Problem, best: &mut Evaluated, settings: &Settings) -> Result<f64, DesignError> {
+    let mut plain = NodeArc::new(problem, |h| !best.shares[h].is_empty(), true, best.objective, settings)?;
     // Only a better routing is of interest, which prunes the search from its start.
-    plain.model.row("cutoff", plain.objective.clone().le(best.objective * (1.0 - 5e-7)));
+    let cutoff = best.objective * (1.0 - OPTIMALITY_GAP / 2.0);
+    plain.model.row("cutoff", plain.objective.clone().le(cutoff));
     let mut options = settings.lp_options();
     if !options.solver.takes_integers() {
+        settings.note(format!("{} takes no integers, so the single-path MILP goes to another solver", options.solver));
         options.solver = robnet_lp::Solver::Auto;
     }
-    let bound = match plain.model.solve(Method::Dual, &options)? {
-        robnet_lp::Outcome::Infeasible => best.objective * (1.0 - 5e-7),
-        outcome => match outcome.into_solution() {
-            Some(solution) => {
-                let mut shares = plain.shares(&solution, best.shares.clone());
-                shares.iter_mut().for_each(|paths| *paths = widest(paths));
-                let found = loads::evaluate(problem, problem.set(), shares)?;
-                if found.objective < best.objective {
-                    best = found;
-                }
-                solution.lp().bound().unwrap_or(0.0)
-            }
-            None => 0.0,
-        },
+    let solution = match plain.model.solve(Method::Dual, &options)? {
+        robnet_lp::Outcome::Infeasible => return Ok(cutoff),
+        outcome => outcome.into_solution(),
     };
-    Ok(finish(best, bound.max(split.bound)))
+    let Some(solution) = solution else { return Ok(0.0) };
+    let mut shares = plain.shares(&solution, best.shares.clone());
+    shares.iter_mut().for_each(|paths| *paths = widest(paths));
+    let found = loads::evaluate(problem, problem.set(), shares)?;
+    if found.objective < best.objective {
+        *best = found;
+    }
+    Ok(solution.lp().bound().unwrap_or(0.0))
 }
 
 fn widest(paths: &[(Path, f64)]) -> Vec<(Path, f64)> {
@@ -119,7 +126,7 @@ fn changes(
         let (own, mut crossing): (Crossing, Crossing) =
             crossings[resource.index()].iter().partition(|entry| entry.0 == h.index());
         crossing.extend(Some((h.index(), own.first().map_or(0.0, |own| own.1) + more)).filter(|entry| entry.1 > 0.0));
-        let load = problem.set().max_value(&crossing)?.max(0.0);
+        let load = problem.greatest(problem.set(), &crossing)?.max(0.0);
         Ok((resource, crossing, load))
     };
     uses.entries().filter(|(_, more)| **more != 0.0).map(change).collect()

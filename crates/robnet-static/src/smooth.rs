@@ -6,6 +6,9 @@ use robnet_graph::{IdVec, ResourceId};
 /// A nearly idle resource is smoothed as if it carried this share of the mean load. With less, traffic would only trickle onto it.
 const IDLE: f64 = 1.0;
 
+/// But never as if it carried more than this many times what it can, or a thin link's peaks would be smoothed away.
+const THIN: f64 = 4.0;
+
 /// The exponent's unit, as a share of the blur times the congestion.
 const TEMPERATURE: f64 = 0.5;
 
@@ -31,11 +34,13 @@ impl Smoothed {
     /// The resources of `problem` at about these `loads`. Smoothing errs by about the share `blur`.
     pub fn all(problem: &Problem, loads: &IdVec<ResourceId, f64>, gamma: f64, blur: f64) -> IdVec<ResourceId, Self> {
         let floor = IDLE * loads.iter().sum::<f64>() / loads.len() as f64;
+        let objective = problem.value_of(loads);
         let temperature = match problem.objective() {
-            Objective::Congestion => TEMPERATURE * blur * problem.value_of(loads),
+            Objective::Congestion => TEMPERATURE * blur * objective,
             _ => f64::INFINITY,
         };
         let resource = |(id, load): (ResourceId, &f64)| {
+            let floor = Some(THIN * problem.room(id, objective)).filter(|&room| room > 0.0).unwrap_or(floor).min(floor);
             let (unit_price, width) = (problem.unit_price(id), blur * load.max(floor) / gamma.max(1.0));
             Self { gamma, threshold: 0.0, width, unit_price, steepness: unit_price / temperature, exponent: 0.0 }
         };

@@ -43,6 +43,14 @@ impl Watch {
         self.members.len() > before
     }
 
+    /// About how many coefficients the dual of the watched part adds to a row that so many demands are `crossing`.
+    pub fn dual_size(&self, set: &Polytope, crossing: usize) -> f64 {
+        match set.description() {
+            Description::Hull(_) => (self.members.len() * crossing) as f64,
+            Description::System(_) => crate::loads::dual_size(set, self.members.len()),
+        }
+    }
+
     /// The watched part of `set`, and the demands that are its coordinates, in order.
     pub fn part(&self, set: &Polytope) -> Result<(Polytope, Vec<usize>), PolytopeError> {
         let members: Vec<usize> = self.members.iter().copied().collect();

@@ -2,10 +2,14 @@
 
 pub mod paths;
 pub mod weights;
+pub mod wide;
 
 use proptest::prelude::*;
 use robnet_design::graph::{Demand, DemandId, Demands, IdVec, Link, LinkMode, Network, Node, NodeId, Path, ResourceId};
-use robnet_design::{Auxiliary, Objective, Outcome, Problem, Scenario, SetRow, SetTerm, Traffic, Uncertainty, check};
+use robnet_design::{
+    Auxiliary, Objective, Outcome, Problem, Routing, Scenario, SetRow, SetTerm, Solved, Traffic, Uncertainty, check,
+    proven_bound,
+};
 
 /// The problem on the fixture `small/NAME.json`, over `set` or else the file's own.
 /// Each demand's deviation is its value.
@@ -146,12 +150,29 @@ pub fn with_demands(problem: &Problem, change: impl Fn(DemandId, Demand) -> Dema
 pub fn verified_optimum(problem: &Problem, outcome: &Outcome) -> f64 {
     match outcome {
         Outcome::Optimal(solved) => {
-            assert_eq!(check(problem, &solved.plan).expect("the checker runs").faults, []);
+            assert_verified(problem, solved);
             solved.plan.objective
         }
         Outcome::Infeasible(_) => f64::INFINITY,
         _ => panic!("not optimal: {:?}", outcome.solved().map(|solved| (solved.plan.objective, solved.bound))),
     }
+}
+
+/// Asserts that the plan passes the checker, and that the certificate proves the bound and no more than is true.
+/// Only a search over single paths may leave a bound without a certificate.
+#[track_caller]
+pub fn assert_verified(problem: &Problem, solved: &Solved) {
+    assert_eq!(check(problem, &solved.plan).expect("the checker runs").faults, []);
+    let proven = match (&solved.certificate, &solved.plan.routing) {
+        (Some(certificate), routing) => proven_bound(problem, routing, certificate)
+            .expect("the checker runs")
+            .expect("the certificate is well formed"),
+        (None, Routing::Static(routing)) if routing.single_path => solved.bound,
+        (None, _) => 0.0,
+    };
+    assert!(proven >= solved.bound * (1.0 - 1e-6), "the certificate proves {proven} of {}", solved.bound);
+    assert!(proven <= solved.plan.objective * (1.0 + 1e-6), "{proven} is proven above {}", solved.plan.objective);
+    assert!(!solved.notes.iter().any(|note| note.contains("defect")), "{:?}", solved.notes);
 }
 
 /// Asserts that the plan of `outcome`, if it has one, sends some matrices of the set within its capacities.
@@ -162,7 +183,7 @@ pub fn assert_routes_samples(problem: &Problem, outcome: &Outcome, seed: u64) {
         let traffic: Traffic = matrix.into_iter().map(|volume| volume.max(0.0)).collect();
         let routed = robnet_design::route(problem, &solved.plan, &traffic).expect("the matrix is routed");
         assert_eq!((routed.distance, routed.overflowing.len()), (0.0, 0));
-        assert_carries(problem, &traffic, &routed.paths, &solved.plan.capacities);
+        assert_carries(problem, &traffic, &routed.paths, &routed.limits);
     }
 }
 
@@ -177,7 +198,7 @@ fn assert_carries(
     let mut loads = IdVec::<ResourceId, f64>::filled(capacities.len(), 0.0);
     for (id, demand) in problem.demands().entries() {
         let sent: f64 = paths[id].iter().map(|path| path.1).sum();
-        assert!((sent - traffic[id]).abs() <= 1e-6, "{}: {sent} of {}", demand.name, traffic[id]);
+        assert!((sent - traffic[id]).abs() <= 1e-9 * traffic[id], "{}: {sent} of {}", demand.name, traffic[id]);
         for (path, amount) in &paths[id] {
             assert!(*amount > 0.0 && path.joins(network, demand.from, demand.to));
             assert!(demand.max_hops.is_none_or(|most| path.hops() <= most));
@@ -189,14 +210,14 @@ fn assert_carries(
         }
     }
     assert!(
-        loads.iter().zip(capacities).all(|(load, capacity)| *load <= capacity + 1e-4),
+        loads.iter().zip(capacities).all(|(load, capacity)| *load <= capacity * (1.0 + 1e-5)),
         "{loads:?} in {capacities:?}"
     );
 }
 
 /// Whether `a` ≤ `b`, give or take the gap of two optimal plans.
 pub fn at_most(a: f64, b: f64) -> bool {
-    a <= b * (1.0 + 3e-6) + 1e-9
+    a <= b * (1.0 + 3e-6)
 }
 
 /// Whether `a` = `b`, give or take the gap of two optimal plans.

@@ -9,7 +9,8 @@ pub(super) fn flows(writer: &mut Writer) -> Flows {
     // (4.9)
     for (number, cut) in writer.commodity.cuts.iter().enumerate() {
         let held = sum(cut.iter().map(|&leg| &flows[leg]));
-        writer.for_all("cut", &number.to_string(), held.ge(writer.volume(&writer.commodity.members[0])));
+        let row = writer.for_all("cut", &number.to_string(), held.ge(writer.volume(&writer.commodity.members[0])));
+        writer.cuts.push(row);
     }
     flows
 }

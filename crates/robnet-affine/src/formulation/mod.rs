@@ -12,7 +12,7 @@ use robnet_design::Formulation;
 use robnet_graph::IdVec;
 use robnet_robust::{Param, RobustModel, RobustRow, UncertainConstraint, UncertainExpr};
 
-use crate::commodity::{Commodity, LegId, Member};
+use crate::commodity::{Commodity, Leg, LegId, Member};
 use crate::space::Space;
 
 /// The flow on each leg, in the commodity's unit.
@@ -21,7 +21,16 @@ type Flows = IdVec<LegId, UncertainExpr>;
 /// What one commodity adds to a model.
 pub(crate) struct Block {
     pub flows: Flows,
-    pub rows: Vec<RobustRow>,
+    /// The row of each of the commodity's cuts, in order.
+    pub cuts: Vec<RobustRow>,
+    /// Each leg's "never negative".
+    pub floors: IdVec<LegId, RobustRow>,
+}
+
+impl Block {
+    pub fn rows(&self) -> impl Iterator<Item = &RobustRow> {
+        self.cuts.iter().chain(&self.floors)
+    }
 }
 
 pub(crate) fn add_virtual_legs(formulation: Formulation, commodity: &mut Commodity) {
@@ -33,20 +42,25 @@ pub(crate) fn add_virtual_legs(formulation: Formulation, commodity: &mut Commodi
     }
 }
 
-pub(crate) fn write(formulation: Formulation, model: &mut RobustModel, space: &Space, commodity: &Commodity) -> Block {
-    let mut writer = Writer { model, space, commodity, rows: Vec::new() };
+/// `rooms` has about the most that each leg carries, which is the unit of its variables.
+pub(crate) fn write(
+    formulation: Formulation,
+    model: &mut RobustModel,
+    space: &Space,
+    commodity: &Commodity,
+    rooms: IdVec<LegId, f64>,
+) -> Block {
+    let mut writer = Writer { model, space, commodity, rooms, cuts: Vec::new() };
     let flows = match formulation {
         Formulation::Cycle => cycle::flows(&mut writer),
         Formulation::Path => path::flows(&mut writer),
         Formulation::Cut => cut::flows(&mut writer),
-
         _ => node_arc::flows(&mut writer),
     };
     // (4.3c), (4.4c), (4.13c), (4.14d)
-    for (leg, flow) in commodity.legs.iter().zip(&flows) {
-        writer.for_all("positive", &leg.name, flow.clone().ge(0.0));
-    }
-    Block { flows, rows: writer.rows }
+    let floor = |(leg, flow): (&Leg, &UncertainExpr)| writer.for_all("positive", &leg.name, flow.clone().ge(0.0));
+    let floors = commodity.legs.iter().zip(&flows).map(floor).collect();
+    Block { flows, cuts: writer.cuts, floors }
 }
 
 /// The model as one commodity writes to it.
@@ -54,15 +68,16 @@ struct Writer<'a> {
     model: &'a mut RobustModel,
     space: &'a Space,
     commodity: &'a Commodity,
-
-    rows: Vec<RobustRow>,
+    rooms: IdVec<LegId, f64>,
+    cuts: Vec<RobustRow>,
 }
 
 impl Writer<'_> {
     /// A new affine function of the parameters that the commodity reacts to.
     fn rule(&mut self, stem: &str, leg: LegId) -> UncertainExpr {
         let name = (stem, &self.commodity.name, &self.commodity.legs[leg].name);
-        self.model.rule(name, self.commodity.params.iter().map(|&param| Param::new(param)))
+        let params = self.commodity.params.iter().map(|&param| (Param::new(param), self.space.reach[param]));
+        self.model.rule_within(name, params, self.rooms[leg])
     }
 
     fn rule_per_leg(&mut self) -> Flows {
@@ -73,7 +88,7 @@ impl Writer<'_> {
         self.space.volume(member.demand) * self.commodity.unit.recip()
     }
 
-    fn for_all(&mut self, stem: &str, index: &str, constraint: UncertainConstraint) {
-        self.rows.push(self.model.for_all(&self.space.set, (stem, &self.commodity.name, index), constraint));
+    fn for_all(&mut self, stem: &str, index: &str, constraint: UncertainConstraint) -> RobustRow {
+        self.model.for_all(&self.space.set, (stem, &self.commodity.name, index), constraint)
     }
 }

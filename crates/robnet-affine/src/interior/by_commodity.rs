@@ -81,7 +81,7 @@ impl<'a> ByCommodity<'a> {
                     }
                 }
             }
-            eliminate(panel.as_mut());
+            eliminate(panel.as_mut(), stop);
             Some((panel, products))
         };
         let (panels, mut products): (Vec<_>, Vec<_>) =
@@ -107,10 +107,10 @@ impl<'a> ByCommodity<'a> {
             if stop.is_due() {
                 return None;
             }
-            add_gram(border.as_mut(), -1.0, panel.as_ref().split_at_row(panel.ncols()).1);
+            add_gram(border.as_mut(), -1.0, panel.as_ref().split_at_row(panel.ncols()).1, stop);
         }
-        eliminate(border.as_mut());
-        Some(Self { system, panels, border })
+        eliminate(border.as_mut(), stop);
+        (!stop.is_due()).then_some(Self { system, panels, border })
     }
 
     fn rows_of(&self, group: &'a Group) -> impl Iterator<Item = usize> + use<'a> {

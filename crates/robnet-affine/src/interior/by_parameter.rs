@@ -80,7 +80,14 @@ impl Layout<'_> {
     }
 
     /// Eliminates one parameter. `positions` maps the border's indices that its viewers touch to `0..count`.
-    fn eliminate(&self, term: usize, viewers: &[usize], positions: &[usize], count: usize) -> (Parameter, Spill) {
+    fn eliminate(
+        &self,
+        term: usize,
+        viewers: &[usize],
+        positions: &[usize],
+        count: usize,
+        stop: &Stop,
+    ) -> (Parameter, Spill) {
         let resources = self.resources;
         let mut outer = Mat::zeros(resources + count, resources);
         let outer_row = |row: Result<usize, usize>| row.unwrap_or_else(|index| resources + positions[index]);
@@ -104,11 +111,11 @@ impl Layout<'_> {
                 Ok(place) if place >= resources => {}
                 _ => outer[(outer_row(row), column)] += value,
             });
-            eliminate(front.as_mut());
+            eliminate(front.as_mut(), stop);
 
             let below = front.as_ref().split_at_row(nodes).1;
             let mut update = Mat::zeros(below.nrows(), resources);
-            add_product(update.as_mut(), -1.0, below, below.split_at_row(resources).0);
+            add_product(update.as_mut(), -1.0, below, below.split_at_row(resources).0, stop);
             let rows: Vec<usize> = (0..resources).chain(touched.iter().map(|&index| outer_row(Err(index)))).collect();
             for column in 0..resources {
                 let entries = outer.col_as_slice_mut(column);
@@ -118,7 +125,7 @@ impl Layout<'_> {
             panels.push(panel.to_owned());
             narrow.push(spilled.to_owned());
         }
-        eliminate(outer.as_mut());
+        eliminate(outer.as_mut(), stop);
         let (square, wide) = outer.as_ref().split_at_row(resources);
         (
             Parameter { term, viewers: viewers.to_vec(), panels, resources: square.to_owned() },
@@ -193,15 +200,17 @@ impl<'a> ByParameter<'a> {
                 if stop.is_due() {
                     return None;
                 }
-                let (factors, spills): (Vec<_>, Vec<_>) =
-                    terms.par_iter().map(|&term| layout.eliminate(term, viewers, &positions, touched.len())).unzip();
+                let (factors, spills): (Vec<_>, Vec<_>) = terms
+                    .par_iter()
+                    .map(|&term| layout.eliminate(term, viewers, &positions, touched.len(), stop))
+                    .unzip();
                 parameters.extend(factors);
                 let wide = side_by_side(touched.len(), spills.iter().map(|spill: &Spill| &spill.wide));
-                add_gram(part.as_mut().unwrap_or(&mut border).as_mut(), 1.0, wide.as_ref());
+                add_gram(part.as_mut().unwrap_or(&mut border).as_mut(), 1.0, wide.as_ref(), stop);
                 locals.par_iter_mut().enumerate().for_each(|(commodity, local)| {
                     if let Ok(viewer) = viewers.binary_search(&commodity) {
                         let narrow = side_by_side(local.nrows(), spills.iter().map(|spill| &spill.narrow[viewer]));
-                        add_gram(local.as_mut(), 1.0, narrow.as_ref());
+                        add_gram(local.as_mut(), 1.0, narrow.as_ref(), stop);
                     }
                 });
             }
@@ -209,14 +218,14 @@ impl<'a> ByParameter<'a> {
         }
         layout.touched.iter().zip(&locals).for_each(|(indices, local)| scatter(&mut border, indices, local));
 
-        eliminate(border.as_mut().split_at_col_mut(ties).0);
+        eliminate(border.as_mut().split_at_col_mut(ties).0, stop);
         for column in ties..border.ncols() {
             border.col_as_slice_mut(column)[column..].iter_mut().for_each(|entry| *entry = -*entry);
         }
         let (_, _, below, mut constants) = border.as_mut().split_at_mut(ties, ties);
-        add_gram(constants.as_mut(), 1.0, below.as_ref());
-        eliminate(constants);
-        Some(Self { layout, parameters, border })
+        add_gram(constants.as_mut(), 1.0, below.as_ref(), stop);
+        eliminate(constants, stop);
+        (!stop.is_due()).then_some(Self { layout, parameters, border })
     }
 
     /// Solves each parameter's own equations in place.

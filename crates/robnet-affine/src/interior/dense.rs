@@ -1,10 +1,13 @@
 //! Dense Cholesky factors, on faer's products. Only lower triangles are read and written.
+//!
+//! Large work is halved until it is small, and a `stop` is seen at each halving. What is computed after the stop is void.
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
+use robnet_lp::Stop;
 
 /// Work of fewer operations is not handed to another thread.
 const SHARED_WORK: usize = 20_000_000;
@@ -26,44 +29,51 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// `into += factor · left · rightᵀ`.
-pub(super) fn add_product(into: MatMut<f64>, factor: f64, left: MatRef<f64>, right: MatRef<f64>) {
+pub(super) fn add_product(into: MatMut<f64>, factor: f64, left: MatRef<f64>, right: MatRef<f64>, stop: &Stop) {
     if into.nrows() * into.ncols() * left.ncols() < SHARED_WORK || into.nrows() < 256 {
         return matmul(into, Accum::Add, left, right.transpose(), factor, Par::Seq);
+    } else if stop.is_due() {
+        return;
     }
     let half = into.nrows() / 2;
     let ((top, bottom), (left_top, left_bottom)) = (into.split_at_row_mut(half), left.split_at_row(half));
-    rayon::join(|| add_product(top, factor, left_top, right), || add_product(bottom, factor, left_bottom, right));
+    rayon::join(
+        || add_product(top, factor, left_top, right, stop),
+        || add_product(bottom, factor, left_bottom, right, stop),
+    );
 }
 
 /// `into += factor · rows · rowsᵀ`.
-pub(super) fn add_gram(into: MatMut<f64>, factor: f64, rows: MatRef<f64>) {
+pub(super) fn add_gram(into: MatMut<f64>, factor: f64, rows: MatRef<f64>, stop: &Stop) {
     if into.nrows() * into.nrows() * rows.ncols() < SHARED_WORK || into.nrows() < 256 {
         let (lower, whole) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
         return triangular::matmul(into, lower, Accum::Add, rows, whole, rows.transpose(), whole, factor, Par::Seq);
+    } else if stop.is_due() {
+        return;
     }
     let half = into.nrows() / 2;
     let ((first, _, below, second), (top, bottom)) = (into.split_at_mut(half, half), rows.split_at_row(half));
     rayon::join(
-        || rayon::join(|| add_gram(first, factor, top), || add_gram(second, factor, bottom)),
-        || add_product(below, factor, bottom, top),
+        || rayon::join(|| add_gram(first, factor, top, stop), || add_gram(second, factor, bottom, stop)),
+        || add_product(below, factor, bottom, top, stop),
     );
 }
 
 /// Turns the first columns `[M; C]` of a positive definite matrix into those of its factor, `[L; C L⁻ᵀ]`.
-pub(super) fn eliminate(panel: MatMut<f64>) {
+pub(super) fn eliminate(panel: MatMut<f64>, stop: &Stop) {
     let firsts: Vec<f64> = (0..panel.ncols()).map(|index| panel[(index, index)].abs()).collect();
-    eliminate_with(panel, &firsts);
+    eliminate_with(panel, &firsts, stop);
 }
 
-fn eliminate_with(panel: MatMut<f64>, firsts: &[f64]) {
+fn eliminate_with(panel: MatMut<f64>, firsts: &[f64], stop: &Stop) {
     let (mut square, below) = panel.split_at_row_mut(firsts.len());
     if firsts.len() > SMALL_BLOCK {
         let (first_half, second_half) = firsts.split_at(firsts.len() / 2);
         let (mut left, right) = square.rb_mut().split_at_col_mut(first_half.len());
-        eliminate_with(left.rb_mut(), first_half);
+        eliminate_with(left.rb_mut(), first_half, stop);
         let mut rest = right.split_at_row_mut(first_half.len()).1;
-        add_gram(rest.rb_mut(), -1.0, left.rb().split_at_row(first_half.len()).1);
-        eliminate_with(rest, second_half);
+        add_gram(rest.rb_mut(), -1.0, left.rb().split_at_row(first_half.len()).1, stop);
+        eliminate_with(rest, second_half, stop);
     } else {
         for (column, &first) in firsts.iter().enumerate() {
             for row in column..firsts.len() {
@@ -74,7 +84,7 @@ fn eliminate_with(panel: MatMut<f64>, firsts: &[f64]) {
             }
         }
     }
-    divide(below, square.rb());
+    divide(below, square.rb(), stop);
 }
 
 /// A row that the earlier ones determine gets a pivot so large that it drops out.
@@ -83,13 +93,15 @@ fn pivot(value: f64, first: f64) -> f64 {
 }
 
 /// `rows = rows · L⁻ᵀ`.
-fn divide(rows: MatMut<f64>, factor: MatRef<f64>) {
+fn divide(rows: MatMut<f64>, factor: MatRef<f64>, stop: &Stop) {
     if rows.nrows() * rows.ncols() * rows.ncols() < SHARED_WORK || rows.nrows() < 512 {
         return solve_lower_triangular_in_place(factor, rows.transpose_mut(), Par::Seq);
+    } else if stop.is_due() {
+        return;
     }
     let half = rows.nrows() / 2;
     let (top, bottom) = rows.split_at_row_mut(half);
-    rayon::join(|| divide(top, factor), || divide(bottom, factor));
+    rayon::join(|| divide(top, factor, stop), || divide(bottom, factor, stop));
 }
 
 /// Forward substitution with the `columns` of a factor.

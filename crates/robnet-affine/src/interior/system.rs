@@ -13,10 +13,10 @@ use robnet_graph::{IdVec, NodeId, ResourceId};
 
 use super::Shape;
 use super::iterate::Reached;
-use crate::commodity::Commodity;
+use crate::commodity::{Commodity, LegId};
+use crate::duals::{CommodityDuals, Duals, Quote};
 use crate::error::Result;
-use crate::flows;
-use crate::master::{Found, Quote};
+use crate::master::Found;
 use crate::space::{Linear, Space};
 
 pub(super) struct Block {
@@ -104,15 +104,16 @@ impl System {
         let prices = network.resources().ids().map(|resource| problem.unit_price(resource));
         let count = prices.clone().filter(|&price| price > 0.0).count();
         let by_cost = problem.objective() == Objective::Cost;
-        let total_price: f64 = prices.clone().sum();
+        let traffic: f64 = commodities.iter().map(|commodity| commodity.peak).sum();
         let mut resources = IdVec::default();
         let mut purchase_costs = if by_cost { Vec::new() } else { vec![count as f64] };
         let mut blocks = Vec::new();
         for price in prices {
-            resources.push((price > 0.0).then_some((blocks.len(), scale / if by_cost { total_price } else { price })));
+            let unit = if by_cost { (scale / count as f64 / price).min(traffic) } else { scale / price };
+            resources.push((price > 0.0).then_some((blocks.len(), unit)));
             if price > 0.0 {
                 blocks.push(Block { places: vec![(blocks.len(), 1.0)], start: 0 });
-                purchase_costs.extend(by_cost.then_some(price / total_price * count as f64));
+                purchase_costs.extend(by_cost.then_some(price * unit / scale * count as f64));
             }
         }
         let bought = (0..count).map(|place| (place, -1.0));
@@ -245,20 +246,20 @@ impl System {
         commodities: &[Commodity],
         reached: &Reached,
     ) -> Result<Found> {
-        let flows_of = |x: &Vec<f64>| {
-            let flow = |(group, commodity): (&Group, &Commodity)| {
-                let carried = self.blocks[group.blocks.clone()].iter().map(|block| {
+        let carried_at = |x: &Vec<f64>| {
+            let carried = |(group, commodity): (&Group, &Commodity)| {
+                let function = |block: &Block| {
                     let mut slopes = Vec::new();
                     let constant = group.function(block, x, &mut slopes);
                     Linear { constant, slopes: commodity.params.iter().copied().zip(slopes).collect() }
-                });
-                flows::without_dust(carried, commodity, space)
+                };
+                self.blocks[group.blocks.clone()].iter().map(function).collect()
             };
-            self.commodities.iter().zip(commodities).map(flow).collect()
+            self.commodities.iter().zip(commodities).map(carried).collect()
         };
-        let mut found = Found { flows: reached.primal.as_ref().map(flows_of), ..Found::default() };
-        let Some((bound, slacks)) = &reached.dual else { return Ok(found) };
-        found.bound = bound * self.scale;
+        let mut found = Found { carried: reached.primal.as_ref().map(carried_at), ..Found::default() };
+        let Some((claim, slacks)) = &reached.dual else { return Ok(found) };
+        found.claim = claim * self.scale;
 
         // A block's dual slacks are a price times 1, and times each slack at one point of the set.
         let support = |group: &Group, block: &Block| {
@@ -270,15 +271,23 @@ impl System {
             let fullest = group.rows.iter().map(|row| super::dense::dot(row, lower) / one).fold(1.0, f64::max);
             Quote { price: one, point: point.into_iter().map(|value| value / fullest).collect() }
         };
-        for resource in problem.network().resources().ids() {
-            found.quotes.push(match self.resources[resource] {
-                Some((place, unit)) => {
-                    let quote = support(&self.spare, &self.blocks[place]);
-                    Quote { price: quote.price * self.scale / unit, ..quote }
-                }
-                None => Quote { price: 0.0, point: vec![0.0; space.set.dimension()] },
-            });
-        }
+        let priced = |group: &Group, block: &Block, unit: f64| {
+            let quote = support(group, block);
+            Quote { price: quote.price * self.scale / unit, ..quote }
+        };
+        let quote = |resource: &Option<(usize, f64)>| match *resource {
+            Some((place, unit)) => priced(&self.spare, &self.blocks[place], unit),
+            None => Quote { price: 0.0, point: vec![0.0; space.set.dimension()] },
+        };
+        let quotes = self.resources.iter().map(quote).collect();
+        let of_commodity = |(group, commodity): (&Group, &Commodity)| {
+            let block = |leg: LegId| &self.blocks[group.blocks.start + leg.index()];
+            let floor = |leg| slacks[block(leg).start] * self.scale / commodity.unit;
+            let floor_quote = |leg| Ok(priced(group, block(leg), commodity.unit));
+            CommodityDuals::potentials(problem, space, commodity, &quotes, floor, floor_quote)
+        };
+        let commodities = self.commodities.iter().zip(commodities).map(of_commodity).collect::<Result<_>>()?;
+        found.duals = Some(Duals { quotes, commodities });
         if space.is_envelope {
             found.points = self.grouped_blocks().map(|(group, block)| support(group, block).point).collect();
         }

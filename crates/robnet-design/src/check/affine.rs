@@ -3,49 +3,90 @@
 //! A commodity is served if its legs are never negative and every cut between its sources and its
 //! sinks holds their volume. A conserved flow shows that for all cuts at once, because no virtual
 //! leg crosses such a cut forwards.
+//!
+//! A solver's flows are a little off, so each node has an *allowance* for what is out of balance or negative there.
+//! It is the tolerance of the commodity's smallest demand. Where a wide path leads to the node, what is missing fits
+//! within the tolerance of that path's links, and the allowance is theirs. Negative flows also hide the load of
+//! others, so their sum counts against each link that they cross.
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use robnet_graph::{Demand, DemandId, IdVec, Network, Path};
+use robnet_graph::{Demand, DemandId, IdVec, Network, NodeId, Path, ResourceId};
 
-use super::{Adversary, Fault, Load, cuts, shares};
+use super::routes::{self, Direction, Tree};
+use super::{Adversary, Fault, Load, TOLERANCE, cuts, shares};
 use crate::{AffineRouting, Commodity, DesignError, Leg, Problem, Waypoint};
 
-/// Tells whether a quantity can fall short of zero, for one commodity.
+/// However wide the paths are, no more than this share of a demand may be missing at its own end.
+const OWN_END: f64 = 1e-2;
+
+/// A sum of doubles cannot tell this share of its largest term from zero.
+const PRECISION: f64 = 1e-14;
+
+/// An estimate that takes no more than this share of an allowance saves the exact maximisation.
+const NEGLIGIBLE: f64 = 1e-3;
+
+/// Tells how far a quantity can fall short of zero.
 pub(super) struct Judge<'a> {
     adversary: &'a Adversary<'a>,
     peaks: &'a IdVec<DemandId, f64>,
-    /// The amount of flow that is put down to rounding.
-    tolerance: f64,
 }
 
 impl Judge<'_> {
-    /// How far `amount` can go below zero, if that is more than rounding.
-    pub fn shortfall(&self, amount: &Load) -> Result<Option<f64>, DesignError> {
+    /// How far `amount` can go below zero, or more if that is still no more than `negligible`.
+    pub fn shortfall(&self, amount: &Load, negligible: f64) -> Result<f64, DesignError> {
         let falls = amount.weights.iter().map(|&(id, weight)| weight.min(0.0) * self.peaks[id]);
-        if amount.constant + falls.sum::<f64>() >= -self.tolerance {
-            return Ok(None);
-        }
-        let shortfall = self.adversary.greatest(&Load::sum([(-1.0, amount)]))?;
-        Ok((shortfall > self.tolerance).then_some(shortfall))
+        let estimate = -(amount.constant + falls.sum::<f64>());
+        let shortfall =
+            if estimate <= negligible { estimate } else { self.adversary.greatest(&Load::sum([(-1.0, amount)]))? };
+        Ok(if shortfall.is_nan() { f64::INFINITY } else { shortfall.max(0.0) })
     }
 }
 
-pub(super) fn faults(
+/// A leg on one resource.
+#[derive(Clone)]
+pub(super) struct Crossing {
+    flow: Load,
+    /// How far it can go below zero.
+    shortfall: f64,
+    /// The lesser allowance of its ends.
+    allowance: f64,
+}
+
+type Crossings = IdVec<ResourceId, Vec<Crossing>>;
+
+pub(super) fn load(legs: &[Crossing]) -> Load {
+    Load::sum(legs.iter().map(|leg| (1.0, &leg.flow)))
+}
+
+/// What negative flows can hide on a resource, if that is more than it has to `spare` and some commodity needs it.
+pub(super) fn hidden_load(legs: &[Crossing], spare: f64, adversary: &Adversary) -> Result<Option<f64>, DesignError> {
+    let hidden: f64 = legs.iter().map(|leg| leg.shortfall).sum();
+    for leg in legs.iter().filter(|_| hidden > spare) {
+        if adversary.greatest(&leg.flow)? > leg.allowance {
+            return Ok(Some(hidden));
+        }
+    }
+    Ok(None)
+}
+
+/// The legs on each resource, unless some commodity is not served. The plan allows each resource its entry of `rooms`.
+pub(super) fn crossings(
     problem: &Problem,
     routing: &AffineRouting,
     adversary: &Adversary,
-) -> Result<Vec<Fault>, DesignError> {
+    rooms: &IdVec<ResourceId, f64>,
+) -> Result<Result<Crossings, Vec<Fault>>, DesignError> {
     let demands = problem.demands();
     let mut carriers = IdVec::<DemandId, usize>::filled(demands.len(), 0);
     for commodity in &routing.commodities {
         let slopes = commodity.legs.iter().flat_map(|leg| &leg.flow.slopes).map(|slope| &slope.0);
         if commodity.demands.is_empty() || commodity.demands.iter().chain(slopes).any(|&id| demands.get(id).is_none()) {
-            return Ok(vec![Fault::Shape { what: "list of the instance's demands per commodity" }]);
+            return Ok(Err(vec![Fault::Shape { what: "list of the instance's demands per commodity" }]));
         }
         if commodity.legs.iter().any(|leg| demands.len() + leg.flow.poles.len() > adversary.choices()) {
-            return Ok(vec![Fault::Shape { what: "pole per slope that refers to one" }]);
+            return Ok(Err(vec![Fault::Shape { what: "pole per slope that refers to one" }]));
         }
         commodity.demands.iter().for_each(|&id| carriers[id] += 1);
     }
@@ -59,31 +100,160 @@ pub(super) fn faults(
             faults.push(Fault::Carriers { demand: demand.name.clone(), count: carriers[id] });
         }
     }
-    let examine = |commodity: &Commodity| {
-        let tolerance = super::TOLERANCE * commodity.demands.iter().map(|&id| peaks[id]).sum::<f64>();
-        let problems = problems_of(problem, commodity, &Judge { adversary, peaks: &peaks, tolerance })?;
-        let demand = &demands[commodity.demands[0]].name;
-        Ok(problems.into_iter().map(|problem| Fault::Commodity { demand: demand.clone(), problem }).collect())
+    let judge = Judge { adversary, peaks: &peaks };
+    let examine = |commodity: &Commodity| match Examined::new(problem, commodity, &judge, rooms) {
+        Ok(Some(examined)) => examined.legs(),
+        Ok(None) => Ok(Ok(Vec::new())),
+        Err(problems) => Ok(Err(problems)),
     };
-    let found: Result<Vec<Vec<Fault>>, DesignError> = routing.commodities.par_iter().map(examine).collect();
-    faults.extend(found?.into_iter().flatten());
-    Ok(faults)
+    let found = routing.commodities.par_iter().map(examine).collect::<Result<Vec<_>, DesignError>>()?;
+    let mut crossings = Crossings::filled(rooms.len(), Vec::new());
+    for (commodity, found) in routing.commodities.iter().zip(found) {
+        match found {
+            Ok(legs) => {
+                for (leg, crossing) in commodity.legs.iter().zip(legs) {
+                    leg.arcs
+                        .iter()
+                        .for_each(|&arc| crossings[problem.network().arcs()[arc].resource].push(crossing.clone()));
+                }
+            }
+            Err(problems) => {
+                let demand = &demands[commodity.demands[0]].name;
+                faults.extend(problems.into_iter().map(|problem| Fault::Commodity { demand: demand.clone(), problem }));
+            }
+        }
+    }
+    Ok(if faults.is_empty() { Ok(crossings) } else { Err(faults) })
 }
 
-fn problems_of(problem: &Problem, commodity: &Commodity, judge: &Judge) -> Result<Vec<String>, DesignError> {
-    let network = problem.network();
-    let demands: Vec<&Demand> = commodity.demands.iter().map(|&id| &problem.demands()[id]).collect();
-    let first = demands[0];
-    let source = demands.iter().all(|demand| demand.from == first.from).then(|| Waypoint::new(first.from, 0));
-    let sink = demands.iter().all(|demand| demand.to == first.to).then(|| Waypoint::new(first.to, 0));
-    if source.is_none() && sink.is_none() {
-        return Ok(vec!["its demands share neither a source nor a sink".into()]);
-    }
-    let restricted = |demand: &&Demand| demand.paths.is_some() || demand.links.is_some() || demand.max_hops.is_some();
-    if demands.len() > 1 && (!commodity.conserved || demands.iter().any(restricted)) {
-        return Ok(vec!["it holds several demands, although one is restricted or the flow is not conserved".into()]);
+/// A commodity whose legs are well formed.
+struct Examined<'a> {
+    problem: &'a Problem,
+    commodity: &'a Commodity,
+    judge: &'a Judge<'a>,
+    rooms: &'a IdVec<ResourceId, f64>,
+    /// Its demands that join two nodes.
+    members: Vec<DemandId>,
+    /// Whether they share their source, or else their sink.
+    direction: Direction,
+    allowances: IdVec<NodeId, f64>,
+}
+
+impl<'a> Examined<'a> {
+    /// `None` if each of its demands joins a node to itself, and so loads nothing.
+    fn new(
+        problem: &'a Problem,
+        commodity: &'a Commodity,
+        judge: &'a Judge<'a>,
+        rooms: &'a IdVec<ResourceId, f64>,
+    ) -> Result<Option<Self>, Vec<String>> {
+        let (network, all) = (problem.network(), problem.demands());
+        let members: Vec<DemandId> =
+            commodity.demands.iter().copied().filter(|&id| all[id].from != all[id].to).collect();
+        let demands: Vec<&Demand> = members.iter().map(|&id| &all[id]).collect();
+        let Some(first) = demands.first() else { return Ok(None) };
+        let source = demands.iter().all(|demand| demand.from == first.from).then(|| Waypoint::new(first.from, 0));
+        let sink = demands.iter().all(|demand| demand.to == first.to).then(|| Waypoint::new(first.to, 0));
+        let (root, direction) = match (source, sink) {
+            (Some(source), _) => (source.node, Direction::FromRoot),
+            (_, Some(sink)) => (sink.node, Direction::ToRoot),
+            _ => return Err(vec!["its demands share neither a source nor a sink".into()]),
+        };
+        if demands.len() > 1 && (!commodity.conserved || demands.iter().any(|demand| routes::is_restricted(demand))) {
+            return Err(vec![
+                "it holds several demands, although one is restricted or the flow is not conserved".into(),
+            ]);
+        }
+        let problems = malformed_legs(network, commodity, first, source, sink);
+        if !problems.is_empty() {
+            return Err(problems);
+        }
+
+        let peaks = members.iter().map(|&id| judge.peaks[id]);
+        let (total, least) =
+            (peaks.clone().sum::<f64>(), peaks.filter(|&peak| peak > 0.0).fold(f64::INFINITY, f64::min));
+        let widths = Tree::widest(network, root, direction, |arc| rooms[network.arcs()[arc].resource]).labels;
+        let allowances = widths.iter().map(|narrowness| TOLERANCE * narrowness.recip().max(least).min(total)).collect();
+        Ok(Some(Self { problem, commodity, judge, rooms, members, direction, allowances }))
     }
 
+    /// Each leg as it crosses a resource, or what is wrong with the flow.
+    fn legs(&self) -> Result<Result<Vec<Crossing>, Vec<String>>, DesignError> {
+        let network = self.problem.network();
+        let (mut crossings, mut problems) = (Vec::new(), Vec::new());
+        let mut defects = IdVec::<NodeId, f64>::filled(network.nodes().len(), 0.0);
+        for (number, leg) in (1..).zip(&self.commodity.legs) {
+            let flow = Load::of(&leg.flow, self.problem.demands().len());
+            let allowance = self.allowances[leg.from.node].min(self.allowances[leg.to.node]);
+            let rooms = leg.arcs.iter().map(|&arc| TOLERANCE * self.rooms[network.arcs()[arc].resource]);
+            let shortfall = self.judge.shortfall(&flow, NEGLIGIBLE * rooms.fold(allowance, f64::min))?;
+            if shortfall > allowance {
+                problems.push(format!("leg {number} can carry {}", -shortfall));
+            } else {
+                // Without its negative part, the leg takes more from the end that is nearer to the root.
+                defects[if self.direction == Direction::FromRoot { leg.from.node } else { leg.to.node }] += shortfall;
+            }
+            crossings.push(Crossing { flow, shortfall, allowance });
+        }
+        let flows: Vec<&Load> = crossings.iter().map(|crossing| &crossing.flow).collect();
+        if self.commodity.conserved {
+            problems.extend(self.imbalances(&flows, defects)?);
+        } else if problems.is_empty() {
+            let (id, negative) = (self.members[0], defects.iter().sum::<f64>());
+            let allowance = TOLERANCE * self.judge.peaks[id];
+            let thin = cuts::thin_cut(self.commodity, &self.problem.demands()[id], id, &flows, self.judge, allowance)?;
+            problems.extend(
+                thin.map(|(legs, short)| format!("the cut of legs {legs:?} can be {short} short of its volume")),
+            );
+            problems.extend((negative > allowance).then(|| format!("its legs together can carry {}", -negative)));
+        }
+        Ok(if problems.is_empty() { Ok(crossings) } else { Err(problems) })
+    }
+
+    /// `defects` is what each node is charged with already.
+    fn imbalances(&self, flows: &[&Load], mut defects: IdVec<NodeId, f64>) -> Result<Vec<String>, DesignError> {
+        let demands = self.problem.demands();
+        let volumes: Vec<Load> = self.members.iter().map(|&id| Load::volume(id)).collect();
+        let mut terms = BTreeMap::<Waypoint, Vec<(f64, &Load)>>::new();
+        for (leg, &flow) in self.commodity.legs.iter().zip(flows) {
+            terms.entry(leg.from).or_default().push((-1.0, flow));
+            terms.entry(leg.to).or_default().push((1.0, flow));
+        }
+        let total: f64 = self.members.iter().map(|&id| self.judge.peaks[id]).sum();
+        let mut allowances = self.allowances.clone();
+        for (&id, volume) in self.members.iter().zip(&volumes) {
+            let (Demand { from, to, .. }, peak) = (&demands[id], self.judge.peaks[id]);
+            terms.entry(Waypoint::new(*from, 0)).or_default().push((1.0, volume));
+            terms.entry(Waypoint::new(*to, 0)).or_default().push((-1.0, volume));
+            let own_end = &mut allowances[if self.direction == Direction::FromRoot { *to } else { *from }];
+            *own_end = own_end.min(if peak > 0.0 { (OWN_END * peak).max(PRECISION * total) } else { f64::INFINITY });
+        }
+        // A plan may carry a demand from a node to itself, across that node. That leaves an imbalance at the root, and
+        // one of the harmless sign beside it: too much where there is one source, and too little where there is one sink.
+        let both_signs = self.members.len() == self.commodity.demands.len();
+        let first = &demands[self.members[0]];
+        let (root, harmful) = if self.direction == Direction::FromRoot { (first.from, 1.0) } else { (first.to, -1.0) };
+        for (waypoint, terms) in terms.into_iter().filter(|entry| both_signs || entry.0 != Waypoint::new(root, 0)) {
+            let (surplus, negligible) = (Load::sum(terms), NEGLIGIBLE * allowances[waypoint.node]);
+            let shortfall = |sign: f64| self.judge.shortfall(&Load::sum([(sign, &surplus)]), negligible);
+            defects[waypoint.node] += shortfall(harmful)?.max(if both_signs { shortfall(-harmful)? } else { 0.0 });
+        }
+        let problem = |(node, amount): (NodeId, &f64)| {
+            let name = &self.problem.network().nodes()[node].name;
+            (*amount > allowances[node])
+                .then(|| format!("what enters node {name:?} and what leaves it can differ by {amount}"))
+        };
+        Ok(defects.entries().filter_map(problem).collect())
+    }
+}
+
+fn malformed_legs(
+    network: &Network,
+    commodity: &Commodity,
+    first: &Demand,
+    source: Option<Waypoint>,
+    sink: Option<Waypoint>,
+) -> Vec<String> {
     let mut problems = Vec::new();
     for (number, leg) in (1..).zip(&commodity.legs) {
         let numbers = leg
@@ -105,22 +275,7 @@ fn problems_of(problem: &Problem, commodity: &Commodity, judge: &Judge) -> Resul
         };
         problems.extend(problem.map(|problem| format!("leg {number} {problem}")));
     }
-    if !problems.is_empty() {
-        return Ok(problems);
-    }
-
-    let flows: Vec<Load> = commodity.legs.iter().map(|leg| Load::of(&leg.flow, problem.demands().len())).collect();
-    for (number, flow) in (1..).zip(&flows) {
-        problems.extend(judge.shortfall(flow)?.map(|shortfall| format!("leg {number} can carry {}", -shortfall)));
-    }
-    if commodity.conserved {
-        problems.extend(imbalances(problem, commodity, &flows, judge)?);
-    } else if problems.is_empty() {
-        let thin = cuts::thin_cut(commodity, first, &flows, judge)?;
-        problems
-            .extend(thin.map(|(legs, short)| format!("the cut of legs {legs:?} can be {short} short of its volume")));
-    }
-    Ok(problems)
+    problems
 }
 
 fn leg_problem(network: &Network, demand: &Demand, leg: &Leg) -> Option<&'static str> {
@@ -130,50 +285,9 @@ fn leg_problem(network: &Network, demand: &Demand, leg: &Leg) -> Option<&'static
     }
     let mut stretch = demand.clone();
     (stretch.from, stretch.to) = (leg.from.node, leg.to.node);
-    // No simple path breaks a limit of one hop less than there are nodes.
-    let limit = demand.max_hops.filter(|&most| most < network.nodes().len() - 1);
-    let too_far = limit.is_some_and(|most| {
+    let too_far = routes::hop_limit(network, demand).is_some_and(|most| {
         leg.from.hops.saturating_add(leg.arcs.len()) > if leg.to == ends.1 { most } else { leg.to.hops }
     });
     shares::path_problem(network, &stretch, &Path::new(leg.arcs.clone()))
         .or(too_far.then_some("has more hops than its end allows"))
-}
-
-fn imbalances(
-    problem: &Problem,
-    commodity: &Commodity,
-    flows: &[Load],
-    judge: &Judge,
-) -> Result<Vec<String>, DesignError> {
-    let volumes: Vec<Load> = commodity.demands.iter().map(|&id| Load::volume(id)).collect();
-    let mut terms = BTreeMap::<Waypoint, Vec<(f64, &Load)>>::new();
-    for (leg, flow) in commodity.legs.iter().zip(flows) {
-        terms.entry(leg.from).or_default().push((-1.0, flow));
-        terms.entry(leg.to).or_default().push((1.0, flow));
-    }
-    for (&id, volume) in commodity.demands.iter().zip(&volumes) {
-        let demand = &problem.demands()[id];
-        terms.entry(Waypoint::new(demand.from, 0)).or_default().push((1.0, volume));
-        terms.entry(Waypoint::new(demand.to, 0)).or_default().push((-1.0, volume));
-    }
-    let mut problems = Vec::new();
-    for (waypoint, terms) in terms {
-        let surplus = Load::sum(terms);
-        if let Some(amount) = judge.shortfall(&surplus)?.or(judge.shortfall(&Load::sum([(-1.0, &surplus)]))?) {
-            let node = &problem.network().nodes()[waypoint.node].name;
-            problems.push(format!("what enters node {node:?} and what leaves it can differ by {amount}"));
-        }
-    }
-    Ok(problems)
-}
-
-pub(super) fn loads(problem: &Problem, routing: &AffineRouting) -> Vec<Load> {
-    let network = problem.network();
-    let mut crossing = vec![Vec::new(); network.resources().len()];
-    for leg in routing.commodities.iter().flat_map(|commodity| &commodity.legs) {
-        for &arc in &leg.arcs {
-            crossing[network.arcs()[arc].resource.index()].push(Load::of(&leg.flow, problem.demands().len()));
-        }
-    }
-    crossing.iter().map(|flows| Load::sum(flows.iter().map(|flow| (1.0, flow)))).collect()
 }

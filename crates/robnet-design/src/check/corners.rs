@@ -50,9 +50,20 @@ pub(super) fn of(
     } else if let Uncertainty::Scenarios { matrices } = problem.uncertainty() {
         Some(matrices.iter().map(|matrix| matrix.traffic.clone()).collect())
     } else {
-        clip(&adversary.model().0, count)
+        let risen =
+            |rises: Traffic| rises.iter().zip(&adversary.resting).map(|(rise, resting)| rise + resting).collect();
+        clip(&adversary.model().0, count).map(|corners| corners.into_iter().map(risen).collect())
     };
     let Some(mut corners) = corners else { return Ok(Err(too_many())) };
+    // Clipping must take nearly equal numbers for equal, and a demand that is tiny beside its neighbours could get lost.
+    for (id, &listed) in peaks(&corners, count).entries() {
+        if listed * (1.0 + super::TOLERANCE) < adversary.greatest(&Load::volume(id))? {
+            let demand = &problem.demands()[id].name;
+            return Ok(Err(Fault::Cover {
+                reason: format!("demand {demand:?} is too small to be told apart in its corners"),
+            }));
+        }
+    }
     if !whole {
         corners.sort_by(|a, b| b.iter().sum::<f64>().total_cmp(&a.iter().sum()));
         corners = corners.into_iter().fold(Vec::new(), |mut kept: Vec<Traffic>, corner| {
@@ -63,6 +74,11 @@ pub(super) fn of(
         });
     }
     Ok(Ok(corners))
+}
+
+/// The greatest volume of each of `count` demands.
+pub(super) fn peaks(corners: &[Traffic], count: usize) -> Traffic {
+    (0..count).map(|h| corners.iter().map(|corner| corner[DemandId::new(h)]).fold(0.0, f64::max)).collect()
 }
 
 fn too_many() -> Fault {

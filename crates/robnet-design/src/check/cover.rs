@@ -40,12 +40,14 @@ pub(super) fn fault(problem: &Problem, routing: &MultiStaticRouting) -> Result<O
         .map(|(region, _)| region.matrix.as_ref().filter(is_matrix).filter(|_| region.levels.is_empty()))
         .collect();
     let Some(matrices) = matrices else { return Ok(split_fault(problem, routing)) };
-    let is_served = |corner: &Traffic| {
-        let slack = ROUNDING * corner.iter().sum::<f64>();
-        matrices.iter().any(|matrix| corner.iter().zip(matrix.iter()).all(|(low, high)| *low <= high + slack))
+    let are_served = |corners: &[Traffic]| {
+        let peaks = corners::peaks(corners, problem.demands().len());
+        let is_below =
+            |corner: &Traffic, matrix: &Traffic| corner.ids().all(|id| corner[id] <= matrix[id] + ROUNDING * peaks[id]);
+        corners.iter().all(|corner| matrices.iter().any(|matrix| is_below(corner, matrix)))
     };
     Ok(match corners::of(problem, &[], false)? {
-        Ok(corners) if corners.iter().all(is_served) => None,
+        Ok(corners) if are_served(&corners) => None,
         Ok(_) => Some(Fault::Cover { reason: "a vertex lies below none of its matrices".into() }),
         Err(fault) => Some(fault),
     })

@@ -5,23 +5,22 @@
 
 use std::collections::BTreeSet;
 
-use robnet_graph::Demand;
+use robnet_graph::{Demand, DemandId};
 
 use super::Load;
 use super::affine::Judge;
 use crate::{Commodity, DesignError, Waypoint};
 
-/// The numbers of the legs of a cut that can be too thin, and by how much.
+/// The numbers of the legs of a cut that can be too thin by more than `allowance`, and by how much.
 pub(super) fn thin_cut(
     commodity: &Commodity,
     demand: &Demand,
-    flows: &[Load],
+    id: DemandId,
+    flows: &[&Load],
     judge: &Judge,
+    allowance: f64,
 ) -> Result<Option<(Vec<usize>, f64)>, DesignError> {
-    if demand.from == demand.to {
-        return Ok(None);
-    }
-    let volume = Load::volume(commodity.demands[0]);
+    let volume = Load::volume(id);
     let side = |node| BTreeSet::from([Waypoint::new(node, 0)]);
     let mut open = vec![(side(demand.to), side(demand.from), true)];
     while let Some((inside, outside, cut_grew)) = open.pop() {
@@ -32,9 +31,11 @@ pub(super) fn thin_cut(
             entering.map(|(_, leg)| leg.from).find(|tail| !inside.contains(tail) && !outside.contains(tail));
         if cut_grew || undecided.is_none() {
             // Further legs only add to a cut, so a part that is enough settles all that hold it.
-            let spare = Load::sum(cut.iter().map(|&leg| (1.0, &flows[leg])).chain([(-1.0, &volume)]));
-            let Some(shortfall) = judge.shortfall(&spare)? else { continue };
-            if undecided.is_none() {
+            let spare = Load::sum(cut.iter().map(|&leg| (1.0, flows[leg])).chain([(-1.0, &volume)]));
+            let shortfall = judge.shortfall(&spare, allowance)?;
+            if shortfall <= allowance {
+                continue;
+            } else if undecided.is_none() {
                 return Ok(Some((cut.iter().map(|leg| leg + 1).collect(), shortfall)));
             }
         }

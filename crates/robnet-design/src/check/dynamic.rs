@@ -1,10 +1,10 @@
 //! The check of a dynamic routing by vertices: each must have a flow on the plan's paths.
 
 use rayon::prelude::*;
-use robnet_graph::{DemandId, IdVec, Path, ResourceId};
-use robnet_lp::{Expr, Model, Var, sum};
+use robnet_graph::{ArcId, Demand, DemandId, IdVec, Path, ResourceId};
+use robnet_lp::{Expr, Model, sum};
 
-use super::adversary::solve;
+use super::choices::solve;
 use super::{Fault, Worst, corners, shares};
 use crate::{DesignError, Halfspace, Problem, Traffic};
 
@@ -27,6 +27,10 @@ pub(super) fn worst(
         Ok(corners) => corners,
         Err(fault) => return Ok(Err(vec![fault])),
     };
+    let needed = |(demand, paths): (&Demand, &Vec<Path>)| {
+        if demand.from == demand.to { vec![Path::default()] } else { paths.clone() }
+    };
+    let paths: &IdVec<DemandId, Vec<Path>> = &problem.demands().iter().zip(paths).map(needed).collect();
     let mut faults = Vec::new();
     for ((id, demand), paths) in problem.demands().entries().zip(paths) {
         for (number, path) in (1..).zip(paths) {
@@ -73,37 +77,46 @@ pub(super) fn worst(
     Ok(Ok(Worst::of_all(capacities.len(), corners.par_chunks(RUN).map(serve).collect::<Result<_, DesignError>>()?)))
 }
 
-/// Shares for `corner` that exceed the capacities by the least total. They are exactly a split.
+/// Shares for `corner` that fill the fullest resource least. They are exactly a split.
 fn least_excess(
     problem: &Problem,
     paths: &IdVec<DemandId, Vec<Path>>,
     capacities: &IdVec<ResourceId, f64>,
     corner: &Traffic,
 ) -> Result<Shares, DesignError> {
+    let resource = |arc: &ArcId| problem.network().arcs()[*arc].resource;
     let mut model = Model::new();
     let mut loads = IdVec::<ResourceId, Expr>::filled(capacities.len(), Expr::default());
-    let mut variables: Vec<Vec<Var>> = Vec::new();
+    let mut splits: Vec<Vec<Expr>> = Vec::new();
     for (paths, &volume) in paths.iter().zip(corner) {
-        let shares: Vec<Var> = paths.iter().map(|_| model.variable("", 0.0..)).collect();
-        for (path, &share) in paths.iter().zip(&shares) {
-            path.arcs().iter().for_each(|&arc| loads[problem.network().arcs()[arc].resource].add_term(share, volume));
+        let room = |path: &Path| path.arcs().iter().map(|arc| capacities[resource(arc)] / volume).fold(1.0, f64::min);
+        // If no path has any room, the first shows the overload.
+        let chooses = volume > 0.0 && paths.iter().any(|path| room(path) > 0.0);
+        let mut share = |(number, path): (usize, &Path)| -> Expr {
+            if !chooses || room(path) == 0.0 {
+                return f64::from(u8::from(!chooses && number == 0)).into();
+            }
+            let share = model.variable("", 0.0..);
+            model.set_unit(share, room(path));
+            path.arcs().iter().for_each(|arc| loads[resource(arc)].add_term(share, volume));
+            share.into()
+        };
+        let shares: Vec<Expr> = paths.iter().enumerate().map(&mut share).collect();
+        if chooses {
+            model.row("", sum(&shares).equals(1.0));
         }
-        if !shares.is_empty() {
-            model.row("", sum(shares.iter().copied()).equals(1.0));
-        }
-        variables.push(shares);
+        splits.push(shares);
     }
-    let mut total = Expr::default();
+    let fullness = model.variable("", 0.0..);
+    model.set_unit(fullness, 1.0);
     for (load, &capacity) in loads.into_iter().zip(capacities).filter(|(_, capacity)| capacity.is_finite()) {
-        let excess = model.variable("", 0.0..);
-        model.row("", load.le(capacity + excess));
-        total += excess;
+        model.row("", load.le(capacity * fullness));
     }
-    model.minimize(total);
+    model.minimize(fullness);
     let best = solve(&model)?.ok_or(DesignError::NoOptimum { what: "the checker's routing of a vertex" })?;
-    let split = |shares: &Vec<Var>| {
-        let total: f64 = shares.iter().map(|&share| best[share]).sum();
-        shares.iter().map(|&share| best[share] / total).collect()
+    let split = |shares: &Vec<Expr>| {
+        let total: f64 = shares.iter().map(|share| best.value(share)).sum();
+        shares.iter().map(|share| best.value(share) / total).collect()
     };
-    Ok(variables.iter().map(split).collect())
+    Ok(splits.iter().map(split).collect())
 }

@@ -22,6 +22,10 @@ pub enum Fault {
     Cover { reason: String },
     #[error("{resource} can be loaded to {load}, but has the capacity {capacity}")]
     Overload { resource: String, load: f64, capacity: f64 },
+    #[error("flows below zero can hide {amount} of the load on {resource}")]
+    Hidden { resource: String, amount: f64 },
+    #[error("the certificate proves nothing: {reason}")]
+    Certificate { reason: String },
     #[error("the plan states the objective {stated}, but its capacities give {actual}")]
     Objective { stated: f64, actual: f64 },
 }

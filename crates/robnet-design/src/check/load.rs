@@ -29,12 +29,35 @@ impl Load {
 
     /// The sum of the loads, each times its factor.
     pub fn sum<'a>(terms: impl IntoIterator<Item = (f64, &'a Self)>) -> Self {
-        let mut constant = 0.0;
-        let mut weights = BTreeMap::<DemandId, f64>::new();
+        let mut constant = Total::default();
+        let mut weights = BTreeMap::<DemandId, Total>::new();
         for (factor, load) in terms {
-            constant += factor * load.constant;
-            load.weights.iter().for_each(|&(id, weight)| *weights.entry(id).or_default() += factor * weight);
+            constant.add(factor * load.constant);
+            load.weights.iter().for_each(|&(id, weight)| weights.entry(id).or_default().add(factor * weight));
         }
-        Self { constant, weights: weights.into_iter().collect() }
+        Self {
+            constant: constant.value(),
+            weights: weights.into_iter().map(|(id, total)| (id, total.value())).collect(),
+        }
+    }
+}
+
+/// Neumaier's sum, in which a small term survives two huge ones that cancel.
+#[derive(Clone, Copy, Default)]
+struct Total {
+    rounded: f64,
+    lost: f64,
+}
+
+impl Total {
+    fn add(&mut self, term: f64) {
+        let sum = self.rounded + term;
+        self.lost +=
+            if self.rounded.abs() >= term.abs() { self.rounded - sum + term } else { term - sum + self.rounded };
+        self.rounded = sum;
+    }
+
+    fn value(self) -> f64 {
+        self.rounded + self.lost
     }
 }

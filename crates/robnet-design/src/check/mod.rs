@@ -5,6 +5,8 @@
 
 mod adversary;
 mod affine;
+mod bound;
+mod choices;
 mod corners;
 mod cover;
 mod cuts;
@@ -12,19 +14,23 @@ mod dynamic;
 mod fault;
 mod load;
 mod poles;
+mod routable;
+mod routes;
 mod shares;
 
 use rayon::prelude::*;
 use robnet_graph::{IdVec, ResourceId};
 
 use self::adversary::Adversary;
+pub use self::bound::proven_bound;
 pub use self::fault::Fault;
 use self::load::Load;
 use crate::{
     AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, StaticRouting, Traffic, Uncertainty,
 };
 
-/// The relative error that is put down to rounding.
+/// The error that is put down to rounding, as a share of the very thing in question: a link's own capacity, a demand's
+/// own volume, a row's own terms. A share of anything larger would hide a thin link beside a fat one.
 const TOLERANCE: f64 = 1e-6;
 
 /// What the checker found.
@@ -75,12 +81,12 @@ impl Worst {
 /// Each resource's worst case, or the faults that leave the routing without loads.
 type Examined = Result<Result<Vec<Worst>, Vec<Fault>>, DesignError>;
 
-/// Checks `plan` against `problem`, to a relative tolerance of 1e-6.
+/// Checks `plan` against `problem`, to 1e-6 of each link's own capacity and each demand's own volume.
 ///
 /// It confirms that each demand's routing is a flow within the demand's restrictions, maximises
 /// each resource's load over the set, and recomputes the objective. Box, budget and scenario sets
 /// are maximised in closed form, and the others by an LP. A multi-static plan is checked region by
-/// region, and a dynamic one vertex by vertex. It does not judge optimality.
+/// region, and a dynamic one vertex by vertex. The bound is [`proven_bound`]'s to judge.
 pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
     let network = problem.network();
     if plan.capacities.len() != network.resources().len() {
@@ -94,12 +100,9 @@ pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
             Err(faults) => return Ok(Report { faults, loads: IdVec::default(), objective }),
         };
     let mut faults = Vec::new();
-    // The error of an LP scales with the whole network, not with one nearly idle link.
-
-    let dust = 1e-2 * loads.iter().copied().fold(0.0, f64::max);
     for (resource, &capacity) in plan.capacities.entries() {
         let load = loads[resource];
-        let fits = capacity.is_finite() && capacity >= 0.0 && load - capacity <= TOLERANCE * load.max(dust);
+        let fits = capacity.is_finite() && capacity >= 0.0 && load <= capacity * (1.0 + TOLERANCE);
         if !fits {
             faults.push(Fault::Overload { resource: fault::describe(network, resource), load, capacity });
         }
@@ -180,29 +183,51 @@ impl Examiner<'_> {
         self.plan.capacities.iter().map(|capacity| capacity.max(0.0)).collect()
     }
 
+    /// What the plan allows each resource: its capacity, or under congestion the plan's share of the installed one.
+    fn rooms(&self) -> IdVec<ResourceId, f64> {
+        let congestion = Some(objective_of(self.problem, self.plan)).filter(|value| value.is_finite()).unwrap_or(0.0);
+        let room = |(resource, capacity): (ResourceId, &f64)| match self.problem.objective() {
+            Objective::Cost => capacity.max(0.0),
+            Objective::Congestion => {
+                congestion * self.problem.network().link_of_resource(resource).capacity.unwrap_or(0.0)
+            }
+        };
+        self.plan.capacities.entries().map(room).collect()
+    }
+
     fn shares(&self, routing: &StaticRouting, adversary: &Adversary) -> Examined {
-        self.unless(shares::faults(self.problem, routing, adversary)?, adversary, || {
-            shares::loads(self.problem.network(), routing)
-        })
+        match shares::faults(self.problem, routing, adversary)? {
+            faults if faults.is_empty() => self.worst(&shares::loads(self.problem, routing), adversary).map(Ok),
+            faults => Ok(Err(faults)),
+        }
     }
 
     fn flows(&self, routing: &AffineRouting, adversary: &Adversary) -> Examined {
-        self.unless(affine::faults(self.problem, routing, adversary)?, adversary, || {
-            affine::loads(self.problem, routing)
-        })
+        let rooms = self.rooms();
+        let crossings = match affine::crossings(self.problem, routing, adversary, &rooms)? {
+            Ok(crossings) => crossings,
+            Err(faults) => return Ok(Err(faults)),
+        };
+        let loads: Vec<Load> = crossings.as_slice().par_iter().map(|legs| affine::load(legs)).collect();
+        let worst = self.worst(&loads, adversary)?;
+        let mut faults = Vec::new();
+        for ((resource, legs), worst) in crossings.entries().zip(&worst) {
+            let spare = (self.plan.capacities[resource] - worst.load).max(0.0) + TOLERANCE * rooms[resource];
+            if let Some(amount) = affine::hidden_load(legs, spare, adversary)? {
+                faults.push(Fault::Hidden { resource: fault::describe(self.problem.network(), resource), amount });
+            }
+        }
+        Ok(if faults.is_empty() { Ok(worst) } else { Err(faults) })
     }
 
-    fn unless(&self, faults: Vec<Fault>, adversary: &Adversary, loads: impl FnOnce() -> Vec<Load>) -> Examined {
-        if !faults.is_empty() {
-            return Ok(Err(faults));
-        }
+    fn worst(&self, loads: &[Load], adversary: &Adversary) -> Result<Vec<Worst>, DesignError> {
         let worst = |load: &Load| {
             Ok(Worst {
                 load: adversary.greatest(load)?,
                 matrix: self.with_matrices.then(|| adversary.worst_matrix(load)).transpose()?,
             })
         };
-        loads().par_iter().map(worst).collect::<Result<_, _>>().map(Ok)
+        loads.par_iter().map(worst).collect()
     }
 }
 

@@ -1,14 +1,14 @@
 //! The check that the poles of a multipolar routing reach the whole set.
 
 use rayon::prelude::*;
-use robnet_lp::{Model, sum};
+use robnet_lp::Model;
 
-use super::adversary::{mix, solve};
+use super::choices::{Played, mix, solve};
 use super::{Adversary, Fault, corners};
 use crate::{DesignError, MultipolarRouting, Problem, Traffic};
 
 /// It is enough that the poles' hull holds an envelope of the set, or that every maximal corner of the
-/// set lies below a mix of the poles that is in the set.
+/// set lies below a mix of the poles that is in the set. Each demand may be missed by a tenth of the tolerance.
 pub(super) fn fault(problem: &Problem, routing: &MultipolarRouting) -> Result<Option<Fault>, DesignError> {
     let is_matrix =
         |traffic: &Traffic| traffic.len() == problem.demands().len() && traffic.iter().all(|volume| volume.is_finite());
@@ -22,23 +22,30 @@ pub(super) fn fault(problem: &Problem, routing: &MultipolarRouting) -> Result<Op
             Ok(corners) => corners,
             Err(fault) => return Ok(Some(fault)),
         };
+        let peaks = corners::peaks(&corners, problem.demands().len());
         let is_reached = |corner: &Traffic| {
             let (mut model, played) = if whole {
                 let mut model = Model::new();
-                let played = corner.ids().map(|id| (id, model.variable("", ..))).collect();
+                let volumes: Vec<_> = corner.iter().map(|_| model.variable("", ..)).collect();
+                volumes.iter().zip(&peaks).for_each(|(&volume, &peak)| model.set_unit(volume, peak));
+                let played: Played = corner.ids().zip(volumes.into_iter().map(Into::into)).collect();
                 mix(&mut model, &routing.poles, &played);
                 (model, played)
             } else {
                 adversary.model()
             };
-            let mut misses = Vec::new();
+            let miss = model.variable("", 0.0..);
+            model.set_unit(miss, 1.0);
             for (id, &volume) in corner.entries() {
-                let size = routing.poles.iter().fold(volume, |size, pole| size.max(pole.traffic[id].abs()));
-                let [over, under] = [(); 2].map(|()| model.variable("", 0.0..));
-                model.row("", (played[&id] + size * under).equals(volume + size * over));
-                misses.extend([under].into_iter().chain(whole.then_some(over)));
+                // A demand that is zero in every corner has no size of its own.
+                let of_poles = || routing.poles.iter().fold(0.0, |size, pole| pole.traffic[id].abs().max(size));
+                let size = if peaks[id] > 0.0 { peaks[id] } else { of_poles() };
+                model.row("", (size * miss + &played[&id]).ge(volume));
+                if whole {
+                    model.row("", played[&id].clone().le(volume + size * miss));
+                }
             }
-            model.minimize(sum(misses));
+            model.minimize(miss);
             Ok(solve(&model)?.is_some_and(|nearest| nearest.objective() <= 0.1 * super::TOLERANCE))
         };
         let reached = corners.par_iter().map(is_reached).collect::<Result<Vec<bool>, DesignError>>()?;

@@ -2,12 +2,13 @@
 
 use robnet_graph::{Demand, Network, Path};
 
-use super::{Adversary, Fault, Load};
+use super::{Adversary, Fault, Load, routes};
 use crate::{DesignError, Problem, StaticRouting};
 
 const SHARE_TOLERANCE: f64 = 1e-9;
 
 /// Shares on paths from source to sink form a unit flow if they are not negative and sum to 1.
+/// A demand from a node to itself needs none.
 pub(super) fn faults(
     problem: &Problem,
     routing: &StaticRouting,
@@ -17,7 +18,9 @@ pub(super) fn faults(
         return Ok(vec![Fault::Shape { what: "list of paths per demand" }]);
     }
     let mut faults = Vec::new();
-    for ((id, demand), shares) in problem.demands().entries().zip(&routing.shares) {
+    for ((id, demand), shares) in
+        problem.demands().entries().zip(&routing.shares).filter(|((_, demand), _)| demand.from != demand.to)
+    {
         let mut total = 0.0;
         for (number, (path, share)) in (1..).zip(shares) {
             let second = (routing.single_path && number > 1).then_some("is one more than a single path");
@@ -39,7 +42,7 @@ pub(super) fn path_problem(network: &Network, demand: &Demand, path: &Path) -> O
     let mut node = demand.from;
     for &id in path.arcs() {
         let Some(arc) = network.arcs().get(id).filter(|arc| arc.from == node) else { return Some("is not connected") };
-        if demand.links.as_ref().is_some_and(|links| !links.contains(&arc.link)) {
+        if !routes::may_cross(network, demand, id) {
             return Some("crosses a link that the demand may not use");
         }
         node = arc.to;
@@ -55,9 +58,10 @@ pub(super) fn path_problem(network: &Network, demand: &Demand, path: &Path) -> O
     }
 }
 
-pub(super) fn loads(network: &Network, routing: &StaticRouting) -> Vec<Load> {
+pub(super) fn loads(problem: &Problem, routing: &StaticRouting) -> Vec<Load> {
+    let (network, demands) = (problem.network(), problem.demands());
     let mut loads = vec![Load::default(); network.resources().len()];
-    for (demand, shares) in routing.shares.entries() {
+    for (demand, shares) in routing.shares.entries().filter(|(id, _)| demands[*id].from != demands[*id].to) {
         for (path, share) in shares {
             for &arc in path.arcs() {
                 let weights = &mut loads[network.arcs()[arc].resource.index()].weights;

@@ -6,12 +6,14 @@ use robnet_lp::{Expr, Model, Options, Solution, Var, sum};
 use crate::dynamic::Flows;
 use crate::{DesignError, MultiStaticRouting, MultipolarRouting, Problem, Traffic};
 
-/// Minimises the traffic that `mixed` leaves uncovered, which is none for a matrix of the set.
-fn cover(mut model: Model, mixed: &[Expr], traffic: &Traffic) -> Result<Solution, DesignError> {
+/// Minimises the shares of the demands that `mixed` leaves uncovered, which are none for a matrix of the set.
+fn cover(problem: &Problem, mut model: Model, mixed: &[Expr], traffic: &Traffic) -> Result<Solution, DesignError> {
     let mut uncovered = Expr::default();
-    for (mixed, &volume) in mixed.iter().zip(traffic) {
+    for (h, (mixed, &volume)) in mixed.iter().zip(traffic).enumerate().filter(|(_, (_, volume))| **volume > 0.0) {
+        let size = Some(problem.set().reach(h)).filter(|reach| reach.is_finite()).unwrap_or(0.0).max(volume);
         let missing = model.variable("", 0.0..);
-        model.row("", (missing + mixed).ge(volume));
+        model.set_unit(missing, 1.0);
+        model.row("", (size * missing + mixed).ge(volume));
         uncovered += missing;
     }
     model.minimize(uncovered);
@@ -26,13 +28,14 @@ pub(super) fn routings(
 ) -> Result<(Vec<f64>, Flows), DesignError> {
     let mut model = Model::new();
     let weights: Vec<Var> = routing.parts.iter().map(|_| model.variable("", 0.0..)).collect();
+    weights.iter().for_each(|&weight| model.set_unit(weight, 1.0));
     model.row("", sum(weights.iter().copied()).equals(1.0));
     let mut pieces = Vec::new();
     for ((region, _), &weight) in routing.parts.iter().zip(&weights) {
         pieces.push(problem.region(region)?.embed(&mut model, "", weight));
     }
     let mixed: Vec<Expr> = (0..traffic.len()).map(|h| sum(pieces.iter().map(|piece| &piece[h]))).collect();
-    let best = cover(model, &mixed, traffic)?;
+    let best = cover(problem, model, &mixed, traffic)?;
 
     let mut flows: Flows = IdVec::filled(traffic.len(), Vec::new());
     for ((_, routing), piece) in routing.parts.iter().zip(&pieces) {
@@ -57,7 +60,7 @@ pub(super) fn poles(
 ) -> Result<(Vec<f64>, Traffic), DesignError> {
     let mut model = Model::new();
     let (weights, mixed) = problem.mixes(&mut model, &routing.poles);
-    let best = cover(model, &mixed, traffic)?;
+    let best = cover(problem, model, &mixed, traffic)?;
     Ok((
         weights.iter().map(|&weight| best[weight]).collect(),
         mixed.iter().map(|volume| best.value(volume).max(0.0)).collect(),

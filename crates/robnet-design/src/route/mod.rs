@@ -4,15 +4,18 @@ mod detours;
 mod mixing;
 mod rooms;
 
-use robnet_graph::{DemandId, IdVec, Path, ResourceId};
+use robnet_graph::{Demand, DemandId, IdVec, Path, ResourceId};
 
 use crate::dynamic::{self, Flows};
 use crate::{AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, Traffic, Uncertainty};
 
-/// A difference below this share of an amount is rounding.
+/// A load that is above a resource's own limit by less than this share is rounding.
 const TOLERANCE: f64 = 1e-5;
 
-/// A path with less than this share of its demand is the solver's dust.
+/// A matrix is in the set if its demands are outside by no more than this in all, each as a share of its own size.
+const OUTSIDE: f64 = 1e-7;
+
+/// Where an LP or a maximum flow has chosen the amounts, a path with less than this share of its demand is its dust.
 const DUST: f64 = 1e-7;
 
 /// One matrix as a plan sends it.
@@ -47,8 +50,7 @@ impl Routed {
 }
 
 fn overflowing(loads: &IdVec<ResourceId, f64>, limits: &IdVec<ResourceId, f64>) -> Vec<ResourceId> {
-    let dust = 0.1 * loads.iter().copied().fold(0.0, f64::max);
-    loads.ids().filter(|&id| loads[id] - limits[id] > TOLERANCE * limits[id].max(dust)).collect()
+    loads.ids().filter(|&id| loads[id] > limits[id] * (1.0 + TOLERANCE)).collect()
 }
 
 /// Whether `traffic` is nowhere above some matrix of a set that rises from the demands' values.
@@ -62,6 +64,24 @@ fn is_dominated(problem: &Problem, traffic: &Traffic) -> bool {
     let risen = problem.demands().iter().zip(traffic).filter(|(demand, volume)| **volume > demand.value * (1.0 + 1e-9));
     let mut levels = risen.map(|(demand, volume)| (volume - demand.value) / demand.deviation.unwrap_or(0.0));
     levels.clone().sum::<f64>() <= budget + 1e-7 && levels.all(|level| level <= 1.0 + 1e-7)
+}
+
+/// The least traffic to add or remove to get `traffic` into the set.
+fn distance(problem: &Problem, traffic: &Traffic) -> Result<f64, DesignError> {
+    // These sets say nothing of a demand from a node to itself.
+    let counted = |(demand, &volume): (&Demand, &f64)| match problem.uncertainty() {
+        Uncertainty::Hose { .. } if demand.from == demand.to => 0.0,
+        Uncertainty::Routable if demand.from == demand.to => demand.value,
+        _ => volume,
+    };
+    let volumes: Vec<f64> = problem.demands().iter().zip(traffic).map(counted).collect();
+    let relative = problem.set().nearest_relative(&volumes)?;
+    if relative.distance <= OUTSIDE {
+        return Ok(0.0);
+    }
+    // A small demand's miss can be lost beside the large ones, and then the way found above is the shortest known.
+    let found = relative.point.iter().zip(&volumes).map(|(a, b)| (a - b).abs()).sum::<f64>();
+    Ok(Some(problem.set().nearest(&volumes)?.distance.min(found)).filter(|&least| least > 0.0).unwrap_or(found))
 }
 
 /// Sends `traffic` as `plan` says.
@@ -78,8 +98,7 @@ fn is_dominated(problem: &Problem, traffic: &Traffic) -> bool {
 pub fn route(problem: &Problem, plan: &Plan, traffic: &Traffic) -> Result<Routed, DesignError> {
     let network = problem.network();
     crate::sets::check_traffic(problem.demands(), "the traffic", traffic)?;
-    let nearest = problem.set().nearest(traffic.as_slice())?;
-    let outside = nearest.distance > 1e-7 * traffic.iter().sum::<f64>().max(nearest.point.iter().sum());
+    let distance = distance(problem, traffic)?;
 
     let limit = |resource| match problem.objective() {
         Objective::Cost => plan.capacities[resource],
@@ -87,7 +106,8 @@ pub fn route(problem: &Problem, plan: &Plan, traffic: &Traffic) -> Result<Routed
     };
     let limits: IdVec<ResourceId, f64> = plan.capacities.ids().map(limit).collect();
     let (mix, mut paths) = follow(problem, &plan.routing, &plan.capacities, traffic)?;
-    let stranded = traffic.ids().filter(|&id| !fill(problem, id, traffic[id], &mut paths[id])).collect();
+    let dust = if matches!(plan.routing, Routing::Static(_)) { 0.0 } else { DUST };
+    let stranded = traffic.ids().filter(|&id| !fill(problem, id, traffic[id], dust, &mut paths[id])).collect();
 
     let mut loads = IdVec::filled(network.resources().len(), 0.0);
     for (path, amount) in paths.iter().flatten() {
@@ -95,13 +115,13 @@ pub fn route(problem: &Problem, plan: &Plan, traffic: &Traffic) -> Result<Routed
     }
     let overflowing = overflowing(&loads, &limits);
     Ok(Routed {
-        covered: !outside || is_dominated(problem, traffic),
+        covered: distance == 0.0 || is_dominated(problem, traffic),
         paths,
         loads,
         limits,
         overflowing,
         stranded,
-        distance: if outside { nearest.distance } else { 0.0 },
+        distance,
         mix,
     })
 }
@@ -140,10 +160,10 @@ fn follow(
 }
 
 /// Scales `paths` so that they carry `volume`, and tells whether the demand has a route for it.
-fn fill(problem: &Problem, id: DemandId, volume: f64, paths: &mut Vec<(Path, f64)>) -> bool {
+fn fill(problem: &Problem, id: DemandId, volume: f64, dust: f64, paths: &mut Vec<(Path, f64)>) -> bool {
     let total = |paths: &[(Path, f64)]| paths.iter().map(|path| path.1).sum::<f64>();
-    let least = DUST * total(paths);
-    paths.retain(|path| volume > 0.0 && path.1 > least);
+    let (least, demand) = (dust * total(paths), &problem.demands()[id]);
+    paths.retain(|path| volume > 0.0 && path.1 > least && demand.from != demand.to);
     if paths.is_empty() && volume > 0.0 {
         let Some(path) = problem.cheapest_route(id) else { return false };
         paths.push((path, 1.0));

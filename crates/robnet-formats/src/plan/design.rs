@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use robnet_design::{DesignError, Objective, Plan, Problem, Uncertainty};
+use robnet_design::{Certificate, DesignError, Objective, Plan, Problem, Uncertainty};
 use robnet_graph::{IdVec, Network, ResourceId};
 use serde::{Deserialize, Serialize};
 
 use super::routing::RoutingRecord;
-use super::{PlanRecord, Status, required};
+use super::{PlanRecord, certificate, required};
 use crate::error::{FormatError, Result};
 use crate::set::each;
 use crate::{Instance, names};
@@ -22,6 +22,8 @@ pub struct DesignAnswer {
     pub plan: Option<Plan>,
     /// The optimum for the nominal matrix alone, if it is known.
     pub nominal: Option<f64>,
+    /// The evidence for the plan's bound, if there is any.
+    pub certificate: Option<Certificate>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, schemars::JsonSchema)]
@@ -43,7 +45,7 @@ pub(super) struct CapacityRecord {
 impl DesignAnswer {
     /// The answer `plan` for `objective`.
     pub fn new(objective: Objective, plan: Option<Plan>) -> Self {
-        Self { objective, plan, nominal: None }
+        Self { objective, plan, nominal: None, certificate: None }
     }
 
     /// The problem that this answers on `instance`. Without a set, the traffic is nominal.
@@ -62,10 +64,12 @@ impl DesignAnswer {
             let capacities = capacities_of(required(&record.capacities, "capacities")?, &instance.network)?;
             let routing =
                 required(&record.routing, "routing")?.resolve(instance).map_err(|error| error.under("routing"))?;
-            Ok(Plan::new(capacities, routing, *required(&record.objective, "objective")?))
+            let certificate = record.certificate.as_ref().map(|record| certificate::resolve(record, instance));
+            let certificate = certificate.transpose().map_err(|error| error.under("certificate"))?;
+            Ok((Plan::new(capacities, routing, *required(&record.objective, "objective")?), certificate))
         };
-        let plan = matches!(record.status, Status::Optimal | Status::Feasible).then(plan).transpose()?;
-        Ok(Self { objective, plan, nominal: record.nominal })
+        let (plan, certificate) = record.has_answer().then(plan).transpose()?.unzip();
+        Ok(Self { objective, plan, nominal: record.nominal, certificate: certificate.flatten() })
     }
 
     pub(super) fn fill(&self, record: &mut PlanRecord, instance: &Instance) {
@@ -81,6 +85,7 @@ impl DesignAnswer {
         };
         record.capacities = Some(plan.capacities.entries().map(capacity).collect());
         record.routing = Some(RoutingRecord::of(&plan.routing, instance));
+        record.certificate = self.certificate.as_ref().map(|proof| certificate::record(proof, instance));
     }
 }
 

@@ -1,6 +1,7 @@
 //! Plan files: a result, with the instance that it was made for.
 
 mod affine;
+mod certificate;
 mod design;
 mod disjoint;
 mod dynamic;
@@ -137,6 +138,9 @@ struct PlanRecord {
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case", expecting = "a certificate")]
 enum CertificateRecord {
+    Static(certificate::StaticRecord),
+    Dynamic(certificate::DynamicRecord),
+    Affine(certificate::AffineRecord),
     Lengths(weights::LengthsRecord),
 }
 

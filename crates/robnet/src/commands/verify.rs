@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use robnet_core::{Standing, supports};
-use robnet_design::{Plan, Problem, Report, Traffic, check, worst_traffic};
+use robnet_design::{Plan, Problem, Report, Traffic, check, proven_bound, worst_traffic};
 use robnet_formats::{Answer, DesignAnswer, PlanFile, Status, WeightsAnswer};
 use robnet_graph::{DemandId, ResourceId};
 use serde_json::{Value, json};
@@ -80,8 +80,9 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let file = PlanFile::read(&args.plan)?;
     let findings = examine(&file, args).with_context(|| args.plan.display().to_string())?;
     let verified = findings.faults.is_empty();
+    let bound_verified = verified && findings.proven.is_some();
     if args.json {
-        let mut object = json!({"verified": verified, "objective": findings.objective, "faults": findings.faults});
+        let mut object = json!({"verified": verified, "bound_verified": bound_verified, "objective": findings.objective, "faults": findings.faults});
         findings.members.into_iter().for_each(|(name, value)| object[name] = value);
         output::print(&format!("{object}\n"))?;
     } else {
@@ -92,8 +93,17 @@ pub fn run(args: &Args) -> Result<Verdict> {
         if let Some(objective) = findings.objective {
             facts.fact("objective", number(objective));
         }
-        if verified {
-            facts.fact("status", format_args!("{}, as the plan states; its bound is not proven again", file.status));
+        if bound_verified {
+            facts.fact(
+                "bound",
+                format_args!("{}, proven again from the certificate", number(file.bound.unwrap_or(0.0))),
+            );
+            facts.fact("status", file.status);
+        } else if verified {
+            let source =
+                file.bound_method.as_ref().map_or_else(String::new, |method| format!(" (it comes from {method})"));
+            facts.fact("bound", format_args!("not checked, since the plan has no certificate{source}"));
+            facts.fact("status", format_args!("{}, as the plan states", file.status));
         }
         output::print(&format!("{facts}{}", findings.details))?;
     }
@@ -140,6 +150,11 @@ fn design_findings(file: &PlanFile, answer: &DesignAnswer, args: &Args) -> Resul
     let report = check(&problem, plan)?;
     findings.faults = report.faults.iter().map(ToString::to_string).collect();
     findings.objective = Some(report.objective);
+    match answer.certificate.as_ref().map(|proof| proven_bound(&problem, &plan.routing, proof)).transpose()? {
+        Some(Ok(proven)) => findings.proven = Some(proven),
+        Some(Err(fault)) => findings.faults.push(fault.to_string()),
+        None => {}
+    }
 
     let asked = |id: &ResourceId| args.all_links || named.contains(&network.arcs()[network.resources()[*id][0]].link);
     let shown: Vec<ResourceId> = report.loads.ids().filter(asked).collect();

@@ -10,6 +10,7 @@ mod paths;
 mod policies;
 mod released;
 mod report;
+mod spreads;
 mod verify;
 mod weights;
 

@@ -6,10 +6,10 @@ mod table;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use robnet_design::{Outcome, Problem, Proof, Routing, Settings, Uncertainty, check};
+use robnet_design::{Bound, Certificate, Outcome, Problem, Proof, Routing, Settings, Uncertainty};
 
 use self::table::{Group, Row};
-use super::design::{self, AffineFlags, Chosen, RegionFlags};
+use super::design::{self, AffineFlags, Audited, Chosen, RegionFlags};
 use crate::args::{DesignProblem, Solving};
 use crate::failure::Verdict;
 use crate::output::number;
@@ -59,7 +59,8 @@ pub fn run(args: &Args) -> Result<Verdict> {
     run.begin_search();
 
     // The static rows are quick, and every other is measured against them.
-    let settings = run.quiet_settings();
+    let mut settings = run.quiet_settings();
+    settings.memory = Some(args.affine.memory());
     let nominal_problem = design::nominal(&problems[0])?;
     let quick = [&nominal_problem].into_iter().chain(&problems).map(|problem| (problem, &fixed));
     let jobs: Vec<(&Problem, &Chosen)> =
@@ -67,7 +68,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let show = run.activity();
     let solve = |&(problem, policy): &(&Problem, &Chosen), time: Duration| {
         show(format!("{policy} routing, {}", super::describe::set(problem.uncertainty())));
-        row(problem, policy, settings.clone().with_stop(settings.stop.clone().or_after(time.mul_f64(SEARCH_SHARE))))
+        Ok(row(problem, policy, settings.clone().with_stop(settings.stop.clone().or_after(time.mul_f64(SEARCH_SHARE)))))
     };
     let (quick, slow) = jobs.split_at(1 + problems.len());
     let mut quick = schedule::run(quick, 0.4, &settings.stop, solve)?.into_iter();
@@ -82,11 +83,16 @@ pub fn run(args: &Args) -> Result<Verdict> {
         groups.push(Group { problem, rows });
     }
     let all = || groups.iter().flat_map(|group| &group.rows).chain([&nominal]);
-    if let Some(Outcome::Infeasible(stranded)) =
-        all().map(|row| &row.outcome).find(|outcome| outcome.solved().is_none())
-    {
-        stranded.iter().for_each(|&id| crate::output::note(design::no_route(&problems[0], id)));
-    }
+    let stranded = all().find_map(|row| match &row.outcome {
+        Some(Outcome::Infeasible(stranded)) => Some(stranded),
+        _ => None,
+    });
+    stranded.into_iter().flatten().for_each(|&id| crate::output::note(design::no_route(&problems[0], id)));
+    let mut notes: Vec<String> =
+        all().flat_map(|row| row.notes.iter().map(|note| format!("{}: {note}", row.policy))).collect();
+    notes.sort();
+    notes.dedup();
+    run.assume_all(notes);
     let verdict = Verdict::of(all().all(|row| row.verified));
     let json = |seconds, assumptions: &[String]| table::json(&instance, &nominal, &groups, seconds, assumptions);
     let limit = args.solving.time_limit.unwrap_or(DEFAULT_LIMIT).as_secs_f64();
@@ -96,30 +102,52 @@ pub fn run(args: &Args) -> Result<Verdict> {
     Ok(verdict)
 }
 
-fn row(problem: &Problem, policy: &Chosen, settings: Settings) -> Result<Row> {
+/// A policy that fails gets a row that says so, and the others keep theirs.
+fn row(problem: &Problem, policy: &Chosen, settings: Settings) -> Row {
     let started = Instant::now();
-    let outcome = policy.solve(problem, settings)?;
-    let verified =
-        outcome.solved().map(|solved| check(problem, &solved.plan)).transpose()?.is_some_and(|report| report.passed());
-    Ok(Row { policy: policy.to_string(), outcome, verified, seconds: started.elapsed().as_secs_f64() })
+    let (outcome, verified, bound_verified, notes) = match policy.solve(problem, settings) {
+        Ok(outcome) => {
+            let audited = Audited::of(problem, outcome);
+            let notes = audited.outcome.solved().into_iter().flat_map(|solved| &solved.notes).chain(&audited.faults);
+            let (notes, verified) = (notes.cloned().collect(), audited.is_verified());
+            (Some(audited.outcome), verified, audited.bound_verified, notes)
+        }
+        Err(error) => (None, false, false, vec![format!("it failed: {error:#}")]),
+    };
+    Row {
+        policy: policy.to_string(),
+        outcome,
+        verified,
+        bound_verified,
+        notes,
+        seconds: started.elapsed().as_secs_f64(),
+    }
 }
 
-/// Any verified plan is a dynamic one, and a dynamic bound holds for every policy. The dynamic row is the last.
+/// Any verified plan is a dynamic one, and a dynamic certificate holds for every policy.
 fn share_results(rows: &mut [Row]) {
-    let floors = rows.iter().filter(|row| row.policy == "dynamic" || row.policy == "multi-static");
-    let floor = floors.filter_map(|row| row.outcome.solved()).map(|solved| solved.bound).fold(0.0, f64::max);
-    let plans =
-        rows.iter().filter(|row| row.verified).filter_map(|row| row.outcome.solved()).map(|solved| &solved.plan);
+    let mut floor = Bound::default();
+    for solved in rows.iter().filter_map(Row::solved) {
+        if let Some(Certificate::Dynamic(_)) = solved.certificate {
+            floor.raise(solved.proof());
+        }
+    }
+    let plans = rows.iter().filter(|row| row.verified).filter_map(Row::solved).map(|solved| &solved.plan);
     let best = plans.min_by(|a, b| a.objective.total_cmp(&b.objective)).cloned();
     for row in rows {
-        let Some(solved) = row.outcome.solved() else { continue };
-        let mut plan = solved.plan.clone();
-        if let (Routing::Dynamic(routing), Some(best), Outcome::Feasible(_)) = (&mut plan.routing, &best, &row.outcome)
+        let Some(solved) = row.solved() else { continue };
+        let (mut plan, mut bound) = (solved.plan.clone(), solved.proof());
+        if let (Routing::Dynamic(routing), Some(best), Some(Outcome::Feasible(_))) =
+            (&mut plan.routing, &best, &row.outcome)
             && best.objective < plan.objective
         {
             routing.proof = Proof::Routing(Box::new(best.routing.clone()));
             (plan.capacities, plan.objective, row.verified) = (best.capacities.clone(), best.objective, true);
         }
-        row.outcome = Outcome::of(plan, solved.bound.max(floor));
+        bound.raise(floor.clone());
+        let outcome = Outcome::proven(plan, bound);
+        row.bound_verified = outcome.solved().is_some_and(|solved| solved.certificate.is_some());
+        row.notes.extend(outcome.solved().into_iter().flat_map(|solved| solved.notes.clone()));
+        row.outcome = Some(outcome);
     }
 }

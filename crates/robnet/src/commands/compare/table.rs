@@ -1,6 +1,6 @@
 //! A comparison as text and as JSON.
 
-use robnet_design::{Outcome, Problem, Routing, Uncertainty};
+use robnet_design::{Outcome, Problem, Routing, Solved, Uncertainty};
 use robnet_formats::Instance;
 use serde_json::{Value, json};
 
@@ -11,8 +11,11 @@ use crate::table::Table;
 /// What one policy reached.
 pub struct Row {
     pub policy: String,
-    pub outcome: Outcome,
+    /// `None` if the policy failed.
+    pub outcome: Option<Outcome>,
     pub verified: bool,
+    pub bound_verified: bool,
+    pub notes: Vec<String>,
     pub seconds: f64,
 }
 
@@ -23,12 +26,16 @@ pub struct Group<'a> {
 }
 
 impl Row {
+    pub fn solved(&self) -> Option<&Solved> {
+        self.outcome.as_ref()?.solved()
+    }
+
     fn objective(&self) -> Option<f64> {
-        self.outcome.solved().map(|solved| solved.plan.objective)
+        self.solved().map(|solved| solved.plan.objective)
     }
 
     fn routing(&self) -> Option<&Routing> {
-        self.outcome.solved().map(|solved| &solved.plan.routing)
+        self.solved().map(|solved| &solved.plan.routing)
     }
 
     fn routings(&self) -> Option<usize> {
@@ -41,9 +48,10 @@ impl Row {
 
     fn status(&self) -> &'static str {
         match self.outcome {
-            Outcome::Optimal(_) => "optimal",
-            Outcome::Infeasible(_) => "infeasible",
-            _ => "feasible",
+            Some(Outcome::Optimal(_)) => "optimal",
+            Some(Outcome::Infeasible(_)) => "infeasible",
+            Some(_) => "feasible",
+            None => "failed",
         }
     }
 
@@ -104,7 +112,7 @@ pub fn text(instance: &Instance, nominal: &Row, groups: &[Group], time: &str) ->
             row.objective().map(number),
             group.and_then(|group| row.over(&group.rows[0])).map(|more| percent(0.0 - more)),
             group.and(row.over(nominal)).map(percent),
-            row.outcome.solved().map(|solved| number(solved.bound)),
+            row.solved().map(|solved| number(solved.bound)),
             row.routings().map(|count| count.to_string()),
             Some(format!("{:.2} s", row.seconds)),
             Some(format!("{}{checked}", row.status())),
@@ -124,8 +132,9 @@ pub fn json(instance: &Instance, nominal: &Row, groups: &[Group], seconds: f64, 
             "gamma": group.and_then(Group::gamma),
             "status": row.status(),
             "verified": row.verified,
+            "bound_verified": row.bound_verified,
             "objective": row.objective(),
-            "bound": row.outcome.solved().map(|solved| solved.bound),
+            "bound": row.solved().map(|solved| solved.bound),
             "saving": group.and_then(|group| row.over(&group.rows[0])).map(|more| 0.0 - more),
             "premium": group.and(row.over(nominal)),
             "routings": row.routings(),

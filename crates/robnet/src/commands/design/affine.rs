@@ -22,7 +22,7 @@ pub struct AffineFlags {
     #[arg(long, value_name = "N")]
     largest: Option<usize>,
     /// Refuse a model that needs more memory than this [default: what is available]
-    #[arg(long, value_name = "GB", value_parser = amount, allow_negative_numbers = true)]
+    #[arg(long, value_name = "GB", value_parser = amount, allow_negative_numbers = true, help_heading = "Routing")]
     memory_limit: Option<f64>,
 }
 

@@ -1,6 +1,7 @@
 //! `robnet design`.
 
 mod affine;
+mod audit;
 mod policy;
 mod regions;
 mod summary;
@@ -8,11 +9,12 @@ mod summary;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use robnet_design::{Outcome, Problem, Scenario, Traffic, Uncertainty, check};
+use robnet_design::{Outcome, Problem, Scenario, Traffic, Uncertainty};
 use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
 use robnet_graph::DemandId;
 
 pub use self::affine::AffineFlags;
+pub use self::audit::Audited;
 pub use self::policy::Chosen;
 use self::policy::Policy;
 pub use self::regions::RegionFlags;
@@ -48,13 +50,14 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let solver = args.policy.choose(&instance, &args.problem.input.tables, &problem, &mut run)?;
     run.begin_search();
     export.save(|| solver.plain_model(&problem))?;
-    let (outcome, nominal) = rayon::join(|| solver.solve(&problem, run.settings()), || nominal_optimum(&problem, &run));
+    let mut settings = run.settings();
+    settings.memory = Some(args.policy.memory());
+    let (outcome, nominal) = rayon::join(|| solver.solve(&problem, settings), || nominal_optimum(&problem, &run));
     let outcome = outcome?;
-    if let (Chosen::Dynamic, Outcome::Feasible(_), false) = (&solver, &outcome, run.quiet_settings().stop.is_due()) {
-        run.assume("the set has too many vertices to prove a dynamic plan; multi-static or affine routing may give a better one");
-    }
     run.show("checking");
-    let plan = plan_file(instance, &problem, outcome, nominal)?;
+    let audited = Audited::of(&problem, outcome);
+    run.assume_all(audited.outcome.solved().map_or_else(Vec::new, |solved| solved.notes.clone()));
+    let plan = plan_file(instance, &problem, audited, nominal);
     run.finish(plan, |plan| summary::of(plan, problem.network(), &solver))
 }
 
@@ -78,25 +81,25 @@ fn nominal_optimum(problem: &Problem, run: &Run) -> Option<f64> {
     outcome.solved().filter(|solved| solved.gap() <= NOMINAL_GAP).map(|solved| solved.plan.objective)
 }
 
-fn plan_file(instance: Instance, problem: &Problem, outcome: Outcome, nominal: Option<f64>) -> Result<PlanFile> {
-    let (status, reasons) = match &outcome {
-        Outcome::Infeasible(stranded) => {
-            (Status::Infeasible, stranded.iter().map(|&id| no_route(problem, id)).collect())
-        }
-        Outcome::Optimal(_) => (Status::Optimal, Vec::new()),
-        _ => (Status::Feasible, Vec::new()),
-    };
-    let mut answer = DesignAnswer::new(problem.objective(), outcome.solved().map(|solved| solved.plan.clone()));
+fn plan_file(instance: Instance, problem: &Problem, audited: Audited, nominal: Option<f64>) -> PlanFile {
+    let mut answer = DesignAnswer::new(problem.objective(), None);
     answer.nominal = nominal;
+    let verified = audited.is_verified();
+    let (status, solved, reasons) = match audited.outcome {
+        Outcome::Optimal(solved) => (Status::Optimal, Some(solved), audited.faults),
+        Outcome::Feasible(solved) => (Status::Feasible, Some(solved), audited.faults),
+        Outcome::Infeasible(stranded) => {
+            (Status::Infeasible, None, stranded.iter().map(|&id| no_route(problem, id)).collect())
+        }
+        _ => (Status::Stopped, None, Vec::new()),
+    };
+    let bound = solved.as_ref().map(|solved| solved.bound);
+    (answer.plan, answer.certificate) = solved.map_or((None, None), |solved| (Some(solved.plan), solved.certificate));
     let mut plan = PlanFile::new(status, instance, Answer::Design(answer));
-    plan.reasons = reasons;
-    if let Some(solved) = outcome.solved() {
-        let report = check(problem, &solved.plan)?;
-        plan.bound = Some(solved.bound);
-        plan.verified = report.passed();
-        plan.reasons = report.faults.iter().map(ToString::to_string).collect();
-    }
-    Ok(plan)
+    (plan.bound, plan.bound_verified, plan.verified, plan.reasons) = (bound, audited.bound_verified, verified, reasons);
+    let searched = !plan.bound_verified && bound > Some(0.0);
+    plan.bound_method = searched.then(|| "a branch-and-bound search over single paths".into());
+    plan
 }
 
 pub fn no_route(problem: &Problem, id: DemandId) -> String {

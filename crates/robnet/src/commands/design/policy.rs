@@ -77,6 +77,11 @@ pub enum Chosen {
 }
 
 impl Policy {
+    /// The bytes that one model may take.
+    pub fn memory(&self) -> f64 {
+        self.affine.memory()
+    }
+
     pub fn files(&self) -> impl Iterator<Item = &std::path::Path> {
         self.poles.iter().map(PathBuf::as_path)
     }
@@ -108,14 +113,14 @@ impl Policy {
 
     pub fn choose(&self, instance: &Instance, tables: &Tables, problem: &Problem, run: &mut Run) -> Result<Chosen> {
         let routing = self.routing(run)?;
-        let settings = run.quiet_settings();
-        if self.method == Method::Auto && !settings.solver.gives_duals() {
-            run.assume(match routing {
-                Routing::MultiStatic | Routing::Dynamic => {
-                    format!("{} gives no duals, which this policy needs, so --solver is auto", settings.solver)
-                }
-                _ => format!("{} gives no duals, so it solves the plain model, which is far slower", settings.solver),
-            });
+        let mut settings = run.quiet_settings();
+        settings.memory = Some(self.affine.memory());
+        let has_plain_model = matches!(routing, Routing::Static | Routing::Affine);
+        if self.method == Method::Auto && has_plain_model && !settings.solver.gives_duals() {
+            run.assume(format!(
+                "{} gives no duals, so it solves the plain model, which is far slower",
+                settings.solver
+            ));
         }
         let (static_method, affine_method) = match self.method {
             Method::Auto => (robnet_static::Method::Auto, robnet_affine::Method::Auto),

@@ -1,0 +1,110 @@
+//! Certificates: the evidence from which [`proven_bound`](crate::proven_bound) derives a lower bound again.
+
+use robnet_graph::{DemandId, IdVec, ResourceId};
+
+use crate::Waypoint;
+
+/// A lower bound, with what proves it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Bound {
+    /// No plan has a lower objective.
+    pub value: f64,
+    /// The evidence. Zero needs none, and the bound of a search tree has none.
+    pub certificate: Option<Certificate>,
+}
+
+impl Bound {
+    /// The bound `value`, which `certificate` proves.
+    pub fn new(value: f64, certificate: Certificate) -> Self {
+        Self { value, certificate: Some(certificate) }
+    }
+
+    /// The bound `value` of a search tree, which leaves no certificate.
+    pub fn searched(value: f64) -> Self {
+        Self { value, certificate: None }
+    }
+
+    /// Takes `other` if that is higher.
+    pub fn raise(&mut self, other: Self) {
+        if other.value > self.value {
+            *self = other;
+        }
+    }
+}
+
+/// Evidence for a lower bound.
+///
+/// Each kind gives the resources prices, and shows what any plan must pay at them. Under the cost objective the
+/// checker lowers prices to the costs where they exceed them, and under congestion it divides by what the installed
+/// capacities are worth. So no numbers can prove more than is true: wrong ones only prove less.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Certificate {
+    /// A price and a matrix per resource. Each demand pays at least its shortest route, with price times volume as
+    /// length. It bounds static routing.
+    Static(IdVec<ResourceId, Quote>),
+    /// Several sets of lengths, whose sums are the prices. Each set is paid for the matrix with the greatest sum of
+    /// volume times distance. It bounds dynamic routing, and so every policy.
+    Dynamic(Vec<IdVec<ResourceId, f64>>),
+    /// It bounds affine routing with the plan's variant and commodities, or multipolar routing with its poles.
+    Affine(AffineCertificate),
+}
+
+/// A resource's price, and the matrix at which it is paid.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Quote {
+    /// Per unit of capacity.
+    pub price: f64,
+    /// The matrix. A demand that is not listed is at its value in a nominal or budget set, at its peak in a
+    /// box, and at zero in any other set.
+    pub volumes: Vec<(DemandId, f64)>,
+}
+
+impl Quote {
+    /// The quote with these parts.
+    pub fn new(price: f64, volumes: Vec<(DemandId, f64)>) -> Self {
+        Self { price, volumes }
+    }
+}
+
+/// A price times a matrix, or a sum or difference of such.
+///
+/// For affine routing it is the price and then the price times each volume. For multipolar routing it is the price
+/// times each pole's weight. An affine flow has a value at it: the price times the flow under the matrix.
+pub type Weighted = Vec<f64>;
+
+/// The duals of an affine model.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct AffineCertificate {
+    /// A matrix well inside the set, at price 1. What the other numbers miss by rounding is charged to it.
+    pub centre: Weighted,
+    /// Each resource's price, with the matrix at which it is paid.
+    pub prices: IdVec<ResourceId, Weighted>,
+    /// If flows react only to the demands that vary most, those demands.
+    pub largest: Option<Vec<DemandId>>,
+    /// What each commodity of the plan must pay, in order.
+    pub payments: Vec<Payment>,
+}
+
+impl AffineCertificate {
+    /// The certificate with these parts, for flows that react to every demand.
+    pub fn new(centre: Weighted, prices: IdVec<ResourceId, Weighted>, payments: Vec<Payment>) -> Self {
+        Self { centre, prices, largest: None, payments }
+    }
+}
+
+/// Why one commodity pays at least so much.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Payment {
+    /// A potential per waypoint, or zero. Along each leg it rises by no more than the leg's prices.
+    Potentials(Vec<(Waypoint, Weighted)>),
+    /// For the path formulation: no path has lower prices than this.
+    Paths(Weighted),
+    /// For the cut formulation: cuts, each by the waypoints on its source's side. Those that cross a leg
+    /// together stay within its prices.
+    Cuts(Vec<(Vec<Waypoint>, Weighted)>),
+}

@@ -1,0 +1,137 @@
+//! The bound on static routing: each resource carries its own matrix in the demands' fixed shares, so each demand pays
+//! at least its shortest route with price times volume as length.
+//!
+//! A matrix need only lie below one of the set. One that does not is lowered until it does.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use robnet_graph::{DemandId, IdVec, NodeId, ResourceId};
+use robnet_lp::Expr;
+
+use super::{Derived, factors, is_amount, length_of, refusal};
+use crate::check::choices::solve;
+use crate::check::routes::{self, Tree};
+use crate::check::{Adversary, Load};
+use crate::{DesignError, HoseBound, Problem, Quote, Uncertainty};
+
+type Volumes = Vec<(DemandId, f64)>;
+
+pub(super) fn bound(problem: &Problem, quotes: &IdVec<ResourceId, Quote>) -> Derived {
+    let (network, demands) = (problem.network(), problem.demands());
+    let is_sound = |Quote { price, volumes }: &Quote| {
+        is_amount(*price) && volumes.iter().all(|&(id, volume)| demands.get(id).is_some() && is_amount(volume))
+    };
+    if quotes.len() != network.resources().len() || !quotes.iter().all(is_sound) {
+        return refusal("it needs one price and one matrix per resource, finite and not negative");
+    }
+    let prices: IdVec<ResourceId, f64> = quotes.iter().map(|quote| quote.price).collect();
+    let prices: IdVec<ResourceId, f64> = prices.iter().zip(factors(problem, &prices)).map(|(a, b)| a * b).collect();
+
+    let set = Lowering { adversary: Adversary::new(problem), peaks: demands.iter().map(|_| OnceLock::new()).collect() };
+    let lowered = quotes.as_slice().par_iter().map(|quote| set.lowered(quote)).collect::<Result<Vec<_>, _>>()?;
+    let mut listed = IdVec::<DemandId, BTreeMap<ResourceId, f64>>::filled(demands.len(), BTreeMap::new());
+    for (resource, volumes) in prices.ids().zip(lowered) {
+        volumes.into_iter().for_each(|(id, volume)| _ = listed[id].insert(resource, volume));
+    }
+
+    let trees: IdVec<NodeId, OnceLock<Tree>> = network.nodes().iter().map(|_| OnceLock::new()).collect();
+    let payment = |index: usize| {
+        let id = DemandId::new(index);
+        let (demand, listed, unlisted) = (&demands[id], &listed[id], set.unlisted(id));
+        if listed.is_empty() && !routes::is_restricted(demand) {
+            let grow = || Tree::shortest(network, demand.from, |arc| length_of(problem, arc, |id| prices[id]));
+            return unlisted * trees[demand.from].get_or_init(grow).labels[demand.to];
+        }
+        let length = |resource| prices[resource] * listed.get(&resource).unwrap_or(&unlisted);
+        routes::distance(network, demand, |arc| length_of(problem, arc, length))
+    };
+    // A demand without a route is zero throughout the set, or there is no plan.
+    let payments: Vec<f64> = (0..demands.len()).into_par_iter().map(payment).filter(|paid| paid.is_finite()).collect();
+    Ok(Ok(payments.iter().sum()))
+}
+
+/// Lowers matrices until they lie below the set.
+struct Lowering<'a> {
+    adversary: Adversary<'a>,
+    peaks: IdVec<DemandId, OnceLock<Result<f64, DesignError>>>,
+}
+
+impl Lowering<'_> {
+    /// The volume of a demand that a quote does not list.
+    fn unlisted(&self, id: DemandId) -> f64 {
+        let peaking = *self.adversary.problem.uncertainty() == Uncertainty::Box;
+        self.adversary.resting[id] + if peaking { self.adversary.deviation(id) } else { 0.0 }
+    }
+
+    fn lowered(&self, quote: &Quote) -> Result<Volumes, DesignError> {
+        let volumes = Volumes::from_iter(BTreeMap::from_iter(quote.volumes.iter().copied()));
+        let divided = |volumes: Volumes, by: f64| volumes.into_iter().map(|(id, volume)| (id, volume / by)).collect();
+        Ok(match (self.adversary.problem.uncertainty(), self.adversary.budget(), &self.adversary.routable) {
+            _ if quote.price == 0.0 || volumes.is_empty() => Vec::new(),
+            (_, Some(budget), _) => self.within_budget(volumes, budget),
+            (Uncertainty::Hose { bounds }, ..) => self.within_hoses(volumes, bounds),
+            (.., Some(routable)) => {
+                let volumes: Volumes = volumes.into_iter().filter(|&(id, _)| routable.width(id) > 0.0).collect();
+                let congestion = routable.congestion(&volumes, 1.0)?;
+                divided(volumes, congestion.max(1.0))
+            }
+            _ => {
+                let (volumes, excess) = self.excess(volumes)?;
+                divided(volumes, 1.0 + excess)
+            }
+        })
+    }
+
+    fn within_budget(&self, volumes: Volumes, budget: f64) -> Volumes {
+        let Adversary { resting, .. } = &self.adversary;
+        let level = |&(id, volume): &(DemandId, f64)| match self.adversary.deviation(id) {
+            0.0 => 0.0,
+            deviation => ((volume - resting[id]) / deviation).clamp(0.0, 1.0),
+        };
+        let spent: f64 = volumes.iter().map(level).sum();
+        let share = if spent > budget { budget / spent } else { 1.0 };
+        let raised = |id: DemandId, level: f64| resting[id] + level * self.adversary.deviation(id);
+        volumes.iter().map(|entry| (entry.0, raised(entry.0, share * level(entry)))).collect()
+    }
+
+    fn within_hoses(&self, mut volumes: Volumes, bounds: &[HoseBound]) -> Volumes {
+        let demands = self.adversary.problem.demands();
+        let hoses = |id: DemandId| [(demands[id].from, 0), (demands[id].to, 1)];
+        volumes.retain(|&(id, volume)| volume > 0.0 && demands[id].from != demands[id].to);
+        let mut totals = BTreeMap::<(NodeId, usize), f64>::new();
+        for &(id, volume) in &volumes {
+            hoses(id).into_iter().for_each(|hose| *totals.entry(hose).or_default() += volume);
+        }
+        let share = |hose: (NodeId, usize)| self.adversary.hose(bounds, hose.0, hose.1) / totals[&hose];
+        volumes
+            .iter()
+            .map(|&(id, volume)| (id, volume * hoses(id).map(share).into_iter().fold(1.0, f64::min)))
+            .collect()
+    }
+
+    /// The volumes of the demands that can have any, and the least sum of what they exceed a matrix of the set by, each as
+    /// a share of its peak. Each peak lies below the set too, so the volumes divided by one plus that sum lie below a mix.
+    fn excess(&self, mut volumes: Volumes) -> Result<(Volumes, f64), DesignError> {
+        let (mut model, played) = self.adversary.model();
+        let mut peaks = BTreeMap::new();
+        for &(id, _) in volumes.iter().filter(|entry| entry.1 > 0.0) {
+            let peak = self.peaks[id].get_or_init(|| self.adversary.greatest(&Load::volume(id))).clone()?;
+            peaks.extend((peak > 0.0).then_some((id, peak)));
+        }
+        volumes.retain(|(id, _)| peaks.contains_key(id));
+        let mut total = Expr::default();
+        for &(id, volume) in &volumes {
+            let over = model.variable("", 0.0..);
+            model.set_unit(over, 1.0);
+            model.row("", (peaks[&id] * over + &played[&id]).ge(volume));
+            total += over;
+        }
+        model.minimize(total);
+        let nearest = solve(&model)?.ok_or(DesignError::NoOptimum { what: "the checker's nearest matrix" })?;
+        let over = |&(id, volume): &(DemandId, f64)| (volume - nearest.value(&played[&id])).max(0.0) / peaks[&id];
+        let excess = volumes.iter().map(over).sum();
+        Ok((volumes, excess))
+    }
+}
