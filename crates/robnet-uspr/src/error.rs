@@ -26,7 +26,7 @@ pub enum UsprError {
     NoOptimum { what: &'static str },
     #[error("the MILP would have about {coefficients} coefficients, and more than {most} do not fit")]
     ModelTooLarge { coefficients: usize, most: usize },
-    #[error("the stop came before the answer")]
+    #[error("the time ran out, or the solve was interrupted")]
     Stopped,
     #[error(transparent)]
     Graph(#[from] GraphError),

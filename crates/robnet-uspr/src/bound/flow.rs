@@ -19,7 +19,7 @@ const MOST_ROUNDS: usize = 60;
 const ACCURACY: f64 = 1e-7;
 
 /// Above this many sources times links, the LP takes so long that a descent goes first.
-const LARGE: usize = 10_000;
+const LARGE: usize = 1_000;
 
 /// The LP sees no tree fill a link more than this many times the bound, nor less than the inverse of it.
 const WIDEST_RATIO: f64 = 1e9;
