@@ -81,7 +81,8 @@ impl<'a> Formulation<'a> {
             |pair: &Pair, arc: ArcId| if pair.volume > 0.0 { pair.volume / problem.capacity(arc) } else { 0.0 };
         let is_open = |pair: &Pair, arc: ArcId| {
             let ends = network.arcs()[arc];
-            pair.fixed.as_ref().is_none_or(|path| path.arcs().contains(&arc))
+            let listed = pair.demands.iter().filter_map(|&id| Problem::fixed_path(&problem.demands()[id]));
+            listed.chain(&pair.fixed).all(|path| path.arcs().contains(&arc))
                 && problem.admits(pair.volume, arc)
                 && ends.from != pair.to
                 && ends.to != pair.from
