@@ -36,6 +36,9 @@ const MENDING_HEAT: f64 = 0.25;
 /// The share of the moves that aim at a broken rule, while the start is made valid and afterwards.
 const MENDING_SHARES: [f64; 2] = [0.8, 0.3];
 
+/// Until the weights are valid, this share of the other moves leaps to any size of weight, often to the least or the greatest.
+const LEAP: f64 = 0.25;
+
 /// The clock is read once in this many moves.
 const CLOCK_PERIOD: usize = 16;
 
@@ -281,7 +284,11 @@ impl Run<'_> {
             self.set(earlier, today[earlier]);
         }
         let old = f64::from(self.trees.weights[arc]);
-        let moved = (old * (2.0 * step).exp() + step.signum()).round() as u32;
+        let moved = if congestion.is_infinite() && self.random.random_bool(LEAP) {
+            f64::from(MAX_WEIGHT).powf(self.random.random_range(-0.2..1.2)) as u32
+        } else {
+            (old * (2.0 * step).exp() + step.signum()).round() as u32
+        };
         self.set(arc, moved.clamp(1, MAX_WEIGHT))
     }
 }

@@ -24,6 +24,9 @@ const TOTAL: f64 = (1u128 << 125) as f64;
 /// A load of fewer units is only those single ones, and a pair with any volume has at least as many.
 const NO_LOAD: Amount = 1 << 24;
 
+/// The share of the forks that lie anywhere on the way to a destination with a broken rule.
+const BYPASS: f64 = 0.25;
+
 /// The penalty for one broken rule, in fixed point.
 pub(crate) const VIOLATION: i64 = 1 << 20;
 
@@ -370,7 +373,11 @@ impl<'a> Trees<'a> {
             let mut exits: Vec<usize> = if is_tied { self.rivals(position, true).collect() } else { Vec::new() };
             let broken = (base..base + layout.nodes).filter(|&cell| self.violation(cell) > 0).choose(random);
             exits.extend(broken.and_then(|cell| self.exit_for(base, cell, random)));
-            Some((base, *exits.choose(random)?))
+            let exit = *exits.choose(random)?;
+            // One change further up may lead traffic around the trouble, where mending it would take several.
+            let sources = (base..base + layout.nodes).filter(|&cell| layout.volumes[cell] > 0);
+            let source = sources.choose(random).filter(|_| random.random_bool(BYPASS));
+            Some((base, source.and_then(|cell| self.detour(base, cell, random)).unwrap_or(exit)))
         })?;
         let Arc { tail, head, .. } = layout.arcs[exit];
         let [tail, head] = [tail, head].map(|node| self.cells[base + node as usize]);
@@ -382,10 +389,13 @@ impl<'a> Trees<'a> {
 
     /// The arc that `cell` must take, or else a random one that leaves its way.
     fn exit_for(&self, base: usize, cell: usize, random: &mut impl Rng) -> Option<usize> {
-        let (layout, next, required) = (self.layout, self.cells[cell].next, self.layout.rules[cell].1);
-        if required != NONE && required != next {
-            return Some(required as usize);
-        }
+        let (next, required) = (self.cells[cell].next, self.layout.rules[cell].1);
+        if required != NONE && required != next { Some(required as usize) } else { self.detour(base, cell, random) }
+    }
+
+    /// A random arc that leaves the way from `cell`.
+    fn detour(&self, base: usize, cell: usize, random: &mut impl Rng) -> Option<usize> {
+        let (layout, next) = (self.layout, self.cells[cell].next);
         let beside = |taken: usize| {
             let leaving = layout.leaving[layout.arcs[taken].tail as usize].iter();
             leaving.map(|&arc| arc as usize).filter(move |&arc| arc != taken)

@@ -78,6 +78,23 @@ fn the_flow_bound_is_the_same_in_any_units_and_beside_any_outlier() {
     assert!(agree(found, splittable), "{found}");
 }
 
+/// Four links tie on today's way, and the way round has a weight far from any that would do.
+#[test]
+fn one_change_can_lead_around_many_ties() {
+    let mut network = Network::new();
+    let [a, b] = ["a", "b"].map(|name| network.add_node(graph::Node::new(name)).unwrap());
+    let [near, far] = ["near", "far"].map(|name| network.add_node(graph::Node::new(name)).unwrap());
+    let ways = [(a, near, 2), (a, far, 51_493), (far, b, 1)].into_iter().chain([(near, b, 1); 4]);
+    for (number, (from, to, weight)) in ways.enumerate() {
+        let mut link = graph::Link::new(number.to_string(), from, to).with_capacity(1.0);
+        link.weight = Some(weight);
+        network.add_link(link).unwrap();
+    }
+    let demands = Demands::from_list(&network, [graph::Demand::new("h", a, b, 1.0)]).unwrap();
+    let problem = Problem::new(network, demands).unwrap().with_max_changes(1).unwrap();
+    assert_eq!(proven(&problem, &Options::new(Method::Search)), 1.0);
+}
+
 #[test]
 fn a_bound_above_the_plan_is_reported_and_dropped() {
     let plan = solve(&problem("small/polska-4-delays"), &Options::default()).unwrap().solved().unwrap().plan.clone();
