@@ -139,7 +139,6 @@ impl WeightsAnswer {
         };
         let certificate = record.certificate.as_ref().map(|certificate| match certificate {
             CertificateRecord::Lengths(lengths) => lengths.resolve(instance),
-            #[allow(unreachable_patterns, reason = "other problems have other kinds")]
             _ => Err(FormatError::at("kind", "a plan of weights has a certificate of the kind \"lengths\"")),
         });
         Ok(Self {
