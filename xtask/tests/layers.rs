@@ -5,8 +5,13 @@ use std::collections::BTreeMap;
 use cargo_metadata::{DependencyKind, MetadataCommand};
 
 /// Outside crates that only one crate of the workspace may name.
-const OWNED: [(&str, &str); 4] =
-    [("microlp", "robnet-lp"), ("clarabel", "robnet-lp"), ("coin_cbc", "robnet-lp"), ("highs", "robnet-lp")];
+const OWNED: [(&str, &str); 5] = [
+    ("highs-sys", "robnet-lp"),
+    ("microlp", "robnet-lp"),
+    ("clarabel", "robnet-lp"),
+    ("coin_cbc", "robnet-lp"),
+    ("highs", "robnet-lp"),
+];
 
 type Uses = BTreeMap<String, Vec<String>>;
 

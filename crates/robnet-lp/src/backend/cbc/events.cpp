@@ -1,5 +1,5 @@
 // Runs CBC with event handlers. Its C interface has none, so it can neither stop a search nor show
-// what the search has found. cbc.rs declares the same three types.
+// what the search has found. events.rs declares the same three types.
 
 #include <CbcEventHandler.hpp>
 #include <CbcModel.hpp>

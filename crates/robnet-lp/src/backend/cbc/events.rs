@@ -1,19 +1,13 @@
-//! COIN-OR CBC: branch and cut, in C++. `cbc.cpp` runs it, and calls back with what it finds.
+//! A solve by CBC that can be stopped. `events.cpp` runs it, and calls back with what it finds.
 
 #![allow(unsafe_code, reason = "no crate offers CBC's event handlers")]
 
 use std::ffi::c_int;
-use std::sync::{Mutex, PoisonError};
 use std::{ptr, slice};
 
-use super::{Answer, Job, Reply};
 use crate::Outcome;
+use crate::backend::{Answer, Job, Reply};
 use crate::numbers::Column;
-
-/// CBC reads its settings through global variables.
-static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
-/// CBC ends the process if it meets a cost above this.
-const GREATEST_COST: f64 = 1e24;
 
 /// The matrix by columns, with the columns' and the rows' numbers.
 #[repr(C)]
@@ -64,19 +58,13 @@ extern "C" fn proved(job: &Job, bound: f64) {
 }
 
 unsafe extern "C" fn found(job: &Job, values: *const f64) {
-    // SAFETY: `cbc.cpp` passes a value for each column.
+    // SAFETY: `events.cpp` passes a value for each column.
     let values = unsafe { slice::from_raw_parts(values, job.numbers.columns.len()) };
     job.findings.found(Answer { values: values.to_vec(), ..Answer::default() });
 }
 
 pub(super) fn solve(job: &Job) -> Reply {
     let Job { numbers, options, .. } = job;
-    if c_int::try_from(numbers.entries.len().max(numbers.columns.len())).is_err() {
-        return Err("it counts in 32 bits, and the model needs more".into());
-    }
-    if numbers.columns.iter().any(|column| column.cost.abs() > GREATEST_COST) {
-        return Err(format!("it takes no cost above {GREATEST_COST:e}"));
-    }
     let (mut starts, mut indices, mut coefficients) = (vec![0], Vec::new(), Vec::new());
     for entries in numbers.by_column() {
         indices.extend(entries.iter().map(|entry| entry.0 as c_int));
@@ -103,7 +91,6 @@ pub(super) fn solve(job: &Job) -> Reply {
         start: start.map_or(ptr::null(), |start| start.as_ptr()),
     };
 
-    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     if options.stop.is_due() {
         return Ok(Outcome::Stopped);
     }
