@@ -167,10 +167,10 @@ pub(crate) struct LinkRecord {
     pub cost: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub weight: Option<u32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reverse_weight: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "plain_weight")]
+    pub weight: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "plain_weight")]
+    pub reverse_weight: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub since: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -181,6 +181,14 @@ pub(crate) struct LinkRecord {
     pub install: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub uninstall: Option<f64>,
+}
+
+/// Writes a whole weight without a fraction, so that a reader of integers takes it.
+fn plain_weight<S: serde::Serializer>(weight: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+    match weight.filter(|&weight| f64::from(weight as u32) == weight) {
+        Some(whole) => serializer.serialize_u32(whole as u32),
+        None => weight.serialize(serializer),
+    }
 }
 
 impl LinkRecord {
@@ -195,8 +203,8 @@ impl LinkRecord {
             capacity: link.capacity,
             cost: Some(link.cost),
             delay: link.delay,
-            weight: link.weight,
-            reverse_weight: link.reverse_weight,
+            weight: link.weights()[0],
+            reverse_weight: link.weights()[1],
             since: (link.since != 1).then_some(link.since),
             until: link.until,
             cost_from: link.cost_from.clone(),
@@ -216,7 +224,7 @@ impl LinkRecord {
         link.capacity = self.capacity;
         link.cost = self.cost.unwrap_or(link.cost);
         link.delay = self.delay;
-        (link.weight, link.reverse_weight) = (self.weight, self.reverse_weight);
+        link.set_weights([self.weight, self.reverse_weight]);
         link.since = self.since.unwrap_or(link.since);
         link.until = self.until;
         link.cost_from.clone_from(&self.cost_from);

@@ -89,17 +89,13 @@ pub(super) fn read(text: &str, notes: &mut Vec<String>) -> Result<Draft> {
     };
     let mut ids = Distinct::new("link", edges.iter().map(|row| row.1[0]));
     for &(line, ref words) in &edges {
-        let weight = Some(number(words[3], "a weight", line)?)
-            .filter(|weight| weight.fract() == 0.0 && (0.0..=u32::MAX.into()).contains(weight));
         draft.links.push(LinkRecord {
             line: Some(line),
             id: ids.name(words[0]),
             from: end(words[1], line)?,
             to: end(words[2], line)?,
             mode: Some(Mode::Directed),
-            weight: Some(weight.ok_or_else(|| {
-                FormatError::at_line(line, format_args!("a weight must be a whole number, but is {}", words[3]))
-            })? as u32),
+            weight: Some(number(words[3], "a weight", line)?),
             capacity: Some(number(words[4], "a bandwidth", line)?),
             delay: Some(number(words[5], "a delay", line)?),
             ..LinkRecord::default()

@@ -32,8 +32,8 @@ const LINK_ATTRIBUTES: [Attribute<Link>; 10] = [
     ("capacity", "double", |link| text(link.capacity)),
     ("cost", "double", |link| text(Some(link.cost))),
     ("delay", "double", |link| text(link.delay)),
-    ("weight", "long", |link| text(link.weight)),
-    ("reverse_weight", "long", |link| text(link.reverse_weight)),
+    ("weight", "long", |link| text(link.weights()[0])),
+    ("reverse_weight", "long", |link| text(link.weights()[1])),
     ("since", "long", |link| text((link.since > 1).then_some(link.since))),
     ("until", "long", |link| text(link.until)),
     ("install", "double", |link| text((link.install > 0.0).then_some(link.install))),
@@ -122,7 +122,11 @@ fn graphml(instance: &Instance) -> String {
     let keys = ["name", "description", "source"].map(|name| ("graph", name, "string")).into_iter();
     let keys = keys.chain([("node", "label", "string"), ("edge", "id", "string")]);
     let keys = keys.chain(["Longitude", "Latitude", "x", "y", "capacity", "cost"].map(|name| ("node", name, "double")));
-    for (domain, name, kind) in keys.chain(LINK_ATTRIBUTES.map(|attribute| ("edge", attribute.0, attribute.1))) {
+    let has_real_weights = network.links().iter().any(|link| link.real_weights != [None; 2]);
+    let edge_key = |(name, kind, _): Attribute<Link>| {
+        ("edge", name, if has_real_weights && name.ends_with("weight") { "double" } else { kind })
+    };
+    for (domain, name, kind) in keys.chain(LINK_ATTRIBUTES.map(edge_key)) {
         _ = writeln!(xml, "  <key id=\"{domain}_{name}\" for=\"{domain}\" attr.name=\"{name}\" attr.type=\"{kind}\"/>");
     }
     let data = |domain: &str, values: Vec<(&str, Option<String>)>| -> String {

@@ -130,13 +130,27 @@ fn twins_that_are_listed_crosswise_are_tied() {
 fn a_plan_that_is_worse_than_today_is_warned_of() {
     let desk = Desk::new();
     desk.write("demands.csv", "from,to,value\na,c,20\n");
-    for [first, second, direct] in [["1", "2", "3"], ["100000", "16000000", "16100000"]] {
+    for [first, second, direct] in [["1", "2", "3"], ["0.1", "0.2", "0.3"], ["100000", "16000000", "16100000"]] {
         desk.write("links.csv", format!("from,to,capacity,weight\na,b,10,{first}\nb,c,10,{second}\na,c,10,{direct}\n"));
         let plan = desk.assert_optimum("weights links.csv --demands demands.csv", 2.0);
         assert_eq!(plan["today"], json!({"congestion": 1.0, "ties": 1}));
         assert!(plan["assumptions"].to_string().contains("congestion of 2 is worse than the 1 of today's weights"));
     }
     assert!(!triangle().run(TRIANGLE).stderr.contains("worse"));
+}
+
+#[test]
+fn fractional_weights_survive_every_file() {
+    let desk = triangle();
+    desk.write("net.graph", GRAPH.replace(" 1 10 1", " 0.1 10 1").replace(" 1 2 1", " 0.25 2 1"));
+    let plan = desk.assert_optimum(&format!("{TRIANGLE} --keep far"), 0.7);
+    assert_eq!(plan["instance"]["links"][2]["weight"], 0.25);
+    for name in ["net.json", "net.csv", "net.graphml"] {
+        assert_eq!(desk.run(&format!("convert net.graph -o {name}")).code, 0);
+        assert_eq!(desk.json(&format!("weights {name} --demands net.demands"))["today"]["congestion"], 0.7, "{name}");
+    }
+    assert!(desk.read("net.graphml").contains("attr.name=\"weight\" attr.type=\"double\""));
+    assert!(desk.refusal(&format!("{TRIANGLE} --max-changes 1")).contains("no weight from 1 to 65535"));
 }
 
 #[test]
