@@ -30,14 +30,12 @@ impl<'a> Scaled<'a> {
     }
 
     /// Every coefficient of a row is 1 or −1, so the model needs no further scaling.
-    fn solve(&self, options: &Options) -> Result<LpOutcome> {
+    /// The bound may come without a solution.
+    fn solve(&self, options: &Options) -> Result<(LpOutcome, f64)> {
         let mut settings = robnet_lp::Options::new().with_solver(options.solver).with_stop(options.stop.clone());
         settings.scale = false;
-        Ok(self.formulation.model.solve(&settings)?)
-    }
-
-    fn bound(&self, solution: &Solution) -> f64 {
-        solution.bound().unwrap_or(0.0) / self.factor
+        let (outcome, bound) = self.formulation.model.solve_with_bound(&settings)?;
+        Ok((outcome, bound.unwrap_or(0.0) / self.factor))
     }
 }
 
@@ -55,10 +53,13 @@ fn expect_solution(outcome: LpOutcome, options: &Options) -> Result<Option<Solut
 /// Section 3.1. By Theorem 2 the plan is optimal if it costs no more than the relaxation did.
 pub(crate) fn relax(problem: &Problem, known: &mut Found, options: &Options) -> Result<()> {
     let Some(scaled) = Scaled::new(problem, &existing(problem), options) else { return Ok(()) };
-    let outcome = scaled.solve(options)?;
+    let (outcome, bound) = scaled.solve(options)?;
     let is_complete = matches!(outcome, LpOutcome::Optimal(_));
-    let Some(solution) = expect_solution(outcome, options)? else { return Ok(()) };
-    (known.bound, known.proof) = (known.bound.max(scaled.bound(&solution)), Proof::Relaxation);
+    let solution = expect_solution(outcome, options)?;
+    if solution.is_some() || bound > known.bound {
+        (known.bound, known.proof) = (known.bound.max(bound), Proof::Relaxation);
+    }
+    let Some(solution) = solution else { return Ok(()) };
     if let Some(plan) = scaled.formulation.plan(&solution).filter(|plan| is_complete || plan.cost < known.plan.cost) {
         known.plan = plan;
     }
@@ -76,17 +77,17 @@ pub(crate) fn cut(problem: &Problem, promising: Option<&Usable>, known: &mut Fou
     let Some(mut scaled) = Scaled::new(problem, &usable, options) else { return Ok(()) };
     scaled.formulation.add_degrees();
     while !options.stop.is_due() {
-        let outcome = scaled.solve(options)?;
+        let (outcome, bound) = scaled.solve(options)?;
         if promising.is_some() && matches!(outcome, LpOutcome::Infeasible) {
             (known.bound, known.proof) = (elsewhere, Proof::Cuts);
             break;
         }
-        let Some(solution) = expect_solution(outcome, options)? else { break };
-        let Some(plan) = scaled.formulation.plan(&solution) else { break };
-        let bound = scaled.bound(&solution).min(elsewhere);
+        let bound = bound.min(elsewhere);
         if bound >= known.bound {
             (known.bound, known.proof) = (bound, Proof::Cuts);
         }
+        let Some(solution) = expect_solution(outcome, options)? else { break };
+        let Some(plan) = scaled.formulation.plan(&solution) else { break };
         let cycles = scaled.formulation.cycles(&solution, &plan.paths);
         if plan.cost < known.plan.cost {
             known.plan = plan;

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 use robnet_design::{Bound, DesignError, OPTIMALITY_GAP, Outcome, Problem, Settings, Solver};
 use robnet_graph::{ArcId, DemandId, IdVec, NodeId, RouteGraph, decompose};
-use robnet_lp::Expr;
-use robnet_robust::{Method, Param, RobustModel, RobustRow, RobustSolution, UncertainExpr, Var};
+use robnet_lp::{Expr, Solution};
+use robnet_robust::{Method, Param, RobustModel, RobustRow, UncertainExpr, Var};
 
 use crate::loads::{self, Shares};
 use crate::pricing::Quote;
@@ -94,7 +94,7 @@ impl<'a> NodeArc<'a> {
         Ok(Self { objective: model.objective().clone(), model, capacity_rows, flows })
     }
 
-    pub fn shares(&self, solution: &RobustSolution, mut shares: Shares) -> Shares {
+    pub fn shares(&self, solution: &Solution, mut shares: Shares) -> Shares {
         for (h, flow) in self.flows.entries() {
             let Some(Flow { routes, shares: variables }) = flow else { continue };
             let mut amounts = IdVec::filled(routes.graph().arcs().len(), 0.0);
@@ -128,7 +128,7 @@ pub(crate) fn solve(
         };
         let rows = plain.capacity_rows.par_iter().map(|&row| Quote::of(&solution, row, 0..));
         let quotes = lp.duals.then(|| rows.collect::<Result<Vec<_>, _>>()).transpose()?;
-        Ok(Some((loads::evaluate(problem, problem.set(), plain.shares(&solution, first.shares.clone()))?, quotes)))
+        Ok(Some((loads::evaluate(problem, problem.set(), plain.shares(solution.lp(), first.shares.clone()))?, quotes)))
     };
     let (best, quotes) = match settings.unless_failed("the node-arc model", solved())?.flatten() {
         Some((found, quotes)) => (if found.objective < first.objective { found } else { first }, quotes),

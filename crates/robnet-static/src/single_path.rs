@@ -8,7 +8,6 @@ use robnet_design::{
     Bound, DesignError, OPTIMALITY_GAP, Outcome, Plan, Problem, Routing, Settings, Solved, StaticRouting,
 };
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
-use robnet_robust::Method;
 
 use crate::loads::{self, Evaluated};
 use crate::node_arc::NodeArc;
@@ -46,18 +45,17 @@ fn search(problem: &Problem, best: &mut Evaluated, settings: &Settings) -> Resul
         settings.note(format!("{} takes no integers, so the single-path MILP goes to another solver", options.solver));
         options.solver = robnet_lp::Solver::Auto;
     }
-    let solution = match plain.model.solve(Method::Dual, &options)? {
-        robnet_lp::Outcome::Infeasible => return Ok(cutoff),
-        outcome => outcome.into_solution(),
-    };
-    let Some(solution) = solution else { return Ok(0.0) };
+    let (outcome, bound) = plain.model.counterpart()?.solve_with_bound(&options)?;
+    let bound =
+        if matches!(outcome, robnet_lp::Outcome::Infeasible) { cutoff } else { bound.unwrap_or(0.0).min(cutoff) };
+    let Some(solution) = outcome.into_solution() else { return Ok(bound) };
     let mut shares = plain.shares(&solution, best.shares.clone());
     shares.iter_mut().for_each(|paths| *paths = widest(paths));
     let found = loads::evaluate(problem, problem.set(), shares)?;
     if found.objective < best.objective {
         *best = found;
     }
-    Ok(solution.lp().bound().unwrap_or(0.0))
+    Ok(bound)
 }
 
 fn widest(paths: &[(Path, f64)]) -> Vec<(Path, f64)> {

@@ -78,9 +78,10 @@ impl<'a> Designer<'a, '_> {
             if stop.is_due() {
                 break;
             }
-            let solved = master.model.solve(&lp_options(stop.clone()).with_solver(self.options.solver))?;
+            let (solved, bound) =
+                master.model.solve_with_bound(&lp_options(stop.clone()).with_solver(self.options.solver))?;
+            self.progress.raise(tightened.proves(bound), Proof::Milp);
             let Some(solution) = solved.into_solution() else { break };
-            self.progress.raise(tightened.proves(solution.bound()), Proof::Milp);
             let has_grown = self.add_unserved(&master.purchase(&solution), &mut presence)?;
             if !has_grown && !tightened.is_loose(self.progress.upper()) {
                 break;

@@ -86,14 +86,18 @@ fn solve_tightening(progress: &mut Progress, options: &Options) -> Result<()> {
     while problem.routed().next().is_some() {
         let tightened = Tightened::new(problem, progress.upper());
         let Some(formulation) = Formulation::plain(problem, &tightened.costs, stop)? else { break };
-        let outcome = formulation.model.solve(&lp_options(stop.clone()).with_solver(options.solver))?;
+        let (outcome, bound) =
+            formulation.model.solve_with_bound(&lp_options(stop.clone()).with_solver(options.solver))?;
         let is_complete = matches!(outcome, LpOutcome::Optimal(_));
-        let Some(solution) = outcome.into_solution() else { break };
+        let Some(solution) = outcome.into_solution() else {
+            progress.raise(tightened.proves(bound), Proof::Milp);
+            break;
+        };
         let mut paths = IdVec::filled(problem.demands().len(), Vec::new());
         if problem.routed().try_for_each(|id| formulation.paths(id, &solution).map(|own| paths[id] = own)).is_some() {
             progress.offer(problem.plan(paths));
         }
-        progress.raise(tightened.proves(solution.bound()), Proof::Milp);
+        progress.raise(tightened.proves(bound), Proof::Milp);
         if !is_complete || progress.is_closed() || !tightened.is_loose(progress.upper()) {
             break;
         }

@@ -132,14 +132,14 @@ fn branch(search: &mut Search, formulation: &mut Formulation, pairs: &[Pair], ki
     let settings = robnet_lp::Options::new().with_solver(search.options.solver).with_stop(stop.clone());
     let mut bound: f64 = 0.0;
     while !stop.is_due() {
-        let outcome = formulation.model().solve(&settings)?;
+        let (outcome, proven) = formulation.model().solve_with_bound(&settings)?;
         let is_optimal = matches!(outcome, Outcome::Optimal(_));
         let solution = match outcome {
             Outcome::Infeasible => return Ok(f64::INFINITY),
             outcome => outcome.into_solution(),
         };
+        bound = bound.max(formulation.bound(proven));
         let Some(solution) = solution else { break };
-        bound = bound.max(formulation.bound(&solution));
         let paths: Vec<Path> = formulation.paths(&solution)?;
         let late = problem.late_uses(pairs, &paths);
         if !late.is_empty() {

@@ -264,8 +264,8 @@ impl<'a> Formulation<'a> {
     }
 
     /// The congestion below which the back end has excluded everything.
-    pub fn bound(&self, solution: &Solution) -> f64 {
-        solution.bound().unwrap_or(0.0) * self.range.unit
+    pub fn bound(&self, proven: Option<f64>) -> f64 {
+        proven.unwrap_or(0.0) * self.range.unit
     }
 
     /// Each pair's path.
