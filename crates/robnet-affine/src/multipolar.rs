@@ -87,6 +87,14 @@ impl Poles {
     pub fn around(problem: &Problem, most: usize, settings: &Settings) -> Result<Self> {
         let ranges = Ranges::of(problem)?;
         let widths: Vec<f64> = ranges.peak.ids().map(|id| ranges.width(id)).collect();
+        if let Some(memory) = settings.memory {
+            // Even the simplex, with the fewest flows, may be too much; then no time goes into finding better poles.
+            let variant = Variant::new(Formulation::NodeArc, Aggregation::Cover);
+            let size = size::with_poles(problem, &ranges, variant, 1 + ranges.widest(None).len());
+            if size.bytes > memory {
+                return Err(AffineError::TooLarge { variant, size, memory });
+            }
+        }
         let per_width = |amount: f64, h: usize| if widths[h] > 0.0 { amount / widths[h] } else { 0.0 };
         let touching = |weights: Vec<f64>| -> Result<Halfspace> {
             let most = problem.set().maximize(&weights)?.value;
@@ -119,7 +127,8 @@ impl Poles {
                     .collect())
             };
             let length = |step: &Vec<f64>| step.iter().map(|part| part * part).sum::<f64>();
-            let steps = corners.par_iter().map(outwards).collect::<Result<Vec<_>>>()?;
+            let in_time = corners.par_iter().filter(|_| !settings.stop.is_due());
+            let steps = in_time.map(outwards).collect::<Result<Vec<_>>>()?;
             let Some(step) =
                 steps.into_iter().max_by(|a, b| length(a).total_cmp(&length(b))).filter(|step| length(step) > 0.0)
             else {

@@ -209,7 +209,8 @@ impl Problem {
                 let bought = |(id, arcs): (ResourceId, &Vec<ArcId>)| {
                     let reserved = model.variable(("reserved", self.network.arc_label(arcs[0])), 0.0..);
                     if objective.is_finite() {
-                        model.set_unit(reserved, self.room(id, objective).min(traffic));
+                        // An even part of the objective is nearer to most capacities than the whole, and saves iterations.
+                        model.set_unit(reserved, (self.room(id, objective) / resources.len() as f64).min(traffic));
                     }
                     reserved.into()
                 };

@@ -59,6 +59,9 @@ pub fn proven_floor(
 ) -> Result<Bound, DesignError> {
     let settings = &with_duals(settings);
     let step = "the search for a bound";
+    if settings.stop.is_due() {
+        return Ok(Bound::default());
+    }
     let Some(mut master) = settings.unless_failed(step, Master::new(problem, start, settings))? else {
         return Ok(Bound::default());
     };

@@ -66,6 +66,9 @@ pub(crate) fn run(
         if best.as_ref().is_none_or(|best| joint.objective < best.objective * (1.0 - 0.1 * FINE_GAP)) {
             best = Some(refiner.plan(&joint));
         }
+        if settings.stop.is_due() {
+            break;
+        }
         let duals: Vec<Duals> = refiner.pieces.par_iter().map(|piece| Duals::of(problem, piece)).collect();
         floor.prove(Duals::floor(problem, &duals));
         if meets(joint.objective, floor.get()) || settings.stop.is_due() {

@@ -1,10 +1,10 @@
 //! Linear maximisation.
 
-use robnet_lp::sum;
+use robnet_lp::{Outcome, sum};
 
 use crate::error::check_vector;
-use crate::system::optimum;
-use crate::{Description, Polytope, PolytopeError, System};
+use crate::system::solve;
+use crate::{Column, Description, Polytope, PolytopeError, System};
 
 /// Where a linear function is greatest.
 #[derive(Clone, Debug)]
@@ -94,6 +94,15 @@ fn fill_greedily(system: &System, mut gaining: Vec<usize>, gains: &[f64]) -> Vec
 fn best_by_lp(system: &System, gains: &[f64]) -> Result<Vec<f64>, PolytopeError> {
     let (mut model, variables) = system.model(|_| true);
     model.maximize(sum(variables.iter().zip(gains).map(|(&var, &gain)| gain * var)));
-    let solution = optimum(&model)?;
-    Ok(variables.into_iter().map(|var| solution[var]).collect())
+    // A point that misses small rows by a little is still of use where lowering columns mends it.
+    let solution = match solve(&model)? {
+        Outcome::Optimal(solution) => solution,
+        Outcome::Approximate(solution) if system.is_packing() => {
+            return Ok(system.lowered(variables.into_iter().map(|var| solution[var]).collect()));
+        }
+        _ => return Err(PolytopeError::Numerical),
+    };
+    // A column that the rows hold at zero has no size, beside which the solver's noise would be small.
+    let value = |(var, column): (_, &Column)| if column.reach == 0.0 { 0.0 } else { solution[var] };
+    Ok(variables.into_iter().zip(system.columns()).map(value).collect())
 }

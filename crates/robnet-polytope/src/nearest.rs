@@ -52,17 +52,11 @@ impl System {
         check_vector("the columns' values", values, self.columns().len())?;
         let within_bounds =
             |(value, column): (&f64, &crate::Column)| if column.free { *value } else { value.clamp(0.0, column.upper) };
-        let mut values: Vec<f64> = values.iter().zip(self.columns()).map(within_bounds).collect();
-        let mut sides = vec![0.0; self.rows().len()];
-        for (column, value) in self.columns().iter().zip(&values) {
-            column.entries.iter().for_each(|&(row, coefficient)| sides[row] += coefficient * value);
-        }
+        let values: Vec<f64> = values.iter().zip(self.columns()).map(within_bounds).collect();
         if self.is_packing() {
-            for (column, value) in self.columns().iter().zip(&mut values) {
-                *value *= column.entries.iter().map(|&(row, _)| self.rows()[row].rhs / sides[row]).fold(1.0, f64::min);
-            }
-            return Ok(self.point(&values));
+            return Ok(self.point(&self.lowered(values)));
         }
+        let sides = self.sides(&values);
         let met = self.rows().iter().zip(sides).zip(self.row_sizes()).all(|((row, side), &size)| {
             let allowed = ROUNDING * if size.is_finite() { size } else { row.rhs.abs() };
             side <= row.rhs + allowed && (!row.equality || side >= row.rhs - allowed)
@@ -72,6 +66,23 @@ impl System {
         }
         let (model, coordinates) = system_model(self);
         Ok(nearest_in(model, &coordinates, &self.point(&values), |size| size)?.point)
+    }
+
+    /// In a packing system, `values` with the columns of each row that is missed lowered until it is met.
+    pub(crate) fn lowered(&self, mut values: Vec<f64>) -> Vec<f64> {
+        let sides = self.sides(&values);
+        for (column, value) in self.columns().iter().zip(&mut values) {
+            *value *= column.entries.iter().map(|&(row, _)| self.rows()[row].rhs / sides[row]).fold(1.0, f64::min);
+        }
+        values
+    }
+
+    fn sides(&self, values: &[f64]) -> Vec<f64> {
+        let mut sides = vec![0.0; self.rows().len()];
+        for (column, value) in self.columns().iter().zip(values) {
+            column.entries.iter().for_each(|&(row, coefficient)| sides[row] += coefficient * value);
+        }
+        sides
     }
 }
 

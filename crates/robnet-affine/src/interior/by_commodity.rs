@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use robnet_lp::Stop;
 
 use super::Normal;
-use super::dense::{add_gram, eliminate, solve_bordered};
+use super::dense::{add_gram, eliminate, solve_bordered, zeros};
 use super::system::{Block, Group, Parts, System};
 
 pub(super) struct ByCommodity<'a> {
@@ -71,7 +71,7 @@ impl<'a> ByCommodity<'a> {
             let packed: Vec<usize> = (0..seen.len()).collect();
             let pivots = group.places.len() * seen.len();
             let own = |place: usize| (place - group.places.start) * seen.len();
-            let mut panel = Mat::zeros(pivots + resources * terms, pivots);
+            let mut panel = zeros(pivots + resources * terms, pivots, stop)?;
             for (block, products) in system.blocks[group.blocks.clone()].iter().zip(&products) {
                 for &(node, sign) in block.places.iter().filter(|entry| entry.0 >= resources) {
                     for &(place, factor) in &block.places {
@@ -88,7 +88,7 @@ impl<'a> ByCommodity<'a> {
             system.commodities.par_iter().map(front).collect::<Option<Vec<_>>>()?.into_iter().unzip();
         products.push(products_of(&system.spare));
 
-        let mut border = Mat::zeros(resources * terms, resources * terms);
+        let mut border = zeros(resources * terms, resources * terms, stop)?;
         for (group, products) in system.commodities.iter().chain([&system.spare]).zip(products) {
             let seen = with_constant(group);
             for (block, products) in system.blocks[group.blocks.clone()].iter().zip(&products) {

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use robnet_lp::Stop;
 
 use super::Normal;
-use super::dense::{add_gram, add_product, backward, dot, eliminate, forward, solve_bordered};
+use super::dense::{add_gram, add_product, backward, dot, eliminate, forward, solve_bordered, zeros};
 use super::system::{Block, Group, System};
 
 /// Parameters update the border together, in products of about this depth.
@@ -134,9 +134,9 @@ impl Layout<'_> {
     }
 
     /// The border before any parameter is eliminated, negated.
-    fn first_border(&self) -> Mat<f64> {
+    fn first_border(&self, stop: &Stop) -> Option<Mat<f64>> {
         let size = self.ties + self.system.places();
-        let mut border = Mat::zeros(size, size);
+        let mut border = zeros(size, size, stop)?;
         let subtract_square = |border: &mut Mat<f64>, entries: &[(usize, f64)], weight: f64| {
             for (&(row, a), &(column, b)) in entries.iter().flat_map(|a| entries.iter().map(move |b| (a, b))) {
                 border[(self.ties + row, self.ties + column)] -= weight * a * b;
@@ -153,7 +153,7 @@ impl Layout<'_> {
         self.system
             .purchases_in(&self.weights)
             .for_each(|(entries, weight)| subtract_square(&mut border, entries, weight));
-        border
+        Some(border)
     }
 }
 
@@ -184,9 +184,9 @@ impl<'a> ByParameter<'a> {
         let mut by_viewers = BTreeMap::<&[usize], Vec<usize>>::new();
         (1..system.terms).for_each(|term| by_viewers.entry(&viewers_of[term]).or_default().push(term));
 
-        let mut border = layout.first_border();
+        let mut border = layout.first_border(stop)?;
         let mut locals: Vec<Mat<f64>> =
-            layout.touched.iter().map(|indices| Mat::zeros(indices.len(), indices.len())).collect();
+            layout.touched.iter().map(|indices| zeros(indices.len(), indices.len(), stop)).collect::<Option<_>>()?;
         let mut parameters = Vec::new();
         for (viewers, terms) in by_viewers {
             let mut touched = layout.touched_by(&system.spare);
@@ -195,7 +195,8 @@ impl<'a> ByParameter<'a> {
             touched.dedup();
             let mut positions = vec![0; border.nrows()];
             touched.iter().enumerate().for_each(|(position, &index)| positions[index] = position);
-            let mut part = (touched.len() < border.nrows()).then(|| Mat::zeros(touched.len(), touched.len()));
+            let mut part =
+                if touched.len() < border.nrows() { Some(zeros(touched.len(), touched.len(), stop)?) } else { None };
             for terms in terms.chunks((DEPTH / resources).max(rayon::current_num_threads())) {
                 if stop.is_due() {
                     return None;

@@ -18,6 +18,18 @@ const SMALL_BLOCK: usize = 16;
 /// What is added to each pivot, as a share of its first value, so that rounding cannot make it negative.
 const SAFETY: f64 = 1e-14;
 
+/// A matrix of zeros, unless the stop comes first. Gigabytes of them take seconds.
+pub(super) fn zeros(rows: usize, columns: usize, stop: &Stop) -> Option<Mat<f64>> {
+    let mut matrix = Mat::with_capacity(rows, columns);
+    for filled in (0..columns).step_by(SHARED_WORK / rows.max(1) + 1).chain([columns]) {
+        if stop.is_due() {
+            return None;
+        }
+        matrix.resize_with(rows, filled, |_, _| 0.0);
+    }
+    Some(matrix)
+}
+
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Separate sums let the compiler use vector instructions.
     let ((chunks_a, rest_a), (chunks_b, rest_b)) = (a.as_chunks::<8>(), b.as_chunks::<8>());

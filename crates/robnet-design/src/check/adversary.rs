@@ -126,7 +126,9 @@ impl<'a> Adversary<'a> {
         };
         model.maximize(sum(load.weights.iter().filter_map(|(id, weight)| Some(*weight * played.get(id)?.clone()))));
         let worst = solve(&model)?.ok_or(DesignError::NoOptimum { what: "the checker's worst case" })?;
-        Ok(played.into_iter().map(|(id, volume)| (id, worst.value(&volume))).collect())
+        // What the rows hold at zero has no size, beside which the solver's noise would be small.
+        let value = |var| if model.unit(var) == Some(0.0) { 0.0 } else { worst[var] };
+        Ok(played.into_iter().map(|(id, volume)| (id, volume.evaluate(value))).collect())
     }
 
     /// Spends the budget on the demands whose deviations add most.

@@ -48,6 +48,8 @@ impl Judge<'_> {
 #[derive(Clone)]
 pub(super) struct Crossing {
     flow: Load,
+    /// The sum of the greatest sizes of its terms.
+    terms: f64,
     /// How far it can go below zero.
     shortfall: f64,
     /// The lesser allowance of its ends.
@@ -63,12 +65,24 @@ pub(super) fn load(legs: &[Crossing]) -> Load {
 /// What negative flows can hide on a resource, if that is more than it has to `spare` and some commodity needs it.
 pub(super) fn hidden_load(legs: &[Crossing], spare: f64, adversary: &Adversary) -> Result<Option<f64>, DesignError> {
     let hidden: f64 = legs.iter().map(|leg| leg.shortfall).sum();
-    for leg in legs.iter().filter(|_| hidden > spare) {
+    Ok((hidden > spare && !is_idle(legs, adversary)?).then_some(hidden))
+}
+
+/// Whether `excess` is the rounding in the load of a resource that no commodity needs.
+///
+/// Such a load is dust that remains of terms which cancel, and no two maximisations agree on its digits.
+pub(super) fn is_rounding(legs: &[Crossing], excess: f64, adversary: &Adversary) -> Result<bool, DesignError> {
+    let allowed = NEGLIGIBLE * legs.iter().map(|leg| leg.allowance.min(TOLERANCE * leg.terms)).sum::<f64>();
+    Ok(excess > 0.0 && excess <= allowed && is_idle(legs, adversary)?)
+}
+
+fn is_idle(legs: &[Crossing], adversary: &Adversary) -> Result<bool, DesignError> {
+    for leg in legs {
         if adversary.greatest(&leg.flow)? > leg.allowance {
-            return Ok(Some(hidden));
+            return Ok(false);
         }
     }
-    Ok(None)
+    Ok(true)
 }
 
 /// The legs on each resource, unless some commodity is not served. The plan allows each resource its entry of `rooms`.
@@ -193,7 +207,11 @@ impl<'a> Examined<'a> {
                 // Without its negative part, the leg takes more from the end that is nearer to the root.
                 defects[if self.direction == Direction::FromRoot { leg.from.node } else { leg.to.node }] += shortfall;
             }
-            crossings.push(Crossing { flow, shortfall, allowance });
+            let terms = flow
+                .weights
+                .iter()
+                .fold(flow.constant.abs(), |sum, &(id, weight)| sum + weight.abs() * self.judge.peaks[id]);
+            crossings.push(Crossing { flow, terms, shortfall, allowance });
         }
         let flows: Vec<&Load> = crossings.iter().map(|crossing| &crossing.flow).collect();
         if self.commodity.conserved {

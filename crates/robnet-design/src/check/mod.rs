@@ -209,10 +209,16 @@ impl Examiner<'_> {
             Err(faults) => return Ok(Err(faults)),
         };
         let loads: Vec<Load> = crossings.as_slice().par_iter().map(|legs| affine::load(legs)).collect();
-        let worst = self.worst(&loads, adversary)?;
+        let mut worst = self.worst(&loads, adversary)?;
         let mut faults = Vec::new();
-        for ((resource, legs), worst) in crossings.entries().zip(&worst) {
-            let spare = (self.plan.capacities[resource] - worst.load).max(0.0) + TOLERANCE * rooms[resource];
+        for ((resource, legs), worst) in crossings.entries().zip(&mut worst) {
+            let (capacity, by_cost) = (self.plan.capacities[resource], self.problem.objective() == Objective::Cost);
+            if (by_cost || worst.load <= rooms[resource])
+                && affine::is_rounding(legs, worst.load - capacity, adversary)?
+            {
+                worst.load = capacity;
+            }
+            let spare = (capacity - worst.load).max(0.0) + TOLERANCE * rooms[resource];
             if let Some(amount) = affine::hidden_load(legs, spare, adversary)? {
                 faults.push(Fault::Hidden { resource: fault::describe(self.problem.network(), resource), amount });
             }

@@ -55,6 +55,8 @@ pub(super) fn split(problem: &Problem, commodity: &Commodity, traffic: &Traffic,
         meters.push((id, source, sink, if one_source { outlet } else { inlet }));
     }
     let mut flow = max_flow(&rooms.graph, spring, drain, |leg| rooms.legs[leg].1).flow;
+    // The smallest go first, so that rounding falls on the largest.
+    meters.sort_by(|a, b| traffic[a.0].total_cmp(&traffic[b.0]));
     for (id, source, sink, meter) in meters {
         let crossed = |legs: Path| Path::new(legs.arcs().iter().flat_map(|&leg| rooms.legs[leg].0).copied().collect());
         let taken = take_paths(&rooms.graph, source, sink, flow[meter], &mut flow);

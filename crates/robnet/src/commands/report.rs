@@ -79,7 +79,7 @@ fn read(path: &Path) -> Result<(Report, Verdict, Option<Instance>)> {
         read => read?,
     };
     if plan.objective().is_some() {
-        plan.reasons = super::verify::faults(&plan).with_context(name)?;
+        super::verify::recheck(&mut plan).with_context(name)?;
         plan.reasons
             .iter()
             .for_each(|fault| output::error(format_args!("{}: the plan fails its check: {fault}", name())));

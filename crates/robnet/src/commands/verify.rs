@@ -53,9 +53,12 @@ impl Findings {
     }
 }
 
-/// What is wrong with a saved plan.
-pub fn faults(file: &PlanFile) -> Result<Vec<String>> {
-    Ok(examine(file, &Args::default())?.faults)
+/// Checks a saved plan, and sets what it says of its own check to what was found.
+pub fn recheck(file: &mut PlanFile) -> Result<()> {
+    let Findings { faults, proven, .. } = examine(file, &Args::default())?;
+    (file.verified, file.bound_verified) = (faults.is_empty(), faults.is_empty() && proven.is_some());
+    file.reasons = faults;
+    Ok(())
 }
 
 fn examine(file: &PlanFile, args: &Args) -> Result<Findings> {

@@ -148,7 +148,10 @@ impl Policy {
     fn poles(&self, instance: &Instance, tables: &Tables, problem: &Problem, run: &mut Run) -> Result<Poles> {
         if self.poles.is_empty() {
             let most = self.max_poles.unwrap_or(2 * problem.demands().len());
-            let poles = Poles::generate(problem, most, &run.quiet_settings()).map_err(with_advice)?;
+            // The poles get half the time, and their model the rest.
+            let mut settings = run.quiet_settings();
+            (settings.stop, settings.memory) = (settings.stop.share(0.5), Some(self.memory()));
+            let poles = Poles::generate(problem, most, &settings).map_err(with_advice)?;
             let count = poles.matrices().len();
             ensure!(
                 count <= most || self.max_poles.is_none(),
