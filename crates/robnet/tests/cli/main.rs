@@ -1,6 +1,7 @@
 //! The command as a user runs it.
 
 mod affine;
+mod bounds;
 mod cables;
 mod design;
 mod files;
