@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use robnet_design::{Plan, Problem, Settings, check};
+use robnet_design::{Plan, Problem, Settings, Uncertainty, check};
 use robnet_graph::{IdVec, NodeId};
 
 use crate::commodity::{Commodity, LegId};
@@ -28,8 +28,12 @@ const OF_SMALLEST: f64 = 1e-4;
 /// Among legs without any flow, the tree prefers those with room, weighted by this.
 const ROOM_WEIGHT: f64 = 1e-12;
 
-/// Where one commodity's demands differ by more than this factor, the rounding of the repair itself can matter.
-const SAFE_SPREAD: f64 = 1e6;
+/// Where demands differ by more than this factor, the rounding of the repair itself can matter.
+const SAFE_SPREAD: f64 = 1e5;
+const SAFE_ROUTABLE_SPREAD: f64 = 1e2;
+
+/// The checker maximises over the routable set to this share of a flow's terms, and errs against the plan.
+const ROUTABLE_ERROR: f64 = 2e-8;
 
 /// `plan`, unless its commodities are beyond what the repair is sure of and it fails the check: then the `fixed` one.
 pub(crate) fn valid_or(
@@ -39,7 +43,10 @@ pub(crate) fn valid_or(
     settings: &Settings,
     fixed: impl FnOnce() -> Plan,
 ) -> Plan {
-    let is_safe = commodities.iter().all(|commodity| commodity.ceiling <= SAFE_SPREAD * commodity.smallest);
+    let largest = commodities.iter().map(|commodity| commodity.ceiling).fold(0.0, f64::max);
+    // Over the routable set, the checker's own error grows with the spread, and counts against the plan.
+    let spread = if *problem.uncertainty() == Uncertainty::Routable { SAFE_ROUTABLE_SPREAD } else { SAFE_SPREAD };
+    let is_safe = commodities.iter().all(|commodity| largest <= spread * commodity.smallest);
     if is_safe || check(problem, &plan).is_ok_and(|report| report.passed()) {
         return plan;
     }
@@ -123,8 +130,11 @@ impl Repair<'_> {
 
     /// How far `carried` can go below zero, or zero if that does not matter where flows of this `width` arrive.
     fn lacking(&self, carried: &Linear, width: f64) -> Result<f64> {
-        let (amount, Commodity { smallest, peak, unit, .. }) = (-self.space.least(carried)?, self.commodity);
+        let Commodity { smallest, peak, unit, .. } = self.commodity;
         let allowed = (NEGATIVE * width.clamp(smallest / unit, peak / unit)).min(OF_SMALLEST * smallest / unit);
+        let falls = carried.slopes.iter().filter(|_| self.space.is_envelope).map(|slope| (-slope.1).max(0.0));
+        let doubt = Some(ROUTABLE_ERROR * falls.sum::<f64>()).filter(|&doubt| doubt > allowed).unwrap_or(0.0);
+        let amount = doubt - self.space.least(carried)?;
         let greatest = || self.space.lowest_point(&Linear::sum([(-1.0, carried)])).map(|point| carried.at(&point));
         let is_harmless = amount <= 0.0
             || (amount <= allowed

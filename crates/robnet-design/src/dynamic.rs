@@ -88,7 +88,8 @@ impl Problem {
         loop {
             let corners = envelope.set()?.maximal_vertices_until(limit, &settings.stop)?;
             let (congestion, shrank) = envelope.tighten(corners.clone(), settings)?;
-            if congestion.is_infinite() {
+            // Corners that overfill the network although no facet cuts them off are beyond the LP's precision.
+            if congestion.is_infinite() || (!shrank && congestion > 1.0 + 5.0 * MARGIN) {
                 return Err(too_many.into());
             } else if !shrank {
                 // The corners may overfill the network by a trace, and a pole that does is of no use.

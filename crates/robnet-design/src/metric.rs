@@ -15,7 +15,8 @@ use crate::{DesignError, Problem};
 const TOLERANCE: f64 = 1e-9;
 
 /// The LP cannot tell a price this small from zero, yet on a thin link it is a great length. Such links get it added.
-const LEAST_PRICE: f64 = 2e-10;
+/// They get the next of these if a path that has its row is still too short.
+const LEAST_PRICES: [f64; 4] = [2e-10, 2e-9, 1e-8, 5e-8];
 
 /// A link is thin if it has less than this share of the greatest peak.
 const THIN: f64 = 1e-2;
@@ -137,24 +138,29 @@ impl<'a> Oracle<'a> {
             .for_each(|(h, path)| _ = model.row("", no_longer(*h, path)));
 
         let mut model = GrowingModel::new(model, Options::new());
+        let mut least_prices = &LEAST_PRICES[..];
         loop {
             let Outcome::Optimal(best) = model.solve()? else {
                 return Err(DesignError::NoOptimum { what: "the routing of a matrix" });
             };
-            let price = |e: ResourceId| best[prices[e]] + if installed(e) < thin { LEAST_PRICE } else { 0.0 };
+            let price = |e: ResourceId| best[prices[e]] + if installed(e) < thin { least_prices[0] } else { 0.0 };
             let length = |arc: ArcId| {
                 let resource = network.arcs()[arc].resource;
                 (installed(resource) > 0.0).then(|| price(resource) / installed(resource))
             };
             let (mut weights, mut short, mut trees) = (vec![0.0; self.peaks.len()], Vec::new(), BTreeMap::new());
+            let mut most_missing: f64 = 0.0;
             for (h, demand) in self.problem.demands().entries().filter(|(h, _)| self.peaks[*h] > 0.0) {
                 let tree = trees.entry(demand.from).or_insert_with(|| shortest_path_tree(network, demand.from, length));
                 weights[h.index()] = tree.distance(demand.to).expect("its peak is positive") * self.peaks[h];
                 let missing = wanted.get(&h).map_or(0.0, |wanted| best.value(wanted) - weights[h.index()]);
+                most_missing = most_missing.max(missing);
                 let row = (missing > TOLERANCE).then(|| (h, tree.path(demand.to).expect("its peak is positive")));
                 short.extend(row.filter(|row| !rows.contains(row)).map(|row| (missing, row)));
             }
-            if short.is_empty() {
+            if short.is_empty() && least_prices.len() > 1 && most_missing > least_prices[1] {
+                least_prices = &least_prices[1..];
+            } else if short.is_empty() {
                 return Ok(Measured { objective: best.objective(), total: prices.ids().map(price).sum(), weights });
             }
             short.sort_by(|a, b| b.0.total_cmp(&a.0));

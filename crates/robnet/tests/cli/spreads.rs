@@ -57,11 +57,17 @@ fn verified(policy: &str, problem: &Problem, seed: u64) -> (Solved, bool) {
     (solved.clone(), matches!(outcome, Outcome::Optimal(_)))
 }
 
+/// The first `count` seeds, or as many as `PROPTEST_CASES` asks for, and then those that are `hard`.
+fn seeds(count: u32, hard: &[u64]) -> Vec<u64> {
+    let count = u64::from(cases(count));
+    (0..count).chain(hard.iter().copied().filter(|&seed| seed >= count)).collect()
+}
+
 /// Runs `case` for each seed and policy, and reports all that fail rather than the first.
-fn for_each_case(count: u32, mut case: impl FnMut(u64, &'static str)) {
+fn for_each_case(seeds: Vec<u64>, mut case: impl FnMut(u64, &'static str)) {
     let only: Option<u64> = std::env::var("SPREADS_SEED").ok().map(|seed| seed.parse().unwrap());
     let mut failed = Vec::new();
-    for seed in only.map_or(0..u64::from(cases(count)), |seed| seed..seed + 1) {
+    for seed in only.map_or(seeds, |seed| vec![seed]) {
         for policy in POLICIES {
             if catch_unwind(AssertUnwindSafe(|| case(seed, policy))).is_err() {
                 eprintln!("FAILED: seed {seed}, {policy}");
@@ -72,10 +78,10 @@ fn for_each_case(count: u32, mut case: impl FnMut(u64, &'static str)) {
     assert_eq!(failed, []);
 }
 
-fn policies_keep_their_order(decades: f64, count: u32, proven: &[&str]) {
+fn policies_keep_their_order(decades: f64, seeds: Vec<u64>, proven: &[&str]) {
     let mut known = BTreeMap::<(u64, &str), Solved>::new();
     let mut open = BTreeMap::<&str, u32>::new();
-    for_each_case(count, |seed, policy| {
+    for_each_case(seeds, |seed, policy| {
         let (solved, optimal) = verified(policy, &wide::problem(seed, decades, Units::ONE), seed);
         if !optimal {
             *open.entry(policy).or_default() += 1;
@@ -98,18 +104,18 @@ fn policies_keep_their_order(decades: f64, count: u32, proven: &[&str]) {
 
 #[test]
 fn six_decades() {
-    policies_keep_their_order(6.0, 64, &["static", "dynamic"]);
+    policies_keep_their_order(6.0, seeds(64, &[760]), &["static", "dynamic"]);
 }
 
 #[test]
 fn twelve_decades() {
-    policies_keep_their_order(12.0, 48, &[]);
+    policies_keep_their_order(12.0, seeds(48, &[376, 585, 984]), &[]);
 }
 
 #[test]
 fn other_units_scale_the_answer() {
     let sizes = [1e-9, 1e15, 3e-4, 7e9, 1.0];
-    for_each_case(32, |seed, policy| {
+    for_each_case(seeds(32, &[]), |seed, policy| {
         let policy = if policy == "multipolar" { "vertices as poles" } else { policy };
         let size = |turn: u64| sizes[(seed / turn) as usize % sizes.len()];
         let units = Units { volume: size(1), capacity: size(3), cost: size(7) };
@@ -156,7 +162,7 @@ fn without_smallest_demand(problem: &Problem, mut plan: Plan) -> Option<Plan> {
 
 #[test]
 fn spoiling_the_smallest_demand_or_the_thinnest_link_fails_the_check() {
-    for_each_case(48, |seed, policy| {
+    for_each_case(seeds(48, &[]), |seed, policy| {
         let problem = wide::problem(seed, 12.0, Units::ONE);
         let plan = solve(policy, &problem, seed).solved().unwrap().plan.clone();
         let loads = check(&problem, &plan).unwrap().loads;
@@ -205,7 +211,7 @@ fn shaken(mut certificate: Certificate, mut factor: impl FnMut() -> f64) -> Cert
 
 #[test]
 fn no_certificate_proves_more_than_a_valid_plan_needs() {
-    for_each_case(48, |seed, policy| {
+    for_each_case(seeds(48, &[]), |seed, policy| {
         let problem = wide::problem(seed, 2.0, Units::ONE);
         let Solved { plan, certificate, .. } = solve(policy, &problem, seed).solved().unwrap().clone();
         for (turn, size) in (0..).zip([1e-7, 1e-4, 1e-2, 0.3]).filter(|_| certificate.is_some()) {
