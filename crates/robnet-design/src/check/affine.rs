@@ -34,6 +34,12 @@ pub(super) struct Judge<'a> {
 }
 
 impl Judge<'_> {
+    /// What rounding can take from `flow` where its terms cancel. Huge terms could otherwise swallow all of it.
+    fn rounding(&self, flow: &Load) -> f64 {
+        let falls = flow.weights.iter().map(|&(id, weight)| weight.min(0.0) * self.peaks[id]);
+        -f64::EPSILON * (flow.constant.min(0.0) + falls.sum::<f64>())
+    }
+
     /// How far `amount` can go below zero, or more if that is still no more than `negligible`.
     pub fn shortfall(&self, amount: &Load, negligible: f64) -> Result<f64, DesignError> {
         let falls = amount.weights.iter().map(|&(id, weight)| weight.min(0.0) * self.peaks[id]);
@@ -200,7 +206,8 @@ impl<'a> Examined<'a> {
             let flow = Load::of(&leg.flow, self.problem.demands().len());
             let allowance = self.allowances[leg.from.node].min(self.allowances[leg.to.node]);
             let rooms = leg.arcs.iter().map(|&arc| TOLERANCE * self.rooms[network.arcs()[arc].resource]);
-            let shortfall = self.judge.shortfall(&flow, NEGLIGIBLE * rooms.fold(allowance, f64::min))?;
+            let negligible = NEGLIGIBLE * rooms.fold(allowance, f64::min);
+            let shortfall = self.judge.shortfall(&flow, negligible)?.max(self.judge.rounding(&flow));
             if shortfall > allowance {
                 problems.push(format!("leg {number} can carry {}", -shortfall));
             } else {

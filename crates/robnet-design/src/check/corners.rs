@@ -24,20 +24,20 @@ pub(super) fn of(
     let corners = if !envelope.is_empty() {
         let mut model = Model::new();
         let volumes: Vec<_> = (0..count).map(|_| model.variable("", 0.0..)).collect();
+        // An envelope that holds the empty matrix holds the set once that is shrunk by the tolerance. In any other,
+        // a row that is a trace too tight can cut off whole corners, so it is moved out to the set.
+        let holds_empty = envelope.iter().all(|halfspace| halfspace.most >= 0.0);
         for (number, halfspace) in (1..).zip(envelope) {
-            let valid = super::cover::is_well_formed(problem, halfspace) && {
-                let side = Load::sum([(1.0, &Load { constant: 0.0, weights: halfspace.weights.clone() })]);
-                adversary.greatest(&side)? <= halfspace.most + 0.1 * super::TOLERANCE * halfspace.most.abs()
-            };
-            if !valid {
+            let side = Load::sum([(1.0, &Load { constant: 0.0, weights: halfspace.weights.clone() })]);
+            let greatest = super::cover::is_well_formed(problem, halfspace).then(|| adversary.greatest(&side));
+            let allowed = halfspace.most + 0.1 * super::TOLERANCE * halfspace.most.abs();
+            let Some(greatest) = greatest.transpose()?.filter(|&greatest| greatest <= allowed) else {
                 return Ok(Err(Fault::Cover {
                     reason: format!("row {number} of its envelope does not hold on the whole set"),
                 }));
-            }
-            model.row(
-                "",
-                sum(halfspace.weights.iter().map(|&(id, weight)| weight * volumes[id.index()])).le(halfspace.most),
-            );
+            };
+            let most = if holds_empty { halfspace.most } else { halfspace.most.max(greatest) };
+            model.row("", sum(halfspace.weights.iter().map(|&(id, weight)| weight * volumes[id.index()])).le(most));
         }
         clip(&model, count)
     } else if let Some(budget) = adversary.budget() {

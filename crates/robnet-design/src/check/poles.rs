@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use robnet_lp::Model;
 
 use super::choices::{Played, mix, solve};
-use super::{Adversary, Fault, corners};
+use super::{Adversary, Fault, Load, corners};
 use crate::{DesignError, MultipolarRouting, Problem, Traffic};
 
 /// It is enough that the poles' hull holds an envelope of the set, or that every maximal corner of the
@@ -49,8 +49,25 @@ pub(super) fn fault(problem: &Problem, routing: &MultipolarRouting) -> Result<Op
             Ok(solve(&model)?.is_some_and(|nearest| nearest.objective() <= 0.1 * super::TOLERANCE))
         };
         let reached = corners.par_iter().map(is_reached).collect::<Result<Vec<bool>, DesignError>>()?;
-        let Some(position) = reached.iter().position(|reached| !reached) else { return Ok(None) };
+        let Some(position) = reached.iter().position(|reached| !reached) else {
+            return if whole { lost_traffic(&adversary) } else { Ok(None) };
+        };
         missed = Some(corners[position].clone());
     }
     Ok(missed.map(|corner| Fault::Cover { reason: format!("its poles do not reach the matrix {corner:?}") }))
+}
+
+/// A hull that misses the envelope by a trace can miss most of a set that is flat, or tiny beside the envelope.
+/// So the mixes within the set must also reach each demand's peak, and the greatest sum of shares of those peaks.
+fn lost_traffic(mixes: &Adversary) -> Result<Option<Fault>, DesignError> {
+    let set = Adversary::new(mixes.problem);
+    let mut loads: Vec<Load> = mixes.problem.demands().ids().map(Load::volume).collect();
+    let mut peaks = loads.par_iter().map(|load| set.greatest(load)).collect::<Result<Vec<f64>, _>>()?;
+    let busy = loads.iter().zip(&peaks).filter(|(_, peak)| **peak > 0.0);
+    let shares = Load::sum(busy.map(|(load, peak)| (peak.recip(), load)));
+    peaks.push(set.greatest(&shares)?);
+    loads.push(shares);
+    let reached = loads.par_iter().map(|load| mixes.greatest(load)).collect::<Result<Vec<f64>, _>>()?;
+    let is_lost = reached.iter().zip(peaks).any(|(reached, peak)| reached * (1.0 + super::TOLERANCE) < peak);
+    Ok(is_lost.then(|| Fault::Cover { reason: "the mixes of its poles miss a part of the set".into() }))
 }

@@ -29,6 +29,10 @@ fn surcharges() -> impl Iterator<Item = f64> {
 /// A demand that varies less than this share of its peak is certain, and no flow reacts to it.
 const CERTAIN: f64 = 1e-9;
 
+/// A potential is a sum of prices. One that is more than this many times all of them gets no more rounding for it,
+/// or a huge offset would let it rise freely.
+const GREATEST_POTENTIAL: f64 = 10.0;
+
 /// What one commodity pays, and the legs whose rests need making up for.
 struct Paid {
     amount: f64,
@@ -45,6 +49,8 @@ struct Pricing<'a> {
     cone: Cone<'a>,
     /// In the cone, and scaled to be feasible.
     prices: IdVec<ResourceId, Weighted>,
+    /// The greatest size of terms whose rounding is allowed for.
+    greatest_size: Weighted,
 }
 
 pub(super) fn bound(
@@ -74,7 +80,12 @@ pub(super) fn bound(
     let lifted = duals.prices.as_slice().par_iter().map(|price| lifted(&cone, price)).collect::<Result<Vec<_>, _>>()?;
     let factors = factors(problem, &lifted.iter().map(|price| cone.price(price).max(0.0)).collect());
     let prices = lifted.iter().zip(&factors).map(|(price, factor)| price.iter().map(|value| value * factor).collect());
-    let pricing = Pricing { problem, formulation: routing.variant.formulation, cone, prices: prices.collect() };
+    let prices: IdVec<ResourceId, Weighted> = prices.collect();
+    let greatest = |(index, centre): (usize, &f64)| {
+        GREATEST_POTENTIAL * prices.iter().map(|price| price[index].abs().max(cone.price(price) * centre)).sum::<f64>()
+    };
+    let greatest_size = duals.centre.iter().enumerate().map(greatest).collect();
+    let pricing = Pricing { problem, formulation: routing.variant.formulation, cone, prices, greatest_size };
 
     // Under congestion all prices have one factor, which the potentials share.
     let factor =
@@ -154,10 +165,15 @@ impl Pricing<'_> {
         let demands: Vec<&Demand> = members.iter().map(|&id| &self.problem.demands()[id]).collect();
         let ends = |demand: &Demand| [demand.from, demand.to].map(|node| Waypoint::new(node, 0));
         let scaled = |vector: &Weighted| vector.iter().map(|value| value * factor).collect::<Weighted>();
-        let volumes =
-            members.iter().zip(&demands).map(|(&id, demand)| (ends(demand), self.cone.volume(self.cone.centre, id)));
+        // A demand without a route is zero throughout the set, or there is no plan. No leg limits what it claims.
+        let has_route = |(_, demand): &(DemandId, &Demand)| {
+            routes::distance(self.problem.network(), demand, |arc| length_of(self.problem, arc, |_| 0.0)).is_finite()
+        };
+        let paying: Vec<_> = members.iter().copied().zip(demands.iter().copied()).filter(has_route).collect();
+        let volumes = paying.iter().map(|&(id, demand)| (ends(demand), self.cone.volume(self.cone.centre, id)));
         let mut paid = Paid { amount: 0.0, conserved: true, legs: Vec::new(), volumes: volumes.collect() };
         match (payment, self.formulation, &demands[..]) {
+            _ if paying.is_empty() => {}
             (Payment::Paths(least), Formulation::Path, [demand]) => {
                 let least = scaled(least);
                 let Some(lift) = self.lift_of_paths(demand, &least, seen)? else {
@@ -189,7 +205,7 @@ impl Pricing<'_> {
                 let drop = |[from, to]: [Waypoint; 2]| {
                     [(1.0, from), (-1.0, to)].into_iter().filter_map(|(sign, at)| Some((sign, potentials.get(&at)?)))
                 };
-                for (&id, demand) in members.iter().zip(&demands) {
+                for &(id, demand) in &paying {
                     paid.amount -= drop(ends(demand)).map(|(sign, at)| sign * self.cone.volume(at, id)).sum::<f64>();
                 }
                 for leg in legs::of(self.problem, first, formulation) {
@@ -217,7 +233,12 @@ impl Pricing<'_> {
                 (*rest, *size) = (*rest + sign * value, *size + value.abs());
             }
         }
-        self.cone.lift(&rest, &size, seen)
+        self.cone.lift(&rest, &self.capped(&size), seen)
+    }
+
+    /// The size of `terms`, as far as their rounding is allowed for.
+    fn capped(&self, terms: &[f64]) -> Weighted {
+        terms.iter().zip(&self.greatest_size).map(|(term, greatest)| term.abs().min(*greatest)).collect()
     }
 
     /// The greatest lift that any path's prices less `least` need; `None` if that takes a list which is too long.
@@ -238,7 +259,7 @@ impl Pricing<'_> {
             routes::distance(self.problem.network(), demand, length) - taken
         };
         let slacks: Vec<f64> = self.cone.slacks(least, seen).into_iter().enumerate().map(slack).collect();
-        Ok(Some(self.cone.lift_of_slacks(&slacks, &least.iter().map(|value| value.abs()).collect::<Weighted>())))
+        Ok(Some(self.cone.lift_of_slacks(&slacks, &self.capped(least))))
     }
 
     fn best_bound(&self, paid: &[Paid]) -> f64 {
