@@ -1,7 +1,9 @@
-//! The checker accepts a plan worked out by hand, and rejects each way to spoil it.
+//! Static plans, and what every plan must state: its capacities and its objective.
 
 use robnet_design::graph::*;
 use robnet_design::*;
+
+use crate::support::*;
 
 /// Arcs 0 to 2 are a→b, b→c and a→c. The demands are a→b, and a→c split evenly over both routes.
 fn triangle(
@@ -18,10 +20,6 @@ fn triangle(
     restrict(&mut far);
     let demands = Demands::from_list(&network, [Demand::new("near", a, b, 2.0).with_deviation(2.0), far])?;
     Problem::new(network, demands, uncertainty, objective)
-}
-
-fn path(arcs: &[usize]) -> Path {
-    Path::new(arcs.iter().map(|&arc| ArcId::new(arc)).collect())
 }
 
 type Shares = Vec<Vec<(Path, f64)>>;
@@ -138,4 +136,84 @@ fn bad_sets_say_why() {
         error(Uncertainty::inequalities(vec![], vec![SetRow::new(near, Some(2.0), Some(1.0))])),
         r#"the set is empty: no point within the variables' bounds meets "row 1 min" and "row 1 max""#
     );
+}
+
+#[test]
+fn each_link_has_the_tolerance_of_its_own_capacity() {
+    let problem = Sketch::new("ab cd").demand("ab", 1e9, 0.0).demand("cd", 1e-3, 0.0).problem();
+    let routing = Routing::Static(whole(&[&[0], &[1]]));
+    assert_passes(&problem, &routing, &[1e9 * (1.0 - 0.9e-6), 1e-3 * (1.0 - 0.9e-6)]);
+    assert_fault(&problem, &routing, &[1e9 * (1.0 - 1.1e-6), 1e-3], r#"from "a" to "b" can be loaded"#);
+    assert_fault(&problem, &routing, &[1e9, 1e-3 * (1.0 - 1.1e-6)], r#"from "c" to "d" can be loaded"#);
+}
+
+#[test]
+fn a_capacity_is_finite_and_not_negative_even_on_a_free_idle_link() {
+    let problem = Sketch::new("ab ab").costs(&[1.0, 0.0]).demand("ab", 2.0, 0.0).problem();
+    for capacity in [-1.0, f64::INFINITY] {
+        let plan = Plan::new(vec![2.0, capacity].into(), Routing::Static(whole(&[&[0]])), 2.0);
+        assert!(matches!(check(&problem, &plan).unwrap().faults[0], Fault::Overload { .. }));
+    }
+}
+
+#[test]
+fn the_objective_is_recomputed_to_a_millionth() {
+    let sketch = Sketch::new("ab bc ac").costs(&[2.0, 3.0, 9.0]).installed(&[400.0, 50.0, 0.0]).demand("ac", 4.0, 0.0);
+    let report = |problem: &Problem, idle: f64, stated: f64| {
+        check(problem, &Plan::new(vec![100.0, 200.0, idle].into(), Routing::Static(whole(&[&[0, 1]])), stated)).unwrap()
+    };
+    for (problem, objective) in [(sketch.problem(), 800.0), (sketch.congestion(), 4.0)] {
+        assert_eq!(report(&problem, 0.0, 1.0).objective, objective);
+        for (error, passes) in [(0.9e-6, true), (-0.9e-6, true), (1.1e-6, false), (-1.1e-6, false)] {
+            assert_eq!(report(&problem, 0.0, objective * (1.0 + error)).passed(), passes);
+        }
+    }
+    // Nothing fits on a link of capacity zero.
+    assert!(!report(&sketch.congestion(), 1e-30, 4.0).passed());
+}
+
+#[test]
+fn shares_sum_to_one_within_a_billionth() {
+    let problem = Sketch::new("ab ab").demand("ab", 4.0, 0.0).problem();
+    let routing = |second| Routing::Static(split(&[&[(&[0], 0.25), (&[1], second)]]));
+    assert_passes(&problem, &routing(0.75 - 0.9e-9), &[1.0, 3.0]);
+    assert_fault(&problem, &routing(0.75 - 1.1e-9), &[1.0, 3.0], "its shares sum to");
+    assert_fault(&problem, &routing(0.75 + 1.1e-9), &[1.0, 3.0], "its shares sum to");
+}
+
+#[test]
+fn a_link_carries_each_path_each_time_that_it_is_crossed() {
+    let problem = Sketch::new("ab ba bc").demand("ac", 4.0, 4.0).demand("ab", 1.0, 8.0);
+    let routing = split(&[&[(&[0, 2], 0.75), (&[0, 1, 0, 2], 0.25), (&[0, 2], 0.0)], &[(&[0], 1.0)]]);
+    assert_needs(&problem.over(Uncertainty::budget(1.0)).problem(), &Routing::Static(routing), &[14.0, 2.0, 8.0]);
+}
+
+#[test]
+fn both_directions_load_a_shared_link() {
+    let sketch = Sketch::new("ab").demand("ab", 2.0, 0.0).demand("ba", 3.0, 0.0);
+    let routing = Routing::Static(whole(&[&[0], &[1]]));
+    assert_needs(&sketch.mode(LinkMode::Shared).problem(), &routing, &[5.0]);
+    assert_needs(&sketch.mode(LinkMode::Duplex).problem(), &routing, &[2.0, 3.0]);
+}
+
+#[test]
+fn only_a_demand_that_loads_nothing_may_go_without_paths() {
+    let sketch = Sketch::new("ab ba").demand("ab", 0.0, 1e-9).demand("aa", 5.0, 0.0);
+    let routing = Routing::Static(split(&[&[], &[(&[0, 1], 0.5)]]));
+    assert_needs(&sketch.problem(), &routing, &[0.0, 0.0]);
+    assert_fault(&sketch.over(Uncertainty::Box).problem(), &routing, &[9.0, 9.0], "its shares sum to 0");
+    let half = Routing::Static(split(&[&[(&[0], 0.5)], &[]]));
+    assert_fault(&sketch.problem(), &half, &[9.0, 9.0], "its shares sum to 0.5");
+}
+
+#[test]
+fn a_single_path_plan_splits_nothing() {
+    let problem = Sketch::new("ab ab").demand("ab", 4.0, 0.0).restrict(|demand| demand.max_hops = Some(1)).problem();
+    let single = |mut routing: StaticRouting| {
+        routing.single_path = true;
+        Routing::Static(routing)
+    };
+    assert_needs(&problem, &single(whole(&[&[1]])), &[0.0, 4.0]);
+    let halves = single(split(&[&[(&[0], 0.5), (&[1], 0.5)]]));
+    assert_fault(&problem, &halves, &[4.0, 4.0], "path 2 is one more than a single path");
 }
