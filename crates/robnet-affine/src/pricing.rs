@@ -8,7 +8,7 @@
 //! such term can move to another path by itself, and costs least on a shortest path for the lengths
 //! `πₑ · slack(dᵉ)`. So one path per facet is all that the small LP needs.
 
-use robnet_design::{Formulation, Objective, Problem};
+use robnet_design::{Formulation, Problem, Total};
 use robnet_graph::{ArcId, DemandId, IdVec, ResourceId};
 use robnet_lp::{Expr, Options};
 use robnet_polytope::Description;
@@ -52,9 +52,9 @@ impl<'a> Prices<'a> {
         let installed = |resource| problem.network().link_of_resource(resource).capacity.unwrap_or(0.0);
         let total: f64 = quotes.entries().map(|(resource, quote)| quote.price * installed(resource)).sum();
         for resource in quotes.ids() {
-            quotes[resource].price = match problem.objective() {
-                Objective::Cost => problem.unit_price(resource),
-                _ => quotes[resource].price / total.max(f64::MIN_POSITIVE),
+            quotes[resource].price = match problem.objective().total() {
+                Total::Sum => problem.unit_price(resource),
+                Total::Greatest => quotes[resource].price / total.max(f64::MIN_POSITIVE),
             };
         }
         Self { problem, space, quotes }

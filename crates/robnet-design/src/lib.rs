@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod affine;
+#[doc(hidden)]
+pub mod cases;
 mod certificate;
 mod check;
 mod dynamic;
@@ -28,10 +30,10 @@ pub use fit::{Fitted, Shape, fit};
 pub use multistatic::{Halfspace, MultiStaticRouting, Refinement, Region, Split};
 pub use outcome::{Outcome, Solved};
 pub use plan::{Plan, Routing, StaticRouting};
-pub use problem::{Objective, Problem};
-pub use robnet_core::OPTIMALITY_GAP;
+pub use problem::{Objective, Problem, Total};
+pub use robnet_core::{OPTIMALITY_GAP, Progress};
 pub use robnet_graph as graph;
 pub use robnet_lp::{Solver, Stop};
 pub use route::{Routed, route};
-pub use settings::{Progress, Settings};
+pub use settings::Settings;
 pub use uncertainty::{Auxiliary, HoseBound, Scenario, SetRow, SetTerm, Traffic, Uncertainty};

@@ -83,3 +83,13 @@ impl Outcome {
         }
     }
 }
+
+impl From<Outcome> for robnet_core::Outcome<Solved, Vec<DemandId>> {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Optimal(solved) => Self::Optimal(solved),
+            Outcome::Feasible(solved) => Self::Feasible(solved),
+            Outcome::Infeasible(stranded) => Self::Infeasible(stranded),
+        }
+    }
+}

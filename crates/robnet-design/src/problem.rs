@@ -22,6 +22,35 @@ pub enum Objective {
     Congestion,
 }
 
+/// How an objective joins the resources' loads, each times its [unit price](Problem::unit_price).
+///
+/// It is all that a policy needs to know of an objective, and it will not grow, so a `match` on it needs no `_` arm.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Total {
+    /// Their sum.
+    Sum,
+    /// The greatest.
+    Greatest,
+}
+
+impl Objective {
+    /// How it joins the priced loads.
+    pub fn total(self) -> Total {
+        match self {
+            Self::Cost => Total::Sum,
+            Self::Congestion => Total::Greatest,
+        }
+    }
+
+    /// As files and the command line spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cost => "cost",
+            Self::Congestion => "congestion",
+        }
+    }
+}
+
 /// A network, its demands, the set of their possible volumes, and an objective, known to fit together.
 #[derive(Clone, Debug)]
 pub struct Problem {

@@ -4,26 +4,15 @@ use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use robnet_core::{Listener, Progress};
 use robnet_lp::{Options, Solver, Stop};
 
 use crate::{DesignError, Outcome};
-
-/// Where a solve stands.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The objective of the best plan so far.
-    pub objective: f64,
-    /// The best proven bound so far.
-    pub bound: f64,
-}
 
 const DEFAULT_MEMORY: f64 = 8e9;
 
 /// The memory of a compiled model, its copies and the solver's factors, per coefficient.
 const BYTES_PER_COEFFICIENT: f64 = 400.0;
-
-type Listener = dyn Fn(Progress) + Send + Sync;
 
 #[derive(Default)]
 struct Notes {
@@ -44,7 +33,7 @@ pub struct Settings {
     pub seed: u64,
     /// The bytes that one model may take; 8 GB if there is no number. A larger model is refused before it is built.
     pub memory: Option<f64>,
-    listener: Option<Arc<Listener>>,
+    listener: Listener,
     /// Clones share them, so that the steps of a solve can leave notes for its outcome.
     notes: Arc<Mutex<Notes>>,
 }
@@ -67,14 +56,12 @@ impl Settings {
 
     /// The same settings, with `listener` called after each round of a solve.
     pub fn with_listener(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { listener: Some(Arc::new(listener)), ..self }
+        Self { listener: Listener::new(listener), ..self }
     }
 
     /// Tells the listener where the solve stands.
     pub fn report(&self, objective: f64, bound: f64) {
-        if let Some(listener) = &self.listener {
-            listener(Progress { objective, bound });
-        }
+        self.listener.report(objective, bound);
     }
 
     /// Leaves a note for the outcome of the solve that is under way.
@@ -133,6 +120,12 @@ impl Settings {
         let mut options = Options::new().with_solver(self.solver).with_stop(self.stop.clone());
         options.threads = NonZeroUsize::new(rayon::current_num_threads()).unwrap_or(NonZeroUsize::MIN);
         options
+    }
+}
+
+impl From<robnet_core::Settings> for Settings {
+    fn from(robnet_core::Settings { stop, seed, listener, .. }: robnet_core::Settings) -> Self {
+        Self { stop, seed, listener, ..Self::default() }
     }
 }
 

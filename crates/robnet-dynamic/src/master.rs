@@ -1,7 +1,7 @@
 //! The best capacities for the matrices found so far, each with a routing of its own.
 
 use robnet_design::{
-    Bound, Certificate, DesignError, OPTIMALITY_GAP, Objective, Problem, Scenario, Settings, StaticRouting, Traffic,
+    Bound, Certificate, DesignError, OPTIMALITY_GAP, Problem, Scenario, Settings, StaticRouting, Total, Traffic,
 };
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 use robnet_polytope::Polytope;
@@ -90,10 +90,10 @@ impl<'a> Master<'a> {
         (self.capacities, self.objective) = (joint.capacities, joint.objective);
         for resource in self.capacities.ids() {
             let link = self.problem.network().link_of_resource(resource);
-            match self.problem.objective() {
-                Objective::Cost if link.cost == 0.0 => self.capacities[resource] = f64::INFINITY,
-                Objective::Cost => {}
-                _ => self.capacities[resource] = joint.objective * link.capacity.unwrap_or(0.0),
+            match self.problem.objective().total() {
+                Total::Sum if link.cost == 0.0 => self.capacities[resource] = f64::INFINITY,
+                Total::Sum => {}
+                Total::Greatest => self.capacities[resource] = joint.objective * link.capacity.unwrap_or(0.0),
             }
         }
         self.bounds.push(self.bound);

@@ -14,7 +14,7 @@ pub enum Solver {
     Auto,
     /// microlp.
     Microlp,
-    /// Clarabel.
+    /// Clarabel, with the default feature `clarabel`.
     Clarabel,
     /// COIN-OR CBC, with the feature `cbc`.
     Cbc,
@@ -32,9 +32,13 @@ impl Solver {
 
     /// An error that names the missing feature, unless the back end is in this build.
     pub fn check_built(self) -> Result<(), LpError> {
-        let missing =
-            (self == Self::Cbc && !cfg!(feature = "cbc")) || (self == Self::Highs && !cfg!(feature = "highs"));
-        if missing { Err(LpError::NotBuilt { solver: self }) } else { Ok(()) }
+        let built = match self {
+            Self::Auto | Self::Microlp => true,
+            Self::Clarabel => cfg!(feature = "clarabel"),
+            Self::Cbc => cfg!(feature = "cbc"),
+            Self::Highs => cfg!(feature = "highs"),
+        };
+        if built { Ok(()) } else { Err(LpError::NotBuilt { solver: self }) }
     }
 
     /// Whether it gives the duals of an LP.

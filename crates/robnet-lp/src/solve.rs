@@ -75,7 +75,7 @@ impl Model {
         let affordable = second == Solver::Clarabel || self.size().nonzeros <= LARGEST_STAND_IN;
         // Duals are no obstacle: microlp finds them by a second solve.
         let able = second.runs(options.algorithm) && (second.takes_integers() || !self.has_integers());
-        (options.solver == Solver::Auto && affordable && able).then_some(second)
+        (options.solver == Solver::Auto && affordable && able && second.check_built().is_ok()).then_some(second)
     }
 
     /// The model's numbers with the costs of a minimisation, without the objective's constant.
@@ -93,11 +93,13 @@ impl Model {
 
     fn choose_solver(&self, options: &Options) -> Result<Solver, LpError> {
         let integers = self.has_integers();
+        // In a build with no back end that gives duals, microlp finds them by a second solve.
+        let dualises = options.solver == Solver::Auto && !Solver::built().any(Solver::gives_duals);
         let lacks = |solver: Solver| {
             let needs = [
                 (integers && !solver.takes_integers(), "integer variables"),
                 (options.duals && integers, "duals of a model with integer variables"),
-                (options.duals && !solver.gives_duals(), "duals"),
+                (options.duals && !solver.gives_duals() && !dualises, "duals"),
                 (!solver.runs(options.algorithm) && options.algorithm == Algorithm::Simplex, "a simplex method"),
                 (!solver.runs(options.algorithm), "an interior-point method"),
             ];

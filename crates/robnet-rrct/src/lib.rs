@@ -54,6 +54,12 @@ impl Options {
     }
 }
 
+impl From<robnet_core::Settings> for Options {
+    fn from(robnet_core::Settings { stop, .. }: robnet_core::Settings) -> Self {
+        Self { stop, ..Self::default() }
+    }
+}
+
 /// The paths that minimise objective (1) of the paper.
 ///
 /// The problem is NP-hard even for two periods. The default method tries shortest paths where they are exact. Otherwise

@@ -135,6 +135,17 @@ impl Outcome {
     }
 }
 
+/// The reason is the first period without a route.
+impl From<Outcome> for robnet_core::Outcome<Solved, u32> {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Optimal(solved) => Self::Optimal(solved),
+            Outcome::Feasible(solved) => Self::Feasible(solved),
+            Outcome::Infeasible { period } => Self::Infeasible(period),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -7,7 +7,7 @@
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use robnet_design::{Certificate, DesignError, Objective, Problem};
+use robnet_design::{Certificate, DesignError, Problem, Total};
 use robnet_graph::{DemandId, IdVec, Path, PathTree, ResourceId, shortest_path_tree};
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::{RobustRow, RobustSolution};
@@ -78,18 +78,18 @@ impl Prices {
     /// Scales the pieces' `quotes` so that together they are exactly feasible.
     pub fn of_pieces(problem: &Problem, pieces: &[Piece], quotes: Vec<Vec<Quote>>) -> Vec<Self> {
         let network = problem.network();
-        let paid = |quote: &Quote| match problem.objective() {
-            Objective::Cost => quote.price.max(f64::MIN_POSITIVE.sqrt()),
-            _ => quote.price,
+        let paid = |quote: &Quote| match problem.objective().total() {
+            Total::Sum => quote.price.max(f64::MIN_POSITIVE.sqrt()),
+            Total::Greatest => quote.price,
         };
         let totals: IdVec<ResourceId, f64> =
             (0..network.resources().len()).map(|e| quotes.iter().map(|quotes| paid(&quotes[e])).sum()).collect();
         let weighted: f64 =
             totals.entries().map(|(id, total)| total * network.link_of_resource(id).capacity.unwrap_or(0.0)).sum();
-        let factor = |resource| match problem.objective() {
-            Objective::Cost => problem.unit_price(resource) / totals[resource],
-            _ if weighted > 0.0 => weighted.recip(),
-            _ => 0.0,
+        let factor = |resource| match problem.objective().total() {
+            Total::Sum => problem.unit_price(resource) / totals[resource],
+            Total::Greatest if weighted > 0.0 => weighted.recip(),
+            Total::Greatest => 0.0,
         };
         let of_piece = |(piece, quotes): (&Piece, &Vec<Quote>)| {
             let mut volumes = vec![Vec::new(); problem.demands().len()];

@@ -1,6 +1,6 @@
 //! One resource's worst-case load and price, with their kinks rounded off.
 
-use robnet_design::{Objective, Problem};
+use robnet_design::{Problem, Total};
 use robnet_graph::{IdVec, ResourceId};
 
 /// A nearly idle resource is smoothed as if it carried this share of the mean load. With less, traffic would only trickle onto it.
@@ -35,9 +35,9 @@ impl Smoothed {
     pub fn all(problem: &Problem, loads: &IdVec<ResourceId, f64>, gamma: f64, blur: f64) -> IdVec<ResourceId, Self> {
         let floor = IDLE * loads.iter().sum::<f64>() / loads.len() as f64;
         let objective = problem.value_of(loads);
-        let temperature = match problem.objective() {
-            Objective::Congestion => TEMPERATURE * blur * objective,
-            _ => f64::INFINITY,
+        let temperature = match problem.objective().total() {
+            Total::Greatest => TEMPERATURE * blur * objective,
+            Total::Sum => f64::INFINITY,
         };
         let resource = |(id, load): (ResourceId, &f64)| {
             let floor = Some(THIN * problem.room(id, objective)).filter(|&room| room > 0.0).unwrap_or(floor).min(floor);

@@ -47,6 +47,12 @@ impl Default for Options {
     }
 }
 
+impl From<robnet_core::Settings> for Options {
+    fn from(robnet_core::Settings { stop, seed, .. }: robnet_core::Settings) -> Self {
+        Self { stop, seed, ..Self::default() }
+    }
+}
+
 /// The optimal weights, by the dynamic program of section VI of the paper.
 ///
 /// A routing contract is the pattern in which the demands' partial paths meet. Whether weights exist depends

@@ -1,9 +1,8 @@
 //! How to solve.
 
 use std::fmt;
-use std::sync::Arc;
 
-use robnet_core::Stop;
+use robnet_core::{Listener, Settings, Stop};
 use robnet_lp::Solver;
 
 /// A way to find weights.
@@ -48,8 +47,6 @@ impl Default for Inequalities {
     }
 }
 
-type Listener = dyn Fn(f64, f64) + Send + Sync;
-
 /// The method, its settings and the limits. Threads are those of the current rayon pool.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -66,7 +63,7 @@ pub struct Options {
     pub stop: Stop,
     /// For the annealing.
     pub seed: u64,
-    listener: Option<Arc<Listener>>,
+    listener: Listener,
 }
 
 impl Default for Options {
@@ -85,7 +82,7 @@ impl Options {
             solver: Solver::Auto,
             stop: Stop::never(),
             seed: 0,
-            listener: None,
+            listener: Listener::default(),
         }
     }
 
@@ -96,11 +93,17 @@ impl Options {
 
     /// The same options, with `listener` told the best congestion and the bound as they move.
     pub fn with_listener(self, listener: impl Fn(f64, f64) + Send + Sync + 'static) -> Self {
-        Self { listener: Some(Arc::new(listener)), ..self }
+        Self { listener: Listener::new(move |progress| listener(progress.objective, progress.bound)), ..self }
     }
 
     pub(crate) fn report(&self, congestion: f64, bound: f64) {
-        self.listener.iter().for_each(|listener| listener(congestion, bound));
+        self.listener.report(congestion, bound);
+    }
+}
+
+impl From<Settings> for Options {
+    fn from(Settings { stop, seed, listener, .. }: Settings) -> Self {
+        Self { stop, seed, listener, ..Self::default() }
     }
 }
 

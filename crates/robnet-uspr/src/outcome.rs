@@ -113,3 +113,14 @@ impl Outcome {
         }
     }
 }
+
+impl From<Outcome> for robnet_core::Outcome<Solved, Infeasibility> {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Optimal(solved) => Self::Optimal(solved),
+            Outcome::Feasible(solved) => Self::Feasible(solved),
+            Outcome::Infeasible(reason) => Self::Infeasible(reason),
+            Outcome::Stopped => Self::Stopped,
+        }
+    }
+}

@@ -155,7 +155,10 @@ impl<'a> Realizer<'a> {
         if model.size().nonzeros > SIMPLEX_SIZE {
             return solve(Solver::Auto);
         }
-        solve(Solver::Microlp).or_else(|error| if error.is_failure() { solve(Solver::Clarabel) } else { Err(error) })
+        let second = Solver::Clarabel;
+        solve(Solver::Microlp).or_else(|error| {
+            if error.is_failure() && second.check_built().is_ok() { solve(second) } else { Err(error) }
+        })
     }
 
     /// Whole weights under which every hop holds, if any real ones exist.

@@ -61,6 +61,12 @@ impl Options {
     }
 }
 
+impl From<robnet_core::Settings> for Options {
+    fn from(robnet_core::Settings { stop, seed, .. }: robnet_core::Settings) -> Self {
+        Self { stop, seed, ..Self::default() }
+    }
+}
+
 /// The cheapest set of links that gives each demand its K disjoint paths within the hop limit.
 ///
 /// The problem is NP-hard from four hops on, even for one demand. The paper conjectures that its LP is integral

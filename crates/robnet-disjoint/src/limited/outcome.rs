@@ -171,6 +171,17 @@ impl Outcome {
     }
 }
 
+impl From<Outcome> for robnet_core::Outcome<Solved, Infeasibility> {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Optimal(solved) => Self::Optimal(solved),
+            Outcome::Feasible(solved) => Self::Feasible(solved),
+            Outcome::Infeasible(reason) => Self::Infeasible(reason),
+            Outcome::Stopped { .. } => Self::Stopped,
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use robnet_graph::{Demands, Network};

@@ -2,6 +2,7 @@
 //!
 //! A list with one entry per resource is in the order of the resources, which is that of `capacities` as robnet writes it.
 
+use robnet_design::cases::{self, CertificateCase, PaymentCase};
 use robnet_design::{AffineCertificate, Certificate, Payment, Quote, Waypoint, Weighted};
 use serde::{Deserialize, Serialize};
 
@@ -54,34 +55,32 @@ enum PaymentRecord {
 
 pub(super) fn record(certificate: &Certificate, Instance { network, demands, .. }: &Instance) -> CertificateRecord {
     let waypoint = |at: &Waypoint| (network.nodes()[at.node].name.clone(), at.hops);
-    let payment = |payment: &Payment| match payment {
-        Payment::Potentials(all) => {
+    let payment = |payment: &Payment| match cases::payment(payment) {
+        PaymentCase::Potentials(all) => {
             PaymentRecord::Potentials(all.iter().map(|(at, potential)| (waypoint(at), potential.clone())).collect())
         }
-        Payment::Paths(least) => PaymentRecord::Paths(least.clone()),
-        Payment::Cuts(cuts) => PaymentRecord::Cuts(
+        PaymentCase::Paths(least) => PaymentRecord::Paths(least.clone()),
+        PaymentCase::Cuts(cuts) => PaymentRecord::Cuts(
             cuts.iter().map(|(side, held)| (side.iter().map(waypoint).collect(), held.clone())).collect(),
         ),
-        _ => unreachable!("this crate is released together with every payment"),
     };
-    match certificate {
-        Certificate::Static(quotes) => {
+    match cases::certificate(certificate) {
+        CertificateCase::Static(quotes) => {
             let quote = |quote: &Quote| QuoteRecord {
                 price: quote.price,
                 volumes: members_of(quote.volumes.iter().copied(), demands),
             };
             CertificateRecord::Static(StaticRecord { quotes: quotes.iter().map(quote).collect() })
         }
-        Certificate::Dynamic(all) => CertificateRecord::Dynamic(DynamicRecord {
+        CertificateCase::Dynamic(all) => CertificateRecord::Dynamic(DynamicRecord {
             lengths: all.iter().map(|lengths| lengths.as_slice().to_vec()).collect(),
         }),
-        Certificate::Affine(duals) => CertificateRecord::Affine(AffineRecord {
+        CertificateCase::Affine(duals) => CertificateRecord::Affine(AffineRecord {
             centre: duals.centre.clone(),
             prices: duals.prices.as_slice().to_vec(),
             largest: duals.largest.as_ref().map(|ids| ids.iter().map(|&id| demands[id].name.clone()).collect()),
             payments: duals.payments.iter().map(payment).collect(),
         }),
-        _ => unreachable!("this crate is released together with every certificate"),
     }
 }
 

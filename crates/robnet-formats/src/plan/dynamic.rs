@@ -1,6 +1,7 @@
 //! The proof of a routing that is dynamic.
 
 use robnet_design::Proof;
+use robnet_design::cases::{self, ProofCase};
 use robnet_graph::IdVec;
 use serde::{Deserialize, Serialize};
 
@@ -31,8 +32,8 @@ pub(super) struct PathsRecord {
 
 impl ProofRecord {
     pub fn of(proof: &Proof, instance: &Instance) -> Self {
-        match proof {
-            Proof::Vertices { paths, envelope, .. } => {
+        match cases::proof(proof) {
+            ProofCase::Vertices { paths, envelope } => {
                 let records = instance.demands.iter().zip(paths).map(|(demand, paths)| PathsRecord {
                     demand: demand.name.clone(),
                     paths: paths.iter().map(|path| names::of_path(&instance.network, path)).collect(),
@@ -41,9 +42,8 @@ impl ProofRecord {
                     envelope.iter().map(|halfspace| HalfspaceRecord::of(halfspace, &instance.demands)).collect();
                 Self::Vertices { demands: records.collect(), envelope }
             }
-            Proof::Routing(routing) => Self::Routing(Box::new(RoutingRecord::of(routing, instance))),
-            Proof::Installed => Self::Installed,
-            _ => unreachable!("this crate is released together with every proof"),
+            ProofCase::Routing(routing) => Self::Routing(Box::new(RoutingRecord::of(routing, instance))),
+            ProofCase::Installed => Self::Installed,
         }
     }
 

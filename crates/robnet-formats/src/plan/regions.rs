@@ -1,5 +1,6 @@
 //! The members of a routing that is multi-static.
 
+use robnet_design::cases::{self, SplitCase};
 use robnet_design::{Halfspace, MultiStaticRouting, Refinement, Region, Scenario, Split};
 use robnet_graph::{DemandId, Demands};
 use serde::{Deserialize, Serialize};
@@ -103,11 +104,10 @@ pub(super) fn records(
 ) -> (Vec<PartRecord>, Vec<DivisionRecord>, Vec<StepRecord>) {
     let demands = &instance.demands;
     let name = |id: &DemandId| demands[*id].name.clone();
-    let by = |split: &Split| match split {
-        Split::Idle(groups) => By::Idle(groups.iter().map(|group| group.iter().map(name).collect()).collect()),
-        Split::Levels(demand, levels) => By::Levels { demand: name(demand), at: levels.clone() },
-        Split::Plane(halfspace) => By::Plane(HalfspaceRecord::of(halfspace, demands)),
-        _ => unreachable!("this crate is released together with every split"),
+    let by = |split: &Split| match cases::split(split) {
+        SplitCase::Idle(groups) => By::Idle(groups.iter().map(|group| group.iter().map(name).collect()).collect()),
+        SplitCase::Levels(demand, levels) => By::Levels { demand: name(demand), at: levels.clone() },
+        SplitCase::Plane(halfspace) => By::Plane(HalfspaceRecord::of(halfspace, demands)),
     };
     let parts = routing.parts.iter().map(|(region, routing)| PartRecord {
         region: RegionRecord::of(region, demands),

@@ -1,5 +1,6 @@
 //! The `routing` member of a design plan.
 
+use robnet_design::cases::{self, RoutingCase};
 use robnet_design::{DynamicRouting, MultipolarRouting, Routing, Scenario, StaticRouting};
 use robnet_graph::{Demand, DemandId, IdVec, Path};
 use serde::{Deserialize, Serialize};
@@ -75,14 +76,14 @@ impl RoutingRecord {
             let (variant, commodities) = affine::records(routing, instance);
             Self { policy: Policy::Affine, variant: Some(variant), commodities: Some(commodities), ..Self::default() }
         };
-        match routing {
-            Routing::Static(routing) => Self {
+        match cases::routing(routing) {
+            RoutingCase::Static(routing) => Self {
                 single_path: routing.single_path.then_some(true),
                 demands: Some(splits_of(routing, instance)),
                 ..Self::default()
             },
-            Routing::Affine(routing) => flows(routing),
-            Routing::Multipolar(routing) => {
+            RoutingCase::Affine(routing) => flows(routing),
+            RoutingCase::Multipolar(routing) => {
                 let envelope = routing.envelope.iter().map(|row| HalfspaceRecord::of(row, &instance.demands)).collect();
                 Self {
                     policy: Policy::Multipolar,
@@ -91,7 +92,7 @@ impl RoutingRecord {
                     ..flows(&routing.flows)
                 }
             }
-            Routing::MultiStatic(routing) => {
+            RoutingCase::MultiStatic(routing) => {
                 let (parts, splits, history) = regions::records(routing, instance);
                 Self {
                     policy: Policy::MultiStatic,
@@ -101,11 +102,10 @@ impl RoutingRecord {
                     ..Self::default()
                 }
             }
-            Routing::Dynamic(routing) => {
+            RoutingCase::Dynamic(routing) => {
                 let proof = Some(ProofRecord::of(&routing.proof, instance));
                 Self { policy: Policy::Dynamic, matrices: matrices(&routing.matrices), proof, ..Self::default() }
             }
-            _ => unreachable!("this crate is released together with every routing"),
         }
     }
 

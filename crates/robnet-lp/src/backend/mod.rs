@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cbc")]
 mod cbc;
+#[cfg(feature = "clarabel")]
 mod clarabel;
 mod dual;
 #[cfg(feature = "highs")]
@@ -47,6 +48,7 @@ pub(crate) fn solve(
     let back_end = match solver {
         Solver::Microlp if job.options.duals => dual::solve_both,
         Solver::Microlp => |job: &Job| microlp::solve(job).0,
+        #[cfg(feature = "clarabel")]
         Solver::Clarabel => clarabel::solve,
         #[cfg(feature = "cbc")]
         Solver::Cbc => cbc::solve,
