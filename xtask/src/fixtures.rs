@@ -36,6 +36,13 @@ pub fn problem(instance: &Instance, set: Uncertainty, deviation: f64, objective:
     Ok(Problem::new(instance.network.clone(), demands, set, objective)?)
 }
 
+/// The instance that states `problem`, set and all.
+pub fn instance_of(problem: &Problem) -> Instance {
+    let mut instance = Instance::new("", problem.network().clone(), problem.demands().clone());
+    instance.uncertainty = Some(problem.uncertainty().clone());
+    instance
+}
+
 /// The weights problem of the fixture `name`.
 pub fn weights_problem(name: &str) -> Result<robnet_uspr::Problem> {
     let Instance { network, demands, .. } = instance(name)?;

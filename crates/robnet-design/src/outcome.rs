@@ -1,6 +1,6 @@
 //! What a routing policy returns.
 
-use robnet_core::{Standing, gap};
+use robnet_core::{Standing, Status, gap};
 use robnet_graph::DemandId;
 
 use crate::{Bound, Certificate, Plan};
@@ -73,6 +73,15 @@ impl Outcome {
             }
         }
         self
+    }
+
+    /// The variant, without what it holds.
+    pub fn status(&self) -> Status {
+        match self {
+            Self::Optimal(_) => Status::Optimal,
+            Self::Feasible(_) => Status::Feasible,
+            Self::Infeasible(_) => Status::Infeasible,
+        }
     }
 
     /// The plan and its bound, unless the problem is infeasible.

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use anyhow::Result;
+use robnet::flags::Solving;
+use robnet::{Job as Prepared, Monitor, Plan, Status as Ending};
 use robnet_lp::{Solver, Stop};
 use robnet_report::Cell;
 use robnet_report::text::number;
@@ -38,6 +40,19 @@ impl Context {
         settings
     }
 
+    /// The part of a request that names `solver` and the seed.
+    pub fn solving(&self, solver: Solver) -> Result<Solving> {
+        Ok(serde_json::from_value(serde_json::json!({"solver": solver.to_string(), "seed": self.seed}))?)
+    }
+
+    /// The plan of the request that `prepare` stands for. It must not be infeasible, and any answer must pass its check.
+    pub fn solve(&self, prepare: impl FnOnce(&Monitor) -> Result<Prepared<Plan>, robnet::Error>) -> Result<Plan> {
+        let plan = prepare(&Monitor::new().with_stop(self.stop.clone())).and_then(Prepared::solve).map_err(sorted)?;
+        require(plan.status != Ending::Infeasible, "it is called infeasible")?;
+        require(plan.verified || plan.status == Ending::Stopped, "the plan fails its check")?;
+        Ok(plan)
+    }
+
     pub fn lp(&self) -> robnet_lp::Options {
         robnet_lp::Options::new().with_solver(self.solver).with_stop(self.stop.clone())
     }
@@ -57,6 +72,14 @@ pub(super) enum Verdict {
     /// The method declines an instance of this size.
     #[error("{0}")]
     TooLarge(String),
+}
+
+/// A model that is refused for its size is no failure.
+fn sorted(error: robnet::Error) -> anyhow::Error {
+    match error.cause() {
+        Some(cause @ robnet_affine::AffineError::TooLarge { .. }) => Verdict::TooLarge(cause.to_string()).into(),
+        _ => error.into(),
+    }
 }
 
 /// Fails the cell, and the run, unless `holds`.
@@ -79,6 +102,11 @@ pub(super) struct Values {
 impl Values {
     pub fn solved(objective: f64, bound: f64) -> Self {
         Self::default().with("objective", objective).with("bound", bound)
+    }
+
+    /// The objective and the bound of `plan`, if it has an answer.
+    pub fn of(plan: &Plan) -> Self {
+        plan.objective().map_or_else(Self::default, |objective| Self::solved(objective, plan.bound.unwrap_or(0.0)))
     }
 
     /// The same values with `value`, if that is a finite number.

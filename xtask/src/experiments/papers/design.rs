@@ -4,7 +4,8 @@ use anyhow::{Context as _, Result};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
-use robnet_affine::AffineError;
+use robnet::Design;
+use robnet::flags::Method;
 use robnet_design::{Aggregation, Formulation, Objective, Outcome, Problem, Uncertainty, Variant, check};
 use robnet_graph::{Demand, Demands};
 
@@ -45,30 +46,23 @@ impl Policy {
 
     /// By the default method, or else on the paper's whole model.
     fn solve(self, problem: &Problem, whole: bool, memory: f64, context: &Context) -> Result<Values> {
-        let outcome = match self {
-            Self::Static => {
-                let method = if whole { robnet_static::Method::Dual } else { robnet_static::Method::Auto };
-                robnet_static::solve(problem, &robnet_static::Options::new(method, context.design()))?
-            }
-            Self::Dynamic => robnet_dynamic::solve(problem, &robnet_dynamic::Options::new(context.design()))?,
+        let mut design = Design::new(fixtures::instance_of(problem));
+        design.problem.objective = Some(serde_json::from_value(problem.objective().name().into())?);
+        design.routing = Some(match self {
+            Self::Static => robnet::Policy::Static,
+            Self::Dynamic => robnet::Policy::Dynamic,
             Self::Affine(formulation, aggregation) => {
-                let mut options =
-                    robnet_affine::Options::new(Variant::new(formulation, aggregation)).with_settings(context.design());
-                (options.method, options.memory) =
-                    (if whole { robnet_affine::Method::Dual } else { robnet_affine::Method::Auto }, memory);
-                match robnet_affine::solve(problem, &options) {
-                    Err(error @ AffineError::TooLarge { .. }) => {
-                        return Err(Verdict::TooLarge(error.to_string()).into());
-                    }
-                    outcome => outcome?,
-                }
+                (design.affine.formulation, design.affine.aggregate) = (Some(formulation), Some(aggregation));
+                robnet::Policy::Affine
             }
-        };
-        checked(problem, &outcome)
+        });
+        design.search.method = if whole { Method::Dual } else { Method::Auto };
+        (design.affine.memory_limit, design.solving) = (Some(memory / 1e9), context.solving(context.solver)?);
+        Ok(Values::of(&context.solve(|monitor| design.prepare(monitor))?))
     }
 }
 
-/// The objective and the bound of a plan that must exist and pass its check.
+/// The objective and the bound of a plan that a policy's own crate made. It must exist and pass its check.
 pub(super) fn checked(problem: &Problem, outcome: &Outcome) -> Result<Values> {
     let solved = outcome.solved().ok_or_else(|| Verdict::Wrong("it is called infeasible".into()))?;
     require(check(problem, &solved.plan)?.passed(), "the plan fails its check")?;

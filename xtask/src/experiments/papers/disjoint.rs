@@ -1,7 +1,9 @@
 //! The conjecture of Botton and Fortz, on random instances and on its counterexamples.
 
 use anyhow::{Context as _, Result};
-use robnet_disjoint::{Method, Options, Outcome, Problem, check, plain_model, solve};
+use robnet::flags::DisjointMethod as Method;
+use robnet::{Disjoint, Instance, Status};
+use robnet_disjoint::{Problem, plain_model};
 use robnet_report::Table;
 
 use crate::experiments::cell::{Context, Values, at_most, require};
@@ -17,16 +19,12 @@ struct Trial {
 }
 
 /// `None` if the stop came first.
-fn trial(problem: &Problem, context: &Context) -> Result<Option<Trial>> {
+fn trial(problem: &Problem, max_hops: usize, context: &Context) -> Result<Option<Trial>> {
     let run = |method| {
-        let mut options = Options::new(method);
-        options.stop = context.stop.clone();
-        let outcome = solve(problem, &options)?;
-        require(
-            outcome.solved().is_none_or(|solved| check(problem, &solved.plan.paths).passed()),
-            "the paths fail their check",
-        )?;
-        anyhow::Ok(outcome)
+        let instance = Instance::new("", problem.network().clone(), problem.demands().clone());
+        let mut request = Disjoint::new(instance, problem.k());
+        (request.max_hops, request.method) = (Some(max_hops), method);
+        context.solve(|monitor| request.prepare(monitor))
     };
     let (exact, paper, model) = (run(Method::Auto)?, run(Method::Lagrangean)?, plain_model(problem)?.relaxation());
     // A vertex tells whether the LP is fractional, and an interior point does not.
@@ -37,11 +35,8 @@ fn trial(problem: &Problem, context: &Context) -> Result<Option<Trial>> {
         return Ok(None);
     }
     let (optimum, relaxed) =
-        (exact.solved().context("there are no paths")?.plan.cost, relaxed.context("the LP has no optimum")?);
-    let lagrangean = match &paper {
-        Outcome::Stopped { bound, .. } => *bound,
-        other => other.solved().map_or(f64::INFINITY, |solved| solved.bound),
-    };
+        (exact.objective().context("there are no paths")?, relaxed.context("the LP has no optimum")?);
+    let lagrangean = paper.bound.context("the Lagrangean method has no bound")?;
     require(at_most(relaxed.objective(), optimum), "the LP is above the optimum")?;
     require(at_most(lagrangean, relaxed.objective().ceil()), "the Lagrangean bound is above the LP")?;
     let is_fractional = model.variables().any(|var| (relaxed[var] - relaxed[var].round()).abs() > 1e-6);
@@ -50,7 +45,7 @@ fn trial(problem: &Problem, context: &Context) -> Result<Option<Trial>> {
         relaxed: relaxed.objective(),
         is_fractional,
         lagrangean,
-        closes: matches!(paper, Outcome::Optimal(_)),
+        closes: paper.status == Status::Optimal,
     }))
 }
 
@@ -64,7 +59,7 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
             0.1 * max_hops as f64,
             move |context| {
                 let trials = (0..count).map(|number| {
-                    trial(&generate::scattered(nodes, k, max_hops, generate::seed(context.seed, number))?, context)
+                    trial(&generate::scattered(nodes, k, max_hops, generate::seed(context.seed, number))?, max_hops, context)
                 });
                 let trials: Vec<Trial> = trials.map_while(Result::transpose).collect::<Result<_>>()?;
                 let tally = |test: fn(&Trial) -> bool| trials.iter().filter(|trial| test(trial)).count() as f64;
@@ -96,7 +91,7 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
         let cell = lab.cell(format!("{fixture}: 2 paths within {max_hops} hops"), 0.0, move |context| {
             let values =
                 |trial: Trial| Values::solved(trial.optimum, trial.relaxed).with("lagrangean", trial.lagrangean);
-            Ok(trial(&fixtures::disjoint_problem(fixture, 2, max_hops)?, context)?.map(values).unwrap_or_default())
+            Ok(trial(&fixtures::disjoint_problem(fixture, 2, max_hops)?, max_hops, context)?.map(values).unwrap_or_default())
         });
         let verdict = cell.settled().map(|_| {
             if cell.is_optimal() {

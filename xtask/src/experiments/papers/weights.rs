@@ -1,12 +1,14 @@
 //! The experiments of Benhamiche and Chopin.
 
 use anyhow::Result;
+use robnet::Weights;
+use robnet::flags::WeightsMethod as Method;
 use robnet_formats::Instance;
 use robnet_graph::{Demand, Demands};
 use robnet_lp::Outcome as LpOutcome;
 use robnet_report::text::percent;
 use robnet_report::{Cell, Table};
-use robnet_uspr::{Inequalities, Method, Options, Outcome, Problem, check, plain_model, solve};
+use robnet_uspr::{Inequalities, Outcome, Problem, check, plain_model};
 use robnet_uspr_dp::DpError;
 
 use crate::experiments::cell::{Record, Values, Verdict, require, rounded, share};
@@ -89,9 +91,10 @@ fn checked(problem: &Problem, outcome: &Outcome) -> Result<Values> {
 fn search(lab: &mut Lab, name: &str, problem: &Problem, method: Method, reroute: f64) -> Record {
     let (problem, effort) = (problem.clone(), (problem.demands().len() as f64 / 100.0).powi(2));
     lab.cell(format!("weights of {name}: {method:?}, rerouting {reroute}"), effort, move |context| {
-        let mut options = Options::new(method).with_stop(context.stop.clone());
-        (options.seed, options.solver, options.reroute) = (context.seed, context.integer_solver(), reroute);
-        checked(&problem, &solve(&problem, &options)?)
+        let mut request = Weights::new(Instance::new("", problem.network().clone(), problem.demands().clone()));
+        (request.method, request.reroute) = (method, (method == Method::Iterative).then_some(reroute));
+        request.solving = context.solving(context.integer_solver())?;
+        Ok(Values::of(&context.solve(|monitor| request.prepare(monitor))?))
     })
 }
 

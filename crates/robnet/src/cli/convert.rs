@@ -1,0 +1,70 @@
+//! `robnet convert`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::ValueEnum;
+use robnet::flags::{Input, Tables};
+use robnet::formats::InstanceFormat;
+
+use crate::guard::check_output;
+use crate::output;
+use crate::verdict::Verdict;
+
+/// Write a network in another format, and say what that cannot hold
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  robnet convert Geant2012.gml --gravity 1000 --default-capacity 10000 -o geant.json"
+)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    tables: Tables,
+    /// The file to write [default: stdout]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Its format [default: by the file's ending: .json, .txt or .sndlib, .graphml, .csv]
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<Format>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// robnet's own, which holds everything
+    Json,
+    /// SNDlib's native text
+    Sndlib,
+    /// GraphML
+    Graphml,
+    /// The links as CSV
+    Csv,
+    /// The demands as CSV
+    Demands,
+}
+
+pub fn run(args: &Args) -> Result<Verdict> {
+    args.output.iter().try_for_each(|path| check_output(path, &args.input.files()))?;
+    let format = match (args.to, &args.output) {
+        (Some(Format::Json), _) | (None, None) => InstanceFormat::Json,
+        (Some(Format::Sndlib), _) => InstanceFormat::Sndlib,
+        (Some(Format::Graphml), _) => InstanceFormat::Graphml,
+        (Some(Format::Csv), _) => InstanceFormat::Links,
+        (Some(Format::Demands), _) => InstanceFormat::Demands,
+        (None, Some(path)) => InstanceFormat::of(path).with_context(|| {
+            format!("{}: its name must end in .json, .txt, .sndlib, .graphml or .csv, or give --to", path.display())
+        })?,
+    };
+    let (instance, notes) = args.input.read(&args.tables)?;
+    notes.iter().for_each(output::note);
+    let written = format.write(&instance).with_context(|| args.input.file.to_string())?;
+    written.notes.iter().for_each(output::note);
+    if format == InstanceFormat::Links && !instance.demands.is_empty() {
+        output::note("--to demands writes the demands as a file of their own");
+    }
+    match &args.output {
+        Some(path) => robnet::formats::save(path, &written.value)?,
+        None => output::print_file(&written.value)?,
+    }
+    Ok(Verdict::Good)
+}

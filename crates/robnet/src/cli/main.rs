@@ -1,0 +1,82 @@
+//! The `robnet` command: parse, call, print.
+
+mod args;
+mod convert;
+mod export;
+mod guard;
+mod inspect;
+mod output;
+mod report;
+mod signals;
+mod solve;
+mod support;
+mod terminal;
+mod verdict;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::verdict::Verdict;
+
+/// Plans networks under uncertainty. Every answer is checked, and comes with a proven bound.
+#[derive(Parser)]
+#[command(version, max_term_width = 110, after_help = EXIT_CODES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_CODES: &str =
+    "Exit codes: 0 a verified answer; 1 infeasible, stopped with nothing, or a failed check; 2 bad input or usage.";
+
+#[derive(Subcommand)]
+enum Command {
+    Design(args::DesignArgs),
+    Compare(args::CompareArgs),
+    Weights(args::WeightsArgs),
+    Disjoint(args::DisjointArgs),
+    Migrate(args::MigrateArgs),
+    Verify(args::VerifyArgs),
+    Route(args::RouteArgs),
+    Report(report::Args),
+    Fit(args::FitArgs),
+    Info(args::InfoArgs),
+    Convert(convert::Args),
+    Schema(support::Schema),
+    Completions(support::Completions),
+}
+
+/// clap repeats a word that it refuses, and a shell's `*` can make that the name of any file.
+fn parse() -> Cli {
+    Cli::try_parse().unwrap_or_else(|error| {
+        let words = std::env::args_os().map(|word| robnet::report::text::plain(&word.to_string_lossy()));
+        Cli::try_parse_from(words).err().unwrap_or_else(|| clap::Error::new(error.kind())).exit()
+    })
+}
+
+fn main() -> ExitCode {
+    let ended = match parse().command {
+        Command::Design(args) => solve::design(&args),
+        Command::Compare(args) => solve::compare(&args),
+        Command::Weights(args) => solve::weights(&args),
+        Command::Disjoint(args) => solve::disjoint(&args),
+        Command::Migrate(args) => solve::migrate(&args),
+        Command::Verify(args) => inspect::verify(&args),
+        Command::Route(args) => inspect::route(args),
+        Command::Report(args) => report::run(&args),
+        Command::Fit(args) => inspect::fit(&args),
+        Command::Convert(args) => convert::run(&args),
+        Command::Schema(args) => support::schema(&args),
+        Command::Completions(args) => support::completions(&args, Cli::command()),
+        Command::Info(args) => inspect::info(&args),
+    };
+    match ended {
+        Ok(Verdict::Good) => ExitCode::SUCCESS,
+        Ok(Verdict::Bad) => ExitCode::FAILURE,
+        Err(error) => {
+            output::error(format_args!("{error:#}"));
+            verdict::exit_code(&error)
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! A request between reading and solving.
+
+use anyhow::{Context, Result};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use robnet_lp::Model;
+
+use crate::error::Error;
+use crate::monitor::Monitor;
+use crate::request::solving::Solving;
+use crate::run::Run;
+
+/// What is left of one kind of request once its input is read.
+pub(crate) trait Task: Send + Sync {
+    type Answer;
+
+    fn plain_model(&self) -> Result<Model>;
+
+    fn solve(self: Box<Self>, run: Run) -> Result<Self::Answer>;
+}
+
+/// A request whose input is read and whose choices are made. Its time limit has been running since then.
+pub struct Job<A> {
+    run: Run,
+    task: Box<dyn Task<Answer = A>>,
+    /// `None` if the caller's pool has the threads that were asked for.
+    pool: Option<ThreadPool>,
+}
+
+impl<A: Send> Job<A> {
+    pub(crate) fn new<T: Task<Answer = A> + 'static>(
+        solving: &Solving,
+        monitor: &Monitor,
+        prepare: impl FnOnce(&mut Run) -> Result<T> + Send,
+    ) -> Result<Self, Error> {
+        let start = || {
+            let mut run = solving.start(monitor)?;
+            let threads = solving.threads.map(usize::from).filter(|&count| count != rayon::current_num_threads());
+            let pool = threads.map(|count| ThreadPoolBuilder::new().num_threads(count).build());
+            let pool = pool.transpose().context("--threads")?;
+            let task = Box::new(within(pool.as_ref(), || prepare(&mut run))?);
+            anyhow::Ok(Self { run, task, pool })
+        };
+        start().map_err(Error::of)
+    }
+
+    /// The paper's model of the problem, for another solver.
+    pub fn plain_model(&self) -> Result<Model, Error> {
+        within(self.pool.as_ref(), || self.task.plain_model()).map_err(Error::of)
+    }
+
+    /// Searches until the answer is proven or a limit comes, and checks what it found.
+    pub fn solve(self) -> Result<A, Error> {
+        let Self { run, task, pool } = self;
+        run.show("solving");
+        within(pool.as_ref(), || task.solve(run)).map_err(Error::of)
+    }
+}
+
+fn within<T: Send>(pool: Option<&ThreadPool>, work: impl FnOnce() -> T + Send) -> T {
+    match pool {
+        Some(pool) => pool.install(work),
+        None => work(),
+    }
+}

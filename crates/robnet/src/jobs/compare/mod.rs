@@ -1,0 +1,204 @@
+//! The routing policies side by side.
+
+mod comparison;
+mod row;
+mod schedule;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use robnet_design::{Outcome, Problem, Uncertainty};
+use robnet_formats::Instance;
+use robnet_lp::Model;
+use serde::{Deserialize, Serialize};
+
+pub use self::comparison::Comparison;
+use self::comparison::Group;
+pub use self::row::Compared;
+use super::nominal;
+use crate::error::Error;
+use crate::job::{Job, Task};
+use crate::monitor::Monitor;
+use crate::policies::router::{Choice, Part, Router};
+use crate::policies::{Policy, memory};
+use crate::request::input::Input;
+use crate::request::problem::DesignProblem;
+use crate::request::routing::{AffineFlags, PoleFlags, PolicyFlags, RegionFlags, SearchFlags};
+use crate::request::solving::Solving;
+use crate::request::source::Source;
+use crate::request::tables::Tables;
+use crate::run::Run;
+use crate::summary::describe;
+
+const DEFAULT_LIMIT: Duration = Duration::from_secs(60);
+
+/// The part of a policy's time that its search gets. The rest is for the check.
+const SEARCH_SHARE: f64 = 0.92;
+
+/// The part of the time that the baseline rows may take.
+const BASELINE_SHARE: f64 = 0.4;
+
+/// A request to solve one design under each policy, within one time limit: 60 seconds by default.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Compare {
+    /// The network, and how to read it.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub input: Input,
+    /// How to read tables.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub tables: Tables,
+    /// The objective and the traffic set, with one Γ or several.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub problem: DesignProblem,
+    /// For affine routing.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub affine: AffineFlags,
+    /// For multi-static routing.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub regions: RegionFlags,
+    /// The limits and the back end.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub solving: Solving,
+}
+
+impl Compare {
+    /// The comparison on `network`, with the command's defaults.
+    pub fn new(network: impl Into<Source>) -> Self {
+        Self { input: Input::new(network), ..Self::default() }
+    }
+
+    /// The files and folders that it reads.
+    pub fn inputs(&self) -> Vec<&Path> {
+        self.input.files().into_iter().chain(self.problem.traffic.iter().map(PathBuf::as_path)).collect()
+    }
+
+    /// Reads, solves and checks, with nobody watching.
+    pub fn solve(&self) -> Result<Comparison, Error> {
+        self.prepare(&Monitor::new())?.solve()
+    }
+
+    /// Reads the input and makes every choice, which leaves only the search.
+    pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Comparison>, Error> {
+        Job::new(&self.solving, monitor, |run| self.task(run))
+    }
+
+    fn task(&self, run: &mut Run) -> Result<Comparing> {
+        let (search, poles) = (SearchFlags::default(), PoleFlags::default());
+        let flags = PolicyFlags { search: &search, affine: &self.affine, regions: &self.regions, poles: &poles };
+        flags.check()?;
+        if self.solving.time_limit.is_none() {
+            run.assume(format!("the time limit is {} s (see --time-limit)", DEFAULT_LIMIT.as_secs()));
+            run.limit(DEFAULT_LIMIT);
+        }
+        let (instance, first) = self.problem.read(&self.input, &self.tables, run)?;
+        let mut problems = vec![first];
+        if matches!(problems[0].uncertainty(), Uncertainty::Budget { .. }) {
+            for &gamma in self.problem.gammas().iter().skip(1) {
+                problems.push(problems[0].with_uncertainty(Uncertainty::budget(gamma))?);
+            }
+        }
+        let memory = memory::allowed(self.affine.memory_limit);
+        let choice = Choice { flags, tables: &self.tables, instance: &instance, problem: &problems[0], memory };
+        let (baseline, others) =
+            ((Policy::Static, (Policy::Static.entry().choose)(&choice, run)?), others(&choice, run)?);
+        let limit = self.solving.time_limit.unwrap_or(DEFAULT_LIMIT.as_secs_f64());
+        Ok(Comparing { instance, problems, baseline, others, memory, limit })
+    }
+}
+
+type Entrant = (Policy, Box<dyn Router>);
+
+/// The policies besides the baseline, in the order in which they start. One that is refused is left out with a note,
+/// unless a flag asked for it.
+fn others(choice: &Choice, run: &mut Run) -> Result<Vec<Entrant>> {
+    let mut entrants = Vec::new();
+    for &policy in
+        Policy::ALL.iter().filter(|policy| matches!(policy.entry().in_compare, Part::Restricted | Part::Floor))
+    {
+        match (policy.entry().choose)(choice, run) {
+            Ok(router) => entrants.push((policy, router)),
+            Err(error) if choice.flags.given().iter().any(|&(flag, _)| policy.takes(flag)) => return Err(error),
+            Err(error) => run.assume(format!("{policy} routing is left out: {error}")),
+        }
+    }
+    // A policy that improves for as long as it may goes last, and gets the time that the others leave.
+    entrants.sort_by_key(|(policy, _)| policy.entry().fills_its_time);
+    Ok(entrants)
+}
+
+struct Comparing {
+    instance: Instance,
+    /// One per Γ.
+    problems: Vec<Problem>,
+    baseline: Entrant,
+    others: Vec<Entrant>,
+    memory: f64,
+    limit: f64,
+}
+
+impl Comparing {
+    /// A row for each pair of a problem and a policy, within `share` of the time that is left.
+    fn rows(&self, pairs: &[(&Problem, &Entrant)], share: f64, run: &Run) -> Result<Vec<Compared>> {
+        let mut settings = run.quiet_settings();
+        settings.memory = Some(self.memory);
+        schedule::run(pairs, share, &settings.stop, |&(problem, (policy, router)), time| {
+            run.show(&format!("{policy} routing, {}", describe::set(problem.uncertainty())));
+            let stop = settings.stop.clone().or_after(time.mul_f64(SEARCH_SHARE));
+            Ok(Compared::of(problem, *policy, router.as_ref(), settings.clone().with_stop(stop)))
+        })
+    }
+
+    /// The nominal row, and a group of rows for each problem.
+    fn groups(&self, run: &Run) -> Result<(Compared, Vec<Group>)> {
+        let nominal = nominal::of(&self.problems[0])?;
+        let quick: Vec<_> =
+            [&nominal].into_iter().chain(&self.problems).map(|problem| (problem, &self.baseline)).collect();
+        let slow: Vec<_> =
+            self.problems.iter().flat_map(|problem| self.others.iter().map(move |other| (problem, other))).collect();
+        let mut quick = self.rows(&quick, BASELINE_SHARE, run)?;
+        let mut slow = self.rows(&slow, 1.0, run)?.into_iter();
+        let nominal = Compared { policy: None, ..quick.remove(0) };
+        let group = |(problem, baseline): (&Problem, Compared)| {
+            let mut rows: Vec<Compared> = [baseline].into_iter().chain(slow.by_ref().take(self.others.len())).collect();
+            rows.sort_by_key(|row| row.policy.map(|policy| policy.entry().in_compare));
+            row::share_results(&mut rows);
+            Group { problem: problem.clone(), rows }
+        };
+        Ok((nominal, self.problems.iter().zip(quick).map(group).collect()))
+    }
+}
+
+impl Task for Comparing {
+    type Answer = Comparison;
+
+    fn plain_model(&self) -> Result<Model> {
+        bail!("a comparison has no single model")
+    }
+
+    fn solve(self: Box<Self>, mut run: Run) -> Result<Comparison> {
+        let (nominal, groups) = self.groups(&run)?;
+        let all = || groups.iter().flat_map(|group| &group.rows).chain([&nominal]);
+        let stranded = all().find_map(|row| match &row.outcome {
+            Some(Outcome::Infeasible(stranded)) => Some(stranded),
+            _ => None,
+        });
+        stranded.into_iter().flatten().for_each(|&id| run.note(&describe::no_route(&self.problems[0], id)));
+        let mut notes: Vec<String> =
+            all().flat_map(|row| row.notes.iter().map(|note| format!("{}: {note}", row.name()))).collect();
+        notes.sort();
+        notes.dedup();
+        run.assume_all(notes);
+        let (seconds, assumptions) = run.end();
+        Ok(Comparison { instance: self.instance, nominal, groups, limit: self.limit, seconds, assumptions })
+    }
+}

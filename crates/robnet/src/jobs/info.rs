@@ -1,0 +1,131 @@
+//! What an instance holds.
+
+use std::collections::HashSet;
+
+use robnet_formats::Instance;
+use robnet_graph::{Demand, Link, LinkMode, NodeId, shortest_path_tree};
+use robnet_report::text::{counted, number};
+use serde_json::json;
+
+use crate::summary::describe;
+use crate::summary::table::Table;
+
+/// The counts and ranges of an instance, and the demands that no route serves.
+#[derive(Clone, Debug)]
+pub struct Description<'a> {
+    instance: &'a Instance,
+    unroutable: Vec<&'a str>,
+}
+
+impl<'a> Description<'a> {
+    /// The description of `instance`.
+    pub fn of(instance: &'a Instance) -> Self {
+        Self { instance, unroutable: unroutable(instance) }
+    }
+
+    /// What the command prints.
+    pub fn summary(&self) -> String {
+        facts(self.instance, &self.unroutable).to_string()
+    }
+
+    /// The counts as one JSON object.
+    pub fn to_json(&self) -> String {
+        let Self { instance, unroutable } = self;
+        let object = json!({
+            "name": instance.name,
+            "nodes": instance.network.nodes().len(),
+            "links": instance.network.links().len(),
+            "arcs": instance.network.arcs().len(),
+            "demands": instance.demands.len(),
+            "total_demand": total_demand(instance),
+            "uncertainty": instance.uncertainty.as_ref().map(|set| set.kind()),
+            "unroutable": unroutable,
+        });
+        format!("{object}\n")
+    }
+}
+
+fn total_demand(instance: &Instance) -> f64 {
+    instance.demands.iter().fold(0.0, |total, demand| total + demand.value)
+}
+
+/// The names of the demands that no route serves.
+fn unroutable(instance: &Instance) -> Vec<&str> {
+    let network = &instance.network;
+    let mut demands: Vec<&Demand> = instance.demands.iter().collect();
+    demands.sort_by_key(|demand| demand.from);
+    let mut names = Vec::new();
+    for same_source in demands.chunk_by(|a, b| a.from == b.from) {
+        let tree = shortest_path_tree(network, same_source[0].from, |_| Some(1.0));
+        let stranded = same_source.iter().filter(|demand| match demand.is_restricted() {
+            true => demand.shortest_route(network, |_| Some(1.0)).is_none(),
+            false => tree.distance(demand.to).is_none(),
+        });
+        names.extend(stranded.map(|demand| demand.name.as_str()));
+    }
+    names
+}
+
+fn facts(instance: &Instance, unroutable: &[&str]) -> Table {
+    let (network, demands) = (&instance.network, &instance.demands);
+    let links = |test: &dyn Fn(&Link) -> bool| network.links().iter().filter(|link| test(link)).count();
+    let mut facts = Table::of_facts();
+    facts.fact("network", describe::instance(instance));
+    for (label, text) in [("about", &instance.description), ("source", &instance.source)] {
+        text.iter().for_each(|text| facts.fact(label, text));
+    }
+    let touched: HashSet<NodeId> = network.links().iter().flat_map(|link| [link.from, link.to]).collect();
+    let placed = network.nodes().iter().filter(|node| node.position.is_some()).count();
+    tally(&mut facts, "nodes", &[(placed, "with coordinates"), (network.nodes().len() - touched.len(), "isolated")]);
+    let ends = |link: &Link| match link.mode {
+        LinkMode::Directed => (link.from, link.to),
+        _ => (link.from.min(link.to), link.from.max(link.to)),
+    };
+    let link_counts = [
+        (links(&|link| link.mode == LinkMode::Duplex), "duplex"),
+        (links(&|link| link.mode == LinkMode::Directed), "directed"),
+        (network.twins().iter().flatten().count(), "with a twin in the other direction"),
+        (links(&|link| link.mode == LinkMode::Shared), "shared"),
+        (network.links().len() - network.links().iter().map(ends).collect::<HashSet<_>>().len(), "parallel to another"),
+        (links(&|link| link.from == link.to), "from a node to itself"),
+        (links(&|link| link.capacity.is_none()), "without capacity"),
+    ];
+    tally(&mut facts, "links", &link_counts);
+    range(&mut facts, "capacity", network.links().iter().filter_map(|link| link.capacity));
+    range(&mut facts, "cost", network.links().iter().map(|link| link.cost));
+    range(&mut facts, "delay", network.links().iter().filter_map(|link| link.delay));
+    let pairs: HashSet<_> = demands.iter().map(|demand| (demand.from, demand.to)).collect();
+    let demand_counts = [
+        (demands.len() - pairs.len(), "on the pair of another"),
+        (demands.iter().filter(|demand| demand.value == 0.0).count(), "of value zero"),
+        (demands.iter().filter(|demand| demand.from == demand.to).count(), "from a node to itself"),
+        (demands.iter().filter(|demand| demand.deviation.is_some()).count(), "with a deviation"),
+        (demands.iter().filter(|demand| demand.is_restricted()).count(), "restricted"),
+    ];
+    tally(&mut facts, "demands", &demand_counts);
+    range(&mut facts, "value", demands.iter().map(|demand| demand.value));
+    facts.fact("total demand", number(total_demand(instance)));
+    if let Some(set) = &instance.uncertainty {
+        facts.fact("traffic", describe::set(set));
+    }
+    if let Some(first) = unroutable.first() {
+        facts.fact("no route", format_args!("{}, such as {first:?}", counted(unroutable.len(), "demand")));
+    }
+    facts
+}
+
+fn tally(facts: &mut Table, label: &str, counts: &[(usize, &str)]) {
+    let parts: Vec<String> =
+        counts.iter().filter(|entry| entry.0 > 0).map(|(count, what)| format!("{count} {what}")).collect();
+    if !parts.is_empty() {
+        facts.fact(label, parts.join(", "));
+    }
+}
+
+fn range(facts: &mut Table, label: &str, values: impl Iterator<Item = f64> + Clone) {
+    match values.clone().reduce(f64::min).zip(values.reduce(f64::max)) {
+        Some((least, most)) if least == most => facts.fact(label, number(least)),
+        Some((least, most)) => facts.fact(label, format_args!("{} to {}", number(least), number(most))),
+        None => {}
+    }
+}

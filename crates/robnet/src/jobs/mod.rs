@@ -1,0 +1,12 @@
+//! One module per request.
+
+mod audit;
+pub mod compare;
+pub mod design;
+pub mod disjoint;
+pub mod fit;
+pub mod info;
+pub mod migrate;
+mod nominal;
+pub mod route;
+pub mod weights;

@@ -1,0 +1,146 @@
+//! Sending measured matrices as a plan says.
+
+mod overflows;
+mod sent;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, anyhow, bail};
+use rayon::prelude::*;
+use robnet_design::{Problem, Routed, Scenario, Uncertainty, check, route};
+use robnet_formats::{Answer, DesignAnswer, Matrices};
+use robnet_graph::Path;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use self::overflows::Overflows;
+use self::sent::Sent;
+use crate::error::{Error, FailedCheck};
+use crate::monitor::{Event, Monitor};
+use crate::plan::Plan;
+use crate::request::tables::Tables;
+use crate::summary::describe;
+
+/// Of more matrices than this, only the summary is shown.
+const LISTED_MATRICES: usize = 12;
+
+/// A request to send traffic matrices as a design says, and find where links overflow.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Route {
+    /// The matrices, as files or folders
+    #[cfg_attr(feature = "cli", arg(long, value_name = "PATH", num_args = 1.., required = true))]
+    pub traffic: Vec<PathBuf>,
+    /// Send traffic between nodes that the plan has no demand for on its cheapest route, instead of refusing it
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub unplanned: bool,
+    /// How to read tables.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub tables: Tables,
+    /// List each matrix, even if there are many
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub each: bool,
+    /// List each demand's paths
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub paths: bool,
+}
+
+impl Route {
+    /// The request for the matrices under `traffic`.
+    pub fn new(traffic: Vec<PathBuf>) -> Self {
+        Self { traffic, ..Self::default() }
+    }
+
+    /// Checks `plan`, and sends each matrix as it says.
+    pub fn run(&self, plan: &Plan, monitor: &Monitor) -> Result<Replay, Error> {
+        self.replay(plan, monitor).map_err(Error::of)
+    }
+
+    fn replay(&self, file: &Plan, monitor: &Monitor) -> Result<Replay> {
+        let (answer, plan) = file.named(design_of(file))?;
+        let problem = file.named(answer.problem(&file.instance).map_err(Into::into))?;
+        let read = Matrices::read(&self.traffic, &file.instance, &self.tables.options())?;
+        read.notes.iter().for_each(|note| monitor.tell(Event::Note(note)));
+        let (network, planned) = (&file.instance.network, &file.instance.demands);
+        let demands = read.value.covering(network, planned)?;
+        if demands.len() > planned.len() && !self.unplanned {
+            read.value
+                .scenarios(network, planned)
+                .map_err(|error| anyhow!("{error}; --unplanned sends such traffic on its cheapest route"))?;
+        }
+        let matrices = read.value.scenarios(network, &demands)?;
+        let extended = Problem::new(network.clone(), demands.clone(), Uncertainty::Nominal, answer.objective)?;
+        let detour = |id| extended.cheapest_route(id).with_context(|| describe::no_route(&extended, id));
+        let detours = demands.ids().skip(planned.len()).map(detour).collect::<Result<Vec<Path>>>()?;
+        if let Some(fault) = check(&problem, plan)?.faults.first() {
+            return file.named(Err(FailedCheck(fault.to_string()).into()));
+        }
+        let send = |matrix: &Scenario| {
+            let (own, unplanned) = matrix.traffic.as_slice().split_at(planned.len());
+            let mut routed = route(&problem, plan, &own.to_vec().into())?;
+            detours.iter().zip(unplanned).for_each(|(path, &amount)| routed.add(&problem, path, amount));
+            if !self.paths {
+                routed.paths = Default::default();
+            }
+            Ok(routed)
+        };
+        let routed = matrices.par_iter().map(send).collect::<Result<_>>()?;
+        Ok(Replay { problem, matrices, routed, notes: read.notes, each: self.each, paths: self.paths })
+    }
+}
+
+fn design_of(file: &Plan) -> Result<(&DesignAnswer, &robnet_design::Plan)> {
+    let Answer::Design(answer) = &file.answer else { bail!("it is not a plan of robnet design") };
+    let Some(plan) = &answer.plan else { bail!("its status is {}, so it holds no routing", file.status) };
+    Ok((answer, plan))
+}
+
+/// Some matrices, and what a plan does with each.
+#[derive(Clone, Debug)]
+pub struct Replay {
+    problem: Problem,
+    matrices: Vec<Scenario>,
+    routed: Vec<Routed>,
+    each: bool,
+    paths: bool,
+    /// What was assumed in reading the matrices.
+    pub notes: Vec<String>,
+}
+
+impl Replay {
+    /// Each matrix with its loads, and with its paths if the request asked for those.
+    pub fn matrices(&self) -> impl Iterator<Item = (&Scenario, &Routed)> {
+        self.matrices.iter().zip(&self.routed)
+    }
+
+    fn sent(&self) -> Vec<Sent<'_>> {
+        self.matrices().map(|(matrix, routed)| Sent { problem: &self.problem, matrix, routed }).collect()
+    }
+
+    /// Whether no matrix overflows a link or strands a demand.
+    pub fn fits(&self) -> bool {
+        self.sent().iter().all(Sent::fits)
+    }
+
+    /// What the command prints.
+    pub fn summary(&self) -> String {
+        let sent = self.sent();
+        match sent.len() {
+            1 => sent::summary(&sent, self.paths),
+            count if count <= LISTED_MATRICES || self.each || self.paths => {
+                format!("{}\n{}", sent::summary(&sent, self.paths), Overflows::of(&sent).text())
+            }
+            _ => Overflows::of(&sent).text(),
+        }
+    }
+
+    /// Every load, and every path that was kept, as one JSON object.
+    pub fn to_json(&self) -> String {
+        let sent = self.sent();
+        let matrices: Vec<_> = sent.iter().map(Sent::object).collect();
+        format!("{}\n", json!({"summary": Overflows::of(&sent).object(), "matrices": matrices}))
+    }
+}

@@ -1,0 +1,258 @@
+//! Link weights with unique shortest paths.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use robnet_core::{OPTIMALITY_GAP, supports};
+use robnet_formats::{Answer, Instance, PlanFile, WeightsAnswer, WeightsPlan};
+use robnet_lp::Model;
+use robnet_report::text::number;
+use robnet_uspr::{
+    Evidence, Fault, Inequalities, Infeasibility, Method, Options, Problem, Report, Solved, check, check_today,
+};
+use robnet_uspr_dp::DpError;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Advised, Error};
+use crate::job::{Job, Task};
+use crate::monitor::Monitor;
+use crate::plan::Plan;
+use crate::request::amounts;
+use crate::request::input::Input;
+#[cfg(feature = "cli")]
+use crate::request::parse;
+use crate::request::rules::Rules;
+use crate::request::solving::Solving;
+use crate::request::source::Source;
+use crate::request::tables::Tables;
+use crate::run::Run;
+use crate::verify::faults;
+
+type Outcome = robnet_core::Outcome<Solved, Infeasibility>;
+
+/// A request for OSPF weights that give each demand one shortest path within its delay limit, at least congestion.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Weights {
+    /// The network, and how to read it.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub input: Input,
+    /// How to read tables.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub tables: Tables,
+    /// Delay limits, and what must stay as it is.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub rules: Rules,
+    /// How to find the weights
+    #[cfg_attr(feature = "cli", arg(long, default_value = "auto", help_heading = "Method"))]
+    pub method: WeightsMethod,
+    /// Leave the subpath consistency rows (19) and (20) out of the MILP
+    #[cfg_attr(feature = "cli", arg(long, help_heading = "Method"))]
+    pub no_subpath: bool,
+    /// Leave the node precedence rows (21) and (22) out of the MILP
+    #[cfg_attr(feature = "cli", arg(long, help_heading = "Method"))]
+    pub no_precedence: bool,
+    /// The share of the demands that the iterative method may move [default: 1]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", value_parser = parse::amount, help_heading = "Method"))]
+    pub reroute: Option<f64>,
+    /// The most entries in a table of the dynamic program [default: 200000]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", help_heading = "Method"))]
+    pub max_table: Option<usize>,
+    /// The limits and the back end.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub solving: Solving,
+}
+
+/// A way to find weights.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum WeightsMethod {
+    /// Annealing, and the exact search where the network is small enough
+    #[default]
+    Auto,
+    /// Annealing alone
+    Search,
+    /// The clause-learning search alone
+    Exact,
+    /// The paper's MILP
+    Milp,
+    /// The paper's rerouting from a spanning tree
+    Iterative,
+    /// The paper's dynamic program, for few demands on a narrow network
+    Treewidth,
+}
+
+impl Weights {
+    /// The weights of `network`, with the command's defaults.
+    pub fn new(network: impl Into<Source>) -> Self {
+        Self { input: Input::new(network), ..Self::default() }
+    }
+
+    /// The files and folders that it reads.
+    pub fn inputs(&self) -> Vec<&Path> {
+        self.input.files()
+    }
+
+    /// Reads, solves and checks, with nobody watching.
+    pub fn solve(&self) -> Result<Plan, Error> {
+        self.prepare(&Monitor::new())?.solve()
+    }
+
+    /// Reads the input and makes every choice, which leaves only the search.
+    pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Plan>, Error> {
+        Job::new(&self.solving, monitor, |run| self.task(run))
+    }
+
+    fn task(&self, run: &mut Run) -> Result<Weighing> {
+        ensure!(
+            self.reroute.is_none() || self.method == WeightsMethod::Iterative,
+            "--reroute belongs to --method iterative"
+        );
+        ensure!(
+            self.max_table.is_none() || self.method == WeightsMethod::Treewidth,
+            "--max-table belongs to --method treewidth"
+        );
+        amounts::check("--reroute", self.reroute)?;
+        let mut instance = self.input.load(&self.tables, run)?;
+        self.input.require_demands(&instance)?;
+        let problem = self.rules.apply(&mut instance, run).with_context(|| self.input.name())?;
+        Ok(Weighing { request: self.clone(), instance, problem })
+    }
+
+    fn inequalities(&self) -> Inequalities {
+        Inequalities::new(!self.no_subpath, !self.no_precedence)
+    }
+
+    fn search(&self, problem: &Problem, run: &Run) -> Result<robnet_uspr::Outcome> {
+        let mut options = Options::from(run.settings());
+        options.method = match self.method {
+            WeightsMethod::Auto => Method::Auto,
+            WeightsMethod::Search => Method::Search,
+            WeightsMethod::Exact => Method::Exact,
+            WeightsMethod::Milp => Method::Milp,
+            WeightsMethod::Iterative => Method::Iterative,
+            WeightsMethod::Treewidth => return self.program(problem, run),
+        };
+        (options.inequalities, options.solver) = (self.inequalities(), run.solver);
+        options.reroute = self.reroute.unwrap_or(options.reroute);
+        Ok(robnet_uspr::solve(problem, &options)?)
+    }
+
+    fn program(&self, problem: &Problem, run: &Run) -> Result<robnet_uspr::Outcome> {
+        let mut options = robnet_uspr_dp::Options::from(run.settings());
+        options.max_table = self.max_table.unwrap_or(options.max_table);
+        robnet_uspr_dp::solve(problem, &options).map_err(|error| match error {
+            DpError::Uspr(error) => error.into(),
+            error => {
+                let message = format!("{error}; try --method auto, or a larger --max-table");
+                Advised { message, cause: error.into() }.into()
+            }
+        })
+    }
+}
+
+struct Weighing {
+    request: Weights,
+    instance: Instance,
+    problem: Problem,
+}
+
+impl Task for Weighing {
+    type Answer = Plan;
+
+    fn plain_model(&self) -> Result<Model> {
+        robnet_uspr::try_plain_model(&self.problem, self.request.inequalities()).context("--export")
+    }
+
+    fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
+        let Self { request, instance, problem } = *self;
+        let outcome = Outcome::from(request.search(&problem, &run)?);
+        run.show("checking");
+        let report = outcome.solved().map(|solved| check(&problem, &solved.plan.weights));
+        let today = check_today(&problem);
+        if let Some(solved) = outcome.solved() {
+            run.assume_all(solved.notes.clone());
+            run.assume_all(today.iter().flat_map(|today| warning(today, solved.plan.congestion)));
+        }
+        if today.is_none() && problem.stated_weights().is_some() {
+            run.assume("today's congestion is not shown, since a weight is 0 or the weights lie too far apart to be summed exactly");
+        }
+        let plan = plan_file(instance, &problem, &outcome, report.as_ref(), today.as_ref());
+        Ok(run.stamp(plan).into())
+    }
+}
+
+/// What to say if a plan of this `congestion` is worse than `today`.
+fn warning(today: &Report, congestion: f64) -> Option<String> {
+    let reason = match today.faults.iter().find(|fault| !matches!(fault, Fault::Tie { .. })) {
+        Some(fault) => format!("; under those, {fault}"),
+        None if !today.tied.is_empty() => "; those split traffic over tied paths, which a plan may not".into(),
+        None => String::new(),
+    };
+    let (new, old) = (number(congestion), number(today.congestion));
+    (congestion > today.congestion * (1.0 + OPTIMALITY_GAP))
+        .then(|| format!("warning: the plan's congestion of {new} is worse than the {old} of today's weights{reason}"))
+}
+
+fn plan_file(
+    instance: Instance,
+    problem: &Problem,
+    outcome: &Outcome,
+    report: Option<&Report>,
+    today: Option<&Report>,
+) -> PlanFile {
+    let mut answer = WeightsAnswer::default();
+    (answer.symmetric, answer.max_changes) = (problem.is_symmetric(), problem.max_changes());
+    answer.today = today.map(|today| (today.congestion, today.tied.len()));
+    answer.plan = outcome
+        .solved()
+        .map(|solved| WeightsPlan::new(solved.plan.weights.clone(), solved.plan.paths.clone(), solved.plan.congestion));
+    let reasons = match (outcome, answer.plan.as_ref().zip(report)) {
+        (_, Some((plan, report))) => faults::of_weights(problem, plan, report),
+        (Outcome::Infeasible(reason), None) => vec![explain(problem, reason)],
+        (_, None) => vec!["no weights were found that break every tie and meet every rule".into()],
+    };
+    let bound = outcome.solved().map(|solved| solved.bound);
+    let mut bound_method = None;
+    match outcome.solved().map(|solved| &solved.evidence) {
+        Some(Evidence::Certificate(evidence)) => answer.certificate = Some((evidence.lengths.clone(), evidence.demand)),
+        Some(Evidence::Method(method)) => bound_method = Some(method.to_string()),
+        _ => {}
+    }
+    let proven = faults::weights_bound(problem, &answer);
+    let mut plan = PlanFile::new(outcome.status(), instance, Answer::Weights(answer));
+    (plan.bound, plan.bound_method, plan.reasons) = (bound, bound_method, reasons);
+    plan.bound_verified = proven.zip(bound).is_some_and(|(proven, bound)| supports(proven, bound));
+    plan.reasons.extend(proven.and_then(|proven| faults::unsupported_bound(&plan, proven)));
+    plan.verified = report.is_some() && plan.reasons.is_empty();
+    plan
+}
+
+fn explain(problem: &Problem, reason: &Infeasibility) -> String {
+    let demands = problem.demands();
+    match reason {
+        Infeasibility::NoRoute(id) => {
+            format!("demand {:?} has no route over links that have capacity", demands[*id].name)
+        }
+        Infeasibility::TooSlow(id, least) => {
+            let limit = number(demands[*id].max_delay.unwrap_or(0.0));
+            format!(
+                "demand {:?} has the delay limit {limit}, but its least possible delay is {least}",
+                demands[*id].name
+            )
+        }
+        Infeasibility::Conflict(ids) => {
+            let names: Vec<String> = ids.iter().map(|&id| format!("{:?}", demands[id].name)).collect();
+            format!("no weights keep these demands on their fixed paths together: {}", names.join(", "))
+        }
+        _ => "no weights give every demand a unique shortest path within the rules".into(),
+    }
+}

@@ -1,0 +1,42 @@
+//! Static routing.
+
+use anyhow::Result;
+use robnet_design::{Outcome, Problem, Settings};
+use robnet_lp::Model;
+use robnet_static::Options;
+
+use super::router::{Choice, Entry, Part, Router};
+use crate::request::routing::{Flag, Method};
+use crate::run::Run;
+
+pub const ENTRY: Entry = Entry {
+    name: "static",
+    flags: &[Flag::Gap, Flag::SinglePath, Flag::Method],
+    choose,
+    in_compare: Part::Baseline,
+    fills_its_time: false,
+};
+
+fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
+    choice.warn_without_duals(run);
+    let method = match choice.flags.search.method {
+        Method::Auto => robnet_static::Method::Auto,
+        Method::Dual => robnet_static::Method::Dual,
+        Method::Cuts => robnet_static::Method::Cuts,
+    };
+    let (mut options, search) = (Options::new(method, choice.settings(run)), choice.flags.search);
+    (options.single_path, options.gap) = (search.single_path, search.gap.unwrap_or(0.0));
+    Ok(Box::new(options))
+}
+
+impl Router for Options {
+    fn solve(&self, problem: &Problem, settings: Settings) -> Result<Outcome> {
+        let mut options = self.clone();
+        options.settings = settings;
+        Ok(robnet_static::solve(problem, &options)?)
+    }
+
+    fn plain_model(&self, problem: &Problem) -> Result<Model> {
+        Ok(robnet_static::plain_model(problem, self)?)
+    }
+}

@@ -1,0 +1,138 @@
+//! Which network to read, and how.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use robnet_design::Scenario;
+use robnet_formats::{Instance, Matrices, Noted};
+use robnet_graph::LinkMode;
+use robnet_report::text::counted;
+use serde::{Deserialize, Serialize};
+
+use super::amounts;
+use super::source::Source;
+use super::tables::Tables;
+use crate::error::Error;
+#[cfg(feature = "cli")]
+use crate::request::parse;
+use crate::run::Run;
+
+/// A network, and what its file cannot say for itself.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Input {
+    /// The network: robnet's JSON, SNDlib, GML, GraphML, REPETITA, node-link JSON, or a list of links in CSV or XLSX
+    #[cfg_attr(feature = "cli", arg(value_parser = parse::source(), value_hint = clap::ValueHint::AnyPath))]
+    pub file: Source,
+    /// Demands that are kept apart from the network
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE", help_heading = "Input"))]
+    pub demands: Option<PathBuf>,
+    /// Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "TOTAL", num_args = 0..=1, default_missing_value = "1000", value_parser = parse::amount))]
+    #[cfg_attr(
+        feature = "cli",
+        arg(allow_negative_numbers = true, conflicts_with = "demands", help_heading = "Input")
+    )]
+    pub gravity: Option<f64>,
+    /// The capacity of each link that has none
+    #[cfg_attr(feature = "cli", arg(long, value_name = "C", value_parser = parse::amount, allow_negative_numbers = true, help_heading = "Input"))]
+    pub default_capacity: Option<f64>,
+    /// The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
+    #[cfg_attr(feature = "cli", arg(long, value_name = "MODE", help_heading = "Input"))]
+    pub links: Option<Mode>,
+    /// Apply SNDlib's hop limits and admissible paths
+    #[cfg_attr(feature = "cli", arg(long, help_heading = "Input"))]
+    pub restrict: bool,
+}
+
+/// How the two directions of a link are served.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Mode {
+    /// Two arcs, each with the capacity and each paid for
+    Duplex,
+    /// One arc
+    Directed,
+    /// One capacity for the sum of both directions
+    Shared,
+}
+
+impl Input {
+    /// The input that takes `network` as it is.
+    pub fn new(network: impl Into<Source>) -> Self {
+        Self { file: network.into(), ..Self::default() }
+    }
+
+    /// The instance, and what had to be assumed or left unused.
+    pub fn read(&self, tables: &Tables) -> Result<(Instance, Vec<String>), Error> {
+        self.read_other(&self.file, tables).map_err(Error::of)
+    }
+
+    /// The files that it reads.
+    pub fn files(&self) -> Vec<&Path> {
+        self.file.path().into_iter().chain(self.demands.as_deref()).collect()
+    }
+
+    /// Reads `source` with the same flags.
+    pub(crate) fn read_other(&self, source: &Source, tables: &Tables) -> Result<(Instance, Vec<String>)> {
+        ensure!(*source != Source::default(), "the request names no network");
+        ensure!(self.gravity.is_none() || self.demands.is_none(), "--gravity cannot be used with --demands");
+        amounts::check("--gravity", self.gravity)?;
+        amounts::check("--default-capacity", self.default_capacity)?;
+        let mut options = tables.options();
+        (options.gravity, options.default_capacity) = (self.gravity, self.default_capacity);
+        options.links = self.links.map(|mode| match mode {
+            Mode::Duplex => LinkMode::Duplex,
+            Mode::Directed => LinkMode::Directed,
+            Mode::Shared => LinkMode::Shared,
+        });
+        options.restrict = self.restrict;
+        options.demands.clone_from(&self.demands);
+        let changes = Self { file: Source::default(), ..self.clone() } != Self::default();
+        Ok(source.read(&options, changes)?)
+    }
+
+    /// The instance. What was assumed goes to `run`.
+    pub(crate) fn load(&self, tables: &Tables, run: &mut Run) -> Result<Instance> {
+        let (instance, notes) = self.read_other(&self.file, tables)?;
+        run.assume_all(notes);
+        Ok(instance)
+    }
+
+    pub(crate) fn require_demands(&self, instance: &Instance) -> Result<()> {
+        let lacks_capacity = instance.network.links().iter().any(|link| link.capacity.is_none());
+        let more = if lacks_capacity {
+            ". Where capacities are needed, give links without one --default-capacity C"
+        } else {
+            ""
+        };
+        ensure!(
+            !instance.demands.is_empty(),
+            "{}: it lists no demands; give them with --demands FILE, or make some up with --gravity TOTAL{more}",
+            self.name()
+        );
+        Ok(())
+    }
+
+    /// The network, as the start of an error.
+    pub(crate) fn name(&self) -> String {
+        self.file.to_string()
+    }
+}
+
+/// The matrices under `paths`. Each pair of nodes with traffic becomes a demand of `instance`, if it is none yet.
+pub fn measured(paths: &[PathBuf], tables: &Tables, instance: &mut Instance, run: &mut Run) -> Result<Vec<Scenario>> {
+    let Noted { value: matrices, mut notes, .. } = Matrices::read(paths, instance, &tables.options())?;
+    let listed = instance.demands.len();
+    instance.demands = matrices.covering(&instance.network, &instance.demands)?;
+    if instance.demands.len() > listed {
+        let added = counted(instance.demands.len() - listed, "demand");
+        notes.push(format!("the matrices have traffic between further nodes, which adds {added}"));
+    }
+    run.assume_all(notes);
+    Ok(matrices.scenarios(&instance.network, &instance.demands)?)
+}

@@ -1,0 +1,19 @@
+//! The parts that requests are made of.
+//!
+//! A field is a flag: it has the flag's name, in Rust and for serde, and its comment is the flag's help. With the
+//! feature `cli`, clap parses the command line straight into these structs. None of them flattens another, since serde
+//! could then no longer refuse an unknown name.
+
+pub mod amounts;
+mod by_name;
+pub mod cost;
+pub mod ends;
+pub mod input;
+#[cfg(feature = "cli")]
+pub mod parse;
+pub mod problem;
+pub mod routing;
+pub mod rules;
+pub mod solving;
+pub mod source;
+pub mod tables;

@@ -1,0 +1,38 @@
+//! How to read tables.
+
+use robnet_formats::{Decimal, ReadOptions};
+use serde::{Deserialize, Serialize};
+
+/// What a table cannot say for itself.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Tables {
+    /// The decimal mark in CSV files, for one that leaves doubt
+    #[cfg_attr(feature = "cli", arg(long, value_name = "MARK", help_heading = "Input"))]
+    pub decimal: Option<Mark>,
+}
+
+/// A decimal mark.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Mark {
+    /// As in 1,234.5
+    Point,
+    /// As in 1.234,5
+    Comma,
+}
+
+impl Tables {
+    pub(crate) fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::new();
+        options.decimal = self.decimal.map(|mark| match mark {
+            Mark::Point => Decimal::Point,
+            Mark::Comma => Decimal::Comma,
+        });
+        options
+    }
+}

@@ -1,0 +1,99 @@
+//! The words that several commands use for instances, sets and plans.
+
+use robnet_design::cases::{self, ProofCase, RoutingCase};
+use robnet_design::{Problem, Routing, Uncertainty};
+use robnet_formats::{Instance, PlanFile, Status};
+use robnet_graph::{DemandId, Network, ResourceId};
+pub use robnet_report::text::path;
+use robnet_report::text::{bound, counted, number};
+
+use super::table::Table;
+
+/// How many reasons a summary lists; the JSON has them all.
+const LISTED_REASONS: usize = 10;
+
+pub fn instance(instance: &Instance) -> String {
+    let nodes = counted(instance.network.nodes().len(), "node");
+    let links = counted(instance.network.links().len(), "link");
+    format!("{}: {nodes}, {links}, {}", instance.name, counted(instance.demands.len(), "demand"))
+}
+
+pub fn set(set: &Uncertainty) -> String {
+    match set {
+        Uncertainty::Budget { gamma, .. } => format!("budget, Γ = {}", number(*gamma)),
+        Uncertainty::Scenarios { matrices, .. } => format!("scenarios, {}", counted(matrices.len(), "matrix")),
+        Uncertainty::Inequalities { rows, .. } => format!("inequalities, {}", counted(rows.len(), "row")),
+        _ => set.kind().into(),
+    }
+}
+
+/// What there is to say about a routing beyond its policy.
+pub fn routing_detail(routing: &Routing) -> String {
+    match cases::routing(routing) {
+        RoutingCase::Static(routing) => if routing.single_path { "one path per demand" } else { "" }.into(),
+        RoutingCase::Affine(routing) => routing.variant.to_string(),
+        RoutingCase::MultiStatic(routing) => counted(routing.parts.len(), "routing"),
+        RoutingCase::Multipolar(routing) => counted(routing.poles.len(), "pole"),
+        RoutingCase::Dynamic(routing) => {
+            let matrices = counted(routing.matrices.len(), "matrix");
+            match cases::proof(&routing.proof) {
+                ProofCase::Routing(routing) => {
+                    format!("with the {} plan's capacities; bound from {matrices}", routing.policy())
+                }
+                ProofCase::Installed => format!("with the installed capacities; bound from {matrices}"),
+                ProofCase::Vertices { .. } => format!("decided by {matrices}"),
+            }
+        }
+    }
+}
+
+/// Why a demand is stranded.
+pub fn no_route(problem: &Problem, id: DemandId) -> String {
+    let (network, demand) = (problem.network(), &problem.demands()[id]);
+    let [from, to] = [demand.from, demand.to].map(|node| &network.nodes()[node].name);
+    let why = if robnet_graph::shortest_path(network, demand.from, demand.to, |_| Some(1.0)).is_none() {
+        ""
+    } else if demand.shortest_route(network, |_| Some(1.0)).is_none() {
+        " within its restrictions"
+    } else {
+        " over links whose capacity is above zero"
+    };
+    format!("demand {:?} has no route from {from:?} to {to:?}{why}", demand.name)
+}
+
+/// The link's name and the direction or directions of `resource`.
+pub fn resource(network: &Network, resource: ResourceId) -> [String; 2] {
+    let arcs = &network.resources()[resource];
+    let arc = network.arcs()[arcs[0]];
+    let [from, to] = [arc.from, arc.to].map(|node| &network.nodes()[node].name);
+    [network.links()[arc.link].name.clone(), format!("{from} {} {to}", if arcs.len() > 1 { "<->" } else { "->" })]
+}
+
+/// The same as a JSON object, for the caller to add to.
+pub fn resource_object(network: &Network, resource: ResourceId) -> serde_json::Value {
+    let arc = network.arcs()[network.resources()[resource][0]];
+    let [from, to] = [arc.from, arc.to].map(|node| &network.nodes()[node].name);
+    serde_json::json!({"link": network.links()[arc.link].name, "from": from, "to": to})
+}
+
+/// The status, the reasons, and the objective under `label` with its bound.
+pub fn result(facts: &mut Table, plan: &PlanFile, label: &str) {
+    let checked = match (plan.status, plan.verified) {
+        (Status::Infeasible | Status::Stopped, _) => "",
+        (_, true) => ", verified",
+        (_, false) => ", but FAILS ITS CHECK",
+    };
+    facts.fact("status", format_args!("{}{checked}, in {:.2} s", plan.status, plan.seconds));
+    reasons(facts, "reason", &plan.reasons);
+    if let Some(objective) = plan.objective() {
+        facts.fact(label, number(objective));
+        bound(plan).into_iter().for_each(|bound| facts.fact("bound", bound));
+    }
+}
+
+pub fn reasons(facts: &mut Table, label: &str, reasons: &[String]) {
+    reasons.iter().take(LISTED_REASONS).for_each(|reason| facts.fact(label, reason));
+    if reasons.len() > LISTED_REASONS {
+        facts.fact("", format_args!("and {} more", reasons.len() - LISTED_REASONS));
+    }
+}

@@ -1,0 +1,47 @@
+//! Text in columns.
+
+use std::fmt;
+
+use robnet_report::text::plain;
+
+/// Rows of cells, padded to their columns.
+pub struct Table {
+    /// One character per column: `<` to align it left and `>` to align it right.
+    alignment: &'static str,
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn new(alignment: &'static str) -> Self {
+        Self { alignment, rows: Vec::new() }
+    }
+
+    /// Two columns, for labels and what they stand for.
+    pub fn of_facts() -> Self {
+        Self::new("<<")
+    }
+
+    pub fn row<T: AsRef<str>>(&mut self, cells: impl IntoIterator<Item = T>) {
+        self.rows.push(cells.into_iter().map(|cell| plain(cell.as_ref())).collect());
+    }
+
+    pub fn fact(&mut self, label: &str, fact: impl fmt::Display) {
+        self.row([label, &fact.to_string()]);
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = |column| self.rows.iter().filter_map(|row| Some(row.get::<usize>(column)?.chars().count())).max();
+        let widths: Vec<usize> = (0..self.alignment.len()).map(|column| width(column).unwrap_or(0)).collect();
+        for row in &self.rows {
+            let pad = |((cell, width), side): ((&String, &usize), char)| {
+                let padding = " ".repeat(width - cell.chars().count());
+                if side == '<' { format!("{cell}{padding}") } else { format!("{padding}{cell}") }
+            };
+            let cells: Vec<String> = row.iter().zip(&widths).zip(self.alignment.chars()).map(pad).collect();
+            writeln!(f, "{}", cells.join("  ").trim_end())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,72 @@
+//! The check of a design, and the traffic that fills its links.
+
+use anyhow::Result;
+use robnet_design::{Plan, Problem, Report, Traffic, check, proven_bound, worst_traffic};
+use robnet_formats::{DesignAnswer, PlanFile};
+use robnet_graph::{DemandId, ResourceId};
+use robnet_report::text::{number, plain};
+use serde_json::Value;
+
+use super::findings::Findings;
+use crate::summary::describe;
+use crate::summary::table::Table;
+
+const LISTED_DEMANDS: usize = 15;
+
+/// With the traffic that fills each of `links`, or `all_links`.
+pub fn findings(file: &PlanFile, answer: &DesignAnswer, links: &[String], all_links: bool) -> Result<Findings> {
+    let mut findings = Findings::default();
+    let Some(plan) = &answer.plan else { return Ok(findings) };
+    let problem = answer.problem(&file.instance)?;
+    let network = problem.network();
+    let named = links.iter().map(|name| robnet_formats::link_named(network, name)).collect::<Result<Vec<_>, _>>()?;
+    let report = check(&problem, plan)?;
+    findings.faults = report.faults.iter().map(ToString::to_string).collect();
+    findings.objective = Some(report.objective);
+    match answer.certificate.as_ref().map(|proof| proven_bound(&problem, &plan.routing, proof)).transpose()? {
+        Some(Ok(proven)) => findings.proven = Some(proven),
+        Some(Err(fault)) => findings.faults.push(fault.to_string()),
+        None => {}
+    }
+
+    let asked = |id: &ResourceId| all_links || named.contains(&network.arcs()[network.resources()[*id][0]].link);
+    let shown: Vec<ResourceId> = report.loads.ids().filter(asked).collect();
+    let mut loads: Vec<Value> = report.loads.ids().map(|id| load_object(&problem, plan, &report, id)).collect();
+    if !shown.is_empty() {
+        for (&resource, traffic) in shown.iter().zip(worst_traffic(&problem, plan, &shown)?) {
+            let volumes = problem.demands().iter().zip(&traffic);
+            loads[resource.index()]["traffic"] =
+                volumes.map(|(demand, &volume)| (demand.name.clone(), volume)).collect();
+            findings.details += &matrix_text(&problem, resource, report.loads[resource], &traffic);
+        }
+    }
+    findings.members.push(("loads", loads.into()));
+    Ok(findings)
+}
+
+fn load_object(problem: &Problem, plan: &Plan, report: &Report, resource: ResourceId) -> Value {
+    let mut object = describe::resource_object(problem.network(), resource);
+    object["load"] = report.loads[resource].into();
+    object["capacity"] = plan.capacities[resource].into();
+    object
+}
+
+/// The demands that stand furthest above their values in the matrix that fills `resource`.
+fn matrix_text(problem: &Problem, resource: ResourceId, load: f64, traffic: &Traffic) -> String {
+    let demands = problem.demands();
+    let rise = |id: DemandId| traffic[id] - demands[id].value;
+    let mut moved: Vec<DemandId> = demands.ids().filter(|&id| rise(id) != 0.0).collect();
+    moved.sort_by(|&a, &b| rise(b).total_cmp(&rise(a)));
+    let [link, direction] = describe::resource(problem.network(), resource);
+    let title = plain(&format!("{link} ({direction}) carries {} when", number(load)));
+    let mut table = Table::new("<>>");
+    table.row(["demand", "is", "instead of"]);
+    for &id in moved.iter().take(LISTED_DEMANDS) {
+        table.row([demands[id].name.clone(), number(traffic[id]), number(demands[id].value)]);
+    }
+    match moved.len().checked_sub(LISTED_DEMANDS) {
+        _ if moved.is_empty() => format!("\n{title} every demand has its value\n"),
+        Some(more @ 1..) => format!("\n{title}\n{table}and {more} more differ; --json has the whole matrix\n"),
+        _ => format!("\n{title}\n{table}"),
+    }
+}
