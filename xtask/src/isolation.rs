@@ -10,11 +10,17 @@ use cargo_metadata::{MetadataCommand, Package};
 
 use crate::{fixtures, workspace};
 
-const SOLVERS: [&str; 6] = ["robnet-lp", "microlp", "clarabel", "batsat", "coin_cbc", "highs"];
-
-/// The consumers that must pull in none of those.
-const WITHOUT_SOLVER: [&str; 3] = ["robnet-graph", "robnet-treewidth", SUURBALLE];
-const SUURBALLE: &str = "robnet-disjoint without default features";
+/// The dependencies that are worth a user's notice.
+const HEAVY: [&str; 9] =
+    ["microlp", "clarabel", "batsat", "coin_cbc", "highs", "calamine", "rust_xlsxwriter", "clap", "indicatif"];
+/// What no crate pulls in without its default features.
+const OPTIONAL: [&str; 7] = ["clarabel", "coin_cbc", "highs", "calamine", "rust_xlsxwriter", "clap", "indicatif"];
+/// The crates that then pull in nothing heavy at all.
+const WITHOUT_SOLVER: [&str; 5] = ["robnet-core", "robnet-pdhg", "robnet-graph", "robnet-treewidth", "robnet-disjoint"];
+/// The crates that do not pull in Clarabel even with their default features.
+const WITHOUT_CLARABEL: [&str; 2] = ["robnet-disjoint", "robnet-rrct"];
+/// The one crate whose README needs a default feature, for all but its first example.
+const HOP_LIMITS: &str = "robnet-disjoint";
 
 /// Build and run a consumer of each crate outside the workspace, and count its dependencies
 #[derive(clap::Args)]
@@ -24,6 +30,12 @@ pub struct Args {
     install: bool,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Features {
+    Default,
+    Without,
+}
+
 /// A folder outside the workspace, with the unpacked packages.
 struct Outside {
     folder: tempfile::TempDir,
@@ -31,25 +43,16 @@ struct Outside {
     target: PathBuf,
 }
 
-/// Prints a row per consumer. It fails if one does not build or run, or pulls in a solver that it must not.
+/// Prints a row per crate. It fails if a consumer does not build or run, or pulls in what it must not.
 pub fn run(args: &Args) -> Result<()> {
     let metadata = MetadataCommand::new().current_dir(workspace::root()).no_deps().exec()?;
     let packages: Vec<&Package> = metadata.packages.iter().filter(|package| package.publish.is_none()).collect();
     let outside = Outside { folder: tempfile::tempdir()?, target: metadata.target_directory.join("isolation").into() };
     outside.unpack(&packages)?;
-    println!("| consumer of | dependencies | solvers |\n| --- | ---: | --- |");
-    for package in packages.iter().filter(|package| package.name.as_str() != "robnet") {
-        let readme = fs::read_to_string(outside.unpacked(package).join("README.md"))?;
-        let examples = examples(&readme);
-        ensure!(
-            !examples.is_empty() && package.description.is_some() && !package.keywords.is_empty(),
-            "{} lacks an example or metadata",
-            package.name
-        );
-        outside.consume(&package.name, package, true, &examples)?;
-        if package.name.as_str() == "robnet-disjoint" {
-            outside.consume(SUURBALLE, package, false, &examples[..1])?;
-        }
+    println!("| crate | dependencies | heavy ones | without default features | heavy ones |");
+    println!("| --- | ---: | --- | ---: | --- |");
+    for package in &packages {
+        outside.try_alone(package).with_context(|| package.name.to_string())?;
     }
     if args.install {
         let command =
@@ -70,7 +73,7 @@ pub fn run(args: &Args) -> Result<()> {
 
 /// The Rust examples of a README, each as an expression.
 fn examples(readme: &str) -> Vec<String> {
-    let blocks = readme.split("```rust\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let blocks = readme.split("```rust").skip(1).filter_map(|rest| rest.split_once('\n')?.1.split("```").next());
     let expression = |block: &str| {
         let code: Vec<&str> = block.lines().map(|line| line.strip_prefix("# ").unwrap_or(line)).collect();
         let end = if code.last().is_some_and(|line| line.starts_with("Ok")) { "" } else { "Ok::<(), ()>(())" };
@@ -115,12 +118,42 @@ impl Outside {
         Ok(fs::write(self.patches(), patches)?)
     }
 
-    fn consume(&self, label: &str, package: &Package, default_features: bool, examples: &[String]) -> Result<()> {
+    /// Runs the README's examples without default features, which is where a missing feature shows.
+    fn try_alone(&self, package: &Package) -> Result<()> {
+        let name = package.name.as_str();
+        let examples = examples(&fs::read_to_string(self.unpacked(package).join("README.md"))?);
+        ensure!(!examples.is_empty(), "its README has no example");
+        ensure!(package.description.is_some() && !package.keywords.is_empty(), "it lacks a description or keywords");
+        let full = self.consume(package, Features::Default, &examples, name == HOP_LIMITS)?;
+        let light_examples = if name == HOP_LIMITS { &examples[..1] } else { &examples };
+        let light = self.consume(package, Features::Without, light_examples, true)?;
+        let cells = |used: &BTreeSet<String>| {
+            let heavy: Vec<&str> = HEAVY.into_iter().filter(|heavy| used.contains(*heavy)).collect();
+            format!("{} | {}", used.len(), heavy.join(", "))
+        };
+        println!("| {name} | {} | {} |", cells(&full), cells(&light));
+        let banned: &[&str] = if WITHOUT_SOLVER.contains(&name) { &HEAVY } else { &OPTIONAL };
+        for banned in banned {
+            ensure!(!light.contains(*banned), "it pulls in {banned} without its default features");
+        }
+        ensure!(!(WITHOUT_CLARABEL.contains(&name) && full.contains("clarabel")), "it pulls in Clarabel");
+        Ok(())
+    }
+
+    /// Writes a crate that depends on `package` alone, runs it if asked, and returns its other dependencies.
+    fn consume(
+        &self,
+        package: &Package,
+        features: Features,
+        examples: &[String],
+        run: bool,
+    ) -> Result<BTreeSet<String>> {
         let folder = self.folder.path().join("consumer");
         fs::create_dir_all(folder.join("src"))?;
+        let (name, version, defaults) = (&package.name, &package.version, features == Features::Default);
         let mut manifest = format!(
-            "[package]\nname = \"consumer\"\nedition = \"2024\"\n[workspace]\n[dependencies]\n{} = {{ version = \"{}\", default-features = {default_features} }}\n",
-            package.name, package.version
+            "[package]\nname = \"consumer\"\nedition = \"2024\"\n[workspace]\n[dependencies]\n\
+             {name} = {{ version = \"{version}\", default-features = {defaults} }}\n"
         );
         if examples.iter().any(|example| example.contains("petgraph::") && !example.contains("::petgraph::")) {
             manifest += "petgraph = { version = \"0.8\", default-features = false, features = [\"std\"] }\n";
@@ -128,25 +161,15 @@ impl Outside {
         fs::write(folder.join("Cargo.toml"), manifest)?;
         fs::write(folder.join("src/main.rs"), format!("fn main() {{\n{}}}\n", examples.concat()))?;
         fs::copy(workspace::root().join("Cargo.lock"), folder.join("Cargo.lock"))?;
-        let cargo = |line: &str| {
-            output(self.cargo(&folder).args(line.split(' ')).arg("--config").arg(self.patches()))
-                .with_context(|| label.to_owned())
-        };
-        cargo("run --quiet")?;
+        // The README of `robnet` designs it.
+        fs::copy(fixtures::path("geant"), folder.join("geant.json"))?;
+        let cargo = |line: &str| output(self.cargo(&folder).args(line.split(' ')).arg("--config").arg(self.patches()));
+        if run {
+            cargo("run --quiet")?;
+        }
         let tree = cargo("tree --quiet --edges normal --prefix none")?;
-        let used: BTreeSet<&str> = tree
-            .lines()
-            .filter_map(|line| line.split(' ').next())
-            .filter(|name| !["consumer", package.name.as_str()].contains(name))
-            .collect();
-        let solvers: Vec<&str> = SOLVERS.into_iter().filter(|solver| used.contains(solver)).collect();
-        println!(
-            "| {label} | {} | {} |",
-            used.len(),
-            if solvers.is_empty() { "none".into() } else { solvers.join(", ") }
-        );
-        ensure!(solvers.is_empty() || !WITHOUT_SOLVER.contains(&label), "{label} must pull in no solver");
-        Ok(())
+        let names = tree.lines().filter_map(|line| line.split(' ').next());
+        Ok(names.filter(|used| !["consumer", name.as_str()].contains(used)).map(str::to_owned).collect())
     }
 
     fn install(&self, source: &str, arguments: &[&str]) -> Result<()> {

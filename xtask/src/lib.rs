@@ -1,6 +1,7 @@
 //! What `cargo xtask` runs.
 
 pub mod bench;
+pub mod compatibility;
 pub mod experiments;
 pub mod fixtures;
 pub mod generate;

@@ -10,11 +10,13 @@ enum Task {
     Experiments(xtask::experiments::Args),
     Bench(xtask::bench::Args),
     Isolation(xtask::isolation::Args),
+    Compatibility(xtask::compatibility::Args),
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Isolation(args) => xtask::isolation::run(&args),
+        Task::Compatibility(args) => xtask::compatibility::run(&args),
         Task::Experiments(args) => xtask::experiments::run(&args),
         Task::Bench(args) => xtask::bench::run(&args),
     }

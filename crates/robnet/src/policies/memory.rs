@@ -14,5 +14,5 @@ fn available() -> Option<f64> {
     let mut system = System::new();
     system.refresh_memory();
     let allowed = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-    Some(system.available().min(allowed) as f64).filter(|&bytes| bytes > 0.0)
+    Some(system.available_memory().min(allowed) as f64).filter(|&bytes| bytes > 0.0)
 }

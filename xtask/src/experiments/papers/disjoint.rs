@@ -59,7 +59,11 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
             0.1 * max_hops as f64,
             move |context| {
                 let trials = (0..count).map(|number| {
-                    trial(&generate::scattered(nodes, k, max_hops, generate::seed(context.seed, number))?, max_hops, context)
+                    trial(
+                        &generate::scattered(nodes, k, max_hops, generate::seed(context.seed, number))?,
+                        max_hops,
+                        context,
+                    )
                 });
                 let trials: Vec<Trial> = trials.map_while(Result::transpose).collect::<Result<_>>()?;
                 let tally = |test: fn(&Trial) -> bool| trials.iter().filter(|trial| test(trial)).count() as f64;
@@ -91,7 +95,9 @@ pub(super) fn run(lab: &mut Lab) -> Result<()> {
         let cell = lab.cell(format!("{fixture}: 2 paths within {max_hops} hops"), 0.0, move |context| {
             let values =
                 |trial: Trial| Values::solved(trial.optimum, trial.relaxed).with("lagrangean", trial.lagrangean);
-            Ok(trial(&fixtures::disjoint_problem(fixture, 2, max_hops)?, max_hops, context)?.map(values).unwrap_or_default())
+            Ok(trial(&fixtures::disjoint_problem(fixture, 2, max_hops)?, max_hops, context)?
+                .map(values)
+                .unwrap_or_default())
         });
         let verdict = cell.settled().map(|_| {
             if cell.is_optimal() {
