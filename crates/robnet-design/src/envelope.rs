@@ -38,7 +38,7 @@ pub struct Envelope<'a> {
 impl<'a> Envelope<'a> {
     /// Starts from each demand's minimum cut, and cuts off random corners while that is easy.
     pub fn new(problem: &'a Problem, settings: &Settings) -> Result<Self> {
-        let oracle = Oracle::new(problem);
+        let oracle = problem.oracle();
         let varies: Vec<bool> = oracle.peaks().iter().map(|&peak| peak > 0.0).collect();
         let mut envelope = Self { problem, oracle, varies, facets: Vec::new() };
         let count = envelope.varies.len();

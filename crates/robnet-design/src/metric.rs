@@ -9,7 +9,7 @@ use std::sync::RwLock;
 use robnet_graph::{ArcId, DemandId, Demands, IdVec, Network, Path, ResourceId, max_flow, shortest_path_tree};
 use robnet_lp::{Expr, GrowingModel, Model, Options, Outcome, Var, sum};
 
-use crate::{DesignError, Problem};
+use crate::DesignError;
 
 /// A path that is shorter by less than this share is no better.
 const TOLERANCE: f64 = 1e-9;
@@ -40,7 +40,8 @@ pub(crate) struct Metric {
 
 /// Points give each demand's volume as a share of its peak.
 pub(crate) struct Oracle<'a> {
-    problem: &'a Problem,
+    network: &'a Network,
+    demands: &'a Demands,
     peaks: &'a IdVec<DemandId, f64>,
     /// The paths that earlier points needed. Later ones mostly need the same.
     known: RwLock<BTreeSet<(DemandId, Path)>>,
@@ -64,9 +65,8 @@ struct Measured {
 }
 
 impl<'a> Oracle<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
-        let peaks = problem.maximum_flows.get_or_init(|| maximum_flows(problem.network(), problem.demands()));
-        Self { problem, peaks, known: RwLock::default() }
+    pub fn new(network: &'a Network, demands: &'a Demands, peaks: &'a IdVec<DemandId, f64>) -> Self {
+        Self { network, demands, peaks, known: RwLock::default() }
     }
 
     pub fn peaks(&self) -> &IdVec<DemandId, f64> {
@@ -95,7 +95,7 @@ impl<'a> Oracle<'a> {
 
     /// The least right side of a metric inequality whose left side has at least these `weights` on the volumes.
     pub fn greatest(&self, weights: &[(usize, f64)]) -> Result<f64, DesignError> {
-        let demands = self.problem.demands();
+        let demands = self.demands;
         let weights = weights.iter().map(|&(index, weight)| (DemandId::new(index), weight));
         let local = weights.clone().filter(|&(h, _)| demands[h].from == demands[h].to);
         let constant: f64 = local.map(|(h, weight)| weight * demands[h].value).sum();
@@ -118,14 +118,14 @@ impl<'a> Oracle<'a> {
     fn lengths(&self) -> Lengths {
         let mut model = Model::new();
         let prices: IdVec<ResourceId, Var> =
-            self.problem.network().resources().ids().map(|_| model.variable("", 0.0..)).collect();
+            self.network.resources().ids().map(|_| model.variable("", 0.0..)).collect();
         prices.iter().for_each(|&price| model.set_unit(price, 1.0));
         Lengths { model, prices, weights: BTreeMap::new() }
     }
 
     /// Solves the LP, adding a row per path as needed.
     fn measure(&self, Lengths { mut model, prices, weights: wanted }: Lengths) -> Result<Measured, DesignError> {
-        let network = self.problem.network();
+        let network = self.network;
         let installed = |resource| network.link_of_resource(resource).capacity.unwrap_or(0.0);
         let thin = THIN * self.peaks.iter().copied().fold(0.0, f64::max);
         let no_longer = |h: DemandId, path: &Path| {
@@ -150,7 +150,7 @@ impl<'a> Oracle<'a> {
             };
             let (mut weights, mut short, mut trees) = (vec![0.0; self.peaks.len()], Vec::new(), BTreeMap::new());
             let mut most_missing: f64 = 0.0;
-            for (h, demand) in self.problem.demands().entries().filter(|(h, _)| self.peaks[*h] > 0.0) {
+            for (h, demand) in self.demands.entries().filter(|(h, _)| self.peaks[*h] > 0.0) {
                 let tree = trees.entry(demand.from).or_insert_with(|| shortest_path_tree(network, demand.from, length));
                 weights[h.index()] = tree.distance(demand.to).expect("its peak is positive") * self.peaks[h];
                 let missing = wanted.get(&h).map_or(0.0, |wanted| best.value(wanted) - weights[h.index()]);

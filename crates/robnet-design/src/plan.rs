@@ -2,7 +2,7 @@
 
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 
-use crate::{AffineRouting, DynamicRouting, MultiStaticRouting, MultipolarRouting};
+use crate::{AffineRouting, Halfspace, MultiStaticRouting, MultipolarRouting, Scenario, StaticRouting};
 
 /// What a plan claims. [`check`](crate::check) tells whether it is true.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,19 +52,44 @@ impl Routing {
     }
 }
 
-/// A fixed split of each demand over paths.
+/// The promise that some flow carries each matrix of the set.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct StaticRouting {
-    /// Each demand's paths with their shares, which sum to 1. A demand that is always zero may have none.
-    pub shares: IdVec<DemandId, Vec<(Path, f64)>>,
-    /// Whether no demand may be split. The plan's bound then refers to such routings.
-    pub single_path: bool,
+pub struct DynamicRouting {
+    /// The matrices that decide the plan: these alone need capacities that cost as much as its bound.
+    pub matrices: Vec<Scenario>,
+    /// Why the capacities are enough.
+    pub proof: Proof,
 }
 
-impl StaticRouting {
-    /// The routing with these shares.
-    pub fn new(shares: IdVec<DemandId, Vec<(Path, f64)>>) -> Self {
-        Self { shares, single_path: false }
+impl DynamicRouting {
+    /// The routing with these parts.
+    pub fn new(matrices: Vec<Scenario>, proof: Proof) -> Self {
+        Self { matrices, proof }
+    }
+}
+
+/// Why capacities carry every matrix of the set.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Proof {
+    /// Every vertex that no other dominates has a flow on these paths.
+    #[non_exhaustive]
+    Vertices {
+        /// Each demand's paths.
+        paths: IdVec<DemandId, Vec<Path>>,
+        /// As in [`Vertices`].
+        envelope: Vec<Halfspace>,
+    },
+    /// A less flexible routing needs no more.
+    Routing(Box<Routing>),
+    /// The set is the routable one, no demand is restricted, and nothing less is planned than is installed.
+    Installed,
+}
+
+impl Proof {
+    /// The proof by vertices with these parts.
+    pub fn vertices(paths: IdVec<DemandId, Vec<Path>>, envelope: Vec<Halfspace>) -> Self {
+        Self::Vertices { paths, envelope }
     }
 }

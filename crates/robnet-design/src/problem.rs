@@ -8,7 +8,7 @@ use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::RobustModel;
 
-use crate::metric::Oracle;
+use crate::metric::{Oracle, maximum_flows};
 use crate::{DesignError, Region, Scenario, Uncertainty, sets};
 
 /// What a plan minimises.
@@ -60,7 +60,7 @@ pub struct Problem {
     objective: Objective,
     set: Polytope,
     /// Each demand's maximum flow within the installed capacities, once the routable set has needed it.
-    pub(crate) maximum_flows: OnceLock<IdVec<DemandId, f64>>,
+    maximum_flows: OnceLock<IdVec<DemandId, f64>>,
 }
 
 /// A demand from a node to itself takes no route, so nothing restricts it.
@@ -129,7 +129,7 @@ impl Problem {
         if let Some(matrix) = &region.matrix {
             return Ok(Polytope::point(matrix.iter().copied().collect())?);
         }
-        sets::region(self, region)
+        sets::region(&self.network, &self.demands, &self.uncertainty, &self.set, region)
     }
 
     /// Adds to `model` the weights with which `poles` can mix into a matrix of the set. Returns them, and that matrix.
@@ -188,10 +188,16 @@ impl Problem {
             (Description::System(part), Description::System(whole))
                 if std::ptr::eq(part, whole) && self.uncertainty == Uncertainty::Routable =>
             {
-                Oracle::new(self).greatest(weights)
+                self.oracle().greatest(weights)
             }
             _ => Ok(set.max_value(weights)?),
         }
+    }
+
+    /// The judge of what the installed capacities can carry.
+    pub(crate) fn oracle(&self) -> Oracle<'_> {
+        let peaks = self.maximum_flows.get_or_init(|| maximum_flows(&self.network, &self.demands));
+        Oracle::new(&self.network, &self.demands, peaks)
     }
 
     /// The cheapest route of `demand` by [`Problem::unit_price`], if it has a route.

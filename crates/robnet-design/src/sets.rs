@@ -6,9 +6,7 @@ use robnet_graph::{DemandId, Demands, IdVec, Network, NodeId, ResourceId};
 use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::Polytope;
 
-use crate::{
-    Auxiliary, DesignError, HoseBound, Problem, Region, Scenario, SetRow, SetTerm, Traffic, Uncertainty, metric,
-};
+use crate::{Auxiliary, DesignError, HoseBound, Region, Scenario, SetRow, SetTerm, Traffic, Uncertainty, metric};
 
 /// In the routable set, demands whose peaks differ by more than this factor get flows of their own. In a common one,
 /// the larger one's rounding would carry the smaller past its bottleneck.
@@ -30,15 +28,21 @@ pub(crate) fn polytope(
     }
 }
 
-pub(crate) fn region(problem: &Problem, region: &Region) -> Result<Polytope, DesignError> {
-    let demands = problem.demands();
+/// The part of `whole`, which is the polytope of `uncertainty`, that meets the conditions of `region`.
+pub(crate) fn region(
+    network: &Network,
+    demands: &Demands,
+    uncertainty: &Uncertainty,
+    whole: &Polytope,
+    region: &Region,
+) -> Result<Polytope, DesignError> {
     let mismatch = |reason| DesignError::Mismatch { place: "a region".into(), reason };
     let named = region.halfspaces.iter().flat_map(|halfspace| &halfspace.weights).map(|entry| &entry.0);
     if named.chain(region.levels.keys()).any(|&id| demands.get(id).is_none()) {
         return Err(mismatch("it names an unknown demand"));
     }
-    let mut set = match problem.uncertainty() {
-        _ if region.levels.is_empty() => problem.set().clone(),
+    let mut set = match uncertainty {
+        _ if region.levels.is_empty() => whole.clone(),
         Uncertainty::Budget { gamma } => {
             let range = |(id, demand): (DemandId, &robnet_graph::Demand)| match (
                 region.levels.get(&id),
@@ -50,7 +54,7 @@ pub(crate) fn region(problem: &Problem, region: &Region) -> Result<Polytope, Des
             let (values, deviations) = demands.entries().map(range).unzip();
             Polytope::budget(values, deviations, (gamma - region.levels.values().sum::<f64>()).max(0.0))?
         }
-        Uncertainty::Hose { bounds } => hose(problem.network(), demands, bounds, |id| region.levels.contains_key(&id))?,
+        Uncertainty::Hose { bounds } => hose(network, demands, bounds, |id| region.levels.contains_key(&id))?,
         _ => return Err(mismatch("only budget and hose sets have levels")),
     };
     for halfspace in &region.halfspaces {

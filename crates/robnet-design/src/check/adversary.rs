@@ -6,7 +6,7 @@ use robnet_graph::{DemandId, IdVec, NodeId};
 use robnet_lp::sum;
 
 use super::Load;
-use super::choices::solve;
+use super::lp::solve;
 use super::routable::Routable;
 use crate::{DesignError, Problem, Region, Scenario, Traffic, Uncertainty};
 

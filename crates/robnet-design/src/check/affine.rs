@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use robnet_graph::{Demand, DemandId, IdVec, Network, NodeId, Path, ResourceId};
 
+use super::judge::Judge;
 use super::routes::{self, Direction, Tree};
 use super::{Adversary, Fault, Load, TOLERANCE, cuts, shares};
 use crate::{AffineRouting, Commodity, DesignError, Leg, Problem, Waypoint};
@@ -26,29 +27,6 @@ const PRECISION: f64 = 1e-14;
 
 /// An estimate that takes no more than this share of an allowance saves the exact maximisation.
 const NEGLIGIBLE: f64 = 1e-3;
-
-/// Tells how far a quantity can fall short of zero.
-pub(super) struct Judge<'a> {
-    adversary: &'a Adversary<'a>,
-    peaks: &'a IdVec<DemandId, f64>,
-}
-
-impl Judge<'_> {
-    /// What rounding can take from `flow` where its terms cancel. Huge terms could otherwise swallow all of it.
-    fn rounding(&self, flow: &Load) -> f64 {
-        let falls = flow.weights.iter().map(|&(id, weight)| weight.min(0.0) * self.peaks[id]);
-        -f64::EPSILON * (flow.constant.min(0.0) + falls.sum::<f64>())
-    }
-
-    /// How far `amount` can go below zero, or more if that is still no more than `negligible`.
-    pub fn shortfall(&self, amount: &Load, negligible: f64) -> Result<f64, DesignError> {
-        let falls = amount.weights.iter().map(|&(id, weight)| weight.min(0.0) * self.peaks[id]);
-        let estimate = -(amount.constant + falls.sum::<f64>());
-        let shortfall =
-            if estimate <= negligible { estimate } else { self.adversary.greatest(&Load::sum([(-1.0, amount)]))? };
-        Ok(if shortfall.is_nan() { f64::INFINITY } else { shortfall.max(0.0) })
-    }
-}
 
 /// A leg on one resource.
 #[derive(Clone)]

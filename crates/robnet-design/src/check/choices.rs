@@ -5,13 +5,10 @@
 use std::collections::BTreeMap;
 
 use robnet_graph::{DemandId, IdVec, NodeId};
-use robnet_lp::{Expr, Model, Options, Outcome, Solution, Solver, Var, sum};
+use robnet_lp::{Expr, Model, Var, sum};
 
 use super::Adversary;
-use crate::{Auxiliary, DesignError, HoseBound, Scenario, SetRow, SetTerm, Uncertainty};
-
-/// Up to this many coefficients the simplex method is quick, and its vertices are exact.
-const SIMPLEX_SIZE: usize = 10_000;
+use crate::{Auxiliary, HoseBound, Scenario, SetRow, SetTerm, Uncertainty};
 
 /// Demands that differ by more than this factor get flows of their own, or the larger one's rounding would carry the smaller.
 const SPREAD_PER_FLOW: f64 = 1e3;
@@ -152,18 +149,4 @@ pub(super) fn mix(model: &mut Model, matrices: &[Scenario], played: &Played) -> 
         model.row("", (sum(steps) + first).equals(volume));
     }
     weights
-}
-
-/// The optimum, or `None` if there is no solution.
-pub(super) fn solve(model: &Model) -> Result<Option<Solution>, DesignError> {
-    let small = model.size().nonzeros <= SIMPLEX_SIZE;
-    let mut infeasible = false;
-    for solver in if small { [Solver::Microlp, Solver::Clarabel] } else { [Solver::Clarabel, Solver::Microlp] } {
-        match model.solve(&Options::new().with_solver(solver)) {
-            Ok(Outcome::Optimal(best)) => return Ok(Some(best)),
-            Ok(Outcome::Infeasible) => infeasible = true,
-            _ => {}
-        }
-    }
-    if infeasible { Ok(None) } else { Err(DesignError::NoOptimum { what: "a model of the checker" }) }
 }

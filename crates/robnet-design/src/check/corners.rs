@@ -29,7 +29,7 @@ pub(super) fn of(
         let holds_empty = envelope.iter().all(|halfspace| halfspace.most >= 0.0);
         for (number, halfspace) in (1..).zip(envelope) {
             let side = Load::sum([(1.0, &Load { constant: 0.0, weights: halfspace.weights.clone() })]);
-            let greatest = super::cover::is_well_formed(problem, halfspace).then(|| adversary.greatest(&side));
+            let greatest = is_well_formed(problem, halfspace).then(|| adversary.greatest(&side));
             let allowed = halfspace.most + 0.1 * super::TOLERANCE * halfspace.most.abs();
             let Some(greatest) = greatest.transpose()?.filter(|&greatest| greatest <= allowed) else {
                 return Ok(Err(Fault::Cover {
@@ -191,4 +191,9 @@ fn clip(model: &Model, count: usize) -> Option<Vec<Traffic>> {
     bounded.then(|| {
         points.iter().map(|point| point[..count].iter().map(|value| (value / point[size]).max(0.0)).collect()).collect()
     })
+}
+
+pub(super) fn is_well_formed(problem: &Problem, halfspace: &Halfspace) -> bool {
+    let known = |(id, weight): &(DemandId, f64)| problem.demands().get(*id).is_some() && weight.is_finite();
+    halfspace.most.is_finite() && halfspace.weights.iter().all(known)
 }

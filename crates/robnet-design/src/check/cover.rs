@@ -13,11 +13,6 @@ use crate::{DesignError, Halfspace, MultiStaticRouting, Problem, Region, Split, 
 /// Two levels that differ by less are the same.
 const ROUNDING: f64 = 1e-9;
 
-pub(super) fn is_well_formed(problem: &Problem, halfspace: &Halfspace) -> bool {
-    let known = |(id, weight): &(DemandId, f64)| problem.demands().get(*id).is_some() && weight.is_finite();
-    halfspace.most.is_finite() && halfspace.weights.iter().all(known)
-}
-
 fn is_valid(problem: &Problem, region: &Region) -> bool {
     let (highest, total) = match problem.uncertainty() {
         Uncertainty::Budget { gamma } => (1.0, *gamma),
@@ -26,7 +21,7 @@ fn is_valid(problem: &Problem, region: &Region) -> bool {
     };
     region.levels.iter().all(|(&id, level)| problem.demands().get(id).is_some() && (0.0..=highest).contains(level))
         && region.levels.values().sum::<f64>() <= total + ROUNDING
-        && region.halfspaces.iter().all(|halfspace| is_well_formed(problem, halfspace))
+        && region.halfspaces.iter().all(|halfspace| corners::is_well_formed(problem, halfspace))
         && region.matrix.is_none()
 }
 

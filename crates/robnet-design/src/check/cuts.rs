@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use robnet_graph::{Demand, DemandId};
 
 use super::Load;
-use super::affine::Judge;
+use super::judge::Judge;
 use crate::{Commodity, DesignError, Waypoint};
 
 /// The numbers of the legs of a cut that can be too thin by more than `allowance`, and by how much.

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use robnet_graph::{ArcId, Demand, DemandId, IdVec, Path, ResourceId};
 use robnet_lp::{Expr, Model, sum};
 
-use super::choices::solve;
+use super::lp::solve;
 use super::{Fault, Worst, corners, shares};
 use crate::{DesignError, Halfspace, Problem, Traffic};
 

@@ -12,11 +12,15 @@ mod cover;
 mod cuts;
 mod dynamic;
 mod fault;
+mod judge;
 mod load;
+mod lp;
 mod poles;
 mod routable;
 mod routes;
 mod shares;
+mod tolerance;
+mod worst;
 
 use rayon::prelude::*;
 use robnet_graph::{IdVec, ResourceId};
@@ -25,13 +29,11 @@ use self::adversary::Adversary;
 pub use self::bound::proven_bound;
 pub use self::fault::Fault;
 use self::load::Load;
+use self::tolerance::TOLERANCE;
+use self::worst::Worst;
 use crate::{
     AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, StaticRouting, Traffic, Uncertainty,
 };
-
-/// The error that is put down to rounding, as a share of the very thing in question: a link's own capacity, a demand's
-/// own volume, a row's own terms. A share of anything larger would hide a thin link beside a fat one.
-const TOLERANCE: f64 = 1e-6;
 
 /// What the checker found.
 #[derive(Clone, Debug)]
@@ -51,30 +53,6 @@ impl Report {
     /// Whether the plan carries every matrix of the set and has the objective that it states.
     pub fn passed(&self) -> bool {
         self.faults.is_empty()
-    }
-}
-
-/// A resource's greatest load, and if it is asked for, a matrix that gives it.
-#[derive(Clone, Default)]
-struct Worst {
-    load: f64,
-    matrix: Option<Traffic>,
-}
-
-impl Worst {
-    fn raise(&mut self, other: Self) {
-        if other.load > self.load || other.load.is_nan() || (self.matrix.is_none() && other.load == self.load) {
-            *self = other;
-        }
-    }
-
-    /// For each of `count` resources, the worst in any of the lists.
-    fn of_all(count: usize, lists: Vec<Vec<Self>>) -> Vec<Self> {
-        let mut all = vec![Self::default(); count];
-        for list in lists {
-            all.iter_mut().zip(list).for_each(|(worst, other)| worst.raise(other));
-        }
-        all
     }
 }
 

@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 use robnet_lp::Model;
 
-use super::choices::{Played, mix, solve};
+use super::choices::{Played, mix};
+use super::lp::solve;
 use super::{Adversary, Fault, Load, corners};
 use crate::{DesignError, MultipolarRouting, Problem, Traffic};
 

@@ -2,11 +2,10 @@
 
 use robnet_graph::{DemandId, IdVec, Path};
 
-use crate::metric::Oracle;
 use crate::{DesignError, Problem, Traffic};
 
 pub(super) fn paths(problem: &Problem, traffic: &Traffic) -> Result<IdVec<DemandId, Vec<Path>>, DesignError> {
-    let oracle = Oracle::new(problem);
+    let oracle = problem.oracle();
     let shares: Vec<f64> = traffic
         .iter()
         .zip(oracle.peaks())

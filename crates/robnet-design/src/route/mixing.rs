@@ -3,7 +3,7 @@
 use robnet_graph::{IdVec, Path};
 use robnet_lp::{Expr, Model, Options, Solution, Var, sum};
 
-use crate::dynamic::Flows;
+use super::send::Flows;
 use crate::{DesignError, MultiStaticRouting, MultipolarRouting, Problem, Traffic};
 
 /// Minimises the shares of the demands that `mixed` leaves uncovered, which are none for a matrix of the set.

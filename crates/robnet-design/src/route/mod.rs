@@ -3,10 +3,11 @@
 mod detours;
 mod mixing;
 mod rooms;
+mod send;
 
 use robnet_graph::{Demand, DemandId, IdVec, Path, ResourceId};
 
-use crate::dynamic::{self, Flows};
+use self::send::{Flows, send};
 use crate::{AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, Traffic, Uncertainty};
 
 /// A load that is above a resource's own limit by less than this share is rounding.
@@ -151,10 +152,8 @@ fn follow(
         }
         Routing::Dynamic(routing) => match &routing.proof {
             Proof::Routing(routing) => follow(problem, routing, capacities, traffic)?,
-            Proof::Vertices { paths, .. } => (Vec::new(), dynamic::send(problem, paths, capacities, traffic)?),
-            Proof::Installed => {
-                (Vec::new(), dynamic::send(problem, &detours::paths(problem, traffic)?, capacities, traffic)?)
-            }
+            Proof::Vertices { paths, .. } => (Vec::new(), send(problem, paths, capacities, traffic)?),
+            Proof::Installed => (Vec::new(), send(problem, &detours::paths(problem, traffic)?, capacities, traffic)?),
         },
     })
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use robnet_graph::{ArcId, DemandId, IdVec, Link, LinkMode, Network, Node, NodeId, Path, max_flow, take_paths};
 
-use crate::dynamic::Flows;
+use super::send::Flows;
 use crate::{Commodity, Problem, Traffic, Waypoint};
 
 /// A commodity's legs as a graph, with the room that each has under one matrix.

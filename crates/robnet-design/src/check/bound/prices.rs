@@ -1,0 +1,43 @@
+//! What every kind of certificate needs: from prices to lengths, and from a payment to a bound.
+
+use robnet_graph::{ArcId, IdVec, ResourceId};
+
+use crate::check::Fault;
+use crate::{DesignError, Objective, Problem};
+
+/// A bound, or why the certificate gives none.
+pub(super) type Derived = Result<Result<f64, Fault>, DesignError>;
+
+pub(super) fn refusal<T>(reason: impl Into<String>) -> Result<Result<T, Fault>, DesignError> {
+    Ok(Err(Fault::Certificate { reason: reason.into() }))
+}
+
+/// Whether `value` can be a price, a length or a volume, and products of three such stay finite.
+pub(super) fn is_amount(value: f64) -> bool {
+    (0.0..=1e100).contains(&value)
+}
+
+/// Under congestion, a link of capacity zero can carry nothing.
+pub(super) fn is_usable(problem: &Problem, arc: ArcId) -> bool {
+    problem.objective() == Objective::Cost || problem.network().link_of(arc).capacity != Some(0.0)
+}
+
+/// The length of `arc` when each resource has `length`; infinite if it can carry nothing.
+pub(super) fn length_of(problem: &Problem, arc: ArcId, length: impl Fn(ResourceId) -> f64) -> f64 {
+    if is_usable(problem, arc) { length(problem.network().arcs()[arc].resource) } else { f64::INFINITY }
+}
+
+/// For each resource, the factor that makes a payment at `prices` a bound on the objective.
+pub(super) fn factors(problem: &Problem, prices: &IdVec<ResourceId, f64>) -> IdVec<ResourceId, f64> {
+    let link = |resource| problem.network().link_of_resource(resource);
+    match problem.objective() {
+        Objective::Cost => prices
+            .entries()
+            .map(|(id, &price)| if price > link(id).cost { link(id).cost / price } else { 1.0 })
+            .collect(),
+        Objective::Congestion => {
+            let worth: f64 = prices.entries().map(|(id, price)| price * link(id).capacity.unwrap_or(0.0)).sum();
+            IdVec::filled(prices.len(), if worth.is_normal() { worth.recip() } else { 0.0 })
+        }
+    }
+}
