@@ -1,4 +1,12 @@
 //! An outer description of the routable set, by some of its metric inequalities.
+//!
+//! The routable set can have exponentially many *facets*, but a plan depends on few. The *envelope* starts as the box
+//! of the demands' peaks. To *tighten* it at a point is to ask the oracle for the inequality that the point violates
+//! most, and to keep that as a facet unless a known one cuts as deep. Every facet is valid, so the envelope always
+//! holds the set.
+//!
+//! The first points are the axes and then random corners. Later ones come from a solver: the points on which its duals
+//! rest.
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
@@ -21,6 +29,18 @@ const PROBES: usize = 200;
 /// Further facets cost the model more than the rounds that they save.
 const FIRST_FACETS_PER_DEMAND: usize = 6;
 
+/// A little of every other demand picks a facet out of the inequalities that are tight for one demand alone.
+const OFF_AXIS: f64 = 1e-3;
+
+/// A facet with at least this weight on a demand already holds it to its peak, so it needs no bound.
+const IMPLIES_BOUND: f64 = 1.0 - 1e-9;
+
+/// A weight below this is the LP's noise. Dropping it only loosens the facet.
+const LEAST_WEIGHT: f64 = 1e-11;
+
+/// A facet that cuts no deeper than this is dropped. It is well below [`TOLERANCE`], or it could be found again.
+const REDUNDANT: f64 = TOLERANCE / 10.0;
+
 /// An outer description of the matrices that a problem's installed capacities can carry.
 ///
 /// Its points give each demand's volume as a share of that demand's maximum flow. A plan for the
@@ -42,8 +62,7 @@ impl<'a> Envelope<'a> {
         let varies: Vec<bool> = oracle.peaks().iter().map(|&peak| peak > 0.0).collect();
         let mut envelope = Self { problem, oracle, varies, facets: Vec::new() };
         let count = envelope.varies.len();
-        // A little of every other demand picks a facet out of the inequalities that are tight for one.
-        let axis = |h: usize| (0..count).map(|other| if other == h { 1.0 } else { 1e-3 }).collect();
+        let axis = |h: usize| (0..count).map(|other| if other == h { 1.0 } else { OFF_AXIS }).collect();
         envelope.tighten((0..count).filter(|&h| envelope.varies[h]).map(axis).collect(), settings)?;
 
         let mut random = StdRng::seed_from_u64(settings.seed);
@@ -86,7 +105,7 @@ impl<'a> Envelope<'a> {
     fn set_of(&self, facets: &[Vec<f64>]) -> Result<Polytope> {
         let mut model = Model::new();
         let most = |h: usize| match self.varies[h] {
-            true if facets.iter().any(|facet| facet[h] >= 1.0 - 1e-9) => f64::INFINITY,
+            true if facets.iter().any(|facet| facet[h] >= IMPLIES_BOUND) => f64::INFINITY,
             true => 1.0,
             false => 0.0,
         };
@@ -115,8 +134,9 @@ impl<'a> Envelope<'a> {
         for (metric, point) in found {
             let side = |facet: &Vec<f64>| facet.iter().zip(&point).map(|(weight, share)| weight * share).sum::<f64>();
             if side(&metric.weights) > self.facets.iter().map(side).fold(1.0, f64::max) + TOLERANCE {
-                self.facets
-                    .push(metric.weights.iter().map(|&weight| if weight > 1e-11 { weight } else { 0.0 }).collect());
+                self.facets.push(
+                    metric.weights.iter().map(|&weight| if weight > LEAST_WEIGHT { weight } else { 0.0 }).collect(),
+                );
             }
         }
         let shrank = self.facets.len() > before;
@@ -129,7 +149,7 @@ impl<'a> Envelope<'a> {
     fn drop_redundant(&mut self, settings: &Settings) -> Result<()> {
         for index in (0..self.facets.len()).rev().take_while(|_| !settings.stop.is_due()) {
             let facet = self.facets.remove(index);
-            if self.set_of(&self.facets)?.maximize(&facet)?.value > 1.0 + TOLERANCE / 10.0 {
+            if self.set_of(&self.facets)?.maximize(&facet)?.value > 1.0 + REDUNDANT {
                 self.facets.insert(index, facet);
             }
         }

@@ -1,8 +1,21 @@
 //! From measured matrices to a set.
+//!
+//! A *series* is one demand's volumes over the history, or for a hose set what one node sends or receives. It has a
+//! *mean*, and a *rise* from there to its peak. A sample's *level* in a series is the share of the rise that it uses.
+//!
+//! Each shape is a family of nested sets with one *size*: Γ for a budget set, and a common level for a box or a hose. A
+//! sample *needs* the least size whose set covers it, which is the sum of its levels for a budget set, and the greatest
+//! of them otherwise. The fitted size is then a quantile of the needs, and no smaller one gives the coverage.
 
-use robnet_graph::{Demand, Demands, IdVec, Network, NodeId};
+use robnet_graph::{Demand, Demands, Network, NodeId};
 
 use crate::{DesignError, HoseBound, Scenario, Traffic, Uncertainty};
+
+/// A rise below this share of the peak is what rounding in the mean left of a constant series.
+const FLAT: f64 = 1e-12;
+
+/// A count this far above a whole number is that number, as when 0.07 of 100 matrices comes to just over 7.
+const COUNT_ROUNDING: f64 = 1e-9;
 
 /// The kind of set to fit. In each, a demand's value is its mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,8 +56,7 @@ impl Spread {
         let series = |index: usize| samples.iter().map(move |sample| sample[index]);
         let summary = |index| {
             let (mean, peak) = (series(index).sum::<f64>() / samples.len() as f64, series(index).fold(0.0, f64::max));
-            // Rounding must not make a constant series rise.
-            if peak - mean <= 1e-12 * peak { (peak, 0.0) } else { (mean, peak - mean) }
+            if peak - mean <= FLAT * peak { (peak, 0.0) } else { (mean, peak - mean) }
         };
         let (means, rises) = (0..samples[0].len()).map(summary).unzip();
         Self { means, rises }
@@ -97,14 +109,18 @@ pub fn fit(
         _ => samples.iter().map(need).collect(),
     };
     needs.sort_by(f64::total_cmp);
-    let size = needs[((coverage * needs.len() as f64 - 1e-9).ceil() as usize).max(1) - 1];
+    let wanted = (coverage * needs.len() as f64 - COUNT_ROUNDING).ceil() as usize;
+    let size = needs[wanted.max(1) - 1];
 
     let reach = |index: usize| Some(spread.means[index] + size * spread.rises[index]);
     let (uncertainty, share) = match shape {
         Shape::Budget | Shape::BudgetByLoads => (Uncertainty::budget(size), Some(1.0)),
         Shape::Box => (Uncertainty::Box, Some(size)),
         Shape::Hose => {
-            let bound = |node: NodeId| HoseBound::new(node, reach(2 * node.index()), reach(2 * node.index() + 1));
+            let bound = |node: NodeId| {
+                let [sent, received] = series_of(node);
+                HoseBound::new(node, reach(sent), reach(received))
+            };
             (Uncertainty::hose(network.nodes().ids().map(bound).collect()), None)
         }
     };
@@ -119,6 +135,9 @@ pub fn fit(
 }
 
 /// For each sample, the least Γ whose worst cases reach its loads on the cheapest routes.
+///
+/// A resource's worst case spends Γ on the greatest rises that cross it, so those are spent until they make up the
+/// excess.
 fn needs_by_loads(network: &Network, demands: &Demands, spread: &Spread, samples: &[Vec<f64>]) -> Vec<f64> {
     let mut crossings = vec![Vec::new(); network.resources().len()];
     for (index, demand) in demands.iter().enumerate().filter(|(index, _)| spread.rises[*index] > 0.0) {
@@ -141,12 +160,18 @@ fn needs_by_loads(network: &Network, demands: &Demands, spread: &Spread, samples
     samples.iter().map(|sample| crossings.iter().map(|crossing| need(sample, crossing)).fold(0.0, f64::max)).collect()
 }
 
-/// What each node sends, and then what it receives.
+/// The series of what `node` sends, and of what it receives.
+fn series_of(node: NodeId) -> [usize; 2] {
+    [2 * node.index(), 2 * node.index() + 1]
+}
+
+/// A sample of the nodes' series.
 fn totals(network: &Network, demands: &Demands, traffic: &Traffic) -> Vec<f64> {
-    let mut totals = IdVec::<NodeId, [f64; 2]>::filled(network.nodes().len(), [0.0; 2]);
+    let mut totals = vec![0.0; 2 * network.nodes().len()];
     for (demand, volume) in demands.iter().zip(traffic).filter(|(demand, _)| demand.from != demand.to) {
-        totals[demand.from][0] += volume;
-        totals[demand.to][1] += volume;
+        let ([sent, _], [_, received]) = (series_of(demand.from), series_of(demand.to));
+        totals[sent] += volume;
+        totals[received] += volume;
     }
-    totals.into_iter().flatten().collect()
+    totals
 }

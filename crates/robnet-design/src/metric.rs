@@ -2,6 +2,15 @@
 //!
 //! For any lengths `ℓ ≥ 0`, a routable matrix has `Σ distance(h) · d(h) ≤ Σ capacity(e) · ℓ(e)`, and
 //! a matrix that meets all such inequalities is routable.
+//!
+//! Capacities can span many decades, so the LP over lengths is written in other terms. A demand's *peak* is its maximum
+//! flow, and a *point* gives each volume as a share of its peak. A resource's *price* is its length times its capacity,
+//! and a demand's *weight* is its distance times its peak. The inequality then reads `weights · point ≤ Σ prices`, and
+//! all its numbers are about 1 at most.
+//!
+//! "A weight is at most the distance" is one row per path. The LP starts with the paths that earlier points needed, and
+//! gains those that are too *short* under its lengths. The weights that are returned come from true shortest paths, so
+//! the inequality is valid however inexact the LP was.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::RwLock;
@@ -21,6 +30,10 @@ const LEAST_PRICES: [f64; 4] = [2e-10, 2e-9, 1e-8, 5e-8];
 /// A link is thin if it has less than this share of the greatest peak.
 const THIN: f64 = 1e-2;
 
+/// This bounds the LP before it has a path. It never binds in the end, since a peak is routable and so has a weight of
+/// at most 1.
+const MOST_WEIGHT: f64 = 2.0;
+
 /// Only this many paths join in one round, since most of the others are then long enough.
 const PATHS_PER_ROUND: usize = 40;
 
@@ -38,7 +51,7 @@ pub(crate) struct Metric {
     pub weights: Vec<f64>,
 }
 
-/// Points give each demand's volume as a share of its peak.
+/// Finds metric inequalities.
 pub(crate) struct Oracle<'a> {
     network: &'a Network,
     demands: &'a Demands,
@@ -47,8 +60,7 @@ pub(crate) struct Oracle<'a> {
     known: RwLock<BTreeSet<(DemandId, Path)>>,
 }
 
-/// An LP over lengths. A resource's price is its length times its capacity, and a demand's weight is at most its
-/// distance times its peak. Both are about 1 at most, whatever the capacities.
+/// An LP over lengths, still without the rows of the paths.
 struct Lengths {
     model: Model,
     prices: IdVec<ResourceId, Var>,
@@ -84,7 +96,7 @@ impl<'a> Oracle<'a> {
         let Lengths { mut model, prices, mut weights } = self.lengths();
         model.row("", sum(prices.iter().copied()).le(1.0));
         for h in self.peaks.ids().filter(|&h| point[h.index()] > 0.0 && self.peaks[h] > 0.0) {
-            let weight = model.variable("", 0.0..=2.0);
+            let weight = model.variable("", 0.0..=MOST_WEIGHT);
             model.set_unit(weight, 1.0);
             weights.insert(h, weight.into());
         }

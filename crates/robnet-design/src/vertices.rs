@@ -7,6 +7,22 @@ use crate::{DesignError, Envelope, Halfspace, Problem, Settings, Traffic, Uncert
 /// A vertex of the routable set is moved inwards by this share, which is more than its LP's error.
 const MARGIN: f64 = 1e-8;
 
+/// Corners whose congestion is above 1 by more than this, although no facet cuts them off, are beyond the LP's
+/// precision.
+const MOST_OVERFILL: f64 = 5.0 * MARGIN;
+
+/// No more vertices are listed, since each costs a routing,
+const MOST_VERTICES: usize = 200_000;
+
+/// and no more volumes in all of them, which is 80 MB.
+const MOST_VOLUMES: usize = 10_000_000;
+
+/// The most that a listing without a closed form reaches.
+const MOST_ENUMERATED: usize = 20_000;
+
+/// The routable set of more demands than this has too many vertices to try.
+const MOST_ROUTABLE_DEMANDS: usize = 40;
+
 /// The vertices of a set that no other dominates.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -24,7 +40,7 @@ impl Problem {
     /// a box, a budget or scenarios is also refused past 20,000 vertices, dominated or not, and so is
     /// any such set when the stop comes first.
     pub fn vertices(&self, settings: &Settings) -> Result<Vertices, DesignError> {
-        let limit = (10_000_000 / self.demands().len().max(1)).min(200_000);
+        let limit = (MOST_VOLUMES / self.demands().len().max(1)).min(MOST_VERTICES);
         let traffic = |volumes: Vec<f64>| volumes.into_iter().map(|volume| volume.max(0.0)).collect();
         if *self.uncertainty() != Uncertainty::Routable {
             return Ok(Vertices {
@@ -32,17 +48,15 @@ impl Problem {
                 envelope: Vec::new(),
             });
         }
-        // The vertices of the routable set outnumber the subsets of this many demands.
-        let too_many = PolytopeError::TooManyVertices { limit: limit.min(20_000) };
-        if self.demands().iter().filter(|demand| demand.from != demand.to).count() > 40 {
+        let too_many = PolytopeError::TooManyVertices { limit: limit.min(MOST_ENUMERATED) };
+        if self.demands().iter().filter(|demand| demand.from != demand.to).count() > MOST_ROUTABLE_DEMANDS {
             return Err(too_many.into());
         }
         let mut envelope = Envelope::new(self, settings)?;
         loop {
             let corners = envelope.set()?.maximal_vertices_until(limit, &settings.stop)?;
             let (congestion, shrank) = envelope.tighten(corners.clone(), settings)?;
-            // Corners that overfill the network although no facet cuts them off are beyond the LP's precision.
-            if congestion.is_infinite() || (!shrank && congestion > 1.0 + 5.0 * MARGIN) {
+            if congestion.is_infinite() || (!shrank && congestion > 1.0 + MOST_OVERFILL) {
                 return Err(too_many.into());
             } else if !shrank {
                 // The corners may overfill the network by a trace, and a pole that does is of no use.

@@ -7,4 +7,5 @@ mod unit_flow;
 
 #[cfg(feature = "hop-limit")]
 pub use limited::*;
-pub use suurballe::{Cost, Paths, SuurballeError, suurballe};
+pub use suurballe::{Cost, SuurballeError, suurballe};
+pub use unit_flow::Paths;

@@ -6,7 +6,7 @@ use std::ops::{Add, Sub};
 use petgraph::visit::{EdgeRef, IntoEdges, NodeIndexable};
 use thiserror::Error;
 
-use crate::unit_flow::cheapest;
+use crate::unit_flow::{Paths, cheapest};
 
 /// The cost of an edge. Sums are taken in a wider type, so they cannot overflow.
 pub trait Cost: Copy {
@@ -31,19 +31,6 @@ macro_rules! costs {
 
 costs!(i128, i128::MAX; u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
 costs!(f64, 1e280; f32, f64);
-
-/// Disjoint paths of least total cost, with the proof.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Paths<E, S> {
-    /// Each path's edges, from the source on. No path repeats a node.
-    pub paths: Vec<Vec<E>>,
-    /// The sum of their costs.
-    pub cost: S,
-    /// The dual solution π, by node index. Any K disjoint paths cost at least K (π(to) − π(from)), less the
-    /// amounts by which π(head) − π(tail) exceeds an edge's cost. These paths cost exactly that.
-    pub potentials: Vec<S>,
-}
 
 /// Why [`suurballe`] gave no paths.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]

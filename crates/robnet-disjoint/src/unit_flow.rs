@@ -1,4 +1,12 @@
 //! The cheapest flow of K units over edges that carry one each, by successive shortest paths.
+//!
+//! Each unit takes a shortest path in the *residual* graph, where an edge without flow can be taken at its cost, and
+//! one with flow can be taken *backwards* for a refund. Refunds are negative, so each node has a *potential*, and the
+//! search uses the *reduced* cost: the cost less the rise in potential. Adding each search's distances to the
+//! potentials keeps those from being negative, so Dijkstra's algorithm serves, and the last potentials prove the flow
+//! cheapest.
+//!
+//! The residual graph is never built. The flow is kept as each node's *inflow*, the few edges on which it enters.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -6,7 +14,18 @@ use std::ops::{Add, Sub};
 
 use petgraph::visit::{EdgeRef, IntoEdges, NodeIndexable};
 
-use crate::Paths;
+/// Disjoint paths of least total cost, with the proof.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Paths<E, S> {
+    /// Each path's edges, from the source on. No path repeats a node.
+    pub paths: Vec<Vec<E>>,
+    /// The sum of their costs.
+    pub cost: S,
+    /// The dual solution π, by node index. Any K disjoint paths cost at least K (π(to) − π(from)), less the
+    /// amounts by which π(head) − π(tail) exceeds an edge's cost. These paths cost exactly that.
+    pub potentials: Vec<S>,
+}
 
 /// An edge that enters a node from `tail`.
 #[derive(Clone, Copy)]

@@ -1,7 +1,13 @@
 //! How well an answer solves a scaled model, in measures that no unit changes.
 //!
-//! Each error is relative to the terms that it comes from. Where those should all be zero they are
-//! noise, and the model's finest side or cost stands in for them.
+//! A row's *violation* is how far its left side lies outside its range, and its *size* is the sum of the absolute
+//! values of its terms and its side. Their ratio is the row's error. The objective's error is what complementary
+//! slackness leaves open: each dual times its row's *excess*, and each reduced cost times its column's distance from
+//! its bound.
+//!
+//! A ratio says nothing where all terms should be zero and only noise is left. So a row is *significant* if it has a
+//! right side, or if a large part of it is a value that plays a part in another significant row. Any other row has the
+//! model's *finest* side added to its size.
 
 use crate::backend::Answer;
 use crate::numbers::{Numbers, RowHead};
@@ -9,14 +15,14 @@ use crate::scale::{Scaling, magnitude, reciprocal};
 
 /// A term above this share of its row plays a part in it.
 const PART: f64 = 1e-5;
-/// A real term below this share of its row says nothing of the others, which may be noise.
+/// A significant term below this share of its row says nothing of the others, which may be noise.
 const TELLING: f64 = 1e-3;
 /// Each pass follows a chain of rows at least one row further.
 const MOST_PASSES: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Accuracy {
-    /// The worst miss of a row, relative to the row's own terms.
+    /// The worst violation of a row, relative to the row's own terms.
     pub rows: f64,
     /// The same, but a row counts as at least of the typical size: what back ends hold rows to.
     pub coarse_rows: f64,
@@ -34,10 +40,10 @@ pub(crate) struct Gauge<'a> {
 }
 
 /// A row at a point.
-struct Load {
+struct Residual {
     /// The left side less the right.
     excess: f64,
-    miss: f64,
+    violation: f64,
     size: f64,
 }
 
@@ -50,15 +56,16 @@ impl<'a> Gauge<'a> {
     pub fn measure(&self, answer: &Answer) -> Accuracy {
         let mut accuracy = Accuracy::default();
         let mut error = 0.0;
-        for (row, load) in self.loads(&answer.values).into_iter().enumerate() {
-            accuracy.rows = accuracy.rows.max(load.miss / load.size);
-            accuracy.coarse_rows = accuracy.coarse_rows.max(load.miss / (load.size + 1.0));
-            error += answer.duals.as_ref().map_or(0.0, |duals| (duals[row] * load.excess).abs());
+        for (row, residual) in self.residuals(&answer.values).into_iter().enumerate() {
+            accuracy.rows = accuracy.rows.max(residual.violation / residual.size);
+            accuracy.coarse_rows = accuracy.coarse_rows.max(residual.violation / (residual.size + 1.0));
+            error += answer.duals.as_ref().map_or(0.0, |duals| (duals[row] * residual.excess).abs());
         }
         if self.numbers.columns.iter().all(|column| column.cost == 0.0) {
             return accuracy;
         }
         let objective = self.objective_size(&answer.values);
+        // From here on the duals tell; without them the back end's own estimate must do.
         let Some(duals) = &answer.duals else {
             return Accuracy { objective: answer.blur / objective, ..accuracy };
         };
@@ -87,7 +94,7 @@ impl<'a> Gauge<'a> {
         let mut units: Vec<f64> = (self.numbers.columns.iter())
             .map(|column| (objective / column.cost.abs()).min(column.lower.abs().max(column.upper.abs())))
             .collect();
-        let sizes: Vec<f64> = self.loads(values).into_iter().map(|load| load.size).collect();
+        let sizes: Vec<f64> = self.residuals(values).into_iter().map(|residual| residual.size).collect();
         for ((_, entries), size) in self.numbers.iter_rows().zip(&sizes) {
             for &(column, coefficient) in entries {
                 units[column as usize] = units[column as usize].min(size / coefficient.abs());
@@ -103,34 +110,39 @@ impl<'a> Gauge<'a> {
         }
     }
 
-    fn loads(&self, values: &[f64]) -> Vec<Load> {
-        let load = |(head, entries): (&RowHead, &[(u32, f64)])| {
+    fn residuals(&self, values: &[f64]) -> Vec<Residual> {
+        let residual = |(head, entries): (&RowHead, &[(u32, f64)])| {
             let terms = entries.iter().map(|&(column, coefficient)| coefficient * values[column as usize]);
             let (activity, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
             let (least, most) = head.range();
-            let miss = (least - activity).max(activity - most).max(0.0);
-            Load { excess: activity - head.rhs, miss, size: size + head.rhs.abs() }
+            let violation = (least - activity).max(activity - most).max(0.0);
+            Residual { excess: activity - head.rhs, violation, size: size + head.rhs.abs() }
         };
-        let mut loads: Vec<Load> = self.numbers.iter_rows().map(load).collect();
-        let real = self.real_rows(values, &loads);
-        loads.iter_mut().zip(real).filter(|each| !each.1).for_each(|(load, _)| load.size += self.finest_side);
-        loads
+        let mut residuals: Vec<Residual> = self.numbers.iter_rows().map(residual).collect();
+        let significant = self.significant_rows(values, &residuals);
+        residuals
+            .iter_mut()
+            .zip(significant)
+            .filter(|each| !each.1)
+            .for_each(|(residual, _)| residual.size += self.finest_side);
+        residuals
     }
 
     /// Which rows have terms that are not noise: those with a side, and those that hold a value
     /// that plays a part in another such row.
-    fn real_rows(&self, values: &[f64], loads: &[Load]) -> Vec<bool> {
-        let (mut rows, mut columns) = (vec![false; loads.len()], vec![false; values.len()]);
+    fn significant_rows(&self, values: &[f64], residuals: &[Residual]) -> Vec<bool> {
+        let (mut rows, mut columns) = (vec![false; residuals.len()], vec![false; values.len()]);
         // With units, the caller has said what size each row has.
         let passes = if self.numbers.has_units() { 0 } else { MOST_PASSES };
         for _ in 0..passes {
             let mut grew = false;
-            for (((head, entries), load), real) in self.numbers.iter_rows().zip(loads).zip(&mut rows) {
+            for (((head, entries), residual), significant) in self.numbers.iter_rows().zip(residuals).zip(&mut rows) {
                 let term = |&(column, coefficient): &(u32, f64)| (coefficient * values[column as usize]).abs();
-                let holds_real = |entry: &(u32, f64)| columns[entry.0 as usize] && term(entry) > TELLING * load.size;
-                if !*real && (head.rhs.abs() >= self.finest_side || entries.iter().any(holds_real)) {
-                    (*real, grew) = (true, true);
-                    entries.iter().for_each(|entry| columns[entry.0 as usize] |= term(entry) > PART * load.size);
+                let holds_significant =
+                    |entry: &(u32, f64)| columns[entry.0 as usize] && term(entry) > TELLING * residual.size;
+                if !*significant && (head.rhs.abs() >= self.finest_side || entries.iter().any(holds_significant)) {
+                    (*significant, grew) = (true, true);
+                    entries.iter().for_each(|entry| columns[entry.0 as usize] |= term(entry) > PART * residual.size);
                 }
             }
             if !grew {

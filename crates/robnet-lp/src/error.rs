@@ -20,3 +20,10 @@ pub enum LpError {
     #[error("{solver} failed: {reason}")]
     Failed { solver: Solver, reason: String },
 }
+
+impl Solver {
+    /// An error that names the missing feature, unless the back end is in this build.
+    pub fn check_built(self) -> Result<(), LpError> {
+        if self.is_built() { Ok(()) } else { Err(LpError::NotBuilt { solver: self }) }
+    }
+}

@@ -1,7 +1,16 @@
 //! What the attempts at one model have shown so far, and which of it is believed.
 //!
-//! A point is judged by its measured accuracy, whatever its back end claims. A *verdict*, infeasible or
-//! unbounded, cannot be measured, so it stands until a point contradicts it.
+//! An attempt ends with a point, a *verdict* or a failure. A point is a *candidate*, and is judged by its measured
+//! accuracy as well as by the *claim* of its back end. A candidate can pass three tests:
+//!
+//! | it is | if | and then |
+//! | --- | --- | --- |
+//! | *usable* | its claim and its coarse error allow it | the caller gets it, should nothing better come |
+//! | *accurate* | its errors are within [`BLUNT`] | it may be called optimal, and not only approximate |
+//! | *final* | its errors are within the target, [`SHARP`] if the model is *cheap* | no further attempt is made |
+//!
+//! A verdict, infeasible or unbounded, cannot be measured, so it stands until a candidate *overturns* it. It is doubted
+//! only where a candidate or widely spread numbers give a reason.
 
 use crate::accuracy::{Accuracy, Gauge};
 use crate::backend::Answer;
@@ -11,16 +20,26 @@ use crate::{LpError, Options, Outcome, Solver};
 
 /// A point that misses a row of the typical size by more than this is no solution.
 const COARSE_TOLERANCE: f64 = 1e-5;
-/// The errors in a row and in the objective, relative to their own terms, that end the attempts.
-const SHARP: (f64, f64) = (1e-6, 5e-7);
+/// The errors that end the attempts at a cheap model. The objective's is half of the gap that counts as optimal.
+const SHARP: Errors = Errors { rows: 1e-6, objective: 5e-7 };
 /// A solution whose errors stay above this is only approximate.
 const BLUNT: f64 = 1e-4;
+/// The errors that end the attempts at any other model, where each one takes real time.
+const ADEQUATE: Errors = Errors { rows: BLUNT, objective: BLUNT / 10.0 };
+/// A back end holds its tolerance in its own norms, so the errors measured here may be these multiples of it.
+const PER_TOLERANCE: Errors = Errors { rows: 1e3, objective: 1e2 };
 /// microlp proves that a model is infeasible, so only a point this exact overturns that.
 const EXACT: f64 = 1e-9;
 /// Up to this many coefficients, an LP is cheap enough to try everything on.
 const CHEAP_SIZE: usize = 5_000;
 /// A verdict is doubted if the sides, the costs or the coefficients span more binary orders than this.
 const WIDE_ORDERS: f64 = 16.0;
+
+/// Errors in a row and in the objective, each relative to its own terms.
+struct Errors {
+    rows: f64,
+    objective: f64,
+}
 
 /// What the attempts ended with.
 pub(crate) struct Ended {
@@ -89,6 +108,7 @@ impl<'a> Evidence<'a> {
         if claim == Claim::Optimal && !self.meets_rows(&candidate) {
             self.fail(solver, format!("its solution misses a row by {:.1e}", accuracy.coarse_rows));
         }
+        // The least rank is the best.
         let rank = |each: &Candidate| {
             let error = self.error(each.accuracy);
             // Points of a search that meet every row differ only in their cost.
@@ -119,7 +139,7 @@ impl<'a> Evidence<'a> {
     }
 
     fn coarse_tolerance(&self) -> f64 {
-        COARSE_TOLERANCE.max(1e3 * self.options.tolerance)
+        COARSE_TOLERANCE.max(PER_TOLERANCE.rows * self.options.tolerance)
     }
 
     /// The error as a multiple of what ends the attempts.
@@ -128,10 +148,11 @@ impl<'a> Evidence<'a> {
         if !scale {
             return accuracy.coarse_rows / self.coarse_tolerance();
         }
-        let (rows, objective) = if self.cheap { SHARP } else { (BLUNT, BLUNT / 10.0) };
+        let Errors { rows, objective } = if self.cheap { SHARP } else { ADEQUATE };
+        // A caller that takes inexact points repairs the rows itself.
         let repaired = inexact && !self.cheap;
-        let rows = if repaired { 0.0 } else { accuracy.rows / rows.max(1e3 * tolerance) };
-        rows.max(accuracy.objective / objective.max(1e2 * tolerance))
+        let rows = if repaired { 0.0 } else { accuracy.rows / rows.max(PER_TOLERANCE.rows * tolerance) };
+        rows.max(accuracy.objective / objective.max(PER_TOLERANCE.objective * tolerance))
     }
 
     fn meets_rows(&self, candidate: &Candidate) -> bool {
@@ -164,7 +185,7 @@ impl<'a> Evidence<'a> {
             Verdict::Infeasible { proven: false } => {
                 rows <= BLUNT || (self.options.inexact && self.is_usable(candidate))
             }
-            Verdict::Unbounded => self.is_final(candidate) && rays <= SHARP.0,
+            Verdict::Unbounded => self.is_final(candidate) && rays <= SHARP.rows,
         })
     }
 
@@ -206,7 +227,7 @@ impl<'a> Evidence<'a> {
     fn is_accurate(&self, candidate: &Candidate) -> bool {
         let Options { tolerance, scale, .. } = *self.options;
         let Accuracy { rows, objective, .. } = candidate.accuracy;
-        self.meets_rows(candidate) && (!scale || rows.max(objective) <= BLUNT.max(1e3 * tolerance))
+        self.meets_rows(candidate) && (!scale || rows.max(objective) <= BLUNT.max(PER_TOLERANCE.rows * tolerance))
     }
 
     fn outcome_of(&self, best: Candidate) -> Outcome<Answer> {

@@ -1,4 +1,10 @@
 //! A model that is solved again and again as rows are added.
+//!
+//! A new row leaves the last optimal *basis* dual feasible, so a few pivots of the dual simplex method restore the
+//! optimum. That is a *warm* solve. It keeps the scaling of the first, *cold* one, and so takes only rows that *suit*
+//! that scaling. Its point is measured like any other, and whatever is not a clean optimum goes to a fresh solve.
+//!
+//! Once the new rows take nearly as many pivots as a fresh solve, the model has *outgrown* warm solves for good.
 
 use std::sync::Arc;
 

@@ -103,6 +103,7 @@ pub(crate) fn sizes(numbers: &Numbers) -> Option<(Vec<f64>, Vec<f64>)> {
             allowed[column as usize] = allowed[column as usize].min(size / coefficient.abs());
         }
     }
+    // Nor may it outgrow the objective.
     let dearest = numbers.columns.iter().zip(&given).map(|(column, unit)| column.cost.abs() * unit).fold(0.0, f64::max);
     let unit = |((column, &given), &allowed): ((&crate::numbers::Column, &f64), &f64)| match given {
         _ if column.integer => 1.0,

@@ -1,21 +1,23 @@
 //! The smallest affine space that holds a set.
+//!
+//! Inequalities can imply an equality that none of them states, so the hull is found by probing. A *probe* is a
+//! direction that is orthogonal to everything found so far. Its *span* is the difference of the set's two extreme
+//! points along it. If that has a part along the probe, it is a new *direction* of the hull. If not, the set is flat
+//! there, and the probe is a normal. Either way one dimension is settled, so there are as many probes as coordinates.
+//!
+//! Each coordinate is measured in its own *width*, so that small ones count as much as large ones.
 
 use crate::maximize::dot;
-use crate::{Description, Polytope, PolytopeError, System};
+use crate::{AffineHull, Description, Polytope, PolytopeError, System};
 
 /// A width below this share of the coordinates' own is rounding.
 const FLAT: f64 = 1e-7;
 
-/// The points `origin + Σ t · direction`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct AffineHull {
-    /// A point of the set.
-    pub origin: Vec<f64>,
-    /// Independent directions as pairs of coordinate and step. Each starts with a step of 1 in a
-    /// coordinate that no other direction moves.
-    pub directions: Vec<Vec<(usize, f64)>>,
-}
+/// A coordinate whose width is below this share of its size is constant, but for the LP's error.
+const CONSTANT: f64 = 1e-9;
+
+/// A step below this share of its direction's leading step is what elimination left of a zero.
+const NEGLIGIBLE_STEP: f64 = 1e-9;
 
 impl Polytope {
     /// The affine hull, which is computed once.
@@ -46,21 +48,20 @@ impl Polytope {
     fn probe_hull(&self) -> Result<AffineHull, PolytopeError> {
         let dimension = self.dimension();
         let unit = |index: usize| (0..dimension).map(|other| f64::from(u8::from(other == index))).collect::<Vec<f64>>();
-        // Each coordinate is measured in its own width, so that small ones count as much as large ones.
         let mut widths = Vec::with_capacity(dimension);
         for index in 0..dimension {
             let (span, size) = self.span(&unit(index))?;
-            widths.push(if span[index] > 1e-9 * size { span[index] } else { 0.0 });
+            widths.push(if span[index] > CONSTANT * size { span[index] } else { 0.0 });
         }
         let per_width = |vector: &[f64]| -> Vec<f64> {
             vector.iter().zip(&widths).map(|(value, &width)| if width > 0.0 { value / width } else { 0.0 }).collect()
         };
 
-        // Each probe is orthogonal to all before it, and finds a direction or proves a normal.
         let mut unprobed: Vec<Vec<f64>> = (0..dimension).filter(|&index| widths[index] > 0.0).map(unit).collect();
         let mut basis: Vec<Vec<f64>> = Vec::new();
         let mut directions = Vec::new();
         for _ in 0..unprobed.len() {
+            // The longest has lost the fewest digits to the projections.
             let longest = unprobed.iter().max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)));
             let probe = normalized(longest.expect("the loop runs once per vector").clone());
             let mut found = per_width(&self.span(&per_width(&probe))?.0);
@@ -120,7 +121,8 @@ fn echelon_form(mut directions: Vec<Vec<f64>>, widths: &[f64]) -> Vec<Vec<(usize
         pivots.push(pivot);
     }
     let sparse = |(direction, pivot): (Vec<f64>, usize)| {
-        let others = direction.into_iter().enumerate().filter(|&(index, step)| index != pivot && step.abs() > 1e-9);
+        let others =
+            direction.into_iter().enumerate().filter(|&(index, step)| index != pivot && step.abs() > NEGLIGIBLE_STEP);
         std::iter::once((pivot, 1.0))
             .chain(others.map(|(index, step)| (index, step * widths[index] / widths[pivot])))
             .collect()

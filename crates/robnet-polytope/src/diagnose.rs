@@ -1,8 +1,12 @@
 //! Telling why a system is empty or unbounded.
+//!
+//! An empty system is reduced to an irreducible set of rows that *conflict*, by a deletion filter: rows are dropped in
+//! runs that halve, as long as the rest still conflict. An unbounded one has a coordinate that *escapes* when it is
+//! maximised or minimised.
 
 use robnet_lp::{Outcome, sum};
 
-use crate::system::solve;
+use crate::solve::solve;
 use crate::{PolytopeError, System};
 
 pub(crate) fn check_not_empty(system: &System) -> Result<(), PolytopeError> {
@@ -11,7 +15,6 @@ pub(crate) fn check_not_empty(system: &System) -> Result<(), PolytopeError> {
     if zero_fits || !conflicts(system, &kept)? {
         return Ok(());
     }
-    // Drop ever smaller runs of rows while the rest still conflict; no row that stays can go.
     let mut run = kept.len();
     while run > 1 {
         run = run.div_ceil(2);

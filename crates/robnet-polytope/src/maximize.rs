@@ -1,9 +1,14 @@
 //! Linear maximisation.
+//!
+//! Over a system, a unit of a column *gains* its coordinate's weight times its scale. In a packing system a column that
+//! gains nothing can stay at zero, so only the *gaining* ones are kept. If no two rows then share a column, each row is
+//! a fractional knapsack, which is filled in the order of gain per size. That covers boxes and budget sets. Anything
+//! else takes an LP.
 
 use robnet_lp::{Outcome, sum};
 
 use crate::error::check_vector;
-use crate::system::solve;
+use crate::solve::solve;
 use crate::{Column, Description, Polytope, PolytopeError, System};
 
 /// Where a linear function is greatest.

@@ -1,9 +1,12 @@
 //! Membership, and the way back into the set from outside.
+//!
+//! The nearest point is an LP: each coordinate may lie `over` or `under` its target, and the sum of those is minimised.
+//! The distance is then recomputed from the point, so it never rests on the solver's objective.
 
 use robnet_lp::{Expr, Model};
 
 use crate::error::check_vector;
-use crate::system::optimum;
+use crate::solve::optimum;
 use crate::{Polytope, PolytopeError, System};
 
 /// A row that is missed by less than this share of its own largest term counts as met.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use robnet_lp::{Model, Var};
 
 use crate::error::check_vector;
-use crate::{AffineHull, PolytopeError, System, diagnose};
+use crate::{PolytopeError, System, diagnose};
 
 /// A set that is convex, polyhedral, bounded and not empty. Clones share their data.
 #[derive(Clone, Debug)]
@@ -27,6 +27,17 @@ pub enum Description<'a> {
     System(&'a System),
     /// As the convex hull of at least one point.
     Hull(&'a [Vec<f64>]),
+}
+
+/// The points `origin + Σ t · direction`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AffineHull {
+    /// A point of the set.
+    pub origin: Vec<f64>,
+    /// Independent directions as pairs of coordinate and step. Each starts with a step of 1 in a
+    /// coordinate that no other direction moves.
+    pub directions: Vec<Vec<(usize, f64)>>,
 }
 
 impl Polytope {

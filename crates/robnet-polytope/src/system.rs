@@ -1,9 +1,18 @@
 //! Systems of inequalities in the one form that duality and the closed forms work on.
+//!
+//! ```text
+//! point = offset + scale · y        A y ≤ rhs  (or =)        0 ≤ y ≤ upper  (or y free)
+//! ```
+//!
+//! Each variable is shifted so that a finite bound lies at zero. A column *can idle* if lowering it to zero breaks no
+//! row; the others are *busy*. A system is *packing* if all its columns can idle and zero meets every row, as in box,
+//! budget and hose sets. A packing system projects onto some coordinates by dropping the other columns, and a point
+//! that misses a row is mended by lowering it. Most fast paths rest on those two facts.
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use robnet_lp::{Expr, Model, Options, Outcome, Sense, Solution, Var};
+use robnet_lp::{Expr, Model, Sense, Var};
 
 use crate::PolytopeError;
 
@@ -248,22 +257,4 @@ fn shifted_column(name: &str, (lower, upper): (f64, f64)) -> Result<Column, Poly
     };
     let (upper, reach) = (upper - lower, f64::INFINITY);
     Ok(Column { name: name.into(), offset, scale, free, upper, reach, entries: Vec::new(), can_idle: false })
-}
-
-/// Solves an LP over a set, at a vertex where the size allows, so that points are exact.
-pub(crate) fn solve(model: &Model) -> Result<Outcome, PolytopeError> {
-    const VERTEX_SIZE: usize = 10_000;
-    let simplex = Options::new().with_solver(robnet_lp::Solver::Microlp);
-    match (model.size().nonzeros <= VERTEX_SIZE).then(|| model.solve(&simplex)) {
-        Some(Ok(outcome @ Outcome::Optimal(_))) => Ok(outcome),
-        _ => Ok(model.solve(&Options::new())?),
-    }
-}
-
-/// The optimum of an LP that is known to have one.
-pub(crate) fn optimum(model: &Model) -> Result<Solution, PolytopeError> {
-    match solve(model)? {
-        Outcome::Optimal(solution) => Ok(solution),
-        _ => Err(PolytopeError::Numerical),
-    }
 }

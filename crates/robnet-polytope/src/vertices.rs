@@ -1,18 +1,9 @@
 //! Listing vertices. Their number can grow exponentially, so every listing has a limit.
 
-use fixedbitset::FixedBitSet;
 use robnet_lp::Stop;
 
+use crate::double_description::{self, MOST_RAYS, ROUNDING};
 use crate::{Description, Polytope, PolytopeError, System};
-
-/// The most extreme rays that the double description keeps at a time.
-const MOST_RAYS: usize = 20_000;
-
-/// The most comparisons of rays in one listing, which is a few seconds' worth.
-const MOST_COMPARISONS: usize = 500_000_000;
-
-/// A sum below this share of its terms is zero.
-const ROUNDING: f64 = 1e-9;
 
 impl Polytope {
     /// Points whose convex hull is the set, unless there are more than `limit`.
@@ -26,7 +17,7 @@ impl Polytope {
     fn vertices_until(&self, limit: usize, stop: &Stop) -> Result<Vec<Vec<f64>>, PolytopeError> {
         let points = match self.description() {
             Description::Hull(points) => Some(points.to_vec()),
-            Description::System(system) => double_description(system, stop),
+            Description::System(system) => double_description::vertices(system, stop),
         };
         points
             .filter(|points| points.len() <= limit)
@@ -77,12 +68,14 @@ fn budget_of(system: &System) -> Option<f64> {
     (plain && system.columns().iter().all(spends)).then(|| system.rows().first().map_or(f64::INFINITY, |row| row.rhs))
 }
 
+/// The points in which ⌊Γ⌋ coordinates rise fully and one more by the rest of Γ, unless they are more than `limit`.
 fn spend_budget(system: &System, gamma: f64, limit: usize) -> Option<Vec<Vec<f64>>> {
     let moving: Vec<usize> = (0..system.dimension()).filter(|&index| system.columns()[index].scale != 0.0).collect();
     let gamma = gamma.min(moving.len() as f64);
     let (whole, rest) = (gamma as usize, gamma.fract());
     let subsets = (0..whole).fold(1.0, |count, taken| count * (moving.len() - taken) as f64 / (taken + 1) as f64);
-    if subsets.round() * if rest > 0.0 { (moving.len() - whole) as f64 } else { 1.0 } > limit as f64 {
+    let points_per_subset = if rest > 0.0 { (moving.len() - whole) as f64 } else { 1.0 };
+    if subsets.round() * points_per_subset > limit as f64 {
         return None;
     }
     let mut points = Vec::new();
@@ -100,107 +93,17 @@ fn spend_budget(system: &System, gamma: f64, limit: usize) -> Option<Vec<Vec<f64
                 values[partial] = 0.0;
             }
         }
-        let Some(slot) = (0..whole).rev().find(|&slot| chosen[slot] < moving.len() - whole + slot) else {
+        if !next_subset(&mut chosen, moving.len()) {
             return Some(points);
-        };
-        let next = chosen[slot] + 1;
-        chosen[slot..].iter_mut().zip(next..).for_each(|(position, value)| *position = value);
+        }
     }
 }
 
-/// A direction of the cone `{(y, t): A y ≤ b t}`, and the inequalities so far that are tight on it.
-#[derive(Clone)]
-struct Ray {
-    values: Vec<f64>,
-    tight: FixedBitSet,
-}
-
-/// The terms of a function that must not be negative on the cone.
-type Slack = Vec<(usize, f64)>;
-
-fn value(slack: &Slack, values: &[f64]) -> f64 {
-    let terms = slack.iter().map(|&(index, factor)| factor * values[index]);
-    let (total, size) = terms.fold((0.0, 0.0), |(total, size), term| (total + term, size + term.abs()));
-    if f64::abs(total) <= ROUNDING * size { 0.0 } else { total }
-}
-
-/// `a · first + b · second`, scaled to a largest entry of 1.
-fn mix(a: f64, first: &[f64], b: f64, second: &[f64]) -> Vec<f64> {
-    let cancelled = |(first, second): (&f64, &f64)| {
-        Some(a * first + b * second).filter(|sum| sum.abs() > 0.01 * ROUNDING * (a * first).abs()).unwrap_or(0.0)
-    };
-    let values: Vec<f64> = first.iter().zip(second).map(cancelled).collect();
-    let largest = values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
-    values.into_iter().map(|value| value / largest).collect()
-}
-
-fn double_description(system: &System, stop: &Stop) -> Option<Vec<Vec<f64>>> {
-    let columns = system.columns();
-    let t = columns.len();
-    let mut slacks: Vec<(Slack, bool)> = system.rows().iter().map(|row| (vec![(t, row.rhs)], row.equality)).collect();
-    for (index, column) in columns.iter().enumerate() {
-        column.entries.iter().for_each(|&(row, coefficient)| slacks[row].0.push((index, -coefficient)));
-        if column.upper.is_finite() {
-            slacks.push((vec![(t, column.upper), (index, -1.0)], column.upper == 0.0));
-        }
-    }
-    slacks.sort_by_key(|(_, equality)| !equality);
-    // The first rays alone would take too much memory.
-    if t > 2_000 {
-        return None;
-    }
-
-    let (mut rays, mut lines) = (Vec::new(), Vec::new());
-    let signed = |index: &usize| columns.get(*index).is_none_or(|column| !column.free);
-    for index in 0..=t {
-        let mut tight = FixedBitSet::with_capacity(t + 1 + slacks.len());
-        tight.extend((0..=t).filter(signed).filter(|&other| other != index));
-        let values = (0..=t).map(|other| f64::from(u8::from(other == index))).collect();
-        if signed(&index) { rays.push(Ray { values, tight }) } else { lines.push(Ray { values, tight }) }
-    }
-    let mut comparisons = 0;
-    for (bit, (slack, equality)) in (t + 1..).zip(&slacks) {
-        if let Some(position) = lines.iter().position(|line| value(slack, &line.values) != 0.0) {
-            // A line that the row tilts becomes a ray, and moves everything else onto the row.
-            let mut line = lines.swap_remove(position);
-            let tilt = value(slack, &line.values);
-            for other in rays.iter_mut().chain(&mut lines) {
-                other.values = mix(1.0, &other.values, -value(slack, &other.values) / tilt, &line.values);
-                other.tight.insert(bit);
-            }
-            line.values.iter_mut().for_each(|value| *value *= tilt.signum());
-            rays.extend((!equality).then_some(line));
-            continue;
-        }
-        lines.iter_mut().for_each(|line| line.tight.insert(bit));
-        let sides: Vec<f64> = rays.iter().map(|ray| value(slack, &ray.values)).collect();
-        let on_side = |sign: f64| (0..rays.len()).filter(|&index| sign * sides[index] > 0.0).collect::<Vec<_>>();
-        let (inside, outside) = (on_side(1.0), on_side(-1.0));
-        let mut next = Vec::new();
-        for (&a, &b) in inside.iter().flat_map(|a| outside.iter().map(move |b| (a, b))) {
-            comparisons += 1;
-            let is_due = b == outside[0] && stop.is_due();
-            if comparisons > MOST_COMPARISONS || next.len() > MOST_RAYS || is_due {
-                return None;
-            }
-            // An edge of the cone has all but two of its dimensions fixed, and holds no third ray.
-            if rays[a].tight.intersection_count(&rays[b].tight) + lines.len() + 1 < t {
-                continue;
-            }
-            let mut tight = &rays[a].tight & &rays[b].tight;
-            comparisons += rays.len();
-            if rays.iter().filter(|ray| tight.is_subset(&ray.tight)).nth(2).is_none() {
-                tight.insert(bit);
-                next.push(Ray { values: mix(-sides[b], &rays[a].values, sides[a], &rays[b].values), tight });
-            }
-        }
-        for (mut ray, side) in rays.into_iter().zip(sides).filter(|&(_, side)| side == 0.0 || (side > 0.0 && !equality))
-        {
-            ray.tight.set(bit, side == 0.0);
-            next.push(ray);
-        }
-        rays = next;
-    }
-    let point = |ray: &Ray| system.point(&ray.values.iter().map(|value| value / ray.values[t]).collect::<Vec<_>>());
-    Some(rays.iter().filter(|ray| ray.values[t] > 0.0).map(point).collect())
+/// Steps to the next subset of `0..count` of the same size, in lexicographic order. Tells whether there was one.
+fn next_subset(chosen: &mut [usize], count: usize) -> bool {
+    let spare = count - chosen.len();
+    let Some(slot) = (0..chosen.len()).rev().find(|&slot| chosen[slot] < spare + slot) else { return false };
+    let next = chosen[slot] + 1;
+    chosen[slot..].iter_mut().zip(next..).for_each(|(position, value)| *position = value);
+    true
 }

@@ -1,4 +1,8 @@
 //! The least congestion from an oracle for linear cost: section 2.3.
+//!
+//! By duality, the least congestion is the greatest least cost, over all costs under which the installed capacities
+//! cost 1. The *master* LP seeks those costs, knowing only the oracle's *answers* so far, and the next answer under
+//! them is its next cut. Once no answer cuts, a mix of the answers has the master's value as its congestion.
 
 use robnet_design::{DesignError, Objective, Problem};
 use robnet_graph::{IdVec, LinkMode, Network, ResourceId};

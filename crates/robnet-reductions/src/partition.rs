@@ -1,9 +1,16 @@
 //! The partition of demands behind the √(8k) gap between static and dynamic routing: Lemma 3.2.5.
+//!
+//! Measure each demand as a share of its *peak*, and start with all in the *simplex* part. While the *fullest* matrix
+//! of the set has a large sum of those shares, its volumes are *gathered*. A demand that has gathered its peak is
+//! *boxed*. No demand gathers more than twice its peak, and each matrix adds a large sum, so the matrices are few.
 
 use robnet_design::{Problem, Traffic};
 use robnet_graph::DemandId;
 
 use crate::builder::{Result, refusal};
+
+/// A demand that has gathered this share of its peak has all of it, but for the error of the maximisation.
+const WHOLE: f64 = 1.0 - 1e-9;
 
 /// Demands on which the set is nearly a simplex, and demands on which it is nearly a box.
 ///
@@ -47,7 +54,7 @@ pub fn partition(problem: &Problem, gamma: f64) -> Result<Partition> {
             return Ok(Partition { simplex_factor: fullest.value, ..parts });
         }
         parts.simplex.iter().for_each(|&id| gathered[id] += fullest.point[id.index()]);
-        parts.boxed.extend(parts.simplex.extract_if(.., |id| gathered[*id] >= peaks[*id] * (1.0 - 1e-9)));
+        parts.boxed.extend(parts.simplex.extract_if(.., |id| gathered[*id] >= peaks[*id] * WHOLE));
         parts.matrices.push(fullest.point.into());
     }
 }

@@ -1,5 +1,9 @@
 //! Cutting planes: solve with a few points of each set, add each row's worst point, repeat.
 //!
+//! The *master* holds each robust row at some points only, so it is a relaxation. To *separate* its solution is to
+//! maximise each row over its set, and to add a *cut* wherever that fails the row. A solution that needs none is
+//! optimal.
+//!
 //! A box is cut coordinate by coordinate, since its worst case is the sum of theirs: that takes at
 //! most one cut per coordinate where whole points could take one per corner.
 //!
@@ -7,13 +11,15 @@
 //! runs on the master's recession cone, until it has cut off every improving direction or has found
 //! one that no point of any set stops.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use robnet_lp::{Expr, GrowingModel, Model, Options, Outcome, Row, Solution};
 use robnet_polytope::Description;
 
+use crate::RobustError;
 use crate::row::{ForAll, largest_term};
 use crate::solution::Compiled;
-use crate::{RobustError, RobustModel};
 
 /// A row that is missed by less than this share of its terms counts as met.
 const TOLERANCE: f64 = 1e-9;
@@ -21,9 +27,16 @@ const TOLERANCE: f64 = 1e-9;
 /// Without units, no row counts as smaller than this share of the largest.
 const IDLE: f64 = 1e-3;
 
-pub(crate) fn solve(robust: &RobustModel, options: &Options) -> Result<(Outcome, Vec<Compiled>), RobustError> {
-    let rows: Vec<&ForAll> = robust.rows.iter().map(|row| &**row).collect();
-    let mut model = robust.without_inequalities()?;
+/// A direction that gains less than this share of what the first one did is rounding, so none is left.
+const NO_GAIN: f64 = 1e-6;
+
+/// Solves `model` with the inequalities among `rows`.
+pub(crate) fn solve(
+    mut model: Model,
+    rows: &[Arc<ForAll>],
+    options: &Options,
+) -> Result<(Outcome, Vec<Compiled>), RobustError> {
+    let rows: Vec<&ForAll> = rows.iter().map(|row| &**row).collect();
     let cuts = rows.iter().map(|row| Cuts::start(&mut model, row)).collect::<Result<_, _>>()?;
     let mut master = Master { model: GrowingModel::new(model, options.clone()), cone: None, rows, cuts };
     let outcome = master.run(options)?;
@@ -112,7 +125,7 @@ impl Master<'_> {
         while let Some(cone) = &mut self.cone {
             let Some(direction) = cone.solve()?.into_solution() else { return Ok(Some(Outcome::Stopped)) };
             let gain = direction.objective().abs();
-            if gain < 1e-6 * *first_gain.get_or_insert(gain) {
+            if gain < NO_GAIN * *first_gain.get_or_insert(gain) {
                 self.cone = None;
             } else if !self.separate(&direction)? {
                 self.cone = None;

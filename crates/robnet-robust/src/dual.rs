@@ -8,26 +8,26 @@
 //! (Aᵀλ)ⱼ + μⱼ ≥ scaleⱼ aⱼ   for each j     named   row@column
 //! ```
 //!
-//! where `λ` is named `row.inequality` and `μ` is named `row.column`. The thesis prints the second
-//! line with `≤`, which is a misprint. The duals of the second line, divided by that of the
-//! first, are the `y` at which the row binds.
+//! Each `λ` is the *multiplier* of an inequality, and is named `row.inequality`. The right side of the second line is
+//! the column's *gain*, and `μ` is the *excess* of that gain over the multipliers' *price*; it is named `row.column`.
+//! The thesis prints the second line with `≤`, which is a misprint. The duals of the second line, divided by that of
+//! the first, are the `y` at which the row binds.
 //!
 //! To stay sparse, the counterpart leaves out a column that cannot gain and may idle, then each
 //! inequality that the other columns cannot fill, and it fixes a column that only gains and meets
 //! no inequality at its bound. A hull of points gives one row per point.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use robnet_lp::{Expr, Model, Row, Stop, Var};
 use robnet_polytope::{Description, System};
 
 use crate::row::{ForAll, largest_term, range};
 use crate::solution::Compiled;
-use crate::{RobustError, RobustModel};
 
-/// `None` if the stop came first.
-pub(crate) fn counterpart(robust: &RobustModel, stop: &Stop) -> Result<Option<(Model, Vec<Compiled>)>, RobustError> {
-    let mut model = robust.without_inequalities()?;
+/// Adds the inequalities among `rows` to `model`. `None` if the stop came first.
+pub(crate) fn counterpart(mut model: Model, rows: &[Arc<ForAll>], stop: &Stop) -> Option<(Model, Vec<Compiled>)> {
     let mut compile = |row: &ForAll| match row.set.description() {
         _ if row.equality => Compiled::Equality,
         Description::System(system) => dualize(&mut model, row, system),
@@ -38,8 +38,8 @@ pub(crate) fn counterpart(robust: &RobustModel, stop: &Stop) -> Result<Option<(M
             Compiled::Vertices(points.iter().enumerate().map(at).collect())
         }
     };
-    let compiled: Option<_> = robust.rows.iter().map(|row| (!stop.is_due()).then(|| compile(row))).collect();
-    Ok(compiled.map(|compiled| (model, compiled)))
+    let compiled: Option<_> = rows.iter().map(|row| (!stop.is_due()).then(|| compile(row))).collect();
+    compiled.map(|compiled| (model, compiled))
 }
 
 /// A column of the set that the inner maximisation may raise, with what a unit of it gains.

@@ -8,6 +8,9 @@ use robnet_lp::{Expr, Model, Name};
 use crate::RobustError;
 use crate::row::ForAll;
 
+/// A sum below this share of its terms has cancelled, but for the rounding in the hull's directions.
+const CANCELLED: f64 = 1e-10;
+
 pub(crate) fn add(model: &mut Model, row: &ForAll) -> Result<(), RobustError> {
     let hull = row.set.affine_hull()?;
     add_zero(model, &row.name, row.at(|index| hull.origin[index]));
@@ -38,7 +41,7 @@ fn without_cancelled(expr: Expr) -> Expr {
     let mut kept = Expr::from(expr.constant());
     for same in terms.chunk_by(|a, b| a.0 == b.0) {
         let (total, size) = same.iter().fold((0.0, 0.0), |(total, size), term| (total + term.1, size + term.1.abs()));
-        if f64::abs(total) > 1e-10 * size || !f64::is_finite(total) {
+        if f64::abs(total) > CANCELLED * size || !f64::is_finite(total) {
             kept.add_term(same[0].0, total);
         }
     }

@@ -11,7 +11,8 @@ mod solution;
 
 pub use error::RobustError;
 pub use expr::{Param, UncertainConstraint, UncertainExpr, sum};
-pub use model::{Method, RobustModel, RobustRow};
+pub use model::{Method, RobustModel};
 pub use robnet_lp::{Options, Outcome, Var};
 pub use robnet_polytope::Polytope;
+pub use row::RobustRow;
 pub use solution::{AffineFunction, RobustSolution, Support, WorstCase};

@@ -7,7 +7,7 @@ use robnet_lp::{Constraint, Expr, Model, Name, Options, Outcome, Row, Stop, Var}
 use robnet_polytope::Polytope;
 
 use crate::row::ForAll;
-use crate::{Param, RobustError, RobustSolution, UncertainConstraint, UncertainExpr, cuts, dual, equality};
+use crate::{Param, RobustError, RobustRow, RobustSolution, UncertainConstraint, UncertainExpr, cuts, dual, equality};
 
 /// How "for all" becomes finitely many rows. Both methods give the same optimum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,17 +20,13 @@ pub enum Method {
     Cuts,
 }
 
-/// A robust row of the [`RobustModel`] that made it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct RobustRow(pub(crate) usize);
-
 /// A linear program with rows that hold for all points of a set: appendix A of Al-Najjar's thesis,
 /// *Robust optimization for network design* (2022).
 #[derive(Clone, Debug, Default)]
 pub struct RobustModel {
     /// The variables, the objective and the rows without uncertainty.
-    pub(crate) certain: Model,
-    pub(crate) rows: Vec<Arc<ForAll>>,
+    certain: Model,
+    rows: Vec<Arc<ForAll>>,
 }
 
 impl RobustModel {
@@ -142,25 +138,26 @@ impl RobustModel {
 
     /// The compact counterpart: an ordinary model with the same optimum and this one's variables first.
     pub fn counterpart(&self) -> Result<Model, RobustError> {
-        Ok(dual::counterpart(self, &Stop::never())?.expect("nothing stops it").0)
+        Ok(dual::counterpart(self.without_inequalities()?, &self.rows, &Stop::never()).expect("nothing stops it").0)
     }
 
     /// Solves the model. A solution meets every robust row over its whole set.
     pub fn solve(&self, method: Method, options: &Options) -> Result<Outcome<RobustSolution>, RobustError> {
+        let start = self.without_inequalities()?;
         let (outcome, compiled) = match method {
             Method::Dual => {
-                let Some((counterpart, compiled)) = dual::counterpart(self, &options.stop)? else {
+                let Some((counterpart, compiled)) = dual::counterpart(start, &self.rows, &options.stop) else {
                     return Ok(Outcome::Stopped);
                 };
                 (counterpart.solve(options)?, compiled)
             }
-            Method::Cuts => cuts::solve(self, options)?,
+            Method::Cuts => cuts::solve(start, &self.rows, options)?,
         };
         outcome.try_map(|solution| Ok(RobustSolution { solution, rows: self.rows.clone(), compiled }))
     }
 
     /// What both methods start from: the certain part and the robust equalities.
-    pub(crate) fn without_inequalities(&self) -> Result<Model, RobustError> {
+    fn without_inequalities(&self) -> Result<Model, RobustError> {
         let mut model = self.certain.clone();
         for row in &self.rows {
             row.validate(self.certain.variables().len())?;

@@ -5,6 +5,10 @@ use robnet_polytope::{Extreme, Polytope};
 
 use crate::{RobustError, UncertainConstraint};
 
+/// A robust row of the [`RobustModel`](crate::RobustModel) that made it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RobustRow(pub(crate) usize);
+
 /// `certain + Σ dᵢ · coefficientᵢ` is at most zero, or is zero, for all `d` in `set`.
 #[derive(Debug)]
 pub(crate) struct ForAll {

@@ -1,4 +1,7 @@
 //! The linearised model of section 2.2, with its cycles allowed, forbidden, or cut as they appear.
+//!
+//! `x` says that a period's path takes an arc. A link's `install` is at least the rise in its use from the period
+//! before, and its `uninstall` at least the fall. Both have a price, so they take exactly those values.
 
 use std::collections::BTreeSet;
 

@@ -4,61 +4,25 @@ mod baselines;
 mod check;
 mod formulation;
 mod milp;
+mod options;
 mod outcome;
+mod precision;
 mod prices;
 mod problem;
 mod rounds;
+mod sequence;
 mod shortest;
 
 pub use baselines::{always_shortest, never_move};
 pub use check::{Fault, Report, check};
 pub use formulation::{Cycles, plain_model};
+pub use options::{Method, Options};
 pub use outcome::{Breakdown, Outcome, Plan, Proof, Solved};
 pub use problem::{MAX_PERIODS, Problem, RrctError};
 pub use robnet_core::OPTIMALITY_GAP;
 pub use robnet_graph as graph;
 use robnet_graph::CostUnit;
 pub use robnet_lp::{Solver, Stop};
-
-/// A way to find the paths.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// The cheapest method that is exact for the problem.
-    #[default]
-    Auto,
-    /// Section 3.2: one shortest path under modified weights. All periods but one must have a single route.
-    ShortestPath,
-    /// Section 3.1: the linearised relaxation, whose cycles are then dropped.
-    Relaxation,
-    /// The whole MILP, with cycle cuts as they are needed.
-    Cuts,
-}
-
-/// The method and its limits.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// The method.
-    pub method: Method,
-    /// The MILP back end.
-    pub solver: Solver,
-    /// When to return the best plan so far.
-    pub stop: Stop,
-}
-
-impl Options {
-    /// The default options for `method`.
-    pub fn new(method: Method) -> Self {
-        Self { method, ..Self::default() }
-    }
-}
-
-impl From<robnet_core::Settings> for Options {
-    fn from(robnet_core::Settings { stop, .. }: robnet_core::Settings) -> Self {
-        Self { stop, ..Self::default() }
-    }
-}
 
 /// The paths that minimise objective (1) of the paper.
 ///

@@ -3,6 +3,10 @@
 //! A change Δ in the use of a link costs at least λΔ, for any price λ from −δ to ι. Under such prices the periods
 //! are independent, and an arc costs its weight plus this period's price less the next one's. Negative costs
 //! are counted as gained, whether or not the path takes the arc, so Dijkstra's algorithm is enough.
+//!
+//! The prices climb by subgradient steps: a price's *slope* is the change in its link's use between two periods. The
+//! shortest paths on the way form a *pool*, whose best sequence is the plan. An arc stays *usable* in a period only
+//! while the *detour* through it does not close the gap, which leaves the MILP a small part of the network.
 
 use petgraph::graph::NodeIndex;
 use petgraph::visit::Reversed;
@@ -10,14 +14,22 @@ use robnet_graph::{ArcId, IdVec, Path, ResourceId, shortest_path_tree};
 use robnet_lp::Stop;
 
 use crate::outcome::Found;
+use crate::precision::{BLUR, SHARP};
 use crate::problem::Usable;
-use crate::rounds::{BLUR, SHARP};
-use crate::{OPTIMALITY_GAP, Plan, Problem, Proof};
+use crate::{OPTIMALITY_GAP, Plan, Problem, Proof, sequence};
 
 /// The most pairs of an arc and a period. Each takes about 40 bytes.
 pub(crate) const MOST_PRICES: usize = 50_000_000;
 
+/// Each step takes a shortest path per period. Most runs end sooner, with a step length that has run out.
 const STEPS: usize = 600;
+
+/// Polyak's step converges for lengths up to this.
+const FIRST_LENGTH: f64 = 2.0;
+
+/// A bound within this share closes the search: so far inside the gap that counts as optimal that rounding cannot
+/// matter.
+const CLOSED: f64 = OPTIMALITY_GAP / 100.0;
 
 /// The step length halves after this many steps without a better bound. The paths so far are then combined anew.
 const PATIENCE: usize = 15;
@@ -26,9 +38,7 @@ const SHORTEST_STEP: f64 = 4e-3;
 /// The most recent paths that are combined.
 const POOL: usize = 48;
 
-/// With more different paths than this, the table of changes between them takes too long.
-const MOST_PATHS: usize = 4096;
-
+/// One number per period and resource.
 type Prices = Vec<IdVec<ResourceId, f64>>;
 
 struct Pricer<'a> {
@@ -43,7 +53,6 @@ struct Pricer<'a> {
 
 /// A plan and a bound, and the only arcs that a better plan can take.
 pub(crate) fn run(problem: &Problem, first: Plan, stop: &Stop) -> (Found, Usable) {
-    let (network, periods) = (problem.network(), problem.periods());
     let mut pricer = Pricer {
         problem,
         usable: problem.usable(),
@@ -53,23 +62,8 @@ pub(crate) fn run(problem: &Problem, first: Plan, stop: &Stop) -> (Found, Usable
         dearest: problem.dearest(),
         stop,
     };
-    let installed = problem.resources(problem.installed());
-    let link = |resource| network.link_of_resource(resource);
-    // At first, each link's installation is spread over the periods that it has left.
-    let spread = |period: u32, resource: ResourceId| match installed.contains(&resource) {
-        true if period == 1 => -link(resource).uninstall,
-        true => 0.0,
-        false => {
-            link(resource).install
-                * (f64::from(periods + 1 - period) / f64::from(periods + 1 - link(resource).since.min(periods)))
-                    .min(1.0)
-        }
-    };
-    let mut prices: Prices = (1..=periods)
-        .take_while(|_| !stop.is_due())
-        .map(|period| network.resources().ids().map(|resource| spread(period, resource)).collect())
-        .collect();
-    let (mut bound, mut length, mut fruitless) = (0.0, 2.0, 0);
+    let mut prices = first_prices(problem, stop);
+    let (mut bound, mut length, mut fruitless) = (0.0, FIRST_LENGTH, 0);
     let mut best_prices = None;
     for step in 0..STEPS {
         let Some((value, used)) = pricer.evaluate(&prices) else { break };
@@ -87,24 +81,15 @@ pub(crate) fn run(problem: &Problem, first: Plan, stop: &Stop) -> (Found, Usable
         if pricer.closes(bound) || pricer.best.cost < SHARP * pricer.dearest || stop.is_due() {
             break;
         }
-        let slope = |period: usize, resource: ResourceId| {
-            let (change, price) = (used[period][resource] - used[period - 1][resource], prices[period][resource]);
-            let at_limit = price == if change > 0.0 { link(resource).install } else { -link(resource).uninstall };
-            if at_limit { 0.0 } else { change }
-        };
-        let all =
-            (1..prices.len()).flat_map(|period| network.resources().ids().map(move |resource| (period, resource)));
-        let slopes: Vec<_> = all
-            .map(|(period, resource)| (period, resource, slope(period, resource)))
-            .filter(|entry| entry.2 != 0.0)
-            .collect();
+        let slopes = slopes(problem, &prices, &used);
         if slopes.is_empty() || length < SHORTEST_STEP {
             break;
         }
+        // Every slope is 1 or −1, so their number is the squared norm.
         let stride = length * (pricer.best.cost - value) / slopes.len() as f64;
         for (period, resource, slope) in slopes {
-            prices[period][resource] =
-                (prices[period][resource] + stride * slope).clamp(-link(resource).uninstall, link(resource).install);
+            let (price, link) = (&mut prices[period][resource], problem.network().link_of_resource(resource));
+            *price = (*price + stride * slope).clamp(-link.uninstall, link.install);
         }
     }
     pricer.combine();
@@ -119,6 +104,35 @@ pub(crate) fn run(problem: &Problem, first: Plan, stop: &Stop) -> (Found, Usable
     (Found { plan: pricer.best, bound, proof: Proof::Prices }, pricer.usable)
 }
 
+/// Each link's installation, spread over the periods that it has left. The stop may cut the list short.
+fn first_prices(problem: &Problem, stop: &Stop) -> Prices {
+    let (network, periods) = (problem.network(), problem.periods());
+    let installed = problem.resources(problem.installed());
+    let left_from = |period: u32| f64::from(periods + 1 - period);
+    let price = |period: u32, resource: ResourceId| {
+        let link = network.link_of_resource(resource);
+        match installed.contains(&resource) {
+            true if period == 1 => -link.uninstall,
+            true => 0.0,
+            false => link.install * (left_from(period) / left_from(link.since.min(periods))).min(1.0),
+        }
+    };
+    let of_period = |period| network.resources().ids().map(|resource| price(period, resource)).collect();
+    (1..=periods).take_while(|_| !stop.is_due()).map(of_period).collect()
+}
+
+/// The subgradient's entries that are not zero and do not push a price beyond its range, each with its period's index.
+fn slopes(problem: &Problem, prices: &Prices, used: &Prices) -> Vec<(usize, ResourceId, f64)> {
+    let network = problem.network();
+    let slope = |period: usize, resource: ResourceId| {
+        let (link, change) = (network.link_of_resource(resource), used[period][resource] - used[period - 1][resource]);
+        let limit = if change > 0.0 { link.install } else { -link.uninstall };
+        (change != 0.0 && prices[period][resource] != limit).then_some((period, resource, change))
+    };
+    let all = (1..prices.len()).flat_map(|period| network.resources().ids().map(move |resource| (period, resource)));
+    all.filter_map(|(period, resource)| slope(period, resource)).collect()
+}
+
 impl Pricer<'_> {
     /// What `bound` proves, given that whole costs have whole sums.
     fn rounded(&self, bound: f64) -> f64 {
@@ -126,7 +140,7 @@ impl Pricer<'_> {
     }
 
     fn closes(&self, bound: f64) -> bool {
-        self.rounded(bound) >= self.best.cost * (1.0 - OPTIMALITY_GAP / 100.0)
+        self.rounded(bound) >= self.best.cost * (1.0 - CLOSED)
     }
 
     /// The priced cost of `arc` in the period at `index`, if a better plan can take it.
@@ -172,46 +186,12 @@ impl Pricer<'_> {
         Some((value, uses))
     }
 
-    /// The best sequence of known paths, by dynamic programming over the periods.
+    /// Makes the best plan the best sequence of its own paths and the pool's.
     fn combine(&mut self) {
-        let problem = self.problem;
-        let mut paths: Vec<&Path> = self.pool.iter().chain(&self.best.paths).collect();
-        paths.sort();
-        paths.dedup();
-        if paths.len() > MOST_PATHS {
-            return;
+        if let Some(plan) = sequence::best(self.problem, self.pool.iter().chain(&self.best.paths).collect(), self.stop)
+        {
+            self.best = plan;
         }
-        let resources: Vec<_> = paths.iter().map(|path| problem.resources(Some(path))).collect();
-        let link = |resource: &ResourceId| problem.network().link_of_resource(*resource);
-        let change = |old: &std::collections::BTreeSet<ResourceId>, new: &std::collections::BTreeSet<ResourceId>| {
-            new.difference(old)
-                .map(|resource| link(resource).install)
-                .chain(old.difference(new).map(|resource| link(resource).uninstall))
-                .sum::<f64>()
-        };
-        let row = |new| (!self.stop.is_due()).then(|| resources.iter().map(|old| change(old, new)).collect());
-        let Some(changes) = resources.iter().map(row).collect::<Option<Vec<Vec<f64>>>>() else { return };
-        let least = |costs: &mut dyn Iterator<Item = f64>| {
-            costs.zip(0..).min_by(|a, b| a.0.total_cmp(&b.0)).expect("the best plan has paths")
-        };
-        let mut totals: Vec<f64> =
-            paths.iter().map(|path| problem.breakdown(1, problem.installed(), path).total()).collect();
-        let mut earlier: Vec<Vec<usize>> = Vec::new();
-        for period in 2..=problem.periods() {
-            if self.stop.is_due() {
-                return;
-            }
-            let arrive = |(path, changes): (&&Path, &Vec<f64>)| {
-                let (total, before) = least(&mut totals.iter().zip(changes).map(|(total, change)| total + change));
-                (total + path.length(|arc| problem.weight(period, arc)).unwrap_or(f64::INFINITY), before)
-            };
-            let (next, before) = paths.iter().zip(&changes).map(arrive).unzip();
-            totals = next;
-            earlier.push(before);
-        }
-        let mut chosen = vec![least(&mut totals.into_iter()).1];
-        earlier.iter().rev().for_each(|before| chosen.push(before[chosen[chosen.len() - 1]]));
-        self.best = problem.plan(chosen.into_iter().rev().map(|index| paths[index].clone()).collect());
     }
 
     /// Bars each arc whose detour alone closes the gap of `prices`, which have the bound `value`.

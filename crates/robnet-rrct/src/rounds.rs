@@ -8,17 +8,12 @@ use robnet_lp::LpError;
 
 use crate::baselines::Start;
 use crate::outcome::Found;
+use crate::precision::{BLUR, SHARP};
 use crate::problem::Result;
 use crate::{Method, Options, Problem, Proof, RrctError, milp, prices, shortest};
 
 /// No number stays above this many times the cost of the best plan.
 const CEILING: f64 = 2.0;
-
-/// A method's bound may be off by this share of the dearest number.
-pub(crate) const BLUR: f64 = 1e-9;
-
-/// That does not matter to a bound or a plan of at least this share of the dearest number.
-pub(crate) const SHARP: f64 = 1.0 / 64.0;
 
 pub(crate) fn run(problem: &Problem, start: Start, options: &Options, notes: &mut Vec<String>) -> Result<Found> {
     let mut best = Found { plan: start.plan, bound: start.bound, proof: Proof::Independent };

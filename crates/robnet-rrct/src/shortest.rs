@@ -1,4 +1,8 @@
 //! Section 3.2: if the neighbouring periods' paths are given, a period's best path is a shortest one.
+//!
+//! An arc's *modified weight* is all that taking it adds to the objective: its weight, and what it costs or saves in
+//! changes from the period before and to the next. So if only one period has a *choice* of route, one shortest path
+//! solves the problem. A saving can make a weight negative, and around a negative cycle the method does not apply.
 
 use robnet_graph::{ArcId, IdVec, NodeId, Path};
 use robnet_lp::Stop;

@@ -1,4 +1,4 @@
-//! Random problems and brute force for the workspace's property tests. This crate is not published.
+#![doc = include_str!("../README.md")]
 
 pub mod paths;
 pub mod weights;

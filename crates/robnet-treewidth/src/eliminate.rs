@@ -1,4 +1,11 @@
 //! Decompositions from greedy elimination orders.
+//!
+//! To *eliminate* a vertex is to join all its neighbours to each other, with *fill* edges, and to remove it. The vertex
+//! and those neighbours are its *bag*. The neighbours are a clique from then on, so they all lie in the bag of the
+//! first of them to go, which becomes the *parent*. Hence the bags that hold any one vertex are connected.
+//!
+//! The width depends on the order. A queue holds each vertex's *score*, and an elimination changes only the scores of
+//! its neighbours, and after a fill those of their neighbours.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -24,6 +31,22 @@ impl Heuristic {
         let around = &neighbours[&vertex];
         let missing = |other: &usize| around.range(..other).filter(|lower| !neighbours[other].contains(lower)).count();
         (if self == Self::MinFill { around.iter().map(missing).sum() } else { 0 }, around.len())
+    }
+
+    /// Returns the neighbours of `vertex`, and the vertices whose score may have changed.
+    fn eliminate(self, neighbours: &mut Neighbours, vertex: usize) -> (BTreeSet<usize>, BTreeSet<usize>) {
+        let around = neighbours.remove(&vertex).unwrap_or_default();
+        let mut touched = around.clone();
+        for other in &around {
+            let theirs = neighbours.entry(*other).or_default();
+            theirs.remove(&vertex);
+            let before = theirs.len();
+            theirs.extend(around.iter().filter(|&third| third != other));
+            if self == Self::MinFill && theirs.len() > before {
+                touched.extend(&*theirs);
+            }
+        }
+        (around, touched)
     }
 }
 
@@ -55,17 +78,7 @@ impl Decomposition {
         let mut queue: BTreeSet<_> = scores.iter().map(|(&vertex, &score)| (score, vertex)).collect();
         let (mut bags, mut positions) = (Vec::new(), BTreeMap::new());
         while let Some((_, vertex)) = queue.pop_first() {
-            let around = neighbours.remove(&vertex).unwrap_or_default();
-            let mut touched = around.clone();
-            for other in &around {
-                let theirs = neighbours.entry(*other).or_default();
-                theirs.remove(&vertex);
-                let before = theirs.len();
-                theirs.extend(around.iter().filter(|&third| third != other));
-                if heuristic == Heuristic::MinFill && theirs.len() > before {
-                    touched.extend(&*theirs);
-                }
-            }
+            let (around, touched) = heuristic.eliminate(&mut neighbours, vertex);
             for other in touched {
                 let score = score(&neighbours, other)?;
                 queue.remove(&(scores.insert(other, score).unwrap_or(score), other));
@@ -74,7 +87,7 @@ impl Decomposition {
             positions.insert(vertex, bags.len());
             bags.push(around.into_iter().chain([vertex]).collect::<Vec<usize>>());
         }
-        // A bag hangs under that of its first neighbour to go. The last bag of a component has none, and takes the next.
+        // The last bag of a component has no parent, and takes the next bag.
         let parent = |position: usize| {
             bags[position].iter().map(|vertex| positions[vertex]).filter(|&other| other > position).min()
         };

@@ -1,4 +1,8 @@
 //! The nice form, in which neighbouring bags differ by one vertex or not at all.
+//!
+//! The bags are visited from the leaves up. Each is *morphed* into its parent's: first the vertices that the parent
+//! lacks are forgotten, then the missing ones are inserted, so no bag on the way is larger than both. A parent's
+//! children then have equal bags, and are joined two at a time.
 
 use crate::Decomposition;
 

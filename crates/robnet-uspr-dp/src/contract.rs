@@ -6,7 +6,11 @@
 /// A vertex of the bag by its index, or a forgotten one by a number from `NAMELESS` up.
 pub(crate) type Vertex = u32;
 
+/// Above every node's index, and low enough that a join can number one side's forgotten vertices from twice this.
 const NAMELESS: Vertex = 1 << 30;
+
+/// The vertex that has just been forgotten, until the contract is made canonical.
+const JUST_FORGOTTEN: Vertex = Vertex::MAX;
 
 /// A part of one commodity's path.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,8 +39,9 @@ impl Piece {
             .filter_map(|(own, &vertex)| Some((own, other.position(vertex)?)))
             .collect();
         common.windows(2).any(|pair| {
-            let ((a, x), (b, y)) = (pair[0], pair[1]);
-            (x < y || symmetric) && (b != a + 1 || x.abs_diff(y) != 1)
+            let ((own_from, other_from), (own_to, other_to)) = (pair[0], pair[1]);
+            let is_shared_step = own_to == own_from + 1 && other_from.abs_diff(other_to) == 1;
+            (other_from < other_to || symmetric) && !is_shared_step
         })
     }
 }
@@ -106,7 +111,7 @@ impl Contract {
             .iter_mut()
             .flat_map(|piece| &mut piece.vertices)
             .filter(|other| **other == vertex)
-            .for_each(|other| *other = Vertex::MAX);
+            .for_each(|other| *other = JUST_FORGOTTEN);
         while let Some(transit) = self
             .pieces
             .iter()

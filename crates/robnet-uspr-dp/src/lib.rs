@@ -1,57 +1,22 @@
 #![doc = include_str!("../README.md")]
 
+mod commodity;
 mod contract;
+mod error;
+mod options;
 mod program;
 mod table;
 
 use robnet_graph::Path;
 pub use robnet_uspr as uspr;
 use robnet_uspr::{Evidence, Infeasibility, Method, OPTIMALITY_GAP, Outcome, Plan, Problem, Stop, UsprError};
-use thiserror::Error;
 
+pub use crate::error::DpError;
+pub use crate::options::Options;
 use crate::program::Program;
 
 /// The share of the time for the annealing, which leaves the rest for the program.
 const ANNEALING_SHARE: f64 = 0.5;
-
-/// Why the dynamic program gave no answer.
-#[derive(Clone, Debug, Error, PartialEq)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each message documents its variant")]
-pub enum DpError {
-    #[error(
-        "a table outgrew {limit} entries, with {demands} pairs of nodes to route over a decomposition of width {width}"
-    )]
-    TooLarge { limit: usize, demands: usize, width: usize },
-    #[error(transparent)]
-    Uspr(#[from] UsprError),
-}
-
-/// The limits of the dynamic program.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// The most entries in one table; 200,000 by default. An entry counts once for each hundred pairs of nodes.
-    pub max_table: usize,
-    /// Whether a short annealing first gives a plan, which prunes all that cannot beat it. On by default.
-    pub upper_bound: bool,
-    /// When to return that plan.
-    pub stop: Stop,
-    /// For the annealing.
-    pub seed: u64,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { max_table: 200_000, upper_bound: true, stop: Stop::never(), seed: 0 }
-    }
-}
-
-impl From<robnet_core::Settings> for Options {
-    fn from(robnet_core::Settings { stop, seed, .. }: robnet_core::Settings) -> Self {
-        Self { stop, seed, ..Self::default() }
-    }
-}
 
 /// The optimal weights, by the dynamic program of section VI of the paper.
 ///

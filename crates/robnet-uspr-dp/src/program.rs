@@ -1,13 +1,28 @@
 //! The recurrences at insert, forget and join nodes.
+//!
+//! Each node of the nice decomposition has a *table* for the graph below it. A *configuration* is one way to route all
+//! commodities there in pieces. The rest of the graph sees only its *contract*, its congestion and its delays, so a
+//! table keeps, per contract, the configurations that no other dominates.
+//!
+//! | node | its table |
+//! | --- | --- |
+//! | leaf | the empty contract |
+//! | insert | the child's, since the new vertex has no edge yet |
+//! | forget | each edge from the vertex into the bag is added, in every way that the commodities can use it; then contracts in which a path dangles at the vertex are dropped |
+//! | join | each union of two contracts that has no conflict |
+//!
+//! An edge is added when the first of its ends is forgotten, so exactly once, and its load is final then. That is why
+//! congestion is a maximum over the parts, and why the *cutoff* can prune at once. The root's contracts are *complete*.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use robnet_graph::{ArcId, Demand, IdVec, NodeId, Path, PathTree, shortest_path_tree};
+use robnet_graph::{ArcId, Demand, IdVec, NodeId, Path};
 use robnet_treewidth::{Decomposition, Heuristic, Step};
 use robnet_uspr::{Problem, UsprError};
 
+use crate::commodity::Commodity;
 use crate::contract::{Contract, Piece, Vertex};
 use crate::table::{Configuration, Table, Trail};
 use crate::{DpError, Options};
@@ -17,18 +32,6 @@ const TRIALS_PER_ENTRY: usize = 50;
 
 /// An entry holds a piece of path for each commodity, so it counts once for each this many.
 const COMMODITIES_PER_ENTRY: usize = 100;
-
-/// A path may exceed its delay limit by this share of it, which is rounding.
-const DELAY_ROUNDING: f64 = 1e-9;
-
-/// The demands between two nodes.
-struct Commodity {
-    volume: f64,
-    max_delay: Option<f64>,
-    /// Whether each arc can be on its path.
-    open: IdVec<ArcId, bool>,
-    fixed: bool,
-}
 
 pub(crate) struct Program<'a> {
     problem: &'a Problem,
@@ -83,7 +86,6 @@ impl<'a> Program<'a> {
                     );
                     table
                 }
-                // The new vertex has no edge in the graph below yet, so no contract changes.
                 Step::Insert { child, .. } => std::mem::take(&mut tables[child]),
                 Step::Forget { child, vertex: gone } => {
                     let (mut table, gone) = (std::mem::take(&mut tables[child]), NodeId::new(gone));
@@ -228,37 +230,5 @@ impl<'a> Program<'a> {
             Path::new(std::iter::successors(hop(source), |&arc| hop(vertex(arcs[arc].to))).collect())
         };
         self.ends.iter().enumerate().map(path).collect()
-    }
-}
-
-impl Commodity {
-    /// `quickest` holds each node's least delays, once they are asked for.
-    fn of<'a>(
-        problem: &'a Problem,
-        demands: &[&Demand],
-        cutoff: f64,
-        quickest: &IdVec<NodeId, OnceCell<PathTree<'a>>>,
-    ) -> Self {
-        let (network, Demand { from, to, .. }) = (problem.network(), demands[0]);
-        let volume: f64 = demands.iter().map(|demand| demand.value).sum();
-        let max_delay = demands
-            .iter()
-            .filter_map(|demand| demand.max_delay)
-            .reduce(f64::min)
-            .map(|most| most * (1.0 + DELAY_ROUNDING));
-        let fixed = demands.iter().find_map(|demand| Problem::fixed_path(demand));
-        let delay = |arc| network.link_of(arc).delay;
-        let least =
-            |from: NodeId, to| quickest[from].get_or_init(|| shortest_path_tree(network, from, delay)).distance(to);
-        let is_open = |(id, arc): (ArcId, &robnet_graph::LinkArc)| {
-            let quickest = || Some(least(*from, arc.from)? + delay(id)? + least(arc.to, *to)?);
-            let fits = volume == 0.0 || volume / network.link_of(id).capacity.unwrap_or(0.0) < cutoff;
-            let on_time = || max_delay.is_none_or(|most| quickest().is_some_and(|least| least <= most));
-            fixed.map_or_else(
-                || arc.to != *from && arc.from != *to && problem.admits(volume, id) && fits && on_time(),
-                |path| path.arcs().contains(&id),
-            )
-        };
-        Self { volume, max_delay, open: network.arcs().entries().map(is_open).collect(), fixed: fixed.is_some() }
     }
 }

@@ -1,4 +1,8 @@
 //! The table of one bag.
+//!
+//! One configuration *dominates* another of the same contract if it has no more congestion and no more delay for any
+//! commodity. Whatever completes the second completes the first, so only the first is kept. A configuration does not
+//! hold its paths, but a *trail* from which they are read at the end.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;

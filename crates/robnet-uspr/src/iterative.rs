@@ -1,4 +1,8 @@
 //! Algorithm 1 of the paper: from a spanning tree, reroute the demands of the fullest link, again and again.
+//!
+//! Paths within a tree are unique, so a tree is a valid start. Each iteration *frees* some pairs that cross a fullest
+//! link, fixes all others on their paths, and solves that small problem exactly. No more than the *allowed* number of
+//! demands may end off their first paths.
 
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
@@ -12,7 +16,7 @@ use crate::problem::Pair;
 use crate::search::Search;
 use crate::{MAX_WEIGHT, Weights, milp};
 
-/// The most pairs that one iteration frees.
+/// The most pairs that an iteration without any lean frees.
 const MOST_FREE: usize = 24;
 
 /// The algorithm ends after this many iterations in a row that found nothing better.
@@ -26,6 +30,16 @@ const TREE_SHARE: f64 = 0.5;
 
 /// Congestions within this share are the same, in whatever units.
 const ROUNDING: f64 = 1e-9;
+
+/// A count this far below a whole number is that number, as when 0.29 of 100 demands comes to just under 29.
+const COUNT_ROUNDING: f64 = 1e-9;
+
+/// An iteration *leans* to long paths not at all, a little or fully, and frees twice as many pairs with each degree.
+const LEANS: usize = 3;
+
+/// The exchanges that are tried on the spanning tree, per edge and in all. Each costs a routing of every pair.
+const EXCHANGES_PER_EDGE: usize = 30;
+const MOST_EXCHANGES: usize = 3_000;
 
 pub(crate) fn run(search: &mut Search) -> Result<()> {
     let (problem, options) = (search.problem, search.options);
@@ -45,7 +59,7 @@ pub(crate) fn run(search: &mut Search) -> Result<()> {
     }
     let Some(first) = search.paths() else { return search.improve(false) };
     let is_exact = options.solver == Solver::Auto && Exact::fits(problem);
-    let allowed = (options.reroute * problem.demands().len() as f64 + 1e-9) as usize;
+    let allowed = (options.reroute * problem.demands().len() as f64 + COUNT_ROUNDING) as usize;
     let mut fruitless = 0;
     while fruitless < PATIENCE && !search.is_done() {
         let (paths, before) = (search.paths().unwrap_or_default(), search.congestion());
@@ -86,7 +100,7 @@ fn freed(search: &Search, first: &[Path], paths: Vec<Path>, allowed: usize, rand
         .collect();
     // A pair can leave only together with those whose paths hold its own, so the longest go first.
     crossing.shuffle(random);
-    let lean = random.random_range(0..3);
+    let lean = random.random_range(0..LEANS);
     crossing.sort_by_key(|&index| std::cmp::Reverse(lean * paths[index].hops() / 2));
     let mut pairs = search.pairs.clone();
     pairs.iter_mut().zip(&paths).for_each(|(pair, path)| pair.fixed = Some(path.clone()));
@@ -137,7 +151,7 @@ fn spanning_tree(search: &Search, random: &mut SmallRng) -> Option<Weights> {
         )
     };
     let (mut best, stop) = (score(&tree_of(&edges)), search.options.stop.share(TREE_SHARE));
-    for _ in (0..(30 * edges.len()).min(3_000)).take_while(|_| !stop.is_due()) {
+    for _ in (0..(EXCHANGES_PER_EDGE * edges.len()).min(MOST_EXCHANGES)).take_while(|_| !stop.is_due()) {
         let mut trial = edges.clone();
         trial[..=random.random_range(0..edges.len())].rotate_right(1);
         let found = score(&tree_of(&trial));

@@ -7,6 +7,7 @@ mod error;
 mod exact;
 mod infeasible;
 mod iterative;
+mod loads;
 mod milp;
 mod options;
 mod outcome;
@@ -14,17 +15,19 @@ mod problem;
 mod realize;
 mod search;
 mod trees;
+mod weights;
 
 pub use check::{Certificate, Fault, Report, check, check_today, proven_bound};
 pub use error::UsprError;
 pub use milp::{plain_model, try_plain_model};
 pub use options::{Inequalities, Method, Options};
 pub use outcome::{Evidence, Infeasibility, Outcome, Plan, Solved};
-pub use problem::{MAX_WEIGHT, Problem, Weights};
+pub use problem::Problem;
 pub use realize::{Realization, weights_for};
 pub use robnet_core::{OPTIMALITY_GAP, Stop};
 pub use robnet_graph as graph;
 pub use robnet_lp::Solver;
+pub use weights::{MAX_WEIGHT, Weights};
 
 use crate::search::Search;
 

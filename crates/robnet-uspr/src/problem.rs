@@ -3,20 +3,17 @@
 use std::collections::BTreeMap;
 
 use robnet_core::Stop;
-use robnet_graph::{ArcId, Demand, DemandId, Demands, IdVec, Network, NodeId, Path, ResourceId, shortest_path_tree};
+use robnet_graph::{ArcId, Demand, DemandId, Demands, IdVec, Network, NodeId, Path, shortest_path_tree};
 
-use crate::Plan;
 use crate::error::UsprError;
 use crate::realize::{Realizer, check_paths, hops_of};
-
-/// The greatest weight that OSPF has.
-pub const MAX_WEIGHT: u32 = 65_535;
-
-/// One whole weight per arc.
-pub type Weights = IdVec<ArcId, u32>;
+use crate::weights::{MAX_WEIGHT, Weights, in_proportion};
 
 /// A delay that exceeds its limit by less than this share meets it.
 pub(crate) const DELAY_ROUNDING: f64 = 1e-9;
+
+/// What prunes by delay allows this share, since it sums the delays of a path in another order.
+pub(crate) const PRUNING_ROUNDING: f64 = 2.0 * DELAY_ROUNDING;
 
 /// A network with capacities, and demands that each need a unique shortest path.
 ///
@@ -117,6 +114,11 @@ impl Problem {
         self.network.arcs().ids().map(|arc| self.weight_today(arc)).collect()
     }
 
+    /// Today's weights, scaled and rounded into OSPF's range if they lie outside it.
+    pub(crate) fn like_today(&self) -> Option<Weights> {
+        self.today().or_else(|| Some(in_proportion(&self.stated_weights()?)))
+    }
+
     /// The path that `demand` is kept on, if it is.
     pub fn fixed_path(demand: &Demand) -> Option<&Path> {
         demand.paths.as_deref().filter(|paths| paths.len() == 1 && demand.from != demand.to).map(|paths| &paths[0])
@@ -180,57 +182,5 @@ impl Problem {
             self.network.nodes().ids().map(|other| tree.distance(other).unwrap_or(f64::INFINITY)).collect()
         };
         self.network.nodes().ids().map(from).collect()
-    }
-
-    /// The plan of `weights` with these shortest `paths`, one per demand.
-    pub fn plan(&self, weights: Weights, paths: IdVec<DemandId, Path>) -> Plan {
-        let congestion = self.congestion(self.demands.iter().map(|demand| demand.value).zip(&paths));
-        Plan { weights, paths, congestion }
-    }
-
-    pub(crate) fn loads<'a>(&self, flows: impl Iterator<Item = (f64, &'a Path)>) -> IdVec<ResourceId, f64> {
-        let mut loads = IdVec::filled(self.network.resources().len(), 0.0);
-        flows.for_each(|(volume, path)| {
-            path.arcs().iter().for_each(|&arc| loads[self.network.arcs()[arc].resource] += volume)
-        });
-        loads
-    }
-
-    pub(crate) fn congestion<'a>(&self, flows: impl Iterator<Item = (f64, &'a Path)>) -> f64 {
-        let loads = self.loads(flows);
-        let used = loads.iter().zip(self.network.resources()).filter(|(load, _)| **load > 0.0);
-        used.map(|(load, arcs)| load / self.capacity(arcs[0])).fold(0.0, f64::max)
-    }
-
-    /// A congestion that no valid weights exceed.
-    pub(crate) fn most_congestion(&self) -> f64 {
-        let capacities = self.network.arcs().ids().map(|arc| self.capacity(arc)).filter(|&capacity| capacity > 0.0);
-        self.demands.iter().map(|demand| demand.value).sum::<f64>() / capacities.fold(f64::INFINITY, f64::min)
-    }
-
-    /// For each of `pairs` that is late on its one of `paths`, the uses of that path.
-    pub(crate) fn late_uses(&self, pairs: &[Pair], paths: &[Path]) -> Vec<Vec<Use>> {
-        let delay = |path: &Path| path.arcs().iter().map(|&arc| self.delay(arc)).sum();
-        let late = paths.iter().enumerate().filter(|&(index, path)| pairs[index].is_late(delay(path)));
-        late.map(|(index, path)| path.arcs().iter().map(|&arc| (index, arc)).collect()).collect()
-    }
-
-    /// For each resource that `pairs` on `paths` fill beyond `target`, the fewest uses that do so.
-    pub(crate) fn overloading_uses(&self, pairs: &[Pair], paths: &[Path], target: f64) -> Vec<Vec<Use>> {
-        let mut crossing = IdVec::<ResourceId, Vec<Use>>::filled(self.network.resources().len(), Vec::new());
-        for (index, path) in paths.iter().enumerate().filter(|(index, _)| pairs[*index].volume > 0.0) {
-            path.arcs().iter().for_each(|&arc| crossing[self.network.arcs()[arc].resource].push((index, arc)));
-        }
-        let fewest = |mut uses: Vec<Use>| {
-            uses.sort_by(|a, b| pairs[b.0].volume.total_cmp(&pairs[a.0].volume));
-            let mut load = 0.0;
-            let last = uses.iter().position(|&(index, arc)| {
-                load += pairs[index].volume;
-                load / self.capacity(arc) > target
-            })?;
-            uses.truncate(last + 1);
-            Some(uses)
-        };
-        crossing.into_iter().filter_map(fewest).collect()
     }
 }

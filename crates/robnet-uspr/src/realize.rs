@@ -3,6 +3,9 @@
 //! Each arc of a path is a hop: the only best way from its tail to the path's end. Hops can all hold
 //! exactly if there are weights `w ≥ 1` and potentials `r` per destination with `w + r(head) − r(tail)` zero
 //! on each hop, at least 1 on every other arc out of a hop's tail, and never negative.
+//!
+//! That is an LP, and any multiple of its weights is a solution too. So they are multiplied by a growing *factor* and
+//! rounded, until the hops *hold* in whole numbers. If the LP has no solution, some hops are in *conflict*.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -15,6 +18,10 @@ use crate::{MAX_WEIGHT, Weights};
 
 /// Up to this many coefficients the simplex method is quick, and its vertices are mostly whole.
 const SIMPLEX_SIZE: usize = 6_000;
+
+/// A hop whose dual is below this is no suspect in a conflict. Duals are at most 1, and an interior point leaves none
+/// zero.
+const SUSPECT: f64 = 1e-4;
 
 /// A destination, and an arc that must be the only best way to it from that arc's tail.
 pub(crate) type Hop = (NodeId, ArcId);
@@ -62,6 +69,15 @@ pub(crate) fn hops_of<'a>(network: &Network, paths: impl Iterator<Item = &'a Pat
     let hops = paths
         .flat_map(|path| path.arcs().iter().map(move |&arc| (network.arcs()[path.arcs()[path.hops() - 1]].to, arc)));
     hops.collect::<BTreeSet<Hop>>().into_iter().collect()
+}
+
+/// Each small factor, since small weights are wanted, and then larger ones in strides.
+///
+/// Rounding moves a path's length by less than half the number of `nodes`, and rivals differ by the factor. So any
+/// factor above that number works, and the last is well above it.
+fn factors(nodes: usize) -> impl Iterator<Item = usize> {
+    let large = std::iter::successors(Some(8), |factor| Some(factor * 3 / 2));
+    (1..=6).chain(large).take_while(move |&factor| factor <= 4 * nodes + 8)
 }
 
 /// A minimal part of `items` that still `conflicts`, by Junker's halving. All of them together must.
@@ -164,9 +180,7 @@ impl<'a> Realizer<'a> {
     /// Whole weights under which every hop holds, if any real ones exist.
     pub fn weights(&self, hops: &[Hop]) -> Result<Option<Weights>> {
         let Some(real) = self.real_weights(hops)? else { return Ok(None) };
-        // Rounding moves a path's length by less than half the number of nodes, so the last factor always works.
-        let factors = (1..=6).chain(std::iter::successors(Some(8), |factor| Some(factor * 3 / 2)));
-        for factor in factors.take_while(|&factor| factor <= 4 * self.network.nodes().len() + 8) {
+        for factor in factors(self.network.nodes().len()) {
             let weights: Weights = real.iter().map(|weight| (weight * factor as f64).round() as u32).collect();
             if weights.iter().all(|&weight| weight <= MAX_WEIGHT) && self.holds(hops, &weights) {
                 return Ok(Some(weights));
@@ -207,7 +221,7 @@ impl<'a> Realizer<'a> {
         let (model, _, rows) = self.model(hops, true)?;
         if let Ok(Outcome::Optimal(least)) = model.solve(&Options::new().with_duals().with_stop(self.stop.clone())) {
             let priced =
-                hops.iter().zip(rows).filter(|(_, row)| least.dual(*row).is_some_and(|dual| dual.abs() > 1e-4));
+                hops.iter().zip(rows).filter(|(_, row)| least.dual(*row).is_some_and(|dual| dual.abs() > SUSPECT));
             let suspects: Vec<Hop> = priced.map(|entry| *entry.0).collect();
             if conflicts(&suspects)? {
                 return minimal(&suspects, &conflicts);

@@ -6,10 +6,15 @@ use anyhow::Result;
 use robnet_report::{Chart, Table};
 
 use super::cell::{Context, Job, Record, Values, at_most};
-use super::papers::Experiment;
 use super::settings::Settings;
 
 pub(super) type Records = BTreeMap<String, Record>;
+
+pub(super) struct Experiment {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub run: fn(&mut Lab) -> Result<()>,
+}
 
 pub(super) enum Content {
     Table(Table),

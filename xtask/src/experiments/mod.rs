@@ -19,8 +19,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 
 use self::cell::{Job, Status};
-use self::lab::{Lab, Records};
-use self::papers::{EXPERIMENTS, Experiment};
+use self::lab::{Experiment, Lab, Records};
+use self::papers::EXPERIMENTS;
 use self::settings::Settings;
 use self::shards::Shard;
 use self::store::Store;

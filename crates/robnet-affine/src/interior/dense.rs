@@ -1,5 +1,10 @@
 //! Dense Cholesky factors, on faer's products. Only lower triangles are read and written.
 //!
+//! A *panel* is the first columns `[M; C]` of a symmetric matrix: its *pivots* `M`, and the rows `C` below them. To
+//! *eliminate* it is to turn it into `[L; C L⁻ᵀ]`, where `L Lᵀ = M`. The rest of the matrix then loses the *Gram
+//! matrix* of those lower rows, which is their product with themselves. Eliminating by halves puts nearly all
+//! operations into such products.
+//!
 //! Large work is halved until it is small, and a `stop` is seen at each halving. What is computed after the stop is void.
 
 use faer::linalg::matmul::matmul;
@@ -12,11 +17,26 @@ use robnet_lp::Stop;
 /// Work of fewer operations is not handed to another thread.
 const SHARED_WORK: usize = 20_000_000;
 
+/// A product of fewer rows is not halved, since thin halves run slower.
+const PRODUCT_ROWS: usize = 256;
+
+/// The same for a triangular solve, each half of which reads the whole factor.
+const DIVISION_ROWS: usize = 512;
+
+/// A dot product keeps this many separate sums, so that the compiler can use vector instructions.
+const LANES: usize = 8;
+
 /// Columns are eliminated one by one in a block of up to this many.
 const SMALL_BLOCK: usize = 16;
 
 /// What is added to each pivot, as a share of its first value, so that rounding cannot make it negative.
 const SAFETY: f64 = 1e-14;
+
+/// If less than this share of that addition is left, rounding has outweighed it: the earlier rows determine this one.
+const DEPENDENT: f64 = 0.1;
+
+/// Such a row gets a pivot so large that it drops out, and small enough that nothing overflows.
+const DROPPED_PIVOT: f64 = 1e100;
 
 /// A matrix of zeros, unless the stop comes first. Gigabytes of them take seconds.
 pub(super) fn zeros(rows: usize, columns: usize, stop: &Stop) -> Option<Mat<f64>> {
@@ -31,9 +51,8 @@ pub(super) fn zeros(rows: usize, columns: usize, stop: &Stop) -> Option<Mat<f64>
 }
 
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    // Separate sums let the compiler use vector instructions.
-    let ((chunks_a, rest_a), (chunks_b, rest_b)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
+    let ((chunks_a, rest_a), (chunks_b, rest_b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
     for (a, b) in chunks_a.iter().zip(chunks_b) {
         sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
     }
@@ -42,7 +61,7 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// `into += factor · left · rightᵀ`.
 pub(super) fn add_product(into: MatMut<f64>, factor: f64, left: MatRef<f64>, right: MatRef<f64>, stop: &Stop) {
-    if into.nrows() * into.ncols() * left.ncols() < SHARED_WORK || into.nrows() < 256 {
+    if into.nrows() * into.ncols() * left.ncols() < SHARED_WORK || into.nrows() < PRODUCT_ROWS {
         return matmul(into, Accum::Add, left, right.transpose(), factor, Par::Seq);
     } else if stop.is_due() {
         return;
@@ -57,7 +76,7 @@ pub(super) fn add_product(into: MatMut<f64>, factor: f64, left: MatRef<f64>, rig
 
 /// `into += factor · rows · rowsᵀ`.
 pub(super) fn add_gram(into: MatMut<f64>, factor: f64, rows: MatRef<f64>, stop: &Stop) {
-    if into.nrows() * into.nrows() * rows.ncols() < SHARED_WORK || into.nrows() < 256 {
+    if into.nrows() * into.nrows() * rows.ncols() < SHARED_WORK || into.nrows() < PRODUCT_ROWS {
         let (lower, whole) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
         return triangular::matmul(into, lower, Accum::Add, rows, whole, rows.transpose(), whole, factor, Par::Seq);
     } else if stop.is_due() {
@@ -99,14 +118,14 @@ fn eliminate_with(panel: MatMut<f64>, firsts: &[f64], stop: &Stop) {
     divide(below, square.rb(), stop);
 }
 
-/// A row that the earlier ones determine gets a pivot so large that it drops out.
+/// The pivot for a diagonal entry that elimination has taken from `first` down to `value`.
 fn pivot(value: f64, first: f64) -> f64 {
-    Some(value + SAFETY * first).filter(|&safe| safe > 0.1 * SAFETY * first).unwrap_or(1e100)
+    Some(value + SAFETY * first).filter(|&safe| safe > DEPENDENT * SAFETY * first).unwrap_or(DROPPED_PIVOT)
 }
 
 /// `rows = rows · L⁻ᵀ`.
 fn divide(rows: MatMut<f64>, factor: MatRef<f64>, stop: &Stop) {
-    if rows.nrows() * rows.ncols() * rows.ncols() < SHARED_WORK || rows.nrows() < 512 {
+    if rows.nrows() * rows.ncols() * rows.ncols() < SHARED_WORK || rows.nrows() < DIVISION_ROWS {
         return solve_lower_triangular_in_place(factor, rows.transpose_mut(), Par::Seq);
     } else if stop.is_due() {
         return;

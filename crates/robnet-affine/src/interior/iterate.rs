@@ -1,241 +1,184 @@
-//! Mehrotra's predictor-corrector iterations, with Gondzio's further correctors.
+//! The main loop of an infeasible primal-dual method.
+//!
+//! A point has primal values `x > 0`, duals `y`, and dual slacks `s > 0`. It is optimal once three errors vanish: the
+//! *primal infeasibility* `b − A x`, the *dual infeasibility* by which the reduced costs `c − Aᵀ y` are negative, and
+//! the gap `x·s`. Each iteration takes one Newton step against all three.
+//!
+//! Near the end the scaling `x / s` spans so many decades that rounding can spoil a step, and the last point need not
+//! be the best. So a *regularisation* caps the scaling, a spoilt step is dropped, and the best feasible primal and dual
+//! that were passed are kept as *incumbents*. They are also what a stop returns.
 
-use super::Normal;
 use super::dense::dot;
+use super::newton::{Factorization, Newton, Point};
+use super::start::start;
 use super::system::System;
 
+/// A solve that converges takes a few dozen iterations, so this only ends one that does not.
 const MOST_ITERATIONS: usize = 150;
 
-/// The iterations end once this many in a row have not narrowed the gap or the residuals.
-const PATIENCE: usize = 6;
-
+/// Far below the 1e-6 that `optimal` needs, since repairing the flows and the duals widens the gap again.
 const TARGET_GAP: f64 = 2e-8;
 
-/// The residual up to which a point counts as feasible. Every row is in the unit of its commodity.
+/// An objective this small is zero, in units where a known plan has about 1 per resource. No relative gap closes there.
+const ZERO_OBJECTIVE: f64 = 1e-9;
+
+/// The infeasibility up to which a point can be an incumbent: a tenth of the checker's tolerance, in each row's unit.
 const FEASIBLE: f64 = 1e-7;
 
-/// The share of the way to the boundary that a step takes.
+/// A step must meet the rows to this share of the infeasibility that it is to remove,
+const STEP_ACCURACY: f64 = 0.01;
+
+/// but no closer than this, which leaves the next point feasible.
+const FINEST_ACCURACY: f64 = 0.1 * FEASIBLE;
+
+/// The share of the way to the boundary that a step takes. The rest keeps `x` and `s` positive.
 const STEP_SHARE: f64 = 0.995;
 
-const CORRECTORS: usize = 2;
+/// The weight of a proximal term, which keeps the scaling below its reciprocal. At first it is too small to slow a
+/// step.
+const FIRST_REGULARIZATION: f64 = 1e-9;
 
-/// The weight of a proximal term, which keeps every entry of `D` below its reciprocal.
-const FIRST_DAMPING: f64 = 1e-9;
+/// After a spoilt step the weight is at least this, since a small rise would waste further factorisations,
+const RAISED_REGULARIZATION: f64 = 1e-4;
 
-/// How much of the set's fullest row the start's matrix uses.
-const START_FILL: f64 = 0.7;
+/// and it grows by this factor with each one.
+const REGULARIZATION_GROWTH: f64 = 30.0;
 
-/// The most conjugate-gradient steps that make up for the rounding in a factorisation.
-const REFINEMENTS: usize = 12;
+/// An iteration makes progress if it brings the error below this share of the least so far.
+const PROGRESS: f64 = 0.95;
+
+/// Above this error, short steps are usual and no sign of a stall.
+const ENDGAME: f64 = 1e-3;
+
+/// After this many iterations without progress, rounding has won.
+const PATIENCE: usize = 6;
+
+/// Factorises the normal equations for a scaling, unless the stop comes first.
+type Factorize<'a> = dyn Fn(&[f64]) -> Option<Box<dyn Factorization + 'a>> + 'a;
+
+pub(super) fn run<'a>(system: &'a System, factorize: &Factorize<'a>) -> Incumbents {
+    let mut at = start(system);
+    let (mut best, mut stall) = (Incumbents::default(), Stall::new());
+    let mut regularization = FIRST_REGULARIZATION;
+    for _ in 0..MOST_ITERATIONS {
+        let measured = Measured::new(system, &at);
+        best.offer(&at, &measured);
+        if best.is_optimal() || stall.ends_with(measured.error) {
+            break;
+        }
+        let scaling = at.scaling(regularization);
+        let Some(factorization) = factorize(&scaling) else { break };
+        match measured.sound_step(system, &at, scaling, factorization) {
+            Some(step) => at.advance(&step, STEP_SHARE),
+            None => regularization = (REGULARIZATION_GROWTH * regularization).max(RAISED_REGULARIZATION),
+        }
+    }
+    best
+}
+
+/// How good a point is.
+struct Measured {
+    /// `b − A x`.
+    primal_residual: Vec<f64>,
+    /// `c − Aᵀ y − s`.
+    dual_residual: Vec<f64>,
+    primal_infeasibility: f64,
+    dual_infeasibility: f64,
+    objective: f64,
+    bound: f64,
+    /// The greatest of the relative gap and the two infeasibilities.
+    error: f64,
+}
+
+impl Measured {
+    fn new(system: &System, at: &Point) -> Self {
+        let (primal_residual, reduced) = (system.residual(&system.rhs, &at.x), system.reduced_costs(&at.y));
+        let primal_infeasibility = system.violation(&primal_residual);
+        let dual_infeasibility = reduced.iter().fold(0.0, |most: f64, cost| most.max(-cost));
+        let objective = dot(&system.costs, &at.x);
+        // A reduced cost that is negative by rounding is charged to the bound, for one unit more than the column has.
+        let charge: f64 = reduced.iter().zip(&at.x).map(|(cost, x)| (-cost).max(0.0) * (1.0 + x)).sum();
+        Self {
+            primal_residual,
+            dual_residual: reduced.into_iter().zip(&at.s).map(|(cost, s)| cost - s).collect(),
+            primal_infeasibility,
+            dual_infeasibility,
+            objective,
+            bound: dot(&system.rhs, &at.y) - charge,
+            error: (dot(&at.x, &at.s) / objective).max(primal_infeasibility).max(dual_infeasibility),
+        }
+    }
+
+    /// The Newton step, unless rounding has spoilt it so that it would add infeasibility.
+    fn sound_step(
+        &self,
+        system: &System,
+        at: &Point,
+        scaling: Vec<f64>,
+        factorization: Box<dyn Factorization + '_>,
+    ) -> Option<Point> {
+        let Self { primal_residual, dual_residual, primal_infeasibility, .. } = self;
+        let newton =
+            Newton { system, at, scaling: &scaling, factorization: &*factorization, primal_residual, dual_residual };
+        let step = newton.step((STEP_ACCURACY * primal_infeasibility).max(FINEST_ACCURACY));
+        let remaining = system.violation(&system.residual(primal_residual, &step.x));
+        (remaining <= primal_infeasibility.max(FEASIBLE)).then_some(step)
+    }
+}
 
 /// The best feasible points that the iterations have passed.
 #[derive(Default)]
-pub(super) struct Reached {
-    pub primal: Option<Vec<f64>>,
-    /// A lower bound, and the dual slacks that prove it.
-    pub dual: Option<(f64, Vec<f64>)>,
+pub(super) struct Incumbents {
+    /// An upper bound, with the `x` that has it.
+    pub primal: Option<Incumbent>,
+    /// A lower bound, with the dual slacks `s` that prove it.
+    pub dual: Option<Incumbent>,
 }
 
-/// Gives `None` when the stop has come.
-type Factorize<'a> = dyn Fn(&[f64]) -> Option<Box<dyn Normal + 'a>> + 'a;
-
-/// An iterate, or a step.
-struct Point {
-    x: Vec<f64>,
-    y: Vec<f64>,
-    s: Vec<f64>,
+pub(super) struct Incumbent {
+    pub objective: f64,
+    pub vector: Vec<f64>,
 }
 
-fn combine(a: &[f64], b: &[f64], each: impl Fn(f64, f64) -> f64) -> Vec<f64> {
-    a.iter().zip(b).map(|(&a, &b)| each(a, b)).collect()
-}
-
-fn add(to: &mut [f64], factor: f64, values: &[f64]) {
-    to.iter_mut().zip(values).for_each(|(to, value)| *to += factor * value);
-}
-
-/// The Newton equations at one iterate.
-struct Newton<'a> {
-    system: &'a System,
-    at: &'a Point,
-    weights: Vec<f64>,
-    normal: Box<dyn Normal + 'a>,
-    primal_residual: Vec<f64>,
-    dual_residual: Vec<f64>,
-    /// How closely a step must meet the rows.
-    accuracy: f64,
-}
-
-pub(super) fn run<'a>(system: &'a System, factorize: &Factorize<'a>) -> Reached {
-    let mut reached = Reached::default();
-    let mut at = start(system);
-    let mut damping = FIRST_DAMPING;
-    let (mut upper, mut least_error, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
-    for _ in 0..MOST_ITERATIONS {
-        let primal_residual = combine(&system.right, &system.times(&at.x), |wanted, found| wanted - found);
-        let slacks = combine(&system.costs, &system.transposed_times(&at.y), |cost, price| cost - price);
-        let (value, miss) = (dot(&system.costs, &at.x), widest_miss(system, &primal_residual));
-        if miss <= FEASIBLE && value < upper {
-            (upper, reached.primal) = (value, Some(at.x.clone()));
+impl Incumbents {
+    fn offer(&mut self, at: &Point, measured: &Measured) {
+        let Measured { objective, bound, .. } = *measured;
+        if measured.primal_infeasibility <= FEASIBLE && objective < self.upper() {
+            self.primal = Some(Incumbent { objective, vector: at.x.clone() });
         }
-        // A slack that is negative by rounding is charged to the bound.
-        let deficit = slacks.iter().fold(0.0, |most: f64, slack| most.max(-slack));
-        let charge: f64 = slacks.iter().zip(&at.x).map(|(slack, x)| (-slack).max(0.0) * (1.0 + x)).sum();
-        let bound = dot(&system.right, &at.y) - charge;
-        if deficit <= FEASIBLE && reached.dual.as_ref().is_none_or(|known| bound > known.0) {
-            reached.dual = Some((bound, at.s.clone()));
-        }
-        let lower = reached.dual.as_ref().map_or(0.0, |known| known.0);
-        let error = (dot(&at.x, &at.s) / value).max(miss).max(deficit);
-        (least_error, idle) =
-            if error < 0.95 * least_error { (error, 0) } else { (least_error, idle + usize::from(error < 1e-3)) };
-        if lower >= (1.0 - TARGET_GAP) * upper || upper <= 1e-9 || idle >= PATIENCE || !error.is_finite() {
-            break;
-        }
-
-        let weights = combine(&at.x, &at.s, |x, s| x / (s + damping * x));
-        let Some(normal) = factorize(&weights) else { break };
-        let dual_residual = combine(&slacks, &at.s, |wanted, found| wanted - found);
-        let accuracy = (0.01 * miss).max(0.1 * FEASIBLE);
-        let newton = Newton { system, at: &at, weights, normal, primal_residual, dual_residual, accuracy };
-        let step = newton.step();
-        // A step that rounding has spoilt is dropped, and the next is found with less extreme weights.
-        let spoilt = widest_miss(system, &combine(&newton.primal_residual, &system.times(&step.x), |a, b| a - b));
-        drop(newton);
-        if !(..=miss.max(FEASIBLE)).contains(&spoilt) {
-            damping = (30.0 * damping).max(1e-4);
-            continue;
-        }
-        let [primal, dual] = lengths(&at, &step).map(|length| (STEP_SHARE * length).min(1.0));
-        add(&mut at.x, primal, &step.x);
-        add(&mut at.y, dual, &step.y);
-        add(&mut at.s, dual, &step.s);
-    }
-    reached
-}
-
-/// The most by which the rows of one place can be missed at any point of the set.
-fn widest_miss(system: &System, residual: &[f64]) -> f64 {
-    let misses = residual.chunks(system.terms).map(|rows| rows.iter().map(|miss| miss.abs()).sum::<f64>());
-    misses.max_by(f64::total_cmp).unwrap_or(0.0)
-}
-
-/// A point on the central path, but for the residuals: each resource has half its price, at a matrix
-/// in the middle of the set.
-fn start(system: &System) -> Point {
-    let fullest = system.spare.rows.iter().map(|row| row.iter().sum::<f64>()).fold(2.0 * START_FILL, f64::max);
-    let middle = START_FILL / fullest;
-    let mut y = vec![0.0; system.right.len()];
-    for (entries, cost) in system.purchases_in(&system.costs) {
-        for &(place, _) in entries {
-            let price = 0.5 * cost / entries.len() as f64;
-            y[place * system.terms..][..system.terms].fill(-price * middle);
-            y[place * system.terms] = -price;
+        if measured.dual_infeasibility <= FEASIBLE && self.dual.as_ref().is_none_or(|known| bound > known.objective) {
+            self.dual = Some(Incumbent { objective: bound, vector: at.s.clone() });
         }
     }
-    let mut s = combine(&system.costs, &system.transposed_times(&y), |cost, price| cost - price);
-    let mut dearest = 0.0;
-    for group in &system.commodities {
-        // A leg that costs nothing is treated as the commodity's typical one.
-        let blocks = &system.blocks[group.blocks.clone()];
-        let typical = (blocks.iter().map(|block| s[block.start]).sum::<f64>() / blocks.len() as f64).max(1e-6);
-        dearest = typical.max(dearest);
-        for block in blocks {
-            let price = s[block.start].max(typical);
-            let rows = group.rows.iter().map(|row| 1.0 - middle * row.iter().sum::<f64>());
-            let bounds =
-                [middle, 1.0 - middle].into_iter().flat_map(|slack| std::iter::repeat_n(slack, group.terms.len()));
-            s[block.start..]
-                .iter_mut()
-                .zip([1.0].into_iter().chain(rows).chain(bounds))
-                .for_each(|(s, slack)| *s = price * slack);
-        }
+
+    fn upper(&self) -> f64 {
+        self.primal.as_ref().map_or(f64::INFINITY, |known| known.objective)
     }
-    let product = 3.0 * dearest * system.blocks.len() as f64 / s.len() as f64;
-    Point { x: s.iter().map(|s| product / s).collect(), y, s }
+
+    fn is_optimal(&self) -> bool {
+        let lower = self.dual.as_ref().map_or(0.0, |known| known.objective);
+        lower >= (1.0 - TARGET_GAP) * self.upper() || self.upper() <= ZERO_OBJECTIVE
+    }
 }
 
-/// How far `step` can go from `at` in the primal and in the dual.
-fn lengths(at: &Point, step: &Point) -> [f64; 2] {
-    [(&at.x, &step.x), (&at.s, &step.s)].map(|(values, changes)| {
-        values.iter().zip(changes).fold(0.5, |steepest: f64, (value, change)| steepest.max(-change / value)).recip()
-    })
+/// Counts the iterations since the last progress.
+struct Stall {
+    least_error: f64,
+    iterations: usize,
 }
 
-impl Newton<'_> {
-    fn step(&self) -> Point {
-        let at = self.at;
-        let products = combine(&at.x, &at.s, |x, s| x * s);
-        let mut changes: Vec<f64> = products.iter().map(|product| -product).collect();
-        let predictor = self.direction(&changes, f64::INFINITY);
-        let total: f64 = products.iter().sum();
-        let predicted: f64 = self.products_after(&predictor, 0.0).sum();
-        let target = (predicted / total).powi(3).clamp(1e-6, 1.0) * total / products.len() as f64;
-        for ((change, dx), ds) in changes.iter_mut().zip(&predictor.x).zip(&predictor.s) {
-            *change += target - dx * ds;
-        }
-        let mut step = self.direction(&changes, self.accuracy);
-        let reach = |step: &Point| lengths(at, step).map(|length| length.min(1.0)).iter().sum::<f64>();
-        for _ in 0..CORRECTORS {
-            if reach(&step) > 1.8 {
-                break;
-            }
-            // Aim further, and pull the products that would then stand out back towards the target.
-            for (change, product) in changes.iter_mut().zip(self.products_after(&step, 0.25)) {
-                *change += (product.clamp(0.1 * target, 10.0 * target) - product).max(-10.0 * target);
-            }
-            let corrected = self.direction(&changes, self.accuracy);
-            if reach(&corrected) < 1.01 * reach(&step) {
-                break;
-            }
-            step = corrected;
-        }
-        step
+impl Stall {
+    fn new() -> Self {
+        Self { least_error: f64::INFINITY, iterations: 0 }
     }
 
-    /// Each `x s` after going `further` than the boundary along `step`.
-    fn products_after(&self, step: &Point, further: f64) -> impl Iterator<Item = f64> {
-        let [primal, dual] = lengths(self.at, step).map(|length| (length + further).min(1.0));
-        let x = self.at.x.iter().zip(&step.x).map(move |(x, change)| x + primal * change);
-        x.zip(self.at.s.iter().zip(&step.s)).map(move |(x, (s, change))| x * (s + dual * change))
-    }
-
-    /// The step that removes both residuals, and changes each `x s` by its entry of `changes`.
-    fn direction(&self, changes: &[f64], accuracy: f64) -> Point {
-        let (system, at) = (self.system, self.at);
-        let pull =
-            changes.iter().zip(&at.x).zip(&self.dual_residual).map(|((change, x), residual)| change / x - residual);
-        let mut x: Vec<f64> = pull.zip(&self.weights).map(|(pull, weight)| pull * weight).collect();
-        let mut residual = combine(&self.primal_residual, &system.times(&x), |wanted, found| wanted - found);
-
-        // Conjugate gradients, with the factorisation as the preconditioner.
-        let mut y = vec![0.0; residual.len()];
-        let (mut search, mut previous) = (y.clone(), f64::INFINITY);
-        for _ in 0..REFINEMENTS {
-            let mut guess = residual.clone();
-            self.normal.solve(&mut guess);
-            let size = dot(&guess, &residual);
-            search = combine(&guess, &search, |guess, search| guess + size / previous * search);
-            previous = size;
-            let prices = system.transposed_times(&search);
-            let moved = combine(&prices, &self.weights, |price, weight| price * weight);
-            let length = size / dot(&prices, &moved);
-            if !length.is_normal() {
-                break;
-            }
-            add(&mut y, length, &search);
-            add(&mut x, length, &moved);
-            add(&mut residual, -length, &system.times(&moved));
-            if widest_miss(system, &residual) <= accuracy {
-                break;
-            }
+    /// Notes an iteration's `error`, and tells whether more are of no use.
+    fn ends_with(&mut self, error: f64) -> bool {
+        if error < PROGRESS * self.least_error {
+            (self.least_error, self.iterations) = (error, 0);
+        } else if error < ENDGAME {
+            self.iterations += 1;
         }
-        let s = changes
-            .iter()
-            .zip(&x)
-            .zip(at.x.iter().zip(&at.s))
-            .map(|((change, dx), (x, s))| (change - s * dx) / x)
-            .collect();
-        Point { x, y, s }
+        self.iterations >= PATIENCE || !error.is_finite()
     }
 }

@@ -1,90 +1,60 @@
 //! An interior-point method that is built on the structure of affine flows over a packing set.
 //!
-//! By Farkas's lemma, an affine function is never negative on such a set exactly if it is a sum, with
-//! weights that are not negative, of 1 and the slacks of the set's rows and bounds. With one such
-//! function per leg and per resource's spare capacity, the model is a multi-commodity flow that is
-//! repeated once per parameter. Its normal equations then split into dense blocks, either commodity
-//! by commodity or parameter by parameter, which a general sparse solver does not find.
+//! **The set.** Flows react to *parameters* `z`, which range over `0 ≤ z ≤ 1` cut by some *facets* `a·z ≤ 1` with
+//! `a ≥ 0`. A budget set has one facet and many parameters; a hose set has two facets per node.
+//!
+//! **The model.** Every leg's flow and every resource's *spare* capacity is an affine function of `z` that must never
+//! be negative on the set. By Farkas's lemma such a function is exactly a sum
+//!
+//! ```text
+//! constant · 1  +  Σ facets[f] · (1 − a_f·z)  +  Σ lower[j] · z_j  +  Σ upper[j] · (1 − z_j)
+//! ```
+//!
+//! with *multipliers* that are not negative. The multipliers of one function are a *block* of the LP's columns. The
+//! functions are tied by *equations*: at each node of a commodity the flow is conserved, and on each resource the load
+//! and the spare capacity add up to the capacity. Two affine functions are equal if they agree in every *term*, which
+//! is the constant or the slope of one parameter. So the LP has a row for each equation and term, and it is one
+//! multi-commodity flow that is repeated once per term.
+//!
+//! **The method.** Each iteration solves the *normal equations* `A D Aᵀ y = r` for a diagonal *scaling* `D`.
+//! Commodities meet only on the resources, and parameters only in the constants and the facets. Either fact orders the
+//! matrix into independent dense parts and a common *border*, which a general sparse solver does not find.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | `block`, `system` | the LP `min c·x`, `A x = b`, `x ≥ 0`, with products by `A` that never form it |
+//! | `standard_form`, `read` | from commodities to that LP, and from its solution to flows and duals |
+//! | `start`, `iterate`, `newton` | the first point, the main loop, and one step |
+//! | `by_commodity`, `by_parameter` | the two orderings of the normal equations, on the kernels of `dense` |
+//! | `shape` | which of them is cheaper, and what it costs |
+//!
+//! Nothing here is trusted: the caller repairs the flows, and the checker derives the bound from the duals.
 
+mod block;
 mod by_commodity;
 mod by_parameter;
 mod dense;
 mod iterate;
+mod newton;
+mod read;
+mod shape;
+mod standard_form;
+mod start;
 mod system;
 
 use robnet_design::{Problem, Settings};
 
 use self::by_commodity::ByCommodity;
 use self::by_parameter::ByParameter;
-use self::system::System;
+use self::newton::Factorization;
+use self::read::Reader;
+use self::shape::Ordering;
+pub(crate) use self::shape::Shape;
+use self::standard_form::StandardForm;
 use crate::commodity::Commodity;
 use crate::error::Result;
 use crate::master::Found;
 use crate::space::Space;
-
-/// The counts that decide what a factorisation costs.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Shape {
-    pub commodities: f64,
-    /// The conservation rows of all commodities.
-    pub nodes: f64,
-    pub legs: f64,
-    pub resources: f64,
-    /// The parameters that every commodity sees.
-    pub public: f64,
-    /// The parameters that only one does.
-    pub private: f64,
-    /// The set's rows.
-    pub rows: f64,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Ordering {
-    ByCommodity,
-    ByParameter,
-}
-
-/// What one iteration takes.
-#[derive(Clone, Copy)]
-pub(crate) struct Work {
-    ordering: Ordering,
-    pub flops: f64,
-    pub bytes: f64,
-}
-
-impl Shape {
-    /// The work of the cheaper ordering.
-    pub fn work(&self) -> Work {
-        let Self { commodities, nodes, legs, resources, public, private, rows } = *self;
-        let (nodes_each, seen) = (nodes / commodities.max(1.0), public + private / commodities.max(1.0));
-        let blocks = legs + resources;
-        let vectors =
-            8.0 * 12.0 * (blocks * (1.0 + rows + 2.0 * seen) + (nodes + resources) * (1.0 + public + private));
-
-        let (pivots, border) = (nodes_each * (1.0 + seen), resources * (1.0 + public + private));
-        let by_commodity = Work {
-            ordering: Ordering::ByCommodity,
-            flops: commodities * pivots * (pivots * (pivots / 3.0 + border) + border * border) + border.powi(3) / 3.0,
-            bytes: vectors + 8.0 * (commodities * pivots * (pivots + border) + border * border),
-        };
-        let border = blocks * rows + nodes + resources;
-        let local = (border - resources * (1.0 + rows)) / commodities.max(1.0) + 2.0 * resources;
-        // The small fronts run at a fraction of the speed of the large products.
-        let fronts = 3.0 * seen * nodes * local * (local + nodes_each);
-        let by_parameter = Work {
-            ordering: Ordering::ByParameter,
-            flops: fronts + public * resources * border * border + border.powi(3) / 3.0,
-            bytes: vectors
-                + 8.0 * (border * border + seen * nodes * (nodes_each + resources) + 40.0 * border * resources),
-        };
-        if by_commodity.flops <= by_parameter.flops { by_commodity } else { by_parameter }
-    }
-}
-
-/// A factorisation of the normal equations `A D Aᵀ`.
-trait Normal {
-    fn solve(&self, right: &mut [f64]);
-}
 
 /// The best flows and the best bound that the iterations reach. `scale` is near the optimum.
 pub(crate) fn solve(
@@ -94,14 +64,14 @@ pub(crate) fn solve(
     scale: f64,
     settings: &Settings,
 ) -> Result<Found> {
-    let system = System::new(problem, space, commodities, scale);
+    let form = StandardForm::new(problem, space, commodities, scale);
+    let system = &form.system;
     let ordering = system.shape().work().ordering;
-    let factor = |weights: &[f64]| -> Option<Box<dyn Normal>> {
+    let factorize = |scaling: &[f64]| -> Option<Box<dyn Factorization>> {
         Some(match ordering {
-            Ordering::ByCommodity => Box::new(ByCommodity::new(&system, weights, &settings.stop)?),
-            Ordering::ByParameter => Box::new(ByParameter::new(&system, weights, &settings.stop)?),
+            Ordering::ByCommodity => Box::new(ByCommodity::new(system, scaling, &settings.stop)?),
+            Ordering::ByParameter => Box::new(ByParameter::new(system, scaling, &settings.stop)?),
         })
     };
-    let reached = iterate::run(&system, &factor);
-    system.read(problem, space, commodities, &reached)
+    Reader { problem, space, commodities, form: &form }.found(&iterate::run(system, &factorize))
 }

@@ -1,4 +1,8 @@
 //! Writing a matrix as a mix: of the matrices of a multi-static plan's regions, or of poles.
+//!
+//! A mix has *weights* that sum to 1. A region's *piece* is its weight times one of its matrices, which is linear in
+//! both, so one LP finds them all. It minimises what the mix leaves *uncovered*, and so also serves a matrix outside
+//! the set.
 
 use robnet_graph::{IdVec, Path};
 use robnet_lp::{Expr, Model, Options, Solution, Var, sum};

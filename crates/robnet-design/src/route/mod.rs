@@ -1,4 +1,17 @@
 //! From a plan and one traffic matrix to paths and loads.
+//!
+//! Each policy gives a demand's paths with amounts in the right proportions:
+//!
+//! | policy | its amounts | file |
+//! | --- | --- | --- |
+//! | static | the plan's shares | |
+//! | affine | a maximum flow within the *rooms* that the plan's rules give the legs | `rooms` |
+//! | multi-static | the *mix* of the routings whose regions' matrices cover the traffic | `mixing` |
+//! | multipolar | the mix of the poles that covers it, and then as affine | `mixing` |
+//! | dynamic | an LP over the plan's paths, or over paths that fit the installed capacities | `send`, `detours` |
+//!
+//! The paths are then *filled*: scaled so that they carry the demand's volume exactly. So all traffic is sent even from
+//! outside the set, and what that costs shows as loads above the plan's *limits*.
 
 mod detours;
 mod mixing;
@@ -15,6 +28,9 @@ const TOLERANCE: f64 = 1e-5;
 
 /// A matrix is in the set if its demands are outside by no more than this in all, each as a share of its own size.
 const OUTSIDE: f64 = 1e-7;
+
+/// A volume that is above its nominal value by less than this share has not risen.
+const UNCHANGED: f64 = 1e-9;
 
 /// Where an LP or a maximum flow has chosen the amounts, a path with less than this share of its demand is its dust.
 const DUST: f64 = 1e-7;
@@ -62,9 +78,10 @@ fn is_dominated(problem: &Problem, traffic: &Traffic) -> bool {
         Uncertainty::Budget { gamma } => *gamma,
         _ => return false,
     };
-    let risen = problem.demands().iter().zip(traffic).filter(|(demand, volume)| **volume > demand.value * (1.0 + 1e-9));
+    let risen =
+        problem.demands().iter().zip(traffic).filter(|(demand, volume)| **volume > demand.value * (1.0 + UNCHANGED));
     let mut levels = risen.map(|(demand, volume)| (volume - demand.value) / demand.deviation.unwrap_or(0.0));
-    levels.clone().sum::<f64>() <= budget + 1e-7 && levels.all(|level| level <= 1.0 + 1e-7)
+    levels.clone().sum::<f64>() <= budget + OUTSIDE && levels.all(|level| level <= 1.0 + OUTSIDE)
 }
 
 /// The least traffic to add or remove to get `traffic` into the set.

@@ -1,4 +1,9 @@
 //! True flows within what an affine routing reserves for a commodity.
+//!
+//! Under one matrix, each leg's rule gives it a *room*. Those need not be a flow of any one demand, but they hold one.
+//! So a super source feeds each demand's source with its volume, a super sink drains each sink, and a maximum flow
+//! within the rooms is split into paths. A commodity's demands share a source or a sink, and the arc at a demand's
+//! other end is its *meter*: the flow there is that demand's alone.
 
 use std::collections::BTreeMap;
 
@@ -35,26 +40,22 @@ impl<'a> Rooms<'a> {
 /// `weights` are those of the poles, if there are any.
 pub(super) fn split(problem: &Problem, commodity: &Commodity, traffic: &Traffic, weights: &[f64], paths: &mut Flows) {
     let mut rooms = Rooms::default();
-    let (spring, drain) = (rooms.new_node(), rooms.new_node());
+    let (super_source, super_sink) = (rooms.new_node(), rooms.new_node());
     for leg in commodity.legs.iter().filter(|leg| !leg.arcs.is_empty()) {
         let (from, to) = (rooms.node(leg.from), rooms.node(leg.to));
-        rooms.join(
-            from,
-            to,
-            &leg.arcs,
-            leg.flow.at(traffic)
-                + leg.flow.poles.iter().zip(weights).map(|(slope, weight)| slope * weight).sum::<f64>(),
-        );
+        let from_poles: f64 = leg.flow.poles.iter().zip(weights).map(|(slope, weight)| slope * weight).sum();
+        rooms.join(from, to, &leg.arcs, leg.flow.at(traffic) + from_poles);
     }
     let source_of = |id: DemandId| problem.demands()[id].from;
     let one_source = commodity.demands.windows(2).all(|pair| source_of(pair[0]) == source_of(pair[1]));
     let mut meters = Vec::new();
     for &id in &commodity.demands {
         let [source, sink] = [source_of(id), problem.demands()[id].to].map(|node| rooms.node(Waypoint::new(node, 0)));
-        let (inlet, outlet) = (rooms.join(spring, source, &[], traffic[id]), rooms.join(sink, drain, &[], traffic[id]));
+        let (inlet, outlet) =
+            (rooms.join(super_source, source, &[], traffic[id]), rooms.join(sink, super_sink, &[], traffic[id]));
         meters.push((id, source, sink, if one_source { outlet } else { inlet }));
     }
-    let mut flow = max_flow(&rooms.graph, spring, drain, |leg| rooms.legs[leg].1).flow;
+    let mut flow = max_flow(&rooms.graph, super_source, super_sink, |leg| rooms.legs[leg].1).flow;
     // The smallest go first, so that rounding falls on the largest.
     meters.sort_by(|a, b| traffic[a.0].total_cmp(&traffic[b.0]));
     for (id, source, sink, meter) in meters {

@@ -2,6 +2,9 @@
 //!
 //! Disjoint paths use at most one of the layered arcs that share a claim. So if a flow uses two, those arcs are
 //! parted into two groups with one of them each, and either branch bars one group.
+//!
+//! Before each branching, the *dear* arcs are barred too: those whose reduced costs alone close the gap. At the root
+//! that mostly leaves a small part of the graph. `closed` is the least bound of all that has been set aside.
 
 use petgraph::graph::EdgeReference;
 use petgraph::visit::EdgeRef;
@@ -18,6 +21,9 @@ const STEPS: usize = 25;
 
 /// The subgradient steps between two attempts to shrink the graph at the root.
 const ROOT_STEPS: usize = 3;
+
+/// The shrinking ends with a round that keeps this many arcs in ten, since rebuilding then costs more than it saves.
+const KEPT_IN_TEN: usize = 9;
 
 /// `least` is a bound that is known already, and `multipliers` are those to start from.
 pub(crate) fn run(pair: &Pair, least: f64, multipliers: Vec<f64>, stop: &Stop) -> Result<Found> {
@@ -70,7 +76,7 @@ fn shrink(relaxation: &mut Relaxation, root: &mut State, mut least: f64, stop: &
         let claims = relaxation.layers.retain(&root.barred);
         root.multipliers = claims.iter().map(|&claim| root.multipliers[claim]).collect();
         root.barred = vec![false; relaxation.layers.graph.edge_count()];
-        if steps > 0 && 10 * root.barred.len() >= 9 * before {
+        if steps > 0 && 10 * root.barred.len() >= KEPT_IN_TEN * before {
             return (least, closed);
         }
         steps = ROOT_STEPS;

@@ -1,7 +1,8 @@
 //! The cheapest links for many demands.
 //!
-//! A local search gives the plan. The proof is a MILP that holds only the demands which its earlier solutions
-//! failed to serve, at first with fractional flows. Each of its optima is a bound, and is repaired into a plan.
+//! A local search gives the plan: it *drops* a few links, and routes their demands again over what the others have
+//! *bought*. The proof is a *master* MILP that holds only the demands which its earlier solutions left *unserved*, at
+//! first with fractional flows and then with whole ones. Each of its optima is a bound, and is repaired into a plan.
 
 use std::collections::BTreeSet;
 
@@ -12,10 +13,10 @@ use robnet_graph::{DemandId, IdVec, NodeId, Path};
 use robnet_lp::{Outcome as LpOutcome, Stop, sum};
 
 use super::formulation::{Formulation, check_size};
-use super::milp::{MOST_VARIABLES, Tightened, lp_options};
 use super::outcome::Progress;
-use super::pair::{Costs, Pair};
-use super::problem::Result;
+use super::pair::Pair;
+use super::problem::{Costs, Result};
+use super::tightened::{MOST_VARIABLES, Tightened, lp_options};
 use super::{Options, Plan, Problem, Proof};
 
 /// The local search gets this share of the time that is left, and so does each relaxation of the MILP.
@@ -33,6 +34,18 @@ const BOUGHT: f64 = 1e-3;
 
 /// Each round adds at least one demand to the MILP, and at most this share of those in it.
 const GROWTH: f64 = 0.34;
+
+/// A trial drops up to this many links, since a saving often needs a detour's links to go together.
+const MOST_DROPPED: usize = 3;
+
+/// A dropped link costs this many times as much in its trial. It is not barred, since some demand may need it.
+const DROPPED: f64 = 3.0;
+
+/// Each trial multiplies every cost by a random factor in this range, so that the same drop can end differently.
+const NOISE: std::ops::Range<f64> = 0.8..1.2;
+
+/// The search goes on from any trial within this factor of the best plan, which lets it leave a local optimum.
+const ACCEPTED: f64 = 1.02;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Presence {
@@ -149,7 +162,7 @@ impl<'a> Designer<'a, '_> {
         let (mut fruitless, mut patience) = (0, PATIENCE * current.links.len());
         while fruitless < patience && !stop.is_due() {
             fruitless += 1;
-            let count = self.random.random_range(1..=3);
+            let count = self.random.random_range(1..=MOST_DROPPED);
             let dropped: Vec<_> = current.links.choose_multiple(&mut self.random, count).copied().collect();
             let links_of = |paths: &[Path]| {
                 paths.iter().flat_map(Path::arcs).map(|&arc| network.arcs()[arc].link).collect::<Vec<_>>()
@@ -159,8 +172,8 @@ impl<'a> Designer<'a, '_> {
                 .ids()
                 .partition(|&id| links_of(&current.paths[id]).iter().any(|link| dropped.contains(link)));
             moved.shuffle(&mut self.random);
-            let mut costs: Costs = problem.costs.iter().map(|cost| cost * self.random.random_range(0.8..1.2)).collect();
-            dropped.iter().for_each(|&link| costs[link] *= 3.0);
+            let mut costs: Costs = problem.costs.iter().map(|cost| cost * self.random.random_range(NOISE)).collect();
+            dropped.iter().for_each(|&link| costs[link] *= DROPPED);
             let buy = |costs: &mut Costs, paths: &[Path]| {
                 links_of(paths).into_iter().for_each(|link| costs[link] = BOUGHT * problem.costs[link])
             };
@@ -174,7 +187,7 @@ impl<'a> Designer<'a, '_> {
             if self.progress.offer(trial.clone()) {
                 (fruitless, patience) = (0, PATIENCE * trial.links.len());
             }
-            if problem.units(&trial) <= self.progress.upper() * 1.02 {
+            if problem.units(&trial) <= self.progress.upper() * ACCEPTED {
                 current = trial;
             }
         }

@@ -1,4 +1,7 @@
 //! The extended node-arc formulation (1) to (4), and its form for several demands.
+//!
+//! `U` says that a demand takes an arc as the given hop of one of its paths, so the `U` are a flow of K units in the
+//! layered graph. A path that arrives early *waits* at the destination. `y` says that a link is *bought*.
 
 use std::collections::BTreeMap;
 
@@ -6,8 +9,8 @@ use robnet_graph::{ArcId, DemandId, IdVec, LinkId, NodeId, Path};
 use robnet_lp::{Expr, Model, Solution, Stop, Var, sum};
 
 use super::layers::{Layers, MOST_ARCS, Outline};
-use super::pair::{Costs, Pair};
-use super::problem::Result;
+use super::pair::Pair;
+use super::problem::{Costs, Result};
 use super::{DisjointError, Problem};
 
 /// The loops that build a model look at the stop once in this many variables or rows.

@@ -1,4 +1,12 @@
-//! The Lagrangean relaxation of rows (4), section 3. What remains is a flow of K units in the layered graph.
+//! The Lagrangean relaxation of rows (4), section 3.
+//!
+//! "Each claim is used at most once" is dropped, and each use pays that claim's *multiplier* instead. What remains is a
+//! *flow* of K units in the layered graph. Its cost less the sum of the multipliers is a bound, whatever they are.
+//!
+//! A claim that the flow uses twice is a *conflict*, and should be dearer. The paper's *update* raises one such
+//! multiplier at a time. To *ascend* is to move all of them along the subgradient, which is the uses less 1, by
+//! Polyak's step towards a *target*. Each better flow is *repaired* into disjoint paths, whose cost is the *upper*
+//! bound. A bound *closes* the search if nothing that has it can beat those.
 
 use petgraph::graph::{EdgeIndex, EdgeReference};
 use petgraph::visit::EdgeRef;
@@ -22,6 +30,16 @@ const SHORTEST_STEP: f64 = 1e-3;
 
 /// A bound is the difference of two sums that both hold the multipliers. This share of them covers its rounding.
 const CANCELLATION: f64 = 1e-13;
+
+/// A long ascent is more patient: it waits for one in this many of its steps.
+const STEPS_PER_PATIENCE: usize = 40;
+
+/// A step aims at no more than this many times the bound. Without any paths, or with some over a penalty link, the
+/// upper bound is far too high to aim at.
+const FARTHEST_TARGET: f64 = 2.0;
+
+/// A bound that is above a whole number by less than this share is not rounded up to the next.
+const ROUNDING: f64 = 1e-9;
 
 /// One multiplier per claim, and the arcs that are ruled out.
 #[derive(Clone)]
@@ -72,7 +90,7 @@ impl<'a> Relaxation<'a> {
 
     /// What `bound` proves, given that whole costs have whole sums.
     fn rounded(&self, bound: f64) -> f64 {
-        if self.whole { (bound * (1.0 - 1e-9)).ceil().max(bound) } else { bound }
+        if self.whole { (bound * (1.0 - ROUNDING)).ceil().max(bound) } else { bound }
     }
 
     /// Whether nothing with this bound can beat the best paths.
@@ -163,23 +181,22 @@ impl<'a> Relaxation<'a> {
     pub fn ascend(&mut self, state: &mut State, mut best: Flow, steps: usize, stop: &Stop) -> Flow {
         let mut trial = state.clone();
         let (mut uses, mut bound) = (best.uses.clone(), best.bound);
-        let (mut length, mut fruitless, patience) = (1.0, 0, PATIENCE.max(steps / 40));
+        let (mut length, mut fruitless, patience) = (1.0, 0, PATIENCE.max(steps / STEPS_PER_PATIENCE));
         for _ in 0..steps {
             let slope = |claim: usize| {
                 if uses[claim] == 0 && trial.multipliers[claim] == 0.0 { 0.0 } else { f64::from(uses[claim]) - 1.0 }
             };
-            let slopes: Vec<f64> = (0..uses.len()).map(slope).collect();
-            let norm: f64 = slopes.iter().map(|slope| slope * slope).sum();
+            let subgradient: Vec<f64> = (0..uses.len()).map(slope).collect();
+            let norm: f64 = subgradient.iter().map(|slope| slope * slope).sum();
             if self.closes(best.bound) || norm == 0.0 || length < SHORTEST_STEP || stop.is_due() {
                 break;
             }
-            // Without any paths, or with some over a penalty link, the upper bound is far too high to aim at.
-            let target = self.upper.min(2.0 * best.bound.max(self.cheapest));
+            let target = self.upper.min(FARTHEST_TARGET * best.bound.max(self.cheapest));
             let step = length * (target - bound) / norm;
             trial
                 .multipliers
                 .iter_mut()
-                .zip(slopes)
+                .zip(subgradient)
                 .for_each(|(multiplier, slope)| *multiplier = (*multiplier + step * slope).max(0.0));
             let Some(flow) = self.evaluate(&trial) else { break };
             (uses, bound) = (flow.uses.clone(), flow.bound);

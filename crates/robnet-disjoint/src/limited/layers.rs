@@ -1,4 +1,8 @@
 //! The layered graph of section 2, in which every path keeps the hop limit.
+//!
+//! Each node has a *copy* in each *layer*, which stands for being there after so many hops, and each arc leads from one
+//! layer to the next. A copy is of use only between the node's distance from the source, *early*, and the limit less
+//! its distance to the sink, *late*. The graph has no cycles, so distances in it take one pass.
 
 use std::collections::VecDeque;
 use std::ops::Range;

@@ -3,21 +3,9 @@
 use std::fmt;
 
 use robnet_core::Standing;
-use robnet_graph::{DemandId, IdVec, LinkId, NodeId, Path};
+use robnet_graph::{DemandId, LinkId, NodeId};
 
-use super::Problem;
-
-/// The paths, and the links that they need.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Plan {
-    /// K per demand, and none for one from a node to itself.
-    pub paths: IdVec<DemandId, Vec<Path>>,
-    /// The links that some path uses, in order.
-    pub links: Vec<LinkId>,
-    /// The sum of their costs.
-    pub cost: f64,
-}
+use super::{Plan, Problem};
 
 /// Where a bound comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -184,7 +172,7 @@ impl From<Outcome> for robnet_core::Outcome<Solved, Infeasibility> {
 
 #[cfg(test)]
 mod tests {
-    use robnet_graph::{Demands, Network};
+    use robnet_graph::{Demands, IdVec, Network};
 
     use super::*;
 

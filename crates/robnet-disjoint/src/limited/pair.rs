@@ -1,15 +1,15 @@
 //! One demand by itself, under given link costs.
+//!
+//! A *claim* is something that only one of the demand's paths may use: a cable, or for node-disjoint paths a node.
+//! Without a hop limit the paths are a cheapest flow, in a graph where each such node is split into an entry and an
+//! exit. The potentials of that flow put a *price* on each claim, from which the search under a hop limit starts.
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use robnet_graph::{ArcId, Demand, DemandId, IdVec, LinkId, Network, NodeId, Path};
-use robnet_lp::Stop;
 
-use super::problem::Result;
-use super::{Disjointness, Infeasibility, Problem, Proof, branch};
+use super::problem::Costs;
+use super::{Disjointness, Infeasibility, Problem, Proof};
 use crate::unit_flow::cheapest;
-
-/// An infinite cost bars a link.
-pub(crate) type Costs = IdVec<LinkId, f64>;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Pair<'a> {
@@ -17,7 +17,7 @@ pub(crate) struct Pair<'a> {
     pub id: DemandId,
     pub demand: &'a Demand,
     pub costs: &'a Costs,
-    cables: &'a IdVec<LinkId, LinkId>,
+    pub cables: &'a IdVec<LinkId, LinkId>,
     pub k: usize,
     /// No more than a path without a repeated node can have.
     pub max_hops: usize,
@@ -108,7 +108,7 @@ impl<'a> Pair<'a> {
     }
 
     /// The cheapest paths of any length, or the cut that rules them out.
-    pub fn without_hop_limit(&self) -> std::result::Result<Unlimited, Infeasibility> {
+    pub fn without_hop_limit(&self) -> Result<Unlimited, Infeasibility> {
         let (network, count) = (self.network, self.network.nodes().len());
         let split = self.disjointness == Disjointness::Nodes;
         let entry = |node: NodeId| NodeIndex::new(node.index());
@@ -154,44 +154,5 @@ impl<'a> Pair<'a> {
                 Err(Infeasibility::Cut { demand: self.id, links, nodes })
             }
         }
-    }
-
-    /// The cheapest paths within the hop limit, given the cheapest of any length.
-    pub fn within_hop_limit(&self, free: Unlimited, stop: &Stop) -> Result<Found> {
-        let least = self.total(&free.paths);
-        if free.paths.iter().all(|path| path.hops() <= self.max_hops) {
-            return Ok(Found { paths: Some(free.paths), bound: least, proof: Proof::Suurballe });
-        }
-        branch::run(self, least, free.prices, stop)
-    }
-
-    pub fn solve(&self, stop: &Stop) -> Result<Found> {
-        self.without_hop_limit()
-            .map_or(Ok(Found { paths: None, bound: f64::INFINITY, proof: Proof::Suurballe }), |free| {
-                self.within_hop_limit(free, stop)
-            })
-    }
-
-    /// Shortens the longest path until that fails. The paths must exist, though not within this pair's limit.
-    pub fn too_few_hops(&self, stop: &Stop) -> Infeasibility {
-        let longest = |paths: Vec<Path>| paths.iter().map(Path::hops).max().unwrap_or(0);
-        let [free, unit] = [0.0, 1.0].map(|cost| Costs::filled(self.costs.len(), cost));
-        let mut enough =
-            Pair { costs: &unit, ..*self }.without_hop_limit().map_or(usize::MAX, |free| longest(free.paths));
-        let mut least = true;
-        while enough > self.max_hops + 1 {
-            if stop.is_due() {
-                least = false;
-                break;
-            }
-            match (Pair { costs: &free, max_hops: enough - 1, ..*self }).solve(stop) {
-                Ok(Found { paths: Some(paths), .. }) => enough = longest(paths),
-                other => {
-                    least = other.is_ok_and(|found| found.bound.is_infinite());
-                    break;
-                }
-            }
-        }
-        Infeasibility::Hops { demand: self.id, enough, least }
     }
 }

@@ -7,7 +7,6 @@ use robnet_lp::LpError;
 use thiserror::Error;
 
 use super::Plan;
-use super::pair::Costs;
 
 /// Bad input or a failed solver. Infeasibility is an [`Outcome`](crate::Outcome).
 #[derive(Clone, Debug, Error, PartialEq)]
@@ -34,6 +33,9 @@ pub enum DisjointError {
 }
 
 pub(crate) type Result<T> = std::result::Result<T, DisjointError>;
+
+/// An infinite cost bars a link.
+pub(crate) type Costs = IdVec<LinkId, f64>;
 
 /// What the paths of one demand may not share.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -21,6 +21,10 @@ const HOPELESS_PIVOTS: u64 = 200;
 const TIGHT: f64 = 1e-10;
 /// A coefficient below this share of its row's largest is left out: it is lost in rounding, and upsets microlp's scaling.
 const NEGLIGIBLE: f64 = 1e-15;
+/// A value within this share of the finest side from its bound is on it, but for the tolerance.
+const ON_BOUND: f64 = 10.0 * TIGHT;
+/// microlp bounds every integer by 32 bits. One beyond this is taken to be held by that bound, perhaps through a row.
+const RUNAWAY: f64 = i32::MAX as f64 / 1e3;
 
 /// An optimal basis, from which further rows are cheap.
 pub(crate) struct Basis {
@@ -162,14 +166,13 @@ fn conclude(ended: Result<SolveOutcome, Error>, variables: Vec<Variable>, number
 
 fn read(ended: &SolveOutcome, numbers: &Numbers) -> Reply {
     let Some(solution) = ended.solution() else { return Ok(Outcome::Stopped) };
-    let noise = 10.0 * TIGHT * magnitude::finest_side(numbers);
+    let noise = ON_BOUND * magnitude::finest_side(numbers);
     let onto_bound = |((_, value), column): ((Variable, f64), &Column)| {
         [column.lower, column.upper].into_iter().find(|bound| (value - bound).abs() <= noise).unwrap_or(value)
     };
     let values: Vec<f64> = solution.iter().zip(&numbers.columns).map(onto_bound).collect();
-    // An integer without a bound was given the largest one, which then is what holds it.
     let at_the_limit = |(value, column): (&f64, &Column)| {
-        column.integer && value.abs() > f64::from(i32::MAX) / 1e3 && !(column.upper - column.lower).is_finite()
+        column.integer && value.abs() > RUNAWAY && !(column.upper - column.lower).is_finite()
     };
     if values.iter().zip(&numbers.columns).any(at_the_limit) {
         return Err(

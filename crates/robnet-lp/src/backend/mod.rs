@@ -1,5 +1,6 @@
 //! The back ends. Each takes a minimisation without empty rows and with consistent bounds.
 
+mod answer;
 #[cfg(feature = "cbc")]
 mod cbc;
 #[cfg(feature = "clarabel")]
@@ -12,26 +13,12 @@ pub(crate) mod microlp;
 
 use std::sync::Arc;
 
+pub(crate) use self::answer::Answer;
+use self::answer::Reply;
 pub(crate) use self::job::{Care, Findings, Job};
 pub(crate) use self::microlp::Basis;
 use crate::numbers::Numbers;
 use crate::{Options, Outcome, Solver};
-
-#[derive(Clone, Default)]
-pub(crate) struct Answer {
-    pub values: Vec<f64>,
-    /// The objective's growth with each right side.
-    pub duals: Option<Vec<f64>>,
-    pub bound: Option<f64>,
-    pub nodes: Option<u64>,
-    /// How far the back end's tolerances may have moved the objective, where no duals show that.
-    pub blur: f64,
-    /// Whether the model was scaled around a point, which hides the worth of the columns that the point left unused.
-    pub narrow: bool,
-}
-
-/// A back end's outcome, or its reason for having none.
-type Reply = Result<Outcome<Answer>, String>;
 
 /// Solves `numbers`. What a back end had when it was stopped or failed is left in `findings`.
 pub(crate) fn solve(

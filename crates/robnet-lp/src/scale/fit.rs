@@ -14,10 +14,14 @@ use crate::numbers::Numbers;
 
 /// Factors are rounded to powers of two, so a node whose mean residual is below this has settled.
 const SETTLED: f64 = 0.05;
+/// A step is a pass over all coefficients, and a rough fit scales nearly as well as an exact one.
 const MOST_STEPS: usize = 40;
 /// Residuals up to this are the spread of ordinary data, and have their full weight.
 const ORDINARY: f64 = 10.0;
+/// How often the weights are renewed. Each time an outlier pulls less, and so lies further out.
 const REWEIGHINGS: usize = 4;
+/// A weight falls with this power of the residual. Above 2, an edge counts for less the further out it lies.
+const WEIGHT_DECAY: i32 = 4;
 /// No scaled coefficient has a greater order: back ends bear tiny ones far better than huge ones.
 const GREATEST: f64 = 16.0;
 
@@ -64,19 +68,7 @@ impl Fit {
         }
 
         let (mut nodes, blocks, block_count) = Forest::spanning(&edges, height + numbers.columns.len()).into_nodes();
-        descend(&edges, &mut nodes, stop);
-        for _ in 0..REWEIGHINGS {
-            if stop.is_due() || edges.iter().all(|edge| edge.residual(&nodes).abs() <= ORDINARY) {
-                break;
-            }
-            for edge in &mut edges {
-                edge.weight = (ORDINARY / edge.residual(&nodes).abs()).min(1.0).powi(4) as f32;
-            }
-            descend(&edges, &mut nodes, stop);
-        }
-        for edge in &edges {
-            nodes[edge.row as usize] -= (edge.residual(&nodes) - GREATEST).max(0.0);
-        }
+        settle(&mut edges, &mut nodes, stop);
 
         let columns = || (0..numbers.columns.len()).map(node_of);
         let mut fit = Self {
@@ -147,6 +139,23 @@ impl Forest {
     }
 }
 
+/// Minimises the squared residuals, again and again with less weight on the outliers, and caps those that stay high.
+fn settle(edges: &mut [Edge], nodes: &mut [f64], stop: &Stop) {
+    descend(edges, nodes, stop);
+    for _ in 0..REWEIGHINGS {
+        if stop.is_due() || edges.iter().all(|edge| edge.residual(nodes).abs() <= ORDINARY) {
+            break;
+        }
+        for edge in edges.iter_mut() {
+            edge.weight = (ORDINARY / edge.residual(nodes).abs()).min(1.0).powi(WEIGHT_DECAY) as f32;
+        }
+        descend(edges, nodes, stop);
+    }
+    for edge in edges.iter() {
+        nodes[edge.row as usize] -= (edge.residual(nodes) - GREATEST).max(0.0);
+    }
+}
+
 /// Conjugate gradients on the weighted squares of the residuals, preconditioned by the nodes' weights.
 fn descend(edges: &[Edge], nodes: &mut [f64], stop: &Stop) {
     let mut weights = vec![f64::MIN_POSITIVE; nodes.len()];
@@ -154,20 +163,24 @@ fn descend(edges: &[Edge], nodes: &mut [f64], stop: &Stop) {
         weights[edge.row as usize] += f64::from(edge.weight);
         weights[edge.column as usize] += f64::from(edge.weight);
     }
-    let (mut slopes, mut bends) = (vec![0.0; nodes.len()], vec![0.0; nodes.len()]);
-    gather(edges, &mut slopes, |edge| edge.residual(nodes));
+    let (mut gradient, mut curvature) = (vec![0.0; nodes.len()], vec![0.0; nodes.len()]);
+    gather(edges, &mut gradient, |edge| edge.residual(nodes));
     let (mut direction, mut last_norm) = (vec![0.0; nodes.len()], f64::INFINITY);
     for _ in 0..MOST_STEPS {
-        let means = || slopes.iter().zip(&weights).map(|(slope, weight)| slope / weight);
+        let means = || gradient.iter().zip(&weights).map(|(gradient, weight)| gradient / weight);
         if means().all(|mean| mean.abs() <= SETTLED) || stop.is_due() {
             return;
         }
-        let norm: f64 = means().zip(&slopes).map(|(mean, slope)| mean * slope).sum();
-        direction.iter_mut().zip(means()).for_each(|(way, mean)| *way = *way * norm / last_norm - mean);
-        gather(edges, &mut bends, |edge| edge.difference(&direction));
-        let step = norm / direction.iter().zip(&bends).map(|(way, bend)| way * bend).sum::<f64>();
-        nodes.iter_mut().zip(&direction).for_each(|(node, way)| *node += step * way);
-        slopes.iter_mut().zip(&bends).for_each(|(slope, bend)| *slope += step * bend);
+        let norm: f64 = means().zip(&gradient).map(|(mean, gradient)| mean * gradient).sum();
+        direction
+            .iter_mut()
+            .zip(means())
+            .for_each(|(direction, mean)| *direction = *direction * norm / last_norm - mean);
+        gather(edges, &mut curvature, |edge| edge.difference(&direction));
+        let step =
+            norm / direction.iter().zip(&curvature).map(|(direction, curvature)| direction * curvature).sum::<f64>();
+        nodes.iter_mut().zip(&direction).for_each(|(node, direction)| *node += step * direction);
+        gradient.iter_mut().zip(&curvature).for_each(|(gradient, curvature)| *gradient += step * curvature);
         last_norm = norm;
     }
 }

@@ -1,4 +1,4 @@
-//! The sizes of a model's sides and costs, as binary orders.
+//! The sizes of a model's sides and costs, as *orders*: their logarithms to base 2.
 //!
 //! A *side* is a right side or a bound. A side is *forcing* if zero does not meet it, and a cost if
 //! it pulls its variable away from a bound. The others only limit, and may stand for "unlimited" or
@@ -12,6 +12,8 @@ pub(crate) const FAR_ORDERS: f64 = 24.0;
 const UNLIMITED_ORDERS: f64 = 40.0;
 /// A number this many orders below the median is what rounding left of a zero.
 const DUST_ORDERS: f64 = 46.0;
+/// A double has orders up to about 1,023, so a factor within this and its reciprocal are both normal.
+const MOST_ORDERS: f64 = 900.0;
 
 /// The binary order of `value`, unless it is zero or infinite.
 pub(crate) fn order(value: f64) -> Option<f64> {
@@ -19,7 +21,7 @@ pub(crate) fn order(value: f64) -> Option<f64> {
 }
 
 pub(crate) fn power_of_two(order: f64) -> f64 {
-    2f64.powi(order.round().clamp(-900.0, 900.0) as i32)
+    2f64.powi(order.round().clamp(-MOST_ORDERS, MOST_ORDERS) as i32)
 }
 
 #[derive(Clone, Copy)]

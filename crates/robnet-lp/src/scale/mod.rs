@@ -1,7 +1,14 @@
 //! Scaling: a model goes in, one with numbers near 1 comes out, and answers map back.
 //!
-//! The scaled model does not depend on the units of any row or column, or of the costs. Every
-//! factor is a power of two, so scaling rounds nothing. Integer columns keep their unit.
+//! A back end's tolerances are absolute, so what it finds depends on the units that a model is written in. The scaled
+//! model does not depend on the units of any row or column, or of the costs. Its factors come from three steps:
+//!
+//! 1. The *fit* brings the coefficients near 1. It leaves one freedom in each *block*, a set of rows and columns that
+//!    no coefficient joins to the rest: a factor can move from all its rows to all its columns.
+//! 2. That *shift* is chosen to bring the block's typical side near 1.
+//! 3. One factor brings the typical cost near 1. A block that has no side is shifted to suit its costs.
+//!
+//! Every factor is a power of two, so scaling rounds nothing. Integer columns keep their unit.
 //!
 //! A model whose variables all have units is scaled by those instead, as [`crate::units`] says. Its rows
 //! may hold terms that are tiny on purpose, which must not steer anything.
@@ -68,18 +75,7 @@ impl Scaling {
     /// Brings the coefficients, the typical side and the typical cost near 1. A stop leaves the fit rough.
     fn fitted(numbers: &Numbers, stop: &Stop) -> (Self, Origin) {
         let mut fit = Fit::of(numbers, stop);
-        let mut sides = vec![Vec::new(); fit.block_count];
-        for (row, head) in numbers.rows.iter().enumerate() {
-            sides[fit.row_blocks[row]].extend(Magnitude::of_side(head).map(|side| side.times(fit.rows[row])));
-        }
-        for (index, column) in numbers.columns.iter().enumerate() {
-            let bounds = Magnitude::of_bounds(column).map(|bound| bound.times(-fit.columns[index]));
-            sides[fit.column_blocks[index]].extend(bounds);
-        }
-        let mut shifts: Vec<Option<f64>> = sides.into_iter().map(typical).collect();
-        if let Some(block) = fit.integer_block {
-            shifts[block] = Some(0.0);
-        }
+        let shifts = shifts_by_sides(numbers, &fit);
 
         // A block without sides or bounds has no size of its own, so it takes the one that suits its costs.
         let (mut costs, mut unsized_costs) = (Vec::new(), vec![Vec::new(); fit.block_count]);
@@ -174,4 +170,21 @@ impl Scaling {
         answer.duals.iter_mut().flatten().zip(&self.rows).for_each(|(dual, factor)| *dual *= factor / self.cost);
         Answer { bound: answer.bound.map(|bound| bound / self.cost), blur: answer.blur / self.cost, ..answer }
     }
+}
+
+/// For each block, the shift that brings its typical side to 1; `None` if it has no side.
+fn shifts_by_sides(numbers: &Numbers, fit: &Fit) -> Vec<Option<f64>> {
+    let mut sides = vec![Vec::new(); fit.block_count];
+    for (row, head) in numbers.rows.iter().enumerate() {
+        sides[fit.row_blocks[row]].extend(Magnitude::of_side(head).map(|side| side.times(fit.rows[row])));
+    }
+    for (index, column) in numbers.columns.iter().enumerate() {
+        let bounds = Magnitude::of_bounds(column).map(|bound| bound.times(-fit.columns[index]));
+        sides[fit.column_blocks[index]].extend(bounds);
+    }
+    let mut shifts: Vec<Option<f64>> = sides.into_iter().map(typical).collect();
+    if let Some(block) = fit.integer_block {
+        shifts[block] = Some(0.0);
+    }
+    shifts
 }

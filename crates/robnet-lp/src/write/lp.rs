@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Listing, Number, OBJECTIVE};
+use super::listing::{Listing, Number, OBJECTIVE};
 use crate::Sense;
 
 const LINE_WIDTH: usize = 110;

@@ -9,12 +9,16 @@ use robnet_core::Stop;
 
 use super::{Amounts, Certified, Sources};
 
+/// A sweep costs two shortest-path trees per source, and later ones gain little.
 const MOST_SWEEPS: usize = 80;
 
 /// The descent leaves the last of the gap, this share of it, to the LP.
 const CLOSE: f64 = 0.005;
 
+/// At first a link at half the congestion still has a fiftieth of the top price, so all traffic spreads out.
 const FIRST_SHARPNESS: f64 = 8.0;
+
+/// Sharper prices shorten the steps, so the sharpness grows only by this factor at a time.
 const SHARPENING: f64 = 1.5;
 
 /// The halvings that find how much of a source's traffic should move.

@@ -1,7 +1,10 @@
-//! The bound of the splittable flow.
+//! The bound of the splittable flow, by column generation.
 //!
-//! An LP that mixes each source's shortest-path trees only proposes the next prices, so neither its objective nor
-//! its accuracy enters the bound.
+//! A *tree* is the loads that one source causes on its shortest paths under some prices. The master LP finds the least
+//! congested *mix* of each source's known trees, and its duals are the next prices. Those give a bound, and for each
+//! source a tree that joins if it is shorter than all known ones.
+//!
+//! The LP only proposes prices, so neither its objective nor its accuracy enters the bound.
 
 use robnet_core::Stop;
 use robnet_graph::{IdVec, ResourceId};
@@ -13,10 +16,14 @@ use super::{Amounts, Certified, Sources};
 use crate::error::{Result, UsprError};
 use crate::problem::{Pair, Problem};
 
+/// Column generation tails off, and every round's bound is valid.
 const MOST_ROUNDS: usize = 60;
 
-/// The rounds end once the mix is within this share of the bound, and a tenth of it makes a tree worth adding.
+/// The rounds end once the mix is within this share of the bound.
 const ACCURACY: f64 = 1e-7;
+
+/// Trees that together could not raise the bound by this share are not worth adding.
+const LEAST_GAIN: f64 = 0.1 * ACCURACY;
 
 /// Above this many sources times links, the LP takes so long that a descent goes first.
 const LARGE: usize = 1_000;
@@ -51,7 +58,7 @@ pub(crate) fn splittable(problem: &Problem, pairs: &[Pair], stop: &Stop) -> (Cer
         };
         let (lengths, mut grew) = (&found.certificate.lengths, false);
         for (known, loads) in trees.iter_mut().zip(shortest) {
-            let enough = total_length(&loads, lengths) + 0.1 * ACCURACY * found.bound / count as f64;
+            let enough = total_length(&loads, lengths) + LEAST_GAIN * found.bound / count as f64;
             if known.iter().all(|known| total_length(known, lengths) > enough) {
                 known.push(loads);
                 grew = true;

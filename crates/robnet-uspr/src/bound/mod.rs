@@ -1,38 +1,19 @@
 //! Lower bounds that need no search, each with the evidence from which the checker derives it again.
 
+mod certified;
 mod descent;
 mod flow;
 mod sources;
 mod widest;
 
-use robnet_graph::{IdVec, ResourceId};
+use robnet_graph::ResourceId;
 
+use self::certified::Amounts;
+pub(crate) use self::certified::Certified;
 pub(crate) use self::flow::splittable;
 use self::sources::Sources;
 pub(crate) use self::widest::widest_path;
-use crate::Certificate;
 use crate::problem::{Pair, Problem};
-
-type Amounts = IdVec<ResourceId, f64>;
-
-/// A bound and its evidence.
-#[derive(Clone, Default)]
-pub(crate) struct Certified {
-    pub bound: f64,
-    /// The capacities, weighted by its lengths, sum to 1 if it has any.
-    pub certificate: Certificate,
-}
-
-impl Certified {
-    fn by_lengths(bound: f64, lengths: Amounts) -> Self {
-        Self { bound, certificate: Certificate::new(lengths, None) }
-    }
-
-    /// The greater of the two, and this one if they are equal.
-    pub fn or_better(self, other: Self) -> Self {
-        if other.bound > self.bound { other } else { self }
-    }
-}
 
 /// What the fixed paths cause on their fullest link. A length on that link alone proves it.
 pub(crate) fn fixed_paths(problem: &Problem, pairs: &[Pair]) -> Certified {

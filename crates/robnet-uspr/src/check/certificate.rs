@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use robnet_graph::{ArcId, Demand, DemandId, IdVec, NodeId, ResourceId};
 
-use super::forward::distances_to;
-use super::is_late;
+use super::forward::{distances_to, is_late};
 use crate::Problem;
 
 /// Evidence that no valid weights have less than some congestion. [`proven_bound`] tells which.

@@ -1,12 +1,19 @@
 //! What routers do under some weights.
+//!
+//! A router forwards by destination alone. Its *hops* are its arcs on shortest paths there, and it splits all that is
+//! *passing* evenly over them. Hops lead to nearer nodes, so one pass from the farthest node on gives the loads. A
+//! demand has a unique path exactly if every node on its way has one hop.
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use robnet_graph::{ArcId, Demand, DemandId, IdVec, Network, NodeId, Path};
 
-use super::{Fault, Report, is_late};
+use super::{Fault, Report};
 use crate::Problem;
+
+/// A path may exceed its demand's delay limit by this share, since delays may be summed in any order.
+const DELAY_TOLERANCE: f64 = 2e-9;
 
 /// One positive weight per arc, such that no sum along a path overflows.
 pub(super) type WideWeights = IdVec<ArcId, u128>;
@@ -107,4 +114,8 @@ pub(super) fn distances_to<T: Copy + Default + PartialOrd>(
         }
     }
     distances
+}
+
+pub(super) fn is_late(delay: f64, limit: f64) -> bool {
+    delay > limit * (1.0 + DELAY_TOLERANCE)
 }

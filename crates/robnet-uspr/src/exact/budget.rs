@@ -5,6 +5,9 @@ use std::cell::Cell;
 use batsat::Callbacks;
 use robnet_core::Stop;
 
+/// The clocks are read once in this many steps, since that costs more than a step.
+const CLOCK_PERIOD: i64 = 32;
+
 /// A count of the solver's steps, so that a slice need not depend on the machine's speed.
 pub(crate) struct Budget {
     steps: Cell<i64>,
@@ -38,7 +41,7 @@ impl Budget {
 
 impl Callbacks for Budget {
     fn stop(&self) -> bool {
-        if self.steps.replace(self.steps.get() - 1) % 32 == 0 && !self.spent.get() {
+        if self.steps.replace(self.steps.get() - 1) % CLOCK_PERIOD == 0 && !self.spent.get() {
             self.charge(0);
         }
         self.spent.get()

@@ -1,7 +1,8 @@
 //! Limits on weighted sums of literals, as a theory of the SAT solver.
 //!
-//! A literal that no longer fits is made false. The reason is worked out only if the solver asks,
-//! as the fewest true literals that leave no room.
+//! The solver's *trail* lists the literals that it has set. Each true one is *taken* by the sums that hold it, and a
+//! literal that then no longer fits is made false. The *reason* is worked out only if the solver asks, as the fewest
+//! taken literals that leave no room. So a limit costs no clauses, and can be lowered without losing what was learnt.
 
 use std::cmp::Reverse;
 

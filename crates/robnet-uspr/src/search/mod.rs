@@ -1,4 +1,8 @@
 //! The state that all methods share: the best weights, the bounds and the notes.
+//!
+//! A method *offers* weights, which are judged afresh and kept if they are valid and better. It *raises* the bound,
+//! which is either *certified*, so that the checker can derive it again, or only *searched*. The solve is *settled*
+//! once the two meet. A solver that fails is *survived*: it leaves a note, and the search goes on without it.
 
 mod rounds;
 mod starts;
@@ -19,6 +23,16 @@ use crate::{Evidence, Infeasibility, Options, Outcome, Problem, Weights};
 
 /// A plan counts as better if it saves this share.
 pub(crate) const STEP: f64 = OPTIMALITY_GAP / 2.0;
+
+/// A bound within this share settles the search. It lies between [`STEP`], which an exact search leaves, and the gap
+/// that counts as optimal, so that rounding decides neither.
+const SETTLED: f64 = 1.5 * STEP;
+
+/// Weights replace the best if they save this share. It is below [`STEP`], so that what an exact search finds counts.
+const LEAST_SAVING: f64 = 0.1 * STEP;
+
+/// The share of the time for the LP of the fixed paths. If it does not finish, the search needs the rest.
+const FIXED_PATHS_SHARE: f64 = 0.5;
 
 /// The share of the time that a bound may take, so that it leaves time for a plan.
 const BOUND_SHARE: f64 = 0.25;
@@ -68,7 +82,7 @@ impl<'a> Search<'a> {
             failure: None,
         };
         // Today's weights stay unless others are better.
-        starts::like_today(problem).into_iter().for_each(|today| _ = search.offer(today));
+        problem.like_today().into_iter().for_each(|today| _ = search.offer(today));
         search
     }
 
@@ -79,10 +93,14 @@ impl<'a> Search<'a> {
         if paths.is_empty() {
             return Ok(None);
         }
-        let realizer = Realizer::new(network, self.problem.is_symmetric(), &with_grace(&self.options.stop.share(0.5)));
+        let realizer = Realizer::new(
+            network,
+            self.problem.is_symmetric(),
+            &with_grace(&self.options.stop.share(FIXED_PATHS_SHARE)),
+        );
         let hops = hops_of(network, paths.iter());
         // Paths that are kept from today need no LP.
-        let today = starts::like_today(self.problem).filter(|today| realizer.holds(&hops, today));
+        let today = self.problem.like_today().filter(|today| realizer.holds(&hops, today));
         match today.map_or_else(|| realizer.weights(&hops), |today| Ok(Some(today))) {
             Ok(Some(weights)) => self.for_fixed = Some(weights),
             Ok(None) => {
@@ -95,7 +113,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn congestion(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, |best| best.0)
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.congestion)
     }
 
     pub fn bound(&self) -> f64 {
@@ -104,7 +122,7 @@ impl<'a> Search<'a> {
 
     /// Whether the best weights are proven best, or it is proven that there are none.
     pub fn is_settled(&self) -> bool {
-        self.congestion() * (1.0 - 1.5 * STEP) <= self.bound()
+        self.congestion() * (1.0 - SETTLED) <= self.bound()
     }
 
     pub fn is_done(&self) -> bool {
@@ -149,17 +167,17 @@ impl<'a> Search<'a> {
         let congestion = self.value_of(&weights);
         let is_better = self.is_better(congestion);
         if is_better {
-            self.best = Some((congestion, weights.into_iter().collect()));
+            self.best = Some(Candidate { congestion, weights: weights.into_iter().collect() });
         }
         is_better
     }
 
     fn is_better(&self, congestion: f64) -> bool {
-        congestion < self.congestion() * (1.0 - 0.1 * STEP)
+        congestion < self.congestion() * (1.0 - LEAST_SAVING)
     }
 
     pub fn keep(&mut self, candidate: Option<Candidate>) {
-        if let Some((_, weights)) = candidate.filter(|candidate| self.is_better(candidate.0)) {
+        if let Some(Candidate { weights, .. }) = candidate.filter(|candidate| self.is_better(candidate.congestion)) {
             self.offer(weights.into());
         }
     }
@@ -170,7 +188,7 @@ impl<'a> Search<'a> {
 
     /// Each pair's path under the best weights.
     pub fn paths(&self) -> Option<Vec<Path>> {
-        Some(self.paths_in(&Trees::new(&self.layout, self.best.as_ref()?.1.clone())))
+        Some(self.paths_in(&Trees::new(&self.layout, self.best.as_ref()?.weights.clone())))
     }
 
     /// Takes a `bound` that has no certificate, since `method` found it.
@@ -202,7 +220,7 @@ impl<'a> Search<'a> {
                 None => Ok(Outcome::Stopped),
             };
         };
-        let found: Weights = self.best.take().map(|best| best.1).unwrap_or_default().into();
+        let found: Weights = self.best.take().map(|best| best.weights).unwrap_or_default().into();
         let weights = self.tidy(found, &paths, &with_grace(&self.options.stop));
         let trees = Trees::new(&self.layout, weights.as_slice().to_vec());
         let paths = self.problem.demands().iter().map(|demand| trees.path(demand.from, demand.to)).collect();

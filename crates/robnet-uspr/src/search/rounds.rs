@@ -1,4 +1,9 @@
 //! The annealing and the exact search, in turns or alone.
+//!
+//! The search goes in *rounds*, each twice as long as the one before, up to a limit. A round has one annealing run per
+//! *lane*, which is a thread, and a slice of the exact search beside them. The annealing finds good weights early and
+//! so lowers the target of the exact search, whose learnt clauses last from round to round and in the end prove the
+//! bound.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -7,12 +12,12 @@ use rayon::prelude::*;
 use robnet_core::Stop;
 use robnet_graph::ArcId;
 
-use super::starts::magnified;
 use super::{BOUND_SHARE, STEP, Search, with_grace};
-use crate::anneal::{self, Candidate, Rules, Schedule};
+use crate::anneal::{self, Anchor, Candidate, Rules, Schedule};
 use crate::bound;
 use crate::error::{Result, UsprError};
 use crate::exact::{Budget, Exact, Verdict};
+use crate::weights::magnified;
 
 /// The moves of the first annealing run per arc, and of the longest.
 const FIRST_MOVES: usize = 300;
@@ -28,26 +33,50 @@ const MOST_STEPS: i64 = 640_000;
 /// From this round on, annealing that has no plan yet gets the help of the exact search.
 const RESCUE_ROUND: usize = 2;
 
+/// The steps of the exact search per round, on one thread under a deadline. They are few, so that the turns are short.
+const STEPS_IN_TURN: i64 = 4 * FIRST_STEPS;
+
+/// More doublings than any limit above allows, and too few to overflow.
+const MOST_DOUBLINGS: usize = 16;
+
+/// The first temperatures. A run from the best weights is cool enough to stay near them, and an anchored one is hotter,
+/// since its few changes are large.
+const FRESH_HEAT: f64 = 0.01;
+const BEST_HEAT: f64 = 0.002;
+const ANCHORED_FRESH_HEAT: f64 = 0.02;
+const ANCHORED_BEST_HEAT: f64 = 0.003;
+
+/// Once there is a plan, one run in this many still starts afresh, to leave its valley.
+const FRESH_PERIOD: usize = 3;
+
+/// The share of a run's time for making its start valid. One that cannot be must leave time for another.
+const MENDING_SHARE: f64 = 0.5;
+
+/// 2⁶⁴ over the golden ratio, which spreads neighbouring seeds far apart, and more lanes than any machine has.
+const SEED_SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+const SEEDS_PER_ROUND: usize = 1024;
+
 impl Search<'_> {
     /// One annealing run. Some start afresh and hot, and the others from the best weights, with less heat.
     fn anneal(&self, round: usize, lane: usize, stop: &Stop) -> Option<Candidate> {
-        let seed = self.options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add((round * 1024 + lane) as u64);
+        let seed = self.options.seed.wrapping_mul(SEED_SPREAD).wrapping_add((round * SEEDS_PER_ROUND + lane) as u64);
         let twins: Vec<Option<usize>> = self.problem.twins().iter().map(|twin| twin.map(ArcId::index)).collect();
         let anchor = self.problem.today().zip(self.problem.max_changes());
-        let moves = twins.len() * (FIRST_MOVES << round.min(16)).min(MOST_MOVES);
+        let moves = twins.len() * (FIRST_MOVES << round.min(MOST_DOUBLINGS)).min(MOST_MOVES);
         let is_odd = (round + lane) % 2 == 1;
         let (start, heat) = match (&self.best, &anchor) {
-            (Some((_, best)), Some(_)) if is_odd => (best.clone(), 0.003),
-            (_, Some((today, _))) => (self.symmetric(today), 0.02),
-            (Some((_, best)), None) if round > 0 && !(round + lane).is_multiple_of(3) => (magnified(best), 0.002),
-            (None, None) if is_odd => (self.careful_start().unwrap_or_else(|| self.fresh_start(seed)), 0.01),
-            _ => (self.fresh_start(seed), 0.01),
+            (Some(best), Some(_)) if is_odd => (best.weights.clone(), ANCHORED_BEST_HEAT),
+            (_, Some((today, _))) => (self.symmetric(today), ANCHORED_FRESH_HEAT),
+            (Some(best), None) if round > 0 && !(round + lane).is_multiple_of(FRESH_PERIOD) => {
+                (magnified(&best.weights), BEST_HEAT)
+            }
+            (None, None) if is_odd => (self.careful_start().unwrap_or_else(|| self.fresh_start(seed)), FRESH_HEAT),
+            _ => (self.fresh_start(seed), FRESH_HEAT),
         };
-        let anchor = anchor.map(|(today, most)| (today.into_iter().collect(), most));
+        let anchor = anchor.map(|(today, most_changes)| Anchor { today: today.into_iter().collect(), most_changes });
         let rules = Rules { layout: &self.layout, twins, anchor, floor: self.bound() * (1.0 + STEP) };
-        // A start that cannot be made valid must leave time for another.
-        let half = stop.share(0.5);
-        let valid_by = if round == 0 && self.best.is_none() { with_grace(&half) } else { half };
+        let mending = stop.share(MENDING_SHARE);
+        let valid_by = if round == 0 && self.best.is_none() { with_grace(&mending) } else { mending };
         anneal::run(&rules, start, &Schedule { moves, heat, seed, valid_by }, stop)
     }
 
@@ -89,8 +118,8 @@ impl Search<'_> {
             // Under a deadline the search gets as long as the annealing. Without one it must get its chance before the patience ends.
             let steps = match self.options.stop.remaining() {
                 Some(_) if threads > 1 => 0,
-                Some(_) => 4 * FIRST_STEPS,
-                None => (FIRST_STEPS << round.min(16)).min(MOST_STEPS),
+                Some(_) => STEPS_IN_TURN,
+                None => (FIRST_STEPS << round.min(MOST_DOUBLINGS)).min(MOST_STEPS),
             };
             let [annealed, settled] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
             let stop = self.options.stop.clone().or_when(settled.clone());

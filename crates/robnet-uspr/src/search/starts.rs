@@ -6,10 +6,7 @@ use robnet_graph::{ArcId, IdVec};
 
 use super::Search;
 use crate::anneal::TYPICAL_WEIGHT;
-use crate::{MAX_WEIGHT, Problem, Weights};
-
-/// Starts are scaled up to this weight, which leaves room to break ties.
-const HIGH_WEIGHT: u32 = 60_000;
+use crate::weights::{HIGH_WEIGHT, MAX_WEIGHT, Weights, in_proportion, magnified};
 
 /// Weights that are rounded to either end of the range are spread over this many values, or they would tie.
 const SPREAD: u32 = 200;
@@ -17,15 +14,11 @@ const SPREAD: u32 = 200;
 /// A link counts as at most this many times as long as the median one, so that it does not flatten the rest.
 const OUTLIER: f64 = 30.0;
 
-/// Today's weights, scaled and rounded into OSPF's range if they lie outside it.
-pub(super) fn like_today(problem: &Problem) -> Option<Weights> {
-    problem.today().or_else(|| Some(in_proportion(&problem.stated_weights()?)))
-}
+/// A start's weights are moved at random by up to this share, so that runs differ.
+const NOISE: f64 = 0.4;
 
-fn in_proportion(lengths: &IdVec<ArcId, f64>) -> Weights {
-    let longest = lengths.iter().copied().fold(0.0, f64::max);
-    lengths.iter().map(|length| ((length / longest * f64::from(HIGH_WEIGHT)).round() as u32).max(1)).collect()
-}
+/// Weights that follow fixed paths or delays get only this much, which breaks ties and few rules.
+const RULED_NOISE: f64 = 0.01;
 
 impl Search<'_> {
     /// Each arc's delay, up to twice the loosest limit, if there is a limit.
@@ -51,7 +44,7 @@ impl Search<'_> {
         let problem = self.problem;
         let for_fixed = self.for_fixed.as_ref().map(|weights| weights.iter().map(|&weight| weight.into()).collect());
         let ruled: Option<IdVec<ArcId, f64>> = for_fixed.or_else(|| self.delays());
-        let noise = if ruled.is_some() { 0.01 } else { 0.4 };
+        let noise = if ruled.is_some() { RULED_NOISE } else { NOISE };
         let bases = ruled.unwrap_or_else(|| self.thinness());
         let finite: Vec<f64> = bases.iter().copied().filter(|base| base.is_finite()).collect();
         let scale = (TYPICAL_WEIGHT * finite.len() as f64 / finite.iter().sum::<f64>())
@@ -66,7 +59,7 @@ impl Search<'_> {
         self.symmetric(&bases.entries().map(draw).collect())
     }
 
-    /// Lengths that grow as the capacity shrinks.
+    /// One over the root of each capacity: halfway, on a logarithmic scale, between hop counts and inverse capacities.
     fn thinness(&self) -> IdVec<ArcId, f64> {
         let arcs = || self.problem.network().arcs().ids().map(|arc| self.problem.capacity(arc).powf(-0.5));
         let mut sorted: Vec<f64> = arcs().filter(|length| length.is_finite()).collect();
@@ -74,10 +67,4 @@ impl Search<'_> {
         let most = sorted.get(sorted.len() / 2).map_or(f64::INFINITY, |median| OUTLIER * median);
         arcs().map(|length| if length.is_finite() { length.min(most) } else { length }).collect()
     }
-}
-
-/// The greatest whole multiple of `weights` that is not too high. It has the same shortest paths.
-pub(super) fn magnified(weights: &[u32]) -> Vec<u32> {
-    let factor = (HIGH_WEIGHT / weights.iter().copied().max().unwrap_or(1)).max(1);
-    weights.iter().map(|weight| weight * factor).collect()
 }

@@ -11,13 +11,7 @@ mod weights;
 
 use anyhow::Result;
 
-use super::lab::Lab;
-
-pub(super) struct Experiment {
-    pub name: &'static str,
-    pub about: &'static str,
-    pub run: fn(&mut Lab) -> Result<()>,
-}
+use super::lab::{Experiment, Lab};
 
 const fn experiment(name: &'static str, about: &'static str, run: fn(&mut Lab) -> Result<()>) -> Experiment {
     Experiment { name, about, run }

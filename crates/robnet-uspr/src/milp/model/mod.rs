@@ -1,4 +1,15 @@
-//! The paper's MILP, (1) to (22).
+//! The paper's MILP, (1) to (18), with its names.
+//!
+//! | variable | meaning |
+//! | --- | --- |
+//! | `x[pair][arc]` | the pair's path takes the arc |
+//! | `u[t][arc]` | the arc is its tail's hop towards `t` |
+//! | `w[arc]`, `r[t][node]` | a weight, and a distance to `t` |
+//! | `L` | the congestion |
+//!
+//! The rows on `x` and `u` alone describe consistent *paths*. Those on *weights* make each hop the only shortest way.
+
+mod inequalities;
 
 use std::collections::BTreeMap;
 
@@ -7,12 +18,16 @@ use robnet_graph::{ArcId, IdVec, NodeId, Path};
 use robnet_lp::{Model, Solution, Var, sum};
 
 use crate::error::{Result, UsprError, check_stop};
-use crate::problem::{DELAY_ROUNDING, Pair, Use};
+use crate::problem::{Pair, Use};
 use crate::realize::Hop;
 use crate::{Inequalities, Problem};
 
 /// In a model to solve, a term below this share of its row's limit is left out, which only admits more.
 const DUST: f64 = 1e-7;
+
+/// An arc's coefficients for each pair, in (7), (8), (11) and (12), and for each destination, in (10) and (12) to (14).
+const PER_PAIR: usize = 6;
+const PER_DESTINATION: usize = 10;
 
 /// The congestions that a model is about.
 #[derive(Clone, Copy)]
@@ -58,7 +73,8 @@ impl<'a> Formulation<'a> {
         let limited = pairs.iter().filter(|pair| pair.max_delay.is_some()).count();
         let subpath = usize::from(inequalities.subpath) * related * (2 + degree);
         let precedence = usize::from(inequalities.precedence) * limited * 2 * (1 + degree);
-        arcs.saturating_mul(6 * pairs.len() + limited + 10 * nodes.min(pairs.len()) + subpath + precedence)
+        let destinations = nodes.min(pairs.len());
+        arcs.saturating_mul(PER_PAIR * pairs.len() + limited + PER_DESTINATION * destinations + subpath + precedence)
     }
 
     /// (7) to (12), (15) and (16), with the chosen `inequalities`.
@@ -182,58 +198,6 @@ impl<'a> Formulation<'a> {
             }
         }
         Ok(self)
-    }
-
-    /// (19) and (20): if a path passes `v`, it holds the path of a commodity that joins `v` to one of its ends.
-    fn add_subpath_consistency(&mut self, stop: &Stop) -> Result<()> {
-        let network = self.problem.network();
-        for (whole, long) in self.pairs.iter().zip(&self.x) {
-            check_stop(stop)?;
-            for (part, short) in
-                self.pairs.iter().zip(&self.x).filter(|(part, _)| whole.fixed.is_none() || part.fixed.is_none())
-            {
-                let v = match (part.from == whole.from, part.to == whole.to) {
-                    (true, false) => part.to,
-                    (false, true) => part.from,
-                    _ => continue,
-                };
-                let passes = sum(network.incoming(v).map(|arc| long[arc]));
-                for arc in network.arcs().ids().filter(|&arc| self.model.bounds(short[arc]).1 > 0.0).collect::<Vec<_>>()
-                {
-                    let name = ("subpath", self.name(whole), self.name(part), network.arc_label(arc));
-                    self.model.row(name, (short[arc] - long[arc] + &passes).le(1.0));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// (21) and (22): an arc is followed, and preceded, by one that leaves time for the rest of the way.
-    fn add_node_precedence(&mut self, stop: &Stop) -> Result<()> {
-        let (problem, network) = (self.problem, self.problem.network());
-        let (arcs, least) = (network.arcs(), problem.least_delays());
-        for (pair, x) in self.pairs.iter().zip(&self.x) {
-            check_stop(stop)?;
-            let Some(most) = pair.max_delay else { continue };
-            let in_time = |first: ArcId, second: ArcId| {
-                let delay = least[pair.from][arcs[first].from]
-                    + problem.delay(first)
-                    + problem.delay(second)
-                    + least[arcs[second].to][pair.to];
-                arcs[first].from != arcs[second].to && delay <= most * (1.0 + 2.0 * DELAY_ROUNDING)
-            };
-            for (id, arc) in arcs.entries() {
-                if arc.to != pair.to {
-                    let after = sum(network.outgoing(arc.to).filter(|&next| in_time(id, next)).map(|next| x[next]));
-                    self.model.row(("after", self.name(pair), network.arc_label(id)), x[id].le(after));
-                }
-                if arc.from != pair.from {
-                    let before = sum(network.incoming(arc.from).filter(|&last| in_time(last, id)).map(|last| x[last]));
-                    self.model.row(("before", self.name(pair), network.arc_label(id)), x[id].le(before));
-                }
-            }
-        }
-        Ok(())
     }
 
     pub fn model(&self) -> &Model {

@@ -1,24 +1,27 @@
 //! Simulated annealing over the weights.
 //!
-//! Weights are large, so that ties are rare and can simply be refused. The score is a high norm of the
-//! links' fullness, which also rewards relief of links that are nearly the worst.
+//! A *move* changes one weight. It is kept if the *score* does not rise by more than a random amount, whose mean is the
+//! *temperature*. The score is the logarithm of a high norm of the links' fullness. Unlike the congestion, a norm also
+//! rewards relief of links that are nearly the worst; and as a logarithm it makes the temperature a share, in any
+//! units.
+//!
+//! Weights are large, so that ties are rare and can simply be refused. Under a limit on the changes, the run is
+//! *anchored* to today's weights instead, and ties are counted.
 //!
 //! A run first makes its start valid, with no regard to congestion. Then it cools. It may pass through weights that
-//! break a rule, at a price that rises for as long as it stays among them.
+//! break a rule, at a *price* that rises for as long as it stays among them.
+
+mod moves;
 
 use rand::rngs::SmallRng;
-use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use robnet_core::Stop;
 
 use crate::MAX_WEIGHT;
-use crate::trees::{Fork, Layout, Trees, VIOLATION};
+use crate::trees::{Layout, Trees, VIOLATION};
 
 /// The size of weight that a free search works with.
 pub(crate) const TYPICAL_WEIGHT: f64 = 6_000.0;
-
-/// Smaller weights would tie too often.
-const LEAST_WEIGHT: u32 = 100;
 
 /// What one broken rule adds to the score, which is a logarithm: at first, and at most.
 const LEAST_PRICE: f64 = 0.1;
@@ -33,11 +36,9 @@ const BLOCKED: f64 = 10.0;
 /// The temperature while the start is made valid, in broken rules.
 const MENDING_HEAT: f64 = 0.25;
 
-/// The share of the moves that aim at a broken rule, while the start is made valid and afterwards.
-const MENDING_SHARES: [f64; 2] = [0.8, 0.3];
-
-/// Until the weights are valid, this share of the other moves leaps to any size of weight, often to the least or the greatest.
-const LEAP: f64 = 0.25;
+/// The share of the moves that aim at a broken rule, while the start is made valid and while the run cools.
+const MENDING_AT_FIRST: f64 = 0.8;
+const MENDING_LATER: f64 = 0.3;
 
 /// The clock is read once in this many moves.
 const CLOCK_PERIOD: usize = 16;
@@ -51,15 +52,29 @@ const ROUNDING: f64 = 1e-12;
 /// The last temperature of a run, as a share of its first.
 const COLD: f64 = 0.02;
 
-/// The share of the moves that go to a link which is nearly the worst.
-const FOCUS: f64 = 0.2;
+/// The order of the score's norm. A link at nine tenths of the worst counts a twelfth as much as that one.
+const NORM: i32 = 24;
+
+/// A link below this share of the worst would add less than 1e-12 to the norm, so its power is not computed.
+const NEGLIGIBLE: f64 = 0.3;
+
+/// Ties that outlast this many rounds of nudges are forced, as by symmetry, and are counted instead.
+const NUDGE_ROUNDS: usize = 50;
+
+/// A nudge is random up to this, so that arcs which are nudged together come apart, and is nothing beside a weight.
+const LARGEST_NUDGE: u32 = 4;
+
+/// Today's weights, and how many may differ from them.
+pub(crate) struct Anchor {
+    pub today: Vec<u32>,
+    pub most_changes: usize,
+}
 
 /// What stays the same in every run.
 pub(crate) struct Rules<'a> {
     pub layout: &'a Layout,
     pub twins: Vec<Option<usize>>,
-    /// Today's weights, and how many may differ from them.
-    pub anchor: Option<(Vec<u32>, usize)>,
+    pub anchor: Option<Anchor>,
     /// A congestion that cannot be beaten.
     pub floor: f64,
 }
@@ -74,7 +89,10 @@ pub(crate) struct Schedule {
 }
 
 /// Valid weights with their congestion.
-pub(crate) type Candidate = (f64, Vec<u32>);
+pub(crate) struct Candidate {
+    pub congestion: f64,
+    pub weights: Vec<u32>,
+}
 
 struct Run<'a> {
     rules: &'a Rules<'a>,
@@ -110,7 +128,7 @@ impl Run<'_> {
             if broken == 0.0 || (step % CLOCK_PERIOD == 0 && schedule.valid_by.is_due()) {
                 break;
             }
-            let is_made = self.try_move(f64::INFINITY, MENDING_SHARES[0]);
+            let is_made = self.try_move(f64::INFINITY, MENDING_AT_FIRST);
             let now = self.broken_rules();
             if is_made && now <= broken - MENDING_HEAT * self.random.random::<f64>().ln() {
                 broken = now;
@@ -125,11 +143,11 @@ impl Run<'_> {
     /// The best valid weights on the way down from the present ones, which must be valid.
     fn cool(&mut self, schedule: &Schedule, stop: &Stop) -> Candidate {
         let (mut score, mut congestion) = self.score();
-        let mut best = (congestion, self.trees.weights.clone());
+        let mut best = Candidate { congestion, weights: self.trees.weights.clone() };
         let (cooling, allowed) = (COLD.powf(1.0 / schedule.moves as f64), stop.remaining());
         let (mut temperature, mut was_valid) = (schedule.heat, false);
         for step in 1..=schedule.moves {
-            if best.0 <= self.rules.floor || (step % CLOCK_PERIOD == 0 && stop.is_due()) {
+            if best.congestion <= self.rules.floor || (step % CLOCK_PERIOD == 0 && stop.is_due()) {
                 break;
             }
             if step % PRICE_PERIOD == 0 {
@@ -142,7 +160,7 @@ impl Run<'_> {
                 }
             }
             temperature *= cooling;
-            let moved = self.try_move(congestion, MENDING_SHARES[1]);
+            let moved = self.try_move(congestion, MENDING_LATER);
             let new = moved.then(|| if self.trees.has_moved() { self.score() } else { (score, congestion) });
             match new.filter(|new| new.0 <= score - temperature * self.random.random::<f64>().ln()) {
                 Some(new) => {
@@ -153,8 +171,8 @@ impl Run<'_> {
             }
             if self.is_valid(congestion) {
                 was_valid = true;
-                if congestion < best.0 * (1.0 - ROUNDING) {
-                    best = (congestion, self.trees.weights.clone());
+                if congestion < best.congestion * (1.0 - ROUNDING) {
+                    best = Candidate { congestion, weights: self.trees.weights.clone() };
                 }
             }
         }
@@ -168,7 +186,7 @@ impl Run<'_> {
 
     /// Nudges tied arcs until there are none. If that fails, ties are counted instead.
     fn break_ties(&mut self, stop: &Stop) {
-        for _ in 0..50 {
+        for _ in 0..NUDGE_ROUNDS {
             let tied = self.trees.tied_arcs();
             if tied.is_empty() {
                 return self.trees.refuse_ties();
@@ -177,7 +195,7 @@ impl Run<'_> {
             }
             let mut weights = self.trees.weights.clone();
             for arc in tied {
-                let step = self.random.random_range(1..=4);
+                let step = self.random.random_range(1..=LARGEST_NUDGE);
                 weights[arc] =
                     if weights[arc] + step <= MAX_WEIGHT { weights[arc] + step } else { weights[arc] - step };
                 self.rules.twins[arc].iter().for_each(|&twin| weights[twin] = weights[arc]);
@@ -187,13 +205,13 @@ impl Run<'_> {
     }
 
     fn note_changes(&mut self) {
-        if let Some((today, _)) = &self.rules.anchor {
+        if let Some(Anchor { today, .. }) = &self.rules.anchor {
             self.changed = (0..today.len()).filter(|&arc| today[arc] != self.trees.weights[arc]).collect();
         }
     }
 
     fn is_valid(&self, congestion: f64) -> bool {
-        let allowed = self.rules.anchor.as_ref().is_none_or(|anchor| self.changed.len() <= anchor.1);
+        let allowed = self.rules.anchor.as_ref().is_none_or(|anchor| self.changed.len() <= anchor.most_changes);
         self.trees.penalty() == 0 && congestion.is_finite() && allowed
     }
 
@@ -202,93 +220,22 @@ impl Run<'_> {
         self.trees.penalty() as f64 / VIOLATION as f64 + BLOCKED * blocked as f64
     }
 
-    /// The logarithm of the 24-norm plus the penalties, and the congestion.
+    /// The logarithm of the norm plus the penalties, and the congestion.
     fn score(&self) -> (f64, f64) {
         let (mut worst, mut blocked) = (0.0, 0.0);
         self.trees.fullness().for_each(|full| if full.is_finite() { worst = full.max(worst) } else { blocked += 1.0 });
         let per_worst = worst.max(f64::MIN_POSITIVE).recip();
-        // The smaller terms would add less than rounding.
         let total: f64 = self
             .trees
             .fullness()
             .map(|full| full * per_worst)
-            .filter(|share| (0.3..2.0).contains(share))
-            .map(|share| share.powi(24))
+            .filter(|share| (NEGLIGIBLE..f64::INFINITY).contains(share))
+            .map(|share| share.powi(NORM))
             .sum();
         let penalty = self.price * (self.trees.penalty() as f64 / VIOLATION as f64 + BLOCKED * blocked);
-        (total.max(1.0).ln() / 24.0 - per_worst.ln() + penalty, if blocked > 0.0 { f64::INFINITY } else { worst })
-    }
-
-    fn set(&mut self, arc: usize, weight: u32) -> bool {
-        self.trees.change(arc, weight) && self.rules.twins[arc].is_none_or(|twin| self.trees.change(twin, weight))
-    }
-
-    /// Makes a move, which aims at a broken rule with the chance `mending`. Tells whether it is allowed.
-    fn try_move(&mut self, congestion: f64, mending: f64) -> bool {
-        let is_made = if self.trees.penalty() > 0 && self.random.random_bool(mending) {
-            self.mend()
-        } else {
-            self.shift(congestion)
-        };
-        is_made
-            && self.rules.anchor.as_ref().is_none_or(|(today, most)| {
-                today.iter().zip(&self.trees.weights).filter(|(a, b)| a != b).count() <= self.changed.len().max(*most)
-            })
-    }
-
-    /// Changes one weight by just enough for another way to win where a rule is broken, and sometimes by more.
-    fn mend(&mut self) -> bool {
-        // Near the limit, an earlier change may have to make room.
-        if let Some((today, most)) = &self.rules.anchor
-            && self.changed.len() + 2 > *most
-            && self.random.random_bool(0.5)
-            && let Some(&earlier) = self.changed.choose(&mut self.random)
-        {
-            self.set(earlier, today[earlier]);
-        }
-        let Some(Fork { mut taken, mut other, slack }) = self.trees.fork(&mut self.random) else { return true };
-        if slack == 0 && self.random.random_bool(0.5) {
-            std::mem::swap(&mut taken, &mut other);
-        }
-        let (arcs, sign) = if self.random.random_bool(0.5) { (taken, 1) } else { (other, -1) };
-        let Some(&arc) = arcs.choose(&mut self.random) else { return false };
-        let old = i64::from(self.trees.weights[arc]);
-        let more = if self.random.random_bool(0.3) { (old as f64 + 2.0).powf(self.random.random()) as i64 } else { 0 };
-        self.set(arc, (old + sign * (slack as i64 + 1 + more)).clamp(1, MAX_WEIGHT.into()) as u32)
-    }
-
-    /// Changes one weight by a random factor.
-    fn shift(&mut self, congestion: f64) -> bool {
-        let count = self.trees.weights.len();
-        let mut arc = self.random.random_range(0..count);
-        let mut step = self.random.random_range(-1.0..1.0) * 0.02f64.powf(self.random.random()) * 1.5;
-        if self.random.random_bool(FOCUS) {
-            // Push traffic off a link that is nearly the worst.
-            let fullness: Vec<f64> = self.trees.fullness().collect();
-            let is_full = |&other: &usize| fullness[self.rules.layout.resource_of(other)] >= 0.93 * congestion;
-            let full: Vec<usize> = (0..count).filter(is_full).collect();
-            (arc, step) = (full.get(arc % full.len().max(1)).copied().unwrap_or(arc), step.abs());
-        }
-        let Some((today, most)) = &self.rules.anchor else {
-            return self
-                .set(arc, ((f64::from(self.trees.weights[arc]) * step.exp()) as u32).clamp(LEAST_WEIGHT, MAX_WEIGHT));
-        };
-
-        let earlier = self.changed.get(self.random.random_range(0..self.changed.len().max(1))).copied();
-        if self.random.random_bool(0.3) {
-            arc = earlier.unwrap_or(arc);
-        }
-        // At the limit, a new change takes the place of an earlier one.
-        let needed = if self.changed.contains(&arc) { 0 } else { 1 + usize::from(self.rules.twins[arc].is_some()) };
-        if let Some(earlier) = earlier.filter(|_| self.changed.len() + needed > *most) {
-            self.set(earlier, today[earlier]);
-        }
-        let old = f64::from(self.trees.weights[arc]);
-        let moved = if congestion.is_infinite() && self.random.random_bool(LEAP) {
-            f64::from(MAX_WEIGHT).powf(self.random.random_range(-0.2..1.2)) as u32
-        } else {
-            (old * (2.0 * step).exp() + step.signum()).round() as u32
-        };
-        self.set(arc, moved.clamp(1, MAX_WEIGHT))
+        (
+            total.max(1.0).ln() / f64::from(NORM) - per_worst.ln() + penalty,
+            if blocked > 0.0 { f64::INFINITY } else { worst },
+        )
     }
 }
