@@ -59,10 +59,12 @@ pub(crate) fn merge_twins(draft: &mut Draft, listed: &Network, notes: &mut Vec<S
 type Difference = (&'static str, &'static str, fn(&Link, &Link) -> bool);
 
 /// What can differ, and what [`merge`] takes then.
-const DIFFERENCES: [Difference; 5] = [
+const DIFFERENCES: [Difference; 7] = [
     ("capacity", "the lower one that is stated", |a, b| a.capacity != b.capacity),
     ("cost", "the higher one", |a, b| (a.cost, &a.cost_from) != (b.cost, &b.cost_from)),
     ("delay", "the higher one that is stated", |a, b| a.delay != b.delay),
+    ("length", "the higher one that is stated", |a, b| a.length != b.length),
+    ("their risks", "those of either", |a, b| a.risks != b.risks),
     ("the prices of changes", "the higher ones", |a, b| (a.install, a.uninstall) != (b.install, b.uninstall)),
     ("their periods", "those of both", |a, b| (a.since, a.until) != (b.since, b.until)),
 ];
@@ -72,6 +74,8 @@ fn merge(record: &mut LinkRecord, back: LinkRecord, both: [&Link; 2]) {
     let highest = |number: fn(&Link) -> Option<f64>| both.into_iter().filter_map(number).reduce(f64::max);
     record.capacity = both.into_iter().filter_map(|link| link.capacity).reduce(f64::min);
     (record.cost, record.delay) = (highest(|link| Some(link.cost)), highest(|link| link.delay));
+    record.length = highest(|link| link.length);
+    record.risks.extend(back.risks.into_iter().filter(|risk| !both[0].risks.contains(risk)));
     (record.install, record.uninstall) = (highest(|link| Some(link.install)), highest(|link| Some(link.uninstall)));
     (record.since, record.until) = (record.since.max(back.since), record.until.into_iter().chain(back.until).min());
     let cost_from =

@@ -167,6 +167,12 @@ pub(crate) struct LinkRecord {
     pub cost: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay: Option<f64>,
+    /// In kilometres.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length: Option<f64>,
+    /// The names of its shared-risk groups.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub risks: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none", serialize_with = "plain_weight")]
     pub weight: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none", serialize_with = "plain_weight")]
@@ -203,6 +209,8 @@ impl LinkRecord {
             capacity: link.capacity,
             cost: Some(link.cost),
             delay: link.delay,
+            length: link.length,
+            risks: link.risks.clone(),
             weight: link.weights()[0],
             reverse_weight: link.weights()[1],
             since: (link.since != 1).then_some(link.since),
@@ -224,6 +232,8 @@ impl LinkRecord {
         link.capacity = self.capacity;
         link.cost = self.cost.unwrap_or(link.cost);
         link.delay = self.delay;
+        link.length = self.length;
+        link.risks.clone_from(&self.risks);
         link.set_weights([self.weight, self.reverse_weight]);
         link.since = self.since.unwrap_or(link.since);
         link.until = self.until;

@@ -12,6 +12,7 @@ mod limits;
 mod names;
 mod plan;
 mod read;
+mod risks;
 mod schema;
 mod set;
 mod snapshots;

@@ -79,6 +79,10 @@ pub(crate) fn each<R, T>(list: &str, records: &[R], mut resolve: impl FnMut(&R) 
     records.iter().enumerate().map(placed).collect()
 }
 
+pub(crate) fn required<'a, T>(member: &'a Option<T>, name: &str) -> Result<&'a T> {
+    member.as_ref().ok_or_else(|| FormatError::at(name, "it is missing"))
+}
+
 impl SetRecord {
     pub fn of(set: &Uncertainty, network: &Network, demands: &Demands) -> Self {
         let mut record = Self { kind: set.kind().into(), ..Self::default() };

@@ -146,3 +146,26 @@ fn the_schemas_accept_the_fixtures_and_refuse_a_misspelling() {
         }
     }
 }
+
+#[test]
+fn risks_are_read_from_every_format_and_written_back() {
+    let texts = [
+        "from,to,SRLG\na,b,\"duct 7, bridge\"\nb,c,-",
+        "from;to;risks\na;b;['duct 7', 'bridge']\nb;c;",
+        r#"graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 risks "duct 7" risks "bridge" ] edge [ source 0 target 1 ] ]"#,
+        r#"{"nodes": [{"id": 0}, {"id": 1}], "links": [{"source": 0, "target": 1, "risks": ["duct 7", "bridge"]}, {"source": 0, "target": 1}]}"#,
+    ];
+    let risks =
+        |instance: &Instance| instance.network.links().iter().map(|link| link.risks.clone()).collect::<Vec<_>>();
+    for text in texts {
+        assert_eq!(risks(&parse(text)), [vec!["duct 7", "bridge"], vec![]], "{text}");
+    }
+    assert_eq!(risks(&parse("from,to,srlg\na,b,101 102 101")), [["101", "102"]]);
+    for names in [["east", "west"], ["=1; 2", "none"]] {
+        let mut instance = parse(texts[0]);
+        instance.network = instance.network.map_links(|_, link| link.with_risks(names)).unwrap();
+        for format in [InstanceFormat::Json, InstanceFormat::Graphml, InstanceFormat::Links] {
+            assert_eq!(risks(&parse(&format.write(&instance).unwrap().value)), [names, names], "{format:?}");
+        }
+    }
+}

@@ -2,7 +2,6 @@
 
 use proptest::prelude::*;
 use robnet_formats::{Decimal, FormatError, Instance, Matrices, ReadOptions};
-use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
 const NODES: [&str; 3] = ["Köln", "New York", "7"];
 
@@ -114,8 +113,10 @@ fn a_doubtful_mark_is_settled_by_another_cell_or_by_the_option() {
     assert_eq!(["7;Köln;0.5", "7;Köln;0,5"].map(|row| first(&format!("{table}{row}"), None)), [1.234, 1234.0]);
 }
 
+#[cfg(feature = "xlsx")]
 #[test]
 fn a_workbook_gives_its_numbers_dates_and_sheets() {
+    use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
     let mut workbook = Workbook::new();
     workbook.add_worksheet().set_name("Notes").unwrap().write(0, 0, "Measured in March").unwrap();
     let sheet = workbook.add_worksheet().set_name("Monday").unwrap();

@@ -34,6 +34,10 @@ pub struct Link {
     pub cost: f64,
     /// The time that traffic takes to cross.
     pub delay: Option<f64>,
+    /// The length of its route in kilometres, where that is known better than from the positions of its ends.
+    pub length: Option<f64>,
+    /// The names of the shared-risk groups that it belongs to, such as ducts. Links that share one can fail together.
+    pub risks: Vec<String>,
     /// Today's routing weight from `from` to `to`.
     pub weight: Option<u32>,
     /// Today's weight in the other direction, if that differs.
@@ -64,6 +68,8 @@ impl Link {
             capacity: None,
             cost: 1.0,
             delay: None,
+            length: None,
+            risks: Vec::new(),
             weight: None,
             reverse_weight: None,
             real_weights: [None; 2],
@@ -88,6 +94,11 @@ impl Link {
     /// The same link at `cost`.
     pub fn with_cost(self, cost: f64) -> Self {
         Self { cost, ..self }
+    }
+
+    /// The same link in the shared-risk groups called `risks`.
+    pub fn with_risks<T: Into<String>>(self, risks: impl IntoIterator<Item = T>) -> Self {
+        Self { risks: risks.into_iter().map(Into::into).collect(), ..self }
     }
 
     /// Today's weight and reverse weight, whether whole or not.
@@ -123,6 +134,10 @@ impl Link {
         item.check_amount("cost", self.cost)?;
         self.cost_from.values().try_for_each(|&cost| item.check_amount("cost_from", cost))?;
         item.check_amount("delay", self.delay)?;
+        item.check_amount("length", self.length)?;
+        if self.risks.iter().any(String::is_empty) {
+            return Err(GraphError::Unnamed { kind: "risk" });
+        }
         item.check_amount("weight", self.real_weights[0])?;
         item.check_amount("reverse_weight", self.real_weights[1])?;
         item.check_amount("install", self.install)?;

@@ -155,10 +155,10 @@ impl Network {
         self.graph.edges_directed(NodeIndex::new(node.index()), direction).map(|edge| *edge.weight())
     }
 
-    /// The distance between the ends of `link`, if both have a position of the same kind.
+    /// The length that `link` states, or else the distance between its ends if both have a position of the same kind.
     pub fn length(&self, link: LinkId) -> Option<f64> {
-        let Link { from, to, .. } = self.links[link];
-        self.nodes[from].position?.distance(self.nodes[to].position?)
+        let Link { from, to, length, .. } = self.links[link];
+        length.or_else(|| self.nodes[from].position?.distance(self.nodes[to].position?))
     }
 
     /// A short name for `arc`: its link's, with `'` for the reverse direction.

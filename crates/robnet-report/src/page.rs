@@ -27,7 +27,14 @@ fn list(class: &str, items: &[String]) -> String {
     if items.is_empty() { items } else { format!("<ul class=\"{class}\">\n{items}</ul>\n") }
 }
 
-pub(crate) fn of(report: &Report) -> String {
+impl Report {
+    /// The page.
+    pub fn to_html(&self) -> String {
+        of(self)
+    }
+}
+
+fn of(report: &Report) -> String {
     let mut body =
         format!("<p id=\"answer\">{}</p>\n{}<dl>\n", escaped(&report.sentence), list("warnings", &report.warnings));
     for (label, fact) in &report.facts {

@@ -9,6 +9,12 @@ use crate::text::counted;
 /// The classes of load, from light to heavy. Both colour and width tell them apart.
 const LEVELS: [&str; 5] = ["l1", "l2", "l3", "l4", "l5"];
 
+/// The leading digits of a class's width. They lie so close that the heaviest link is in one of the last two classes.
+const ROUND: [f64; 11] = [1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0];
+
+/// The share by which a solver's result may pass a round number, and still count as that.
+const NOISE: f64 = 1e-6;
+
 /// The lists of demands on links hold about this many entries in all, and each at least the second number.
 const LISTED: usize = 200_000;
 const LISTED_PER_LINK: usize = 50;
@@ -66,21 +72,21 @@ impl Scene {
 }
 
 impl View {
-    /// Colours each resource by its value's share of `top`, and marks those above `limit`.
-    pub fn shade(&mut self, values: &IdVec<ResourceId, f64>, top: f64, limit: f64, show: fn(f64) -> String) {
+    /// Colours each resource by its value, in round steps that reach `top`, and marks those above `limit`.
+    pub fn shade(&mut self, values: &IdVec<ResourceId, f64>, top: f64, limit: f64, show: &dyn Fn(f64) -> String) {
+        let step = round_up(top / LEVELS.len() as f64);
+        let level = |value: f64| ((value / step - NOISE).ceil() as usize).clamp(1, LEVELS.len()) - 1;
         let class = |&value: &f64| {
-            let level = ((value / top * LEVELS.len() as f64).ceil() as usize).clamp(1, LEVELS.len()) - 1;
             format!(
                 "{}{}",
-                if value > 1e-9 * top { LEVELS[level] } else { "idle" },
-                if value > limit * (1.0 + 1e-6) { " over" } else { "" }
+                if value > 1e-9 * top { LEVELS[level(value)] } else { "idle" },
+                if value > limit * (1.0 + NOISE) { " over" } else { "" }
             )
         };
         self.classes = values.iter().map(class).collect();
-        let step = |(count, level): (u8, &'static str)| {
-            (level, format!("to {}", show(top * f64::from(count) / LEVELS.len() as f64)))
-        };
-        self.legend = [("idle", "idle".into())].into_iter().chain((1..).zip(LEVELS).map(step)).collect();
+        let key = |(count, class): (u8, &'static str)| (class, format!("to {}", show(step * f64::from(count))));
+        let keys = (1..).zip(LEVELS).take(if top > 0.0 { level(top) + 1 } else { 0 }).map(key);
+        self.legend = [("idle", "idle".into())].into_iter().chain(keys).collect();
         if self.classes.iter().any(|class| class.ends_with("over")) {
             self.legend.push(("l5 over", "above the installed capacity".into()));
         }
@@ -133,6 +139,12 @@ impl View {
     }
 }
 
+/// The least round number that reaches `value`.
+fn round_up(value: f64) -> f64 {
+    let decade = 10f64.powf(value.log10().floor());
+    ROUND.map(|digits| digits * decade).into_iter().find(|&round| round >= value * (1.0 - NOISE)).unwrap_or(value)
+}
+
 /// The cells that name `resource`: its link and its ends.
 pub(crate) fn resource_cells(network: &Network, resource: ResourceId) -> [Cell; 3] {
     let arc = network.arcs()[network.resources()[resource][0]];
@@ -149,4 +161,19 @@ pub(crate) fn demand_cells(network: &Network, demand: &robnet_graph::Demand) -> 
 /// The nodes of `path`, which starts at `from`.
 pub(crate) fn path_cell(network: &Network, from: robnet_graph::NodeId, path: &Path) -> Cell {
     crate::text::path(network, from, path).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::number;
+
+    #[test]
+    fn the_legend_has_round_numbers_that_match_the_classes() {
+        let mut view = View::default();
+        view.shade(&[0.0, 150_000.0, 150_400.0, 713_482.6].into_iter().collect(), 713_482.6, f64::INFINITY, &number);
+        let keys: Vec<&str> = view.legend.iter().map(|key| key.1.as_str()).collect();
+        assert_eq!(keys, ["idle", "to 150,000", "to 300,000", "to 450,000", "to 600,000", "to 750,000"]);
+        assert_eq!(view.classes, ["idle", "l1", "l2", "l5"]);
+    }
 }

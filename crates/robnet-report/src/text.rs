@@ -45,6 +45,11 @@ pub fn percent(share: f64) -> String {
     }
 }
 
+/// A round share as a percentage, without zeros at its end.
+pub(crate) fn round_percent(share: f64) -> String {
+    number(100.0 * share) + "%"
+}
+
 /// `count` and `noun`, in the plural where that is needed.
 pub fn counted(count: usize, noun: &str) -> String {
     match (count, noun) {

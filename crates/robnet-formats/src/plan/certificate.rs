@@ -6,12 +6,39 @@ use robnet_design::cases::{self, CertificateCase, PaymentCase};
 use robnet_design::{AffineCertificate, Certificate, Payment, Quote, Waypoint, Weighted};
 use serde::{Deserialize, Serialize};
 
-use super::CertificateRecord;
 use super::regions::{members_of, terms_of};
 use crate::error::{FormatError, Result};
 use crate::json::Members;
 use crate::set::each;
 use crate::{Instance, names};
+
+/// The evidence for a plan's bound.
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case", expecting = "a certificate")]
+pub(super) enum CertificateRecord {
+    Static(StaticRecord),
+    Dynamic(DynamicRecord),
+    Affine(AffineRecord),
+    Lengths(LengthsRecord),
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "the lengths of the links")]
+pub(super) struct LengthsRecord {
+    /// A link that is left out has the length 0.
+    pub lengths: Vec<LengthRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub demand: Option<String>,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a link's length")]
+pub(super) struct LengthRecord {
+    pub link: String,
+    pub from: String,
+    pub to: String,
+    pub length: f64,
+}
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a price and a matrix per arc")]

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use robnet_design::{Certificate, DesignError, Objective, Plan, Problem, Uncertainty};
 use robnet_graph::{IdVec, Network, ResourceId};
-use serde::{Deserialize, Serialize};
 
+use super::certificate;
+use super::record::{CapacityRecord, Goal, PlanRecord};
 use super::routing::RoutingRecord;
-use super::{PlanRecord, certificate, required};
 use crate::error::{FormatError, Result};
-use crate::set::each;
+use crate::set::{each, required};
 use crate::{Instance, names};
 
 /// A design problem's objective, and the plan for it.
@@ -24,22 +24,6 @@ pub struct DesignAnswer {
     pub nominal: Option<f64>,
     /// The evidence for the plan's bound, if there is any.
     pub certificate: Option<Certificate>,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Goal {
-    Cost,
-    Congestion,
-}
-
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "an arc's capacity")]
-pub(super) struct CapacityRecord {
-    link: String,
-    from: String,
-    to: String,
-    capacity: f64,
 }
 
 impl DesignAnswer {

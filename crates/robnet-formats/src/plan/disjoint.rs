@@ -2,11 +2,11 @@
 
 use robnet_graph::{DemandId, IdVec, Path};
 
+use super::record::{PlanRecord, ProblemKind};
 use super::route::RouteRecord;
-use super::{PlanRecord, ProblemKind, required};
 use crate::Instance;
 use crate::error::Result;
-use crate::set::each;
+use crate::set::{each, required};
 
 /// The rules for disjoint paths, and the plan for them.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,13 +1,12 @@
 //! The members of a plan that answer a migration.
 
 use robnet_graph::{DemandId, Path};
-use serde::{Deserialize, Serialize};
 
+use super::record::{BaselinesRecord, PeriodRecord, PlanRecord, ProblemKind};
 use super::route::RouteRecord;
-use super::{PlanRecord, ProblemKind, required};
 use crate::Instance;
 use crate::error::{FormatError, Result};
-use crate::set::each;
+use crate::set::{each, required};
 
 /// A route for the instance's only demand through its periods.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -44,23 +43,6 @@ impl Period {
     pub fn new(path: Path, weight: f64, install: f64, uninstall: f64) -> Self {
         Self { path, weight, install, uninstall }
     }
-}
-
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a period")]
-pub(super) struct PeriodRecord {
-    period: usize,
-    weight: f64,
-    install: f64,
-    uninstall: f64,
-    path: RouteRecord,
-}
-
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "the baselines")]
-pub(super) struct BaselinesRecord {
-    never_move: Option<f64>,
-    always_shortest: Option<f64>,
 }
 
 impl MigrateAnswer {

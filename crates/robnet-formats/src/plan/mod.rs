@@ -4,27 +4,23 @@ mod affine;
 mod certificate;
 mod design;
 mod disjoint;
-mod dynamic;
 mod migrate;
+mod record;
 mod regions;
 mod route;
 mod routing;
+mod splits;
 mod weights;
 
 use std::path::Path;
 
 pub use robnet_core::Status;
-use serde::{Deserialize, Serialize};
 
 pub use self::design::DesignAnswer;
-use self::design::{CapacityRecord, Goal};
 pub use self::disjoint::DisjointAnswer;
 pub use self::migrate::{MigrateAnswer, Period};
-use self::route::RouteRecord;
-use self::routing::RoutingRecord;
-use self::weights::WeightRecord;
+use self::record::{PlanRecord, ProblemKind};
 pub use self::weights::{WeightsAnswer, WeightsPlan};
-use crate::draft::Draft;
 use crate::error::{FormatError, Result};
 use crate::{Instance, file, json, text};
 
@@ -68,86 +64,6 @@ pub enum Answer {
     Disjoint(DisjointAnswer),
     /// A route through several periods.
     Migrate(MigrateAnswer),
-}
-
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(rename_all = "lowercase")]
-enum ProblemKind {
-    Design,
-    Weights,
-    Disjoint,
-    Migrate,
-}
-
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a plan")]
-struct PlanRecord {
-    format: String,
-    problem: ProblemKind,
-    status: Status,
-    objective: Option<f64>,
-    bound: Option<f64>,
-    #[serde(default)]
-    bound_verified: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    bound_method: Option<String>,
-    verified: bool,
-    seconds: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    minimizes: Option<Goal>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    nominal: Option<f64>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    reasons: Vec<String>,
-    #[serde(default)]
-    assumptions: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    capacities: Option<Vec<CapacityRecord>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    routing: Option<RoutingRecord>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    symmetric: Option<bool>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    max_changes: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    today: Option<weights::TodayRecord>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    weights: Option<Vec<WeightRecord>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    k: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    max_hops: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    node_disjoint: Option<bool>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    paths: Option<Vec<RouteRecord>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    method: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    baselines: Option<migrate::BaselinesRecord>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    installed: Option<RouteRecord>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    periods: Option<Vec<migrate::PeriodRecord>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    certificate: Option<CertificateRecord>,
-    instance: Draft,
-}
-
-/// The evidence for a plan's bound.
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(tag = "kind", rename_all = "kebab-case", expecting = "a certificate")]
-enum CertificateRecord {
-    Static(certificate::StaticRecord),
-    Dynamic(certificate::DynamicRecord),
-    Affine(certificate::AffineRecord),
-    Lengths(weights::LengthsRecord),
-}
-
-impl PlanRecord {
-    fn has_answer(&self) -> bool {
-        matches!(self.status, Status::Optimal | Status::Feasible)
-    }
 }
 
 impl PlanFile {
@@ -264,8 +180,4 @@ impl PlanFile {
         }
         json::to_text(&record)
     }
-}
-
-fn required<'a, T>(member: &'a Option<T>, name: &str) -> Result<&'a T> {
-    member.as_ref().ok_or_else(|| FormatError::at(name, "it is missing"))
 }

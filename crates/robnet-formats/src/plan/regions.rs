@@ -5,7 +5,7 @@ use robnet_design::{Halfspace, MultiStaticRouting, Refinement, Region, Scenario,
 use robnet_graph::{DemandId, Demands};
 use serde::{Deserialize, Serialize};
 
-use super::routing::{SplitRecord, resolve_splits, splits_of};
+use super::splits::{SplitRecord, resolve_splits, splits_of};
 use crate::error::{FormatError, Result};
 use crate::json::Members;
 use crate::set::{MatrixRecord, each};

@@ -1,16 +1,15 @@
 //! The `routing` member of a design plan.
 
-use robnet_design::cases::{self, RoutingCase};
-use robnet_design::{DynamicRouting, MultipolarRouting, Routing, Scenario, StaticRouting};
-use robnet_graph::{Demand, DemandId, IdVec, Path};
+use robnet_design::cases::{self, ProofCase, RoutingCase};
+use robnet_design::{DynamicRouting, MultipolarRouting, Proof, Routing, Scenario};
+use robnet_graph::IdVec;
 use serde::{Deserialize, Serialize};
 
 use super::affine::{self, CommodityRecord, VariantRecord};
-use super::dynamic::ProofRecord;
 use super::regions::{self, DivisionRecord, HalfspaceRecord, PartRecord, StepRecord};
-use super::required;
+use super::splits::{SplitRecord, resolve_splits, splits_of};
 use crate::error::{FormatError, Result};
-use crate::set::{MatrixRecord, each};
+use crate::set::{MatrixRecord, each, required};
 use crate::{Instance, names};
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, schemars::JsonSchema)]
@@ -51,20 +50,6 @@ pub(super) struct RoutingRecord {
     matrices: Option<Vec<MatrixRecord>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     proof: Option<ProofRecord>,
-}
-
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a demand's paths")]
-pub(super) struct SplitRecord {
-    demand: String,
-    paths: Vec<ShareRecord>,
-}
-
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a path with its share")]
-struct ShareRecord {
-    share: f64,
-    links: Vec<String>,
 }
 
 impl RoutingRecord {
@@ -146,27 +131,61 @@ impl RoutingRecord {
     }
 }
 
-pub(super) fn splits_of(routing: &StaticRouting, instance: &Instance) -> Vec<SplitRecord> {
-    let share =
-        |(path, share): &(Path, f64)| ShareRecord { share: *share, links: names::of_path(&instance.network, path) };
-    let split = |(demand, paths): (&Demand, &Vec<(Path, f64)>)| SplitRecord {
-        demand: demand.name.clone(),
-        paths: paths.iter().map(share).collect(),
-    };
-    instance.demands.iter().zip(&routing.shares).map(split).collect()
+/// The proof of a routing that is dynamic, which may be another routing.
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "lowercase")]
+pub(super) enum ProofRecord {
+    Vertices {
+        demands: Vec<PathsRecord>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        envelope: Vec<HalfspaceRecord>,
+    },
+    Routing(Box<RoutingRecord>),
+    Installed,
 }
 
-pub(super) fn resolve_splits(records: &[SplitRecord], instance: &Instance) -> Result<StaticRouting> {
-    let mut shares = IdVec::<DemandId, Vec<(Path, f64)>>::filled(instance.demands.len(), Vec::new());
-    each("demands", records, |SplitRecord { demand, paths }| {
-        let id = names::demand(&instance.demands, demand).map_err(FormatError::new)?;
-        if !shares[id].is_empty() {
-            return Err(FormatError::new(format_args!("demand {demand:?} is given twice")));
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a demand's paths")]
+pub(super) struct PathsRecord {
+    demand: String,
+    paths: Vec<Vec<String>>,
+}
+
+impl ProofRecord {
+    pub fn of(proof: &Proof, instance: &Instance) -> Self {
+        match cases::proof(proof) {
+            ProofCase::Vertices { paths, envelope } => {
+                let records = instance.demands.iter().zip(paths).map(|(demand, paths)| PathsRecord {
+                    demand: demand.name.clone(),
+                    paths: paths.iter().map(|path| names::of_path(&instance.network, path)).collect(),
+                });
+                let envelope =
+                    envelope.iter().map(|halfspace| HalfspaceRecord::of(halfspace, &instance.demands)).collect();
+                Self::Vertices { demands: records.collect(), envelope }
+            }
+            ProofCase::Routing(routing) => Self::Routing(Box::new(RoutingRecord::of(routing, instance))),
+            ProofCase::Installed => Self::Installed,
         }
-        shares[id] = each("paths", paths, |ShareRecord { share, links }| {
-            Ok((names::path(&instance.network, instance.demands[id].from, links).map_err(FormatError::new)?, *share))
-        })?;
-        Ok(())
-    })?;
-    Ok(StaticRouting::new(shares))
+    }
+
+    pub fn resolve(&self, instance: &Instance) -> Result<Proof> {
+        Ok(match self {
+            Self::Vertices { demands, envelope } => {
+                let mut all = IdVec::filled(instance.demands.len(), Vec::new());
+                each("vertices.demands", demands, |PathsRecord { demand, paths }| {
+                    let id = names::demand(&instance.demands, demand).map_err(FormatError::new)?;
+                    let path = |links: &Vec<String>| {
+                        names::path(&instance.network, instance.demands[id].from, links).map_err(FormatError::new)
+                    };
+                    all[id].extend(each("paths", paths, path)?);
+                    Ok(())
+                })?;
+                Proof::vertices(all, each("vertices.envelope", envelope, |row| row.resolve(&instance.demands))?)
+            }
+            Self::Routing(routing) => {
+                Proof::Routing(Box::new(routing.resolve(instance).map_err(|error| error.under("routing"))?))
+            }
+            Self::Installed => Proof::Installed,
+        })
+    }
 }

@@ -1,12 +1,12 @@
 //! The members of a plan that answer a weights problem.
 
 use robnet_graph::{ArcId, DemandId, IdVec, Network, Path, ResourceId};
-use serde::{Deserialize, Serialize};
 
+use super::certificate::{CertificateRecord, LengthRecord, LengthsRecord};
+use super::record::{PlanRecord, ProblemKind, TodayRecord, WeightRecord};
 use super::route::RouteRecord;
-use super::{CertificateRecord, PlanRecord, ProblemKind, required};
 use crate::error::{FormatError, Result};
-use crate::set::each;
+use crate::set::{each, required};
 use crate::{Instance, names};
 
 /// The rules of a weights problem that the instance does not hold, and the plan for it.
@@ -42,41 +42,6 @@ impl WeightsPlan {
     pub fn new(weights: IdVec<ArcId, u32>, paths: IdVec<DemandId, Path>, congestion: f64) -> Self {
         Self { weights, paths, congestion }
     }
-}
-
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "an arc's weight")]
-pub(super) struct WeightRecord {
-    link: String,
-    from: String,
-    to: String,
-    weight: u32,
-}
-
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "what today's weights do")]
-pub(super) struct TodayRecord {
-    /// Null if traffic crosses a link without capacity.
-    congestion: Option<f64>,
-    ties: usize,
-}
-
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "the lengths of the links")]
-pub(super) struct LengthsRecord {
-    /// A link that is left out has the length 0.
-    lengths: Vec<LengthRecord>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    demand: Option<String>,
-}
-
-#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a link's length")]
-struct LengthRecord {
-    link: String,
-    from: String,
-    to: String,
-    length: f64,
 }
 
 impl LengthsRecord {

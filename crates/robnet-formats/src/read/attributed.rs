@@ -6,7 +6,7 @@ use super::distinct::Distinct;
 use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, field_of, whole};
 use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, NodeRecord};
 use crate::error::{FormatError, Result};
-use crate::limits;
+use crate::{limits, risks};
 
 /// The Topology Zoo gives link speeds in bit/s.
 const BITS_PER_MEGABIT: f64 = 1e6;
@@ -72,6 +72,11 @@ impl Graph {
 
     fn item(&mut self, line: Option<usize>, fields: &[Field], given: Vec<(String, String)>) -> Item {
         let mut values = Vec::new();
+        // GML writes a list by repeating its key.
+        let (listed, mut given): (Vec<_>, Vec<_>) =
+            given.into_iter().partition(|entry| field_of(&entry.0, fields) == Some(Field::Risks));
+        let names: Vec<String> = listed.iter().flat_map(|entry| risks::split(&entry.1)).collect();
+        given.push(("risks".into(), risks::join(&names)));
         for (name, value) in given.into_iter().filter(|entry| !entry.1.trim().is_empty()) {
             match field_of(&name, fields) {
                 Some(field) if values.iter().all(|(known, _)| *known != field) => {
@@ -168,6 +173,7 @@ pub(super) fn link_of<'a>(
         capacity: number(Field::Capacity)?,
         cost: number(Field::Cost)?.or(weight),
         delay: number(Field::Delay)?,
+        risks: text(Field::Risks).map(risks::split).unwrap_or_default(),
         weight: number(Field::Metric)?.or(weight.filter(|weight| (0.0..f64::INFINITY).contains(weight))),
         reverse_weight: number(Field::ReverseWeight)?,
         since: count(Field::Since)?,

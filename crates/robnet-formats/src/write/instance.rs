@@ -27,11 +27,12 @@ pub enum InstanceFormat {
 /// A name, a GraphML type, and how to get the value.
 type Attribute<T> = (&'static str, &'static str, fn(&T) -> Option<String>);
 
-const LINK_ATTRIBUTES: [Attribute<Link>; 10] = [
+const LINK_ATTRIBUTES: [Attribute<Link>; 11] = [
     ("mode", "string", |link| Some(mode(link.mode).into())),
     ("capacity", "double", |link| text(link.capacity)),
     ("cost", "double", |link| text(Some(link.cost))),
     ("delay", "double", |link| text(link.delay)),
+    ("risks", "string", |link| (!link.risks.is_empty()).then(|| crate::risks::join(&link.risks))),
     ("weight", "long", |link| text(link.weights()[0])),
     ("reverse_weight", "long", |link| text(link.weights()[1])),
     ("since", "long", |link| text((link.since > 1).then_some(link.since))),
@@ -88,7 +89,7 @@ fn list<T>(items: &[T], names: impl Fn(&T) -> [String; 3], attributes: &[Attribu
         names(item)
             .map(|name| cell(&name))
             .into_iter()
-            .chain(used.iter().map(|attribute| attribute.2(item).unwrap_or_default()))
+            .chain(used.iter().map(|attribute| cell(&attribute.2(item).unwrap_or_default())))
             .collect()
     };
     table(std::iter::once(header).chain(items.iter().map(row)))

@@ -9,7 +9,7 @@ use robnet_graph::{IdVec, Path, ResourceId};
 
 use crate::scene::{Scene, View, demand_cells, resource_cells};
 use crate::table::Subject;
-use crate::text::{counted, number, percent};
+use crate::text::{counted, number, percent, round_percent};
 use crate::{Cell, Report, Table};
 
 type Fill = Vec<(usize, f64, f64)>;
@@ -51,10 +51,10 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnsw
     let top = values.iter().copied().fold(0.0, f64::max);
     if priced {
         view.caption = "The capacity that each link needs.".into();
-        view.shade(&values, top, f64::INFINITY, number);
+        view.shade(&values, top, f64::INFINITY, &number);
     } else {
         view.caption = "Each link's worst-case load, as a share of its capacity.".into();
-        view.shade(&values, top, 1.0, percent);
+        view.shade(&values, top, 1.0, &round_percent);
     }
     if !follow(&problem, plan, &mut view)? {
         return Ok(());

@@ -6,7 +6,7 @@ use robnet_uspr::{Problem, UsprError, check, check_today};
 
 use crate::scene::{Scene, View, demand_cells, path_cell, resource_cells};
 use crate::table::Subject;
-use crate::text::{counted, number, percent};
+use crate::text::{counted, number, percent, round_percent};
 use crate::{Cell, Report, Table};
 
 pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAnswer) -> Result<(), UsprError> {
@@ -54,7 +54,7 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAns
             about_paths: "Its only shortest path.",
             ..View::default()
         };
-        view.shade(&fullness(&found.loads), top, 1.0, percent);
+        view.shade(&fullness(&found.loads), top, 1.0, &round_percent);
         view.set_paths(found.paths.iter().map(|path| path.iter().map(|path| (path, 1.0))));
         view.fill_by_paths(network, |id| demands[id].value);
         view

@@ -84,8 +84,12 @@ impl<'a> Columns<'a> {
     }
 
     pub fn decimal(&self, given: Option<Decimal>) -> Result<Decimal> {
-        let is_text =
-            |field| matches!(field, Field::Id | Field::From | Field::To | Field::Mode | Field::Date | Field::Time);
+        let is_text = |field| {
+            matches!(
+                field,
+                Field::Id | Field::From | Field::To | Field::Mode | Field::Risks | Field::Date | Field::Time
+            )
+        };
         let numeric = self.known.iter().filter(|entry| !is_text(entry.0)).map(|entry| entry.1);
         Decimal::of(given, self.rows().flat_map(|row| numeric.clone().map(move |column| (row, column))))
     }

@@ -6,12 +6,12 @@ mod links;
 mod numbers;
 mod separated;
 mod traffic;
+#[cfg(feature = "xlsx")]
 mod workbook;
 
 pub(super) use self::links::read as link_list;
 pub use self::numbers::Decimal;
 pub(crate) use self::traffic::{Entry, Known, Table, read as traffic};
-pub(super) use self::workbook::recognises as is_workbook;
 use crate::error::{FormatError, Result};
 use crate::limits;
 
@@ -52,8 +52,14 @@ impl Sheet {
         Ok(vec![separated::read(text)?])
     }
 
+    #[cfg(feature = "xlsx")]
     pub(super) fn of_workbook(bytes: &[u8]) -> Result<Vec<Self>> {
         workbook::read(bytes)
+    }
+
+    #[cfg(not(feature = "xlsx"))]
+    pub(super) fn of_workbook(_: &[u8]) -> Result<Vec<Self>> {
+        Err(FormatError::new("it is a workbook, and this build lacks the cargo feature xlsx; save its sheets as CSV"))
     }
 
     fn row_start(&self) -> usize {
@@ -155,4 +161,8 @@ impl<'a> Row<'a> {
 fn is_total(text: &str) -> bool {
     let text = text.trim_end_matches(':');
     ["total", "totals", "sum", "grand total"].iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04")
 }

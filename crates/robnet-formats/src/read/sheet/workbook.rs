@@ -11,10 +11,6 @@ use crate::limits;
 /// The bytes of a part that hold its root element's attributes.
 const HEAD: u64 = 1 << 16;
 
-pub(crate) fn recognises(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04")
-}
-
 fn unreadable(error: impl std::fmt::Display) -> FormatError {
     FormatError::new(format_args!(
         "it is an archive, but no readable XLSX workbook ({error}); unpack it, or save it as XLSX or CSV"

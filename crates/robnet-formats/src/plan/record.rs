@@ -1,0 +1,129 @@
+//! A plan as its file states it: by names, and not yet checked.
+
+use robnet_core::Status;
+use serde::{Deserialize, Serialize};
+
+use super::certificate::CertificateRecord;
+use super::route::RouteRecord;
+use super::routing::RoutingRecord;
+use crate::draft::Draft;
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a plan")]
+pub(super) struct PlanRecord {
+    pub format: String,
+    pub problem: ProblemKind,
+    pub status: Status,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+    #[serde(default)]
+    pub bound_verified: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound_method: Option<String>,
+    pub verified: bool,
+    pub seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub minimizes: Option<Goal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nominal: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reasons: Vec<String>,
+    #[serde(default)]
+    pub assumptions: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capacities: Option<Vec<CapacityRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub routing: Option<RoutingRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub symmetric: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_changes: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub today: Option<TodayRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weights: Option<Vec<WeightRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub k: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_hops: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub node_disjoint: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paths: Option<Vec<RouteRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub method: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baselines: Option<BaselinesRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub installed: Option<RouteRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub periods: Option<Vec<PeriodRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<CertificateRecord>,
+    pub instance: Draft,
+}
+
+impl PlanRecord {
+    pub fn has_answer(&self) -> bool {
+        matches!(self.status, Status::Optimal | Status::Feasible)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum ProblemKind {
+    Design,
+    Weights,
+    Disjoint,
+    Migrate,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Goal {
+    Cost,
+    Congestion,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an arc's capacity")]
+pub(super) struct CapacityRecord {
+    pub link: String,
+    pub from: String,
+    pub to: String,
+    pub capacity: f64,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an arc's weight")]
+pub(super) struct WeightRecord {
+    pub link: String,
+    pub from: String,
+    pub to: String,
+    pub weight: u32,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "what today's weights do")]
+pub(super) struct TodayRecord {
+    /// Null if traffic crosses a link without capacity.
+    pub congestion: Option<f64>,
+    pub ties: usize,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a period")]
+pub(super) struct PeriodRecord {
+    pub period: usize,
+    pub weight: f64,
+    pub install: f64,
+    pub uninstall: f64,
+    pub path: RouteRecord,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "the baselines")]
+pub(super) struct BaselinesRecord {
+    pub never_move: Option<f64>,
+    pub always_shortest: Option<f64>,
+}

@@ -1,0 +1,48 @@
+//! How a static routing splits each demand over paths.
+
+use robnet_design::StaticRouting;
+use robnet_graph::{Demand, DemandId, IdVec, Path};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{FormatError, Result};
+use crate::set::each;
+use crate::{Instance, names};
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a demand's paths")]
+pub(super) struct SplitRecord {
+    demand: String,
+    paths: Vec<ShareRecord>,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a path with its share")]
+struct ShareRecord {
+    share: f64,
+    links: Vec<String>,
+}
+
+pub(super) fn splits_of(routing: &StaticRouting, instance: &Instance) -> Vec<SplitRecord> {
+    let share =
+        |(path, share): &(Path, f64)| ShareRecord { share: *share, links: names::of_path(&instance.network, path) };
+    let split = |(demand, paths): (&Demand, &Vec<(Path, f64)>)| SplitRecord {
+        demand: demand.name.clone(),
+        paths: paths.iter().map(share).collect(),
+    };
+    instance.demands.iter().zip(&routing.shares).map(split).collect()
+}
+
+pub(super) fn resolve_splits(records: &[SplitRecord], instance: &Instance) -> Result<StaticRouting> {
+    let mut shares = IdVec::<DemandId, Vec<(Path, f64)>>::filled(instance.demands.len(), Vec::new());
+    each("demands", records, |SplitRecord { demand, paths }| {
+        let id = names::demand(&instance.demands, demand).map_err(FormatError::new)?;
+        if !shares[id].is_empty() {
+            return Err(FormatError::new(format_args!("demand {demand:?} is given twice")));
+        }
+        shares[id] = each("paths", paths, |ShareRecord { share, links }| {
+            Ok((names::path(&instance.network, instance.demands[id].from, links).map_err(FormatError::new)?, *share))
+        })?;
+        Ok(())
+    })?;
+    Ok(StaticRouting::new(shares))
+}
