@@ -17,19 +17,6 @@ const OWNED: [(&str, &str); 5] = [
     ("highs", "robnet-lp"),
 ];
 
-/// Crates whose files are not yet held to the rule on imports.
-const TANGLED: &[&str] = &[
-    "robnet",
-    "robnet-affine",
-    "robnet-dynamic",
-    "robnet-formats",
-    "robnet-lp",
-    "robnet-multistatic",
-    "robnet-report",
-    "robnet-static",
-    "xtask",
-];
-
 type Uses = BTreeMap<String, Vec<String>>;
 
 /// Each crate of the table, in order, with the crates in its last column.
@@ -99,7 +86,7 @@ fn a_forbidden_dependency_is_found() {
 #[test]
 fn no_files_of_a_crate_import_each_other() {
     let mut found = Vec::new();
-    for package in packages().iter().filter(|package| !TANGLED.contains(&package.name.as_str())) {
+    for package in &packages() {
         let roots = package.targets.iter().map(|target| &target.src_path);
         let roots = roots.filter(|root| matches!(root.file_name(), Some("lib.rs" | "main.rs")));
         let folders: BTreeSet<_> = roots.map(|root| root.parent().unwrap()).collect();

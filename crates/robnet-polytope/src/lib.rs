@@ -18,4 +18,5 @@ pub use error::PolytopeError;
 pub use maximize::Extreme;
 pub use nearest::Nearest;
 pub use polytope::{AffineHull, Description, Polytope};
+pub use robnet_lp as lp;
 pub use system::{Column, Inequality, System};

@@ -1,6 +1,6 @@
 //! What given paths do to the links and to the delays.
 
-use robnet_graph::{ArcId, DemandId, IdVec, Path, ResourceId};
+use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 
 use crate::problem::{Pair, Use};
 use crate::{Plan, Problem, Weights};

@@ -201,9 +201,11 @@ mod tests {
             demand.max_delay = Some(6.0);
             demand
         };
-        let problem =
-            Problem::new(network.clone(), robnet_graph::Demands::from_list(&network, (0..49).map(demand)).unwrap())
-                .unwrap();
+        let problem = crate::Problem::new(
+            network.clone(),
+            robnet_graph::Demands::from_list(&network, (0..49).map(demand)).unwrap(),
+        )
+        .unwrap();
         let layout = Layout::new(&problem, &problem.pairs());
         let mut trees = Trees::new(&layout, network.arcs().ids().map(|_| random.random_range(1..60_000)).collect());
         for step in 0..2_000 {

@@ -6,6 +6,7 @@ mod cables;
 mod design;
 mod files;
 mod history;
+mod library;
 mod outputs;
 mod paths;
 mod policies;

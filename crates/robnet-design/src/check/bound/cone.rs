@@ -9,7 +9,7 @@ use robnet_graph::DemandId;
 use robnet_lp::{Expr, Model, Sense, sum};
 
 use crate::check::Adversary;
-use crate::check::choices::solve;
+use crate::check::lp::solve;
 use crate::{DesignError, Scenario, Uncertainty, Weighted};
 
 /// A side that is missed by this share of its terms is met: that is the rounding of a few sums.

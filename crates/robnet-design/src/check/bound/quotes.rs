@@ -11,7 +11,7 @@ use robnet_graph::{DemandId, IdVec, NodeId, ResourceId};
 use robnet_lp::Expr;
 
 use super::{Derived, factors, is_amount, length_of, refusal};
-use crate::check::choices::solve;
+use crate::check::lp::solve;
 use crate::check::routes::{self, Tree};
 use crate::check::{Adversary, Load};
 use crate::{DesignError, HoseBound, Problem, Quote, Uncertainty};
