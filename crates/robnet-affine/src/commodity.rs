@@ -6,7 +6,7 @@ use robnet_design::{Formulation, Problem, Variant, Waypoint};
 use robnet_graph::{ArcId, DemandId, IdVec, Link, LinkMode, Network, Node, NodeId, Path, RouteGraph};
 
 use crate::aggregate::{self, Root};
-use crate::formulation;
+use crate::relaxation;
 use crate::space::{Ranges, Space};
 
 /// An arc of a commodity's graph.
@@ -121,7 +121,10 @@ impl Commodity {
                 arcs: arcs.to_vec(),
             });
         }
-        formulation::add_virtual_legs(formulation, &mut commodity);
+        let Member { source, sink, .. } = commodity.members[0];
+        for (from, to) in relaxation::virtual_legs(formulation, &commodity.touched_nodes(&[]), source, sink) {
+            commodity.add_virtual_leg(from, to);
+        }
         commodity
     }
 

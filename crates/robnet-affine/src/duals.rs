@@ -13,18 +13,11 @@ use robnet_graph::{DemandId, IdVec, NodeId, ResourceId, shortest_path_tree};
 
 use crate::commodity::{Commodity, LegId};
 use crate::error::Result;
-use crate::space::Space;
+use crate::space::{Quote, Space};
 
 /// Nodes on a cycle of legs that cost next to nothing must have exactly equal potentials, which no solver gives them.
 /// These shares of a commodity's greatest potential are tried in turn as "next to nothing".
 const FREE: [f64; 5] = [0.0, 1e-11, 1e-9, 1e-7, 1e-5];
-
-/// A row's dual price per unit of traffic, and the point of the space at which it is paid.
-#[derive(Clone)]
-pub(crate) struct Quote {
-    pub price: f64,
-    pub point: Vec<f64>,
-}
 
 /// The duals of a whole model.
 pub(crate) struct Duals {

@@ -6,7 +6,7 @@ use robnet_polytope::PolytopeError;
 use robnet_robust::RobustError;
 use thiserror::Error;
 
-use crate::Size;
+use crate::dimensions::Size;
 
 /// A variant that is not valid or too large, bad input, or a failed solver.
 #[derive(Clone, Debug, Error, PartialEq)]

@@ -54,7 +54,8 @@ pub(crate) fn keep_better(
     Ok(())
 }
 
-fn of_static(start: &Plan, formulation: Formulation, commodity: &mut Commodity, space: &Space) -> Flow {
+/// The flow of `commodity` in the static plan `start`.
+pub(crate) fn of_static(start: &Plan, formulation: Formulation, commodity: &mut Commodity, space: &Space) -> Flow {
     let Routing::Static(routing) = &start.routing else { unreachable!("static routing makes static plans") };
     let mut terms = BTreeMap::<LegId, Vec<(f64, &Linear)>>::new();
     for member in commodity.members.clone() {

@@ -1,7 +1,6 @@
 //! Multipolar routing: model (1.8) of Al-Najjar's thesis, which is affine routing in the weights of poles.
 
 use rayon::prelude::*;
-use robnet_core::Standing;
 use robnet_design::{
     Aggregation, DesignError, Formulation, Halfspace, MultipolarRouting, Outcome, Plan, Problem, Routing, Scenario,
     Settings, Solver, Variant,
@@ -184,6 +183,8 @@ pub struct Multipolar {
     pub aggregation: Aggregation,
     /// As in [`Options`](crate::Options).
     pub memory: f64,
+    /// The search ends once the bound is within this share of the objective.
+    pub gap: f64,
     /// The solver, the limits and the listener.
     pub settings: Settings,
 }
@@ -191,7 +192,7 @@ pub struct Multipolar {
 impl Multipolar {
     /// The default options for `poles`.
     pub fn new(poles: Poles, settings: Settings) -> Self {
-        Self { poles, aggregation: Aggregation::None, memory: crate::DEFAULT_MEMORY, settings }
+        Self { poles, aggregation: Aggregation::None, memory: size::DEFAULT_MEMORY, gap: 0.0, settings }
     }
 
     fn variant(&self) -> Variant {
@@ -218,10 +219,10 @@ impl Multipolar {
     /// The best routing for these poles, and its capacities. It is never worse than the best static one.
     pub fn solve(&self, problem: &Problem) -> Result<Outcome> {
         let (space, mut commodities) = self.parts(problem)?;
-        self.settings.noting(0.0, |settings| {
+        self.settings.noting(self.gap, |settings| {
             let first = robnet_static::first_plan(problem, settings)?;
             let Some(start) = first.solved() else { return Ok(first) };
-            let mut bound = search::one_matrix_bound(problem, &start.plan, settings)?;
+            let mut bound = search::one_matrix_bound(problem, &start.plan, 0.0, settings)?;
             let mut best = flows::static_plan(&start.plan, self.variant(), &mut commodities, &space);
             let mut options = settings.lp_options().with_duals();
             if !options.solver.gives_duals() {
@@ -230,7 +231,7 @@ impl Multipolar {
                 options.solver = Solver::Auto;
             }
             for attempt in [Attempt::Usual].into_iter().chain(Attempt::RETRIES) {
-                if Standing::of(best.objective, bound.value).is_optimal() || settings.stop.is_due() {
+                if robnet_core::gap(best.objective, bound.value) <= self.gap.max(robnet_core::OPTIMALITY_GAP) || settings.stop.is_due() {
                     break;
                 }
                 attempt.prepare(&mut options, &mut commodities);

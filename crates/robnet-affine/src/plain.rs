@@ -1,6 +1,5 @@
 //! The plain path: the thesis's model at once, over the set as it is stated.
 
-use robnet_core::Standing;
 use robnet_design::{Bound, Formulation, OPTIMALITY_GAP, Outcome, Plan, Problem, Solver, Variant};
 use robnet_lp::Model;
 
@@ -47,7 +46,7 @@ pub(crate) fn solve(problem: &Problem, ranges: &Ranges, start: &Plan, options: &
     let mut bound = unless_failed(settings, "the plain model", solved)?.unwrap_or_default();
     let fixed = || flows::static_plan(start, variant, &mut commodities.clone(), &space);
     let mut best = repair::valid_or(problem, best, &commodities, settings, fixed);
-    if Standing::of(best.objective, bound.value).is_optimal() || settings.stop.is_due() {
+    if robnet_core::gap(best.objective, bound.value) <= options.gap.max(OPTIMALITY_GAP) || settings.stop.is_due() {
         return Ok(Outcome::proven(best, bound));
     }
     settings.note(match lp.duals {

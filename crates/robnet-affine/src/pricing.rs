@@ -14,8 +14,9 @@ use robnet_lp::{Expr, Options};
 use robnet_polytope::Description;
 use robnet_robust::{Method, RobustModel};
 
+use crate::space::Quote;
 use crate::commodity::Commodity;
-use crate::duals::{CommodityDuals, Quote};
+use crate::duals::CommodityDuals;
 use crate::error::Result;
 use crate::formulation;
 use crate::master::{self, Reader};

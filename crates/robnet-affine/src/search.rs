@@ -26,6 +26,8 @@ struct Search<'a> {
     problem: &'a Problem,
     settings: &'a Settings,
     variant: Variant,
+    /// The gap that is enough.
+    gap: f64,
     space: Space,
     envelope: Option<Envelope<'a>>,
     commodities: Vec<Commodity>,
@@ -42,7 +44,7 @@ struct Search<'a> {
 
 pub(crate) fn solve(problem: &Problem, ranges: &Ranges, start: &Plan, options: &Options) -> Result<Outcome> {
     let settings = &options.settings;
-    let bound = one_matrix_bound(problem, start, settings)?;
+    let bound = one_matrix_bound(problem, start, 0.0, settings)?;
     let Some(mut search) = unless_failed(settings, "describing the set", Search::new(problem, ranges, start, options))?
     else {
         let space = Space::plain(problem, ranges, options.variant.largest);
@@ -90,8 +92,8 @@ pub(crate) fn solve(problem: &Problem, ranges: &Ranges, start: &Plan, options: &
     Ok(Outcome::proven(repair::valid_or(problem, search.best, &search.commodities, settings, fixed), search.bound))
 }
 
-/// What any routing needs for the one matrix that is dearest on the paths of the static plan `start`.
-pub(crate) fn one_matrix_bound(problem: &Problem, start: &Plan, settings: &Settings) -> Result<Bound> {
+/// What any routing needs for the one matrix that is dearest on the paths of the static plan `start`, to within `gap`.
+pub(crate) fn one_matrix_bound(problem: &Problem, start: &Plan, gap: f64, settings: &Settings) -> Result<Bound> {
     let Routing::Static(routing) = &start.routing else { unreachable!("static routing makes static plans") };
     let price = |arc| Some(problem.unit_price(problem.network().arcs()[arc].resource));
     let weights = routing
@@ -99,14 +101,12 @@ pub(crate) fn one_matrix_bound(problem: &Problem, start: &Plan, settings: &Setti
         .iter()
         .map(|paths| paths.iter().filter_map(|(path, share)| Some(share * path.length(price)?)).sum());
     let solved = || {
-        let matrix =
-            problem.set().maximize(&weights.collect::<Vec<f64>>())?.point.into_iter().map(|volume| volume.max(0.0));
+        let matrix = problem.heaviest(&weights.collect::<Vec<f64>>())?.into_iter().map(|volume| volume.max(0.0));
         let single =
             problem.with_uncertainty(Uncertainty::scenarios(vec![Scenario::new("dearest", matrix.collect())]))?;
-        robnet_static::solve(
-            &single,
-            &robnet_static::Options::new(Default::default(), settings.clone().with_listener(|_| ())),
-        )
+        let mut options = robnet_static::Options::new(Default::default(), settings.clone().with_listener(|_| ()));
+        options.gap = gap;
+        robnet_static::solve(&single, &options)
     };
     let outcome = settings.unless_failed("the bound from one matrix", solved())?;
     Ok(match outcome.as_ref().and_then(Outcome::solved).map(|solved| (solved.bound, &solved.certificate)) {
@@ -142,6 +142,7 @@ impl<'a> Search<'a> {
             problem,
             settings,
             variant,
+            gap: options.gap,
             space,
             envelope,
             commodities,
@@ -155,7 +156,7 @@ impl<'a> Search<'a> {
     }
 
     fn is_done(&self, gap: f64) -> bool {
-        robnet_core::gap(self.best.objective, self.claim()) <= gap || self.settings.stop.is_due()
+        robnet_core::gap(self.best.objective, self.claim()) <= gap.max(self.gap) || self.settings.stop.is_due()
     }
 
     fn claim(&self) -> f64 {

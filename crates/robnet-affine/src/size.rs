@@ -5,9 +5,13 @@ use robnet_graph::DemandId;
 use robnet_polytope::Description;
 
 use crate::aggregate::groups;
+use crate::dimensions::Size;
 use crate::error::AffineError;
 use crate::interior::Shape;
 use crate::space::{Ranges, flat_dimension, is_packing};
+
+/// In bytes.
+pub(crate) const DEFAULT_MEMORY: f64 = 8e9;
 
 /// The memory of a compiled model, its copies and the solver, per coefficient of the dualised rows.
 const BYTES_PER_NONZERO: f64 = 250.0;
@@ -18,24 +22,20 @@ const COMFORTABLE_FLOPS: f64 = 6e10;
 /// An LP back end runs at about this fraction of the structured method's speed.
 const SPARSE_SLOWDOWN: f64 = 6.0;
 
+/// Beyond so many operations per iteration, which take about ten seconds in all, the first-order method is the default.
+const QUICK_FLOPS: f64 = 1e10;
+
+/// The memory of the first-order method per coefficient: its four arrays, the repair, the plan and the certificate.
+const BYTES_PER_COEFFICIENT: f64 = 80.0;
+
 /// [`choose`] lets flows react to at least this many other demands.
 const FEWEST_LARGEST: usize = 2;
-
-/// An estimate of a model.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Size {
-    /// The number of constants and slopes in all flows.
-    pub coefficients: u64,
-    /// The memory that solving takes.
-    pub bytes: f64,
-    /// The arithmetic of one of the few dozen iterations.
-    pub flops: f64,
-}
 
 /// What solves the model.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Engine {
+    /// The method of [`crate::first_order`] if it applies and the model is large, else as the next.
+    Fastest,
     /// The method of [`crate::interior`] if it applies, else as the next.
     Structured,
     /// An LP back end, on normalised parameters.
@@ -50,19 +50,44 @@ pub(crate) fn has_structure(problem: &Problem, variant: Variant) -> bool {
         && (is_packing(problem.set()) || *problem.uncertainty() == Uncertainty::Routable)
 }
 
-/// The size of `variant` under the default method.
-pub fn size(problem: &Problem, variant: Variant) -> Result<Size, AffineError> {
-    Ok(estimate(problem, &Ranges::of(problem)?, variant, Engine::Structured))
+/// Whether the method of [`crate::first_order`] applies.
+pub(crate) fn has_first_order(problem: &Problem, variant: Variant) -> bool {
+    !matches!(variant.formulation, Formulation::Path | Formulation::Cut)
+        && matches!(
+            problem.uncertainty(),
+            Uncertainty::Nominal | Uncertainty::Box | Uncertainty::Budget { .. } | Uncertainty::Hose { .. }
+        )
 }
 
-/// The strongest polynomial variant that solves in about a minute, within what the caller has fixed.
-///
-/// That is the extended graph, or else the relaxation that aggregates into the fewest flows. If even
-/// that is too large, and `largest` is open, flows react to as many demands as the size allows.
+/// Whether an exact method would take long.
+pub(crate) fn is_large(problem: &Problem, ranges: &Ranges, variant: Variant) -> bool {
+    estimate(problem, ranges, variant, Engine::Structured).flops > QUICK_FLOPS
+}
+
+/// The size of `variant` under the default method.
+pub fn size(problem: &Problem, variant: Variant) -> Result<Size, AffineError> {
+    Ok(estimate(problem, &Ranges::of(problem)?, variant, Engine::Fastest))
+}
+
+/// [`choose_within`] for 8 GB.
 pub fn choose(
     problem: &Problem,
     aggregation: Option<Aggregation>,
     largest: Option<usize>,
+) -> Result<Variant, AffineError> {
+    choose_within(problem, aggregation, largest, DEFAULT_MEMORY)
+}
+
+/// The strongest polynomial variant that is practical, within what the caller has fixed.
+///
+/// That is the extended graph, or else the relaxation that aggregates into the fewest flows. If `largest` is open,
+/// flows react to as many demands as so many bytes of `memory` allow. Over a set that the first-order method does not
+/// serve, they react to as many as a minute or so allows.
+pub fn choose_within(
+    problem: &Problem,
+    aggregation: Option<Aggregation>,
+    largest: Option<usize>,
+    memory: f64,
 ) -> Result<Variant, AffineError> {
     let ranges = Ranges::of(problem)?;
     let flops = |variant: Variant| estimate(problem, &ranges, variant, Engine::Structured).flops;
@@ -76,26 +101,36 @@ pub fn choose(
         Variant::new(formulation, aggregation).with_largest(largest)
     };
     let [alone, by_source, by_sink] = [Aggregation::None, Aggregation::Source, Aggregation::Sink].map(strongest);
+    let by_first_order = has_first_order(problem, alone);
     let whole = match aggregation {
         Some(aggregation) => strongest(aggregation),
-        None if flops(alone) <= COMFORTABLE_FLOPS => alone,
+        None if flops(alone) <= if by_first_order { QUICK_FLOPS } else { COMFORTABLE_FLOPS } => alone,
         None if flops(by_source) <= flops(by_sink) => by_source,
         None => by_sink,
     };
+    let is_too_large = |variant: Variant| match by_first_order {
+        true => estimate(problem, &ranges, variant, Engine::Fastest).bytes > memory,
+        false => flops(variant) > COMFORTABLE_FLOPS,
+    };
     let (mut variant, mut count) = (whole, ranges.widest(None).len());
-    while largest.is_none() && count > FEWEST_LARGEST && flops(variant) > COMFORTABLE_FLOPS {
+    while largest.is_none() && count > FEWEST_LARGEST && is_too_large(variant) {
         count = (count * 3 / 4).max(FEWEST_LARGEST);
         variant.largest = Some(count);
     }
-    // Seeing less is not worth it where it saves little.
-    Ok(if flops(variant) < flops(whole) / 2.0 { variant } else { whole })
+    // Seeing less is not worth it where it saves little time.
+    Ok(if by_first_order || flops(variant) < flops(whole) / 2.0 { variant } else { whole })
 }
 
 pub(crate) fn estimate(problem: &Problem, ranges: &Ranges, variant: Variant, engine: Engine) -> Size {
     let shape = shape(problem, ranges, variant, engine);
     let terms = 1.0 + shape.public + shape.private / shape.commodities.max(1.0);
     let (coefficients, work) = ((shape.legs * terms).round() as u64, shape.work());
-    if engine == Engine::Structured && has_structure(problem, variant) {
+    if engine == Engine::Fastest && has_first_order(problem, variant) && work.flops > QUICK_FLOPS {
+        // Each potential of the certificate has a number for every demand, whatever the flows react to.
+        let numbers = shape.legs * terms + shape.nodes * problem.demands().len() as f64 / 2.0;
+        return Size { coefficients, bytes: BYTES_PER_COEFFICIENT * numbers, flops: work.flops };
+    }
+    if matches!(engine, Engine::Fastest | Engine::Structured) && has_structure(problem, variant) {
         return Size { coefficients, bytes: work.bytes, flops: work.flops };
     }
     let row_nonzeros = match problem.set().description() {

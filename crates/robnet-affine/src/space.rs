@@ -8,7 +8,6 @@ use robnet_graph::{DemandId, IdVec, max_flow};
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::{Param, UncertainExpr};
 
-use crate::duals::Quote;
 use crate::error::Result;
 
 /// A demand whose range is below this share of its peak is certain.
@@ -78,6 +77,13 @@ impl Linear {
     pub fn at(&self, point: &[f64]) -> f64 {
         self.slopes.iter().fold(self.constant, |value, &(param, slope)| value + slope * point[param])
     }
+}
+
+/// A row's dual price per unit of traffic, and the point of the space at which it is paid.
+#[derive(Clone)]
+pub(crate) struct Quote {
+    pub price: f64,
+    pub point: Vec<f64>,
 }
 
 /// Parameter `h` is the volume of demand `h`, less its `origin`, in its `unit`.

@@ -1,6 +1,6 @@
 //! Certificates: the evidence from which [`proven_bound`](crate::proven_bound) derives a lower bound again.
 
-use robnet_graph::{DemandId, IdVec, ResourceId};
+use robnet_graph::{ArcId, DemandId, IdVec, NodeId, ResourceId};
 
 use crate::Waypoint;
 
@@ -60,12 +60,15 @@ pub struct Quote {
     /// The matrix. A demand that is not listed is at its value in a nominal or budget set, at its peak in a
     /// box, and at zero in any other set.
     pub volumes: Vec<(DemandId, f64)>,
+    /// Over the routable set, evidence that spares the checker an LP: for each source, the flow that carries its
+    /// part of the matrix within the installed capacities. It may be empty.
+    pub flows: Vec<(NodeId, Vec<(ArcId, f64)>)>,
 }
 
 impl Quote {
     /// The quote with these parts.
     pub fn new(price: f64, volumes: Vec<(DemandId, f64)>) -> Self {
-        Self { price, volumes }
+        Self { price, volumes, flows: Vec::new() }
     }
 }
 

@@ -19,6 +19,7 @@ mod route;
 mod sets;
 mod settings;
 mod shares;
+mod transport;
 mod uncertainty;
 mod vertices;
 

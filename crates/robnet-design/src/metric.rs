@@ -12,9 +12,11 @@
 //! gains those that are too *short* under its lengths. The weights that are returned come from true shortest paths, so
 //! the inequality is valid however inexact the LP was.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::RwLock;
 
+use rayon::prelude::*;
 use robnet_graph::{ArcId, DemandId, Demands, IdVec, Network, Path, ResourceId, max_flow, shortest_path_tree};
 use robnet_lp::{Expr, GrowingModel, Model, Options, Outcome, Var, sum};
 
@@ -40,7 +42,8 @@ const PATHS_PER_ROUND: usize = 40;
 /// What the installed capacities can carry of each demand alone; zero if it crosses no link.
 pub(crate) fn maximum_flows(network: &Network, demands: &Demands) -> IdVec<DemandId, f64> {
     let installed = |arc| network.link_of(arc).capacity.unwrap_or(0.0);
-    demands.iter().map(|demand| max_flow(network, demand.from, demand.to, installed).value).collect()
+    let peaks = demands.as_slice().par_iter().map(|demand| max_flow(network, demand.from, demand.to, installed).value);
+    peaks.collect::<Vec<f64>>().into()
 }
 
 /// The most violated metric inequality at a point.
@@ -55,7 +58,7 @@ pub(crate) struct Metric {
 pub(crate) struct Oracle<'a> {
     network: &'a Network,
     demands: &'a Demands,
-    peaks: &'a IdVec<DemandId, f64>,
+    peaks: Cow<'a, IdVec<DemandId, f64>>,
     /// The paths that earlier points needed. Later ones mostly need the same.
     known: RwLock<BTreeSet<(DemandId, Path)>>,
 }
@@ -77,12 +80,12 @@ struct Measured {
 }
 
 impl<'a> Oracle<'a> {
-    pub fn new(network: &'a Network, demands: &'a Demands, peaks: &'a IdVec<DemandId, f64>) -> Self {
+    pub fn new(network: &'a Network, demands: &'a Demands, peaks: Cow<'a, IdVec<DemandId, f64>>) -> Self {
         Self { network, demands, peaks, known: RwLock::default() }
     }
 
     pub fn peaks(&self) -> &IdVec<DemandId, f64> {
-        self.peaks
+        &self.peaks
     }
 
     pub fn into_paths(self) -> IdVec<DemandId, Vec<Path>> {
@@ -101,7 +104,7 @@ impl<'a> Oracle<'a> {
             weights.insert(h, weight.into());
         }
         model.maximize(sum(weights.iter().map(|(h, weight)| point[h.index()] * weight.clone())));
-        let Measured { objective, total, weights } = self.measure(Lengths { model, prices, weights })?;
+        let Measured { objective, total, weights } = self.measure(Lengths { model, prices, weights }, true)?;
         Ok(Metric { congestion: objective, weights: weights.iter().map(|weight| weight / total.max(1.0)).collect() })
     }
 
@@ -122,7 +125,7 @@ impl<'a> Oracle<'a> {
         // A gain that the LP cannot tell from zero is taken whole.
         let (counted, dust): (Vec<_>, Vec<_>) = gains.into_iter().partition(|gain| gain.1 > TOLERANCE * largest);
         lengths.weights = counted.iter().map(|&(h, gain)| (h, (gain / largest).into())).collect();
-        let measured = self.measure(lengths)?;
+        let measured = self.measure(lengths, false)?;
         let unmet = counted.iter().map(|&(h, gain)| (gain - largest * measured.weights[h.index()]).max(0.0));
         Ok(constant + largest * measured.total + unmet.chain(dust.iter().map(|gain| gain.1)).sum::<f64>())
     }
@@ -135,8 +138,8 @@ impl<'a> Oracle<'a> {
         Lengths { model, prices, weights: BTreeMap::new() }
     }
 
-    /// Solves the LP, adding a row per path as needed.
-    fn measure(&self, Lengths { mut model, prices, weights: wanted }: Lengths) -> Result<Measured, DesignError> {
+    /// Solves the LP, adding a row per path as needed. Demands without a wanted weight are measured only `for_all`.
+    fn measure(&self, Lengths { mut model, prices, weights: wanted }: Lengths, for_all: bool) -> Result<Measured, DesignError> {
         let network = self.network;
         let installed = |resource| network.link_of_resource(resource).capacity.unwrap_or(0.0);
         let thin = THIN * self.peaks.iter().copied().fold(0.0, f64::max);
@@ -149,6 +152,10 @@ impl<'a> Oracle<'a> {
             .filter(|row| wanted.contains_key(&row.0))
             .for_each(|(h, path)| _ = model.row("", no_longer(*h, path)));
 
+        let measured: Vec<DemandId> = match for_all {
+            true => self.peaks.ids().filter(|&h| self.peaks[h] > 0.0).collect(),
+            false => wanted.keys().copied().collect(),
+        };
         let mut model = GrowingModel::new(model, Options::new());
         let mut least_prices = &LEAST_PRICES[..];
         loop {
@@ -162,7 +169,8 @@ impl<'a> Oracle<'a> {
             };
             let (mut weights, mut short, mut trees) = (vec![0.0; self.peaks.len()], Vec::new(), BTreeMap::new());
             let mut most_missing: f64 = 0.0;
-            for (h, demand) in self.demands.entries().filter(|(h, _)| self.peaks[*h] > 0.0) {
+            for &h in &measured {
+                let demand = &self.demands[h];
                 let tree = trees.entry(demand.from).or_insert_with(|| shortest_path_tree(network, demand.from, length));
                 weights[h.index()] = tree.distance(demand.to).expect("its peak is positive") * self.peaks[h];
                 let missing = wanted.get(&h).map_or(0.0, |wanted| best.value(wanted) - weights[h.index()]);

@@ -1,15 +1,17 @@
 //! The design problem, and what every routing policy asks of it.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use robnet_graph::{ArcId, Demand, DemandId, Demands, IdVec, Network, Path, PathTree, ResourceId, shortest_path_tree};
+use robnet_graph::{ArcId, Demand, DemandId, Demands, IdVec, Network, NodeId, Path, PathTree, ResourceId, shortest_path_tree};
 use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::RobustModel;
 
 use crate::metric::{Oracle, maximum_flows};
-use crate::{DesignError, Region, Scenario, Uncertainty, sets};
+use crate::sets::Limits;
+use crate::{DesignError, Region, Scenario, Uncertainty, sets, transport};
 
 /// What a plan minimises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,8 +61,7 @@ pub struct Problem {
     uncertainty: Uncertainty,
     objective: Objective,
     set: Polytope,
-    /// Each demand's maximum flow within the installed capacities, once the routable set has needed it.
-    maximum_flows: OnceLock<IdVec<DemandId, f64>>,
+    limits: Limits,
 }
 
 /// A demand from a node to itself takes no route, so nothing restricts it.
@@ -90,8 +91,8 @@ impl Problem {
         if let Some(link) = without_capacity.filter(|_| objective == Objective::Congestion) {
             return Err(DesignError::NoCapacity { link: link.name.clone(), needed_by: "the congestion objective" });
         }
-        let set = sets::polytope(&network, &demands, &uncertainty)?;
-        Ok(Self { network, demands, uncertainty, objective, set, maximum_flows: OnceLock::new() })
+        let (set, limits) = sets::polytope(&network, &demands, &uncertainty)?;
+        Ok(Self { network, demands, uncertainty, objective, set, limits })
     }
 
     /// The same problem over another set.
@@ -182,21 +183,43 @@ impl Problem {
     /// The greatest sum of weight times volume over `set`, which is this problem's or a part of it. The weights are
     /// pairs of a distinct demand's index and its weight.
     ///
-    /// Over the whole routable set it comes from link lengths, which is far faster, and errs only upwards.
+    /// Over the whole routable set it comes from link lengths, and over the whole hose set from a transportation
+    /// problem. Both are far faster than the polytope's LP, and err only upwards.
     pub fn greatest(&self, set: &Polytope, weights: &[(usize, f64)]) -> Result<f64, DesignError> {
-        match (set.description(), self.set.description()) {
-            (Description::System(part), Description::System(whole))
-                if std::ptr::eq(part, whole) && self.uncertainty == Uncertainty::Routable =>
-            {
-                self.oracle().greatest(weights)
+        let is_whole = matches!((set.description(), self.set.description()),
+            (Description::System(part), Description::System(whole)) if std::ptr::eq(part, whole));
+        let by_lp = || Ok(set.max_value(weights)?);
+        match &self.limits {
+            Limits::Peaks(_) if is_whole => self.oracle().greatest(weights),
+            Limits::Hoses(hoses) if is_whole => {
+                transport::worst(&self.demands, hoses, weights).map_or_else(by_lp, |worst| Ok(worst.0))
             }
-            _ => Ok(set.max_value(weights)?),
+            _ => by_lp(),
         }
+    }
+
+    /// A matrix of the set with the greatest sum of weight times volume, for one weight per demand.
+    pub fn heaviest(&self, weights: &[f64]) -> Result<Vec<f64>, DesignError> {
+        let listed = || weights.iter().copied().enumerate().collect::<Vec<_>>();
+        let Some((_, volumes)) = self.hoses().and_then(|hoses| transport::worst(&self.demands, hoses, &listed())) else {
+            return Ok(self.set.maximize(weights)?.point);
+        };
+        let mut matrix = vec![0.0; self.demands.len()];
+        volumes.into_iter().for_each(|(demand, volume)| matrix[demand.index()] = volume);
+        Ok(matrix)
+    }
+
+    /// The most that each node sends and receives, if the set is a hose set.
+    pub fn hoses(&self) -> Option<&IdVec<NodeId, [f64; 2]>> {
+        if let Limits::Hoses(hoses) = &self.limits { Some(hoses) } else { None }
     }
 
     /// The judge of what the installed capacities can carry.
     pub(crate) fn oracle(&self) -> Oracle<'_> {
-        let peaks = self.maximum_flows.get_or_init(|| maximum_flows(&self.network, &self.demands));
+        let peaks = match &self.limits {
+            Limits::Peaks(peaks) => Cow::Borrowed(peaks),
+            _ => Cow::Owned(maximum_flows(&self.network, &self.demands)),
+        };
         Oracle::new(&self.network, &self.demands, peaks)
     }
 

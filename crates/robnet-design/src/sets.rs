@@ -6,25 +6,46 @@ use robnet_graph::{DemandId, Demands, IdVec, Network, NodeId, ResourceId};
 use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::Polytope;
 
+use crate::transport::Hoses;
 use crate::{Auxiliary, DesignError, HoseBound, Region, Scenario, SetRow, SetTerm, Traffic, Uncertainty, metric};
 
 /// In the routable set, demands whose peaks differ by more than this factor get flows of their own. In a common one,
 /// the larger one's rounding would carry the smaller past its bottleneck.
 const SPREAD_PER_FLOW: f64 = 1e3;
 
+/// What the two hoses of a node limit.
+const VERBS: [&str; 2] = ["send", "receive"];
+
+/// What the fast maximisations over a set need, which is worked out once.
+#[derive(Clone, Debug)]
+pub(crate) enum Limits {
+    /// The polytope is all there is.
+    None,
+    Hoses(Hoses),
+    /// Each demand's maximum flow within the installed capacities.
+    Peaks(IdVec<DemandId, f64>),
+}
+
 pub(crate) fn polytope(
     network: &Network,
     demands: &Demands,
     uncertainty: &Uncertainty,
-) -> Result<Polytope, DesignError> {
+) -> Result<(Polytope, Limits), DesignError> {
+    let plain = |set| (set, Limits::None);
     match uncertainty {
-        Uncertainty::Nominal => budget(demands, 0.0),
-        Uncertainty::Box => budget(demands, f64::INFINITY),
-        Uncertainty::Budget { gamma } => budget(demands, amount(*gamma, || "the budget Γ".into())?),
-        Uncertainty::Hose { bounds } => hose(network, demands, bounds, |_| false),
-        Uncertainty::Routable => routable(network, demands),
-        Uncertainty::Scenarios { matrices } => scenarios(demands, matrices),
-        Uncertainty::Inequalities { auxiliary, rows } => inequalities(demands, auxiliary, rows),
+        Uncertainty::Nominal => budget(demands, 0.0).map(plain),
+        Uncertainty::Box => budget(demands, f64::INFINITY).map(plain),
+        Uncertainty::Budget { gamma } => budget(demands, amount(*gamma, || "the budget Γ".into())?).map(plain),
+        Uncertainty::Hose { bounds } => {
+            let hoses = hoses(network, demands, bounds)?;
+            Ok((hose(network, demands, &hoses, |_| false)?, Limits::Hoses(hoses)))
+        }
+        Uncertainty::Routable => {
+            let peaks = metric::maximum_flows(network, demands);
+            Ok((routable(network, demands, &peaks)?, Limits::Peaks(peaks)))
+        }
+        Uncertainty::Scenarios { matrices } => scenarios(demands, matrices).map(plain),
+        Uncertainty::Inequalities { auxiliary, rows } => inequalities(demands, auxiliary, rows).map(plain),
     }
 }
 
@@ -54,7 +75,7 @@ pub(crate) fn region(
             let (values, deviations) = demands.entries().map(range).unzip();
             Polytope::budget(values, deviations, (gamma - region.levels.values().sum::<f64>()).max(0.0))?
         }
-        Uncertainty::Hose { bounds } => hose(network, demands, bounds, |id| region.levels.contains_key(&id))?,
+        Uncertainty::Hose { bounds } => hose(network, demands, &hoses(network, demands, bounds)?, |id| region.levels.contains_key(&id))?,
         _ => return Err(mismatch("only budget and hose sets have levels")),
     };
     for halfspace in &region.halfspaces {
@@ -79,12 +100,7 @@ fn volumes(model: &mut Model, demands: &Demands) -> IdVec<DemandId, Var> {
     demands.iter().map(|demand| model.variable(&demand.name, 0.0..)).collect()
 }
 
-fn hose(
-    network: &Network,
-    demands: &Demands,
-    bounds: &[HoseBound],
-    is_idle: impl Fn(DemandId) -> bool,
-) -> Result<Polytope, DesignError> {
+fn hoses(network: &Network, demands: &Demands, bounds: &[HoseBound]) -> Result<Hoses, DesignError> {
     let mut given = IdVec::filled(network.nodes().len(), None);
     for (number, bound) in (1..).zip(bounds) {
         if given.get(bound.node) != Some(&None) {
@@ -95,42 +111,48 @@ fn hose(
         }
         given[bound.node] = Some([bound.send, bound.receive]);
     }
+    let mut hoses = Hoses::filled(given.len(), [0.0; 2]);
+    for demand in demands.iter().filter(|demand| demand.from != demand.to) {
+        hoses[demand.from][0] += demand.value;
+        hoses[demand.to][1] += demand.value;
+    }
+    for (id, node) in network.nodes().entries() {
+        for (side, verb) in VERBS.into_iter().enumerate() {
+            let most = given[id].and_then(|given| given[side]).unwrap_or(hoses[id][side]);
+            hoses[id][side] = amount(most, || format!("the {verb} bound of node {:?}", node.name))?;
+        }
+    }
+    Ok(hoses)
+}
 
+fn hose(network: &Network, demands: &Demands, hoses: &Hoses, is_idle: impl Fn(DemandId) -> bool) -> Result<Polytope, DesignError> {
     let mut model = Model::new();
     let is_local = |id: DemandId| demands[id].from == demands[id].to;
     let most = |id| if is_idle(id) || is_local(id) { 0.0 } else { f64::INFINITY };
     let volume: IdVec<DemandId, Var> =
         demands.entries().map(|(id, demand)| model.variable(&demand.name, 0.0..=most(id))).collect();
-    let mut totals = IdVec::<NodeId, [(Expr, f64); 2]>::filled(network.nodes().len(), Default::default());
+    let mut totals = IdVec::<NodeId, [Expr; 2]>::filled(network.nodes().len(), Default::default());
     for (id, demand) in demands.entries().filter(|(id, _)| !is_local(*id)) {
-        for (side, node) in [demand.from, demand.to].into_iter().enumerate() {
-            totals[node][side].0 += volume[id];
-            totals[node][side].1 += demand.value;
-        }
+        totals[demand.from][0] += volume[id];
+        totals[demand.to][1] += volume[id];
     }
     for ((id, node), sides) in network.nodes().entries().zip(totals) {
-        for (side, (total, nominal)) in sides.into_iter().enumerate() {
-            let verb = ["send", "receive"][side];
-            let most = given[id].and_then(|given| given[side]).unwrap_or(nominal);
-            model.row(
-                (verb, &node.name),
-                total.le(amount(most, || format!("the {verb} bound of node {:?}", node.name))?),
-            );
+        for (side, total) in sides.into_iter().enumerate() {
+            model.row((VERBS[side], &node.name), total.le(hoses[id][side]));
         }
     }
     Ok(Polytope::from_model(&model, volume.as_slice())?)
 }
 
 /// One flow per source and order of size, which delivers at least each volume within the capacities.
-fn routable(network: &Network, demands: &Demands) -> Result<Polytope, DesignError> {
-    let peaks = metric::maximum_flows(network, demands);
+fn routable(network: &Network, demands: &Demands, peaks: &IdVec<DemandId, f64>) -> Result<Polytope, DesignError> {
     let mut largest = IdVec::<NodeId, f64>::filled(network.nodes().len(), 0.0);
-    demands.iter().zip(&peaks).for_each(|(demand, &peak)| largest[demand.from] = largest[demand.from].max(peak));
+    demands.iter().zip(peaks).for_each(|(demand, &peak)| largest[demand.from] = largest[demand.from].max(peak));
 
     let mut model = Model::new();
     let mut volume = Vec::new();
     let mut wanted = BTreeMap::<(NodeId, u32), (IdVec<NodeId, Expr>, f64)>::new();
-    for (demand, &peak) in demands.iter().zip(&peaks) {
+    for (demand, &peak) in demands.iter().zip(peaks) {
         if demand.from == demand.to {
             volume.push(model.variable(&demand.name, demand.value..=demand.value));
             continue;

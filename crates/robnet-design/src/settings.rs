@@ -59,6 +59,11 @@ impl Settings {
         Self { listener: Listener::new(listener), ..self }
     }
 
+    /// The same settings for a step whose notes do not concern the outcome.
+    pub fn without_notes(self) -> Self {
+        Self { notes: Arc::default(), ..self }
+    }
+
     /// Tells the listener where the solve stands.
     pub fn report(&self, objective: f64, bound: f64) {
         self.listener.report(objective, bound);
@@ -111,7 +116,12 @@ impl Settings {
 
     /// Refuses `what`, an LP with about so many `coefficients`, if it would not fit in the memory.
     pub fn check_size(&self, what: &'static str, coefficients: f64) -> Result<(), DesignError> {
-        let (bytes, memory) = (BYTES_PER_COEFFICIENT * coefficients, self.memory.unwrap_or(DEFAULT_MEMORY));
+        self.check_memory(what, BYTES_PER_COEFFICIENT * coefficients)
+    }
+
+    /// Refuses `what` if so many `bytes` would not fit in the memory.
+    pub fn check_memory(&self, what: &'static str, bytes: f64) -> Result<(), DesignError> {
+        let memory = self.memory.unwrap_or(DEFAULT_MEMORY);
         if bytes > memory { Err(DesignError::TooLarge { what, bytes, memory }) } else { Ok(()) }
     }
 

@@ -5,6 +5,7 @@ mod master;
 mod plain;
 mod search;
 mod sweep;
+mod worst;
 
 pub use plain::plain_model;
 pub use robnet_design as design;
@@ -18,12 +19,14 @@ use crate::master::Master;
 pub struct Options {
     /// The solver, the limits and the listener. A back end without duals is replaced by one that has them.
     pub settings: Settings,
+    /// The search ends once the bound is within this share of the objective.
+    pub gap: f64,
 }
 
 impl Options {
     /// The options with `settings`.
     pub fn new(settings: Settings) -> Self {
-        Self { settings }
+        Self { settings, gap: 0.0 }
     }
 }
 
@@ -35,11 +38,11 @@ impl Options {
 /// or the stop comes before a whole sweep, the plan is the best static one. Routes obey each demand's
 /// `paths`, `links` and `max_hops`.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
-    options.settings.noting(0.0, |settings| {
+    options.settings.noting(options.gap, |settings| {
         let settings = &with_duals(settings);
         let first = robnet_static::first_plan(problem, settings)?;
         let Some(start) = first.solved().map(|solved| &solved.plan) else { return Ok(first) };
-        search::solve(problem, start, settings)
+        search::solve(problem, start, options.gap, settings)
     })
 }
 

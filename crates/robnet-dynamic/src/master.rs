@@ -63,7 +63,7 @@ impl<'a> Master<'a> {
             exact: false,
         };
         let prices = master.capacities.ids().map(|resource| problem.unit_price(resource)).collect();
-        master.add(vec![(crate::hunt::worst_matrix(problem, &prices)?.0, None)], false)?;
+        master.add(vec![(crate::worst::worst_matrix(problem, &prices)?.0, None)], false)?;
         Ok(master)
     }
 

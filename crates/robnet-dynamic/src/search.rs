@@ -27,10 +27,12 @@ struct Search<'a> {
     capacities: IdVec<ResourceId, f64>,
     proof: Proof,
     round: usize,
+    /// The gap that is enough.
+    gap: f64,
 }
 
 /// `start` is the best static plan.
-pub(crate) fn solve(problem: &Problem, start: &Plan, settings: &Settings) -> Result<Outcome, DesignError> {
+pub(crate) fn solve(problem: &Problem, start: &Plan, gap: f64, settings: &Settings) -> Result<Outcome, DesignError> {
     let Routing::Static(routing) = &start.routing else { unreachable!("static routing makes static plans") };
     let (capacities, proof) = (start.capacities.clone(), Proof::Routing(Box::new(start.routing.clone())));
     let Some(master) = settings.unless_failed("the search for a bound", Master::new(problem, routing, settings))?
@@ -38,7 +40,7 @@ pub(crate) fn solve(problem: &Problem, start: &Plan, settings: &Settings) -> Res
         let routing = Routing::Dynamic(DynamicRouting::new(Vec::new(), proof));
         return Ok(Outcome::of(Plan::new(capacities, routing, start.objective), 0.0));
     };
-    let mut search = Search { master, capacities, proof, round: 0 };
+    let mut search = Search { master, capacities, proof, round: 0, gap: gap.max(TARGET_GAP) };
     if *problem.uncertainty() == Uncertainty::Routable && !problem.demands().iter().any(|demand| demand.is_restricted())
     {
         let installed = |resource| problem.network().link_of_resource(resource).capacity.unwrap_or(0.0);
@@ -76,7 +78,7 @@ impl Search<'_> {
 
     fn is_done(&self) -> bool {
         self.master.settings.report(self.objective(), self.master.bound);
-        robnet_core::gap(self.objective(), self.master.bound) <= TARGET_GAP || self.master.settings.stop.is_due()
+        robnet_core::gap(self.objective(), self.master.bound) <= self.gap || self.master.settings.stop.is_due()
     }
 
     fn offer(&mut self, capacities: IdVec<ResourceId, f64>, proof: impl FnOnce() -> Proof) {

@@ -11,7 +11,8 @@ use robnet_design::{
 use robnet_static::{Joint, Piece, solve_jointly};
 
 use crate::duals::Duals;
-use crate::{Floor, Options, Partition, Strategy, split};
+use crate::floor::Floor;
+use crate::{Options, Partition, Strategy, split};
 
 /// A refinement that will be followed by another is solved to this gap only.
 const ROUGH_GAP: f64 = 2e-4;
@@ -26,8 +27,8 @@ const DUST: f64 = 1e-7;
 /// The vertices of a set of more demands take too long to list, unless they are given as scenarios.
 const LISTED_DEMANDS: usize = 16;
 
-pub(crate) fn meets(objective: f64, bound: f64) -> bool {
-    robnet_core::gap(objective, bound) <= OPTIMALITY_GAP / 2.0
+pub(crate) fn meets(objective: f64, bound: f64, gap: f64) -> bool {
+    robnet_core::gap(objective, bound) <= gap.max(OPTIMALITY_GAP / 2.0)
 }
 
 struct Refiner<'a> {
@@ -71,7 +72,7 @@ pub(crate) fn run(
         }
         let duals: Vec<Duals> = refiner.pieces.par_iter().map(|piece| Duals::of(problem, piece)).collect();
         floor.prove(Duals::floor(problem, &duals));
-        if meets(joint.objective, floor.get()) || settings.stop.is_due() {
+        if meets(joint.objective, floor.get(), options.gap) || settings.stop.is_due() {
             break;
         }
         let near_floor = joint.bound <= floor.get() * (1.0 + FINE_GAP);

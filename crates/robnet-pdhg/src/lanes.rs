@@ -46,6 +46,24 @@ impl<S: Simd> Lanes<S> {
         Self { simd, raw }
     }
 
+    /// The number of whole vectors in `row`.
+    #[inline(always)]
+    pub fn count(_: S, row: &[f32]) -> usize {
+        S::as_simd_f32s(row).0.len()
+    }
+
+    /// The vector of `row` with this `index`.
+    #[inline(always)]
+    pub fn read(simd: S, row: &[f32], index: usize) -> Self {
+        Self::new(simd, S::as_simd_f32s(row).0[index])
+    }
+
+    /// Becomes the vector of `row` with this `index`.
+    #[inline(always)]
+    pub fn write(self, row: &mut [f32], index: usize) {
+        S::as_mut_simd_f32s(row).0[index] = self.raw;
+    }
+
     /// `value` in every lane.
     #[inline(always)]
     pub fn splat(simd: S, value: f32) -> Self {

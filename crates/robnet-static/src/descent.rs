@@ -6,11 +6,13 @@
 //! resource, so pricing proves a bound from it, and the smoothing keeps those prices stable from round to round.
 
 use rayon::prelude::*;
-use robnet_design::{Bound, DesignError, Objective, Problem, Settings, Uncertainty};
+use robnet_design::{Bound, DesignError, Objective, Problem, Settings};
 use robnet_graph::{IdVec, Path, ResourceId};
 
-use crate::loads::{self, Evaluated, Shares};
+use crate::budget::Budget;
+use crate::loads::{self, Shares};
 use crate::pricing::Prices;
+use crate::record::Record;
 use crate::smooth::Smoothed;
 
 /// How much is smoothed at first, as a share of the loads, and the factor by which that falls.
@@ -29,32 +31,18 @@ const SECANT_STEPS: usize = 5;
 
 pub(crate) struct Descent<'a> {
     problem: &'a Problem,
-    /// Each demand's least volume.
-    least: Vec<f64>,
-    /// How far each can rise above that.
-    rises: Vec<f64>,
-    pub gamma: f64,
+    least: &'a [f64],
+    rises: &'a [f64],
+    gamma: f64,
 }
 
 impl<'a> Descent<'a> {
-    /// `None` unless the set is nominal, a box or a budget set.
-    pub fn new(problem: &'a Problem) -> Option<Self> {
-        let (gamma, peaking) = match problem.uncertainty() {
-            Uncertainty::Nominal => (0.0, 0.0),
-            Uncertainty::Box => (0.0, 1.0),
-            Uncertainty::Budget { gamma, .. } => (*gamma, 0.0),
-            _ => return None,
-        };
-        let split = |demand: &robnet_graph::Demand| {
-            let deviation = demand.deviation.unwrap_or(0.0);
-            (demand.value + peaking * deviation, if gamma > 0.0 { deviation } else { 0.0 })
-        };
-        let (least, rises) = problem.demands().iter().map(split).unzip();
-        Some(Self { problem, least, rises, gamma: gamma.min(problem.demands().len() as f64) })
+    pub fn new(problem: &'a Problem, budget: &'a Budget) -> Self {
+        Self { problem, least: &budget.least, rises: &budget.rises, gamma: budget.gamma }
     }
 
     /// The best routing from `pool` on, and a bound. It ends within the share `gap`, at the stop, or when it stalls.
-    pub fn run(&self, mut pool: Shares, gap: f64, settings: &Settings) -> Result<(Evaluated, Bound), DesignError> {
+    pub fn run(&self, mut pool: Shares, gap: f64, settings: &Settings) -> Result<Record, DesignError> {
         let problem = self.problem;
         let evaluate = |pool: &Shares| loads::evaluate(problem, problem.set(), loads::without_dust(pool, loads::DUST));
         let mut best = evaluate(&pool)?;
@@ -92,7 +80,7 @@ impl<'a> Descent<'a> {
                 blur *= SHARPENING;
             }
         }
-        Ok((best, best_prices.map_or_else(Bound::default, |prices| Bound::new(bound, prices.certificate()))))
+        Ok(Record { best, bound: best_prices.map_or_else(Bound::default, |prices| Bound::new(bound, prices.certificate())) })
     }
 
     /// Gives each resource its best λ for the routing.
@@ -126,7 +114,7 @@ impl<'a> Descent<'a> {
             }
         }
         pool.iter_mut().for_each(|paths| paths.retain(|path| path.1 > 0.0));
-        let prices = Prices::new(prices, self.least.clone(), volumes);
+        let prices = Prices::new(prices, self.least.to_vec(), volumes);
         let offers = prices.offers(problem, pool);
         let bound = offers.iter().map(|offer| offer.length).sum();
         for (paths, offer) in pool.iter_mut().zip(offers) {

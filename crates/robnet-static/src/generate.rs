@@ -5,26 +5,14 @@
 //! for new paths. When neither paths nor watches grow, the plan and the bound meet.
 
 use rayon::prelude::*;
-use robnet_design::{Bound, DesignError, OPTIMALITY_GAP, Outcome, Problem, Settings, StaticRouting};
+use robnet_design::{Bound, DesignError, Problem, Settings};
 use robnet_graph::{IdVec, ResourceId};
-use robnet_polytope::Polytope;
 
-use crate::descent::Descent;
-use crate::loads::{self, Evaluated, Shares};
+use crate::loads::{self, Evaluated};
+use crate::master;
+use crate::piece::Piece;
 use crate::pricing::{Prices, Quote};
-use crate::watch::Watch;
-use crate::{Method, Options, master};
-
-/// The search ends well inside the gap that counts as optimal.
-const TARGET_GAP: f64 = OPTIMALITY_GAP / 4.0;
-
-/// A descent comes first if the number of demands times Γ, but at least 7, is above this. It hands over at this gap.
-const SMALL_MASTER: f64 = 10_000.0;
-const HANDOVER_GAP: f64 = 1e-3;
-
-/// Above this many no master follows, and the descent goes on to this gap.
-const MOST_DEMANDS: usize = 12_000;
-const LAST_GAP: f64 = 1e-4;
+use crate::record::Record;
 
 /// Looser masters save few iterations, and their blurred prices cost whole rounds.
 const FIRST_TOLERANCE: f64 = 1e-7;
@@ -35,102 +23,6 @@ const FINEST_TOLERANCE: f64 = 1e-13;
 
 /// A master is scaled for the objective so far. One that has fallen below this share of it calls for another.
 const RESCALING: f64 = 0.5;
-
-/// A set of matrices with a static routing of its own, and the paths that have been found for it.
-#[derive(Clone, Debug)]
-pub struct Piece {
-    pub(crate) set: Polytope,
-    pub(crate) pool: Shares,
-    pub(crate) watches: Vec<Watch>,
-    best: Evaluated,
-    prices: Option<Prices>,
-    /// The prices behind the best bound of the last joint solve.
-    proof: Option<Prices>,
-}
-
-impl Piece {
-    /// The piece for `set`, whose coordinates are the demands. Its search starts from the paths of
-    /// `start`, which must split every demand that the set does not hold at zero.
-    pub fn new(problem: &Problem, set: Polytope, start: &StaticRouting) -> Result<Self, DesignError> {
-        let best = loads::evaluate(problem, &set, loads::without_dust(&start.shares, loads::DUST))?;
-        Ok(Self::with_pool(problem, set, start.shares.clone(), best))
-    }
-
-    /// The piece for the whole set, with the paths of `best`.
-    pub(crate) fn whole(problem: &Problem, best: Evaluated) -> Self {
-        Self::with_pool(problem, problem.set().clone(), best.shares.clone(), best)
-    }
-
-    fn with_pool(problem: &Problem, set: Polytope, pool: Shares, best: Evaluated) -> Self {
-        let watches = vec![Watch::default(); best.loads.len()];
-        let mut piece = Self { set, pool, watches, best, prices: None, proof: None };
-        piece.watch(problem);
-        piece
-    }
-
-    /// The bound that `quotes` prove, if the piece is the whole set.
-    pub(crate) fn bound_at(&self, problem: &Problem, quotes: Vec<Quote>) -> Bound {
-        let prices = Prices::of_pieces(problem, std::slice::from_ref(self), vec![quotes]).remove(0);
-        Bound::new(prices.offers(problem, &self.pool).iter().map(|offer| offer.length).sum(), prices.certificate())
-    }
-
-    /// The set.
-    pub fn set(&self) -> &Polytope {
-        &self.set
-    }
-
-    /// The best routing so far.
-    pub fn routing(&self) -> StaticRouting {
-        StaticRouting::new(self.best.shares.clone())
-    }
-
-    /// Each resource's worst-case load under that routing.
-    pub fn loads(&self) -> &IdVec<ResourceId, f64> {
-        &self.best.loads
-    }
-
-    /// From the last duals: the piece's part of the resource's price, and the matrix at which it is paid.
-    /// The demands that do not cross the resource may be below the set there.
-    pub fn dual(&self, resource: ResourceId) -> Option<(f64, Vec<f64>)> {
-        self.prices.as_ref().map(|prices| prices.dual(resource))
-    }
-
-    /// The piece's part of the prices that gave the last joint solve its bound. Those of all pieces are a
-    /// [`Certificate::Dynamic`](robnet_design::Certificate::Dynamic) for that bound, if each piece is one matrix.
-    pub fn lengths(&self) -> Option<&IdVec<ResourceId, f64>> {
-        self.proof.as_ref().map(Prices::lengths)
-    }
-
-    /// About how many coefficients the piece adds to a master.
-    fn master_size(&self, problem: &Problem) -> f64 {
-        let steps: usize = self.pool.iter().flatten().map(|(path, _)| path.hops()).sum();
-        let crossing = steps / problem.network().resources().len().max(1);
-        self.watches.iter().map(|watch| crossing as f64 + watch.dual_size(&self.set, crossing)).sum()
-    }
-
-    /// Extends each resource's watch to the pool as it stands; tells whether any grew.
-    fn watch(&mut self, problem: &Problem) -> bool {
-        let crossings = loads::crossings(problem.network(), &self.pool);
-        let extend = |(watch, crossing): (&mut Watch, Vec<(usize, f64)>)| watch.extend(&self.set, &crossing);
-        self.watches.par_iter_mut().zip(crossings).with_min_len(16).map(extend).reduce(|| false, |a, b| a | b)
-    }
-
-    /// Adds the paths that save more than `negligible` at `prices`. Returns the piece's part of the
-    /// bound, and whether there were any.
-    fn price(&mut self, problem: &Problem, prices: Prices, negligible: f64) -> (f64, bool) {
-        let offers = prices.offers(problem, &self.pool);
-        self.prices = Some(prices);
-        let bound = offers.iter().map(|offer| offer.length).sum();
-        let mut grew = false;
-        for (paths, offer) in self.pool.iter_mut().zip(offers) {
-            if let Some((path, _)) = offer.better.filter(|(_, saving)| *saving > negligible) {
-                paths.push((path, 0.0));
-                grew = true;
-            }
-        }
-        (bound, grew)
-    }
-}
 
 /// The capacities that several pieces need together.
 #[derive(Clone, Debug)]
@@ -184,7 +76,7 @@ fn improve(
     let price = |pieces: &mut [Piece], quotes: Vec<Vec<Quote>>, joint: &mut Joint| {
         // The savings that are passed over sum to far less than the gap.
         let negligible = 0.1 * gap * joint.objective / (pieces.len() * problem.demands().len()) as f64;
-        let prices = Prices::of_pieces(problem, pieces, quotes);
+        let prices = Prices::of_sets(problem, &pieces.iter().map(Piece::set).collect::<Vec<_>>(), quotes);
         let priced: Vec<(f64, bool)> = pieces
             .par_iter_mut()
             .zip(prices)
@@ -235,46 +127,22 @@ fn improve(
     Ok(joint)
 }
 
-/// The best static routing from the shares `start` on, by a descent, by path generation, or by one after the other.
-pub(crate) fn solve(problem: &Problem, mut start: Shares, options: &Options) -> Result<Outcome, DesignError> {
-    let (settings, gap, demands) = (&options.settings, options.gap.max(TARGET_GAP), problem.demands().len());
-    let mut bound = Bound::default();
-    let descends =
-        |descent: &Descent| options.method == Method::Descent || demands as f64 * descent.gamma.max(7.0) > SMALL_MASTER;
-    match Descent::new(problem).filter(descends) {
-        Some(descent) => {
-            let is_last = options.method == Method::Descent || demands > MOST_DEMANDS;
-            let (best, proven) =
-                descent.run(start, gap.max(if is_last { LAST_GAP } else { HANDOVER_GAP }), settings)?;
-            let is_done = robnet_core::gap(best.objective, proven.value) <= gap || settings.stop.is_due();
-            if is_last && !is_done {
-                settings
-                    .explain_gap("the descent ends at a gap of 0.01%, or where it stalls, and no LP follows it here");
-            }
-            if is_last || is_done {
-                return Ok(Outcome::proven(loads::tidy(problem, best, settings), proven));
-            }
-            (start, bound) = (best.shares, proven);
-        }
-        None if options.method == Method::Descent => {
-            settings.note("the descent serves only nominal, box and budget sets, so path generation solves this one");
-        }
-        None => {}
-    }
-    finish(problem, Piece::new(problem, problem.set().clone(), &StaticRouting::new(start))?, bound, gap, settings)
+/// Generates paths for the whole set, from those of `record` on, until it is within the share `gap`.
+pub(crate) fn solve(problem: &Problem, record: Record, gap: f64, settings: &Settings) -> Result<Record, DesignError> {
+    finish(problem, Piece::whole(problem, record.best), record.bound, gap, settings)
 }
 
-/// Generates paths for `piece`, which is the whole set, until it is within `gap` of `bound` or of a better one.
+/// The same for `piece`, which is the whole set, from a `bound` that is proven already.
 pub(crate) fn finish(
     problem: &Problem,
     piece: Piece,
     mut bound: Bound,
     gap: f64,
     settings: &Settings,
-) -> Result<Outcome, DesignError> {
+) -> Result<Record, DesignError> {
     let mut pieces = [piece];
     let joint = improve(problem, &mut pieces, bound.value, gap, settings)?;
     let [Piece { best, proof, .. }] = pieces;
     bound.raise(proof.map_or_else(Bound::default, |prices| Bound::new(joint.bound, prices.certificate())));
-    Ok(Outcome::proven(loads::tidy(problem, best, settings), bound))
+    Ok(Record { best, bound })
 }

@@ -17,6 +17,29 @@ pub(crate) struct Evaluated {
     pub shares: Shares,
     pub loads: IdVec<ResourceId, f64>,
     pub objective: f64,
+    /// If tolls prove the loads, they are [`StaticRouting::tolls`], and the loads may be above the exact ones.
+    pub tolls: Option<IdVec<ResourceId, IdVec<ResourceId, f64>>>,
+}
+
+impl Evaluated {
+    pub fn into_plan(self) -> Plan {
+        let mut routing = StaticRouting::new(self.shares);
+        routing.tolls = self.tolls;
+        Plan::new(self.loads, Routing::Static(routing), self.objective)
+    }
+}
+
+/// The most that each demand can be, or zero if its first path in `shares` crosses no link.
+pub(crate) fn peaks(problem: &Problem, shares: &Shares) -> Result<IdVec<DemandId, f64>, DesignError> {
+    let peak = |(index, paths): (usize, &Vec<(Path, f64)>)| {
+        let demand = &problem.demands()[DemandId::new(index)];
+        match (paths.first(), problem.hoses()) {
+            (Some((path, _)), Some(hoses)) if path.hops() > 0 => Ok(hoses[demand.from][0].min(hoses[demand.to][1])),
+            (Some((path, _)), None) if path.hops() > 0 => problem.greatest(problem.set(), &[(index, 1.0)]),
+            _ => Ok(0.0),
+        }
+    };
+    shares.iter().enumerate().map(peak).collect()
 }
 
 pub(crate) fn single_paths(routes: IdVec<DemandId, Option<Path>>) -> Shares {
@@ -55,7 +78,7 @@ pub(crate) fn evaluate(problem: &Problem, set: &Polytope, shares: Shares) -> Res
     let crossings = crossings(problem.network(), &shares);
     let worst = crossings.par_iter().map(|weights| Ok(problem.greatest(set, weights)?.max(0.0)));
     let loads = worst.collect::<Result<Vec<f64>, DesignError>>()?.into();
-    Ok(Evaluated { objective: problem.value_of(&loads), shares, loads })
+    Ok(Evaluated { objective: problem.value_of(&loads), shares, loads, tolls: None })
 }
 
 /// The greatest share that a demand of this `reach` can have on `arcs` in a plan that is no worse than `objective`.
@@ -89,5 +112,5 @@ pub(crate) fn tidy(problem: &Problem, mut best: Evaluated, settings: &Settings) 
             break;
         }
     }
-    Plan::new(best.loads, Routing::Static(StaticRouting::new(best.shares)), best.objective)
+    best.into_plan()
 }

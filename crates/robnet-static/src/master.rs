@@ -6,8 +6,8 @@ use robnet_graph::{DemandId, IdVec, ResourceId};
 use robnet_lp::{Expr, Options, Outcome, sum};
 use robnet_robust::{Method, Param, RobustModel, RobustRow, RobustSolution, UncertainExpr};
 
-use crate::Piece;
 use crate::loads::greatest_share;
+use crate::piece::Piece;
 use crate::pricing::{Quote, least_volumes};
 
 /// What one piece adds to the master.

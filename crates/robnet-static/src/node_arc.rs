@@ -1,14 +1,16 @@
 //! The plain model: one share per demand and arc, as in (1.4) of the thesis.
 
 use rayon::prelude::*;
-use robnet_design::{Bound, DesignError, OPTIMALITY_GAP, Outcome, Problem, Settings, Solver};
+use robnet_design::{Bound, DesignError, OPTIMALITY_GAP, Problem, Settings, Solver};
 use robnet_graph::{ArcId, DemandId, IdVec, NodeId, RouteGraph, decompose};
 use robnet_lp::{Expr, Solution};
 use robnet_robust::{Method, Param, RobustModel, RobustRow, UncertainExpr, Var};
 
+use crate::generate;
 use crate::loads::{self, Shares};
+use crate::piece::Piece;
 use crate::pricing::Quote;
-use crate::{Options, Piece, generate};
+use crate::record::Record;
 
 pub(crate) struct NodeArc<'a> {
     pub model: RobustModel,
@@ -109,15 +111,15 @@ impl<'a> NodeArc<'a> {
 }
 
 /// Solves the plain model. Its duals prove the bound, and path generation does where there are none or they fall short.
-/// If the stop comes first, the plan is that of the `cheapest` routes.
+/// If the stop comes first, the result is `record`.
 pub(crate) fn solve(
     problem: &Problem,
-    cheapest: Shares,
+    record: Record,
     method: Method,
-    options: &Options,
-) -> Result<Outcome, DesignError> {
-    let settings = &options.settings;
-    let first = loads::evaluate(problem, problem.set(), cheapest)?;
+    gap: f64,
+    settings: &Settings,
+) -> Result<Record, DesignError> {
+    let Record { best: first, mut bound } = record;
     let plain = NodeArc::new(problem, |h| !first.shares[h].is_empty(), false, first.objective, settings)?;
     let mut lp = settings.lp_options();
     (lp.duals, lp.inexact) = (method == Method::Dual && lp.solver.gives_duals(), true);
@@ -134,9 +136,9 @@ pub(crate) fn solve(
         Some((found, quotes)) => (if found.objective < first.objective { found } else { first }, quotes),
         None => (first, None),
     };
-    let gap = options.gap.max(OPTIMALITY_GAP / 2.0);
+    let gap = gap.max(OPTIMALITY_GAP / 2.0);
     let (objective, piece) = (best.objective, Piece::whole(problem, best));
-    let bound = quotes.map_or_else(Bound::default, |quotes| piece.bound_at(problem, quotes));
+    bound.raise(quotes.map_or_else(Bound::default, |quotes| piece.bound_at(problem, quotes)));
     if robnet_core::gap(objective, bound.value) > gap && !settings.stop.is_due() {
         settings.note(match lp.duals {
             true => "the node-arc model left a gap, so path generation went on from its solution",

@@ -12,7 +12,6 @@ use robnet_graph::{DemandId, IdVec, Path, PathTree, ResourceId, shortest_path_tr
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::{RobustRow, RobustSolution};
 
-use crate::Piece;
 use crate::loads::Shares;
 
 /// A resource's price, and the volumes in which its matrix exceeds the least ones.
@@ -75,8 +74,8 @@ impl Prices {
         Self { prices, least, volumes }
     }
 
-    /// Scales the pieces' `quotes` so that together they are exactly feasible.
-    pub fn of_pieces(problem: &Problem, pieces: &[Piece], quotes: Vec<Vec<Quote>>) -> Vec<Self> {
+    /// Scales the `quotes` of the pieces with these `sets` so that together they are exactly feasible.
+    pub fn of_sets(problem: &Problem, sets: &[&Polytope], quotes: Vec<Vec<Quote>>) -> Vec<Self> {
         let network = problem.network();
         let paid = |quote: &Quote| match problem.objective().total() {
             Total::Sum => quote.price.max(f64::MIN_POSITIVE.sqrt()),
@@ -91,22 +90,27 @@ impl Prices {
             Total::Greatest if weighted > 0.0 => weighted.recip(),
             Total::Greatest => 0.0,
         };
-        let of_piece = |(piece, quotes): (&Piece, &Vec<Quote>)| {
+        let of_piece = |(set, quotes): (&&Polytope, &Vec<Quote>)| {
             let mut volumes = vec![Vec::new(); problem.demands().len()];
             let mut prices = IdVec::default();
             for (resource, quote) in totals.ids().zip(quotes) {
                 prices.push(paid(quote) * factor(resource));
                 quote.volumes.iter().for_each(|&(h, volume)| volumes[h].push((resource, volume.max(0.0))));
             }
-            Self { prices, least: least_volumes(&piece.set), volumes }
+            Self { prices, least: least_volumes(set), volumes }
         };
-        pieces.iter().zip(&quotes).map(of_piece).collect()
+        sets.iter().zip(&quotes).map(of_piece).collect()
     }
 
     /// The volume of demand `h` in the matrix of `resource`.
     fn volume(&self, h: usize, resource: ResourceId) -> f64 {
         let quoted = &self.volumes[h];
         quoted.binary_search_by_key(&resource, |entry| entry.0).map_or(self.least[h], |position| quoted[position].1)
+    }
+
+    /// The length of `path` for demand `h`, were the demand at its least volume everywhere.
+    pub fn least_length(&self, problem: &Problem, h: usize, path: &Path) -> f64 {
+        self.least[h] * path.arcs().iter().map(|&arc| self.prices[problem.network().arcs()[arc].resource]).sum::<f64>()
     }
 
     pub fn lengths(&self) -> &IdVec<ResourceId, f64> {

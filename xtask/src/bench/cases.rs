@@ -1,12 +1,12 @@
 //! What is measured, and against what.
 
+use std::fmt;
 use std::time::Instant;
 
 use anyhow::Result;
 use robnet_lp::Model;
 use serde::{Deserialize, Serialize};
 
-use super::peer::Method;
 use crate::fixtures;
 
 /// How robnet's answer must compare with the peer's optimum.
@@ -16,8 +16,29 @@ pub(super) enum Aim {
     Optimum,
     /// It is lower, since robnet solves a more flexible problem.
     Below,
-    /// It is within this share of its own bound. The peer solves another problem.
+    /// It is within this share of its own bound.
     Within(f64),
+}
+
+/// A method of HiGHS.
+#[derive(Clone, Copy, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Method {
+    Simplex,
+    /// The interior-point method with an iterative linear solver.
+    Ipx,
+    /// The interior-point method with a factorisation.
+    Hipo,
+    /// The two first-order methods. They race only where robnet stops at a gap.
+    Pdlp,
+    Hipdlp,
+    BranchAndCut,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
 }
 
 /// A solve's own time, and its optimum unless the limit came first.
@@ -29,6 +50,8 @@ pub(super) struct Timed {
 
 pub(super) type Call = Box<dyn Fn() -> Result<Timed>>;
 
+pub(super) type PlainModel = Box<dyn Fn() -> Result<Model>>;
+
 pub(super) enum Ours {
     /// robnet's command line.
     Command(Vec<String>),
@@ -37,8 +60,8 @@ pub(super) enum Ours {
 }
 
 pub(super) enum Peer {
-    /// HiGHS on the plain model, with the fastest of these methods, for at least these seconds.
-    Highs(Box<dyn Fn() -> Result<Model>>, &'static [Method], f64),
+    /// HiGHS on the plain model, by the fastest of these methods. The likely winner comes first, and limits the others.
+    Highs(PlainModel, &'static [Method]),
     /// Another library on a different problem.
     Call(&'static str, Call),
     /// Another command of robnet.
@@ -55,11 +78,6 @@ pub(super) struct Case {
     pub ratio: f64,
     /// The most memory that robnet should take.
     pub megabytes: f64,
-}
-
-/// Those on ISP graphs are left out unless the folder of the REPETITA files is given.
-pub(super) fn all(repetita: Option<&std::path::Path>) -> Vec<Case> {
-    super::design::cases().into_iter().chain(super::paths::cases()).chain(super::scale::cases(repetita)).collect()
 }
 
 pub(super) fn command(command: &str, fixture: &str, flags: &str) -> Ours {

@@ -2,11 +2,12 @@
 
 use robnet_design::{Aggregation, Formulation, Objective, Uncertainty, Variant};
 
-use super::cases::{Aim, Case, Peer, command};
-use super::peer::{Method, PATIENCE};
+use super::cases::Method::{Hipo, Ipx, Simplex};
+use super::cases::{Aim, Case, Method, Peer, command};
 use crate::fixtures;
 
-const BOTH: &[Method] = &[Method::InteriorPoint, Method::Simplex];
+const SIMPLEX_FIRST: &[Method] = &[Simplex, Ipx, Hipo];
+const INTERIOR_FIRST: &[Method] = &[Ipx, Hipo, Simplex];
 
 const OBJECTIVES: [(Objective, &str); 2] = [(Objective::Cost, "cost"), (Objective::Congestion, "congestion")];
 
@@ -36,8 +37,7 @@ fn static_routing(network: &'static str, (objective, goal): (Objective, &str), r
         ours: command("design", network, &format!("--deviation 0.5 --gamma 10 --objective {goal}")),
         peer: Peer::Highs(
             Box::new(move || Ok(robnet_static::plain_model(&problem()?, &Default::default())?)),
-            BOTH,
-            PATIENCE,
+            SIMPLEX_FIRST,
         ),
         ratio,
         megabytes: 500.0,
@@ -61,8 +61,7 @@ fn affine_routing(network: &'static str, budget: Option<(f64, f64)>, variant: Va
         ours: command("design", network, &format!("{flags} --formulation {formulation} --aggregate {aggregation}")),
         peer: Peer::Highs(
             Box::new(move || Ok(robnet_affine::plain_model(&problem()?, &robnet_affine::Options::new(variant))?)),
-            &[Method::InteriorPoint],
-            PATIENCE,
+            INTERIOR_FIRST,
         ),
         ratio,
         megabytes: 2000.0,
@@ -76,7 +75,7 @@ fn dynamic_routing() -> Case {
         aim: Aim::Optimum,
         name: "dynamic/abilene-15".into(),
         ours: command("design", "abilene-15", "--routing dynamic --deviation 1 --gamma 4"),
-        peer: Peer::Highs(Box::new(move || Ok(robnet_dynamic::plain_model(&problem()?)?)), BOTH, PATIENCE),
+        peer: Peer::Highs(Box::new(move || Ok(robnet_dynamic::plain_model(&problem()?)?)), SIMPLEX_FIRST),
         ratio: 20.0,
         megabytes: 1000.0,
     }
@@ -84,10 +83,7 @@ fn dynamic_routing() -> Case {
 
 /// Multi-static routing against HiGHS on the node-arc affine model.
 fn multi_static_routing() -> Case {
-    let mut affine = affine_routing("geant-12", Some((1.0, 3.0)), Variant::default(), 1.0);
-    if let Peer::Highs(_, methods, _) = &mut affine.peer {
-        *methods = BOTH;
-    }
+    let affine = affine_routing("geant-12", Some((1.0, 3.0)), Variant::default(), 1.0);
     Case {
         aim: Aim::Below,
         name: "multi-static/geant-12".into(),

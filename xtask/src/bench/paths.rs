@@ -6,8 +6,7 @@ use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use robnet_rrct::Cycles;
 
-use super::cases::{Aim, Case, Ours, Peer, command, timed};
-use super::peer::{Method, PATIENCE};
+use super::cases::{Aim, Case, Method, Ours, Peer, command, timed};
 use crate::{fixtures, generate};
 
 const MILP: &[Method] = &[Method::BranchAndCut];
@@ -27,7 +26,7 @@ fn weights(network: &'static str) -> Case {
         aim: Aim::Optimum,
         name,
         ours,
-        peer: Peer::Highs(Box::new(model), MILP, 30.0),
+        peer: Peer::Highs(Box::new(model), MILP),
         ratio: 100.0,
         megabytes: 1000.0,
     }
@@ -66,7 +65,7 @@ fn disjoint(k: usize, max_hops: usize) -> Case {
             _ => bail!("there is no verified optimum"),
         })
     };
-    let peer = Peer::Highs(Box::new(move || Ok(robnet_disjoint::plain_model(&problem()?)?)), MILP, PATIENCE);
+    let peer = Peer::Highs(Box::new(move || Ok(robnet_disjoint::plain_model(&problem()?)?)), MILP);
     Case {
         aim: Aim::Optimum,
         name: format!("disjoint/complete-40/K{k}-L{max_hops}"),
@@ -118,7 +117,7 @@ fn migrate(network: &'static str) -> Case {
         })
     };
     let peer =
-        Peer::Highs(Box::new(move || Ok(robnet_rrct::plain_model(&problem()?, Cycles::Forbidden))), MILP, PATIENCE);
+        Peer::Highs(Box::new(move || Ok(robnet_rrct::plain_model(&problem()?, Cycles::Forbidden))), MILP);
     Case {
         aim: Aim::Optimum,
         name: format!("migrate/{network}"),

@@ -1,41 +1,42 @@
-//! Both ends of a run of HiGHS: the benchmark's, and the `peer` program's.
+//! The race between HiGHS's methods, which runs through its Python package on an exported model.
+//!
+//! Each method runs for as long as it could still be the fastest. Its runs are stored, so a later benchmark repeats
+//! only those that ended too early to tell.
 
-use std::fmt;
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
-use clap::ValueEnum;
-use robnet_lp::{Algorithm, Options, Outcome, Solver, Stop};
+use anyhow::{Context, Result, ensure};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::cases::{self, Case, Peer, Timed};
+use super::cases::{Method, PlainModel};
 use super::measure;
+use crate::workspace;
 
-/// HiGHS gets this long, or as long as it takes to show the target ratio if that is longer.
-pub(super) const PATIENCE: f64 = 60.0;
+/// The first release with all the methods that race.
+const OLDEST: [u32; 2] = [1, 16];
 
-#[derive(Clone, Copy, ValueEnum)]
-pub(super) enum Method {
-    Simplex,
-    InteriorPoint,
-    BranchAndCut,
+/// How HiGHS is run
+#[derive(clap::Args)]
+pub(super) struct Flags {
+    /// A Python that has the package highspy[extras], 1.16 or later
+    #[arg(long, value_name = "PROGRAM", default_value = "python3")]
+    python: PathBuf,
+    /// Each method of HiGHS gets this long, or as long as it takes to show the target ratio if that is longer
+    #[arg(long, value_name = "SECONDS", default_value_t = 20.0)]
+    patience: f64,
+    /// How many methods of HiGHS run at once
+    #[arg(long, value_name = "N", default_value = "1")]
+    lanes: NonZeroUsize,
+    /// Run HiGHS again, in place of the times that are stored under target/
+    #[arg(long)]
+    fresh: bool,
 }
 
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.to_possible_value().expect("no method is hidden").get_name())
-    }
-}
-
-/// What the `peer` program is to solve.
-#[derive(clap::Parser)]
-pub struct Request {
-    case: String,
-    method: Method,
-    seconds: f64,
-}
-
+/// What the peer took.
 pub(super) struct PeerRun {
     pub name: String,
     /// The solve alone, without building the model.
@@ -45,39 +46,85 @@ pub(super) struct PeerRun {
     pub optimum: Option<f64>,
 }
 
-/// Runs each of the case's methods for as long as it could still be the fastest.
-pub(super) fn fastest(peer: &Path, case: &Case, methods: &[Method], patience: f64) -> Result<PeerRun> {
-    let mut best: Option<PeerRun> = None;
-    for method in methods {
-        let limit = best.as_ref().map_or(patience, |best| best.seconds);
-        let run = measure::run(Command::new(peer).args([&case.name, &method.to_string(), &limit.to_string()]))?;
-        let Timed { seconds, optimum } = serde_json::from_value(run.output)?;
-        if best.as_ref().is_none_or(|best| optimum.is_some() && seconds < best.seconds) {
-            best = Some(PeerRun { name: format!("HiGHS {method}"), seconds, megabytes: run.megabytes, optimum });
-        }
-    }
-    best.context("the case names no method")
+/// One method's run on one case.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+struct Attempt {
+    seconds: f64,
+    #[serde(default)]
+    megabytes: f64,
+    /// Whether it ended by itself. It has then failed unless there is an optimum.
+    ended: bool,
+    optimum: Option<f64>,
 }
 
-/// Solves the model as it stands, leaving scaling to HiGHS, and prints the reply.
-pub fn serve(request: &Request) -> Result<()> {
-    let case = cases::all(None).into_iter().find(|case| case.name == request.case).context("no such case")?;
-    let Peer::Highs(model, ..) = case.peer else { bail!("the case has no model") };
-    let model = model()?;
-    let algorithm = match request.method {
-        Method::Simplex => Algorithm::Simplex,
-        Method::BranchAndCut => Algorithm::Auto,
-        Method::InteriorPoint => Algorithm::InteriorPoint,
-    };
-    let stop = Stop::after(Duration::try_from_secs_f64(request.seconds)?);
-    let mut options = Options::new().with_solver(Solver::Highs).with_algorithm(algorithm).with_stop(stop);
-    options.scale = false;
-    let started = Instant::now();
-    let optimum = match model.solve(&options)? {
-        Outcome::Optimal(solution) => Some(solution.objective()),
-        Outcome::Feasible(_) | Outcome::Stopped => None,
-        _ => bail!("HiGHS found no optimum"),
-    };
-    println!("{}", serde_json::to_string(&Timed { seconds: started.elapsed().as_secs_f64(), optimum })?);
-    Ok(())
+pub(super) struct Highs<'a> {
+    flags: &'a Flags,
+    version: String,
+}
+
+impl<'a> Highs<'a> {
+    pub fn find(flags: &'a Flags) -> Result<Self> {
+        let advice = "install HiGHS with `pip install 'highspy[extras]>=1.16'`, or pass --python or --no-peer";
+        let version: String = serde_json::from_value(measure::run(&mut script(flags)).context(advice)?.output)?;
+        let numbers: Vec<u32> = version.split('.').map_while(|part| part.parse().ok()).collect();
+        ensure!(numbers[..] >= OLDEST[..], "HiGHS {version} is too old; {advice}");
+        Ok(Self { flags, version })
+    }
+
+    /// The fastest of `methods` on the `model` of `case`, if one ends within the patience or the `needed` seconds.
+    pub fn fastest(&self, case: &str, model: &PlainModel, methods: &[Method], needed: f64) -> Result<PeerRun> {
+        let store = self.store(case)?;
+        let stored = std::fs::read_to_string(&store).ok().filter(|_| !self.flags.fresh);
+        let mut attempts: BTreeMap<Method, Attempt> = stored.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default();
+        attempts.retain(|method, _| methods.contains(method));
+        let folder = tempfile::tempdir()?;
+        let file = folder.path().join("model.mps");
+        loop {
+            let limit = winner(&attempts).map_or(needed.max(self.flags.patience), |(_, best)| best.seconds);
+            let is_open = |method: &&Method| attempts.get(method).is_none_or(|known| !known.ended && known.seconds < limit);
+            let next: Vec<Method> = methods.iter().filter(is_open).take(self.flags.lanes.get()).copied().collect();
+            if next.is_empty() {
+                return self.result(&attempts);
+            }
+            if !file.exists() {
+                std::fs::write(&file, model()?.to_mps()?)?;
+            }
+            let ran = next.par_iter().map(|&method| Ok((method, self.attempt(&file, method, limit)?)));
+            attempts.extend(ran.collect::<Result<Vec<_>>>()?);
+            std::fs::write(&store, serde_json::to_string_pretty(&attempts)?)?;
+        }
+    }
+
+    fn store(&self, case: &str) -> Result<PathBuf> {
+        let folder = workspace::root().join("target").join("bench").join(format!("highs-{}", self.version));
+        std::fs::create_dir_all(&folder)?;
+        Ok(folder.join(format!("{}.json", case.replace('/', "_"))))
+    }
+
+    fn attempt(&self, file: &Path, method: Method, limit: f64) -> Result<Attempt> {
+        let run = measure::run(script(self.flags).arg(file).args([method.to_string(), limit.to_string()]))?;
+        Ok(Attempt { megabytes: run.megabytes, ..serde_json::from_value(run.output)? })
+    }
+
+    /// If no method has finished, all that is known is that none does within the shortest time that any was given.
+    fn result(&self, attempts: &BTreeMap<Method, Attempt>) -> Result<PeerRun> {
+        let stopped = attempts.values().filter(|attempt| !attempt.ended).min_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        let (method, attempt) = match winner(attempts) {
+            Some((method, attempt)) => (method.to_string(), attempt),
+            None if attempts.len() == 1 => (attempts.keys().map(Method::to_string).collect(), stopped.context("HiGHS failed")?),
+            None => (format!("none of {} methods", attempts.len()), stopped.context("every method of HiGHS failed")?),
+        };
+        let Attempt { seconds, megabytes, optimum, .. } = *attempt;
+        Ok(PeerRun { name: format!("HiGHS {}, {method}", self.version), seconds, megabytes, optimum })
+    }
+}
+
+fn winner(attempts: &BTreeMap<Method, Attempt>) -> Option<(&Method, &Attempt)> {
+    attempts.iter().filter(|entry| entry.1.optimum.is_some()).min_by(|a, b| a.1.seconds.total_cmp(&b.1.seconds))
+}
+
+fn script(flags: &Flags) -> Command {
+    let mut python = Command::new(&flags.python);
+    python.arg(workspace::root().join("xtask/src/bench/highs.py"));
+    python
 }

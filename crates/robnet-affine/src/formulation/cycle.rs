@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use robnet_graph::{IdVec, NodeId};
 use robnet_robust::UncertainExpr;
 
-use super::{Flows, Writer};
+use super::writer::{Flows, Writer};
 use crate::commodity::{Commodity, LegId};
 
 pub(super) fn flows(writer: &mut Writer) -> Flows {

@@ -4,7 +4,7 @@
 use robnet_graph::{IdVec, NodeId};
 use robnet_robust::UncertainExpr;
 
-use super::{Flows, Writer};
+use super::writer::{Flows, Writer};
 
 pub(super) fn flows(writer: &mut Writer) -> Flows {
     let commodity = writer.commodity;

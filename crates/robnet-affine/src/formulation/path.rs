@@ -2,7 +2,7 @@
 
 use robnet_robust::sum;
 
-use super::{Flows, Writer};
+use super::writer::{Flows, Writer};
 
 pub(super) fn flows(writer: &mut Writer) -> Flows {
     let flows = writer.rule_per_leg();

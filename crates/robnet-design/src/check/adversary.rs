@@ -6,9 +6,10 @@ use robnet_graph::{DemandId, IdVec, NodeId};
 use robnet_lp::sum;
 
 use super::Load;
+use super::hoses::{self, Pair};
 use super::lp::solve;
 use super::routable::Routable;
-use crate::{DesignError, Problem, Region, Scenario, Traffic, Uncertainty};
+use crate::{DesignError, HoseBound, Problem, Region, Scenario, Traffic, Uncertainty};
 
 type Volumes = Vec<(DemandId, f64)>;
 
@@ -104,6 +105,13 @@ impl<'a> Adversary<'a> {
         let free = |&(id, weight): &(DemandId, f64)| weight > 0.0 && !self.region.levels.contains_key(&id);
         let rising: Volumes = load.weights.iter().copied().filter(free).collect();
         let plain = self.is_plain();
+        if let Uncertainty::Hose { bounds } = self.problem.uncertainty()
+            && plain
+            && self.region.matrix.is_none()
+            && let Some(volumes) = self.through_hoses(bounds, &rising)
+        {
+            return Ok(volumes);
+        }
         let (mut model, played) = match (self.problem.uncertainty(), self.budget()) {
             _ if self.region.matrix.is_some() => return Ok(Vec::new()),
             (_, Some(budget)) if plain => return Ok(self.spend(budget, rising)),
@@ -129,6 +137,25 @@ impl<'a> Adversary<'a> {
         // What the rows hold at zero has no size, beside which the solver's noise would be small.
         let value = |var| if model.unit(var) == Some(0.0) { 0.0 } else { worst[var] };
         Ok(played.into_iter().map(|(id, volume)| (id, volume.evaluate(value))).collect())
+    }
+
+    /// The heaviest volumes within the hoses, unless that takes an LP.
+    fn through_hoses(&self, bounds: &[HoseBound], rising: &Volumes) -> Option<Volumes> {
+        let (mut positions, mut limits) = (IdVec::<NodeId, _>::filled(self.totals.len(), [None; 2]), Vec::new());
+        let mut pairs = Vec::new();
+        for &(id, gain) in rising {
+            let demand = &self.problem.demands()[id];
+            let hoses = [(demand.from, 0), (demand.to, 1)].map(|(node, side): (NodeId, usize)| {
+                *positions[node][side].get_or_insert_with(|| {
+                    limits.push(self.hose(bounds, node, side));
+                    limits.len() - 1
+                })
+            });
+            if demand.from != demand.to && hoses.iter().all(|&hose| limits[hose] > 0.0) {
+                pairs.push(Pair { demand: id, hoses, gain });
+            }
+        }
+        hoses::heaviest(&limits, &pairs)
     }
 
     /// Spends the budget on the demands whose deviations add most.

@@ -12,6 +12,7 @@ mod cover;
 mod cuts;
 mod dynamic;
 mod fault;
+mod hoses;
 mod judge;
 mod load;
 mod lp;
@@ -20,6 +21,7 @@ mod routable;
 mod routes;
 mod shares;
 mod tolerance;
+mod witness;
 mod worst;
 
 use rayon::prelude::*;
@@ -43,7 +45,8 @@ pub struct Report {
     /// Everything that is wrong with the plan.
     pub faults: Vec<Fault>,
     /// Each resource's greatest load over the set; empty if the routing is too broken to have loads.
-    /// Under dynamic routing they are those of the flows that the checker found.
+    /// Under dynamic routing they are those of the flows that the checker found, and where a static routing's tolls
+    /// show that a load fits, it is the bound that they give.
     pub loads: IdVec<ResourceId, f64>,
     /// The objective, recomputed from the plan's capacities.
     pub objective: f64,
@@ -63,7 +66,7 @@ type Examined = Result<Result<Vec<Worst>, Vec<Fault>>, DesignError>;
 ///
 /// It confirms that each demand's routing is a flow within the demand's restrictions, maximises
 /// each resource's load over the set, and recomputes the objective. Box, budget and scenario sets
-/// are maximised in closed form, and the others by an LP. A multi-static plan is checked region by
+/// are maximised in closed form, hose sets by a network simplex, and the others by an LP. A multi-static plan is checked region by
 /// region, and a dynamic one vertex by vertex. The bound is [`proven_bound`]'s to judge.
 pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
     let network = problem.network();
@@ -73,7 +76,7 @@ pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
     }
     let objective = objective_of(problem, plan);
     let loads: IdVec<ResourceId, f64> =
-        match (Examiner { problem, plan, with_matrices: false }).routing(&plan.routing)? {
+        match (Examiner { problem, plan, explained: &[] }).routing(&plan.routing)? {
             Ok(worst) => worst.iter().map(|worst| worst.load).collect(),
             Err(faults) => return Ok(Report { faults, loads: IdVec::default(), objective }),
         };
@@ -99,7 +102,7 @@ pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
 /// If the plan's routing has faults that [`check`] reports.
 pub fn worst_traffic(problem: &Problem, plan: &Plan, resources: &[ResourceId]) -> Result<Vec<Traffic>, DesignError> {
     let worst =
-        Examiner { problem, plan, with_matrices: true }.routing(&plan.routing)?.expect("the routing has no faults");
+        Examiner { problem, plan, explained: resources }.routing(&plan.routing)?.expect("the routing has no faults");
     let any = || Adversary::new(problem).worst_matrix(&Load::default());
     resources.iter().map(|resource| worst[resource.index()].matrix.clone().map_or_else(any, Ok)).collect()
 }
@@ -107,7 +110,8 @@ pub fn worst_traffic(problem: &Problem, plan: &Plan, resources: &[ResourceId]) -
 struct Examiner<'a> {
     problem: &'a Problem,
     plan: &'a Plan,
-    with_matrices: bool,
+    /// The resources whose worst matrices are asked for.
+    explained: &'a [ResourceId],
 }
 
 impl Examiner<'_> {
@@ -134,7 +138,7 @@ impl Examiner<'_> {
             Routing::Dynamic(routing) => match &routing.proof {
                 Proof::Routing(routing) => self.routing(routing),
                 Proof::Vertices { paths, envelope } => {
-                    dynamic::worst(problem, paths, envelope, &self.allowed(), self.with_matrices)
+                    dynamic::worst(problem, paths, envelope, &self.allowed(), !self.explained.is_empty())
                 }
                 Proof::Installed => {
                     let free = problem
@@ -175,7 +179,16 @@ impl Examiner<'_> {
 
     fn shares(&self, routing: &StaticRouting, adversary: &Adversary) -> Examined {
         match shares::faults(self.problem, routing, adversary)? {
-            faults if faults.is_empty() => self.worst(&shares::loads(self.problem, routing), adversary).map(Ok),
+            faults if faults.is_empty() => {
+                let loads = shares::loads(self.problem, routing);
+                // Tolls settle a load only if they show that it fits.
+                let tolled = |resource: ResourceId| {
+                    let tolls = routing.tolls.as_ref().filter(|_| adversary.routable.is_some())?.get(resource)?;
+                    witness::tolled_load(self.problem, &loads[resource.index()].weights, tolls)
+                        .filter(|&load| load <= self.plan.capacities[resource] * (1.0 + TOLERANCE))
+                };
+                self.worst(&loads, adversary, tolled).map(Ok)
+            }
             faults => Ok(Err(faults)),
         }
     }
@@ -187,7 +200,7 @@ impl Examiner<'_> {
             Err(faults) => return Ok(Err(faults)),
         };
         let loads: Vec<Load> = crossings.as_slice().par_iter().map(|legs| affine::load(legs)).collect();
-        let mut worst = self.worst(&loads, adversary)?;
+        let mut worst = self.worst(&loads, adversary, |_| None)?;
         let mut faults = Vec::new();
         for ((resource, legs), worst) in crossings.entries().zip(&mut worst) {
             let (capacity, by_cost) = (self.plan.capacities[resource], self.problem.objective() == Objective::Cost);
@@ -204,14 +217,21 @@ impl Examiner<'_> {
         Ok(if faults.is_empty() { Ok(worst) } else { Err(faults) })
     }
 
-    fn worst(&self, loads: &[Load], adversary: &Adversary) -> Result<Vec<Worst>, DesignError> {
-        let worst = |load: &Load| {
+    /// `known` gives the loads that need no maximisation.
+    fn worst(
+        &self,
+        loads: &[Load],
+        adversary: &Adversary,
+        known: impl Fn(ResourceId) -> Option<f64> + Sync,
+    ) -> Result<Vec<Worst>, DesignError> {
+        let worst = |(index, load): (usize, &Load)| {
+            let resource = ResourceId::new(index);
             Ok(Worst {
-                load: adversary.greatest(load)?,
-                matrix: self.with_matrices.then(|| adversary.worst_matrix(load)).transpose()?,
+                load: known(resource).map_or_else(|| adversary.greatest(load), Ok)?,
+                matrix: self.explained.contains(&resource).then(|| adversary.worst_matrix(load)).transpose()?,
             })
         };
-        loads.par_iter().map(worst).collect()
+        loads.par_iter().enumerate().map(worst).collect()
     }
 }
 

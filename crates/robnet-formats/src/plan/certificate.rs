@@ -4,6 +4,7 @@
 
 use robnet_design::cases::{self, CertificateCase, PaymentCase};
 use robnet_design::{AffineCertificate, Certificate, Payment, Quote, Waypoint, Weighted};
+use robnet_graph::{ArcId, NodeId};
 use serde::{Deserialize, Serialize};
 
 use super::regions::{members_of, terms_of};
@@ -51,6 +52,9 @@ pub(super) struct StaticRecord {
 struct QuoteRecord {
     price: f64,
     volumes: Members<f64>,
+    /// For each source, the flow that carries its volumes, by the positions of its arcs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    flows: Vec<(String, Vec<(u32, f64)>)>,
 }
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
@@ -93,9 +97,13 @@ pub(super) fn record(certificate: &Certificate, Instance { network, demands, .. 
     };
     match cases::certificate(certificate) {
         CertificateCase::Static(quotes) => {
+            let flow = |(source, flow): &(NodeId, Vec<(ArcId, f64)>)| {
+                (network.nodes()[*source].name.clone(), flow.iter().map(|&(arc, amount)| (arc.index() as u32, amount)).collect())
+            };
             let quote = |quote: &Quote| QuoteRecord {
                 price: quote.price,
                 volumes: members_of(quote.volumes.iter().copied(), demands),
+                flows: quote.flows.iter().map(flow).collect(),
             };
             CertificateRecord::Static(StaticRecord { quotes: quotes.iter().map(quote).collect() })
         }
@@ -114,8 +122,14 @@ pub(super) fn record(certificate: &Certificate, Instance { network, demands, .. 
 pub(super) fn resolve(record: &CertificateRecord, instance: &Instance) -> Result<Certificate> {
     Ok(match record {
         CertificateRecord::Static(StaticRecord { quotes }) => {
-            let quote = |QuoteRecord { price, volumes }: &QuoteRecord| {
-                Ok(Quote::new(*price, terms_of(volumes, &instance.demands).map_err(FormatError::new)?))
+            let flow = |(source, flow): &(String, Vec<(u32, f64)>)| {
+                let flow = flow.iter().map(|&(arc, amount)| (ArcId::new(arc as usize), amount)).collect();
+                Ok((names::node(&instance.network, source).map_err(FormatError::new)?, flow))
+            };
+            let quote = |QuoteRecord { price, volumes, flows }: &QuoteRecord| {
+                let mut quote = Quote::new(*price, terms_of(volumes, &instance.demands).map_err(FormatError::new)?);
+                quote.flows = each("flows", flows, flow)?;
+                Ok(quote)
             };
             Certificate::Static(each("quotes", quotes, quote)?.into())
         }

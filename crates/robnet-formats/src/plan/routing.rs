@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::affine::{self, CommodityRecord, VariantRecord};
 use super::regions::{self, DivisionRecord, HalfspaceRecord, PartRecord, StepRecord};
-use super::splits::{SplitRecord, resolve_splits, splits_of};
+use super::splits::{SplitRecord, resolve_splits, resolve_tolls, splits_of, tolls_of};
 use crate::error::{FormatError, Result};
 use crate::set::{MatrixRecord, each, required};
 use crate::{Instance, names};
@@ -32,6 +32,9 @@ pub(super) struct RoutingRecord {
     single_path: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     demands: Option<Vec<SplitRecord>>,
+    /// For each resource, the tolls that are not zero, by the positions of their resources.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tolls: Option<Vec<Vec<(usize, f64)>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     variant: Option<VariantRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -65,6 +68,7 @@ impl RoutingRecord {
             RoutingCase::Static(routing) => Self {
                 single_path: routing.single_path.then_some(true),
                 demands: Some(splits_of(routing, instance)),
+                tolls: routing.tolls.as_ref().map(tolls_of),
                 ..Self::default()
             },
             RoutingCase::Affine(routing) => flows(routing),
@@ -105,6 +109,7 @@ impl RoutingRecord {
             Policy::Static => {
                 let mut routing = resolve_splits(required(&self.demands, "demands")?, instance)?;
                 routing.single_path = self.single_path.unwrap_or(false);
+                routing.tolls = self.tolls.as_ref().map(|tolls| resolve_tolls(tolls, instance)).transpose()?;
                 Routing::Static(routing)
             }
             Policy::Affine => Routing::Affine(flows()?),

@@ -1,7 +1,7 @@
 //! How a static routing splits each demand over paths.
 
 use robnet_design::StaticRouting;
-use robnet_graph::{Demand, DemandId, IdVec, Path};
+use robnet_graph::{Demand, DemandId, IdVec, Path, ResourceId};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{FormatError, Result};
@@ -45,4 +45,25 @@ pub(super) fn resolve_splits(records: &[SplitRecord], instance: &Instance) -> Re
         Ok(())
     })?;
     Ok(StaticRouting::new(shares))
+}
+
+type Tolls = IdVec<ResourceId, IdVec<ResourceId, f64>>;
+
+pub(super) fn tolls_of(tolls: &Tolls) -> Vec<Vec<(usize, f64)>> {
+    tolls.iter().map(|tolls| tolls.iter().copied().enumerate().filter(|toll| toll.1 != 0.0).collect()).collect()
+}
+
+pub(super) fn resolve_tolls(records: &[Vec<(usize, f64)>], instance: &Instance) -> Result<Tolls> {
+    let count = instance.network.resources().len();
+    if records.len() != count {
+        return Err(FormatError::at("tolls", "it needs one list per arc"));
+    }
+    let tolls = each("tolls", records, |listed| {
+        let mut tolls = vec![0.0; count];
+        for &(position, toll) in listed {
+            *tolls.get_mut(position).ok_or_else(|| FormatError::new(format_args!("there is no arc {position}")))? = toll;
+        }
+        Ok(tolls.into())
+    })?;
+    Ok(tolls.into())
 }

@@ -12,7 +12,7 @@ use crate::run::Run;
 
 pub const ENTRY: Entry = Entry {
     name: "affine",
-    flags: &[Flag::Formulation, Flag::Largest, Flag::Aggregate, Flag::Method],
+    flags: &[Flag::Gap, Flag::Formulation, Flag::Largest, Flag::Aggregate, Flag::Method],
     choose,
     in_compare: Part::Restricted,
     fills_its_time: false,
@@ -29,13 +29,13 @@ fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
     let variant = match flags.formulation {
         Some(formulation) => Variant::new(formulation, flags.aggregate.unwrap_or_default()).with_largest(flags.largest),
         None => {
-            let variant = robnet_affine::choose(problem, flags.aggregate, flags.largest)?;
+            let variant = robnet_affine::choose_within(problem, flags.aggregate, flags.largest, choice.memory)?;
             run.assume(format!("the formulation is {variant}, the strongest that the size allows (see --formulation)"));
             variant
         }
     };
     let mut options = Options::new(variant).with_method(method).with_settings(run.quiet_settings());
-    options.memory = choice.memory;
+    (options.memory, options.gap) = (choice.memory, choice.gap());
     options.validate(problem).map_err(with_advice)?;
     if variant.formulation == Formulation::Cut {
         run.assume("the cut formulation is NP-hard; at --time-limit it returns its best plan and bound");

@@ -6,12 +6,15 @@ use robnet_dynamic::Options;
 use robnet_lp::Model;
 
 use super::router::{Choice, Entry, Part, Router};
+use crate::request::routing::Flag;
 use crate::run::Run;
 
-pub const ENTRY: Entry = Entry { name: "dynamic", flags: &[], choose, in_compare: Part::Floor, fills_its_time: false };
+pub const ENTRY: Entry = Entry { name: "dynamic", flags: &[Flag::Gap], choose, in_compare: Part::Floor, fills_its_time: false };
 
 fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
-    Ok(Box::new(Options::new(choice.settings(run))))
+    let mut options = Options::new(choice.settings(run));
+    options.gap = choice.gap();
+    Ok(Box::new(options))
 }
 
 impl Router for Options {

@@ -25,7 +25,7 @@ fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
         Method::Cuts => robnet_static::Method::Cuts,
     };
     let (mut options, search) = (Options::new(method, choice.settings(run)), choice.flags.search);
-    (options.single_path, options.gap) = (search.single_path, search.gap.unwrap_or(0.0));
+    (options.single_path, options.gap) = (search.single_path, choice.gap());
     Ok(Box::new(options))
 }
 

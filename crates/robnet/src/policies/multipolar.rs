@@ -14,7 +14,7 @@ use crate::run::Run;
 
 pub const ENTRY: Entry = Entry {
     name: "multipolar",
-    flags: &[Flag::Poles, Flag::MaxPoles, Flag::Aggregate],
+    flags: &[Flag::Gap, Flag::Poles, Flag::MaxPoles, Flag::Aggregate],
     choose,
     in_compare: Part::Absent,
     fills_its_time: false,
@@ -23,6 +23,7 @@ pub const ENTRY: Entry = Entry {
 fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
     let mut options = Multipolar::new(poles(choice, run)?, choice.settings(run));
     (options.aggregation, options.memory) = (choice.flags.affine.aggregate.unwrap_or_default(), choice.memory);
+    options.gap = choice.gap();
     Ok(Box::new(options))
 }
 

@@ -14,7 +14,7 @@ const TIMED_ROUTINGS: usize = 2_000;
 
 pub const ENTRY: Entry = Entry {
     name: "multi-static",
-    flags: &[Flag::Strategy, Flag::Partition, Flag::MaxRoutings],
+    flags: &[Flag::Gap, Flag::Strategy, Flag::Partition, Flag::MaxRoutings],
     choose,
     in_compare: Part::Restricted,
     fills_its_time: true,
@@ -36,6 +36,7 @@ fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
     };
     let timed = options.settings.stop.remaining().map(|_| TIMED_ROUTINGS);
     options.max_routings = flags.max_routings.map(|count| count as usize).or(timed).unwrap_or(options.max_routings);
+    options.gap = choice.gap();
     Ok(Box::new(options))
 }
 

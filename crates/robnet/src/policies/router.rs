@@ -61,6 +61,11 @@ impl Choice<'_> {
         settings
     }
 
+    /// The gap that is asked for, or else zero.
+    pub fn gap(&self) -> f64 {
+        self.flags.search.gap.unwrap_or(0.0)
+    }
+
     /// For a policy whose default method needs duals.
     pub fn warn_without_duals(&self, run: &mut Run) {
         if self.flags.search.method == Method::Auto && !run.solver.gives_duals() {

@@ -20,7 +20,7 @@ pub struct SearchFlags {
     /// Static routing over one path per demand, which is NP-hard
     #[cfg_attr(feature = "cli", arg(long))]
     pub single_path: bool,
-    /// Static routing ends once the bound is within this share of the objective, such as 0.01
+    /// End once the bound is within this share of the objective, such as 0.01 [default: 0 for a small model; a note says it for a large one]
     #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", value_parser = parse::amount, allow_negative_numbers = true))]
     pub gap: Option<f64>,
     /// How to solve static or affine routing; every method has the same optimum

@@ -13,14 +13,17 @@ use robnet_lp::Expr;
 use super::{Derived, factors, is_amount, length_of, refusal};
 use crate::check::lp::solve;
 use crate::check::routes::{self, Tree};
-use crate::check::{Adversary, Load};
+use crate::check::{Adversary, Load, witness};
 use crate::{DesignError, HoseBound, Problem, Quote, Uncertainty};
+
+/// Flows that overfill a link by more than this share are set aside, since an LP may find better ones.
+const ROUNDING: f64 = 1e-9;
 
 type Volumes = Vec<(DemandId, f64)>;
 
 pub(super) fn bound(problem: &Problem, quotes: &IdVec<ResourceId, Quote>) -> Derived {
     let (network, demands) = (problem.network(), problem.demands());
-    let is_sound = |Quote { price, volumes }: &Quote| {
+    let is_sound = |Quote { price, volumes, .. }: &Quote| {
         is_amount(*price) && volumes.iter().all(|&(id, volume)| demands.get(id).is_some() && is_amount(volume))
     };
     if quotes.len() != network.resources().len() || !quotes.iter().all(is_sound) {
@@ -31,9 +34,9 @@ pub(super) fn bound(problem: &Problem, quotes: &IdVec<ResourceId, Quote>) -> Der
 
     let set = Lowering { adversary: Adversary::new(problem), peaks: demands.iter().map(|_| OnceLock::new()).collect() };
     let lowered = quotes.as_slice().par_iter().map(|quote| set.lowered(quote)).collect::<Result<Vec<_>, _>>()?;
-    let mut listed = IdVec::<DemandId, BTreeMap<ResourceId, f64>>::filled(demands.len(), BTreeMap::new());
+    let mut listed = IdVec::<DemandId, Vec<(ResourceId, f64)>>::filled(demands.len(), Vec::new());
     for (resource, volumes) in prices.ids().zip(lowered) {
-        volumes.into_iter().for_each(|(id, volume)| _ = listed[id].insert(resource, volume));
+        volumes.into_iter().for_each(|(id, volume)| listed[id].push((resource, volume)));
     }
 
     let trees: IdVec<NodeId, OnceLock<Tree>> = network.nodes().iter().map(|_| OnceLock::new()).collect();
@@ -44,7 +47,9 @@ pub(super) fn bound(problem: &Problem, quotes: &IdVec<ResourceId, Quote>) -> Der
             let grow = || Tree::shortest(network, demand.from, |arc| length_of(problem, arc, |id| prices[id]));
             return unlisted * trees[demand.from].get_or_init(grow).labels[demand.to];
         }
-        let length = |resource| prices[resource] * listed.get(&resource).unwrap_or(&unlisted);
+        let mut volumes = IdVec::filled(prices.len(), unlisted);
+        listed.iter().for_each(|&(resource, volume)| volumes[resource] = volume);
+        let length = |resource| prices[resource] * volumes[resource];
         routes::distance(network, demand, |arc| length_of(problem, arc, length))
     };
     // A demand without a route is zero throughout the set, or there is no plan.
@@ -66,7 +71,10 @@ impl Lowering<'_> {
     }
 
     fn lowered(&self, quote: &Quote) -> Result<Volumes, DesignError> {
-        let volumes = Volumes::from_iter(BTreeMap::from_iter(quote.volumes.iter().copied()));
+        // Of two volumes for one demand, the later counts.
+        let mut volumes: Volumes = quote.volumes.iter().rev().copied().collect();
+        volumes.sort_by_key(|entry| entry.0);
+        volumes.dedup_by_key(|entry| entry.0);
         let divided = |volumes: Volumes, by: f64| volumes.into_iter().map(|(id, volume)| (id, volume / by)).collect();
         Ok(match (self.adversary.problem.uncertainty(), self.adversary.budget(), &self.adversary.routable) {
             _ if quote.price == 0.0 || volumes.is_empty() => Vec::new(),
@@ -74,7 +82,9 @@ impl Lowering<'_> {
             (Uncertainty::Hose { bounds }, ..) => self.within_hoses(volumes, bounds),
             (.., Some(routable)) => {
                 let volumes: Volumes = volumes.into_iter().filter(|&(id, _)| routable.width(id) > 0.0).collect();
-                let congestion = routable.congestion(&volumes, 1.0)?;
+                let shown = witness::congestion(self.adversary.problem, &volumes, &quote.flows);
+                let shown = shown.filter(|&congestion| congestion <= 1.0 + ROUNDING);
+                let congestion = shown.map_or_else(|| routable.congestion(&volumes, 1.0), Ok)?;
                 divided(volumes, congestion.max(1.0))
             }
             _ => {
@@ -100,15 +110,14 @@ impl Lowering<'_> {
         let demands = self.adversary.problem.demands();
         let hoses = |id: DemandId| [(demands[id].from, 0), (demands[id].to, 1)];
         volumes.retain(|&(id, volume)| volume > 0.0 && demands[id].from != demands[id].to);
-        let mut totals = BTreeMap::<(NodeId, usize), f64>::new();
+        let mut totals = IdVec::<NodeId, [f64; 2]>::filled(self.adversary.totals.len(), [0.0; 2]);
         for &(id, volume) in &volumes {
-            hoses(id).into_iter().for_each(|hose| *totals.entry(hose).or_default() += volume);
+            hoses(id).into_iter().for_each(|(node, side)| totals[node][side] += volume);
         }
-        let share = |hose: (NodeId, usize)| self.adversary.hose(bounds, hose.0, hose.1) / totals[&hose];
-        volumes
-            .iter()
-            .map(|&(id, volume)| (id, volume * hoses(id).map(share).into_iter().fold(1.0, f64::min)))
-            .collect()
+        let share = |(node, side): (NodeId, usize)| self.adversary.hose(bounds, node, side) / totals[node][side];
+        let shares: IdVec<NodeId, [f64; 2]> = totals.ids().map(|node| [0, 1].map(|side| share((node, side)))).collect();
+        let lowest = |id| hoses(id).into_iter().map(|(node, side)| shares[node][side]).fold(1.0, f64::min);
+        volumes.iter().map(|&(id, volume)| (id, volume * lowest(id))).collect()
     }
 
     /// The volumes of the demands that can have any, and the least sum of what they exceed a matrix of the set by, each as

@@ -3,11 +3,9 @@
 //! As in section 4.6.2, the surplus of a node is the flow on a virtual arc from the sink, and the
 //! node-arc equations then hold on the larger graph.
 
-use crate::commodity::Commodity;
+use robnet_graph::NodeId;
 
-pub(super) fn add_legs(commodity: &mut Commodity) {
-    let sink = commodity.members[0].sink;
-    for v in commodity.touched_nodes(&[sink]) {
-        commodity.add_virtual_leg(sink, v);
-    }
+/// The virtual legs among these `nodes`, each by its two ends.
+pub(super) fn legs(nodes: &[NodeId], sink: NodeId) -> Vec<(NodeId, NodeId)> {
+    nodes.iter().filter(|&&v| v != sink).map(|&v| (sink, v)).collect()
 }

@@ -3,11 +3,9 @@
 //! As in section 4.6.2, what a node keeps is the flow on a virtual arc to the source, and the
 //! node-arc equations then hold on the larger graph.
 
-use crate::commodity::Commodity;
+use robnet_graph::NodeId;
 
-pub(super) fn add_legs(commodity: &mut Commodity) {
-    let source = commodity.members[0].source;
-    for v in commodity.touched_nodes(&[source]) {
-        commodity.add_virtual_leg(v, source);
-    }
+/// The virtual legs among these `nodes`, each by its two ends.
+pub(super) fn legs(nodes: &[NodeId], source: NodeId) -> Vec<(NodeId, NodeId)> {
+    nodes.iter().filter(|&&v| v != source).map(|&v| (v, source)).collect()
 }

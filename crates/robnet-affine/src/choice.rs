@@ -1,0 +1,73 @@
+//! Which method a model gets.
+//!
+//! The exact methods end `optimal`, but must factorise a matrix that grows much faster than the network. The
+//! first-order method has a good plan and bound early, but closes the last digits slowly.
+
+use robnet_core::{OPTIMALITY_GAP, gap};
+use robnet_design::{Outcome, Problem, Solver};
+
+use crate::error::Result;
+use crate::options::Options;
+use crate::size::{self, Engine};
+use crate::space::Ranges;
+use crate::{first_order, plain, search};
+
+/// The gap at which a large model ends, unless another is asked for.
+const DEFAULT_GAP: f64 = 0.01;
+
+/// Under a time limit it goes on to this gap.
+const TIMED_GAP: f64 = 0.001;
+
+/// For a finer gap than this, a small model is solved sooner by an exact method.
+const FINE_GAP: f64 = 1e-4;
+
+/// The static plan that the first-order method starts from need be no nearer to its own optimum,
+const START_GAP: f64 = 0.005;
+
+/// and may take no more of a time limit.
+const START_SHARE: f64 = 0.25;
+
+pub(crate) fn solve(problem: &Problem, ranges: &Ranges, options: &Options) -> Result<Outcome> {
+    let (settings, variant) = (&options.settings, options.variant);
+    let is_served = !options.is_plain() && settings.solver == Solver::Auto && size::has_first_order(problem, variant);
+    let is_large = is_served && size::is_large(problem, ranges, variant);
+    if !(is_large || (is_served && options.gap >= FINE_GAP)) {
+        return exactly(problem, ranges, options);
+    }
+    let aim = match options.gap {
+        0.0 if settings.stop.remaining().is_some() => TIMED_GAP,
+        0.0 => DEFAULT_GAP,
+        asked => asked.max(OPTIMALITY_GAP),
+    };
+    let listener = settings.clone();
+    let for_start = settings.clone().with_stop(settings.stop.share(START_SHARE));
+    let for_start = for_start.with_listener(move |progress| listener.report(progress.objective, 0.0));
+    let mut for_start = robnet_static::Options::new(Default::default(), for_start.without_notes());
+    // Over a box, or a budget that allows every peak at once, static routing is the best there is.
+    for_start.gap = if first_order::has_choice(problem, ranges) { START_GAP } else { options.gap };
+    let first = robnet_static::solve(problem, &for_start)?;
+    let Some(start) = first.solved() else { return Ok(first) };
+    let floor = search::one_matrix_bound(problem, &start.plan, for_start.gap, &for_start.settings)?;
+    let (plan, bound) = first_order::solve(problem, ranges, variant, &start.plan, floor, aim, settings)?;
+
+    let open = gap(plan.objective, bound.value);
+    if open > aim && !settings.stop.is_due() {
+        if !is_large && size::estimate(problem, ranges, variant, Engine::Structured).bytes <= options.memory {
+            settings.note("the first-order method has stalled, so an exact method took over");
+            return exactly(problem, ranges, options);
+        }
+        settings.explain_gap("the first-order method has stalled, and the model is too large for an exact one");
+    } else if options.gap == 0.0 && open > OPTIMALITY_GAP && open <= aim {
+        settings.explain_gap(format!("a model of this size ends at a gap of {}% by default", 100.0 * aim));
+    }
+    Ok(Outcome::proven(plan, bound))
+}
+
+fn exactly(problem: &Problem, ranges: &Ranges, options: &Options) -> Result<Outcome> {
+    let first = robnet_static::first_plan(problem, &options.settings)?;
+    match first.solved() {
+        None => Ok(first),
+        Some(start) if options.is_plain() => plain::solve(problem, ranges, &start.plan, options),
+        Some(start) => search::solve(problem, ranges, &start.plan, options),
+    }
+}

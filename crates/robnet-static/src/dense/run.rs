@@ -1,0 +1,106 @@
+//! The order of the work: steps, and now and then a bound and a plan.
+
+use robnet_design::{DesignError, Problem, Settings, Uncertainty};
+use robnet_pdhg::{Cell, Run};
+
+use super::grid::{Grid, knob};
+use super::hose::Hose;
+use super::model::Saddle;
+use super::repair::Proof;
+use super::routable::Routable;
+use super::tolls::Tolling;
+use super::window::Set;
+use crate::loads::{self, Shares};
+use robnet_pdhg::History;
+use crate::record::Record;
+
+/// A repair costs as much as about this many steps, so it comes no more often.
+const STEPS_PER_REPAIR: f64 = 120.0;
+
+/// The memory of a solve as a multiple of its cells'. The repair lists the shares and volumes again, in double precision.
+const MEMORY_PER_CELL: f64 = 2.0;
+
+/// The model is scaled for the objective so far. One that has fallen below this share of it calls for another.
+const RESCALING: f64 = 0.1;
+
+/// Whether the set is a hose or the routable set, and no demand has restrictions.
+pub(crate) fn serves(problem: &Problem) -> bool {
+    matches!(problem.uncertainty(), Uncertainty::Hose { .. } | Uncertainty::Routable)
+        && !problem.demands().iter().any(|demand| demand.is_restricted())
+}
+
+/// The best plan from the `cheapest` routes on, once it is within the share `gap`, at the stop, or when it stalls.
+pub(crate) fn solve(problem: &Problem, cheapest: Shares, gap: f64, settings: &Settings) -> Result<Record, DesignError> {
+    let peaks = loads::peaks(problem, &cheapest)?;
+    let mut record = Record::new(match problem.hoses() {
+        Some(_) => loads::evaluate(problem, problem.set(), cheapest)?,
+        None => Tolling::new(problem, &peaks).evaluate_by_cuts(cheapest),
+    });
+    let mut unit = f64::INFINITY;
+    while record.gap() > gap && record.best.objective < RESCALING * unit && !settings.stop.is_due() {
+        unit = record.best.objective;
+        let grid = Grid::new(problem, &peaks, unit);
+        let search = Search { grid: &grid, record: &mut record, gap, settings };
+        // Within the pool, a step hands out its windows without waking a thread first.
+        rayon::scope(|_| match problem.hoses() {
+            Some(hoses) => search.run(&Hose::new(&grid, hoses)),
+            None => search.run(&Routable::new(&grid)),
+        })?;
+    }
+    Ok(record)
+}
+
+struct Search<'a> {
+    grid: &'a Grid<'a>,
+    record: &'a mut Record,
+    gap: f64,
+    settings: &'a Settings,
+}
+
+impl Search<'_> {
+    fn run(self, set: &impl Set) -> Result<(), DesignError> {
+        let Self { grid, record, gap, settings } = self;
+        let bytes = (grid.cells() + grid.windows.len() * set.cells_per_window()) * size_of::<Cell>();
+        settings.check_memory("the first-order model", MEMORY_PER_CELL * bytes as f64)?;
+        let t0 = std::time::Instant::now();
+        let Some(mut model) = Saddle::new(grid, set, &record.best.shares, &settings.stop) else { return Ok(()) };
+        let (mut run, mut history) = (Run::new(knob("W", 1.0)), History::default());
+        let (unit, mut best_proof, mut bound) = (record.best.objective, None, record.bound.value);
+        let mut stepping = 0.0;
+        if knob("V", 0.0) > 0.0 { eprintln!("first {unit} built {:?}, {} MB", t0.elapsed(), bytes / 1000000); }
+        loop {
+            let t = std::time::Instant::now();
+            let next = run.steps() as f64 + STEPS_PER_REPAIR.max(knob("SP", 0.2) * run.steps() as f64);
+            let mut goes_on = true;
+            while goes_on && (run.steps() as f64) < next {
+                goes_on = run.advance(&mut model, &settings.stop);
+            }
+            stepping += t.elapsed().as_secs_f64();
+            if !run.residual().is_finite() {
+                break;
+            }
+            let t = std::time::Instant::now();
+            let point = model.point();
+            let proof = Proof::at(set, &point);
+            let (tb, pv) = (t.elapsed(), proof.value);
+            if proof.value > bound {
+                (bound, best_proof) = (proof.value, Some(proof));
+            }
+            let plan = set.plan(&point, &record.best.shares)?;
+            if knob("V", 0.0) > 0.0 {
+                eprintln!("{:6} w {:.3} promise {:.6e} plan {:.6e} bound {:.6e} gap {:.5} paths {} steps {:.3}s bound {:.1?} plan {:.1?}", run.steps(), run.weight(), model.promise() * unit, plan.objective, pv, 1.0 - pv / plan.objective, plan.shares.iter().map(Vec::len).sum::<usize>(), stepping, tb, t.elapsed() - tb);
+            }
+            record.offer(plan);
+            settings.report(record.best.objective, bound);
+            let open = robnet_core::gap(record.best.objective, bound);
+            let needs_rescaling = record.best.objective < RESCALING * unit;
+            if !goes_on || open <= gap || needs_rescaling || history.has_stalled_at(run.steps(), open) {
+                break;
+            }
+        }
+        if knob("V", 0.0) < 0.0 { eprint!("[{} {:.2}s {:.5}]", run.steps(), t0.elapsed().as_secs_f64(), robnet_core::gap(record.best.objective, bound)); }
+        drop(model);
+        record.bound.raise(best_proof.map(|proof| proof.into_bound(grid.problem)).unwrap_or_default());
+        Ok(())
+    }
+}
