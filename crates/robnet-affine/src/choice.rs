@@ -48,15 +48,17 @@ pub(crate) fn solve(problem: &Problem, ranges: &Ranges, options: &Options) -> Re
     let first = robnet_static::solve(problem, &for_start)?;
     let Some(start) = first.solved() else { return Ok(first) };
     let floor = search::one_matrix_bound(problem, &start.plan, for_start.gap, &for_start.settings)?;
-    let (plan, bound) = first_order::solve(problem, ranges, variant, &start.plan, floor, aim, settings)?;
+    let (mut plan, mut bound) = first_order::solve(problem, ranges, variant, &start.plan, floor, aim, settings)?;
 
     let open = gap(plan.objective, bound.value);
-    if open > aim && !settings.stop.is_due() {
-        if !is_large && size::estimate(problem, ranges, variant, Engine::Structured).bytes <= options.memory {
-            settings.note("the first-order method has stalled, so an exact method took over");
-            return exactly(problem, ranges, options);
+    let fits = || size::estimate(problem, ranges, variant, Engine::Structured).bytes <= options.memory;
+    if open > aim && !is_large && !settings.stop.is_due() && fits() {
+        settings.note("the first-order method left a gap, so an exact method took over");
+        let exact = exactly(problem, ranges, options)?;
+        if let Some(solved) = exact.solved() {
+            bound.raise(solved.proof());
+            plan = if solved.plan.objective < plan.objective { solved.plan.clone() } else { plan };
         }
-        settings.explain_gap("the first-order method has stalled, and the model is too large for an exact one");
     } else if options.gap == 0.0 && open > OPTIMALITY_GAP && open <= aim {
         settings.explain_gap(format!("a model of this size ends at a gap of {}% by default", 100.0 * aim));
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use robnet_design::{AffineRouting, Formulation, Leg, Plan, Problem, Routing, Rule, Variant};
-use robnet_graph::{ArcId, DemandId, IdVec, NodeId, Path, ResourceId};
+use robnet_graph::{ArcId, IdVec, NodeId, Path, ResourceId};
 
 use crate::commodity::{Commodity, LegId};
 use crate::error::Result;
@@ -108,7 +108,7 @@ fn routing(
         let demands = commodity.members.iter().map(|member| member.demand).collect();
         robnet_design::Commodity::new(demands, legs, conserved)
     };
-    AffineRouting::new(variant, commodities.iter().zip(flows).map(planned).collect())
+    AffineRouting::new(variant, commodities.par_iter().zip(flows).map(planned).collect())
 }
 
 /// The plan that gives each resource its worst-case load under `routing`.
@@ -119,15 +119,14 @@ fn plan(problem: &Problem, space: &Space, routing: AffineRouting) -> Result<Plan
         leg.arcs.iter().for_each(|&arc| crossing[network.arcs()[arc].resource.index()].push(&leg.flow));
     }
     let worst = |rules: &Vec<&Rule>| {
-        let mut weights = BTreeMap::<usize, f64>::new();
-        for &(demand, slope) in rules.iter().flat_map(|rule| &rule.slopes) {
-            *weights.entry(DemandId::index(demand)).or_default() += slope;
-        }
-        for (pole, slope) in rules.iter().flat_map(|rule| rule.poles.iter().enumerate()) {
-            *weights.entry(pole).or_default() += slope;
-        }
         let set = if space.is_of_poles { &space.set } else { problem.set() };
-        let varying = if weights.is_empty() { 0.0 } else { problem.greatest(set, &Vec::from_iter(weights))? };
+        let mut weights = vec![0.0; set.dimension()];
+        for rule in rules {
+            rule.slopes.iter().for_each(|&(demand, slope)| weights[demand.index()] += slope);
+            weights.iter_mut().zip(&rule.poles).for_each(|(weight, slope)| *weight += slope);
+        }
+        let weights: Vec<(usize, f64)> = weights.into_iter().enumerate().filter(|entry| entry.1 != 0.0).collect();
+        let varying = if weights.is_empty() { 0.0 } else { problem.greatest(set, &weights)? };
         Ok(rules.iter().fold(varying, |load, rule| load + rule.constant).max(0.0))
     };
     let loads: IdVec<ResourceId, f64> = crossing.par_iter().map(worst).collect::<Result<Vec<f64>>>()?.into();

@@ -25,6 +25,8 @@ mod space;
 
 pub use dimensions::Size;
 pub use error::AffineError;
+#[doc(hidden)]
+pub use first_order::step_rate;
 pub use multipolar::{Multipolar, Poles};
 pub use options::{Method, Options};
 pub use robnet_design as design;
@@ -33,7 +35,6 @@ use robnet_lp::Model;
 pub use size::{choose, choose_within, size};
 
 use crate::space::Ranges;
-
 
 /// The best affine routing of a variant, and its capacities: chapter 4 of Al-Najjar's thesis.
 ///

@@ -6,11 +6,11 @@ use robnet_graph::{IdVec, ResourceId};
 use robnet_lp::{Model, Options, Outcome};
 use robnet_robust::{Method, RobustModel, RobustRow, RobustSolution, UncertainExpr};
 
-use crate::space::Quote;
 use crate::commodity::{Commodity, LegId};
 use crate::duals::{CommodityDuals, Duals};
 use crate::error::Result;
 use crate::formulation::{self, Block};
+use crate::space::Quote;
 use crate::space::{Linear, Space};
 use crate::{flows, separation};
 

@@ -231,7 +231,9 @@ impl Multipolar {
                 options.solver = Solver::Auto;
             }
             for attempt in [Attempt::Usual].into_iter().chain(Attempt::RETRIES) {
-                if robnet_core::gap(best.objective, bound.value) <= self.gap.max(robnet_core::OPTIMALITY_GAP) || settings.stop.is_due() {
+                if robnet_core::gap(best.objective, bound.value) <= self.gap.max(robnet_core::OPTIMALITY_GAP)
+                    || settings.stop.is_due()
+                {
                     break;
                 }
                 attempt.prepare(&mut options, &mut commodities);

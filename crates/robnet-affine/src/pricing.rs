@@ -14,12 +14,12 @@ use robnet_lp::{Expr, Options};
 use robnet_polytope::Description;
 use robnet_robust::{Method, RobustModel};
 
-use crate::space::Quote;
 use crate::commodity::Commodity;
 use crate::duals::CommodityDuals;
 use crate::error::Result;
 use crate::formulation;
 use crate::master::{self, Reader};
+use crate::space::Quote;
 use crate::space::{Linear, Space};
 
 /// Whether the set's facets are known, so that [`Prices::add_paths`] leaves out no path that pays.

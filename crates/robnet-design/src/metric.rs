@@ -139,7 +139,11 @@ impl<'a> Oracle<'a> {
     }
 
     /// Solves the LP, adding a row per path as needed. Demands without a wanted weight are measured only `for_all`.
-    fn measure(&self, Lengths { mut model, prices, weights: wanted }: Lengths, for_all: bool) -> Result<Measured, DesignError> {
+    fn measure(
+        &self,
+        Lengths { mut model, prices, weights: wanted }: Lengths,
+        for_all: bool,
+    ) -> Result<Measured, DesignError> {
         let network = self.network;
         let installed = |resource| network.link_of_resource(resource).capacity.unwrap_or(0.0);
         let thin = THIN * self.peaks.iter().copied().fold(0.0, f64::max);

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use robnet_graph::{ArcId, Demand, DemandId, Demands, IdVec, Network, NodeId, Path, PathTree, ResourceId, shortest_path_tree};
+use robnet_graph::{
+    ArcId, Demand, DemandId, Demands, IdVec, Network, NodeId, Path, PathTree, ResourceId, shortest_path_tree,
+};
 use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::RobustModel;
@@ -201,7 +203,8 @@ impl Problem {
     /// A matrix of the set with the greatest sum of weight times volume, for one weight per demand.
     pub fn heaviest(&self, weights: &[f64]) -> Result<Vec<f64>, DesignError> {
         let listed = || weights.iter().copied().enumerate().collect::<Vec<_>>();
-        let Some((_, volumes)) = self.hoses().and_then(|hoses| transport::worst(&self.demands, hoses, &listed())) else {
+        let Some((_, volumes)) = self.hoses().and_then(|hoses| transport::worst(&self.demands, hoses, &listed()))
+        else {
             return Ok(self.set.maximize(weights)?.point);
         };
         let mut matrix = vec![0.0; self.demands.len()];

@@ -75,7 +75,9 @@ pub(crate) fn region(
             let (values, deviations) = demands.entries().map(range).unzip();
             Polytope::budget(values, deviations, (gamma - region.levels.values().sum::<f64>()).max(0.0))?
         }
-        Uncertainty::Hose { bounds } => hose(network, demands, &hoses(network, demands, bounds)?, |id| region.levels.contains_key(&id))?,
+        Uncertainty::Hose { bounds } => {
+            hose(network, demands, &hoses(network, demands, bounds)?, |id| region.levels.contains_key(&id))?
+        }
         _ => return Err(mismatch("only budget and hose sets have levels")),
     };
     for halfspace in &region.halfspaces {
@@ -125,7 +127,12 @@ fn hoses(network: &Network, demands: &Demands, bounds: &[HoseBound]) -> Result<H
     Ok(hoses)
 }
 
-fn hose(network: &Network, demands: &Demands, hoses: &Hoses, is_idle: impl Fn(DemandId) -> bool) -> Result<Polytope, DesignError> {
+fn hose(
+    network: &Network,
+    demands: &Demands,
+    hoses: &Hoses,
+    is_idle: impl Fn(DemandId) -> bool,
+) -> Result<Polytope, DesignError> {
     let mut model = Model::new();
     let is_local = |id: DemandId| demands[id].from == demands[id].to;
     let most = |id| if is_idle(id) || is_local(id) { 0.0 } else { f64::INFINITY };

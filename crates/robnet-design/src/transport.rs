@@ -83,7 +83,9 @@ impl Transport {
         self.labels[start].0 = 0.0;
         let (mut open, mut closed) = (vec![start], Vec::new());
         let (mut length, mut end) = (f64::INFINITY, start);
-        while let Some(nearest) = (0..open.len()).min_by(|&a, &b| self.labels[open[a]].0.total_cmp(&self.labels[open[b]].0)) {
+        while let Some(nearest) =
+            (0..open.len()).min_by(|&a, &b| self.labels[open[a]].0.total_cmp(&self.labels[open[b]].0))
+        {
             let hose = open.swap_remove(nearest);
             let (distance, is_sender) = (self.labels[hose].0, hose.is_multiple_of(2));
             if distance >= length {
@@ -143,7 +145,8 @@ impl Transport {
     /// Makes good what rounding has left uncovered of each weight, on the edge's smaller hose, where it costs least.
     fn settle_dues(&mut self, limits: &[f64]) {
         for &Edge { sender, receiver, weight, .. } in &self.edges {
-            let (small, large) = if limits[sender] < limits[receiver] { (sender, receiver) } else { (receiver, sender) };
+            let (small, large) =
+                if limits[sender] < limits[receiver] { (sender, receiver) } else { (receiver, sender) };
             self.dues[small] = self.dues[small].max(weight - self.dues[large]);
         }
     }

@@ -22,7 +22,6 @@ const CUTS: usize = 200;
 /// A matrix that exceeds the capacities by less than this share is not worth adding.
 const MARGIN: f64 = 1e-5;
 
-
 pub(crate) fn worse_matrices(master: &Master, round: usize) -> Result<Vec<Candidate>, DesignError> {
     let (problem, settings) = (master.problem, &master.settings);
     let mut random = StdRng::seed_from_u64(settings.seed.wrapping_add(round as u64));

@@ -23,4 +23,3 @@ pub(crate) fn worst_matrix(problem: &Problem, lengths: &Lengths) -> Result<(Traf
     let total = worst.iter().zip(&distances).map(|(volume, distance)| volume * distance).sum();
     Ok((worst.into_iter().map(|volume| volume.max(0.0)).collect(), total))
 }
-

@@ -32,4 +32,3 @@ impl Floor {
         f64::from_bits(self.reported.load(Ordering::Relaxed))
     }
 }
-

@@ -6,8 +6,8 @@ mod options;
 mod refine;
 mod split;
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 pub use options::{Options, Partition, Strategy};
@@ -35,9 +35,9 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
             reason: "it needs a budget or hose set",
         });
     }
-    options
-        .settings
-        .noting(options.gap, |settings| refine_beside_floor(problem, Options { settings: settings.clone(), ..options.clone() }))
+    options.settings.noting(options.gap, |settings| {
+        refine_beside_floor(problem, Options { settings: settings.clone(), ..options.clone() })
+    })
 }
 
 fn refine_beside_floor(problem: &Problem, mut options: Options) -> Result<Outcome, DesignError> {

@@ -58,7 +58,13 @@ impl Default for Options {
 impl Options {
     /// The default options with `settings`.
     pub fn new(settings: Settings) -> Self {
-        Self { strategy: Strategy::default(), partition: Partition::default(), max_routings: 32, bound: true, gap: 0.0, settings }
+        Self {
+            strategy: Strategy::default(),
+            partition: Partition::default(),
+            max_routings: 32,
+            bound: true,
+            gap: 0.0,
+            settings,
+        }
     }
 }
-

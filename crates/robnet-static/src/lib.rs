@@ -3,7 +3,6 @@
 mod budget;
 mod choice;
 mod dense;
-mod descent;
 mod generate;
 mod loads;
 mod master;
@@ -14,7 +13,6 @@ mod pricing;
 mod record;
 mod simplex;
 mod single_path;
-mod smooth;
 mod sparse;
 mod watch;
 

@@ -101,6 +101,10 @@ pub(crate) fn dual_size(set: &Polytope, demands: usize) -> f64 {
 
 /// The plan of `best`, without the small shares that do not pay for their paths.
 pub(crate) fn tidy(problem: &Problem, mut best: Evaluated, settings: &Settings) -> Plan {
+    if best.tolls.is_some() {
+        // Other shares would need new tolls.
+        return best.into_plan();
+    }
     for dust in [1e-3, 1e-5, 1e-7] {
         let fewer = without_dust(&best.shares, dust);
         if settings.stop.is_due() || fewer.iter().map(Vec::len).eq(best.shares.iter().map(Vec::len)) {

@@ -2,25 +2,21 @@
 
 use robnet_design::Settings;
 
-/// The gap at which a large problem ends, unless [`Options::gap`] asks for another.
-pub(crate) const DEFAULT_GAP: f64 = 1e-4;
-
 /// How to solve. Every method aims at the same optimum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// [`Method::Paths`], or [`Method::Dual`] where that is faster or the back end gives no duals.
+    /// The fastest for the problem: an exact method if it is small, and else a first-order one.
     #[default]
     Auto,
-    /// Path generation. On a large problem a [`Method::Descent`] comes first if the set allows, and above
-    /// 12,000 demands nothing follows it.
+    /// Path generation. On a large problem a [`Method::Descent`] comes first, if the set is a box or a budget.
     Paths,
     /// The node-arc model, by its compact dual.
     Dual,
     /// The node-arc model, by cutting planes.
     Cuts,
-    /// A first-order method without any LP, which ends at a gap of 0.01% or when it stalls. It serves
-    /// nominal, box and budget sets; others get path generation.
+    /// A first-order method without any LP, which ends at the gap or when it stalls. It serves nominal, box and
+    /// budget sets, and hose and routable sets if no demand is restricted. Others get path generation.
     Descent,
 }
 
@@ -35,7 +31,8 @@ pub struct Options {
     /// Whether each demand must keep to one path. That is NP-hard, and is solved as a MILP of up to
     /// 50,000 pairs of a demand and an arc; beyond that only by local search.
     pub single_path: bool,
-    /// Path generation and the descent end once the bound is within this share of the objective.
+    /// The search ends once the bound is within this share of the objective. At zero, a small problem is solved to
+    /// optimality, and a large one to a gap that a note states.
     pub gap: f64,
 }
 

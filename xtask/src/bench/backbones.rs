@@ -60,7 +60,9 @@ fn static_routing(network: &'static str, set: Uncertainty, objective: Objective,
 }
 
 fn two_threads(name: &str, flags: &str, gap: f64) -> Case {
-    let on = |threads| arguments("design", &fixtures::path("germany50"), &format!("{flags} --gap {gap} --threads {threads}"));
+    let on = |threads| {
+        arguments("design", &fixtures::path("germany50"), &format!("{flags} --gap {gap} --threads {threads}"))
+    };
     Case {
         aim: Aim::Within(gap),
         name: format!("threads/germany50/{name}"),

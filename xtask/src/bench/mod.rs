@@ -53,8 +53,7 @@ pub fn run(args: &Args) -> Result<()> {
         return Ok(());
     }
     if let Some(name) = &args.call {
-        let Some(Ours::Call(call)) = all(None).into_iter().find(|case| case.name == *name).map(|case| case.ours)
-        else {
+        let Some(Ours::Call(call)) = all(None).into_iter().find(|case| case.name == *name).map(|case| case.ours) else {
             bail!("no such call")
         };
         println!("{}", serde_json::to_string(&call()?)?);

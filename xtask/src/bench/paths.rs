@@ -22,14 +22,7 @@ pub(super) fn cases() -> Vec<Case> {
 fn weights(network: &'static str) -> Case {
     let model = move || Ok(robnet_uspr::plain_model(&fixtures::weights_problem(network)?, Default::default()));
     let (name, ours) = (format!("weights/{network}"), command("weights", network, ""));
-    Case {
-        aim: Aim::Optimum,
-        name,
-        ours,
-        peer: Peer::Highs(Box::new(model), MILP),
-        ratio: 100.0,
-        megabytes: 1000.0,
-    }
+    Case { aim: Aim::Optimum, name, ours, peer: Peer::Highs(Box::new(model), MILP), ratio: 100.0, megabytes: 1000.0 }
 }
 
 /// The dynamic program alone, without the annealing that would give it an upper bound.
@@ -116,8 +109,7 @@ fn migrate(network: &'static str) -> Case {
             Ok(best.plan.cost)
         })
     };
-    let peer =
-        Peer::Highs(Box::new(move || Ok(robnet_rrct::plain_model(&problem()?, Cycles::Forbidden))), MILP);
+    let peer = Peer::Highs(Box::new(move || Ok(robnet_rrct::plain_model(&problem()?, Cycles::Forbidden))), MILP);
     Case {
         aim: Aim::Optimum,
         name: format!("migrate/{network}"),

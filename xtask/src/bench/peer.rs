@@ -75,13 +75,15 @@ impl<'a> Highs<'a> {
     pub fn fastest(&self, case: &str, model: &PlainModel, methods: &[Method], needed: f64) -> Result<PeerRun> {
         let store = self.store(case)?;
         let stored = std::fs::read_to_string(&store).ok().filter(|_| !self.flags.fresh);
-        let mut attempts: BTreeMap<Method, Attempt> = stored.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default();
+        let mut attempts: BTreeMap<Method, Attempt> =
+            stored.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default();
         attempts.retain(|method, _| methods.contains(method));
         let folder = tempfile::tempdir()?;
         let file = folder.path().join("model.mps");
         loop {
             let limit = winner(&attempts).map_or(needed.max(self.flags.patience), |(_, best)| best.seconds);
-            let is_open = |method: &&Method| attempts.get(method).is_none_or(|known| !known.ended && known.seconds < limit);
+            let is_open =
+                |method: &&Method| attempts.get(method).is_none_or(|known| !known.ended && known.seconds < limit);
             let next: Vec<Method> = methods.iter().filter(is_open).take(self.flags.lanes.get()).copied().collect();
             if next.is_empty() {
                 return self.result(&attempts);
@@ -111,7 +113,9 @@ impl<'a> Highs<'a> {
         let stopped = attempts.values().filter(|attempt| !attempt.ended).min_by(|a, b| a.seconds.total_cmp(&b.seconds));
         let (method, attempt) = match winner(attempts) {
             Some((method, attempt)) => (method.to_string(), attempt),
-            None if attempts.len() == 1 => (attempts.keys().map(Method::to_string).collect(), stopped.context("HiGHS failed")?),
+            None if attempts.len() == 1 => {
+                (attempts.keys().map(Method::to_string).collect(), stopped.context("HiGHS failed")?)
+            }
             None => (format!("none of {} methods", attempts.len()), stopped.context("every method of HiGHS failed")?),
         };
         let Attempt { seconds, megabytes, optimum, .. } = *attempt;

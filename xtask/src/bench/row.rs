@@ -97,7 +97,11 @@ pub(super) fn compare(case: &Case, robnet: &Path, highs: Option<&Highs>) -> Resu
         format!("{more}{}", duration(theirs.seconds)),
         if theirs.megabytes.is_nan() { String::new() } else { format!("{:.0} MB", theirs.megabytes) },
         format!("{more}{}", speed(ratio, 1)),
-        format!("{}, {} MB", speed(case.ratio, usize::from(case.ratio > 1.0 && case.ratio.fract() > 0.0)), case.megabytes),
+        format!(
+            "{}, {} MB",
+            speed(case.ratio, usize::from(case.ratio > 1.0 && case.ratio.fract() > 0.0)),
+            case.megabytes
+        ),
         if is_close && ratio >= case.ratio && ours.megabytes < case.megabytes { "yes" } else { "NO" }.into(),
     ]);
     Ok(row)

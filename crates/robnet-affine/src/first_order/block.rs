@@ -3,10 +3,12 @@
 use robnet_pdhg::{Distances, Lanes, Simd, Step};
 
 use super::cone::{Dual, Lengths, distance};
-use super::knob;
 use super::laplacian::Laplacian;
 use super::layout::{Flow, Leg};
 use super::rows::{Rows, add};
+
+/// The share of the dual step lengths that the floors get. The prices get the rest.
+pub(super) const FLOOR_SHARE: f32 = 0.5;
 
 /// The variables of one flow. The scale of a slope is its leg's conductance times its column's size.
 pub(super) struct Block<'a> {
@@ -17,7 +19,7 @@ pub(super) struct Block<'a> {
     pub floors: Vec<Dual>,
     pub conductances: Vec<f32>,
     pub sizes: Vec<f32>,
-    inverse_sizes: Vec<f32>,
+    pub inverse_sizes: Vec<f32>,
     lengths: Lengths,
     laplacian: Laplacian,
 }
@@ -49,13 +51,20 @@ impl<'a> Block<'a> {
         self.lengths = Lengths::new(&self.flow.set, self.sizes.iter().copied());
         self.laplacian = Laplacian::new(self.flow, &self.conductances);
         for (floor, conductance) in self.floors.iter_mut().zip(&self.conductances) {
-            floor.scale = knob!("BETA", 0.5) / conductance;
+            floor.scale = FLOOR_SHARE / conductance;
         }
     }
 
     /// Steps the slopes and the floors, and adds to `loads` what the legs carry a step ahead.
     #[inline(always)]
-    pub fn step<S: Simd>(&mut self, simd: S, step: &Step, prices: &[Dual], loads: &mut Rows<f32>, scratch: &mut Scratch) -> Distances {
+    pub fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        step: &Step,
+        prices: &[Dual],
+        loads: &mut Rows<f32>,
+        scratch: &mut Scratch,
+    ) -> Distances {
         self.find_lacks(simd, step.primal, prices, scratch);
         self.laplacian.solve(&mut scratch.nodes);
         let mut moved = Distances::default();
@@ -81,7 +90,8 @@ impl<'a> Block<'a> {
         }
         for (index, leg) in self.flow.legs.iter().enumerate() {
             let price = &prices_of(self.flow, leg, prices, &mut scratch.prices)[..width];
-            let (slopes, floor, sizes) = (&self.slopes[index][..width], &self.floors[index].row[..width], &self.sizes[..width]);
+            let (slopes, floor, sizes) =
+                (&self.slopes[index][..width], &self.floors[index].row[..width], &self.sizes[..width]);
             let [from, to] = scratch.nodes.pair(leg.from, leg.to);
             let length = Lanes::splat(simd, length * self.conductances[index]);
             let read = |row: &[f32], i| Lanes::read(simd, row, i);
@@ -95,7 +105,14 @@ impl<'a> Block<'a> {
 
     /// Steps the slopes of one leg, and fills the scratch rows for it. Returns how far they moved.
     #[inline(always)]
-    fn step_slopes<S: Simd>(&mut self, simd: S, index: usize, step: &Step, prices: &[Dual], scratch: &mut Scratch) -> f64 {
+    fn step_slopes<S: Simd>(
+        &mut self,
+        simd: S,
+        index: usize,
+        step: &Step,
+        prices: &[Dual],
+        scratch: &mut Scratch,
+    ) -> f64 {
         let (leg, width) = (&self.flow.legs[index], self.flow.width());
         let price = &prices_of(self.flow, leg, prices, &mut scratch.prices)[..width];
         scratch.ahead.resize(width, 0.0);
@@ -103,9 +120,11 @@ impl<'a> Block<'a> {
         let (ahead, target) = (&mut scratch.ahead[..width], &mut scratch.target[..width]);
         let (slopes, anchor) = (&mut self.slopes[index][..width], &self.anchor[index][..width]);
         let (from, to) = (&scratch.nodes[leg.from][..width], &scratch.nodes[leg.to][..width]);
-        let (floor, sizes, lengths) = (&self.floors[index].row[..width], &self.sizes[..width], &self.lengths.columns[..width]);
+        let (floor, sizes, lengths) =
+            (&self.floors[index].row[..width], &self.sizes[..width], &self.lengths.columns[..width]);
         let [conductance, primal, dual] =
-            [self.conductances[index], step.primal, -step.dual * self.floors[index].scale].map(|value| Lanes::splat(simd, value));
+            [self.conductances[index], step.primal, -step.dual * self.floors[index].scale]
+                .map(|value| Lanes::splat(simd, value));
         let (read, step) = (|row: &[f32], i| Lanes::read(simd, row, i), *step);
         for i in 0..Lanes::count(simd, slopes) {
             let pull = (read(floor, i) - read(price, i)).mul_add(primal * read(sizes, i), read(to, i) - read(from, i));
@@ -116,7 +135,11 @@ impl<'a> Block<'a> {
             further.write(ahead, i);
             further.mul_add(dual * read(lengths, i), read(floor, i)).write(target, i);
         }
-        if step.is_plain() { distance(simd, slopes, ahead, &self.inverse_sizes) / f64::from(self.conductances[index]) } else { 0.0 }
+        if step.is_plain() {
+            distance(simd, slopes, ahead, &self.inverse_sizes) / f64::from(self.conductances[index])
+        } else {
+            0.0
+        }
     }
 
     #[inline(always)]

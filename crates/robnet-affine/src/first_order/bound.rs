@@ -1,35 +1,191 @@
 //! From any iterate to duals that prove a bound.
+//!
+//! A flow *pays* at least the rise of a potential between its ends, if on every leg the *rest*, which is the leg's
+//! prices less that rise, lies in the cone. The iterate's potentials miss that a little, and are mended in two steps.
+//!
+//! 1. In each parameter's column they are *closed*: moved until no rest is negative. Each leg's rest then *needs* some
+//!    least price to lie in the cone.
+//! 2. The constant column's potentials are distances, with each leg's price less its need as the length. Those exist
+//!    unless a cycle is negative. So every price gets a *surcharge*, and the bound is divided by what that adds.
+//!
+//! A flow whose cycles stay negative *keeps* only a share of its potentials, which costs less than a higher surcharge
+//! on all flows.
 
 use rayon::prelude::*;
 use robnet_pdhg::vectorized;
 
 use super::block::Block;
-use super::knob;
 use super::layout::{Flow, Goal, Leg};
 use super::rows::{Rows, add};
 use super::saddle::Saddle;
 
+/// The shares of its potentials that a flow may keep, the best first.
+const KEPT: [f64; 6] = [1.0, 0.997, 0.99, 0.97, 0.9, 0.5];
+
+/// The surcharges that are tried are 4 and each of so many steps below it, a factor of √2 apart.
+const SURCHARGES: i32 = 44;
+
+/// A distance that falls by no more than this is rounding. A whole plan is worth about 1.
+const ROUNDING: f64 = 1e-15;
+
+/// Duals that are exactly feasible, in the layout's units.
 pub(super) struct Proof {
     pub prices: Rows<f64>,
+    /// For each flow, a row per node.
     pub potentials: Vec<Rows<f64>>,
     pub bound: f64,
-    pub surcharge: f64,
-    pub claim: f64,
 }
 
-const KEEP: [f64; 9] = [1.0, 0.999, 0.997, 0.99, 0.98, 0.95, 0.9, 0.8, 0.5];
+pub(super) fn prove(saddle: &Saddle) -> Proof {
+    let goal = &saddle.layout.goal;
+    let mut prices = prices_in_cone(saddle);
+    let payer = |block| {
+        vectorized(
+            #[inline(always)]
+            || Payer::new(block, saddle, &prices),
+        )
+    };
+    let payers: Vec<Payer> = saddle.blocks.par_iter().map(payer).collect();
+
+    let direction = match goal {
+        Goal::Cost(costs) => costs.clone(),
+        // A price that only serves to mend rests is put where they miss.
+        Goal::Congestion(capacities) => greatest_misses(&payers, capacities.len()),
+    };
+    let surcharged = |surcharge: f64| {
+        let raised: Vec<f64> = prices.iter().zip(&direction).map(|(row, unit)| row[0] + surcharge * unit).collect();
+        let worth = match goal {
+            Goal::Cost(_) => 1.0 + surcharge,
+            Goal::Congestion(capacities) => {
+                capacities.iter().zip(&raised).map(|(capacity, price)| capacity * price).sum()
+            }
+        };
+        let paid: f64 = payers.iter().map(|payer| payer.payment(&raised).amount).sum();
+        (if worth > 0.0 { paid / worth } else { 0.0 }, raised, worth)
+    };
+    let tried = (0..=SURCHARGES).into_par_iter().map(|step| surcharged(4.0 * 0.5f64.sqrt().powi(step)));
+    let (bound, raised, worth) = tried.max_by(|a, b| a.0.total_cmp(&b.0)).expect("some surcharge is tried");
+
+    for (row, &price) in prices.iter_mut().zip(&raised) {
+        row[0] = price;
+        row.iter_mut().for_each(|entry| *entry /= worth);
+    }
+    let potentials = payers.into_par_iter().map(|payer| payer.into_potentials(&raised, worth)).collect();
+    Proof { prices, potentials, bound }
+}
+
+fn prices_in_cone(saddle: &Saddle) -> Rows<f64> {
+    let layout = saddle.layout;
+    let mut prices = Rows::<f64>::zeros(layout.goal.resources(), layout.width);
+    prices.par_iter_mut().zip(&saddle.prices).enumerate().for_each(|(resource, (row, dual))| {
+        let price = match &layout.goal {
+            Goal::Cost(costs) => costs[resource],
+            Goal::Congestion(_) => f64::from(dual.row[0]),
+        };
+        row.iter_mut().zip(&dual.row).skip(1).for_each(|(entry, &value)| *entry = f64::from(value));
+        layout.set.pull_in(row, price);
+        row[0] = price;
+    });
+    prices
+}
+
+/// For each of `count` resources, the greatest miss of a leg that crosses it.
+fn greatest_misses(payers: &[Payer], count: usize) -> Vec<f64> {
+    let mut misses = vec![0.0f64; count];
+    for (leg, miss) in payers.iter().flat_map(|payer| payer.flow.legs.iter().zip(&payer.misses)) {
+        leg.resources.iter().for_each(|&resource| misses[resource] = misses[resource].max(*miss));
+    }
+    misses
+}
+
+/// A flow with its closed potentials.
 struct Payer<'a> {
     flow: &'a Flow,
     potentials: Rows<f64>,
-    /// The least price of each leg's rest.
-    needs: Vec<Vec<f64>>,
-    /// The same less what the iterate gave it.
+    /// For each share that it may keep, each leg's need.
+    needs: [Vec<f64>; KEPT.len()],
+    /// Each leg's need if it keeps all, less the price that the iterate gave its rest.
     misses: Vec<f64>,
-    /// What its slopes pay.
+    /// What its parameters' columns pay if it keeps all.
     paid: f64,
-    claim: f64,
 }
 
+#[derive(Default)]
+struct Payment {
+    amount: f64,
+    kept: f64,
+    distances: Vec<f64>,
+}
+
+impl<'a> Payer<'a> {
+    #[inline(always)]
+    fn new(block: &Block<'a>, saddle: &Saddle, prices: &Rows<f64>) -> Self {
+        let (flow, prices) = (block.flow, leg_prices(block.flow, prices));
+        let potentials = closed(flow, &block.potentials(&saddle.prices), &prices);
+        let (mut needs, mut misses) = (KEPT.map(|_| Vec::new()), Vec::new());
+        let mut rest = vec![0.0; flow.width()];
+        for (leg, price) in flow.legs.iter().zip(prices.iter()) {
+            for (kept, needs) in KEPT.iter().zip(&mut needs) {
+                let ends = potentials[leg.from].iter().zip(&potentials[leg.to]);
+                for ((rest, price), (from, to)) in rest.iter_mut().zip(price).zip(ends) {
+                    *rest = price + kept * (from - to);
+                }
+                rest[0] = 0.0;
+                needs.push(flow.set.least_price(&rest));
+            }
+            misses.push(needs[0][misses.len()] - (price[0] + potentials[leg.from][0] - potentials[leg.to][0]));
+        }
+        let varying = flow.deliveries.iter().filter(|delivery| delivery.column > 0);
+        let rise = |node: usize, column: usize| potentials[node][column] - potentials[flow.root][column];
+        let paid = varying.map(|delivery| delivery.amount * rise(delivery.node, delivery.column)).sum();
+        Self { flow, potentials, needs, misses, paid }
+    }
+
+    /// What it pays at these prices, when it keeps as much as it can. It can always pay nothing.
+    fn payment(&self, prices: &[f64]) -> Payment {
+        let payment = |(&kept, needs): (&f64, &Vec<f64>)| {
+            let distances = self.distances(needs, prices)?;
+            let constants = self.flow.deliveries.iter().filter(|delivery| delivery.column == 0);
+            let amount = kept * self.paid + constants.map(|each| each.amount * distances[each.node]).sum::<f64>();
+            (amount > 0.0).then_some(Payment { amount, kept, distances })
+        };
+        KEPT.iter().zip(&self.needs).find_map(payment).unwrap_or_default()
+    }
+
+    /// Bellman and Ford's distances from the root, unless a cycle is negative.
+    fn distances(&self, needs: &[f64], prices: &[f64]) -> Option<Vec<f64>> {
+        let flow = self.flow;
+        let length = |(leg, need): (&Leg, &f64)| leg.resources.iter().map(|&each| prices[each]).sum::<f64>() - need;
+        let lengths: Vec<f64> = flow.legs.iter().zip(needs).map(length).collect();
+        // A node that the root does not reach needs a potential too.
+        let mut distances = vec![lengths.iter().map(|length| length.abs()).sum::<f64>(); flow.nodes];
+        distances[flow.root] = 0.0;
+        for _ in 0..=flow.nodes {
+            let mut settled = true;
+            for (leg, length) in flow.legs.iter().zip(&lengths) {
+                if distances[leg.from] + length < distances[leg.to] - ROUNDING {
+                    (distances[leg.to], settled) = (distances[leg.from] + length, false);
+                }
+            }
+            if settled || distances[flow.root] < 0.0 {
+                return settled.then_some(distances);
+            }
+        }
+        None
+    }
+
+    /// The potentials behind its payment at `prices`, divided by `worth`.
+    fn into_potentials(mut self, prices: &[f64], worth: f64) -> Rows<f64> {
+        let Payment { kept, distances, .. } = self.payment(prices);
+        for (node, row) in self.potentials.iter_mut().enumerate() {
+            row.iter_mut().for_each(|entry| *entry *= kept / worth);
+            row[0] = distances.get(node).map_or(0.0, |distance| distance / worth);
+        }
+        self.potentials
+    }
+}
+
+#[inline(always)]
 fn leg_prices(flow: &Flow, prices: &Rows<f64>) -> Rows<f64> {
     let mut rows = Rows::zeros(flow.legs.len(), flow.width());
     for (leg, row) in flow.legs.iter().zip(rows.iter_mut()) {
@@ -42,168 +198,52 @@ fn leg_prices(flow: &Flow, prices: &Rows<f64>) -> Rows<f64> {
     rows
 }
 
+/// The mean of the nearest potentials below `rough` and of those above it that leave no rest negative.
 #[inline(always)]
-fn close<const DOWN: bool>(flow: &Flow, order: &[usize], prices: &Rows<f64>, potentials: &mut Rows<f64>) {
-    let mut changed_at = vec![1usize; flow.nodes];
-    let mut seen_at = vec![0usize; flow.legs.len()];
-    let mut clock = 1;
+fn closed(flow: &Flow, rough: &Rows<f32>, prices: &Rows<f64>) -> Rows<f64> {
+    let mut below = Rows::<f64>::zeros(flow.nodes, flow.width());
+    for (row, rough) in below.iter_mut().zip(rough.iter()) {
+        row.iter_mut().zip(rough).for_each(|(entry, &value)| *entry = f64::from(value));
+    }
+    let mut above = below.clone();
+    // Changes spread away from the root when potentials fall, and towards it when they rise.
+    let mut order: Vec<usize> = (0..flow.legs.len()).collect();
+    order.sort_by(|&a, &b| rough[flow.legs[a].from][0].total_cmp(&rough[flow.legs[b].from][0]));
+    close::<true>(flow, &order, prices, &mut below);
+    order.reverse();
+    close::<false>(flow, &order, prices, &mut above);
+    for (below, above) in below.iter_mut().zip(above.iter()) {
+        below.iter_mut().zip(above).for_each(|(below, above)| *below = 0.5 * (*below + above));
+    }
+    below
+}
+
+/// Lowers each leg's head, or else raises its tail, until no rest is negative.
+#[inline(always)]
+fn close<const LOWERS: bool>(flow: &Flow, order: &[usize], prices: &Rows<f64>, potentials: &mut Rows<f64>) {
+    let (mut changed_at, mut seen_at, mut clock) = (vec![1; flow.nodes], vec![0; flow.legs.len()], 1usize);
     loop {
         let before = clock;
-        for i in 0..order.len() {
-            let l = if DOWN { order[i] } else { order[order.len() - 1 - i] };
-            let leg = &flow.legs[l];
-            let (known, moved) = if DOWN { (leg.from, leg.to) } else { (leg.to, leg.from) };
-            if changed_at[known] <= seen_at[l] { continue; }
-            seen_at[l] = clock;
-            let [a, b] = potentials.pair(known, moved);
-            let mut any = false;
-            for ((a, b), p) in a.iter().zip(b).zip(&prices[l]) {
-                let reached = if DOWN { a + p } else { a - p };
-                let better = if DOWN { reached < *b } else { reached > *b };
-                any |= better;
-                *b = if better { reached } else { *b };
+        for &index in order {
+            let leg = &flow.legs[index];
+            let (held, moved) = if LOWERS { (leg.from, leg.to) } else { (leg.to, leg.from) };
+            if changed_at[held] <= std::mem::replace(&mut seen_at[index], clock) {
+                continue;
             }
-            if any { clock += 1; changed_at[moved] = clock; }
+            let ([known, own], mut has_moved) = (potentials.pair(held, moved), false);
+            for ((known, own), price) in known.iter().zip(own).zip(&prices[index]) {
+                let reached = if LOWERS { known + price } else { known - price };
+                let moves = if LOWERS { reached < *own } else { reached > *own };
+                has_moved |= moves;
+                *own = if moves { reached } else { *own };
+            }
+            if has_moved {
+                clock += 1;
+                changed_at[moved] = clock;
+            }
         }
-        if clock == before { return; }
+        if clock == before {
+            return;
+        }
     }
-}
-
-impl<'a> Payer<'a> {
-    #[inline(always)]
-    fn new(block: &Block<'a>, saddle: &Saddle, prices: &Rows<f64>) -> Self {
-        let flow = block.flow;
-        let rough = block.potentials(&saddle.prices);
-        let mut potentials = Rows::<f64>::zeros(flow.nodes, flow.width());
-        for (row, rough) in potentials.iter_mut().zip(rough.iter()) {
-            for (a, b) in row.iter_mut().zip(rough) { *a = f64::from(*b); }
-        }
-        let claim = flow.deliveries.iter().map(|d| d.amount * potentials[d.node][d.column]).sum();
-        let prices = leg_prices(flow, prices);
-        let mut order: Vec<usize> = (0..flow.legs.len()).collect();
-        order.sort_by(|&a, &b| rough[flow.legs[a].from][0].total_cmp(&rough[flow.legs[b].from][0]));
-        let over = knob!("OVER", 1.0) as f64 * 0.5;
-        for _ in 0..knob!("SW", 0.0) as usize {
-            for &l in &order {
-                let leg = &flow.legs[l];
-                let [from, to] = potentials.pair(leg.from, leg.to);
-                let mu = (prices[l][0] + from[0] - to[0]).max(0.0);
-                for ((a, b), p) in from.iter_mut().zip(to).zip(&prices[l]) {
-                    let rest = p + *a - *b;
-                    let c = if rest < 0.0 { 0.0 } else { rest };
-                    let c = if c > mu { mu } else { c };
-                    let d = over * (c - rest);
-                    *a += d; *b -= d;
-                }
-            }
-        }
-        if knob!("BOTH", 1.0) > 0.0 {
-            let mut up = potentials.clone();
-            close::<false>(flow, &order, &prices, &mut up);
-            close::<true>(flow, &order, &prices, &mut potentials);
-            for (a, b) in potentials.iter_mut().zip(up.iter()) { for (a, b) in a.iter_mut().zip(b) { *a = 0.5 * (*a + b); } }
-        } else {
-            close::<true>(flow, &order, &prices, &mut potentials);
-        }
-        let mut rest = vec![0.0; flow.width()];
-        let (mut needs, mut misses) = (vec![Vec::new(); KEEP.len()], Vec::new());
-        for (leg, price) in flow.legs.iter().zip(prices.iter()) {
-            for (i, keep) in KEEP.iter().enumerate() {
-            for (((rest, price), from), to) in rest.iter_mut().zip(price).zip(&potentials[leg.from]).zip(&potentials[leg.to]) {
-                *rest = price + keep * (from - to);
-            }
-            let given = std::mem::take(&mut rest[0]);
-            let need = flow.set.least_price(&rest);
-            needs[i].push(need);
-            if i == 0 { misses.push(need - given); }
-            }
-        }
-        let slopes = flow.deliveries.iter().filter(|delivery| delivery.column > 0);
-        let paid = slopes.map(|d| d.amount * (potentials[d.node][d.column] - potentials[flow.root][d.column])).sum();
-        Self { flow, potentials, needs, misses, paid, claim }
-    }
-
-    fn distances(&self, i: usize, prices: &[f64]) -> Option<Vec<f64>> {
-        let flow = self.flow;
-        let length = |(leg, need): (&Leg, &f64)| leg.resources.iter().map(|&r| prices[r]).sum::<f64>() - need;
-        let lengths: Vec<f64> = flow.legs.iter().zip(&self.needs[i]).map(length).collect();
-        let mut distances = vec![lengths.iter().map(|length| length.abs()).sum::<f64>(); flow.nodes];
-        distances[flow.root] = 0.0;
-        for _ in 0..=flow.nodes {
-            let mut settled = true;
-            for (leg, length) in flow.legs.iter().zip(&lengths) {
-                if distances[leg.from] + length < distances[leg.to] - 1e-14 {
-                    (distances[leg.to], settled) = (distances[leg.from] + length, false);
-                }
-            }
-            if settled { return Some(distances); }
-        }
-        None
-    }
-
-    fn payment(&self, prices: &[f64]) -> f64 { (0..knob!("NK", 9.0) as usize).map(|i| self.pay(i, prices)).find(|&p| p > 0.0).unwrap_or(0.0) }
-    fn pay(&self, i: usize, prices: &[f64]) -> f64 {
-        let Some(distances) = self.distances(i, prices) else { return 0.0 };
-        let constants = self.flow.deliveries.iter().filter(|delivery| delivery.column == 0);
-        (KEEP[i] * self.paid + constants.map(|d| d.amount * distances[d.node]).sum::<f64>()).max(0.0)
-    }
-}
-
-pub(super) fn prove(saddle: &Saddle) -> Proof {
-    let layout = saddle.layout;
-    let mut prices = Rows::<f64>::zeros(layout.goal.resources(), layout.width);
-    prices.par_iter_mut().zip(&saddle.prices).enumerate().for_each(|(resource, (row, dual))| {
-        let price = match &layout.goal { Goal::Cost(costs) => costs[resource], Goal::Congestion(_) => f64::from(dual.row[0]) };
-        row.iter_mut().zip(&dual.row).skip(1).for_each(|(entry, &value)| *entry = f64::from(value));
-        layout.set.pull_in(row, price);
-        row[0] = price;
-    });
-    let payers: Vec<Payer> = saddle.blocks.par_iter().map(|block| vectorized(#[inline(always)] || Payer::new(block, saddle, &prices))).collect();
-    let base: Vec<f64> = prices.iter().map(|row| row[0]).collect();
-    let direction = match &layout.goal {
-        Goal::Cost(costs) => costs.clone(),
-        Goal::Congestion(_) => {
-            let mut misses = vec![0.0f64; base.len()];
-            for payer in &payers {
-                for (leg, miss) in payer.flow.legs.iter().zip(&payer.misses) {
-                    leg.resources.iter().for_each(|&r| misses[r] = misses[r].max(*miss));
-                }
-            }
-            misses
-        }
-    };
-    let bound = |surcharge: f64| {
-        let prices: Vec<f64> = base.iter().zip(&direction).map(|(price, unit)| price + surcharge * unit).collect();
-        let worth = match &layout.goal {
-            Goal::Cost(_) => 1.0 + surcharge,
-            Goal::Congestion(capacities) => capacities.iter().zip(&prices).map(|(a, b)| a * b).sum(),
-        };
-        (payers.iter().map(|payer| payer.payment(&prices)).sum::<f64>() / worth, surcharge)
-    };
-    let tried: Vec<(f64, f64)> = (-24..=4).into_par_iter().map(|order| bound(2f64.powf(order as f64 / 2.0))).collect();
-    let (bound, surcharge) = tried.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
-    if knob!("DIAG", 0.0) > 0.0 { for p in &payers {
-        let m = (-48..4).map(|o| 2f64.powf(o as f64 / 4.0)).find(|s| p.pay(0, &base.iter().map(|b| b * (1.0 + s)).collect::<Vec<_>>()) > 0.0).unwrap_or(9.0);
-        println!("claim {:.1} min sur {:.4} loss {:.3}%", p.claim, m, 100.0 * (1.0 - p.pay(0, &base.iter().map(|b| b * (1.0 + m)).collect::<Vec<_>>()) / (1.0 + m) / p.claim)); } }
-    let claim = payers.iter().map(|p| p.claim).sum();
-    let raised: Vec<f64> = base.iter().zip(&direction).map(|(price, unit)| price + surcharge * unit).collect();
-    let worth: f64 = match &layout.goal {
-        Goal::Cost(_) => 1.0 + surcharge,
-        Goal::Congestion(capacities) => capacities.iter().zip(&raised).map(|(a, b)| a * b).sum(),
-    };
-    for (row, &price) in prices.iter_mut().zip(&raised) {
-        row[0] = price;
-        row.iter_mut().for_each(|entry| *entry /= worth);
-    }
-    let settled = |mut payer: Payer| {
-        let i = (0..KEEP.len()).find(|&i| payer.pay(i, &raised) > 0.0);
-        let distances = i.and_then(|i| payer.distances(i, &raised));
-        let keep = i.map_or(0.0, |i| KEEP[i]);
-        for (node, row) in payer.potentials.iter_mut().enumerate() {
-            row.iter_mut().for_each(|entry| *entry *= keep / worth);
-            row[0] = distances.as_ref().map_or(0.0, |distances| distances[node] / worth);
-        }
-        payer.potentials
-    };
-    Proof { prices, potentials: payers.into_par_iter().map(settled).collect(), bound, surcharge, claim }
 }

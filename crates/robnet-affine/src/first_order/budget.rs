@@ -14,8 +14,10 @@
 
 use robnet_pdhg::{Lanes, Simd};
 
-use super::knob;
+/// So many Newton steps move the toll and the price together.
+const BOLD_PASSES: usize = 2;
 
+/// More than bisection needs to exhaust single precision.
 const MOST_PASSES: usize = 40;
 
 /// What the projection remembers of a row.
@@ -49,7 +51,6 @@ impl Projection<'_> {
     #[inline(always)]
     pub fn clamp<S: Simd>(&self, simd: S, mut clamp: Clamp) -> Clamp {
         let (mut low, mut high) = (-1.0f32, f32::INFINITY);
-        let bold = knob!("BOLD", 2.0) as usize;
         for pass in 0..MOST_PASSES {
             let tangent = self.tangent(simd, clamp);
             let price = (clamp.price + tangent.price_change).max(0.0);
@@ -57,7 +58,7 @@ impl Projection<'_> {
             if is_settled && price == 0.0 {
                 return Clamp { price, ..clamp };
             }
-            if !is_settled && (pass >= bold || price == 0.0) {
+            if !is_settled && (pass >= BOLD_PASSES || price == 0.0) {
                 clamp.price = price;
                 continue;
             }
@@ -101,7 +102,8 @@ impl Projection<'_> {
         let (price_length, surplus) = (self.lengths[0], full.sum() - self.gamma);
         let stiffness = 1.0 + price_length * full_weight.sum();
         let wanted_price = self.target_price + price_length * (self.gamma * clamp.toll + cut_off.sum());
-        let (price_change, price_per_toll) = ((wanted_price - clamp.price) / stiffness, price_length * surplus / stiffness);
+        let (price_change, price_per_toll) =
+            ((wanted_price - clamp.price) / stiffness, price_length * surplus / stiffness);
         Tangent {
             price_change,
             price_per_toll,

@@ -6,8 +6,10 @@
 use robnet_pdhg::{Distances, Lanes, Simd, Step};
 
 use super::budget::{Clamp, Projection};
-use super::knob;
 use super::layout::{Hoses, Set};
+
+/// A projection ends once it is within this share of the row's size. Newton's last step leaves far less.
+const TOLERANCE: f32 = 1e-3;
 
 /// The share of the dual step lengths that a hose's tolls take from the flows.
 const TOLL_SHARE: f32 = 0.5;
@@ -25,7 +27,7 @@ pub(super) struct Lengths {
 impl Lengths {
     /// The greatest lengths for columns whose primal variables have these scales in `sums`.
     pub fn new(set: &Set, sums: impl Iterator<Item = f32>) -> Self {
-        let share = if matches!(set, Set::Hose(_)) { 1.0 - knob!("TOLL", TOLL_SHARE) } else { 1.0 };
+        let share = if matches!(set, Set::Hose(_)) { 1.0 - TOLL_SHARE } else { 1.0 };
         let inverses: Vec<f32> = sums.map(|sum| sum / share).collect();
         let columns: Vec<f32> = inverses.iter().map(|&sum| if sum > 0.0 { sum.recip() } else { 0.0 }).collect();
         let tolls = match set {
@@ -43,7 +45,8 @@ fn toll_scales(hoses: &Hoses, lengths: &[f32]) -> Vec<f32> {
         let peak = shares[0] * hoses.sizes[ends[0] as usize];
         (0..2).for_each(|side| stiffness[ends[side] as usize] += shares[side] * f64::from(length) * 2.0 * peak);
     }
-    let scale = |(size, stiffness): (&f64, f64)| if stiffness > 0.0 { knob!("TOLL", TOLL_SHARE) * (size / stiffness) as f32 } else { 0.0 };
+    let scale =
+        |(size, stiffness): (&f64, f64)| if stiffness > 0.0 { TOLL_SHARE * (size / stiffness) as f32 } else { 0.0 };
     hoses.sizes.iter().zip(stiffness).map(scale).collect()
 }
 
@@ -72,10 +75,17 @@ impl Dual {
 
     /// Steps towards `target`, which is the row plus its gradient times its step lengths, and is used up.
     #[inline(always)]
-    pub fn step<S: Simd>(&mut self, simd: S, set: &Set, lengths: &Lengths, step: &Step, target: &mut [f32]) -> Distances {
+    pub fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        set: &Set,
+        lengths: &Lengths,
+        step: &Step,
+        target: &mut [f32],
+    ) -> Distances {
         let mut moved = Distances::default();
         match set {
-            Set::Budget(gamma) => self.project(simd, *gamma as f32, lengths, step, target),
+            Set::Budget(gamma) => self.project(simd, *gamma as f32, lengths, target),
             Set::Hose(hoses) => moved.primal = self.charge_tolls(hoses, lengths, step, target),
         }
         if step.is_plain() {
@@ -90,15 +100,19 @@ impl Dual {
     }
 
     #[inline(always)]
-    fn project<S: Simd>(&mut self, simd: S, gamma: f32, lengths: &Lengths, _step: &Step, target: &mut [f32]) {
+    fn project<S: Simd>(&mut self, simd: S, gamma: f32, lengths: &Lengths, target: &mut [f32]) {
         let target_price = std::mem::take(&mut target[0]);
         let (lengths, inverse_lengths) = (&lengths.columns[..target.len()], &lengths.inverses[..]);
-        let tolerance = knob!("TOL", 1e-3) * self.size;
+        let tolerance = TOLERANCE * self.size;
         let projection = Projection { gamma, target, target_price, lengths, inverse_lengths, tolerance };
         self.clamp = projection.clamp(simd, self.clamp);
         let [zero, toll, price] = [0.0, -self.clamp.toll, self.clamp.price].map(|value| Lanes::splat(simd, value));
         for i in 0..Lanes::count(simd, target) {
-            Lanes::read(simd, lengths, i).mul_add(toll, Lanes::read(simd, target, i)).max(zero).min(price).write(target, i);
+            Lanes::read(simd, lengths, i)
+                .mul_add(toll, Lanes::read(simd, target, i))
+                .max(zero)
+                .min(price)
+                .write(target, i);
         }
         target[0] = self.clamp.price;
     }
@@ -112,7 +126,9 @@ impl Dual {
             ahead[ends[1] as usize] += shares[1] as f32 * entry;
         }
         let mut moved = 0.0;
-        for (((excess, toll), &anchor), scale) in ahead.iter_mut().zip(&mut self.tolls).zip(&self.toll_anchors).zip(&lengths.tolls) {
+        for (((excess, toll), &anchor), scale) in
+            ahead.iter_mut().zip(&mut self.tolls).zip(&self.toll_anchors).zip(&lengths.tolls)
+        {
             let scale = scale / self.scale;
             let next = (*toll + step.primal * scale * *excess).max(0.0);
             moved += if scale > 0.0 { (next - *toll) / scale * (next - *toll) } else { 0.0 };
@@ -120,7 +136,8 @@ impl Dual {
         }
         let factor = step.dual * self.scale;
         target[0] += factor * lengths.columns[0] * ahead.iter().sum::<f32>();
-        for (((ends, shares), entry), length) in hoses.ends.iter().zip(&hoses.shares).zip(target).zip(&lengths.columns) {
+        for (((ends, shares), entry), length) in hoses.ends.iter().zip(&hoses.shares).zip(target).zip(&lengths.columns)
+        {
             let toll = shares[0] as f32 * ahead[ends[0] as usize] + shares[1] as f32 * ahead[ends[1] as usize];
             *entry = (*entry - factor * length * toll).max(0.0);
         }

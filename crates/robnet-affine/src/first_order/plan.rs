@@ -1,23 +1,31 @@
 //! From any iterate to valid flows.
 //!
-//! Slopes that are too small to matter are dropped, and what each node then lacks comes along a tree of the widest
-//! legs. A leg is never negative if its constant is at least its *floor*, the most that its slopes can take away.
+//! A flow ignores the parameters whose slopes are all too small to matter. Single precision leaves each node lacking
+//! a little, which comes along a tree of the widest legs. A leg is never negative if its constant is at least its *floor*, the most that its slopes can take away.
 //! So the constants are a cheapest flow with lower bounds. Where the legs offer no way back to the root, what a floor
 //! brings too much *returns* on a virtual leg.
 
 use rayon::prelude::*;
 
 use super::block::Block;
-use super::knob;
+use super::cone::Dual;
 use super::layout::{Flow, Goal};
 use super::rows::{Rows, add};
 use super::saddle::Saddle;
 use super::transship::{Arc, even_out};
 
+/// Under congestion, a resource without a price is charged this share of the usual one, so that flows stay short.
+const SPARE_PRICE: f32 = 0.01;
+
+/// A slope below this share of its flow's traffic, or of its column's greatest slope, is rounding.
+const DUST: f32 = 1e-6;
+
+/// The columns of a row that are not zero.
+type Entries = Vec<(usize, f64)>;
+
 /// A conserved flow that is never negative.
 pub(super) struct Repaired {
-    /// For each leg, its columns that are not zero.
-    pub legs: Vec<Vec<(usize, f64)>>,
+    pub legs: Vec<Entries>,
     /// The constant that returns from each node.
     pub returns: Vec<f64>,
 }
@@ -28,15 +36,18 @@ pub(super) struct Plan {
     pub objective: f64,
 }
 
-/// The plan of the iterate, without the slopes below the share `negligible` of their flow's traffic.
+/// The plan of the iterate, in which a flow ignores a parameter whose slopes are each worth less than `negligible`.
 pub(super) fn repair(saddle: &Saddle, negligible: f64) -> Plan {
     let layout = saddle.layout;
     let prices: Vec<f64> = match &layout.goal {
         Goal::Cost(costs) => costs.clone(),
-        Goal::Congestion(_) => saddle.prices.iter().map(|price| f64::from(price.row[0] + knob!("SPARE", 0.01) * price.size)).collect(),
+        Goal::Congestion(_) => {
+            saddle.prices.iter().map(|price| f64::from(price.row[0] + SPARE_PRICE * price.size)).collect()
+        }
     };
     let keeps = matches!(layout.goal, Goal::Congestion(_));
-    let flows: Vec<Repaired> = saddle.blocks.par_iter().map(|block| repaired(block, &prices, keeps, negligible)).collect();
+    let flows: Vec<Repaired> =
+        saddle.blocks.par_iter().map(|block| repaired(block, &prices, keeps, negligible)).collect();
 
     let mut crossing = vec![Vec::new(); prices.len()];
     for (flow, repaired) in layout.flows.iter().zip(&flows) {
@@ -44,7 +55,7 @@ pub(super) fn repair(saddle: &Saddle, negligible: f64) -> Plan {
             leg.resources.iter().for_each(|&resource| crossing[resource].push((flow, carried)));
         }
     }
-    let worst = |(legs, price): (&Vec<(&Flow, &Vec<(usize, f64)>)>, &super::cone::Dual)| {
+    let worst = |(legs, price): (&Vec<(&Flow, &Entries)>, &Dual)| {
         let mut load = vec![0.0; layout.width];
         for (flow, carried) in legs {
             carried.iter().for_each(|&(column, value)| load[flow.place(column)] += value);
@@ -58,22 +69,43 @@ pub(super) fn repair(saddle: &Saddle, negligible: f64) -> Plan {
 fn repaired(block: &Block, prices: &[f64], keeps: bool, negligible: f64) -> Repaired {
     let flow = block.flow;
     let tree = Tree::widest(block);
-    let least = (negligible * flow.deliveries.iter().map(|delivery| delivery.amount).sum::<f64>()) as f32;
+    let traffic = flow.deliveries.iter().map(|delivery| delivery.amount).sum::<f64>() as f32;
+    let (mut least, mut worths) = (vec![0.0f32; flow.width()], vec![0.0f32; flow.width()]);
+    for (slopes, leg) in block.slopes.iter().zip(&flow.legs) {
+        let price = leg.resources.iter().map(|&resource| prices[resource]).sum::<f64>() as f32;
+        for ((greatest, worth), slope) in least.iter_mut().zip(&mut worths).zip(slopes) {
+            (*greatest, *worth) = (greatest.max(slope.abs()), worth.max(price * slope.abs()));
+        }
+    }
+    flow.deliveries.iter().for_each(|delivery| worths[delivery.column] = f32::INFINITY);
+    for (greatest, worth) in least.iter_mut().zip(worths) {
+        *greatest = if worth >= negligible as f32 { DUST * greatest.min(traffic) } else { f32::INFINITY };
+    }
     let mut rows = Rows::<f64>::zeros(flow.legs.len(), flow.width());
-    for ((row, slopes), _) in rows.iter_mut().zip(block.slopes.iter()).zip(&flow.legs).filter(|(_, leg)| tree.holds[leg.from]) {
-        for (entry, &slope) in row.iter_mut().zip(slopes) {
+    for ((row, slopes), _) in
+        rows.iter_mut().zip(block.slopes.iter()).zip(&flow.legs).filter(|(_, leg)| tree.holds[leg.from])
+    {
+        for ((entry, &slope), &least) in row.iter_mut().zip(slopes).zip(&least) {
             *entry = if slope.abs() > least { f64::from(slope) } else { 0.0 };
         }
     }
     tree.conserve(flow, &mut rows);
-    let floors: Vec<f64> = rows.iter().zip(&block.floors).map(|(row, dual)| flow.set.greatest(-1.0, row, &dual.tolls)).collect();
+    let floors: Vec<f64> =
+        rows.iter().zip(&block.floors).map(|(row, dual)| flow.set.greatest(-1.0, row, &dual.tolls)).collect();
     let returns = set_constants(flow, &tree, &floors, prices, keeps, &mut rows);
     let sparse = |row: &[f64]| row.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect();
     Repaired { legs: rows.iter().map(sparse).collect(), returns }
 }
 
 /// Makes column 0 a flow above the `floors`, and returns what each node sends back.
-fn set_constants(flow: &Flow, tree: &Tree, floors: &[f64], prices: &[f64], keeps: bool, rows: &mut Rows<f64>) -> Vec<f64> {
+fn set_constants(
+    flow: &Flow,
+    tree: &Tree,
+    floors: &[f64],
+    prices: &[f64],
+    keeps: bool,
+    rows: &mut Rows<f64>,
+) -> Vec<f64> {
     let mut surpluses = vec![0.0; flow.nodes];
     for delivery in flow.deliveries.iter().filter(|delivery| delivery.column == 0) {
         surpluses[delivery.node] -= delivery.amount;

@@ -3,9 +3,8 @@
 use rayon::prelude::*;
 use robnet_pdhg::{Distances, Model, Simd, Step, WithSimd, vectorized};
 
-use super::block::{Block, Scratch};
+use super::block::{Block, FLOOR_SHARE, Scratch};
 use super::cone::{Dual, Lengths};
-use super::knob;
 use super::layout::{Goal, Layout, Set};
 use super::rows::{Rows, add};
 use super::scales;
@@ -35,10 +34,11 @@ struct Worker {
 }
 
 impl<'a> Saddle<'a> {
-    /// Starts from these `slopes` of each flow, in a plan of this `objective`.
-    pub fn new(layout: &'a Layout, slopes: Vec<Rows<f32>>, objective: f64) -> Self {
+    /// Starts from these `slopes` of each flow, whose objective is about 1.
+    pub fn new(layout: &'a Layout, slopes: Vec<Rows<f32>>) -> Self {
         let expected = scales::prices(&layout.goal);
-        let block = |(flow, slopes)| Block::new(flow, slopes, scales::conductances(flow, &expected), scales::sizes(flow));
+        let block =
+            |(flow, slopes)| Block::new(flow, slopes, scales::conductances(flow, &expected), scales::sizes(flow));
         let blocks: Vec<Block> = layout.flows.par_iter().zip(slopes).map(block).collect();
         let price = |(resource, &size): (usize, &f64)| {
             let mut row = vec![0.0; layout.width];
@@ -47,13 +47,13 @@ impl<'a> Saddle<'a> {
                 Goal::Congestion(_) => size as f32,
             };
             let mut price = Dual::new(&layout.set, row);
-            (price.size, price.scale) = (size as f32, 1.0 - knob!("BETA", 0.5));
+            (price.size, price.scale) = (size as f32, 1.0 - FLOOR_SHARE);
             price
         };
         let prices: Vec<Dual> = expected.iter().enumerate().map(price).collect();
         let worker = |_| Worker { loads: Rows::zeros(prices.len(), layout.width), scratch: Scratch::default() };
         let workers = (0..rayon::current_num_threads().min(blocks.len())).map(worker).collect();
-        let congestion = Congestion { value: objective as f32, anchor: objective as f32, scale: 0.0 };
+        let congestion = Congestion { value: 1.0, anchor: 1.0, scale: 0.0 };
         let mut saddle = Self { layout, blocks, prices, lengths: Vec::new(), congestion, workers };
         saddle.rescale_prices();
         saddle
@@ -87,7 +87,8 @@ impl<'a> Saddle<'a> {
     /// Returns its value a step ahead, and how far it moved.
     fn step_congestion(&mut self, step: &Step) -> (f32, f64) {
         let Goal::Congestion(capacities) = &self.layout.goal else { return (0.0, 0.0) };
-        let worth: f64 = capacities.iter().zip(&self.prices).map(|(capacity, price)| capacity * f64::from(price.row[0])).sum();
+        let worth: f64 =
+            capacities.iter().zip(&self.prices).map(|(capacity, price)| capacity * f64::from(price.row[0])).sum();
         let Congestion { value, anchor, scale } = self.congestion;
         let change = step.primal * scale * (worth - 1.0) as f32;
         self.congestion.value = step.blend(value, value + change, anchor);
@@ -117,17 +118,24 @@ impl Model for Saddle<'_> {
 
     fn drop_anchor(&mut self) -> Distances {
         let prices = &self.prices;
-        let drifts: Vec<_> = self.blocks.par_iter().map(|block| scales::Drift::of(block, prices)).collect();
+        let drift = |block| {
+            vectorized(
+                #[inline(always)]
+                || scales::Drift::of(block, prices),
+            )
+        };
+        let drifts: Vec<_> = self.blocks.par_iter().map(drift).collect();
         let mut parts: Vec<Distances> = self.blocks.par_iter_mut().map(|block| vectorized(DropBlock(block))).collect();
-        parts.par_extend(self.prices.par_iter_mut().zip(&self.lengths).map(|(price, lengths)| vectorized(DropPrice(price, lengths))));
+        parts.par_extend(
+            self.prices.par_iter_mut().zip(&self.lengths).map(|(price, lengths)| vectorized(DropPrice(price, lengths))),
+        );
         let Congestion { value, anchor, scale } = self.congestion;
         parts.extend((scale > 0.0).then(|| Distances::new(f64::from((value - anchor).powi(2) / scale), 0.0)));
         self.congestion.anchor = value;
-        scales::adapt(&mut self.blocks, &drifts);
+        scales::follow(&mut self.blocks, &drifts);
+        self.blocks.par_iter_mut().for_each(Block::rescale);
         self.rescale_prices();
-        let mut d: Distances = parts.into_iter().sum();
-        d.dual *= knob!("BIAS", 1.0).powi(2) as f64;
-        d
+        parts.into_iter().sum()
     }
 }
 

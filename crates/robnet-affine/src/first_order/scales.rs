@@ -1,75 +1,140 @@
-use rayon::prelude::*;
+//! The step lengths, which matter more than anything else here, since volumes can span many decades.
+//!
+//! A slope's scale is its leg's *conductance* times its column's *size*. Both start from what the data suggests. At each
+//! restart they follow the *drift*: a leg or column whose slopes have travelled further than its duals gets longer
+//! primal steps, and so shorter dual ones.
 
 use super::block::Block;
 use super::cone::Dual;
-use super::knob;
-use super::layout::{Flow, Goal};
+use super::layout::{Flow, Goal, Leg};
+
+/// A virtual leg costs nothing, but what it carries has come over about this many links.
+const VIRTUAL_PRICE: f64 = 2.0;
+
+/// A cheaper leg is taken to cost this share of the usual price, which keeps its conductance finite.
+const LEAST_PRICE: f64 = 1e-3;
+
+/// A flow's constant is about this share of its traffic, and its slope for another flow's demand this share of that
+/// demand's range,
+const SPREAD: f64 = 0.3;
+
+/// but a flow cannot make way by much more than this share of its own traffic.
+const GREATEST_YIELD: f64 = 0.1;
+
+/// How far conductances and sizes follow the drift, in logarithm. Further makes them swing.
+const LEG_RESPONSE: f32 = 0.4;
+const COLUMN_RESPONSE: f32 = 0.2;
+
+/// A drift counts as at most this factor off the mean.
+const GREATEST_IMBALANCE: f32 = 4.0;
+
+/// This share of the mean drift is added to each, so that what has hardly moved keeps its scale.
+const STILL: f32 = 0.03;
 
 /// About how large each resource's price will be.
 pub(super) fn prices(goal: &Goal) -> Vec<f64> {
-    let prices: Vec<f64> = match goal {
+    match goal {
         Goal::Cost(costs) => costs.clone(),
         Goal::Congestion(capacities) => {
-            capacities.iter().map(|&each| if each > 0.0 { (each * capacities.len() as f64).recip() } else { 0.0 }).collect()
+            let even =
+                |&capacity: &f64| if capacity > 0.0 { (capacity * capacities.len() as f64).recip() } else { 0.0 };
+            capacities.iter().map(even).collect()
         }
-    };
-    prices
+    }
 }
 
 pub(super) fn conductances(flow: &Flow, prices: &[f64]) -> Vec<f32> {
-    let mean = prices.iter().sum::<f64>() / prices.len() as f64;
-    let price = |resources: &[usize]| if resources.is_empty() { knob!("VIRT", 2.0) as f64 * mean } else {resources.iter().map(|&resource| prices[resource]).sum::<f64>()};
-    flow.legs.iter().map(|leg| price(&leg.resources).max(1e-3 * mean).recip() as f32).collect()
+    // The geometric mean, which one prohibitive price does not sway.
+    let logarithms: Vec<f64> = prices.iter().filter(|&&price| price > 0.0).map(|price| price.ln()).collect();
+    let usual = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
+    let price = |leg: &Leg| match &leg.resources[..] {
+        [] => VIRTUAL_PRICE * usual,
+        resources => resources.iter().map(|&resource| prices[resource]).sum(),
+    };
+    flow.legs.iter().map(|leg| price(leg).max(LEAST_PRICE * usual).recip() as f32).collect()
 }
 
 pub(super) fn sizes(flow: &Flow) -> Vec<f32> {
     let traffic: f64 = flow.deliveries.iter().map(|delivery| delivery.amount).sum();
-    let (a, b, c) = (knob!("OTHER", 0.3) as f64, knob!("TENTH", 0.1) as f64, knob!("CONST", 0.3) as f64);
-    let mut sizes: Vec<f64> = flow.ranges.iter().map(|range| a * range.min(b * traffic)).collect();
+    let mut sizes: Vec<f64> = flow.ranges.iter().map(|range| SPREAD * range.min(GREATEST_YIELD * traffic)).collect();
     flow.deliveries.iter().for_each(|delivery| sizes[delivery.column] = delivery.amount);
-    sizes[0] = c * traffic;
-    let p = knob!("POW", 1.0) as f64;
-    sizes.into_iter().map(|size| size.powf(p) as f32).collect()
+    sizes[0] = SPREAD * traffic;
+    sizes.into_iter().map(|size| size as f32).collect()
 }
 
+/// How far one flow's slopes, and then its duals, have travelled from their anchors, in squares divided by their scales.
 pub(super) struct Drift {
-    columns: Vec<[f32; 2]>,
-    legs: Vec<[f32; 2]>,
+    columns: [Vec<f32>; 2],
+    legs: [Vec<f32>; 2],
 }
 
 impl Drift {
+    #[inline(always)]
     pub fn of(block: &Block, prices: &[Dual]) -> Self {
-        let mut columns = vec![[0.0f32; 2]; block.sizes.len()];
-        let mut legs = Vec::new();
-        if knob!("AC", 0.0) + knob!("AL", 0.0) == 0.0 { return Self { columns, legs }; }
-        let pw = knob!("PW", 1.0);
-        let inv: Vec<f32> = block.sizes.iter().map(|&s| if s > 0.0 {1.0/s} else {0.0}).collect();
-        for (l, leg) in block.flow.legs.iter().enumerate() {
-            let (mut sum, a, f) = ([0.0; 2], block.conductances[l], &block.floors[l]);
-            let p = leg.resources.first().map(|&r| &prices[r]);
-            for h in 0..columns.len() {
-                let dx = block.slopes[l][h] - block.anchor[l][h];
-                let dp = p.map_or(0.0, |p| p.row[h] - p.anchor[h]);
-                let d = [dx * dx * inv[h] / a, ((f.row[h] - f.anchor[h]).powi(2) + pw * dp * dp) * a * block.sizes[h]];
-                for s in 0..2 { sum[s] += d[s]; columns[h][s] += d[s]; }
+        let (flow, width) = (block.flow, block.flow.width());
+        let mut drift = Self { columns: [0; 2].map(|_| vec![0.0; width]), legs: Default::default() };
+        let mut squares = [0; 2].map(|_| vec![0.0f32; width]);
+        for (index, leg) in flow.legs.iter().enumerate() {
+            let ([primal, dual], floor) = (&mut squares, &block.floors[index]);
+            primal.fill(0.0);
+            dual.fill(0.0);
+            add_squares(primal, &block.slopes[index], &block.anchor[index]);
+            add_squares(dual, &floor.row, &floor.anchor);
+            for price in leg.resources.iter().map(|&resource| &prices[resource]) {
+                for (own, place) in flow.stretches() {
+                    add_squares(&mut dual[own], &price.row[place.clone()], &price.anchor[place]);
+                }
             }
-            legs.push(sum);
+            let conductance = block.conductances[index];
+            let weights = [(conductance.recip(), &block.inverse_sizes), (conductance, &block.sizes)];
+            for (side, (of_leg, of_columns)) in weights.into_iter().enumerate() {
+                for ((square, total), of_column) in
+                    squares[side].iter_mut().zip(&mut drift.columns[side]).zip(of_columns)
+                {
+                    *square *= of_leg * of_column;
+                    *total += *square;
+                }
+                drift.legs[side].push(sum(&squares[side]));
+            }
         }
-        Self { columns, legs }
+        drift
     }
 }
 
-pub(super) fn adapt(blocks: &mut [Block], drifts: &[Drift]) {
-    if knob!("AC", 0.0) + knob!("AL", 0.0) == 0.0 { return; }
-    let total = [0, 1].map(|s| drifts.iter().flat_map(|d| &d.legs).map(|d| d[s]).sum::<f32>());
-    let nl = drifts.iter().map(|d| d.legs.len()).sum::<usize>() as f32;
-    let nc = drifts.iter().map(|d| d.columns.len()).sum::<usize>() as f32;
-    let cl = knob!("CL", 4.0);
-    let (r0, r1) = (knob!("R0", 1e-3), knob!("R1", 1e-3));
-    let f = |d: &[f32; 2], n: f32, p: f32| ((d[0] / total[0] * n + r0) / (d[1] / total[1] * n + r1)).sqrt().clamp(1.0 / cl, cl).powf(p);
-    blocks.par_iter_mut().zip(drifts).for_each(|(b, d)| {
-        b.sizes.iter_mut().zip(&d.columns).for_each(|(s, d)| *s *= f(d, nc, knob!("AC", 0.0)));
-        b.conductances.iter_mut().zip(&d.legs).for_each(|(s, d)| *s *= f(d, nl, knob!("AL", 0.0)));
-        b.rescale();
-    });
+#[inline(always)]
+fn add_squares(sums: &mut [f32], points: &[f32], anchors: &[f32]) {
+    for ((sum, point), anchor) in sums.iter_mut().zip(points).zip(anchors) {
+        *sum += (point - anchor) * (point - anchor);
+    }
+}
+
+/// For a padded row, in lanes that the compiler can vectorise.
+#[inline(always)]
+fn sum(row: &[f32]) -> f32 {
+    let mut lanes = [0.0; 8];
+    for values in row.as_chunks::<8>().0 {
+        lanes.iter_mut().zip(values).for_each(|(lane, value)| *lane += value);
+    }
+    lanes.iter().sum()
+}
+
+/// Lets each block's conductances and sizes follow its drift. The blocks must then be rescaled.
+pub(super) fn follow(blocks: &mut [Block], drifts: &[Drift]) {
+    let totals = [0, 1].map(|side| drifts.iter().flat_map(|drift| &drift.legs[side]).sum::<f32>());
+    if !totals.iter().all(|total| total.is_normal()) {
+        return;
+    }
+    let respond = |scales: &mut [f32], [primal, dual]: &[Vec<f32>; 2], count: usize, response: f32| {
+        let relative = |drift: f32, side: usize| drift / totals[side] * count as f32 + STILL;
+        for ((scale, &primal), &dual) in scales.iter_mut().zip(primal).zip(dual) {
+            let imbalance = (relative(primal, 0) / relative(dual, 1)).sqrt();
+            *scale *= imbalance.clamp(GREATEST_IMBALANCE.recip(), GREATEST_IMBALANCE).powf(response);
+        }
+    };
+    let legs = blocks.iter().map(|block| block.conductances.len()).sum();
+    let columns = blocks.iter().map(|block| block.sizes.len()).sum();
+    for (block, drift) in blocks.iter_mut().zip(drifts) {
+        respond(&mut block.conductances, &drift.legs, legs, LEG_RESPONSE);
+        respond(&mut block.sizes, &drift.columns, columns, COLUMN_RESPONSE);
+    }
 }

@@ -8,8 +8,12 @@ impl Set {
     /// For a hose it is the sum of tolls that cover each slope, which are found from the guess `tolls`.
     pub fn greatest(&self, sign: f64, row: &[f64], tolls: &[f32]) -> f64 {
         match self {
-            Self::Budget(gamma) => spend(*gamma, row[1..].iter().map(|slope| sign * slope).filter(|&gain| gain > 0.0).collect()),
-            Self::Hose(hoses) => [0, 1].map(|side| hoses.cover(sign, row, tolls, side)).into_iter().fold(f64::INFINITY, f64::min),
+            Self::Budget(gamma) => {
+                spend(*gamma, row[1..].iter().map(|slope| sign * slope).filter(|&gain| gain > 0.0).collect())
+            }
+            Self::Hose(hoses) => {
+                [0, 1].map(|side| hoses.cover(sign, row, tolls, side)).into_iter().fold(f64::INFINITY, f64::min)
+            }
         }
     }
 

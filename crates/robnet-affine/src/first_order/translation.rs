@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
 use robnet_design::{AffineCertificate, Certificate, Payment, Problem, Total, Uncertainty, Weighted};
 use robnet_graph::{DemandId, NodeId};
 use robnet_pdhg::padded;
@@ -25,7 +26,7 @@ pub(super) struct Translation<'a> {
     /// The traffic that a flow of 1 stands for: the greatest peak of a commodity.
     traffic_unit: f64,
     /// The objective that a value of 1 stands for.
-    pub objective_unit: f64,
+    objective_unit: f64,
     /// Of a resource's row.
     columns: Columns,
     parts: Vec<Part>,
@@ -68,9 +69,9 @@ impl<'a> Translation<'a> {
             parts.push(part);
         }
         columns.resize(padded(columns.len()), None);
-        let (goal, objective_unit) = goal(problem, traffic_unit, objective);
+        let goal = goal(problem, traffic_unit, objective);
         let layout = Layout { flows, goal, width: columns.len(), set: set(problem, space, &columns, traffic_unit) };
-        Self { space, commodities, layout, traffic_unit, objective_unit, columns, parts }
+        Self { space, commodities, layout, traffic_unit, objective_unit: objective, columns, parts }
     }
 
     /// The rows of these `flows` of the commodities.
@@ -78,7 +79,9 @@ impl<'a> Translation<'a> {
         let rows = |((commodity, part), flow): ((&Commodity, &Part), &repair::Flow)| {
             let (mut rows, places) = (Rows::zeros(part.legs.len(), part.columns.len()), part.places());
             let factor = commodity.unit / self.traffic_unit;
-            for (row, carried) in rows.iter_mut().zip(&part.legs).filter_map(|(row, leg)| Some((row, flow.legs.get(leg)?))) {
+            for (row, carried) in
+                rows.iter_mut().zip(&part.legs).filter_map(|(row, leg)| Some((row, flow.legs.get(leg)?)))
+            {
                 row[0] = (factor * carried.constant) as f32;
                 carried.slopes.iter().for_each(|(param, slope)| row[places[param]] = (factor * slope) as f32);
             }
@@ -88,13 +91,16 @@ impl<'a> Translation<'a> {
     }
 
     /// The other way round.
-    pub fn flows(&self, repaired: &[Repaired]) -> Vec<repair::Flow> {
-        let flow = |(index, repaired): (usize, &Repaired)| {
+    pub fn flows(&self, repaired: Vec<Repaired>) -> Vec<repair::Flow> {
+        let flow = |(index, repaired): (usize, Repaired)| {
             let (part, root) = (&self.parts[index], self.layout.flows[index].root);
             let factor = self.traffic_unit / self.commodities[index].unit;
             let linear = |entries: &Vec<(usize, f64)>| Linear {
                 constant: entries.first().filter(|entry| entry.0 == 0).map_or(0.0, |entry| factor * entry.1),
-                slopes: entries.iter().filter_map(|&(column, value)| Some((part.columns[column]?, factor * value))).collect(),
+                slopes: entries
+                    .iter()
+                    .filter_map(|&(column, value)| Some((part.columns[column]?, factor * value)))
+                    .collect(),
             };
             let used = part.legs.iter().zip(&repaired.legs).filter(|(_, entries)| !entries.is_empty());
             let returning = repaired.returns.iter().enumerate().filter(|&(node, amount)| node != root && *amount > 0.0);
@@ -107,7 +113,7 @@ impl<'a> Translation<'a> {
                 returns: returning.map(returned).collect(),
             }
         };
-        repaired.iter().enumerate().map(flow).collect()
+        repaired.into_par_iter().enumerate().map(flow).collect()
     }
 
     pub fn certificate(&self, proof: &Proof) -> Result<Certificate> {
@@ -124,7 +130,8 @@ impl<'a> Translation<'a> {
         let payment = |((commodity, part), potentials): ((&Commodity, &Part), &Rows<f64>)| {
             let (source, sign) = (commodity.members[0].source, if part.is_reversed { -1.0 } else { 1.0 });
             let potential = |node: NodeId| {
-                let mut rises = potentials[node.index()].iter().zip(&potentials[source.index()]).map(|(a, b)| sign * (a - b));
+                let mut rises =
+                    potentials[node.index()].iter().zip(&potentials[source.index()]).map(|(a, b)| sign * (a - b));
                 (commodity.waypoints[node], weighted(&part.columns, &mut rises))
             };
             Payment::Potentials(commodity.touched_nodes(&[source]).into_iter().map(potential).collect())
@@ -132,7 +139,7 @@ impl<'a> Translation<'a> {
         let mut certificate = AffineCertificate::new(
             space.weighted(&Quote { price: 1.0, point: space.centre()?.to_vec() }),
             proof.prices.iter().map(|row| weighted(&self.columns, &mut row.iter().copied())).collect(),
-            self.commodities.iter().zip(&self.parts).zip(&proof.potentials).map(payment).collect(),
+            self.commodities.par_iter().zip(&self.parts).zip(&proof.potentials).map(payment).collect(),
         );
         certificate.largest = space.is_limited.then(|| space.public.iter().copied().map(DemandId::new).collect());
         Ok(Certificate::Affine(certificate))
@@ -160,7 +167,11 @@ impl Part {
         let leg = |&id: &LegId| {
             let leg = &commodity.legs[id];
             let (from, to) = self.ends(leg.from, leg.to);
-            Leg { from, to, resources: leg.arcs.iter().map(|&arc| problem.network().arcs()[arc].resource.index()).collect() }
+            Leg {
+                from,
+                to,
+                resources: leg.arcs.iter().map(|&arc| problem.network().arcs()[arc].resource.index()).collect(),
+            }
         };
         self.legs.iter().map(leg).collect()
     }
@@ -177,12 +188,12 @@ impl Part {
     }
 }
 
-/// The goal in which the plan of this `objective` has about as much per resource as a flow of 1, and its unit.
-fn goal(problem: &Problem, traffic_unit: f64, objective: f64) -> (Goal, f64) {
+/// The goal in which a plan of this `objective` has the value 1.
+fn goal(problem: &Problem, traffic_unit: f64, objective: f64) -> Goal {
     let resources = problem.network().resources().ids();
     match problem.objective().total() {
-        Total::Sum => (Goal::Cost(resources.map(|id| problem.unit_price(id) * traffic_unit / objective).collect()), objective),
-        Total::Greatest => (Goal::Congestion(resources.map(|id| problem.room(id, objective) / traffic_unit).collect()), objective),
+        Total::Sum => Goal::Cost(resources.map(|id| problem.unit_price(id) * traffic_unit / objective).collect()),
+        Total::Greatest => Goal::Congestion(resources.map(|id| problem.room(id, objective) / traffic_unit).collect()),
     }
 }
 

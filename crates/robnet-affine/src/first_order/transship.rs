@@ -62,8 +62,14 @@ pub(super) fn even_out(arcs: &mut [Arc], surpluses: &mut [f64]) {
 }
 
 /// The last crossing of a shortest path to each node from any surplus, and its cost. Moves the `potentials` by the distances.
-fn shortest_paths(arcs: &[Arc], leaving: &[Vec<Crossing>], surpluses: &[f64], potentials: &mut [f64]) -> Vec<Option<(Crossing, f64)>> {
-    let mut distances: Vec<f64> = surpluses.iter().map(|&surplus| if surplus > 0.0 { 0.0 } else { f64::INFINITY }).collect();
+fn shortest_paths(
+    arcs: &[Arc],
+    leaving: &[Vec<Crossing>],
+    surpluses: &[f64],
+    potentials: &mut [f64],
+) -> Vec<Option<(Crossing, f64)>> {
+    let mut distances: Vec<f64> =
+        surpluses.iter().map(|&surplus| if surplus > 0.0 { 0.0 } else { f64::INFINITY }).collect();
     let (mut tree, mut open) = (vec![None; distances.len()], Vec::from_iter(0..distances.len()));
     let mut farthest = 0.0;
     while let Some(place) = (0..open.len()).min_by(|&a, &b| distances[open[a]].total_cmp(&distances[open[b]])) {

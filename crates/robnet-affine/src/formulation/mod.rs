@@ -14,7 +14,6 @@ use self::writer::{Flows, Writer};
 use crate::commodity::{Commodity, Leg, LegId};
 use crate::space::Space;
 
-
 /// What one commodity adds to a model.
 pub(crate) struct Block {
     pub flows: Flows,

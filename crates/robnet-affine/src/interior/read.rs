@@ -12,11 +12,11 @@ use super::block::{Block, Group, Multipliers};
 use super::dense::dot;
 use super::iterate::Incumbents;
 use super::standard_form::{Resource, StandardForm};
-use crate::space::Quote;
 use crate::commodity::{Commodity, LegId};
 use crate::duals::{CommodityDuals, Duals};
 use crate::error::Result;
 use crate::master::Found;
+use crate::space::Quote;
 use crate::space::{Linear, Space};
 
 pub(super) struct Reader<'a> {

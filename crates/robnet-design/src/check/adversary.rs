@@ -160,7 +160,13 @@ impl<'a> Adversary<'a> {
 
     /// Spends the budget on the demands whose deviations add most.
     fn spend(&self, mut budget: f64, mut rising: Volumes) -> Volumes {
-        rising.sort_by(|a, b| (b.1 * self.deviation(b.0)).total_cmp(&(a.1 * self.deviation(a.0))));
+        rising.iter_mut().for_each(|(id, weight)| *weight *= self.deviation(*id));
+        let dearest_first = |a: &(DemandId, f64), b: &(DemandId, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+        if budget.ceil() < rising.len() as f64 {
+            rising.select_nth_unstable_by(budget.ceil() as usize, dearest_first);
+            rising.truncate(budget.ceil() as usize);
+        }
+        rising.sort_by(dearest_first);
         let mut moves = Vec::new();
         for (id, _) in rising {
             if budget <= 0.0 {

@@ -62,7 +62,8 @@ pub(super) fn heaviest(limits: &[f64], pairs: &[Pair]) -> Option<Vec<(DemandId, 
 impl Basis {
     fn idle(limits: &[f64], pairs: &[Pair]) -> Self {
         let root = limits.len();
-        let mut edges: Vec<Edge> = pairs.iter().map(|pair| Edge { ends: pair.hoses, gain: pair.gain, traffic: 0.0 }).collect();
+        let mut edges: Vec<Edge> =
+            pairs.iter().map(|pair| Edge { ends: pair.hoses, gain: pair.gain, traffic: 0.0 }).collect();
         edges.extend(limits.iter().enumerate().map(|(hose, &traffic)| Edge { ends: [hose, root], gain: 0.0, traffic }));
         pairs.iter().for_each(|pair| edges[pairs.len() + pair.hoses[1]].ends = [root, pair.hoses[1]]);
         let up = (0..root).map(|hose| (root, pairs.len() + hose)).collect();
@@ -80,7 +81,8 @@ impl Basis {
         (0..blocks).find_map(|_| {
             *block = (*block + 1) % blocks;
             let range = *block * BLOCK..self.edges.len().min((*block + 1) * BLOCK);
-            let gaining = range.map(|index| (self.excess(&self.edges[index]), index)).filter(|edge| edge.0 > least_gain);
+            let gaining =
+                range.map(|index| (self.excess(&self.edges[index]), index)).filter(|edge| edge.0 > least_gain);
             gaining.max_by(|a, b| a.0.total_cmp(&b.0)).map(|edge| edge.1)
         })
     }

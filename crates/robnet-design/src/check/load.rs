@@ -1,7 +1,5 @@
 //! Quantities that are affine in the traffic.
 
-use std::collections::BTreeMap;
-
 use robnet_graph::DemandId;
 
 use crate::Rule;
@@ -30,15 +28,19 @@ impl Load {
     /// The sum of the loads, each times its factor.
     pub fn sum<'a>(terms: impl IntoIterator<Item = (f64, &'a Self)>) -> Self {
         let mut constant = Total::default();
-        let mut weights = BTreeMap::<DemandId, Total>::new();
+        let mut weights = Vec::new();
         for (factor, load) in terms {
             constant.add(factor * load.constant);
-            load.weights.iter().for_each(|&(id, weight)| weights.entry(id).or_default().add(factor * weight));
+            weights.extend(load.weights.iter().map(|&(id, weight)| (id, factor * weight)));
         }
-        Self {
-            constant: constant.value(),
-            weights: weights.into_iter().map(|(id, total)| (id, total.value())).collect(),
-        }
+        // Each load is in order already, and a stable sort merges such runs quickly.
+        weights.sort_by_key(|entry| entry.0);
+        let total = |same: &[(DemandId, f64)]| {
+            let mut total = Total::default();
+            same.iter().for_each(|entry| total.add(entry.1));
+            (same[0].0, total.value())
+        };
+        Self { constant: constant.value(), weights: weights.chunk_by(|a, b| a.0 == b.0).map(total).collect() }
     }
 }
 

@@ -75,11 +75,10 @@ pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
         return Ok(Report { faults, loads: IdVec::default(), objective: f64::NAN });
     }
     let objective = objective_of(problem, plan);
-    let loads: IdVec<ResourceId, f64> =
-        match (Examiner { problem, plan, explained: &[] }).routing(&plan.routing)? {
-            Ok(worst) => worst.iter().map(|worst| worst.load).collect(),
-            Err(faults) => return Ok(Report { faults, loads: IdVec::default(), objective }),
-        };
+    let loads: IdVec<ResourceId, f64> = match (Examiner { problem, plan, explained: &[] }).routing(&plan.routing)? {
+        Ok(worst) => worst.iter().map(|worst| worst.load).collect(),
+        Err(faults) => return Ok(Report { faults, loads: IdVec::default(), objective }),
+    };
     let mut faults = Vec::new();
     for (resource, &capacity) in plan.capacities.entries() {
         let load = loads[resource];

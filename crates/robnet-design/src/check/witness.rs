@@ -14,7 +14,11 @@ const MARGIN: f64 = 1e-12;
 
 /// No routable matrix has a greater sum of weight times volume. `None` if the `lengths` are not sound, or leave a
 /// weighted demand at distance zero.
-pub(super) fn tolled_load(problem: &Problem, weights: &[(DemandId, f64)], lengths: &IdVec<ResourceId, f64>) -> Option<f64> {
+pub(super) fn tolled_load(
+    problem: &Problem,
+    weights: &[(DemandId, f64)],
+    lengths: &IdVec<ResourceId, f64>,
+) -> Option<f64> {
     let network = problem.network();
     let installed = |resource| network.link_of_resource(resource).capacity.unwrap_or(0.0);
     if lengths.len() != network.resources().len() || !lengths.iter().all(|&length| length >= 0.0) {
@@ -37,7 +41,11 @@ pub(super) fn tolled_load(problem: &Problem, weights: &[(DemandId, f64)], length
 }
 
 /// The congestion with which `flows` carry `volumes`; `None` if they do not carry them.
-pub(super) fn congestion(problem: &Problem, volumes: &[(DemandId, f64)], flows: &[(NodeId, Vec<(ArcId, f64)>)]) -> Option<f64> {
+pub(super) fn congestion(
+    problem: &Problem,
+    volumes: &[(DemandId, f64)],
+    flows: &[(NodeId, Vec<(ArcId, f64)>)],
+) -> Option<f64> {
     let network = problem.network();
     // For each source, what each node gets, and what it passes on or keeps.
     let mut balances = BTreeMap::<NodeId, IdVec<NodeId, [f64; 2]>>::new();
@@ -57,8 +65,11 @@ pub(super) fn congestion(problem: &Problem, volumes: &[(DemandId, f64)], flows: 
         balances.entry(demand.from).or_insert_with(even)[demand.to][1] += volume;
     }
     let holds = |(source, balance): (&NodeId, &IdVec<NodeId, [f64; 2]>)| {
-        balance.entries().all(|(node, &[got, spent])| node == *source || (got.is_finite() && spent <= got * (1.0 - MARGIN)))
+        balance
+            .entries()
+            .all(|(node, &[got, spent])| node == *source || (got.is_finite() && spent <= got * (1.0 - MARGIN)))
     };
-    let fullness = |(resource, load): (ResourceId, &f64)| load / network.link_of_resource(resource).capacity.unwrap_or(0.0);
+    let fullness =
+        |(resource, load): (ResourceId, &f64)| load / network.link_of_resource(resource).capacity.unwrap_or(0.0);
     balances.iter().all(holds).then(|| loads.entries().filter(|load| *load.1 > 0.0).map(fullness).fold(0.0, f64::max))
 }

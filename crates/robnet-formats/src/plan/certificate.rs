@@ -98,7 +98,10 @@ pub(super) fn record(certificate: &Certificate, Instance { network, demands, .. 
     match cases::certificate(certificate) {
         CertificateCase::Static(quotes) => {
             let flow = |(source, flow): &(NodeId, Vec<(ArcId, f64)>)| {
-                (network.nodes()[*source].name.clone(), flow.iter().map(|&(arc, amount)| (arc.index() as u32, amount)).collect())
+                (
+                    network.nodes()[*source].name.clone(),
+                    flow.iter().map(|&(arc, amount)| (arc.index() as u32, amount)).collect(),
+                )
             };
             let quote = |quote: &Quote| QuoteRecord {
                 price: quote.price,

@@ -61,7 +61,8 @@ pub(super) fn resolve_tolls(records: &[Vec<(usize, f64)>], instance: &Instance) 
     let tolls = each("tolls", records, |listed| {
         let mut tolls = vec![0.0; count];
         for &(position, toll) in listed {
-            *tolls.get_mut(position).ok_or_else(|| FormatError::new(format_args!("there is no arc {position}")))? = toll;
+            *tolls.get_mut(position).ok_or_else(|| FormatError::new(format_args!("there is no arc {position}")))? =
+                toll;
         }
         Ok(tolls.into())
     })?;

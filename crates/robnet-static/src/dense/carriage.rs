@@ -52,7 +52,9 @@ impl Window for RoutableWindow {
 
     #[inline(always)]
     fn step<const PLAIN: bool>(&mut self, stride: &mut Stride<PLAIN>, shared: Shared) {
-        for ((reach, extrapolated), surplus) in self.reaches.iter_mut().zip(&mut self.extrapolated).zip(&mut self.surpluses) {
+        for ((reach, extrapolated), surplus) in
+            self.reaches.iter_mut().zip(&mut self.extrapolated).zip(&mut self.surpluses)
+        {
             *extrapolated = stride.descend(reach, std::mem::take(surplus));
         }
         self.frame.used.fill(0.0);

@@ -76,7 +76,8 @@ fn conserve(network: &Network, source: NodeId, flow: &mut Flow, wanted: &IdVec<N
         let mut greatest_rise: f64 = 0.0;
         for entering in flow.chunk_by(|a, b| arcs[a.0].to == arcs[b.0].to) {
             let node = arcs[entering[0].0].to;
-            let got = (1.0 - MARGIN) * entering.iter().map(|&(arc, amount)| amount * yields[arcs[arc].from]).sum::<f64>();
+            let got =
+                (1.0 - MARGIN) * entering.iter().map(|&(arc, amount)| amount * yields[arcs[arc].from]).sum::<f64>();
             let share = if got > 0.0 { (got / (sent[node] + wanted[node])).min(1.0) } else { 0.0 };
             greatest_rise = greatest_rise.max(share - yields[node]);
             (yields[node], kept[node]) = (share, (got - share * sent[node]).max(0.0));

@@ -8,12 +8,6 @@ use robnet_design::{Objective, Problem};
 use robnet_graph::{ArcId, DemandId, IdVec, NodeId, ResourceId};
 use robnet_pdhg::PACK;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect());
-    all.iter().find(|entry| entry.0 == name).map_or(default, |entry| entry.1)
-}
-
 /// The ends of a resource's first arc, and whether a second arc runs back.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Span {

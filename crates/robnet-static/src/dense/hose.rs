@@ -7,7 +7,7 @@ use robnet_design::{DesignError, Quote};
 use robnet_graph::{DemandId, IdVec, NodeId, ResourceId};
 use robnet_pdhg::{Cell, Distances, PACK, Pack, Stride};
 
-use super::grid::{Grid, WindowPlan, knob};
+use super::grid::{Grid, WindowPlan};
 use super::tile::Tile;
 use super::window::{Frame, Point, Set, Shared, Window};
 use super::{paths, repair};
@@ -25,7 +25,6 @@ pub(super) struct Hose<'a> {
     hoses: [Vec<f64>; 2],
     /// The sum of the peaks of the demands that each node sends and receives.
     peaks: [Vec<f64>; 2],
-    ka: f64,
 }
 
 impl<'a> Hose<'a> {
@@ -36,13 +35,15 @@ impl<'a> Hose<'a> {
             peaks[0][demand.from.index()] += peak;
             peaks[1][demand.to.index()] += peak;
         }
-        let usable = |side: usize| hoses.iter().zip(&peaks[side]).map(move |(hose, &peaks)| (hose[side] / grid.volume_unit).min(peaks));
-        Self { grid, hoses: [0, 1].map(|side| usable(side).collect()), peaks, ka: knob("KA", 1.0) }
+        let usable = |side: usize| {
+            hoses.iter().zip(&peaks[side]).map(move |(hose, &peaks)| (hose[side] / grid.volume_unit).min(peaks))
+        };
+        Self { grid, hoses: [0, 1].map(|side| usable(side).collect()), peaks }
     }
 
     /// The expected size of the due, for side 0, or the toll of `node`, and the volumes' pull on it.
     fn sizes(&self, side: usize, node: usize, resource: ResourceId) -> (f64, f64) {
-        let size = self.ka * self.grid.fitting_share(resource, self.hoses[side][node]);
+        let size = self.grid.fitting_share(resource, self.hoses[side][node]);
         (size, self.grid.prices[resource] * self.peaks[side][node])
     }
 
@@ -94,7 +95,8 @@ impl Set for Hose<'_> {
             })
         };
         let tiles = plan.tiles.iter().map(|tile| {
-            let cover_size = |lane, resource| due_sizes(lane, resource).0 + self.sizes(1, tile.sink.index(), resource).0;
+            let cover_size =
+                |lane, resource| due_sizes(lane, resource).0 + self.sizes(1, tile.sink.index(), resource).0;
             Tile::new(grid, tile, first, cover_size)
         });
         HoseWindow {

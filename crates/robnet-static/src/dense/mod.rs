@@ -33,5 +33,4 @@ mod tolled;
 mod tolls;
 mod window;
 
-pub(crate) use grid::knob;
 pub(crate) use run::{serves, solve};

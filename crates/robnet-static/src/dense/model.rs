@@ -1,7 +1,7 @@
 //! The whole saddle-point model: the windows, and the tolls and prices that join them.
 
 use rayon::prelude::*;
-use robnet_design::{Objective, Stop};
+use robnet_design::Stop;
 use robnet_graph::ResourceId;
 use robnet_pdhg::{Cell, Distances, Model, PACK, Pack, Step, Stride, vectorized};
 
@@ -61,13 +61,6 @@ impl<'a, W: Window> Saddle<'a, W> {
         };
         let tolls = (0..self.grid.spans.len()).map(tolls_of).collect();
         Point { grid: self.grid, windows: &self.windows, prices: self.prices.point(), tolls }
-    }
-
-    /// The objective that the tolls promise, in the grid's units. It holds only once they cover every share.
-    pub fn promise(&self) -> f64 {
-        let loads = self.loads.iter().flat_map(|pack| pack.0).zip(&self.grid.rooms);
-        let parts = loads.filter(|(_, room)| **room > 0.0).map(|(load, room)| f64::from(load) / room);
-        if self.grid.problem.objective() == Objective::Cost { parts.sum() } else { parts.fold(0.0, f64::max) }
     }
 
     fn stride<const PLAIN: bool>(&mut self, step: Step) -> Distances {

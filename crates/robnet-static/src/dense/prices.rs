@@ -35,7 +35,11 @@ impl Prices {
         let moves = grid.problem.objective() != Objective::Cost;
         let mut rounded: Vec<f32> = grid.prices.iter().map(|&price| price as f32).collect();
         rounded.resize(grid.padded_resources(), 0.0);
-        Self { worths: grid.rooms.entries().filter(|_| moves).map(worth).collect(), exact: grid.prices.clone(), rounded }
+        Self {
+            worths: grid.rooms.entries().filter(|_| moves).map(worth).collect(),
+            exact: grid.prices.clone(),
+            rounded,
+        }
     }
 
     pub fn point(&self) -> IdVec<ResourceId, f64> {
@@ -71,7 +75,8 @@ impl Prices {
     }
 
     pub fn drop_anchors(&mut self) -> f64 {
-        let drop = |worth: &mut Worth| (std::mem::replace(&mut worth.anchor, worth.point) - worth.point).powi(2) / worth.scale;
+        let drop =
+            |worth: &mut Worth| (std::mem::replace(&mut worth.anchor, worth.point) - worth.point).powi(2) / worth.scale;
         self.worths.iter_mut().filter(|worth| worth.scale > 0.0).map(drop).sum()
     }
 }

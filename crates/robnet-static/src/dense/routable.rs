@@ -10,7 +10,7 @@ use robnet_graph::{ArcId, IdVec, Network, NodeId, ResourceId};
 use robnet_pdhg::{Cell, Pack};
 
 use super::carriage::RoutableWindow;
-use super::grid::{Grid, WindowPlan, knob};
+use super::grid::{Grid, WindowPlan};
 use super::tile::Tile;
 use super::window::{Frame, Point, Set};
 use super::{carried, tolled};
@@ -26,7 +26,6 @@ pub(super) struct Routable<'a> {
     widths: IdVec<NodeId, IdVec<NodeId, f64>>,
     /// The sum of the flows' sizes on each resource, at price 1.
     traffic: Vec<f64>,
-    k: [f64; 3],
 }
 
 impl<'a> Routable<'a> {
@@ -39,8 +38,7 @@ impl<'a> Routable<'a> {
             greatest[demand.from] = greatest[demand.from].max(*peak);
         }
         let widths = greatest.entries().map(|(source, &most)| widths(network, &capacities, source, most)).collect();
-        let k = [knob("KQ", 1.0), knob("KL", 1.0), knob("KG", 1.0)];
-        let mut set = Self { grid, traffic: Vec::new(), capacities, ample, widths, k };
+        let mut set = Self { grid, traffic: Vec::new(), capacities, ample, widths };
         let on_arc = |&arc: &ArcId| network.nodes().ids().map(|source| set.flow_size(source, arc)).sum::<f64>();
         set.traffic = network.resources().iter().map(|arcs| arcs.iter().map(on_arc).sum()).collect();
         set
@@ -50,11 +48,11 @@ impl<'a> Routable<'a> {
     fn flow_size(&self, source: NodeId, arc: ArcId) -> f64 {
         let arc = self.grid.problem.network().arcs()[arc];
         let is_of_use = arc.to != source && arc.to != arc.from;
-        if is_of_use { self.k[2] * self.widths[source][arc.from].min(self.capacities[arc.resource.index()]) } else { 0.0 }
+        if is_of_use { self.widths[source][arc.from].min(self.capacities[arc.resource.index()]) } else { 0.0 }
     }
 
     fn reach_size(&self, source: NodeId, node: NodeId, resource: ResourceId) -> f64 {
-        if node == source { 0.0 } else { self.k[0] * self.grid.fitting_share(resource, self.widths[source][node]) }
+        if node == source { 0.0 } else { self.grid.fitting_share(resource, self.widths[source][node]) }
     }
 
     fn reaches(&self, plan: &WindowPlan, node: NodeId) -> impl Iterator<Item = Cell> {
@@ -76,8 +74,11 @@ impl<'a> Routable<'a> {
         let sizes: Vec<f64> = plan.sources.iter().map(|&source| self.flow_size(source, arc)).collect();
         self.grid.prices.entries().map(move |(resource, price)| {
             let toll = self.toll_sizes(ends.resource.index(), resource).0;
-            let reaches = |source| self.reach_size(source, ends.from, resource) + self.reach_size(source, ends.to, resource);
-            Cell::new(|lane| plan.sources.get(lane).map_or((0.0, 0.0), |&source| (price * sizes[lane], toll + reaches(source))))
+            let reaches =
+                |source| self.reach_size(source, ends.from, resource) + self.reach_size(source, ends.to, resource);
+            Cell::new(|lane| {
+                plan.sources.get(lane).map_or((0.0, 0.0), |&source| (price * sizes[lane], toll + reaches(source)))
+            })
         })
     }
 }
@@ -91,7 +92,7 @@ impl Set for Routable<'_> {
 
     fn toll_sizes(&self, gate: usize, resource: ResourceId) -> (f64, f64) {
         let capacity = self.capacities[gate];
-        let size = if capacity >= self.ample { 0.0 } else { self.k[1] * self.grid.fitting_share(resource, capacity) };
+        let size = if capacity >= self.ample { 0.0 } else { self.grid.fitting_share(resource, capacity) };
         (size, self.grid.prices[resource] * self.traffic[gate])
     }
 
@@ -106,11 +107,13 @@ impl Set for Routable<'_> {
     fn window(&self, plan: &WindowPlan, first: &Shares) -> RoutableWindow {
         let grid = self.grid;
         let tiles = plan.tiles.iter().map(|tile| {
-            let cover_size =
-                |lane: usize, resource| plan.sources.get(lane).map_or(0.0, |&from| self.reach_size(from, tile.sink, resource));
+            let cover_size = |lane: usize, resource| {
+                plan.sources.get(lane).map_or(0.0, |&from| self.reach_size(from, tile.sink, resource))
+            };
             Tile::new(grid, tile, first, cover_size)
         });
-        let reaches: Vec<Cell> = grid.problem.network().nodes().ids().flat_map(|node| self.reaches(plan, node)).collect();
+        let reaches: Vec<Cell> =
+            grid.problem.network().nodes().ids().flat_map(|node| self.reaches(plan, node)).collect();
         let mut flows = Vec::with_capacity(grid.arcs.len() * grid.spans.len());
         grid.arcs.iter().for_each(|&arc| flows.extend(self.flows(plan, arc)));
         RoutableWindow {

@@ -3,7 +3,7 @@
 use robnet_design::{DesignError, Problem, Settings, Uncertainty};
 use robnet_pdhg::{Cell, Run};
 
-use super::grid::{Grid, knob};
+use super::grid::Grid;
 use super::hose::Hose;
 use super::model::Saddle;
 use super::repair::Proof;
@@ -11,11 +11,14 @@ use super::routable::Routable;
 use super::tolls::Tolling;
 use super::window::Set;
 use crate::loads::{self, Shares};
-use robnet_pdhg::History;
 use crate::record::Record;
+use robnet_pdhg::History;
 
 /// A repair costs as much as about this many steps, so it comes no more often.
 const STEPS_PER_REPAIR: f64 = 120.0;
+
+/// Later it comes after this share of the steps so far.
+const SHARE_PER_REPAIR: f64 = 0.2;
 
 /// The memory of a solve as a multiple of its cells'. The repair lists the shares and volumes again, in double precision.
 const MEMORY_PER_CELL: f64 = 2.0;
@@ -62,34 +65,24 @@ impl Search<'_> {
         let Self { grid, record, gap, settings } = self;
         let bytes = (grid.cells() + grid.windows.len() * set.cells_per_window()) * size_of::<Cell>();
         settings.check_memory("the first-order model", MEMORY_PER_CELL * bytes as f64)?;
-        let t0 = std::time::Instant::now();
         let Some(mut model) = Saddle::new(grid, set, &record.best.shares, &settings.stop) else { return Ok(()) };
-        let (mut run, mut history) = (Run::new(knob("W", 1.0)), History::default());
+        let (mut run, mut history) = (Run::new(1.0), History::default());
         let (unit, mut best_proof, mut bound) = (record.best.objective, None, record.bound.value);
-        let mut stepping = 0.0;
-        if knob("V", 0.0) > 0.0 { eprintln!("first {unit} built {:?}, {} MB", t0.elapsed(), bytes / 1000000); }
         loop {
-            let t = std::time::Instant::now();
-            let next = run.steps() as f64 + STEPS_PER_REPAIR.max(knob("SP", 0.2) * run.steps() as f64);
+            let next = run.steps() as f64 + STEPS_PER_REPAIR.max(SHARE_PER_REPAIR * run.steps() as f64);
             let mut goes_on = true;
             while goes_on && (run.steps() as f64) < next {
                 goes_on = run.advance(&mut model, &settings.stop);
             }
-            stepping += t.elapsed().as_secs_f64();
             if !run.residual().is_finite() {
                 break;
             }
-            let t = std::time::Instant::now();
             let point = model.point();
             let proof = Proof::at(set, &point);
-            let (tb, pv) = (t.elapsed(), proof.value);
             if proof.value > bound {
                 (bound, best_proof) = (proof.value, Some(proof));
             }
             let plan = set.plan(&point, &record.best.shares)?;
-            if knob("V", 0.0) > 0.0 {
-                eprintln!("{:6} w {:.3} promise {:.6e} plan {:.6e} bound {:.6e} gap {:.5} paths {} steps {:.3}s bound {:.1?} plan {:.1?}", run.steps(), run.weight(), model.promise() * unit, plan.objective, pv, 1.0 - pv / plan.objective, plan.shares.iter().map(Vec::len).sum::<usize>(), stepping, tb, t.elapsed() - tb);
-            }
             record.offer(plan);
             settings.report(record.best.objective, bound);
             let open = robnet_core::gap(record.best.objective, bound);
@@ -98,7 +91,6 @@ impl Search<'_> {
                 break;
             }
         }
-        if knob("V", 0.0) < 0.0 { eprint!("[{} {:.2}s {:.5}]", run.steps(), t0.elapsed().as_secs_f64(), robnet_core::gap(record.best.objective, bound)); }
         drop(model);
         record.bound.raise(best_proof.map(|proof| proof.into_bound(grid.problem)).unwrap_or_default());
         Ok(())

@@ -3,8 +3,11 @@
 use robnet_graph::{ArcId, DemandId, IdVec, NodeId, ResourceId};
 use robnet_pdhg::{Cell, Distances, PACK, Pack, Stride};
 
-use super::grid::{Grid, Span, TilePlan, knob};
+use super::grid::{Grid, Span, TilePlan};
 use crate::loads::Shares;
+
+/// A node's potential is about this share of what the demand pays on its first path.
+const POTENTIAL_SHARE: f64 = 0.5;
 
 pub(super) struct Tile {
     pub sink: NodeId,
@@ -24,17 +27,15 @@ impl Tile {
         let resource_of = |arc: ArcId| network.arcs()[arc].resource;
         let share_size = |lane: usize, arc: ArcId| {
             let ends = network.arcs()[arc];
-            let is_of_use = |&id: &DemandId| ![demands[id].from, ends.from].contains(&ends.to) && ends.from != plan.sink;
+            let is_of_use =
+                |&id: &DemandId| ![demands[id].from, ends.from].contains(&ends.to) && ends.from != plan.sink;
             plan.demands[lane].filter(is_of_use).map_or(0.0, |id| grid.fitting_share(ends.resource, grid.peaks[id]))
         };
         let volume_size = |lane: usize, resource| grid.volume_size(plan.demands[lane], resource);
         let first_arcs = |lane: usize| plan.demands[lane].iter().flat_map(|&id| first[id][0].0.arcs().iter().copied());
-        let (kp, ke) = (knob("KP", 0.5), knob("KE", 1.0));
         let potential_sizes: [f64; PACK] = std::array::from_fn(|lane| {
-            let hops = first_arcs(lane).count().max(1) as f64;
-            kp * hops.powf(ke - 1.0) * first_arcs(lane).map(|arc| volume_size(lane, resource_of(arc))).sum::<f64>()
+            POTENTIAL_SHARE * first_arcs(lane).map(|arc| volume_size(lane, resource_of(arc))).sum::<f64>()
         });
-
         let mut start = IdVec::<ArcId, Pack>::filled(network.arcs().len(), Pack::ZERO);
         for (lane, id) in plan.demands.iter().enumerate().filter_map(|(lane, id)| Some((lane, (*id)?))) {
             for (path, share) in &first[id] {

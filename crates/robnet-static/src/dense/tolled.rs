@@ -6,8 +6,8 @@
 use rayon::prelude::*;
 use robnet_graph::{ArcId, DemandId, IdVec, Path, ResourceId, take_paths};
 
-use super::window::{Point, Window};
 use super::tolls::{Metric, Tolling};
+use super::window::{Point, Window};
 use super::{paths, repair};
 use crate::loads::{Evaluated, Shares};
 
@@ -16,12 +16,15 @@ const DUST: f64 = 1e-6;
 
 pub(super) fn plan(point: &Point<impl Window>, first: &Shares) -> Evaluated {
     let (problem, network) = (point.grid.problem, point.grid.problem.network());
-    let metrics: Vec<Metric> = point.tolls.as_slice().par_iter().map(|tolls| Metric::new(problem, tolls.clone().into())).collect();
+    let metrics: Vec<Metric> =
+        point.tolls.as_slice().par_iter().map(|tolls| Metric::new(problem, tolls.clone().into())).collect();
     let route = |id: DemandId, flow: IdVec<ArcId, f64>| {
         let demand = &problem.demands()[id];
         // A free resource takes any load, so nothing has moved its tolls.
         let is_free = |resource| point.grid.rooms[resource] == f64::INFINITY;
-        let cover = |resource: ResourceId| if is_free(resource) { 1.0 } else { metrics[resource.index()].distances[id].min(1.0) };
+        let cover = |resource: ResourceId| {
+            if is_free(resource) { 1.0 } else { metrics[resource.index()].distances[id].min(1.0) }
+        };
         let mut spare: IdVec<ArcId, f64> = network.arcs().iter().map(|arc| cover(arc.resource)).collect();
         let clipped = flow.iter().zip(&spare).map(|(share, cover)| share.min(*cover)).collect();
         let mut paths = paths::split(network, demand, clipped, DUST);
@@ -34,7 +37,9 @@ pub(super) fn plan(point: &Point<impl Window>, first: &Shares) -> Evaluated {
         }
         let missing = 1.0 - paths.iter().map(|path| path.1).sum::<f64>();
         if missing > DUST {
-            take_paths(network, demand.from, demand.to, missing, &mut spare).into_iter().for_each(|more| join(&mut paths, more));
+            take_paths(network, demand.from, demand.to, missing, &mut spare)
+                .into_iter()
+                .for_each(|more| join(&mut paths, more));
         }
         paths
     };

@@ -115,7 +115,8 @@ impl<'a> Tolling<'a> {
 
     fn stretched(&self, crossing: &[(usize, f64)], metric: &Metric, stretch: f64) -> Tolls {
         let network = self.problem.network();
-        let (mut ends, mut thin) = (IdVec::filled(network.nodes().len(), [0.0; 2]), vec![0.0; self.capacities.len() + 1]);
+        let (mut ends, mut thin) =
+            (IdVec::filled(network.nodes().len(), [0.0; 2]), vec![0.0; self.capacities.len() + 1]);
         for (id, share) in crossing.iter().map(|&(h, share)| (DemandId::new(h), share)) {
             let added: &mut f64 = match self.cuts[id] {
                 Some(Cut::Leaving(node)) => &mut ends[node][0],

@@ -4,7 +4,12 @@ use robnet_pdhg::{Distances, Step};
 
 use super::splits::Wiring;
 use super::variable::Variable;
-use crate::dense::knob;
+
+/// A threshold travels about this share of the rise that decides it.
+const THRESHOLD_SIZE: f64 = 0.25;
+
+/// A fixed worth is taken to move by this share of itself.
+const LEAST_PULL: f64 = 0.01;
 
 /// A demand on a resource, in units of the resource's room.
 pub(super) struct Crossing {
@@ -47,7 +52,8 @@ impl Link {
         for (number, crossing) in (self.first..).zip(&mut self.crossings) {
             let share = wiring.extrapolated.sum(wiring.paths_of_crossings.of(number));
             load += crossing.least * share;
-            crossing.unclipped = crossing.peak.point + dual * crossing.peak.scale * (crossing.rise * share - extrapolated);
+            crossing.unclipped =
+                crossing.peak.point + dual * crossing.peak.scale * (crossing.rise * share - extrapolated);
         }
         let worth = self.lifted(self.worth.point + dual * self.worth.scale * (load - congestion));
         distances.dual += self.worth.arrive(step, worth);
@@ -75,7 +81,8 @@ impl Link {
             return worth;
         }
         loop {
-            let above = self.crossings.iter().filter(|crossing| crossing.unclipped > worth && crossing.peak.scale > 0.0);
+            let above =
+                self.crossings.iter().filter(|crossing| crossing.unclipped > worth && crossing.peak.scale > 0.0);
             let (total, weight) = above.fold((unclipped, 1.0), |(total, weight), crossing| {
                 let own = self.worth.scale / crossing.peak.scale;
                 (total + own * crossing.unclipped, weight + own)
@@ -98,20 +105,23 @@ impl Link {
         share_size: impl Fn(usize) -> f64,
     ) -> Vec<f64> {
         let share_sizes: Vec<f64> = (self.first..).take(self.crossings.len()).map(share_size).collect();
-        let rises = self.crossings.iter().zip(&share_sizes).map(|(crossing, size)| crossing.rise * size.min(1.0));
+        let rises = self
+            .crossings
+            .iter()
+            .zip(&share_sizes)
+            .map(|(crossing, &size)| crossing.rise * if size > 0.0 { size.min(1.0) } else { 1.0 });
         let deciding = deciding_rise(rises.collect(), gamma);
-        let (kt, ky, kr) = (knob("KT", 1.0), knob("KY", 1.0), knob("KR", 1.0));
-        let threshold_size = kt * deciding;
+        let threshold_size = THRESHOLD_SIZE * deciding;
         let (mut pulls, mut on_threshold, mut on_worth) = (Vec::new(), 0.0, gamma * threshold_size + 1.0);
         let moving_size = if moves { worth_size } else { 0.0 };
         for (crossing, share_size) in self.crossings.iter_mut().zip(share_sizes) {
-            let size = if crossing.rise > 0.0 { ky * worth_size * (crossing.rise / deciding).min(1.0).powf(kr) } else { 0.0 };
+            let size = if crossing.rise > 0.0 { worth_size * (crossing.rise / deciding).min(1.0) } else { 0.0 };
             let point = earlier.map_or(0.0, |earlier| earlier.peak_of(crossing.demand));
             crossing.peak = Variable::new(point, size, crossing.rise * share_size + threshold_size);
             on_threshold += size;
             on_worth += crossing.least * share_size;
             // A fixed worth pulls at nothing, but a demand that never peaks must still get a step of finite length.
-            pulls.push(crossing.rise * size + crossing.least * moving_size.max(knob("KF", 0.01) * worth_size));
+            pulls.push(crossing.rise * size + crossing.least * moving_size.max(LEAST_PULL * worth_size));
         }
         let threshold = earlier.map_or(0.0, |earlier| earlier.threshold.point);
         self.threshold = Variable::new(threshold, threshold_size, on_threshold + gamma * moving_size);

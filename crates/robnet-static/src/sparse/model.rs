@@ -9,12 +9,14 @@ use super::links::{Crossing, Link};
 use super::splits::{Split, Wiring};
 use super::variable::{Board, Lists, Variable};
 use crate::budget::Budget;
-use crate::dense::knob;
 use crate::loads::{self, Shares};
 use crate::pricing::Prices;
 
 /// A thread takes about this many crossings at once. Fewer are done sooner than another thread wakes.
 const CROSSINGS_PER_TASK: usize = 4_000;
+
+/// A path without a share is expected to get this part of what it has room for.
+const IDLE_SIZE: f64 = 0.1;
 
 pub(super) struct Saddle<'a> {
     problem: &'a Problem,
@@ -40,21 +42,19 @@ impl<'a> Saddle<'a> {
             lengths: Board::new(std::iter::repeat_n(0.0, crossings)),
             extrapolated: Board::new(paths().map(|(.., path)| path.1)),
         };
-        let ks = knob("KS", 0.1);
         let share_sizes: Vec<f64> = paths()
             .map(|(id, count, (path, share))| match count {
                 1 => 0.0,
-                _ => share + ks * loads::greatest_share(problem, budget.peak(id.index()), path.arcs(), unit),
+                _ => share + IDLE_SIZE * loads::greatest_share(problem, budget.peak(id.index()), path.arcs(), unit),
             })
             .collect();
 
         let moves = problem.objective() != Objective::Cost;
         let (even, mut pulls, mut on_congestion) = ((links.len() as f64).recip(), Vec::new(), 0.0);
-        let kw = knob("KW", 1.0);
         for (index, link) in links.iter_mut().enumerate() {
             let earlier = earlier.map(|earlier| &earlier.links[index]);
             let worth = earlier.map_or(if moves { even } else { 1.0 }, |earlier| earlier.worth.point);
-            let worth_size = if moves { worth + kw * even } else { 1.0 };
+            let worth_size = if moves { worth + even } else { 1.0 };
             let paths = |crossing| wiring.paths_of_crossings.of(crossing).iter();
             let share_size = |crossing| paths(crossing).map(|&path| share_sizes[path as usize]).sum();
             pulls.extend(link.start(earlier, (worth, worth_size, moves), budget.gamma, share_size));
@@ -97,7 +97,8 @@ impl<'a> Saddle<'a> {
         let (problem, budget) = (self.problem, self.budget);
         let unit_price = |index| problem.unit_price(ResourceId::new(index));
         let priced = self.links.iter().enumerate().filter(|(index, _)| unit_price(*index) > 0.0);
-        let total = if problem.objective() == Objective::Cost { 1.0 } else { priced.map(|link| link.1.worth.point).sum() };
+        let total =
+            if problem.objective() == Objective::Cost { 1.0 } else { priced.map(|link| link.1.worth.point).sum() };
         let (mut prices, mut volumes) = (IdVec::default(), vec![Vec::new(); budget.least.len()]);
         for (index, link) in self.links.iter().enumerate() {
             let resource = prices.push(if total > 0.0 { unit_price(index) * link.worth.point / total } else { 0.0 });
@@ -114,7 +115,8 @@ impl<'a> Saddle<'a> {
 fn cross(problem: &Problem, budget: &Budget, pool: &Shares, unit: f64) -> (Vec<Link>, Vec<(u32, u32)>) {
     let network = problem.network();
     let mut links: Vec<Link> = network.resources().iter().map(|_| Link::default()).collect();
-    let per_volume: IdVec<ResourceId, f64> = network.resources().ids().map(|id| problem.unit_price(id) / unit).collect();
+    let per_volume: IdVec<ResourceId, f64> =
+        network.resources().ids().map(|id| problem.unit_price(id) / unit).collect();
     let mut uses = Vec::new();
     let paths = pool.entries().flat_map(|(id, paths)| paths.iter().map(move |path| (id.index(), &path.0)));
     for (number, (h, path)) in (0..).zip(paths) {
@@ -146,7 +148,8 @@ impl Model for Saddle<'_> {
             splits.iter_mut().map(|split| split.step(&step, wiring, &mut terms)).sum()
         };
         let of_splits: Vec<f64> = self.splits.par_chunks_mut(splits).map(step_splits).collect();
-        let step_links = |links: &mut [Link]| links.iter_mut().map(|link| link.step(&step, wiring, gamma, extrapolated)).sum();
+        let step_links =
+            |links: &mut [Link]| links.iter_mut().map(|link| link.step(&step, wiring, gamma, extrapolated)).sum();
         let of_links: Vec<Distances> = self.links.par_chunks_mut(links).map(step_links).collect();
         Distances::new(of_congestion + of_splits.iter().sum::<f64>(), 0.0) + of_links.into_iter().sum()
     }

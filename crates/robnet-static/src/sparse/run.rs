@@ -5,11 +5,21 @@ use robnet_pdhg::Run;
 
 use super::model::Saddle;
 use crate::budget::Budget;
-use crate::dense::knob;
 use crate::loads::{self, Shares};
 use crate::pricing::Prices;
-use robnet_pdhg::History;
 use crate::record::Record;
+use robnet_pdhg::History;
+
+/// New paths come after this many steps, or this share of the steps so far. Finding them costs as much as about 25.
+const STEPS_PER_ROUND: f64 = 80.0;
+const SHARE_PER_ROUND: f64 = 0.05;
+
+/// Under congestion most shares do not matter, and their long journeys would drag the primal weight below this.
+const LEAST_WEIGHT: f64 = 0.4;
+const GREATEST_WEIGHT: f64 = 1e3;
+
+/// An idle path stays in the pool while it is at most this many times as long as the shortest.
+const KEPT_LENGTH: f64 = 1.1;
 
 /// Improves `record` until it is within the share `gap`, until the stop, or until it stalls.
 pub(crate) fn improve(
@@ -19,25 +29,20 @@ pub(crate) fn improve(
     gap: f64,
     settings: &Settings,
 ) -> Result<(), DesignError> {
-    let t = std::time::Instant::now();
     let (mut pool, mut history) = (record.best.shares.clone(), History::default());
-    let (mut earlier, mut weight, mut steps) = (None::<Saddle>, knob("W", 1.0), 0);
-    let mut stepping = 0.0;
+    let (mut earlier, mut weight, mut steps) = (None::<Saddle>, 1.0, 0);
     while record.gap() > gap && !settings.stop.is_due() {
         let unit = earlier.as_ref().map_or(record.best.objective, Saddle::unit);
         let mut model = Saddle::new(problem, budget, &pool, unit, earlier.as_ref());
         let mut run = Run::new(weight);
-        let round = knob("R0", 80.0).max(knob("R1", 0.1) * steps as f64) as usize;
-        let s = std::time::Instant::now();
+        let round = STEPS_PER_ROUND.max(SHARE_PER_ROUND * steps as f64) as usize;
         while run.steps() < round && run.advance(&mut model, &settings.stop) {}
-        stepping += s.elapsed().as_secs_f64();
         if !run.residual().is_finite() {
             break;
         }
-        (weight, steps) = (run.weight().clamp(knob("WL", 1e-3), knob("WH", 1e3)), steps + run.steps());
+        (weight, steps) = (run.weight().clamp(LEAST_WEIGHT, GREATEST_WEIGHT), steps + run.steps());
         model.share_out(&mut pool);
         let plan = loads::evaluate(problem, problem.set(), loads::without_dust(&pool, loads::DUST))?;
-        let latest = plan.objective;
         record.offer(plan);
         let prices = model.prices();
         let negligible = 0.1 * gap * record.best.objective / pool.len() as f64;
@@ -45,17 +50,11 @@ pub(crate) fn improve(
         if bound > record.bound.value {
             record.bound = Bound::new(bound, prices.certificate());
         }
-        if knob("V", 0.0) > 0.0 {
-            eprintln!("{steps:6} w {weight:.3} plan {latest:.6e} bound {bound:.6e} gap {:.6} paths {} steps {stepping:.2}s all {:.2?}", record.gap(), pool.iter().map(Vec::len).sum::<usize>(), t.elapsed());
-        }
         settings.report(record.best.objective, record.bound.value);
         if history.has_stalled_at(steps, record.gap()) {
             break;
         }
         earlier = Some(model);
-    }
-    if knob("V", 0.0) < 0.0 && budget.gamma > 0.0 {
-        eprint!("[{steps} {:.1}s {:.5}]", t.elapsed().as_secs_f64(), record.gap());
     }
     Ok(())
 }
@@ -64,9 +63,10 @@ pub(crate) fn improve(
 fn renew(problem: &Problem, prices: &Prices, pool: &mut Shares, negligible: f64) -> f64 {
     let offers = prices.offers(problem, pool);
     let bound = offers.iter().map(|offer| offer.length).sum();
-    let slack = knob("SL", 1.1);
     for (h, (paths, offer)) in pool.iter_mut().zip(offers).enumerate() {
-        paths.retain(|(path, share)| *share > 0.0 || prices.least_length(problem, h, path) <= slack * offer.length);
+        paths.retain(|(path, share)| {
+            *share > 0.0 || prices.least_length(problem, h, path) <= KEPT_LENGTH * offer.length
+        });
         if let Some((path, _)) = offer.better.filter(|(_, saving)| *saving > negligible) {
             paths.push((path, if paths.is_empty() { 1.0 } else { 0.0 }));
         }

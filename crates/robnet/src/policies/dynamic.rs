@@ -9,7 +9,8 @@ use super::router::{Choice, Entry, Part, Router};
 use crate::request::routing::Flag;
 use crate::run::Run;
 
-pub const ENTRY: Entry = Entry { name: "dynamic", flags: &[Flag::Gap], choose, in_compare: Part::Floor, fills_its_time: false };
+pub const ENTRY: Entry =
+    Entry { name: "dynamic", flags: &[Flag::Gap], choose, in_compare: Part::Floor, fills_its_time: false };
 
 fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
     let mut options = Options::new(choice.settings(run));
