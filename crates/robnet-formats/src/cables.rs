@@ -59,9 +59,10 @@ pub(crate) fn merge_twins(draft: &mut Draft, listed: &Network, notes: &mut Vec<S
 type Difference = (&'static str, &'static str, fn(&Link, &Link) -> bool);
 
 /// What can differ, and what [`merge`] takes then.
-const DIFFERENCES: [Difference; 7] = [
+const DIFFERENCES: [Difference; 8] = [
     ("capacity", "the lower one that is stated", |a, b| a.capacity != b.capacity),
     ("cost", "the higher one", |a, b| (a.cost, &a.cost_from) != (b.cost, &b.cost_from)),
+    ("their modules", "those of the first", |a, b| (&a.modules, a.setup_cost) != (&b.modules, b.setup_cost)),
     ("delay", "the higher one that is stated", |a, b| a.delay != b.delay),
     ("length", "the higher one that is stated", |a, b| a.length != b.length),
     ("their risks", "those of either", |a, b| a.risks != b.risks),
@@ -74,6 +75,9 @@ fn merge(record: &mut LinkRecord, back: LinkRecord, both: [&Link; 2]) {
     let highest = |number: fn(&Link) -> Option<f64>| both.into_iter().filter_map(number).reduce(f64::max);
     record.capacity = both.into_iter().filter_map(|link| link.capacity).reduce(f64::min);
     (record.cost, record.delay) = (highest(|link| Some(link.cost)), highest(|link| link.delay));
+    record.stand_in |= back.stand_in;
+    record.from_interface = record.from_interface.take().or(back.to_interface);
+    record.to_interface = record.to_interface.take().or(back.from_interface);
     record.length = highest(|link| link.length);
     record.risks.extend(back.risks.into_iter().filter(|risk| !both[0].risks.contains(risk)));
     (record.install, record.uninstall) = (highest(|link| Some(link.install)), highest(|link| Some(link.uninstall)));

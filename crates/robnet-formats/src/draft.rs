@@ -2,11 +2,12 @@
 //!
 //! Every reader fills these records. They are also the JSON instance format, field for field.
 
-use robnet_graph::{Demand, Link, LinkMode, Network, Node, Position};
+use robnet_graph::{Demand, Link, LinkMode, Module, Network, Node, Position};
 use serde::{Deserialize, Serialize};
 
 use crate::read::distinct::Distinct;
 use crate::set::SetRecord;
+use crate::units::Units;
 use crate::{FormatError, limits, names};
 
 pub(crate) const FORMAT: &str = "robnet-instance/1";
@@ -24,6 +25,8 @@ pub(crate) struct Draft {
     pub description: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
+    #[serde(skip_serializing_if = "Units::is_unknown")]
+    pub units: Units,
     #[serde(deserialize_with = "limits::nodes")]
     pub nodes: Vec<NodeRecord>,
     #[serde(deserialize_with = "limits::links")]
@@ -34,6 +37,9 @@ pub(crate) struct Draft {
     pub uncertainty: Option<SetRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub periods: Option<u32>,
+    /// The units of the demands, if a file states them apart from those of the links.
+    #[serde(skip)]
+    pub demand_units: Option<Units>,
     /// Whether the demands give their ends as positions in the list of nodes.
     #[serde(skip)]
     pub by_position: bool,
@@ -81,6 +87,11 @@ impl Draft {
         self.by_position = false;
         Ok(())
     }
+}
+
+/// A line of a text file, or a row of the workbook's sheet called `sheet`.
+pub(crate) fn row_place(sheet: &str, line: usize) -> String {
+    if sheet.is_empty() { format!("line {line}") } else { format!("sheet {sheet:?}, row {line}") }
 }
 
 /// Where a record stands: its line, or else its position in the JSON array `list`.
@@ -163,8 +174,19 @@ pub(crate) struct LinkRecord {
     pub mode: Option<Mode>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub capacity: Option<f64>,
+    /// Whether nothing is installed, and the capacity only stands in for that.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub stand_in: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub modules: Vec<ModuleRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setup_cost: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from_interface: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub to_interface: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay: Option<f64>,
     /// In kilometres.
@@ -189,6 +211,13 @@ pub(crate) struct LinkRecord {
     pub uninstall: Option<f64>,
 }
 
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a module")]
+pub(crate) struct ModuleRecord {
+    pub capacity: f64,
+    pub cost: f64,
+}
+
 /// Writes a whole weight without a fraction, so that a reader of integers takes it.
 fn plain_weight<S: serde::Serializer>(weight: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
     match weight.filter(|&weight| f64::from(weight as u32) == weight) {
@@ -207,7 +236,16 @@ impl LinkRecord {
             to: network.nodes()[link.to].name.clone(),
             mode: Some(link.mode.into()),
             capacity: link.capacity,
+            stand_in: link.stand_in,
             cost: Some(link.cost),
+            modules: link
+                .modules
+                .iter()
+                .map(|&Module { capacity, cost, .. }| ModuleRecord { capacity, cost })
+                .collect(),
+            setup_cost: unless(0.0, link.setup_cost),
+            from_interface: link.interfaces[0].clone(),
+            to_interface: link.interfaces[1].clone(),
             delay: link.delay,
             length: link.length,
             risks: link.risks.clone(),
@@ -231,6 +269,10 @@ impl LinkRecord {
         };
         link.capacity = self.capacity;
         link.cost = self.cost.unwrap_or(link.cost);
+        link.stand_in = self.stand_in;
+        link.modules = self.modules.iter().map(|module| Module::new(module.capacity, module.cost)).collect();
+        link.setup_cost = self.setup_cost.unwrap_or(link.setup_cost);
+        link.interfaces = [self.from_interface.clone(), self.to_interface.clone()];
         link.delay = self.delay;
         link.length = self.length;
         link.risks.clone_from(&self.risks);

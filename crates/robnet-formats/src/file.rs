@@ -27,16 +27,29 @@ pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
     read().map_err(|error| FormatError::new(format_args!("cannot read it: {error}")).in_file(path))
 }
 
+/// The name of a file without its folder and its extension.
+pub(crate) fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into()
+}
+
 /// Writes `text` to `path` whole or not at all: a failure leaves an older file as it was.
 pub fn save(path: &Path, text: &str) -> Result<(), FormatError> {
+    write_whole(path, text.as_bytes(), |terminal| terminal.write_all(crate::without_controls(text).as_bytes()))
+}
+
+/// As [`save`], for a file that is not text.
+pub fn save_bytes(path: &Path, bytes: &[u8]) -> Result<(), FormatError> {
+    write_whole(path, bytes, |_| Err(io::Error::other("it is a terminal, and this file is not text")))
+}
+
+fn write_whole(path: &Path, bytes: &[u8], show: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
     let write = || match draft_for(path)? {
         None => {
             let mut device = File::create(path)?;
-            let text = if device.is_terminal() { crate::without_controls(text) } else { text.into() };
-            device.write_all(text.as_bytes())
+            if device.is_terminal() { show(&mut device) } else { device.write_all(bytes) }
         }
         Some((mut draft, target)) => {
-            draft.write_all(text.as_bytes())?;
+            draft.write_all(bytes)?;
             draft.as_file().sync_all()?;
             draft.persist(target).map(drop).map_err(|failure| failure.error)
         }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod cables;
+mod catalogue;
 mod controls;
 mod draft;
 mod error;
@@ -9,27 +10,34 @@ mod gravity;
 mod instance;
 mod json;
 mod limits;
+mod load;
 mod names;
+mod options;
 mod plan;
 mod read;
+mod reconcile;
 mod risks;
 mod schema;
 mod set;
 mod snapshots;
 mod text;
 mod traffic;
+mod units;
 mod write;
 
+pub use catalogue::Catalogue;
 pub use controls::{is_control, without_controls};
 pub use error::{FormatError, Noted};
-pub use file::{check_writable, destination, save};
-pub use instance::{Instance, ReadOptions};
+pub use file::{check_writable, destination, save, save_bytes};
+pub use instance::Instance;
 pub use names::{demand_named, link_named, node_named};
+pub use options::ReadOptions;
 pub use plan::{
     Answer, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, Status, WeightsAnswer, WeightsPlan,
 };
-pub use read::sheet::Decimal;
+pub use read::decimal::Decimal;
 pub use robnet_design as design;
 pub use robnet_graph as graph;
 pub use traffic::Matrices;
-pub use write::{InstanceFormat, WeightsFormat, cell as csv_cell, table as csv_table};
+pub use units::{RateUnit, TimeUnit, Units};
+pub use write::{InstanceFormat, WeightsFormat, WorkbookCell, cell as csv_cell, table as csv_table, workbook};

@@ -23,13 +23,19 @@ pub(crate) struct Limit {
 pub(crate) const NODES: Limit = Limit { most: 1_000_000, items: "nodes" };
 pub(crate) const LINKS: Limit = Limit { most: 2_000_000, items: "links" };
 pub(crate) const DEMANDS: Limit = Limit { most: 2_000_000, items: "demands" };
+pub(crate) const ATTRIBUTES: Limit = Limit { most: 1_000, items: "attributes of one item" };
 pub(crate) const MARKUP: Limit = Limit { most: 20_000_000, items: "elements" };
 pub(crate) const CELLS: Limit = Limit { most: 50_000_000, items: "cells" };
 pub(crate) const VOLUMES: Limit = Limit { most: 200_000_000, items: "volumes (matrices times demands)" };
 
 impl Limit {
     pub fn check(self, count: usize) -> Result<()> {
-        if count > self.most { Err(FormatError::new(self)) } else { Ok(()) }
+        match count.saturating_sub(self.most) {
+            0 => Ok(()),
+            // Whoever counts one by one stops there, and does not know the size.
+            1 => Err(FormatError::new(self)),
+            _ => Err(FormatError::new(format_args!("{self}: {count}"))),
+        }
     }
 
     /// Reads a JSON array, and gives up as soon as it is too long.

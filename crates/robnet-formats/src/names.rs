@@ -2,7 +2,7 @@
 
 use robnet_graph::{ArcId, DemandId, Demands, LinkId, Network, NodeId, Path};
 
-use crate::FormatError;
+use crate::{FormatError, text};
 
 const SUGGESTIONS: usize = 3;
 
@@ -22,7 +22,13 @@ pub fn demand_named(demands: &Demands, name: &str) -> Result<DemandId, FormatErr
 }
 
 pub(crate) fn node(network: &Network, name: &str) -> Result<NodeId, String> {
-    network.node_named(name).ok_or_else(|| unknown("node", name, network.nodes().iter().map(|node| &node.name)))
+    let composed_alike = || {
+        let wanted = text::composed(name);
+        let mut alike = network.nodes().entries().filter(|(_, node)| text::composed(&node.name) == wanted);
+        network.node_named(&wanted).or_else(|| alike.next().map(|entry| entry.0))
+    };
+    let found = network.node_named(name).or_else(composed_alike);
+    found.ok_or_else(|| unknown("node", name, network.nodes().iter().map(|node| &node.name)))
 }
 
 pub(crate) fn link(network: &Network, name: &str) -> Result<LinkId, String> {

@@ -1,6 +1,6 @@
 //! Traffic matrices, and how their entries meet an instance's demands.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -10,8 +10,10 @@ use robnet_graph::{Demand, DemandId, Demands, Network, NodeId};
 
 use crate::draft::{DemandRecord, Draft, place};
 use crate::error::{FormatError, Noted, Result};
+use crate::read::content::{self, Content};
+use crate::read::context::{Context, Purpose};
 use crate::read::sheet::{self, Entry, Known, Table};
-use crate::read::{self, Content, Purpose};
+use crate::units::RateUnit;
 use crate::{Instance, ReadOptions, file, limits, names};
 
 /// Folders may nest this deep, which also ends a loop of links.
@@ -22,18 +24,22 @@ const DEEPEST_FOLDER: usize = 16;
 pub struct Matrices {
     /// Each file, unless the text came from memory, with its matrices.
     files: Vec<(Option<PathBuf>, Vec<Table>)>,
+    unit: Option<RateUnit>,
 }
 
 impl Matrices {
     /// Reads files, and folders of files in order of name, for the nodes and the demands of `instance`.
     ///
-    /// A table holds one matrix or a time series. In any other format, a file's demands are one matrix.
+    /// A table holds one matrix or a time series. In any other format, a file's demands are one matrix. Volumes
+    /// that state a unit are converted to that of `instance`.
     pub fn read(paths: &[PathBuf], instance: &Instance, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
         let mut listed = Vec::new();
         paths.iter().try_for_each(|path| list_files(path, 0, &mut listed))?;
-        let known = Known::new(&instance.network, &instance.demands, options.decimal);
+        let options = for_matrices(options);
+        let context = Context::new(&options)?;
+        let known = Known::new(&instance.network, &instance.demands, &context);
         let read =
-            |path: &PathBuf| tables(&file::load(path)?, &read::stem(path), &known).map_err(|error| error.in_file(path));
+            |path: &PathBuf| tables(&file::load(path)?, &file::stem(path), &known).map_err(|error| error.in_file(path));
         let (mut files, mut notes, mut said) = (Vec::new(), Vec::new(), HashSet::new());
         // Collected first, so that the error is that of the first bad file.
         for (path, read) in listed.iter().zip(listed.par_iter().map(read).collect::<Vec<_>>()) {
@@ -42,13 +48,52 @@ impl Matrices {
             let new = read.notes.into_iter().filter(|note| said.insert(note.clone()));
             notes.extend(new.map(|note| format!("{}: {note}", path.display())));
         }
-        Ok(Noted { value: Self { files }, notes })
+        Ok(Noted { value: Self::of_tables(files, instance, &mut notes)?, notes })
     }
 
     /// As [`Matrices::read`], from one file's content.
     pub fn parse(bytes: &[u8], instance: &Instance, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
-        let read = tables(bytes, "matrix", &Known::new(&instance.network, &instance.demands, options.decimal))?;
-        Ok(Noted { value: Self { files: vec![(None, read.value)] }, notes: read.notes })
+        let options = for_matrices(options);
+        let context = Context::new(&options)?;
+        let Noted { value, mut notes } =
+            tables(bytes, "matrix", &Known::new(&instance.network, &instance.demands, &context))?;
+        Ok(Noted { value: Self::of_tables(vec![(None, value)], instance, &mut notes)?, notes })
+    }
+
+    /// Checks the entries, and converts them to one unit.
+    pub(crate) fn of_tables(
+        mut files: Vec<(Option<PathBuf>, Vec<Table>)>,
+        instance: &Instance,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
+        let stated = files.iter().flat_map(|file| &file.1).find_map(|table| table.units.rate);
+        let unit = instance.units.rate.or(stated);
+        let has_amounts = instance.network.links().iter().any(|link| link.capacity.is_some());
+        let mut said = BTreeSet::new();
+        if let Some(unit) = stated.filter(|_| instance.units.rate.is_none() && has_amounts) {
+            said.insert(format!("the network states no unit, so it is taken as {unit}, like the matrices"));
+        }
+        for (file, tables) in &mut files {
+            let checked = tables.par_iter().map(|table| check(table, &instance.network)).find_first(Result::is_err);
+            checked.transpose().map_err(|error| FormatError { file: file.clone(), ..error })?;
+            for (table, unit) in tables.iter_mut().filter_map(|table| Some((table, unit?))) {
+                match table.units.rate {
+                    Some(own) if own == unit => {}
+                    Some(own) => {
+                        said.insert(format!("the matrices are converted from {own} to {unit}"));
+                        table.entries.iter_mut().for_each(|entry| entry.volume = own.convert(entry.volume, unit));
+                    }
+                    None => _ = said.insert(format!("matrices that state no unit are taken as {unit}")),
+                }
+            }
+        }
+        notes.extend(said);
+        Ok(Self { files, unit })
+    }
+
+    /// The unit of the volumes: the instance's if that has one, and else the first that a matrix states.
+    pub fn unit(&self) -> Option<RateUnit> {
+        self.unit
     }
 
     fn tables(&self) -> impl Iterator<Item = (&Option<PathBuf>, &Table)> {
@@ -120,30 +165,37 @@ fn list_files(path: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()>
     listed.iter().try_for_each(|inner| list_files(inner, depth + 1, files))
 }
 
+/// Restrictions and costs are no part of a matrix, so they need no note and no refusal.
+fn for_matrices(options: &ReadOptions) -> ReadOptions {
+    ReadOptions { restrict: true, ignore_costs: true, ..options.clone() }
+}
+
 /// The matrices of one file, each with a name.
 fn tables(bytes: &[u8], stem: &str, known: &Known) -> Result<Noted<Vec<Table>>> {
     let mut notes = Vec::new();
-    // Restrictions are no part of a matrix, so they need no note.
-    let options = ReadOptions { restrict: true, ..ReadOptions::new() };
-    let mut tables = match read::content(bytes, Purpose::Demands, &options, &mut notes)? {
+    let mut tables = match content::of(bytes, Purpose::History, known.context, &mut notes)? {
         Content::Records(draft) => vec![table_of(*draft, known.network)?],
-        Content::Sheets(sheets) => sheet::traffic(&sheets, known, &mut notes)?,
+        Content::Sheets(sheets) => sheet::traffic(
+            &sheet::for_traffic(sheets, Purpose::History, known.context, &mut notes)?,
+            known,
+            &mut notes,
+        )?,
     };
-    for table in &mut tables {
-        let mut seen = HashSet::with_capacity(table.entries.len());
-        for (position, entry) in table.entries.iter().enumerate() {
-            let fault = match entry.volume {
-                volume if !(0.0..=1e100).contains(&volume) => format!("is {volume}, but must lie between 0 and 1e100"),
-                _ if !seen.insert((&entry.id, entry.ends)) => "is given twice".into(),
-                _ => continue,
-            };
-            return Err(refusal(table, position, format!("{} {fault}", describe(entry, known.network))));
-        }
-        if table.name.is_empty() {
-            table.name = stem.into();
-        }
-    }
+    tables.iter_mut().filter(|table| table.name.is_empty()).for_each(|table| table.name = stem.into());
     Ok(Noted { value: tables, notes })
+}
+
+fn check(table: &Table, network: &Network) -> Result<()> {
+    let mut seen = HashSet::with_capacity(table.entries.len());
+    for (position, entry) in table.entries.iter().enumerate() {
+        let fault = match entry.volume {
+            volume if !(0.0..=1e100).contains(&volume) => format!("is {volume}, but must lie between 0 and 1e100"),
+            _ if !seen.insert((&entry.id, entry.ends)) => "is given twice".into(),
+            _ => continue,
+        };
+        return Err(refusal(table, position, format!("{} {fault}", describe(entry, network))));
+    }
+    Ok(())
 }
 
 fn table_of(mut draft: Draft, network: &Network) -> Result<Table> {
@@ -161,7 +213,7 @@ fn table_of(mut draft: Draft, network: &Network) -> Result<Table> {
         Ok(Entry { line, ends: (end(&from)?, end(&to)?), id: id.as_str().into(), volume: value, extras: None })
     };
     let entries = draft.demands.into_iter().enumerate().map(entry).collect::<Result<_>>()?;
-    Ok(Table { name: draft.name, entries, ..Table::default() })
+    Ok(Table { name: draft.name, entries, units: draft.demand_units.unwrap_or(draft.units), ..Table::default() })
 }
 
 fn refusal(table: &Table, position: usize, cause: String) -> FormatError {

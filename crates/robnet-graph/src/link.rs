@@ -16,6 +16,23 @@ pub enum LinkMode {
     Shared,
 }
 
+/// A unit of capacity that can be bought whole, such as a pair of ports.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Module {
+    /// What it adds to each of a link's resources.
+    pub capacity: f64,
+    /// Its price, which is paid once even if it serves two directions.
+    pub cost: f64,
+}
+
+impl Module {
+    /// The module of `capacity` at the price `cost`.
+    pub fn new(capacity: f64, cost: f64) -> Self {
+        Self { capacity, cost }
+    }
+}
+
 /// A connection between two nodes.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -30,6 +47,14 @@ pub struct Link {
     pub mode: LinkMode,
     /// The installed capacity of each of the link's resources.
     pub capacity: Option<f64>,
+    /// Whether nothing is installed, and `capacity` only stands in for that, as SNDlib's first module does.
+    pub stand_in: bool,
+    /// The modules that can be added to it.
+    pub modules: Vec<Module>,
+    /// The price of opening it, if nothing is installed.
+    pub setup_cost: f64,
+    /// The names of the routers' interfaces at `from` and at `to`.
+    pub interfaces: [Option<String>; 2],
     /// The price of one unit of capacity.
     pub cost: f64,
     /// The time that traffic takes to cross.
@@ -66,6 +91,10 @@ impl Link {
             to,
             mode: LinkMode::Duplex,
             capacity: None,
+            stand_in: false,
+            modules: Vec::new(),
+            setup_cost: 0.0,
+            interfaces: [None, None],
             cost: 1.0,
             delay: None,
             length: None,
@@ -101,6 +130,11 @@ impl Link {
         Self { risks: risks.into_iter().map(Into::into).collect(), ..self }
     }
 
+    /// The capacity that is really there: zero if none is stated, or if it is a stand-in.
+    pub fn installed(&self) -> f64 {
+        self.capacity.filter(|_| !self.stand_in).unwrap_or(0.0)
+    }
+
     /// Today's weight and reverse weight, whether whole or not.
     pub fn weights(&self) -> [Option<f64>; 2] {
         let [real, real_reverse] = self.real_weights;
@@ -133,6 +167,12 @@ impl Link {
         item.check_amount("capacity", self.capacity)?;
         item.check_amount("cost", self.cost)?;
         self.cost_from.values().try_for_each(|&cost| item.check_amount("cost_from", cost))?;
+        item.check_amount("setup_cost", self.setup_cost)?;
+        for module in &self.modules {
+            item.check_amount("a module's capacity", module.capacity)?;
+            item.check("a module's capacity", module.capacity, module.capacity > 0.0, "above 0")?;
+            item.check_amount("a module's cost", module.cost)?;
+        }
         item.check_amount("delay", self.delay)?;
         item.check_amount("length", self.length)?;
         if self.risks.iter().any(String::is_empty) {

@@ -1,8 +1,9 @@
 //! Tables of text and numbers.
 
+use robnet_formats::{Units, WorkbookCell};
 use serde::Serialize;
 
-use crate::text::{escaped, number, percent};
+use crate::text::{escaped, heading, number, percent};
 
 /// One value in a table.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -86,6 +87,31 @@ impl Table {
         self.subject = Some(subject);
         self.keys.push(key);
         self.push(cells);
+    }
+
+    /// The same table with the `units` in the headings of its rates and delays.
+    pub(crate) fn in_units(mut self, units: Units) -> Self {
+        for name in &mut self.headings {
+            *name = match name.as_str() {
+                "needs" | "installed" | "value" | "deviation" | "load" | "capacity" | "cut off" | "added" => {
+                    heading(name, units.rate)
+                }
+                "delay" | "delay limit" | "worst delay" => heading(name, units.delay),
+                _ => continue,
+            };
+        }
+        self
+    }
+
+    /// The table as the rows of a workbook's sheet.
+    pub fn to_rows(&self) -> Vec<Vec<WorkbookCell>> {
+        let cell = |cell: &Cell| match cell {
+            Cell::Text(text) => WorkbookCell::Text(text.clone()),
+            Cell::Number(value) => WorkbookCell::Number(*value),
+            Cell::Empty => WorkbookCell::Empty,
+        };
+        let header = self.headings.iter().cloned().map(WorkbookCell::Text).collect();
+        std::iter::once(header).chain(self.rows.iter().map(|row| row.iter().map(cell).collect())).collect()
     }
 
     /// The same table without the columns that are empty throughout.

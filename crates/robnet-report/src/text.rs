@@ -1,7 +1,7 @@
 //! Numbers and names as people read them.
 
 use robnet_core::gap;
-use robnet_formats::{PlanFile, is_control};
+use robnet_formats::{PlanFile, RateUnit, is_control};
 use robnet_graph::{Network, NodeId, Path};
 
 /// `text` on one line, with control and direction characters spelled out.
@@ -33,6 +33,17 @@ pub fn number(value: f64) -> String {
         groups.join(","),
         fraction.trim_end_matches('0').trim_end_matches('.')
     )
+}
+
+/// A volume or a capacity, as in `1.2 Tbit/s`. Without a `unit` it is a plain [`number`].
+pub fn rate(value: f64, unit: Option<RateUnit>) -> String {
+    unit.map(|unit| unit.readable(value))
+        .map_or_else(|| number(value), |(value, unit)| format!("{} {unit}", number(value)))
+}
+
+/// The heading of a column whose numbers are in `unit`.
+pub fn heading(name: &str, unit: Option<impl std::fmt::Display>) -> String {
+    unit.map_or_else(|| name.into(), |unit| format!("{name} ({unit})"))
 }
 
 /// A share as a percentage, with more digits if it is tiny.

@@ -3,6 +3,7 @@
 mod error;
 mod job;
 mod jobs;
+mod memory;
 mod monitor;
 mod plan;
 mod policies;

@@ -22,9 +22,8 @@ pub use self::migrate::{MigrateAnswer, Period};
 use self::record::{PlanRecord, ProblemKind};
 pub use self::weights::{WeightsAnswer, WeightsPlan};
 use crate::error::{FormatError, Result};
+use crate::read::content::PLAN_FORMAT as FORMAT;
 use crate::{Instance, file, json, text};
-
-const FORMAT: &str = "robnet-plan/1";
 
 /// What a solving command prints and saves. Reading one checks its form, not its claims.
 #[derive(Clone, Debug, PartialEq)]

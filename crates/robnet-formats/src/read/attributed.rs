@@ -1,136 +1,265 @@
-//! A graph whose nodes and edges carry named values, as GML, GraphML and node-link JSON hold it.
+//! A graph whose nodes and edges carry named values, as GML, GraphML, DOT and node-link JSON hold it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
+use super::amounts::{self, Given, Kind, Unit};
+use super::context::{Context, Purpose};
+use super::decimal::Decimal;
+use super::directions::DUPLEX;
 use super::distinct::Distinct;
-use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, field_of, whole};
-use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, NodeRecord};
+use super::fields::{DEMAND_FIELDS, Field, LINK_FIELDS, NODE_FIELDS, Rank};
+use super::records::{Extras, Records, Values};
+use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, place};
 use crate::error::{FormatError, Result};
+use crate::text::composed;
 use crate::{limits, risks};
 
-/// The Topology Zoo gives link speeds in bit/s.
-const BITS_PER_MEGABIT: f64 = 1e6;
+/// The most names of unused attributes that a note lists.
+const LISTED: usize = 100;
 
-#[derive(Default)]
-pub(super) struct Graph {
-    pub name: String,
-    pub description: Option<String>,
-    pub source: Option<String>,
+/// Values by their names, in the order of the file.
+pub(super) type Attributes = Vec<(String, String)>;
+
+pub(super) struct Graph<'a> {
+    context: &'a Context<'a>,
+    name: String,
+    description: Option<String>,
+    source: Option<String>,
     pub directed: bool,
+    /// Whether positions are a drawing's, even if they could be degrees.
+    pub is_drawing: bool,
+    /// Whether some edge's arrows overrule `directed`.
+    has_arrows: bool,
+    /// The units of rates and of delays, if the graph as a whole states them.
+    units: [Option<Unit>; 2],
     nodes: Vec<(String, Item)>,
     edges: Vec<([String; 2], Item)>,
-    /// By the file's own node ids.
-    pub demands: Vec<(String, String, f64)>,
+    demands: Vec<([String; 2], Item)>,
     /// The names of the values that mean nothing to robnet.
-    unused: std::collections::BTreeSet<String>,
+    unused: BTreeSet<String>,
 }
 
-/// The values of a node or an edge that robnet has a use for.
-pub(super) struct Item {
+/// The values of a node, an edge or a demand that robnet has a use for.
+struct Item {
     /// `None` in JSON, where the position in its list names an item.
     line: Option<usize>,
-    values: Vec<(Field, String)>,
+    values: Vec<Value>,
 }
 
-impl Item {
-    fn text(&self, field: Field) -> Option<&str> {
-        self.values.iter().find(|entry| entry.0 == field).map(|entry| entry.1.as_str())
-    }
+struct Value {
+    field: Field,
+    rank: Rank,
+    name: String,
+    text: String,
+}
 
-    fn number(&self, field: Field) -> Result<Option<f64>, String> {
-        let parse = |text: &str| {
-            let value = text.parse().ok().filter(|value: &f64| value.is_finite());
-            value.ok_or_else(|| format!("{field} must be a finite number, but is {text:?}"))
-        };
-        self.text(field).map(parse).transpose()
+impl Values for Item {
+    fn get(&self, field: Field) -> Option<Given<'_>> {
+        let value = self.values.iter().find(|value| value.field == field)?;
+        Some(Given { text: &value.text, heading: &value.name, decimal: Decimal::Point })
     }
 }
 
-impl Graph {
-    pub fn add_node(&mut self, line: Option<usize>, id: String, values: Vec<(String, String)>) -> Result<()> {
-        let item = self.item(line, NODE_FIELDS, values);
-        self.nodes.push((id, item));
+impl<'a> Graph<'a> {
+    pub fn new(context: &'a Context<'a>) -> Self {
+        let (name, description, source, units, nodes, edges, demands, unused) = Default::default();
+        let (directed, is_drawing, has_arrows) = Default::default();
+        Self {
+            context,
+            name,
+            description,
+            source,
+            directed,
+            is_drawing,
+            has_arrows,
+            units,
+            nodes,
+            edges,
+            demands,
+            unused,
+        }
+    }
+
+    pub fn add_node(&mut self, line: Option<usize>, id: String, values: Attributes) -> Result<()> {
+        let item = self.item(line, NODE_FIELDS, values, ("nodes", self.nodes.len()))?;
+        self.nodes.push((composed(&id).into(), item));
         limits::NODES.check(self.nodes.len())
     }
 
-    pub fn add_edge(&mut self, line: Option<usize>, ends: [String; 2], values: Vec<(String, String)>) -> Result<()> {
-        let item = self.item(line, LINK_FIELDS, values);
-        self.edges.push((ends, item));
+    /// An edge's label is a caption, and no id.
+    pub fn add_edge(&mut self, line: Option<usize>, ends: [String; 2], mut values: Attributes) -> Result<()> {
+        values.retain(|entry| entry.0 != "label");
+        let item = self.item(line, LINK_FIELDS, values, ("links", self.edges.len()))?;
+        self.edges.push((ends.map(|end| composed(&end).into()), item));
         limits::LINKS.check(self.edges.len())
+    }
+
+    /// An edge of a drawing, which may have an arrow at its source and at its target. A plain line goes both ways.
+    pub fn add_drawn_edge(
+        &mut self,
+        line: Option<usize>,
+        mut ends: [String; 2],
+        arrows: [bool; 2],
+        mut values: Attributes,
+    ) -> Result<()> {
+        if arrows == [true, false] {
+            ends.reverse();
+        }
+        if values.iter().all(|entry| entry.0 != "mode") {
+            values.push(("mode".into(), if arrows[0] == arrows[1] { "duplex" } else { "directed" }.into()));
+            self.has_arrows |= arrows[0] == arrows[1];
+        }
+        self.add_edge(line, ends, values)
+    }
+
+    /// The ends are the file's own ids of nodes.
+    pub fn add_demand(&mut self, ends: [String; 2], values: Attributes) -> Result<()> {
+        let item = self.item(None, DEMAND_FIELDS, values, ("demands", self.demands.len()))?;
+        self.demands.push((ends.map(|end| composed(&end).into()), item));
+        limits::DEMANDS.check(self.demands.len())
     }
 
     /// Takes in a value of the graph as a whole.
     pub fn describe(&mut self, name: &str, value: &str) {
         let text = Some(value.trim().to_owned()).filter(|text| !text.is_empty());
-        match name.to_lowercase().as_str() {
+        match name.to_lowercase().replace(['_', ' ', '-'], "").trim_end_matches('s') {
             "name" | "label" => self.name = text.unwrap_or_default(),
             "description" => self.description = text,
             "source" => self.source = text,
+            "unit" | "rateunit" | "capacityunit" | "bandwidthunit" => self.units[0] = Kind::Rate.unit(value),
+            "delayunit" | "latencyunit" => self.units[1] = Kind::Time.unit(value),
             _ => {}
         }
     }
 
-    fn item(&mut self, line: Option<usize>, fields: &[Field], given: Vec<(String, String)>) -> Item {
-        let mut values = Vec::new();
-        // GML writes a list by repeating its key.
-        let (listed, mut given): (Vec<_>, Vec<_>) =
-            given.into_iter().partition(|entry| field_of(&entry.0, fields) == Some(Field::Risks));
-        let names: Vec<String> = listed.iter().flat_map(|entry| risks::split(&entry.1)).collect();
-        given.push(("risks".into(), risks::join(&names)));
-        for (name, value) in given.into_iter().filter(|entry| !entry.1.trim().is_empty()) {
-            match field_of(&name, fields) {
-                Some(field) if values.iter().all(|(known, _)| *known != field) => {
-                    values.push((field, value.trim().into()))
+    fn item(
+        &mut self,
+        line: Option<usize>,
+        fields: &[Field],
+        given: Attributes,
+        (list, position): (&str, usize),
+    ) -> Result<Item> {
+        let mut values = Vec::<Value>::new();
+        for (name, text) in given.into_iter().filter(|entry| !entry.1.trim().is_empty()) {
+            let Some((field, rank)) = self.context.ranked_field(&name, fields) else {
+                self.leave_unused(name);
+                continue;
+            };
+            let new = Value { field, rank, name, text: composed(text.trim()).into() };
+            let Some(old) = values.iter_mut().find(|old| old.field == field) else {
+                values.push(new);
+                continue;
+            };
+            match field {
+                // GML writes a list by repeating its key.
+                Field::Risks => old.text = risks::join(&[risks::split(&old.text), risks::split(&new.text)].concat()),
+                Field::Position => old.text = format!("{},{}", old.text, new.text),
+                _ if new.rank < old.rank => self.leave_unused(std::mem::replace(old, new).name),
+                Field::Label | Field::Id => self.leave_unused(new.name),
+                _ if new.rank > old.rank => self.leave_unused(new.name),
+                _ if is_same(old, &new) => {}
+                _ => {
+                    let cause = format!(
+                        "{:?} is {} and {:?} is {}, but both stand for {field}; choose as in --column {field}={}",
+                        old.name, old.text, new.name, new.text, old.name
+                    );
+                    return Err(FormatError::at(place(line, list, position), cause));
                 }
-                _ if self.unused.len() < 100 && name != "key" => _ = self.unused.insert(name),
-                _ => {}
             }
         }
-        Item { line, values }
+        Ok(Item { line, values })
     }
 
-    pub fn into_draft(self, notes: &mut Vec<String>) -> Result<Draft> {
-        let placed =
-            |item: &Item, list, position, cause| FormatError::at(crate::draft::place(item.line, list, position), cause);
-        let mut draft = Draft::default();
+    fn leave_unused(&mut self, name: String) {
+        if self.unused.len() < LISTED {
+            self.unused.insert(name);
+        }
+    }
+
+    pub fn into_draft(self, purpose: Purpose, notes: &mut Vec<String>) -> Result<Draft> {
+        if purpose != Purpose::Network && self.demands.is_empty() {
+            return Err(FormatError::new("it is a network without demands, so it holds no traffic"));
+        }
+        let placed = |item: &Item, list, position, cause| FormatError::at(place(item.line, list, position), cause);
+        let (mut draft, mut records) = (Draft::default(), self.records());
         let label = |(id, item): &(String, Item)| item.text(Field::Label).unwrap_or(id).to_owned();
         let (mut labels, mut names) = (Distinct::new("node", self.nodes.iter().map(label)), HashMap::new());
+        let positions = self.nodes.iter().filter_map(|node| position_of(&node.1));
+        let in_degrees = !self.is_drawing && positions.into_iter().all(|(x, y)| x.abs() <= 180.0 && y.abs() <= 90.0);
         for (position, entry @ (id, item)) in self.nodes.iter().enumerate() {
             let name = labels.name(&label(entry));
             if names.insert(id.as_str(), name.clone()).is_some() {
                 return Err(placed(item, "nodes", position, format!("the node id {id:?} is used twice")));
-            } else if item.text(Field::Junction).is_some_and(|flag| flag != "0") {
-                draft.junctions.push(position);
             }
-            draft.nodes.push(node(name, item).map_err(|cause| placed(item, "nodes", position, cause))?);
+            draft.junctions.extend(item.is_true(Field::Junction).then_some(position));
+            let mut node = records.node(name, item).map_err(|cause| placed(item, "nodes", position, cause))?;
+            match position_of(item).filter(|_| node.lon.or(node.x).is_none()).unzip() {
+                (None, _) => {}
+                pair if in_degrees => (node.lon, node.lat) = pair,
+                pair => (node.x, node.y) = pair,
+            }
+            node.line = item.line;
+            draft.nodes.push(node);
         }
         labels.note(notes);
-
         let name_of = |id: &String| names.get(id.as_str()).cloned().ok_or_else(|| format!("no node has the id {id:?}"));
         for (position, ([from, to], item)) in self.edges.iter().enumerate() {
-            let read = || link(name_of(from)?, name_of(to)?, item, self.directed);
+            let mut read = || self.link(name_of(from)?, name_of(to)?, item, &mut records);
             draft.links.push(read().map_err(|cause| placed(item, "links", position, cause))?);
         }
-        for (from, to, value) in &self.demands {
-            let [from, to] = [from, to].map(|id| name_of(id).map_err(|cause| FormatError::at("graph.demands", cause)));
-            draft.demands.push(DemandRecord { from: from?, to: to?, value: *value, ..DemandRecord::default() });
+        let mut of_demands = self.records();
+        // Where the ids are numbers, a list of demands may well go by the labels.
+        let labelled: BTreeSet<&String> = names.values().collect();
+        let end = |id: &String| name_of(id).or_else(|cause| labelled.get(id).map(|name| (*name).clone()).ok_or(cause));
+        for (position, ([from, to], item)) in self.demands.iter().enumerate() {
+            let mut read = || {
+                let (value, Extras { deviation, max_delay, max_hops }) = of_demands.demand(item)?;
+                let (id, from, to) = (item.text(Field::Id).unwrap_or_default().into(), end(from)?, end(to)?);
+                Ok(DemandRecord { id, from, to, value, deviation, max_delay, max_hops, ..DemandRecord::default() })
+            };
+            draft.demands.push(read().map_err(|cause| placed(item, "demands", position, cause))?);
         }
+        draft.demand_units = Some(of_demands.units());
         draft.name_links(notes);
         draft.name_demands();
-        self.note(notes);
+        if purpose == Purpose::Network {
+            self.note_speeds(notes);
+            records.finish(&mut draft, "", self.context.options, notes)?;
+            self.note(notes);
+        }
         Ok(Draft { name: self.name, description: self.description, source: self.source, ..draft })
     }
 
-    fn note(&self, notes: &mut Vec<String>) {
-        let any = |test: &dyn Fn(&Item) -> bool| self.edges.iter().any(|edge| test(&edge.1));
-        if any(&|item| item.text(Field::Speed).is_some() && item.text(Field::Capacity).is_none()) {
+    fn records(&self) -> Records {
+        let mut records = Records::new();
+        [records.rates.usual, records.delays.usual] = self.units;
+        records
+    }
+
+    /// A multigraph's key names a link by itself, so that the name does not depend on which other links there are.
+    fn link(&self, from: String, to: String, item: &Item, records: &mut Records) -> Result<LinkRecord, String> {
+        let mut link = records.link(item)?;
+        link.mode = link.mode.or(self.directed.then_some(Mode::Directed));
+        match item.text(Field::Key).filter(|_| link.id.is_empty()).map(|key| (key, key.parse::<u32>())) {
+            None | Some((_, Ok(0))) => {}
+            Some((_, Ok(number))) => link.id = format!("{from}_{to}#{}", u64::from(number) + 1),
+            Some((key, Err(_))) => link.id = format!("{from}_{to}[{key}]"),
+        }
+        Ok(LinkRecord { line: item.line, from, to, ..link })
+    }
+
+    fn note_speeds(&self, notes: &mut Vec<String>) {
+        if self.edges.iter().any(|(_, item)| item.text(Field::Speed).is_some() && item.text(Field::Capacity).is_none())
+        {
             notes.push("capacities are LinkSpeedRaw in Mbit/s".into());
         }
-        if any(&|item| item.text(Field::Weight).is_some() && item.text(Field::Cost).is_none()) {
-            notes.push(super::fields::WEIGHT_IS_COST.into());
-        }
-        if !self.directed && any(&|item| item.text(Field::Mode).is_none()) {
-            notes.push(super::DUPLEX.into());
+    }
+
+    fn note(&self, notes: &mut Vec<String>) {
+        if self.has_arrows {
+            notes.push("lines with no arrow, or with one at each end, are read as duplex links (see --links)".into());
+        } else if !self.directed && self.edges.iter().any(|(_, item)| item.text(Field::Mode).is_none()) {
+            notes.push(DUPLEX.into());
         }
         if !self.unused.is_empty() {
             let names: Vec<&str> = self.unused.iter().map(String::as_str).collect();
@@ -139,47 +268,28 @@ impl Graph {
     }
 }
 
-fn node(id: String, item: &Item) -> Result<NodeRecord, String> {
-    let pair = |a, b| Ok::<_, String>(item.number(a)?.zip(item.number(b)?));
-    let (lon, lat) = pair(Field::Lon, Field::Lat)?.unzip();
-    let (x, y) = pair(Field::X, Field::Y)?.filter(|_| lon.is_none()).unzip();
-    let (capacity, cost) = (item.number(Field::Capacity)?, item.number(Field::Cost)?);
-    Ok(NodeRecord { line: item.line, id, lon, lat, x, y, capacity, cost })
+/// Whether two values of one field say the same.
+fn is_same(a: &Value, b: &Value) -> bool {
+    let unit = |value: &Value| [Kind::Rate, Kind::Time, Kind::Length].map(|kind| kind.unit_in(&value.name));
+    unit(a) == unit(b) && (a.text == b.text || a.text.parse::<f64>().is_ok_and(|number| b.text.parse() == Ok(number)))
 }
 
-fn link(from: String, to: String, item: &Item, directed: bool) -> Result<LinkRecord, String> {
-    let mut link = link_of(|field| item.text(field), |field| item.number(field))?;
-    link.capacity = link.capacity.or(item.number(Field::Speed)?.map(|bits| bits / BITS_PER_MEGABIT));
-    link.mode = link.mode.or(directed.then_some(Mode::Directed));
-    Ok(LinkRecord { line: item.line, from, to, ..link })
+/// The two numbers of `pos`, in brackets or not.
+fn position_of(item: &Item) -> Option<(f64, f64)> {
+    let words = item.text(Field::Position)?.split(|c: char| c.is_whitespace() || "[](),!".contains(c));
+    let mut numbers =
+        words.filter(|word| !word.is_empty() && *word != "_networkx_list_start").map(|word| Decimal::Point.parse(word));
+    numbers.next()?.zip(numbers.next()?)
 }
 
-/// A link without its ends, from the `text` and the `number` of each field.
-pub(super) fn link_of<'a>(
-    text: impl Fn(Field) -> Option<&'a str>,
-    number: impl Fn(Field) -> Result<Option<f64>, String>,
-) -> Result<LinkRecord, String> {
-    let count = |field| number(field)?.map(|value| whole(value, field)).transpose();
-    let mode = |text: &str| match text.to_lowercase().as_str() {
-        "duplex" => Ok(Mode::Duplex),
-        "directed" => Ok(Mode::Directed),
-        "shared" => Ok(Mode::Shared),
-        _ => Err(format!("the mode must be duplex, directed or shared, but is {text:?}")),
+/// A drawing's caption such as `10G` is a capacity, unless the edge has one.
+pub(super) fn with_captioned_capacity(mut values: Attributes, caption: Option<&str>, context: &Context) -> Attributes {
+    let is_rate = |text: &&str| {
+        let written = amounts::split(text);
+        Decimal::Point.parse(written.number).is_some() && Kind::Rate.unit(written.unit).is_some()
     };
-    let weight = number(Field::Weight)?;
-    Ok(LinkRecord {
-        id: text(Field::Id).unwrap_or_default().into(),
-        mode: text(Field::Mode).map(mode).transpose()?,
-        capacity: number(Field::Capacity)?,
-        cost: number(Field::Cost)?.or(weight),
-        delay: number(Field::Delay)?,
-        risks: text(Field::Risks).map(risks::split).unwrap_or_default(),
-        weight: number(Field::Metric)?.or(weight.filter(|weight| (0.0..f64::INFINITY).contains(weight))),
-        reverse_weight: number(Field::ReverseWeight)?,
-        since: count(Field::Since)?,
-        until: count(Field::Until)?,
-        install: number(Field::Install)?,
-        uninstall: number(Field::Uninstall)?,
-        ..LinkRecord::default()
-    })
+    if values.iter().all(|entry| context.field(&entry.0, &[Field::Capacity]).is_none()) {
+        values.extend(caption.filter(is_rate).map(|text| ("capacity".into(), text.into())));
+    }
+    values
 }

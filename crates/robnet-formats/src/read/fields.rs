@@ -1,146 +1,214 @@
 //! The usual names of columns and attributes.
 
+use std::collections::HashMap;
 use std::fmt;
+use std::sync::LazyLock;
 
-pub(super) const WEIGHT_IS_COST: &str = "links without a cost have their weight as the cost";
+use super::amounts::SUFFIXES;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Field {
-    Id,
-    From,
-    To,
-    Mode,
-    Capacity,
-    Speed,
-    Cost,
-    Delay,
-    Risks,
-    Weight,
-    Metric,
-    ReverseWeight,
-    Since,
-    Until,
-    Install,
-    Uninstall,
-    Label,
-    Lon,
-    Lat,
-    X,
-    Y,
-    Junction,
-    Value,
-    Deviation,
-    MaxDelay,
-    MaxHops,
-    Date,
-    Time,
+macro_rules! fields {
+    ($($field:ident $name:literal $others:expr;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(super) enum Field { $($field,)* }
+
+        /// Each field with its name, and its other names in lower case and without punctuation.
+        const NAMES: &[(Field, &str, &str)] = &[$((Field::$field, $name, $others),)*];
+    };
 }
 
-pub(super) const NODE_FIELDS: &[Field] = &[
-    Field::Label,
-    Field::Id,
-    Field::Lon,
-    Field::Lat,
-    Field::X,
-    Field::Y,
-    Field::Junction,
-    Field::Capacity,
-    Field::Cost,
+fields! {
+    Id "id" "name link linkid linkname edge edgeid demandid demandname flowid label";
+    From "from" "source src origin orig ingress sender start fromnode sourcenode srcnode originnode ingressnode \
+        sourceid srcid fromid fromsite sourcesite sourcerouter srcrouter nodea node1 aend sitea enda";
+    To "to" "target dst dest destination sink egress receiver end tonode targetnode dstnode destnode destinationnode \
+        egressnode targetid dstid toid tosite destinationsite destinationrouter dstrouter nodeb nodez node2 bend zend \
+        siteb sitez endb";
+    FromInterface "from_interface" "";
+    ToInterface "to_interface" "";
+    Mode "mode" "";
+    Capacity "capacity" "cap bandwidth bw speed linkcapacity";
+    Speed "LinkSpeedRaw" "";
+    StandIn "stand_in" "";
+    Cost "cost" "price unitcost linkcost";
+    CostPerKm "price_per_km" "costperkm perkm pricekm costkm";
+    Modules "modules" "";
+    SetupCost "setup_cost" "openingcost fixedcost";
+    Delay "delay" "latency";
+    Length "length" "distance";
+    Risks "risks" "risk riskgroup riskgroups sharedrisk sharedrisks srlg srlgs srg duct ducts conduit";
+    Weight "weight" "";
+    Metric "metric" "igp igpmetric igpweight igpcost ospf ospfcost ospfweight ospfmetric";
+    ReverseWeight "reverse_weight" "reversemetric";
+    Since "since" "";
+    Until "until" "";
+    Install "install" "";
+    Uninstall "uninstall" "";
+    Key "key" "";
+    Label "label" "name";
+    Lon "lon" "longitude long lng";
+    Lat "lat" "latitude";
+    X "x" "";
+    Y "y" "";
+    Position "pos" "";
+    Junction "hyperedge" "";
+    Value "value" "demand traffic volume amount rate load flow bandwidth bw throughput size demandvalue trafficvolume \
+        nominal forecast bitrate bps kbps mbps gbps mbits gbits";
+    Deviation "deviation" "dev";
+    MaxDelay "max_delay" "delaylimit";
+    MaxHops "max_hops" "hoplimit";
+    Unit "unit" "units";
+    Date "date" "day";
+    Time "time" "timestamp datetime ts t hour period interval slot sample snapshot matrix scenario step";
+}
+
+/// Names that count only where no column has one of those above.
+const RARER: [(Field, &str); 11] = [
+    (Field::Id, "circuit circuitid circuitname cid trunk"),
+    (Field::To, "neighbor neighbour peer endnode"),
+    (
+        Field::Capacity,
+        "bps kbps mbps gbps tbps mbits gbits tbits linkspeed portspeed linerate installed installedcapacity \
+        linkbandwidth maxbandwidth totalcapacity",
+    ),
+    (Field::Delay, "linkdelay linklatency onewaydelay propagationdelay"),
+    (Field::Length, "dist km miles linklength fibrelength fiberlength routelength spanlength"),
+    (Field::Metric, "isis isismetric iscost temetric"),
+    (
+        Field::Label,
+        "node nodename nodeid site sitename siteid router routername pop popname host hostname device city location code",
+    ),
+    (Field::Value, "tbps tbits peak peaktraffic offeredtraffic offeredload trafficdemand busyhour"),
+    (Field::Deviation, "deviationpercent"),
+    (Field::MaxDelay, "maxlatency latencylimit"),
+    (Field::FromInterface, "interface"),
 ];
 
-pub(super) const LINK_FIELDS: &[Field] = &[
-    Field::Id,
-    Field::From,
-    Field::To,
-    Field::Mode,
-    Field::Capacity,
-    Field::Speed,
-    Field::Cost,
-    Field::Delay,
-    Field::Risks,
-    Field::Weight,
-    Field::Metric,
-    Field::ReverseWeight,
-    Field::Since,
-    Field::Until,
-    Field::Install,
-    Field::Uninstall,
+/// Inventories name an end by its side and by what stands there, as in `Router A` or `Source PoP`.
+const SIDES: [&str; 2] = [
+    "from source src origin orig ingress a aend local start near head 1",
+    "to target dst dest destination egress b z bend zend remote far tail 2",
 ];
+const PLACES: &str = "node router site pop end side device host hostname city location loc switch endpoint";
+const INTERFACES: &str = "interface port intf if ifname";
 
-pub(super) const DEMAND_FIELDS: &[Field] = &[
-    Field::From,
-    Field::To,
-    Field::Value,
-    Field::Id,
-    Field::Deviation,
-    Field::MaxDelay,
-    Field::MaxHops,
-    Field::Date,
-    Field::Time,
-];
+pub(super) const NODE_FIELDS: &[Field] = {
+    use Field::*;
+    &[Label, Id, Lon, Lat, X, Y, Position, Junction, Capacity, Cost]
+};
 
-const UNITS: &[&str] = &[
-    "bps", "kbps", "mbps", "gbps", "tbps", "bits", "kbits", "mbits", "gbits", "kbit", "mbit", "gbit", "ms", "us", "utc",
-];
+pub(super) const LINK_FIELDS: &[Field] = {
+    use Field::*;
+    &[
+        Id,
+        From,
+        To,
+        FromInterface,
+        ToInterface,
+        Mode,
+        Capacity,
+        Speed,
+        StandIn,
+        Cost,
+        Modules,
+        SetupCost,
+        Delay,
+        Length,
+        Risks,
+        Weight,
+        Metric,
+        ReverseWeight,
+        Since,
+        Until,
+        Install,
+        Uninstall,
+        Key,
+        Unit,
+    ]
+};
+
+pub(super) const DEMAND_FIELDS: &[Field] = {
+    use Field::*;
+    &[From, To, Value, Id, Deviation, MaxDelay, MaxHops, Unit, Date, Time]
+};
+
+pub(super) const ENDS: &[Field] = &[Field::From, Field::To];
+
+/// How surely a heading stands for a field. Of two for one field, the surer counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    /// The user has said so.
+    Given,
+    Usual,
+    Rarer,
+}
+
+static FIELDS_BY_NAME: LazyLock<HashMap<String, Vec<(Field, Rank)>>> = LazyLock::new(|| {
+    let mut all = HashMap::<String, Vec<(Field, Rank)>>::new();
+    let mut add = |name: &str, field, rank| all.entry(plain(name)).or_default().push((field, rank));
+    for &(field, name, others) in NAMES {
+        [name].into_iter().chain(others.split_whitespace()).for_each(|name| add(name, field, Rank::Usual));
+    }
+    for (field, names) in RARER {
+        names.split_whitespace().for_each(|name| add(name, field, Rank::Rarer));
+    }
+    for (nouns, fields) in
+        [(PLACES, [Field::From, Field::To]), (INTERFACES, [Field::FromInterface, Field::ToInterface])]
+    {
+        for (sides, field) in SIDES.into_iter().zip(fields) {
+            for (side, noun) in sides.split(' ').flat_map(|side| nouns.split(' ').map(move |noun| (side, noun))) {
+                for ending in ["", "name", "id"] {
+                    add(&format!("{side}{noun}{ending}"), field, Rank::Rarer);
+                    add(&format!("{noun}{ending}{side}"), field, Rank::Rarer);
+                    add(&format!("{noun}{side}{ending}"), field, Rank::Rarer);
+                }
+            }
+        }
+    }
+    all
+});
+
+fn plain(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).take(40).flat_map(char::to_lowercase).collect()
+}
 
 impl Field {
-    /// In lower case and without punctuation, the usual one first.
-    fn names(self) -> &'static str {
-        match self {
-            Self::Id => "id name link linkid linkname edge edgeid demandid demandname flowid label",
-            Self::From => {
-                "from source src origin orig ingress sender start fromnode sourcenode srcnode originnode ingressnode \
-                 sourceid srcid fromid fromsite sourcesite sourcerouter srcrouter nodea node1 aend sitea enda"
-            }
-            Self::To => {
-                "to target dst dest destination sink egress receiver end tonode targetnode dstnode destnode destinationnode \
-                 egressnode targetid dstid toid tosite destinationsite destinationrouter dstrouter nodeb nodez node2 bend zend \
-                 siteb sitez endb"
-            }
-            Self::Mode => "mode",
-            Self::Capacity => "capacity cap bandwidth bw speed linkcapacity",
-            Self::Speed => "linkspeedraw",
-            Self::Cost => "cost price unitcost linkcost",
-            Self::Delay => "delay latency",
-            Self::Risks => "risks risk riskgroup riskgroups sharedrisk sharedrisks srlg srlgs srg duct ducts conduit",
-            Self::Weight => "weight",
-            Self::Metric => "metric igp igpmetric igpweight igpcost ospf ospfcost ospfweight ospfmetric",
-            Self::ReverseWeight => "reverseweight reversemetric",
-            Self::Since => "since",
-            Self::Until => "until",
-            Self::Install => "install",
-            Self::Uninstall => "uninstall",
-            Self::Label => "label name",
-            Self::Lon => "lon longitude long lng",
-            Self::Lat => "lat latitude",
-            Self::X => "x",
-            Self::Y => "y",
-            Self::Junction => "hyperedge",
-            Self::Value => {
-                "value demand traffic volume amount rate load flow bandwidth bw throughput size demandvalue trafficvolume \
-                 nominal forecast bitrate bps kbps mbps gbps mbits gbits"
-            }
-            Self::Deviation => "deviation dev",
-            Self::MaxDelay => "maxdelay delaylimit",
-            Self::MaxHops => "maxhops hoplimit",
-            Self::Date => "date day",
-            Self::Time => "time timestamp datetime ts t hour period interval slot sample snapshot matrix scenario step",
-        }
+    /// The field that `--column` calls `name`.
+    pub fn named(name: &str) -> Option<Self> {
+        let is_named = |own: &str| plain(own) == plain(name);
+        NAMES.iter().find(|entry| is_named(entry.1)).map(|entry| entry.0).or(is_named("price").then_some(Self::Cost))
+    }
+
+    /// The names that `--column` takes.
+    pub fn listed() -> String {
+        NAMES.iter().map(|entry| entry.1).collect::<Vec<_>>().join(", ")
     }
 }
 
 impl fmt::Display for Field {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.names().split(' ').next().unwrap_or_default())
+        f.write_str(NAMES[*self as usize].1)
     }
 }
 
 /// The one of `fields` that `name` stands for, whatever its case, its punctuation and its unit.
-pub(super) fn field_of(name: &str, fields: &[Field]) -> Option<Field> {
-    let stem = name.split(['(', '[']).next().unwrap_or_default();
-    let plain: String = stem.chars().filter(|c| c.is_alphanumeric()).take(40).flat_map(char::to_lowercase).collect();
-    let named = |word: &str| fields.iter().copied().find(|field| field.names().split(' ').any(|name| name == word));
-    named(&plain).or_else(|| UNITS.iter().filter_map(|unit| plain.strip_suffix(unit)).find_map(named))
+pub(super) fn ranked_field(name: &str, fields: &[Field]) -> Option<(Field, Rank)> {
+    let named = |word: &str| {
+        let known = FIELDS_BY_NAME.get(word)?;
+        fields.iter().find_map(|field| known.iter().find(|entry| entry.0 == *field).copied())
+    };
+    let stem = plain(name.split(['(', '[']).next().unwrap_or_default());
+    let per_km = ["/km", "per km"].iter().any(|sign| name.to_lowercase().contains(sign));
+    let without_unit = |unit: &&str| {
+        let stem = stem.strip_suffix(unit)?;
+        named(stem).or_else(|| ["in", "per"].iter().find_map(|word| named(stem.strip_suffix(word)?)))
+    };
+    match named(&stem).or_else(|| SUFFIXES.iter().find_map(without_unit))? {
+        // A price per kilometre is no price of a link.
+        (Field::Cost, rank) if per_km || stem.ends_with("km") => {
+            fields.contains(&Field::CostPerKm).then_some((Field::CostPerKm, rank))
+        }
+        found => Some(found),
+    }
 }
 
 pub(super) fn whole(value: f64, field: Field) -> Result<u32, String> {

@@ -1,11 +1,16 @@
 //! GML: nested lists of keys and values, as the Topology Zoo and networkx write it.
 
-use super::attributed::Graph;
+use super::attributed::{Attributes as Values, Graph};
+use super::context::Context;
 use crate::error::{FormatError, Result};
 use crate::limits;
 
 /// The keys that may stand before the graph.
 const PREAMBLE: usize = 20;
+
+/// What is taken from a `graphics` list, and the prefix that it gets.
+const DRAWN: [&str; 5] = ["x", "y", "sourceArrow", "targetArrow", "arrow"];
+const GRAPHICS: &str = "graphics ";
 
 #[derive(PartialEq)]
 enum Token<'a> {
@@ -20,8 +25,6 @@ struct Tokens<'a> {
     line: usize,
 }
 
-type Values = Vec<(String, String)>;
-
 pub(super) fn recognises(text: &str) -> bool {
     let mut tokens = Tokens { rest: text, line: 1 };
     let mut pair = || Some((tokens.next().ok()??, tokens.next().ok()??));
@@ -29,16 +32,17 @@ pub(super) fn recognises(text: &str) -> bool {
     pairs.any(|pair| matches!(pair, (Token::Word(key), Token::Open) if key.eq_ignore_ascii_case("graph")))
 }
 
-pub(super) fn read(text: &str) -> Result<Graph> {
+pub(super) fn read<'c>(text: &str, context: &'c Context) -> Result<Graph<'c>> {
     let (mut tokens, mut graph) = (Tokens { rest: text, line: 1 }, None);
+    let mut is_from_yed = false;
     while let Some((key, value)) = tokens.entry(false)? {
         match value {
             None if key.eq_ignore_ascii_case("graph") && graph.is_some() => {
                 return Err(tokens.error("there is a second graph"));
             }
-            None if key.eq_ignore_ascii_case("graph") => graph = Some(tokens.graph()?),
+            None if key.eq_ignore_ascii_case("graph") => graph = Some(tokens.graph(context, is_from_yed)?),
             None => _ = tokens.values(1)?,
-            Some(_) => {}
+            Some(value) => is_from_yed |= key.eq_ignore_ascii_case("creator") && value.contains("yFiles"),
         }
     }
     graph.ok_or_else(|| FormatError::new("it holds no graph"))
@@ -96,7 +100,7 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    /// The values of the list that has just opened, with the coordinates in its `graphics`.
+    /// The values of the list that has just opened, with those in its `graphics` that say where it is or which way it goes.
     fn values(&mut self, depth: usize) -> Result<Values> {
         if depth > limits::DEPTH {
             return Err(self.error(format_args!("lists nest deeper than the limit of {}", limits::DEPTH)));
@@ -106,9 +110,9 @@ impl<'a> Tokens<'a> {
             match value {
                 Some(value) => values.push((key.to_owned(), value)),
                 None => {
-                    let is_coordinate =
-                        |entry: &(String, String)| key == "graphics" && matches!(entry.0.as_str(), "x" | "y");
-                    values.extend(self.values(depth + 1)?.into_iter().filter(is_coordinate));
+                    let inner = self.values(depth + 1)?.into_iter();
+                    let drawn = inner.filter(|entry| key == "graphics" && DRAWN.contains(&entry.0.as_str()));
+                    values.extend(drawn.map(|(name, value)| (format!("{GRAPHICS}{name}"), value)));
                 }
             }
             limits::MARKUP.check(values.len())?;
@@ -116,8 +120,9 @@ impl<'a> Tokens<'a> {
         Ok(values)
     }
 
-    fn graph(&mut self) -> Result<Graph> {
-        let mut graph = Graph::default();
+    /// yEd calls every graph directed, and leaves the arrows off a plain line.
+    fn graph<'c>(&mut self, context: &'c Context, is_from_yed: bool) -> Result<Graph<'c>> {
+        let mut graph = Graph::new(context);
         while let Some((key, value)) = self.entry(true)? {
             let (key, line) = (key.to_ascii_lowercase(), self.line);
             let mut values = match value {
@@ -137,9 +142,13 @@ impl<'a> Tokens<'a> {
                 position.map(|position| values.remove(position).1).ok_or_else(missing)
             };
             match key.as_str() {
-                "node" => graph.add_node(Some(line), required("id")?, values)?,
+                "node" => graph.add_node(Some(line), required("id")?, with_drawn_position(values))?,
                 "edge" => {
-                    graph.add_edge(Some(line), [required("source")?, required("target")?], without_label(values))?
+                    let ends = [required("source")?, required("target")?];
+                    match take_arrows(&mut values).or(is_from_yed.then_some([false; 2])).filter(|_| graph.directed) {
+                        Some(arrows) => graph.add_drawn_edge(Some(line), ends, arrows, values)?,
+                        None => graph.add_edge(Some(line), ends, values)?,
+                    }
                 }
                 _ => {}
             }
@@ -148,8 +157,27 @@ impl<'a> Tokens<'a> {
     }
 }
 
-/// An edge's label is a caption, and no id.
-pub(super) fn without_label(mut values: Values) -> Values {
-    values.retain(|entry| entry.0 != "label");
-    values
+/// The drawing's coordinates count where the node has no others.
+fn with_drawn_position(values: Values) -> Values {
+    let (drawn, mut own): (Values, Values) = values.into_iter().partition(|entry| entry.0.starts_with(GRAPHICS));
+    if !own.iter().any(|entry| entry.0.eq_ignore_ascii_case("x")) {
+        own.extend(drawn.into_iter().map(|(name, value)| (name[GRAPHICS.len()..].to_owned(), value)));
+    }
+    own
+}
+
+/// Whether an edge has an arrow at its source and at its target, if its `graphics` speak of arrows.
+fn take_arrows(values: &mut Values) -> Option<[bool; 2]> {
+    let mut arrows = None;
+    for (name, shape) in values.extract_if(.., |entry| entry.0.starts_with(GRAPHICS)) {
+        match &name[GRAPHICS.len()..] {
+            "sourceArrow" => arrows.get_or_insert([false; 2])[0] = shape != "none",
+            "targetArrow" => arrows.get_or_insert([false; 2])[1] = shape != "none",
+            "arrow" => {
+                arrows = Some([["first", "both"], ["last", "both"]].map(|words| words.contains(&shape.as_str())))
+            }
+            _ => {}
+        }
+    }
+    arrows
 }

@@ -1,9 +1,9 @@
 //! GraphML, whose `data` elements get their names from the `key` declarations.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use super::attributed::Graph;
-use super::gml::without_label;
+use super::attributed::{Attributes, Graph, with_captioned_capacity};
+use super::context::Context;
 use super::xml::{Document, Element};
 use crate::error::Result;
 
@@ -14,7 +14,7 @@ struct Key<'a> {
     default: Option<String>,
 }
 
-pub(super) fn read(document: &Document) -> Result<Graph> {
+pub(super) fn read<'c>(document: &Document, context: &'c Context) -> Result<Graph<'c>> {
     let root = document.root();
     let mut keys = HashMap::new();
     let mut defaults = Vec::new();
@@ -43,31 +43,50 @@ pub(super) fn read(document: &Document) -> Result<Graph> {
     if let Some(hyperedge) = body.children("hyperedge").next() {
         return Err(hyperedge.error("a <hyperedge> is no link; replace it by a node with edges"));
     }
-    let mut graph = Graph::default();
+    let mut graph = Graph::new(context);
     graph.directed = body.attribute("edgedefault") == Some("directed");
     values(body)?.iter().for_each(|(name, value)| graph.describe(name, value));
     for node in body.children("node") {
         if let Some(inner) = node.children("graph").next() {
             return Err(inner.error("a graph inside a node is not supported"));
         }
-        graph.add_node(Some(node.line()), node.required_attribute("id")?, values(node)?)?;
+        graph.add_node(Some(node.line()), node.required_attribute("id")?, with_drawn_node(values(node)?, node))?;
     }
+    // networkx writes a multigraph's keys as ids, which then repeat from pair to pair.
+    let mut ids = HashSet::new();
+    let are_keys = !body.children("edge").filter_map(|edge| edge.attribute("id")).all(|id| ids.insert(id));
     for edge in body.children("edge") {
-        let mut values = without_label(values(edge)?);
-        // networkx numbers the edges of each pair from zero, which is no id.
-        let id = edge.attribute("id").filter(|id| id.parse::<u64>().is_err());
+        let caption = edge.descendant("EdgeLabel").map(Element::text);
+        let mut values = with_captioned_capacity(values(edge)?, caption.as_deref(), context);
+        let id = edge.attribute("id").filter(|id| are_keys || id.parse::<u64>().is_err());
         let mode =
             edge.attribute("directed").map(|flag| if matches!(flag, "true" | "1") { "directed" } else { "duplex" });
-        for (name, value) in [("id", id), ("mode", mode)] {
+        for (name, value) in [(if are_keys { "key" } else { "id" }, id), ("mode", mode)] {
             if let Some(value) = value.filter(|_| values.iter().all(|entry| entry.0 != name)) {
                 values.push((name.into(), value.into()));
             }
         }
-        graph.add_edge(
-            Some(edge.line()),
-            [edge.required_attribute("source")?, edge.required_attribute("target")?],
-            values,
-        )?;
+        let (line, ends) =
+            (Some(edge.line()), [edge.required_attribute("source")?, edge.required_attribute("target")?]);
+        match edge.descendant("Arrows").filter(|_| graph.directed) {
+            Some(arrows) => {
+                let arrows = ["source", "target"].map(|end| arrows.attribute(end).is_some_and(|shape| shape != "none"));
+                graph.add_drawn_edge(line, ends, arrows, values)?;
+            }
+            None => graph.add_edge(line, ends, values)?,
+        }
     }
     Ok(graph)
+}
+
+/// With the label and the position that yEd keeps in its own elements, unless the node has others.
+fn with_drawn_node(mut values: Attributes, node: Element) -> Attributes {
+    let label = node.descendant("NodeLabel").map(|label| label.text().split_whitespace().collect::<Vec<_>>().join(" "));
+    let place = |axis| Some(node.descendant("Geometry")?.attribute(axis)?.to_owned());
+    for (name, value) in [("label", label), ("x", place("x")), ("y", place("y"))] {
+        if values.iter().all(|entry| !entry.0.eq_ignore_ascii_case(name) || entry.1.is_empty()) {
+            values.extend(value.map(|value| (name.into(), value)));
+        }
+    }
+    values
 }

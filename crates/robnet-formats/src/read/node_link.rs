@@ -1,10 +1,13 @@
 //! The node-link JSON of networkx.
 
+use std::collections::HashSet;
+
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::attributed::Graph;
-use super::gml::without_label;
+use super::context::Context;
+use super::fields::{ENDS, Field};
 use crate::error::{FormatError, Result};
 use crate::{json, limits};
 
@@ -21,6 +24,8 @@ struct NodeLink {
     nodes: Vec<Object>,
     #[serde(alias = "edges", deserialize_with = "limits::links")]
     links: Vec<Object>,
+    #[serde(default)]
+    demands: Value,
 }
 
 /// Whether a JSON object without a `format` is such a graph, and not an instance that lacks its own.
@@ -39,38 +44,86 @@ pub(super) fn recognises(text: &str) -> bool {
         .is_ok_and(|head| head.directed.is_some() || head.links.iter().any(|edge| edge.target.is_some()))
 }
 
-pub(super) fn read(text: &str) -> Result<Graph> {
-    let file: NodeLink = json::parse(text)?;
-    let mut graph = Graph::default();
-    graph.directed = file.directed;
-    for (name, value) in file.graph.as_object().into_iter().flatten() {
+pub(super) fn read<'c>(text: &str, context: &'c Context, notes: &mut Vec<String>) -> Result<Graph<'c>> {
+    let NodeLink { directed, graph: mut about, mut nodes, links, demands } = json::parse(text)?;
+    let mut graph = Graph::new(context);
+    graph.directed = directed;
+    // Before version 1.10, networkx wrote the graph's values as a list of pairs.
+    let pairs = about.as_array().into_iter().flatten().filter_map(|pair| Some((pair.get(0)?.as_str()?, pair.get(1)?)));
+    for (name, value) in
+        about.as_object().into_iter().flatten().map(|(name, value)| (name.as_str(), value)).chain(pairs)
+    {
         value.as_str().iter().for_each(|text| graph.describe(name, text));
     }
-    for (from, row) in file.graph.get("demands").and_then(Value::as_object).into_iter().flatten() {
-        let refusal = || FormatError::at("graph.demands", format_args!("{from:?} must map each target to a number"));
-        for (to, value) in row.as_object().ok_or_else(refusal)? {
-            graph.demands.push((from.clone(), to.clone(), value.as_f64().ok_or_else(refusal)?));
-        }
-    }
-    let pair = |node: &Object| match node.get("pos")?.as_array()?.as_slice() {
-        [x, y] => x.as_f64().zip(y.as_f64()),
-        _ => None,
+
+    let has_ids = nodes.iter().any(|node| node.contains_key("id"));
+    let id = |(position, node): (usize, &mut Object)| {
+        if has_ids { required(node, "id", "nodes", position) } else { Ok(position.to_string()) }
     };
-    let in_degrees = file.nodes.iter().filter_map(pair).all(|(x, y)| x.abs() <= 180.0 && y.abs() <= 90.0);
-    for (position, mut node) in file.nodes.into_iter().enumerate() {
-        if let Some((x, y)) = pair(&node) {
-            let names = if in_degrees { ["lon", "lat"] } else { ["x", "y"] };
-            node.remove("pos");
-            names.into_iter().zip([x, y]).for_each(|(name, value)| _ = node.entry(name).or_insert(value.into()));
-        }
-        graph.add_node(None, required(&mut node, "id", "nodes", position)?, values(node))?;
+    let ids = nodes.iter_mut().enumerate().map(id).collect::<Result<Vec<String>>>()?;
+    let by_position = are_ends_positions(&links, &ids, about.is_array());
+    if by_position && ids.iter().zip(0usize..).any(|(id, position)| *id != position.to_string()) {
+        notes.push(
+            "the links' ends are read as positions in the list of nodes, as networkx wrote them before version 2"
+                .into(),
+        );
     }
-    for (position, mut edge) in file.links.into_iter().enumerate() {
-        let ends =
-            [required(&mut edge, "source", "links", position)?, required(&mut edge, "target", "links", position)?];
-        graph.add_edge(None, ends, without_label(values(edge)))?;
+    for (node, id) in nodes.into_iter().zip(&ids) {
+        graph.add_node(None, id.clone(), values(node))?;
     }
+    for (position, mut edge) in links.into_iter().enumerate() {
+        let mut end = |name| {
+            let end = required(&mut edge, name, "links", position)?;
+            Ok(end.parse().ok().filter(|_| by_position).and_then(|at: usize| ids.get(at).cloned()).unwrap_or(end))
+        };
+        graph.add_edge(None, [end("source")?, end("target")?], values(edge))?;
+    }
+    add_demands(&mut graph, about.get_mut("demands").map_or(Value::Null, Value::take), "graph.demands", context)?;
+    add_demands(&mut graph, demands, "demands", context)?;
     Ok(graph)
+}
+
+/// Whether every end is a position in the list of nodes, and either the file `is_old` or some end is no id.
+fn are_ends_positions(links: &[Object], ids: &[String], is_old: bool) -> bool {
+    let ends = links.iter().flat_map(|link| [link.get("source"), link.get("target")]);
+    let positions: Option<Vec<u64>> = ends.map(|end| end?.as_u64().filter(|&at| at < ids.len() as u64)).collect();
+    let ids: HashSet<&String> = ids.iter().collect();
+    positions.is_some_and(|positions| is_old || positions.iter().any(|at| !ids.contains(&at.to_string())))
+}
+
+/// The demands under `member`: a list of objects, or for each source an object from targets to volumes.
+fn add_demands(graph: &mut Graph, demands: Value, member: &str, context: &Context) -> Result<()> {
+    match demands {
+        Value::Null => {}
+        Value::Array(list) => {
+            for (position, demand) in list.into_iter().enumerate() {
+                let refusal = || {
+                    FormatError::at(
+                        format_args!("{member}[{position}]"),
+                        "a demand is an object with a source, a target and a value",
+                    )
+                };
+                let Value::Object(mut demand) = demand else { return Err(refusal()) };
+                let mut end = |end: Field| {
+                    let name = demand.keys().find(|name| context.field(name, ENDS) == Some(end)).cloned();
+                    name.and_then(|name| demand.remove(&name)).map(text_of).ok_or_else(refusal)
+                };
+                graph.add_demand([end(Field::From)?, end(Field::To)?], values(demand))?;
+            }
+        }
+        Value::Object(rows) => {
+            for (from, row) in rows {
+                let Value::Object(row) = row else {
+                    return Err(FormatError::at(member, format_args!("{from:?} must map each target to a number")));
+                };
+                for (to, value) in row {
+                    graph.add_demand([from.clone(), to], vec![("value".into(), text_of(value))])?;
+                }
+            }
+        }
+        _ => return Err(FormatError::at(member, "it must be a list of demands")),
+    }
+    Ok(())
 }
 
 fn text_of(value: Value) -> String {

@@ -2,15 +2,20 @@
 
 use robnet_graph::Position;
 
-use super::Purpose;
-use crate::ReadOptions;
-use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, NodeRecord};
+use super::amounts::Kind;
+use super::context::Purpose;
+use super::directions::are_directed;
+use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, ModuleRecord, NodeRecord};
 use crate::error::{FormatError, Result};
+use crate::options::ReadOptions;
+use crate::units::{RateUnit, Units};
 
 #[derive(Default)]
 pub(super) struct Sndlib {
     /// When a matrix was measured.
     pub time: Option<String>,
+    /// Of its traffic, such as `MBITPERSEC`.
+    pub unit: Option<String>,
     /// Whether coordinates are degrees; only the XML says.
     pub geographic: Option<bool>,
     pub nodes: Vec<SndNode>,
@@ -28,7 +33,8 @@ pub(super) struct SndLink {
     /// The link's line, id and ends.
     pub record: LinkRecord,
     pub installed: f64,
-    /// Whether it has a cost of setting up, of routing or of its installed capacity.
+    pub setup_cost: f64,
+    /// Whether it has a cost of routing or of its installed capacity.
     pub other_costs: bool,
     /// The capacity and the cost of each module.
     pub modules: Vec<(f64, f64)>,
@@ -54,10 +60,10 @@ pub(super) fn hop_limit(word: &str, line: usize) -> Result<Option<usize>> {
 }
 
 impl Sndlib {
-    pub fn into_draft(mut self, purpose: Purpose, options: &ReadOptions, notes: &mut Vec<String>) -> Draft {
-        let directed = super::lists_both_directions(self.links.iter().map(|link| &link.record));
+    pub fn into_draft(mut self, purpose: Purpose, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Draft> {
+        let mut directed = false;
         if purpose == Purpose::Network && !self.links.is_empty() {
-            notes.push(if directed { super::DIRECTED } else { super::DUPLEX }.into());
+            directed = are_directed(self.links.iter().map(|link| &link.record), options, notes)?;
             self.note_links(notes);
         }
         if !options.restrict {
@@ -76,17 +82,23 @@ impl Sndlib {
             LinkRecord {
                 mode: Some(if directed { Mode::Directed } else { Mode::Duplex }),
                 capacity: if link.installed > 0.0 { Some(link.installed) } else { module.map(|module| module.0) },
+                stand_in: link.installed == 0.0 && module.is_some(),
                 cost: module.map(|(capacity, cost)| cost / capacity),
+                modules: link.offers().map(|(capacity, cost)| ModuleRecord { capacity, cost }).collect(),
+                setup_cost: (link.setup_cost > 0.0).then_some(link.setup_cost),
                 ..link.record
             }
         };
-        Draft {
+        let rate =
+            self.unit.as_deref().and_then(|word| Kind::Rate.unit(word)).and_then(|unit| RateUnit::of_power(unit.power));
+        Ok(Draft {
+            units: Units { rate, delay: None },
             name: self.time.filter(|_| self.links.is_empty()).unwrap_or_default(),
             nodes: self.nodes.into_iter().map(node).collect(),
             links: self.links.into_iter().map(link).collect(),
             demands: self.demands,
             ..Draft::default()
-        }
+        })
     }
 
     fn note_links(&self, notes: &mut Vec<String>) {
@@ -102,10 +114,7 @@ impl Sndlib {
             &|link| link.installed == 0.0 && link.module().is_some(),
             "have no installed capacity, so their first module's stands for it",
         );
-        note(
-            &|link| link.other_costs || link.modules.len() > 1,
-            "have further modules or setup or routing costs, which are left unused",
-        );
+        note(&|link| link.other_costs, "have costs of routing or of installed capacity, which are left unused");
     }
 
     fn drop_restrictions(&mut self, notes: &mut Vec<String>) {
@@ -121,8 +130,12 @@ impl Sndlib {
 }
 
 impl SndLink {
-    /// The first module that has a capacity.
+    /// The modules that have a capacity.
+    fn offers(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.modules.iter().copied().filter(|module| module.0 > 0.0)
+    }
+
     fn module(&self) -> Option<(f64, f64)> {
-        self.modules.iter().copied().find(|module| module.0 > 0.0)
+        self.offers().next()
     }
 }

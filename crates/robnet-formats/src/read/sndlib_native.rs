@@ -27,7 +27,7 @@ pub(super) fn read(text: &str) -> Result<Sndlib> {
             return Err(words.error(format_args!("the section {section} is given twice")));
         }
         match section {
-            "META" => file.time = words.meta()?,
+            "META" => [file.time, file.unit] = words.meta()?,
             "NODES" => file.nodes = words.list(Words::node)?,
             "LINKS" => file.links = words.list(Words::link)?,
             "DEMANDS" => file.demands = words.list(Words::demand)?,
@@ -104,8 +104,8 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Words<I> {
         Ok(items)
     }
 
-    /// The time of a measurement. A value is free text to the end of its line.
-    fn meta(&mut self) -> Result<Option<String>> {
+    /// The time of a measurement, and its unit. A value is free text to the end of its line.
+    fn meta(&mut self) -> Result<[Option<String>; 2]> {
         let entries = self.list(|words| {
             let mut entry = words.word("a key")?.to_owned();
             while let Some((_, word)) = words.rest.next_if(|next| next.0 == words.line) {
@@ -113,7 +113,7 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Words<I> {
             }
             Ok(entry)
         })?;
-        Ok(entries.iter().find_map(|entry| entry.strip_prefix("time=")).map(str::to_owned))
+        Ok(["time=", "unit="].map(|key| entries.iter().find_map(|entry| entry.strip_prefix(key)).map(str::to_owned)))
     }
 
     fn node(&mut self) -> Result<SndNode> {
@@ -138,15 +138,14 @@ impl<'a, I: Iterator<Item = (usize, &'a str)>> Words<I> {
         let (id, line) = (self.word("a link's id")?.into(), Some(self.line));
         let (from, to) = self.ends()?;
         let installed = self.amount("the installed capacity")?;
-        let other_costs = self.amount("the installed capacity's cost")?
-            + self.amount("the routing cost")?
-            + self.amount("the setup cost")?
-            > 0.0;
+        let other_costs = self.amount("the installed capacity's cost")? + self.amount("the routing cost")? > 0.0;
+        let setup_cost = self.amount("the setup cost")?;
         let modules =
             self.list(|words| Ok((words.amount("a module's capacity")?, words.amount("a module's cost")?)))?;
         Ok(SndLink {
             record: LinkRecord { line, id, from, to, ..LinkRecord::default() },
             installed,
+            setup_cost,
             other_costs,
             modules,
         })

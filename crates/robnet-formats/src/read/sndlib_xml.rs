@@ -6,14 +6,16 @@ use crate::draft::{DemandRecord, LinkRecord};
 use crate::error::Result;
 use crate::text::number;
 
+/// Other tools' files start with `<network>` too.
+pub(super) fn recognises(document: &Document) -> bool {
+    let root = document.root();
+    root.name() == "network" && ["networkStructure", "demands"].iter().any(|name| root.children(name).next().is_some())
+}
+
 pub(super) fn read(document: &Document) -> Result<Sndlib> {
     let root = document.root();
-    if root.name() != "network" {
-        return Err(
-            root.error(format_args!("an XML network starts with <network> or <graphml>, not <{}>", root.name()))
-        );
-    }
-    let mut file = Sndlib { time: root.items("meta", "time").next().map(Element::text), ..Sndlib::default() };
+    let [time, unit] = ["time", "unit"].map(|name| root.items("meta", name).next().map(Element::text));
+    let mut file = Sndlib { time, unit, ..Sndlib::default() };
     if let Some(structure) = root.child("networkStructure")? {
         let kind = structure.child("nodes")?.and_then(|nodes| nodes.attribute("coordinatesType"));
         file.geographic = kind.map(|kind| kind == "geographical");
@@ -48,7 +50,8 @@ fn link(element: Element) -> Result<SndLink> {
             ..LinkRecord::default()
         },
         installed,
-        other_costs: its_cost + optional("routingCost")? + optional("setupCost")? > 0.0,
+        setup_cost: optional("setupCost")?,
+        other_costs: its_cost + optional("routingCost")? > 0.0,
         modules: element.items("additionalModules", "addModule").map(module).collect::<Result<_>>()?,
     })
 }

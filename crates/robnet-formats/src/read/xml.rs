@@ -96,6 +96,12 @@ impl<'a> Element<'a> {
         named.map(move |node| Self { node, ..self })
     }
 
+    /// The first element called `name` at any depth below this one.
+    pub fn descendant(self, name: &str) -> Option<Self> {
+        let node = self.node.descendants().find(|node| node.is_element() && node.tag_name().name() == name)?;
+        Some(Self { node, ..self })
+    }
+
     /// The elements called `item` in the children called `list`.
     pub fn items(self, list: &'a str, item: &'a str) -> impl Iterator<Item = Self> {
         self.children(list).flat_map(move |list| list.children(item))

@@ -3,27 +3,33 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::InstanceFormat;
 use crate::error::{FormatError, Result};
+use crate::instance::demands_of;
+use crate::load::demands_apart;
+use crate::read::context::Context;
 use crate::{Instance, ReadOptions};
 
-pub(super) fn notes(instance: &Instance, format: InstanceFormat, text: &str) -> Result<Vec<String>> {
+/// What a file is meant to hold.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Holds {
+    Whole,
+    /// The links, whose ends are the nodes.
+    Links,
+    Demands,
+}
+
+pub(super) fn notes(instance: &Instance, holds: Holds, bytes: &[u8]) -> Result<Vec<String>> {
     let options = ReadOptions { restrict: true, ..ReadOptions::new() };
-    let read = match format {
-        InstanceFormat::Demands => crate::instance::demands_apart(
-            text.as_bytes(),
-            &instance.network,
-            &Default::default(),
-            &options,
-            &mut Vec::new(),
-        )
-        .map(|demands| Instance { demands, uncertainty: None, ..instance.clone() }),
-        _ => Instance::parse(text.as_bytes(), &options).map(|read| read.value),
+    let read = match holds {
+        Holds::Demands => demands_apart(bytes, &instance.network, &Context::new(&options)?, &mut Vec::new())
+            .and_then(|draft| demands_of(&draft, &instance.network))
+            .map(|demands| Instance { demands, uncertainty: None, ..instance.clone() }),
+        _ => Instance::parse(bytes, &options).map(|read| read.value),
     };
     let read =
         read.map_err(|error| FormatError::new(format_args!("this format cannot hold the instance: {}", error.cause)))?;
     let (given, mut kept) = (instance.to_draft(), read.to_draft());
-    if format == InstanceFormat::Links {
+    if holds == Holds::Links {
         // A list of links has its nodes in another order.
         kept.nodes.sort_by_key(|node| instance.network.node_named(&node.id).map_or(usize::MAX, |id| id.index()));
     }
@@ -32,7 +38,7 @@ pub(super) fn notes(instance: &Instance, format: InstanceFormat, text: &str) -> 
     let renamed =
         given.nodes.iter().zip(&kept.nodes).any(|(a, b)| a.id != b.id) && given.nodes.len() == kept.nodes.len();
     let ends: &[&str] = if renamed { &["from", "to"] } else { &[] };
-    if format == InstanceFormat::Links && given.nodes.len() > kept.nodes.len() {
+    if holds == Holds::Links && given.nodes.len() > kept.nodes.len() {
         lost.push(format!("{} nodes without links", given.nodes.len() - kept.nodes.len()));
         let linked = given.nodes.iter().filter(|node| read.network.node_named(&node.id).is_some());
         lost.extend(differences("nodes", &linked.collect::<Vec<_>>(), &kept.nodes, &[]));
@@ -42,11 +48,12 @@ pub(super) fn notes(instance: &Instance, format: InstanceFormat, text: &str) -> 
     lost.extend(differences("links", &given.links, &kept.links, ends));
     lost.extend(differences("demands", &given.demands, &kept.demands, ends));
     let whole = [
-        ("the traffic set", given.uncertainty.is_some()),
+        ("the traffic set", instance.uncertainty != read.uncertainty),
+        ("the units", instance.units != read.units),
         ("the number of periods", given.periods != kept.periods),
         ("the description", given.description != kept.description),
         ("the source", given.source != kept.source),
-        ("the network", format == InstanceFormat::Demands),
+        ("the network", holds == Holds::Demands),
     ];
     lost.extend(whole.iter().filter(|entry| entry.1).map(|entry| entry.0.to_owned()));
     Ok(lost.into_iter().map(|what| format!("the file cannot hold {what}")).collect())

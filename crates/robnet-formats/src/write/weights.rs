@@ -5,7 +5,7 @@ use std::path::Path;
 
 use robnet_graph::{ArcId, IdVec, Network, Position};
 
-use super::{cell, table, words};
+use super::text::{cell, table, words};
 
 /// A way to write link weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

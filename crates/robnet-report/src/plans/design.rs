@@ -9,7 +9,7 @@ use robnet_graph::{IdVec, Path, ResourceId};
 
 use crate::scene::{Scene, View, demand_cells, resource_cells};
 use crate::table::Subject;
-use crate::text::{counted, number, percent, round_percent};
+use crate::text::{counted, number, percent, rate, round_percent};
 use crate::{Cell, Report, Table};
 
 type Fill = Vec<(usize, f64, f64)>;
@@ -29,14 +29,15 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnsw
         report.facts.push(("Premium over nominal traffic", percent(plan.objective / nominal - 1.0)));
     }
 
-    let installed = |id| network.link_of_resource(id).capacity;
+    let show = |value| rate(value, instance.units.rate);
+    let installed = |id| Some(network.link_of_resource(id)).filter(|link| !(priced && link.stand_in))?.capacity;
     let full =
         |id| installed(id).map(|capacity| if plan.capacities[id] > 0.0 { plan.capacities[id] / capacity } else { 0.0 });
     let note = |id| {
         let share = full(id)
             .filter(|share| share.is_finite())
             .map(|share| format!(", {} of what is installed", percent(share)));
-        format!("It needs {}{}. In the matrix that fills it:", number(plan.capacities[id]), share.unwrap_or_default())
+        format!("It needs {}{}. In the matrix that fills it:", show(plan.capacities[id]), share.unwrap_or_default())
     };
     let mut view = View {
         notes: plan.capacities.ids().map(note).collect(),
@@ -51,7 +52,7 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnsw
     let top = values.iter().copied().fold(0.0, f64::max);
     if priced {
         view.caption = "The capacity that each link needs.".into();
-        view.shade(&values, top, f64::INFINITY, &number);
+        view.shade(&values, top, f64::INFINITY, &show);
     } else {
         view.caption = "Each link's worst-case load, as a share of its capacity.".into();
         view.shade(&values, top, 1.0, &round_percent);

@@ -41,6 +41,8 @@ impl Report {
             Answer::Migrate(answer) => migrate::fill(&mut report, &plan.instance, answer),
             _ => return Err(ReportError::UnknownPlan),
         }
+        report.tables = report.tables.into_iter().map(|table| table.in_units(plan.instance.units)).collect();
+        report.facts.extend(plan.instance.units.rate.map(|unit| ("Unit", unit.to_string())));
         if report.scene.is_none() {
             report.sentence = match plan.status {
                 Status::Infeasible => "No answer exists.",

@@ -6,7 +6,7 @@ use robnet_uspr::{Problem, UsprError, check, check_today};
 
 use crate::scene::{Scene, View, demand_cells, path_cell, resource_cells};
 use crate::table::Subject;
-use crate::text::{counted, number, percent, round_percent};
+use crate::text::{counted, percent, rate, round_percent};
 use crate::{Cell, Report, Table};
 
 pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAnswer) -> Result<(), UsprError> {
@@ -42,8 +42,8 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAns
             format!(
                 "Its weight is {}. It carries {} of {}.{tied}",
                 weights.join(" and "),
-                number(found.loads[id]),
-                number(capacity(id))
+                rate(found.loads[id], instance.units.rate),
+                rate(capacity(id), instance.units.rate)
             )
         };
         let mut view = View {

@@ -24,7 +24,7 @@ pub struct Args {
     /// The file to write [default: stdout]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Its format [default: by the file's ending: .json, .txt or .sndlib, .graphml, .csv]
+    /// Its format [default: by the file's ending: .json, .xlsx, .txt or .sndlib, .graphml, .csv]
     #[arg(long, value_name = "FORMAT")]
     to: Option<Format>,
 }
@@ -33,6 +33,8 @@ pub struct Args {
 enum Format {
     /// robnet's own, which holds everything
     Json,
+    /// A workbook of nodes, links, demands and traffic, which doubles as a template
+    Xlsx,
     /// SNDlib's native text
     Sndlib,
     /// GraphML
@@ -45,14 +47,24 @@ enum Format {
 
 pub fn run(args: &Args) -> Result<Verdict> {
     args.output.iter().try_for_each(|path| check_output(path, &args.input.files()))?;
+    let is_named_xlsx = args
+        .output
+        .as_ref()
+        .and_then(|path| path.extension())
+        .is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx"));
     let format = match (args.to, &args.output) {
+        (Some(Format::Xlsx), _) => return workbook(args),
+        (None, _) if is_named_xlsx => return workbook(args),
         (Some(Format::Json), _) | (None, None) => InstanceFormat::Json,
         (Some(Format::Sndlib), _) => InstanceFormat::Sndlib,
         (Some(Format::Graphml), _) => InstanceFormat::Graphml,
         (Some(Format::Csv), _) => InstanceFormat::Links,
         (Some(Format::Demands), _) => InstanceFormat::Demands,
         (None, Some(path)) => InstanceFormat::of(path).with_context(|| {
-            format!("{}: its name must end in .json, .txt, .sndlib, .graphml or .csv, or give --to", path.display())
+            format!(
+                "{}: its name must end in .json, .xlsx, .txt, .sndlib, .graphml or .csv, or give --to",
+                path.display()
+            )
         })?,
     };
     let (instance, notes) = args.input.read(&args.tables)?;
@@ -66,5 +78,14 @@ pub fn run(args: &Args) -> Result<Verdict> {
         Some(path) => robnet::formats::save(path, &written.value)?,
         None => output::print_file(&written.value)?,
     }
+    Ok(Verdict::Good)
+}
+
+fn workbook(args: &Args) -> Result<Verdict> {
+    let path = args.output.as_ref().context("--to xlsx needs a file: give it with -o")?;
+    let (instance, notes) = args.input.read(&args.tables)?;
+    let written = instance.to_workbook().with_context(|| args.input.file.to_string())?;
+    notes.iter().chain(&written.notes).for_each(output::note);
+    robnet::formats::save_bytes(path, &written.value)?;
     Ok(Verdict::Good)
 }

@@ -43,7 +43,7 @@ pub fn fit(args: &FitArgs) -> Result<Verdict> {
 }
 
 pub fn info(InfoArgs { input, tables, json }: &InfoArgs) -> Result<Verdict> {
-    let (instance, notes) = input.read(tables)?;
+    let (instance, notes) = input.read_without_costs(tables)?;
     notes.iter().for_each(output::note);
     let description = Description::of(&instance);
     output::print(&if *json { description.to_json() } else { description.summary() })?;

@@ -100,7 +100,8 @@ impl Disjoint {
     }
 
     fn task(&self, run: &mut Run) -> Result<Pairing> {
-        let (mut instance, mut answer) = (self.input.load(&self.tables, run)?, DisjointAnswer::default());
+        let (mut instance, mut answer) =
+            (self.input.load(&self.tables, self.cost.of_file(), run)?, DisjointAnswer::default());
         (answer.k, answer.max_hops, answer.node_disjoint) = (self.k, self.max_hops, self.node_disjoint);
         let problem = self.problem(&mut instance, &answer, run).with_context(|| self.input.name())?;
         let method = match self.method {

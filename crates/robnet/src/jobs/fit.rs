@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use robnet_design::{Scenario, Shape, Solver, Uncertainty, fit};
 use robnet_formats::Instance;
-use robnet_report::text::{counted, number, percent};
+use robnet_report::text::{counted, percent};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::request::amounts;
+use crate::request::input::Costs;
 use crate::request::input::{Input, measured};
 #[cfg(feature = "cli")]
 use crate::request::parse;
@@ -96,7 +97,7 @@ impl Fit {
         ensure!(!self.by_loads || self.uncertainty == FitKind::Budget, "--by-loads belongs to --uncertainty budget");
         ensure!(self.coverage > 0.0 && self.coverage <= 1.0, "--coverage must be above 0 and at most 1");
         amounts::check("--growth", [self.growth])?;
-        let mut instance = self.input.load(&self.tables, &mut run)?;
+        let mut instance = self.input.load(&self.tables, Costs::Needed, &mut run)?;
         let history = self.history(&mut instance, &mut run)?;
         if instance.demands.iter().any(|demand| demand.value > 0.0) {
             run.assume("the network's own values and deviations are replaced by the measured ones");
@@ -169,7 +170,13 @@ impl Fitted {
         facts.fact("network", describe::instance(&self.instance));
         facts.fact("traffic", describe::set(self.set()));
         facts.fact("covers", self.coverage());
-        facts.fact("mean total", number(self.instance.demands.iter().map(|demand| demand.value).sum()));
+        facts.fact(
+            "mean total",
+            robnet_report::text::rate(
+                self.instance.demands.iter().map(|demand| demand.value).sum(),
+                self.instance.units.rate,
+            ),
+        );
         facts.to_string()
     }
 

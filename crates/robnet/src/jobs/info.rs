@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use robnet_formats::Instance;
-use robnet_graph::{Demand, Link, LinkMode, NodeId, shortest_path_tree};
+use robnet_graph::{Link, LinkMode, NodeId};
+use robnet_report::text::rate;
 use robnet_report::text::{counted, number};
 use serde_json::json;
 
@@ -38,6 +39,7 @@ impl<'a> Description<'a> {
             "arcs": instance.network.arcs().len(),
             "demands": instance.demands.len(),
             "total_demand": total_demand(instance),
+            "units": instance.units,
             "uncertainty": instance.uncertainty.as_ref().map(|set| set.kind()),
             "unroutable": unroutable,
         });
@@ -51,19 +53,12 @@ fn total_demand(instance: &Instance) -> f64 {
 
 /// The names of the demands that no route serves.
 fn unroutable(instance: &Instance) -> Vec<&str> {
-    let network = &instance.network;
-    let mut demands: Vec<&Demand> = instance.demands.iter().collect();
-    demands.sort_by_key(|demand| demand.from);
-    let mut names = Vec::new();
-    for same_source in demands.chunk_by(|a, b| a.from == b.from) {
-        let tree = shortest_path_tree(network, same_source[0].from, |_| Some(1.0));
-        let stranded = same_source.iter().filter(|demand| match demand.is_restricted() {
-            true => demand.shortest_route(network, |_| Some(1.0)).is_none(),
-            false => tree.distance(demand.to).is_none(),
-        });
-        names.extend(stranded.map(|demand| demand.name.as_str()));
-    }
-    names
+    let (network, demands) = (&instance.network, &instance.demands);
+    let pairs: Vec<_> = demands.iter().map(|demand| (demand.from, demand.to)).collect();
+    let stranded = demands.iter().zip(network.connects(&pairs)).filter(|&(demand, is_connected)| {
+        !is_connected || (demand.is_restricted() && demand.shortest_route(network, |_| Some(1.0)).is_none())
+    });
+    stranded.map(|(demand, _)| demand.name.as_str()).collect()
 }
 
 fn facts(instance: &Instance, unroutable: &[&str]) -> Table {
@@ -89,11 +84,15 @@ fn facts(instance: &Instance, unroutable: &[&str]) -> Table {
         (network.links().len() - network.links().iter().map(ends).collect::<HashSet<_>>().len(), "parallel to another"),
         (links(&|link| link.from == link.to), "from a node to itself"),
         (links(&|link| link.capacity.is_none()), "without capacity"),
+        (links(&|link| !link.risks.is_empty()), "in a shared-risk group"),
+        (links(&|link| !link.modules.is_empty()), "with modules"),
     ];
     tally(&mut facts, "links", &link_counts);
-    range(&mut facts, "capacity", network.links().iter().filter_map(|link| link.capacity));
-    range(&mut facts, "cost", network.links().iter().map(|link| link.cost));
-    range(&mut facts, "delay", network.links().iter().filter_map(|link| link.delay));
+    let show = |value| rate(value, instance.units.rate);
+    let delay = |value| instance.units.delay.map_or_else(|| number(value), |unit| format!("{} {unit}", number(value)));
+    range(&mut facts, "capacity", network.links().iter().filter_map(|link| link.capacity), show);
+    range(&mut facts, "cost", network.links().iter().map(|link| link.cost), number);
+    range(&mut facts, "delay", network.links().iter().filter_map(|link| link.delay), delay);
     let pairs: HashSet<_> = demands.iter().map(|demand| (demand.from, demand.to)).collect();
     let demand_counts = [
         (demands.len() - pairs.len(), "on the pair of another"),
@@ -103,8 +102,8 @@ fn facts(instance: &Instance, unroutable: &[&str]) -> Table {
         (demands.iter().filter(|demand| demand.is_restricted()).count(), "restricted"),
     ];
     tally(&mut facts, "demands", &demand_counts);
-    range(&mut facts, "value", demands.iter().map(|demand| demand.value));
-    facts.fact("total demand", number(total_demand(instance)));
+    range(&mut facts, "value", demands.iter().map(|demand| demand.value), show);
+    facts.fact("total demand", show(total_demand(instance)));
     if let Some(set) = &instance.uncertainty {
         facts.fact("traffic", describe::set(set));
     }
@@ -122,10 +121,10 @@ fn tally(facts: &mut Table, label: &str, counts: &[(usize, &str)]) {
     }
 }
 
-fn range(facts: &mut Table, label: &str, values: impl Iterator<Item = f64> + Clone) {
+fn range(facts: &mut Table, label: &str, values: impl Iterator<Item = f64> + Clone, show: impl Fn(f64) -> String) {
     match values.clone().reduce(f64::min).zip(values.reduce(f64::max)) {
-        Some((least, most)) if least == most => facts.fact(label, number(least)),
-        Some((least, most)) => facts.fact(label, format_args!("{} to {}", number(least), number(most))),
+        Some((least, most)) if least == most => facts.fact(label, show(least)),
+        Some((least, most)) => facts.fact(label, format_args!("{} to {}", show(least), show(most))),
         None => {}
     }
 }

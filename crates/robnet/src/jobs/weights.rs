@@ -15,9 +15,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Advised, Error};
 use crate::job::{Job, Task};
+use crate::memory;
 use crate::monitor::Monitor;
 use crate::plan::Plan;
 use crate::request::amounts;
+use crate::request::input::Costs;
 use crate::request::input::Input;
 #[cfg(feature = "cli")]
 use crate::request::parse;
@@ -27,6 +29,9 @@ use crate::request::source::Source;
 use crate::request::tables::Tables;
 use crate::run::Run;
 use crate::verify::faults;
+
+/// Each thread of the search keeps a tree of shortest paths per destination, with its volumes and a copy to go back to.
+const BYTES_PER_TREE_NODE: f64 = 120.0;
 
 type Outcome = robnet_core::Outcome<Solved, Infeasibility>;
 
@@ -121,8 +126,11 @@ impl Weights {
             "--max-table belongs to --method treewidth"
         );
         amounts::check("--reroute", self.reroute)?;
-        let mut instance = self.input.load(&self.tables, run)?;
+        let mut instance = self.input.load(&self.tables, Costs::Unused, run)?;
         self.input.require_demands(&instance)?;
+        let per_node = BYTES_PER_TREE_NODE * rayon::current_num_threads() as f64;
+        memory::check_trees(&instance, |demand| demand.to, per_node, memory::allowed(None))
+            .with_context(|| self.input.name())?;
         let problem = self.rules.apply(&mut instance, run).with_context(|| self.input.name())?;
         Ok(Weighing { request: self.clone(), instance, problem })
     }

@@ -4,7 +4,6 @@ mod advice;
 mod affine;
 mod dynamic;
 mod fixed;
-pub mod memory;
 mod multipolar;
 mod multistatic;
 pub mod router;

@@ -23,7 +23,7 @@ use crate::run::Run;
 #[serde(default)]
 #[non_exhaustive]
 pub struct Input {
-    /// The network: robnet's JSON, SNDlib, GML, GraphML, REPETITA, node-link JSON, or a list of links in CSV or XLSX
+    /// The network: robnet's JSON, a workbook, a list of links in CSV, SNDlib, GML, GraphML, DOT, REPETITA, node-link JSON, or an OSPF database
     #[cfg_attr(feature = "cli", arg(value_parser = parse::source(), value_hint = clap::ValueHint::AnyPath))]
     pub file: Source,
     /// Demands that are kept apart from the network
@@ -61,6 +61,13 @@ pub enum Mode {
     Shared,
 }
 
+/// Whether a job uses the costs in the file.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Costs {
+    Needed,
+    Unused,
+}
+
 impl Input {
     /// The input that takes `network` as it is.
     pub fn new(network: impl Into<Source>) -> Self {
@@ -69,7 +76,12 @@ impl Input {
 
     /// The instance, and what had to be assumed or left unused.
     pub fn read(&self, tables: &Tables) -> Result<(Instance, Vec<String>), Error> {
-        self.read_other(&self.file, tables).map_err(Error::of)
+        self.read_other(&self.file, tables, Costs::Needed).map_err(Error::of)
+    }
+
+    /// The same for a use in which costs play no part, so that a link may lack one.
+    pub fn read_without_costs(&self, tables: &Tables) -> Result<(Instance, Vec<String>), Error> {
+        self.read_other(&self.file, tables, Costs::Unused).map_err(Error::of)
     }
 
     /// The files that it reads.
@@ -78,7 +90,7 @@ impl Input {
     }
 
     /// Reads `source` with the same flags.
-    pub(crate) fn read_other(&self, source: &Source, tables: &Tables) -> Result<(Instance, Vec<String>)> {
+    pub(crate) fn read_other(&self, source: &Source, tables: &Tables, costs: Costs) -> Result<(Instance, Vec<String>)> {
         ensure!(*source != Source::default(), "the request names no network");
         ensure!(self.gravity.is_none() || self.demands.is_none(), "--gravity cannot be used with --demands");
         amounts::check("--gravity", self.gravity)?;
@@ -90,15 +102,15 @@ impl Input {
             Mode::Directed => LinkMode::Directed,
             Mode::Shared => LinkMode::Shared,
         });
-        options.restrict = self.restrict;
+        (options.restrict, options.ignore_costs) = (self.restrict, costs == Costs::Unused);
         options.demands.clone_from(&self.demands);
         let changes = Self { file: Source::default(), ..self.clone() } != Self::default();
         Ok(source.read(&options, changes)?)
     }
 
     /// The instance. What was assumed goes to `run`.
-    pub(crate) fn load(&self, tables: &Tables, run: &mut Run) -> Result<Instance> {
-        let (instance, notes) = self.read_other(&self.file, tables)?;
+    pub(crate) fn load(&self, tables: &Tables, costs: Costs, run: &mut Run) -> Result<Instance> {
+        let (instance, notes) = self.read_other(&self.file, tables, costs)?;
         run.assume_all(notes);
         Ok(instance)
     }
@@ -127,6 +139,7 @@ impl Input {
 /// The matrices under `paths`. Each pair of nodes with traffic becomes a demand of `instance`, if it is none yet.
 pub fn measured(paths: &[PathBuf], tables: &Tables, instance: &mut Instance, run: &mut Run) -> Result<Vec<Scenario>> {
     let Noted { value: matrices, mut notes, .. } = Matrices::read(paths, instance, &tables.options())?;
+    instance.units.rate = matrices.unit();
     let listed = instance.demands.len();
     instance.demands = matrices.covering(&instance.network, &instance.demands)?;
     if instance.demands.len() > listed {

@@ -12,13 +12,18 @@ use serde::{Deserialize, Serialize};
 
 use super::amounts::{self, Amounts};
 use super::cost::Cost;
+use super::input::Costs;
 use super::input::{Input, measured};
 use super::tables::Tables;
+use crate::memory;
 #[cfg(feature = "cli")]
 use crate::request::parse;
 use crate::run::Run;
 
 const DEFAULT_DEVIATION: f64 = 0.5;
+
+/// A design, its nominal twin and the checker each keep a tree of shortest paths per source.
+const BYTES_PER_TREE_NODE: f64 = 60.0;
 
 /// What a design minimises, and for which traffic.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -96,13 +101,16 @@ impl DesignProblem {
         amounts::check("--deviation", self.deviation)?;
         amounts::check("--gamma", self.gammas().iter().copied())?;
         ensure!(self.gamma.is_none() || !self.gammas().is_empty(), "--gamma is an empty list");
-        let mut instance = input.load(tables, run)?;
+        let costs = if self.objective == Some(Goal::Congestion) { Costs::Unused } else { self.cost.of_file() };
+        let mut instance = input.load(tables, costs, run)?;
         instance.network = self.cost.apply(&instance.network).with_context(|| input.name())?;
         if self.traffic.is_empty() {
             input.require_demands(&instance)?;
         }
         let set = self.set(input, tables, &mut instance, run)?;
         input.require_demands(&instance)?;
+        memory::check_trees(&instance, |demand| demand.from, BYTES_PER_TREE_NODE, memory::allowed(None))
+            .with_context(|| input.name())?;
         instance.uncertainty = Some(set.clone());
         let objective = match self.objective {
             Some(Goal::Congestion) => Objective::Congestion,

@@ -110,13 +110,16 @@ fn give_delays(instance: &mut Instance, absolute: bool, run: &mut Run) -> Result
     if let Some((_, link)) = network.links().entries().find(|(id, _)| network.length(*id).is_none()) {
         bail!("delay limits need delays, but link {:?} has neither a delay nor coordinates at both ends", link.name);
     }
-    let drawn = network.nodes().iter().any(|node| matches!(node.position, Some(Position::Plane { .. })));
+    let is_drawn = |node| matches!(network.nodes()[node].position, Some(Position::Plane { .. }));
+    let drawn = network.links().iter().any(|link| link.length.is_none() && is_drawn(link.from));
     ensure!(
         !(drawn && absolute),
         "delay limits need delays, and the coordinates are those of a drawing; only --stretch can use them"
     );
     run.assume(if drawn {
         "delays are the links' lengths in the drawing"
+    } else if network.links().iter().any(|link| link.length.is_some()) {
+        "delays are in milliseconds, from the links' lengths at 200 km/ms"
     } else {
         "delays are in milliseconds, from great-circle distances at 200 km/ms"
     });
@@ -124,5 +127,6 @@ fn give_delays(instance: &mut Instance, absolute: bool, run: &mut Run) -> Result
         link.delay = network.length(id).map(|length| if drawn { length } else { length / KM_PER_MS });
         link
     })?;
+    instance.units.delay = (!drawn).then_some(robnet_formats::TimeUnit::Millisecond);
     Ok(())
 }

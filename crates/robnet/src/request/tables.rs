@@ -12,6 +12,12 @@ pub struct Tables {
     /// The decimal mark in CSV files, for one that leaves doubt
     #[cfg_attr(feature = "cli", arg(long, value_name = "MARK", help_heading = "Input"))]
     pub decimal: Option<Mark>,
+    /// The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links, demands, traffic and prices; may be repeated
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", help_heading = "Input"))]
+    pub sheet: Vec<String>,
+    /// The column or attribute that holds a field, as in from=A-end, or by its number if there is no header; may be repeated
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FIELD=HEADING", help_heading = "Input"))]
+    pub column: Vec<String>,
 }
 
 /// A decimal mark.
@@ -33,6 +39,8 @@ impl Tables {
             Mark::Point => Decimal::Point,
             Mark::Comma => Decimal::Comma,
         });
+        (options.sheets, options.columns) = (self.sheet.clone(), self.column.clone());
+        options.memory = Some(crate::memory::allowed(None));
         options
     }
 }

@@ -1,8 +1,10 @@
 //! What a planner reads after `robnet design`.
 
 use robnet_design::{Objective, Plan, Routing, Uncertainty};
+use robnet_formats::RateUnit;
 use robnet_formats::{DesignAnswer, PlanFile};
 use robnet_graph::{Network, ResourceId};
+use robnet_report::text::rate;
 use robnet_report::text::{number, percent};
 
 use super::describe;
@@ -31,7 +33,11 @@ pub fn of(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Strin
         let (size, side) = (percent(premium.abs()), if premium > -1e-6 { "over" } else { "under" });
         facts.fact("premium", format_args!("{size} {side} {traffic} ({})", number(nominal)));
     }
-    format!("{facts}\n{}{}", fullest_links(network, plan, answer.objective), refinements(plan, answer.objective))
+    format!(
+        "{facts}\n{}{}",
+        fullest_links(network, plan, answer.objective, file.instance.units.rate),
+        refinements(plan, answer.objective)
+    )
 }
 
 /// How a multi-static plan's objective fell, in a few steps from the first to the last.
@@ -48,15 +54,16 @@ fn refinements(plan: &Plan, objective: Objective) -> String {
 }
 
 /// The resources that need most, against what is installed where every link says that.
-fn fullest_links(network: &Network, plan: &Plan, objective: Objective) -> Table {
-    let installed = |resource| network.link_of_resource(resource).capacity;
+fn fullest_links(network: &Network, plan: &Plan, objective: Objective, unit: Option<RateUnit>) -> Table {
+    let priced = objective == Objective::Cost;
+    let installed =
+        |resource| Some(network.link_of_resource(resource)).filter(|link| !(priced && link.stand_in))?.capacity;
     let mut used: Vec<ResourceId> = plan.capacities.ids().filter(|&resource| plan.capacities[resource] > 0.0).collect();
     let comparable = used.iter().all(|&resource| installed(resource) > Some(0.0));
     let fullness = |resource| plan.capacities[resource] / installed(resource).filter(|_| comparable).unwrap_or(1.0);
     // Single precision keeps the solver's last digits from ordering links that tie.
     used.sort_by(|&a, &b| (fullness(b) as f32).total_cmp(&(fullness(a) as f32)));
 
-    let priced = objective == Objective::Cost;
     let mut table = Table::new("<<>>>>");
     let optional = [(comparable, "installed"), (comparable, "full"), (priced, "cost")];
     table.row(
@@ -65,8 +72,8 @@ fn fullest_links(network: &Network, plan: &Plan, objective: Objective) -> Table 
     for &resource in used.iter().take(LISTED_LINKS) {
         let needs = plan.capacities[resource];
         let cells = [
-            Some(number(needs)),
-            installed(resource).filter(|_| comparable).map(number),
+            Some(rate(needs, unit)),
+            installed(resource).filter(|_| comparable).map(|capacity| rate(capacity, unit)),
             comparable.then(|| percent(fullness(resource))),
             priced.then(|| number(needs * network.link_of_resource(resource).cost)),
         ];

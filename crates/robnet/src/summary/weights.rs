@@ -41,10 +41,11 @@ fn text(file: &PlanFile, answer: &WeightsAnswer, problem: &Problem, report: Opti
     let capacity = |id: ResourceId| network.link_of_resource(id).capacity.unwrap_or(0.0);
     let mut used: Vec<ResourceId> = report.loads.ids().filter(|&id| report.loads[id] > 0.0).collect();
     used.sort_by(|&a, &b| (report.loads[b] / capacity(b)).total_cmp(&(report.loads[a] / capacity(a))));
+    let show = |value| robnet_report::text::rate(value, file.instance.units.rate);
     let mut fullest = Table::new("<<>>>");
     fullest.row(["fullest links", "", "load", "capacity", "full"]);
     for &id in used.iter().take(LISTED_LINKS) {
-        let amounts = [number(report.loads[id]), number(capacity(id)), percent(report.loads[id] / capacity(id))];
+        let amounts = [show(report.loads[id]), show(capacity(id)), percent(report.loads[id] / capacity(id))];
         fullest.row(describe::resource(network, id).into_iter().chain(amounts));
     }
     let Some(today) =

@@ -1,12 +1,19 @@
-//! Traffic in a table that has no columns for the ends: a square matrix, a column per pair, or a bare list.
+//! Traffic in a table that has no columns for the ends: a square matrix, or a column per pair.
+
+use std::collections::HashSet;
 
 use robnet_graph::NodeId;
 
-use super::numbers::is_number;
-use super::traffic::{Entry, Known, Table};
-use super::{Decimal, PREAMBLE, Row, Sheet, is_total};
+use super::cells::{PREAMBLE, Row, Sheet, is_total};
+use super::known::{Entry, Known, Table};
+use super::numbers::{decimal_mark, is_number};
+use super::series::is_statistic;
 use crate::error::Result;
-use crate::read::fields::{Field, field_of};
+use crate::limits;
+use crate::read::amounts::{Kind, Unit, rate_in_title};
+use crate::read::decimal::Decimal;
+use crate::read::fields::{ENDS, Field};
+use crate::read::records::Records;
 
 /// What may stand between the two nodes of a heading.
 const JOINERS: [&str; 15] = ["->", "-->", "=>", "→", ">", "_to_", " to ", "__", "_", "-", "–", ":", "|", "/", " "];
@@ -16,61 +23,98 @@ const LONGEST_HEADING: usize = 500;
 
 type Ends = (NodeId, NodeId);
 
+/// The memory of one entry of a matrix, with the room that its list grows into.
+const BYTES_PER_ENTRY: f64 = 130.0;
+
+/// Refuses so many entries, if they would not fit in the memory.
+pub(super) fn check_room(entries: usize, known: &Known) -> Result<()> {
+    known.context.options.check_room(entries, "volumes", BYTES_PER_ENTRY)
+}
+
 /// Reads the cells of a grid, in which an empty cell is no traffic.
-pub(super) struct Volumes {
+pub(super) struct Volumes<'a> {
+    header: Row<'a>,
     decimal: Decimal,
+    records: Records,
+    /// The unit that each column's heading states, and the one that the row states.
+    units: Vec<Option<Unit>>,
+    row_unit: Option<Unit>,
     empty: usize,
 }
 
-impl Volumes {
-    pub fn new<'a>(rows: impl Iterator<Item = Row<'a>> + Clone, columns: &[usize], known: &Known) -> Result<Self> {
-        crate::limits::CELLS.check(rows.clone().count().saturating_mul(columns.len()))?;
+impl<'a> Volumes<'a> {
+    /// For the `columns` of `rows`, whose headings stand `shift` columns to their left.
+    pub fn new(
+        header: Row<'a>,
+        rows: impl Iterator<Item = Row<'a>> + Clone,
+        columns: &[usize],
+        shift: usize,
+        known: &Known,
+    ) -> Result<Self> {
+        limits::CELLS.check(rows.clone().count().saturating_mul(columns.len()))?;
         let cells = rows.flat_map(|row| columns.iter().map(move |&column| (row, column)));
-        Ok(Self { decimal: Decimal::of(known.decimal, cells)?, empty: 0 })
+        check_room(cells.clone().filter(|(row, column)| !matches!(row.text(*column), "" | "0")).count(), known)?;
+        let mut records = Records::new();
+        let corner = header.filled().next().and_then(|(_, text)| rate_in_title(text));
+        records.rates.usual = corner.or(header.sheet.stated_rate(header));
+        let units = std::iter::repeat_n(None, shift).chain(header.texts().map(rate_in_title)).collect();
+        Ok(Self {
+            header,
+            decimal: decimal_mark(known.context.options.decimal, cells)?,
+            records,
+            units,
+            row_unit: None,
+            empty: 0,
+        })
+    }
+
+    /// Takes `word`, unless it is empty, as the unit of the volumes in `row`.
+    pub fn take_unit_from(&mut self, row: Row, word: &str) -> Result<()> {
+        let unit = || {
+            Kind::Rate
+                .unit(word)
+                .ok_or_else(|| row.error(format_args!("{word:?} is no unit of traffic that robnet knows")))
+        };
+        self.row_unit = (!word.is_empty()).then(unit).transpose()?;
+        Ok(())
     }
 
     pub fn entry(&mut self, row: Row, column: usize, id: &str, ends: Ends) -> Result<Option<Entry>> {
-        let cell = row.cell(column);
         let is_diagonal = ends.0 == ends.1;
-        if matches!(cell.text, "" | "-" | "–" | "—")
-            || (is_diagonal && matches!(cell.text, "x" | "X" | "NA" | "N/A" | "n/a" | "NaN"))
-        {
+        let is_blank = |text: &str| {
+            matches!(text, "-" | "–" | "—") || (is_diagonal && matches!(text, "x" | "X" | "NA" | "N/A" | "n/a" | "NaN"))
+        };
+        let Some(given) = row.given(column, "", self.decimal).filter(|given| !is_blank(given.text)) else {
             self.empty += usize::from(!is_diagonal);
             return Ok(None);
-        }
-        let volume = self
-            .decimal
-            .read(cell, format_args!("the volume in column {}", column + 1))
-            .map_err(|cause| row.error(cause))?;
-        Ok(volume.filter(|&volume| !is_diagonal || volume != 0.0).map(|volume| Entry::new(row, id, ends, volume)))
+        };
+        let unit = self.units.get(column).copied().flatten().or(self.row_unit);
+        let volume = self.records.rates.read_in(given, unit, format_args!("the volume in column {}", column + 1));
+        let volume = volume.map_err(|cause| row.error(cause))?;
+        Ok((!is_diagonal || volume != 0.0).then(|| Entry::new(row, id, ends, volume)))
     }
 
-    pub fn note(self, notes: &mut Vec<String>) {
+    /// The `tables` that these volumes went into, with their unit.
+    pub fn finish(self, mut tables: Vec<Table>, notes: &mut Vec<String>) -> Vec<Table> {
+        self.header.sheet.note_comments(self.header, notes);
         if self.empty > 0 {
             notes.push(format!("empty cells are read as no traffic; there are {}", self.empty));
         }
+        tables.iter_mut().for_each(|table| table.units = self.records.units());
+        tables
     }
 }
 
 /// The matrices of `sheet`, or `None` if no row looks like the start of any.
 pub(super) fn read(sheet: &Sheet, known: &Known, notes: &mut Vec<String>) -> Result<Option<Vec<Table>>> {
-    let mut only_titles = true;
     for row in sheet.rows().take(PREAMBLE) {
         let is_pair =
             |&(_, heading): &(usize, &str)| known.node(heading).is_none() && !pairs(heading, known).is_empty();
         if is_square(row, known) {
-            return Ok(Some(vec![square(row, known, notes)?]));
+            return square(row, known, notes).map(Some);
         } else if row.filled().count() > 1 && 2 * row.filled().filter(is_pair).count() >= row.filled().count() {
             return wide(row, known, notes).map(Some);
-        } else if only_titles
-            && row.width == 3
-            && known.node(row.text(0)).and(known.node(row.text(1))).is_some()
-            && is_number(row.text(2))
-        {
-            notes.push("it has no header, so its columns are read as from, to and value".into());
-            return Ok(Some(vec![bare(row, known)?]));
         }
-        only_titles &= row.filled().count() == 1;
     }
     Ok(None)
 }
@@ -97,9 +141,9 @@ pub(super) fn is_square(header: Row, known: &Known) -> bool {
     has_volumes && (nodes > 1 || known.node(first.text(labels)).is_some())
 }
 
-fn square(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Table> {
+fn square(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Table>> {
     let (labels, shift) = alignment(header, known).unwrap_or_default();
-    let is_sum = |text: &str| is_total(text) && known.node(text).is_none();
+    let is_sum = |text: &str| known.is_total(text) || (is_statistic(text) && known.node(text).is_none());
     let mut targets = Vec::new();
     for (column, heading) in header.filled().filter(|entry| entry.0 + shift > labels && !is_sum(entry.1)) {
         if known.node(heading).is_none() && is_remarks(header, column + shift, heading, notes) {
@@ -107,36 +151,40 @@ fn square(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Table> 
         }
         targets.push((column + shift, known.required(header, heading)?));
     }
-    let corner: Vec<_> =
-        header.text(labels).split(['\\', '/']).map(|word| field_of(word, &[Field::From, Field::To])).collect();
+    let corner: Vec<_> = header.text(labels).split(['\\', '/']).map(|word| known.context.field(word, ENDS)).collect();
     let transposed = shift == 0 && corner[0] == Some(Field::To);
     if transposed {
         notes.push(format!("its corner is {:?}, so the rows are the destinations", header.text(labels)));
     }
     let rows = header.sheet.below(header).filter(|row| !is_sum(row.text(labels)));
-    let mut volumes = Volumes::new(rows.clone(), &targets.iter().map(|target| target.0).collect::<Vec<_>>(), known)?;
-    let (mut table, mut seen) = (Table::default(), std::collections::HashSet::new());
+    let columns: Vec<usize> = targets.iter().map(|target| target.0).collect();
+    // Zeros are demands too, unless the matrix is so large that only they would take it past the limit.
+    let keeps_zeros = rows.clone().count() * columns.len() <= limits::DEMANDS.most;
+    if !keeps_zeros {
+        let has_traffic = |text: &&str| text.contains(|c: char| ('1'..='9').contains(&c));
+        limits::DEMANDS.check(
+            rows.clone().map(|row| columns.iter().map(|&column| row.text(column)).filter(has_traffic).count()).sum(),
+        )?;
+    }
+    let mut volumes = Volumes::new(header, rows.clone(), &columns, shift, known)?;
+    let (mut table, mut receivers, mut senders) = (Table::default(), HashSet::new(), HashSet::new());
+    let repeated = targets.iter().find(|target| !receivers.insert(target.1));
     for row in rows {
         check_headed(row, header, shift, labels)?;
         let own = known.required(row, row.text(labels))?;
+        if let Some(&(column, _)) = if senders.insert(own) { repeated } else { targets.first() } {
+            return Err(row.error(format_args!(
+                "{:?} to {:?} is given twice",
+                row.text(labels),
+                header.text(column - shift)
+            )));
+        }
         for &(column, other) in &targets {
-            if !seen.insert((own, other)) {
-                return Err(row.error(format_args!(
-                    "{:?} to {:?} is given twice",
-                    row.text(labels),
-                    header.text(column - shift)
-                )));
-            }
-            table.entries.extend(volumes.entry(
-                row,
-                column,
-                "",
-                if transposed { (other, own) } else { (own, other) },
-            )?);
+            let entry = volumes.entry(row, column, "", if transposed { (other, own) } else { (own, other) })?;
+            table.entries.extend(entry.filter(|entry| keeps_zeros || entry.volume != 0.0));
         }
     }
-    volumes.note(notes);
-    Ok(table)
+    Ok(volumes.finish(vec![table], notes))
 }
 
 /// Whether `column` holds no number, so that it can be left out. That is noted.
@@ -160,6 +208,9 @@ fn pairs<'a>(heading: &'a str, known: &Known) -> Vec<(&'a str, Ends)> {
     } else if heading.len() > LONGEST_HEADING {
         return Vec::new();
     }
+    // A unit may follow in brackets.
+    let stem = heading.rsplit_once(['(', '[']).filter(|(_, rest)| rate_in_title(rest).is_some());
+    let heading = stem.map_or(heading, |(stem, _)| stem.trim_end());
     let lower = heading.to_ascii_lowercase();
     let splits = JOINERS.iter().flat_map(|joiner| lower.match_indices(joiner));
     let pair = |(at, joiner): (usize, &str)| {
@@ -182,8 +233,8 @@ fn wide(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Table
             [_, _, ..] => {
                 return Err(header.error(format_args!("{heading:?} fits several pairs of nodes; write it as A->B")));
             }
-            [] if is_total(heading) => {}
-            [] if field_of(heading, &[Field::Date, Field::Time]).is_some() => times.push(column),
+            [] if column != labels && (is_total(heading) || is_statistic(heading)) => {}
+            [] if known.context.field(heading, &[Field::Date, Field::Time]).is_some() => times.push(column),
             [] if column == labels && !heading.contains(['>', '→']) => times.push(column),
             [] if heading.is_empty() || is_remarks(header, column, heading, notes) => {}
             [] => {
@@ -193,12 +244,17 @@ fn wide(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Table
             }
         }
     }
-    let rows = header.sheet.below(header).filter(|row| !is_total(row.text(labels)));
-    let mut volumes = Volumes::new(rows.clone(), &series.iter().map(|each| each.0).collect::<Vec<_>>(), known)?;
+    let rows = header.sheet.below(header);
+    let mut volumes =
+        Volumes::new(header, rows.clone(), &series.iter().map(|each| each.0).collect::<Vec<_>>(), 0, known)?;
+    let has_times = times.iter().any(|&column| !first.text(column).is_empty());
     let mut tables = Vec::new();
     for row in rows {
         check_headed(row, header, 0, labels)?;
         let name = times.iter().map(|&column| row.text(column)).collect::<Vec<_>>().join(" ");
+        if has_times && name.trim().is_empty() {
+            return Err(row.error("the time is missing; if this row holds totals, label it so"));
+        }
         let name = if name.trim().is_empty() { header.sheet.place(row.line) } else { name };
         let entries = series.iter().filter_map(|&(column, id, ends)| volumes.entry(row, column, id, ends).transpose());
         let entries: Vec<Entry> = entries.collect::<Result<_>>()?;
@@ -207,19 +263,5 @@ fn wide(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Table
         }
         tables.push(Table { name, entries, ..Table::default() });
     }
-    volumes.note(notes);
-    Ok(tables)
-}
-
-/// Rows of two nodes and a volume, from `first` on.
-fn bare(first: Row, known: &Known) -> Result<Table> {
-    let rows = first.sheet.rows().filter(|row| row.line >= first.line);
-    let decimal = Decimal::of(known.decimal, rows.clone().map(|row| (row, 2)))?;
-    let entry = |row: Row| {
-        row.check_width(3)?;
-        let ends = (known.required(row, row.text(0))?, known.required(row, row.text(1))?);
-        let volume = decimal.read(row.cell(2), Field::Value).map_err(|cause| row.error(cause))?;
-        Ok(Entry::new(row, "", ends, volume.ok_or_else(|| row.error("the value is missing"))?))
-    };
-    Ok(Table { entries: rows.map(entry).collect::<Result<_>>()?, ..Table::default() })
+    Ok(volumes.finish(tables, notes))
 }

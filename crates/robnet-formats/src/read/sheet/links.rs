@@ -1,63 +1,133 @@
-//! A list of links, whose ends are the nodes.
+//! A list of links, and perhaps one of nodes. Without the second, the links' ends are the nodes.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
+use super::cells::{PREAMBLE, Row, Sheet};
 use super::columns::Columns;
-use super::{Decimal, Sheet};
+use super::known::fold;
 use crate::draft::{Draft, LinkRecord, Mode, NodeRecord};
 use crate::error::{FormatError, Result};
-use crate::limits;
-use crate::read::attributed::link_of;
-use crate::read::fields::{Field, LINK_FIELDS, WEIGHT_IS_COST, field_of};
-use crate::read::{DIRECTED, DUPLEX, lists_both_directions};
+use crate::read::context::Context;
+use crate::read::directions::are_directed;
+use crate::read::fields::{Field, NODE_FIELDS};
+use crate::read::records::Records;
+use crate::{limits, names};
 
-/// The network in the first of `sheets` that has a list of links; `None` if none has.
-pub(crate) fn read(sheets: &[Sheet], decimal: Option<Decimal>, notes: &mut Vec<String>) -> Result<Option<Draft>> {
-    let lists =
-        sheets.iter().filter_map(|sheet| Columns::find(sheet, LINK_FIELDS).transpose()).collect::<Result<Vec<_>>>()?;
-    let Some(columns) = lists.iter().find(|columns| !is_traffic(columns)) else {
-        let Some(first) = lists.first() else { return Ok(None) };
-        return Err(first.header.error("this is a list of demands, not of links; give it with --demands or --traffic"));
-    };
-    if sheets.len() > 1 {
-        notes.push(format!("the links are those of the sheet {:?}", columns.header.sheet.name));
-    }
-    let (decimal, mut draft, mut seen) = (columns.decimal(decimal)?, Draft::default(), HashSet::new());
-    for row in columns.rows() {
-        let [from, to] = columns.ends(row)?;
-        let text = |field| Some(columns.cell(row, field).text).filter(|text| !text.is_empty());
-        let link =
-            link_of(text, |field| decimal.read(columns.cell(row, field), field)).map_err(|cause| row.error(cause))?;
-        let line = Some(row.line);
-        draft.links.push(LinkRecord { line, from: from.into(), to: to.into(), ..link });
-        let new = [from, to].into_iter().filter(|end| seen.insert(*end));
-        draft.nodes.extend(new.map(|end| NodeRecord { line, ..NodeRecord::new(end.into(), None) }));
-        limits::LINKS.check(draft.links.len())?;
-    }
-    if draft.links.is_empty() {
+/// The memory of a link while it is read, and as part of a network.
+const BYTES_PER_LINK: f64 = 2000.0;
+
+pub(super) fn read(
+    links: &Columns,
+    nodes: Option<&Sheet>,
+    context: &Context,
+    notes: &mut Vec<String>,
+) -> Result<Draft> {
+    let count = links.rows().count();
+    if count == 0 {
         return Err(FormatError::new("it lists no links below its header"));
     }
-    let mut folded = std::collections::HashMap::new();
-    if let Some((a, b)) =
-        draft.nodes.iter().find_map(|node| Some((folded.insert(node.id.to_lowercase(), &node.id)?, &node.id)))
-    {
-        notes.push(format!("{a:?} and {b:?} are different nodes"));
+    limits::LINKS.check(count)?;
+    context.options.check_room(count, "links", BYTES_PER_LINK)?;
+    let (decimal, mut draft, mut records) = (links.decimal(context)?, Draft::default(), Records::new());
+    for row in links.rows() {
+        let [from, to] = links.ends(row)?.map(String::from);
+        let link = records.link(&links.record(row, decimal)?).map_err(|cause| row.error(cause))?;
+        draft.links.push(LinkRecord { line: Some(row.line), from, to, ..link });
     }
-    if columns.of(Field::Mode).is_none() {
-        let directed = lists_both_directions(draft.links.iter());
+    match nodes {
+        Some(sheet) => {
+            draft.nodes = listed_nodes(sheet, &draft.links, &mut records, context, notes)?;
+            match_ends(&mut draft, links.header.sheet, sheet)?;
+        }
+        None => draft.nodes = ends_as_nodes(&draft.links, notes),
+    }
+    if draft.links.iter().all(|link| link.mode.is_none()) {
+        let directed = are_directed(draft.links.iter(), context.options, notes)?;
         draft.links.iter_mut().for_each(|link| link.mode = directed.then_some(Mode::Directed));
-        notes.push(if directed { DIRECTED } else { DUPLEX }.into());
     }
-    if columns.of(Field::Weight).is_some() && columns.of(Field::Cost).is_none() {
-        notes.push(WEIGHT_IS_COST.into());
-    }
-    columns.note(notes);
+    records.finish(&mut draft, &links.header.sheet.name, context.options, notes)?;
+    links.note(notes);
     draft.name_links(notes);
-    Ok(Some(draft))
+    Ok(draft)
 }
 
-fn is_traffic(columns: &Columns) -> bool {
-    let has_volumes =
-        columns.others.iter().any(|&column| field_of(columns.header.text(column), &[Field::Value]).is_some());
-    has_volumes && [Field::Capacity, Field::Cost, Field::Weight].iter().all(|&field| columns.of(field).is_none())
+fn ends_as_nodes(links: &[LinkRecord], notes: &mut Vec<String>) -> Vec<NodeRecord> {
+    let (mut seen, mut folded) = (HashSet::new(), HashMap::new());
+    let ends = links.iter().flat_map(|link| [(link.line, &link.from), (link.line, &link.to)]);
+    let nodes: Vec<NodeRecord> = ends
+        .filter(|end| seen.insert(end.1))
+        .map(|(line, id)| NodeRecord { line, ..NodeRecord::new(id.clone(), None) })
+        .collect();
+    if let Some((a, b)) = nodes.iter().find_map(|node| Some((folded.insert(fold(&node.id), &node.id)?, &node.id))) {
+        notes.push(format!("{a:?} and {b:?} are different nodes"));
+    }
+    nodes
+}
+
+/// The row of `sheet` that heads a list of nodes: the first with a column of names, and if any has, with more.
+pub(super) fn node_header<'a>(sheet: &'a Sheet, context: &Context) -> Option<Row<'a>> {
+    let has_names = |row: &Row| row.texts().any(|text| context.field(text, &[Field::Label, Field::Id]).is_some());
+    sheet.rows().take(PREAMBLE).filter(has_names).min_by_key(|row| row.filled().count() == 1)
+}
+
+fn listed_nodes(
+    sheet: &Sheet,
+    links: &[LinkRecord],
+    records: &mut Records,
+    context: &Context,
+    notes: &mut Vec<String>,
+) -> Result<Vec<NodeRecord>> {
+    let refusal = || {
+        FormatError::at(
+            format_args!("sheet {:?}", sheet.name),
+            "no column holds the nodes' names; name it as in --column label=Site",
+        )
+    };
+    let header = node_header(sheet, context).ok_or_else(refusal)?;
+    let mut columns = Columns::under(header, NODE_FIELDS, context)?;
+    // A sheet may have codes, names and cities. The links say which of them name the nodes.
+    let ends: HashSet<String> = links.iter().flat_map(|link| [fold(&link.from), fold(&link.to)]).collect();
+    let candidates = header.filled().filter(|(_, text)| context.field(text, &[Field::Label, Field::Id]).is_some());
+    let matches = |column: usize| columns.rows().filter(|row| ends.contains(&fold(row.text(column)))).count();
+    let names =
+        candidates.map(|entry| entry.0).min_by_key(|&column| usize::MAX - matches(column)).ok_or_else(refusal)?;
+    columns.adopt(names, Field::Label);
+
+    let (decimal, mut nodes, mut seen) = (columns.decimal(context)?, Vec::new(), HashSet::new());
+    for row in sheet.below(header) {
+        let (record, name) = (columns.record(row, decimal)?, row.text(names));
+        if name.is_empty() || !seen.insert(name) {
+            return Err(row.error(if name.is_empty() {
+                "the node has no name".into()
+            } else {
+                format!("node {name:?} is listed twice")
+            }));
+        }
+        nodes.push(NodeRecord {
+            line: Some(row.line),
+            ..records.node(name.into(), &record).map_err(|cause| row.error(cause))?
+        });
+    }
+    columns.note(notes);
+    Ok(nodes)
+}
+
+/// Spells each link's ends as the list of nodes does, and refuses one that is not in it.
+fn match_ends(draft: &mut Draft, links: &Sheet, nodes: &Sheet) -> Result<()> {
+    let exact: HashSet<&String> = draft.nodes.iter().map(|node| &node.id).collect();
+    let mut folded = HashMap::new();
+    exact.iter().for_each(|&id| _ = folded.entry(fold(id)).and_modify(|other| *other = None).or_insert(Some(id)));
+    for LinkRecord { line, from, to, .. } in &mut draft.links {
+        for end in [from, to].into_iter().filter(|end| !exact.contains(&**end)) {
+            let Some(Some(listed)) = folded.get(&fold(end)) else {
+                let unknown = names::unknown("node", end, draft.nodes.iter().map(|node| &node.id));
+                return Err(FormatError::at(
+                    links.place(line.unwrap_or(0)),
+                    format_args!("{unknown}; the sheet {:?} lists the nodes", nodes.name),
+                ));
+            };
+            end.clone_from(listed);
+        }
+    }
+    Ok(())
 }

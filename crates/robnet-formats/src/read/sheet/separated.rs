@@ -1,6 +1,6 @@
 //! Text whose cells are separated by commas, semicolons, tabs, bars or spaces.
 
-use super::{PREAMBLE, Sheet};
+use super::cells::{PREAMBLE, Sheet};
 use crate::error::{FormatError, Result};
 
 /// Of two that fit equally well, the later wins: a comma is the likeliest to be part of a cell.
@@ -29,7 +29,7 @@ fn declared(text: &str) -> Option<u8> {
     }
 }
 
-pub(super) fn read(text: &str) -> Result<Sheet> {
+pub(crate) fn read(text: &str) -> Result<Sheet> {
     let fits = SEPARATORS.map(|separator| (fit(text, separator), separator));
     // Decimal commas split the rows as regularly as the true separator does, so any other that is nearly as good wins.
     let best = fits.iter().map(|entry| entry.0).max().unwrap_or(0);
@@ -38,7 +38,7 @@ pub(super) fn read(text: &str) -> Result<Sheet> {
     let Some(separator) = declared(text).or(fits.iter().rfind(plausible).map(|entry| entry.1)) else {
         return by_spaces(text);
     };
-    let mut sheet = Sheet { semicolons: separator == b';', ..Sheet::default() };
+    let mut sheet = Sheet::new(String::new(), separator == b';');
     let (mut reader, mut record) = (reader(text, separator), csv::StringRecord::new());
     let (mut line, mut counted) = (1, 0);
     while reader.read_record(&mut record).map_err(FormatError::new)? {

@@ -1,12 +1,14 @@
 //! XLSX workbooks. Formulas are never run: a cell has the value that was saved with it.
 
+use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, Reader, SheetType, Xlsx};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::Sheet;
+use super::cells::{Sheet, UNSAVED};
 use crate::error::{FormatError, Result};
 use crate::limits;
+use crate::read::xml::Document;
 
 /// The bytes of a part that hold its root element's attributes.
 const HEAD: u64 = 1 << 16;
@@ -40,30 +42,92 @@ fn check_strings(head: &str) -> Result<()> {
     limits::CELLS.check(announced.unwrap_or(0))
 }
 
-pub(super) fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// The sheets that have cells. A hidden one is read only if `reads_hidden` its name.
+pub(super) fn read(bytes: &[u8], mut reads_hidden: impl FnMut(&str) -> bool) -> Result<Vec<Sheet>> {
     check_size(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let worksheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
-    let names: Vec<String> = worksheets.map(|sheet| sheet.name.clone()).collect();
-    let (mut sheets, mut cells_before) = (Vec::new(), 0);
+    let wanted = worksheets.filter(|sheet| sheet.visible == SheetVisible::Visible || reads_hidden(&sheet.name));
+    let names: Vec<String> = wanted.map(|sheet| sheet.name.clone()).collect();
+    let (mut sheets, mut cells_before, percentages) = (Vec::new(), 0, percentage_styles(bytes).unwrap_or_default());
     for name in names {
-        let mut cells = workbook.worksheet_cells_reader(&name).map_err(unreadable)?;
-        let (mut sheet, mut line) = (Sheet { name, ..Sheet::default() }, 0);
-        while let Some(cell) = cells.next_cell().map_err(unreadable)? {
-            let (row, column) = cell.get_position();
-            if row as usize + 1 != line {
-                sheet.end_row(line);
-                line = row as usize + 1;
-            }
-            let is_number = matches!(cell.get_value(), DataRef::Int(_) | DataRef::Float(_));
-            sheet.put(column as usize, &text_of(cell.get_value()), is_number)?;
+        let (mut sheet, has_gaps) = sheet_of(&mut workbook, &name, &percentages, &HashSet::new())?;
+        // Looking for formulas takes a second pass, which only a sheet with an empty cell needs.
+        let unsaved = if has_gaps { unsaved_formulas(&mut workbook, &name)? } else { HashSet::new() };
+        if !unsaved.is_empty() {
+            sheet = sheet_of(&mut workbook, &name, &percentages, &unsaved)?.0;
         }
-        sheet.end_row(line);
-        cells_before += sheet.cells.len();
+        cells_before += sheet.cell_count();
         limits::CELLS.check(cells_before)?;
-        sheets.extend((!sheet.rows.is_empty()).then_some(sheet));
+        sheets.extend((!sheet.is_empty()).then_some(sheet));
     }
-    if sheets.is_empty() { Err(FormatError::new("the workbook is empty")) } else { Ok(sheets) }
+    if sheets.is_empty() {
+        Err(FormatError::new("the workbook is empty, or its sheets are hidden (see --sheet)"))
+    } else {
+        Ok(sheets)
+    }
+}
+
+/// The sheet called `name`, and whether it lists a cell without a value.
+fn sheet_of(
+    workbook: &mut Workbook,
+    name: &str,
+    percentages: &[bool],
+    unsaved: &HashSet<(u32, u32)>,
+) -> Result<(Sheet, bool)> {
+    let mut cells = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
+    let (mut sheet, mut line, mut has_gaps) = (Sheet::new(name.into(), false), 0, false);
+    while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(unreadable)? {
+        let (row, column) = cell.get_position();
+        if row as usize + 1 != line {
+            sheet.end_row(line);
+            line = row as usize + 1;
+        }
+        let text = match cell.get_value() {
+            _ if unsaved.contains(&(row, column)) => UNSAVED.into(),
+            // The cell holds 0.2, and shows 20%.
+            DataRef::Float(share) if percentages.get(style) == Some(&true) => {
+                format!("{}%", (1e11 * share).round() / 1e9)
+            }
+            value => text_of(value),
+        };
+        has_gaps |= text.is_empty();
+        sheet.put(column as usize, &text, matches!(cell.get_value(), DataRef::Int(_) | DataRef::Float(_)))?;
+    }
+    sheet.end_row(line);
+    Ok((sheet, has_gaps))
+}
+
+/// The cells that a program wrote as formulas, and that no spreadsheet has computed since.
+fn unsaved_formulas(workbook: &mut Workbook, name: &str) -> Result<HashSet<(u32, u32)>> {
+    let (mut cells, mut unsaved) = (workbook.worksheet_cells_reader(name).map_err(unreadable)?, HashSet::new());
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(unreadable)? {
+        unsaved.extend((cell.formula.is_some() && cell.value == DataRef::Empty).then_some(cell.pos));
+    }
+    Ok(unsaved)
+}
+
+/// For each style of cell, whether it shows a number as a percentage.
+fn percentage_styles(bytes: &[u8]) -> Option<Vec<bool>> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).ok()?;
+    let text = io::read_to_string(archive.by_name("xl/styles.xml").ok()?).ok()?;
+    let document = Document::parse(text.trim_start_matches('\u{feff}')).ok()?;
+    // A sign in quotes is only text.
+    let shows_percent = |code: &str| code.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'));
+    let custom = document
+        .root()
+        .items("numFmts", "numFmt")
+        .filter(|format| format.attribute("formatCode").is_some_and(shows_percent));
+    let formats: HashSet<&str> = custom.filter_map(|format| format.attribute("numFmtId")).chain(["9", "10"]).collect();
+    Some(
+        document
+            .root()
+            .items("cellXfs", "xf")
+            .map(|style| style.attribute("numFmtId").is_some_and(|id| formats.contains(id)))
+            .collect(),
+    )
 }
 
 fn text_of(value: &DataRef) -> String {

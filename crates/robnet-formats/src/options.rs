@@ -1,0 +1,53 @@
+//! What a reader can be told.
+
+use std::path::PathBuf;
+
+use robnet_graph::LinkMode;
+
+use crate::error::FormatError;
+use crate::read::decimal::Decimal;
+
+/// What a file cannot say for itself.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The mode of every link, in place of the file's. Unless it is directed, [twins](Network::twins) become one link.
+    pub links: Option<LinkMode>,
+    /// Whether SNDlib's hop limits and admissible paths apply.
+    pub restrict: bool,
+    /// A file whose demands replace those of the network's file.
+    pub demands: Option<PathBuf>,
+    /// The total of gravity demands that replace the file's: between any two nodes with a route, in proportion to
+    /// the product of their links' capacities.
+    pub gravity: Option<f64>,
+    /// The capacity of each link that has none.
+    pub default_capacity: Option<f64>,
+    /// The decimal mark in tables, for one that leaves doubt.
+    pub decimal: Option<Decimal>,
+    /// The sheets of a workbook to read, each as `NAME`, or with its role as in `links=NAME`.
+    pub sheets: Vec<String>,
+    /// The columns or attributes that hold some fields, each as in `from=A-end`. In a table without a header, a
+    /// column is named by its number from 1.
+    pub columns: Vec<String>,
+    /// Whether the links' costs will go unused. A link without a cost among links with one is otherwise refused.
+    pub ignore_costs: bool,
+    /// The bytes that reading may take. A file that would need more is refused before it is unpacked.
+    pub memory: Option<f64>,
+}
+
+impl ReadOptions {
+    /// The options that change nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Refuses `count` of some `items`, if they would not fit in the memory at about so many `bytes` each.
+    pub(crate) fn check_room(&self, count: usize, items: &str, bytes: f64) -> Result<(), FormatError> {
+        let need = count as f64 * bytes;
+        let Some(memory) = self.memory.filter(|&memory| need > memory) else { return Ok(()) };
+        let [need, memory] = [need, memory].map(|bytes| bytes / 1e9);
+        Err(FormatError::new(format_args!(
+            "its {count} {items} need about {need:.1} GB, but only {memory:.1} GB are available"
+        )))
+    }
+}

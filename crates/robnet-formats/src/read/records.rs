@@ -1,0 +1,231 @@
+//! From named values to the records of nodes, links and demands, whether a table or a graph file holds them.
+
+use super::amounts::{Gauge, Given, Kind, Unit};
+use super::decimal::Decimal;
+use super::fields::{Field, whole};
+use crate::draft::{Draft, LinkRecord, Mode, ModuleRecord, NodeRecord, place};
+use crate::error::{FormatError, Result};
+use crate::options::ReadOptions;
+use crate::risks;
+use crate::units::{RateUnit, TimeUnit, Units, shifted};
+
+/// The value of each field of one record, unless it is empty.
+pub(super) trait Values {
+    fn get(&self, field: Field) -> Option<Given<'_>>;
+
+    fn text(&self, field: Field) -> Option<&str> {
+        self.get(field).map(|given| given.text)
+    }
+
+    fn number(&self, field: Field) -> Result<Option<f64>, String> {
+        self.get(field).map(|given| given.number(field)).transpose()
+    }
+
+    fn is_true(&self, field: Field) -> bool {
+        self.text(field)
+            .is_some_and(|flag| !["0", "0.0", "false", "no", "none"].contains(&flag.to_lowercase().as_str()))
+    }
+}
+
+/// What a list can say about a demand beyond its volume.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Extras {
+    pub deviation: Option<f64>,
+    pub max_delay: Option<f64>,
+    pub max_hops: Option<usize>,
+}
+
+/// Reads the records of one network, or of one list of demands, into common units.
+pub(super) struct Records {
+    pub rates: Gauge,
+    pub delays: Gauge,
+    lengths: Gauge,
+    /// The unit of capacity that costs are per, if their heading says.
+    cost_unit: Option<Unit>,
+    /// For each link, whether it states a cost itself.
+    priced: Vec<bool>,
+    has_weight_as_cost: bool,
+    has_metric: bool,
+}
+
+impl Records {
+    pub fn new() -> Self {
+        let [rates, delays, lengths] = [Kind::Rate, Kind::Time, Kind::Length].map(Gauge::new);
+        Self {
+            rates,
+            delays,
+            lengths,
+            cost_unit: None,
+            priced: Vec::new(),
+            has_weight_as_cost: false,
+            has_metric: false,
+        }
+    }
+
+    pub fn units(&self) -> Units {
+        let rate = self.rates.power.or(self.rates.usual.or(self.cost_unit).map(|unit| unit.power));
+        let delay = self.delays.power.or(self.delays.usual.map(|unit| unit.power));
+        Units { rate: rate.and_then(RateUnit::of_power), delay: delay.and_then(TimeUnit::of_power) }
+    }
+
+    /// A rate, whose unit may also stand in a column of its own.
+    pub fn rate(&mut self, values: &impl Values, field: Field) -> Result<Option<f64>, String> {
+        let Some(given) = values.get(field) else { return Ok(None) };
+        let stated = |word: &str| {
+            Kind::Rate.unit(word).ok_or_else(|| format!("{word:?} is no unit of traffic that robnet knows"))
+        };
+        let mut unit = self.rates.unit_in(given.heading);
+        if unit.is_none() {
+            unit = values.text(Field::Unit).map(stated).transpose()?;
+        }
+        if let Some(value) = values.get(Field::Value).filter(|_| unit.is_none() && field == Field::Deviation) {
+            unit = self.rates.unit_in(value.heading);
+        }
+        self.rates.read_in(given, unit, field).map(Some)
+    }
+
+    fn delay(&mut self, values: &impl Values, field: Field) -> Result<Option<f64>, String> {
+        values.get(field).map(|given| self.delays.read(given, field)).transpose()
+    }
+
+    pub fn node(&mut self, id: String, values: &impl Values) -> Result<NodeRecord, String> {
+        let pair = |a, b| Ok::<_, String>(values.number(a)?.zip(values.number(b)?));
+        let (lon, lat) = pair(Field::Lon, Field::Lat)?.unzip();
+        let (x, y) = pair(Field::X, Field::Y)?.filter(|_| lon.is_none()).unzip();
+        let (capacity, cost) = (self.rate(values, Field::Capacity)?, values.number(Field::Cost)?);
+        Ok(NodeRecord { line: None, id, lon, lat, x, y, capacity, cost })
+    }
+
+    /// A link without its ends.
+    pub fn link(&mut self, values: &impl Values) -> Result<LinkRecord, String> {
+        let count = |field| values.number(field)?.map(|value| whole(value, field)).transpose();
+        let mode = |text: &str| match text.to_lowercase().as_str() {
+            "duplex" => Ok(Mode::Duplex),
+            "directed" => Ok(Mode::Directed),
+            "shared" => Ok(Mode::Shared),
+            _ => Err(format!("the mode must be duplex, directed or shared, but is {text:?}")),
+        };
+        let (cost, weight, metric) =
+            (values.number(Field::Cost)?, values.number(Field::Weight)?, values.number(Field::Metric)?);
+        self.priced.push(cost.is_some());
+        self.has_weight_as_cost |= cost.is_none() && weight.is_some();
+        self.has_metric |= cost.or(weight).is_none() && metric.is_some();
+        if let Some(given) = values.get(Field::Cost).filter(|_| self.cost_unit.is_none()) {
+            self.cost_unit = per_unit(given.heading);
+        }
+        let mut capacity = self.rate(values, Field::Capacity)?;
+        if let Some(speed) = values.get(Field::Speed).filter(|_| capacity.is_none()) {
+            // The Topology Zoo gives speeds in bit/s, which are unwieldy.
+            self.rates.power.get_or_insert(RateUnit::Megabit.power());
+            capacity = Some(self.rates.read_in(speed, Some(Unit::of_power(0)), Field::Speed)?);
+        }
+        Ok(LinkRecord {
+            id: values.text(Field::Id).unwrap_or_default().into(),
+            mode: values.text(Field::Mode).map(mode).transpose()?,
+            capacity,
+            stand_in: values.is_true(Field::StandIn),
+            cost: cost.or(weight),
+            modules: self.modules(values)?,
+            setup_cost: values.number(Field::SetupCost)?,
+            from_interface: values.text(Field::FromInterface).map(String::from),
+            to_interface: values.text(Field::ToInterface).map(String::from),
+            delay: self.delay(values, Field::Delay)?,
+            length: values.get(Field::Length).map(|given| self.lengths.read(given, Field::Length)).transpose()?,
+            risks: values.text(Field::Risks).map(risks::split).unwrap_or_default(),
+            weight: metric.or(weight.filter(|weight| (0.0..f64::INFINITY).contains(weight))),
+            reverse_weight: values.number(Field::ReverseWeight)?,
+            since: count(Field::Since)?,
+            until: count(Field::Until)?,
+            install: values.number(Field::Install)?,
+            uninstall: values.number(Field::Uninstall)?,
+            ..LinkRecord::default()
+        })
+    }
+
+    /// Written as `10G @ 500; 100G @ 2000`, or as JSON.
+    fn modules(&mut self, values: &impl Values) -> Result<Vec<ModuleRecord>, String> {
+        let Some(given) = values.get(Field::Modules) else { return Ok(Vec::new()) };
+        let headings = [given.heading, values.get(Field::Capacity).map_or("", |capacity| capacity.heading)];
+        let unit = headings.iter().find_map(|heading| self.rates.unit_in(heading));
+        let listed = serde_json::from_str::<Vec<ModuleRecord>>(given.text).ok();
+        let listed = listed
+            .map(|all| all.iter().map(|each| format!("{}@{}", each.capacity, each.cost)).collect::<Vec<_>>().join(";"));
+        let module = |text: &str| {
+            let refusal = || format!("a module is written as capacity @ price, but is {:?}", text.trim());
+            let (capacity, cost) = text.split_once('@').ok_or_else(refusal)?;
+            let decimal = if text.contains(',') { given.decimal } else { Decimal::Point };
+            let [capacity, cost] = [capacity, cost].map(|text| Given { text: text.trim(), decimal, ..given });
+            Ok(ModuleRecord {
+                capacity: self.rates.read_in(capacity, unit, "a module's capacity")?,
+                cost: cost.number("a module's price")?,
+            })
+        };
+        listed.as_deref().unwrap_or(given.text).split(';').filter(|text| !text.trim().is_empty()).map(module).collect()
+    }
+
+    /// A demand's volume, and what else is said of it.
+    pub fn demand(&mut self, values: &impl Values) -> Result<(f64, Extras), String> {
+        let volume = self.rate(values, Field::Value)?.ok_or("the value is missing")?;
+        let deviation = match values.get(Field::Deviation).and_then(Given::percentage) {
+            Some(percentage) => Some(volume * percentage / 100.0),
+            None => self.rate(values, Field::Deviation)?,
+        };
+        let max_hops = values.number(Field::MaxHops)?.map(|hops| whole(hops, Field::MaxHops)).transpose()?;
+        let max_delay = self.delay(values, Field::MaxDelay)?;
+        Ok((volume, Extras { deviation, max_delay, max_hops: max_hops.map(|hops| hops as usize) }))
+    }
+
+    /// Completes `draft`, whose nodes and links these records are. `sheet` is that of the links, if they have one.
+    pub fn finish(self, draft: &mut Draft, sheet: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<()> {
+        draft.units = self.units();
+        if let Some((per, unit)) = self.cost_unit.zip(draft.units.rate) {
+            draft
+                .links
+                .iter_mut()
+                .filter_map(|link| link.cost.as_mut())
+                .for_each(|cost| *cost = shifted(*cost, unit.power() - per.power));
+        }
+        let unpriced = draft.links.iter().position(|link| link.cost.is_none());
+        match unpriced.filter(|_| !options.ignore_costs && draft.links.iter().any(|link| link.cost.is_some())) {
+            Some(position) if self.priced.contains(&true) => {
+                let LinkRecord { line, from, to, .. } = &draft.links[position];
+                let place =
+                    line.map_or_else(|| place(None, "links", position), |line| crate::draft::row_place(sheet, line));
+                let cause = format!(
+                    "the link from {from:?} to {to:?} has no cost, but others have one; fill it in, or give --cost unit or --cost length"
+                );
+                return Err(FormatError::at(place, cause));
+            }
+            Some(_) => notes.push("links without a weight cost 1".into()),
+            None => {}
+        }
+        if self.has_weight_as_cost {
+            notes.push("links without a cost have their weight as the cost".into());
+        }
+        if self.has_metric && !options.ignore_costs {
+            notes.push(
+                "the metric is read as today's routing weight and not as a cost, so such links cost 1 (see --cost)"
+                    .into(),
+            );
+        }
+        let is_off_the_globe =
+            |node: &NodeRecord| node.lon.zip(node.lat).is_some_and(|(lon, lat)| lon.abs() > 180.0 || lat.abs() > 90.0);
+        if let Some(node) = draft.nodes.iter().find(|node| is_off_the_globe(node)) {
+            notes.push(format!(
+                "node {:?} has no place on the globe, so longitudes and latitudes are read as a drawing's x and y",
+                node.id
+            ));
+            for node in draft.nodes.iter_mut().filter(|node| node.lon.is_some()) {
+                (node.x, node.y) = (node.lon.take(), node.lat.take());
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The unit in a heading such as `Cost (EUR/Gbps)` or `price per Mbit/s`.
+fn per_unit(heading: &str) -> Option<Unit> {
+    let lower = heading.to_ascii_lowercase();
+    let start = lower.find("per").map(|at| at + 3).or(lower.find('/').map(|at| at + 1))?;
+    Kind::Rate.unit(heading[start..].trim_matches([' ', '_', ')', ']']))
+}

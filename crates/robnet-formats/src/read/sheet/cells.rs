@@ -1,0 +1,227 @@
+//! A sheet, and its rows and cells.
+
+use crate::draft::row_place;
+use crate::error::{FormatError, Result};
+use crate::limits;
+use crate::read::amounts::{Given, Unit, rate_in_title};
+use crate::read::decimal::Decimal;
+use crate::text::composed;
+
+/// How many rows may stand above a header.
+pub(super) const PREAMBLE: usize = 50;
+
+/// What a cell holds in place of a result that its workbook never computed.
+pub(super) const UNSAVED: &str = "a formula with no saved value";
+
+/// A spreadsheet's errors start as comments do.
+const ERRORS: [&str; 9] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#NV"];
+
+/// The rows that are not blank, with their cells trimmed.
+#[derive(Default)]
+pub(crate) struct Sheet {
+    /// Empty for CSV.
+    pub(super) name: String,
+    /// Whether semicolons separate the cells, as they do where the comma is the decimal mark.
+    pub(super) semicolons: bool,
+    text: String,
+    /// Where each cell ends in `text`, and whether a workbook holds it as a number.
+    cells: Vec<(u32, bool)>,
+    /// Each row's line, where it ends in `cells`, and whether it starts with `#`.
+    rows: Vec<(u32, u32, bool)>,
+    /// Whether the row that is being built does.
+    is_hashed: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    pub(super) sheet: &'a Sheet,
+    pub(super) line: usize,
+    start: usize,
+    /// Whether it starts with `#`.
+    pub(super) is_hashed: bool,
+    /// Up to its last cell that is not empty.
+    pub(super) width: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cell<'a> {
+    pub(super) text: &'a str,
+    pub(super) is_number: bool,
+}
+
+impl Sheet {
+    pub(super) fn new(name: String, semicolons: bool) -> Self {
+        Self { name, semicolons, ..Self::default() }
+    }
+
+    /// A sheet like this one, with `header` and then `rows` in place of its own. Each row comes with its line.
+    pub(super) fn rebuilt<'a, R: IntoIterator<Item = Cell<'a>>>(
+        &self,
+        header: &[String],
+        rows: impl Iterator<Item = (usize, R)>,
+    ) -> Result<Self> {
+        let mut sheet = Self::new(self.name.clone(), self.semicolons);
+        header.iter().enumerate().try_for_each(|(column, heading)| sheet.put_as_is(column, heading, false))?;
+        sheet.end_row(0);
+        for (line, cells) in rows {
+            cells
+                .into_iter()
+                .enumerate()
+                .try_for_each(|(column, cell)| sheet.put_as_is(column, cell.text, cell.is_number))?;
+            sheet.end_row(line);
+        }
+        Ok(sheet)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    pub(super) fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    fn row_start(&self) -> usize {
+        self.rows.last().map_or(0, |row| row.1 as usize)
+    }
+
+    /// Puts `text` in `column` of the row that is being built, which has no later cell yet.
+    pub(super) fn put(&mut self, column: usize, text: &str, is_number: bool) -> Result<()> {
+        let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+        self.is_hashed |= self.cells.len() == self.row_start() && text.starts_with('#') && !ERRORS.contains(&text);
+        // A writer guards text that looks like a formula or a comment with an apostrophe.
+        let text =
+            text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@', '#', '\''])).unwrap_or(text);
+        self.put_as_is(column, &composed(text), is_number)
+    }
+
+    fn put_as_is(&mut self, column: usize, text: &str, is_number: bool) -> Result<()> {
+        if text.is_empty() {
+            return Ok(());
+        }
+        let position = self.row_start() + column;
+        limits::CELLS.check(position)?;
+        if (self.text.len() + text.len()) as u64 > limits::BYTES {
+            return Err(FormatError::new("its cells hold more than the limit of 1 GiB"));
+        } else if position < self.cells.len() {
+            return Err(FormatError::new("its cells are out of order"));
+        }
+        self.cells.resize(position, (self.text.len() as u32, false));
+        self.text.push_str(text);
+        self.cells.push((self.text.len() as u32, is_number));
+        Ok(())
+    }
+
+    pub(super) fn end_row(&mut self, line: usize) {
+        if self.cells.len() > self.row_start() {
+            self.rows.push((line as u32, self.cells.len() as u32, std::mem::take(&mut self.is_hashed)));
+        }
+    }
+
+    /// The rows, without those that are only a comment.
+    pub(super) fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
+        let starts = std::iter::once(0).chain(self.rows.iter().map(|row| row.1 as usize));
+        let row = |(&(line, end, is_hashed), start): (&(u32, u32, bool), usize)| Row {
+            sheet: self,
+            line: line as usize,
+            start,
+            is_hashed,
+            width: end as usize - start,
+        };
+        self.rows.iter().zip(starts).map(row).filter(|row| !row.is_hashed || row.filled().nth(1).is_some())
+    }
+
+    /// The rows below `header`, without any that repeat it or are commented out. If every row starts with `#`, as
+    /// numbers of circuits may, none is a comment.
+    pub(super) fn below<'a>(&'a self, header: Row<'a>) -> impl Iterator<Item = Row<'a>> + Clone {
+        let rows = self.rows().filter(move |row| row.line > header.line && !row.texts().eq(header.texts()));
+        let has_comments = !rows.clone().all(|row| row.is_hashed) || rows.clone().nth(1).is_none();
+        rows.filter(move |row| !(has_comments && row.is_hashed))
+    }
+
+    /// Notes the rows below `header` that are commented out.
+    pub(super) fn note_comments(&self, header: Row, notes: &mut Vec<String>) {
+        let mut hashed = self.rows().filter(|row| row.line > header.line && row.is_hashed);
+        if let Some(first) = hashed.next().filter(|_| self.below(header).all(|row| !row.is_hashed)) {
+            notes.push(format!(
+                "rows that start with # are left out: {}, the first in {}",
+                1 + hashed.count(),
+                self.place(first.line)
+            ));
+        }
+    }
+
+    /// The unit of traffic that its name states, or a row up to `header`.
+    pub(super) fn stated_rate(&self, header: Row) -> Option<Unit> {
+        let titles = self.rows().take_while(|row| row.line < header.line).flat_map(Row::texts);
+        titles.chain([self.name.as_str()]).find_map(rate_in_title)
+    }
+
+    pub(super) fn place(&self, line: usize) -> String {
+        row_place(&self.name, line)
+    }
+}
+
+impl<'a> Row<'a> {
+    pub(super) fn cell(self, column: usize) -> Cell<'a> {
+        if column >= self.width {
+            return Cell::default();
+        }
+        let position = self.start + column;
+        let (start, (end, is_number)) =
+            (position.checked_sub(1).map_or(0, |before| self.sheet.cells[before].0), self.sheet.cells[position]);
+        Cell { text: &self.sheet.text[start as usize..end as usize], is_number }
+    }
+
+    pub(super) fn text(self, column: usize) -> &'a str {
+        self.cell(column).text
+    }
+
+    /// The cell in `column`, unless it is empty.
+    pub(super) fn given(self, column: usize, heading: &'a str, decimal: Decimal) -> Option<Given<'a>> {
+        let Cell { text, is_number } = self.cell(column);
+        (!text.is_empty()).then_some(Given { text, heading, decimal: if is_number { Decimal::Point } else { decimal } })
+    }
+
+    pub(super) fn cells(self) -> impl Iterator<Item = Cell<'a>> {
+        (0..self.width).map(move |column| self.cell(column))
+    }
+
+    pub(super) fn texts(self) -> impl Iterator<Item = &'a str> {
+        (0..self.width).map(move |column| self.text(column))
+    }
+
+    /// The columns that are not empty, with their text.
+    pub(super) fn filled(self) -> impl Iterator<Item = (usize, &'a str)> {
+        self.texts().enumerate().filter(|entry| !entry.1.is_empty())
+    }
+
+    pub(super) fn error(self, cause: impl std::fmt::Display) -> FormatError {
+        FormatError::at(self.sheet.place(self.line), cause)
+    }
+
+    /// Refuses a cell beyond the first `width`, which is how a decimal comma shows between commas.
+    pub(super) fn check_width(self, width: usize) -> Result<()> {
+        let Some((column, text)) = self.filled().find(|entry| entry.0 >= width) else { return Ok(()) };
+        Err(self.error(format_args!(
+            "{text:?} stands in column {}, which has no heading; a cell that holds the separator needs quotes",
+            column + 1
+        )))
+    }
+}
+
+impl<'a> Cell<'a> {
+    pub(super) fn of(text: &'a str) -> Self {
+        Self { text, is_number: false }
+    }
+}
+
+/// Whether `text` labels a sum, as `Total`, `Grand total (Mbps)` and `Berlin total` do.
+pub(super) fn is_total(text: &str) -> bool {
+    let lower = text.to_lowercase();
+    let mut words = lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let is_sum =
+        |word: Option<&str>| matches!(word, Some("total" | "totals" | "subtotal" | "sum" | "summe" | "gesamt" | "σ"));
+    let stem = lower.split(['(', '[']).next().unwrap_or_default();
+    is_sum(words.next()) || is_sum(stem.split_whitespace().next_back().map(|word| word.trim_end_matches(':')))
+}

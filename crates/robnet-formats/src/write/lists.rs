@@ -1,0 +1,154 @@
+//! An instance as lists of nodes, links, demands and matrices, for CSV and for a workbook.
+
+use robnet_design::Uncertainty;
+use robnet_graph::{Demand, Link, LinkMode, Node, NodeId, Position};
+
+use super::book::WorkbookCell;
+use crate::instance::Instance;
+
+/// A name, a GraphML type, and how to get the value.
+pub(super) type Attribute<T> = (&'static str, &'static str, fn(&T) -> Option<String>);
+
+pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 17] = [
+    ("mode", "string", |link| Some(mode(link.mode).into())),
+    ("capacity", "double", |link| text(link.capacity)),
+    ("stand_in", "boolean", |link| link.stand_in.then(|| "true".into())),
+    ("cost", "double", |link| text(Some(link.cost))),
+    ("modules", "string", |link| {
+        let offers: Vec<String> =
+            link.modules.iter().map(|module| format!("{} @ {}", module.capacity, module.cost)).collect();
+        (!offers.is_empty()).then(|| offers.join("; "))
+    }),
+    ("setup_cost", "double", |link| text((link.setup_cost > 0.0).then_some(link.setup_cost))),
+    ("delay", "double", |link| text(link.delay)),
+    ("length", "double", |link| text(link.length)),
+    ("from_interface", "string", |link| link.interfaces[0].clone()),
+    ("to_interface", "string", |link| link.interfaces[1].clone()),
+    ("risks", "string", |link| (!link.risks.is_empty()).then(|| crate::risks::join(&link.risks))),
+    ("weight", "long", |link| text(link.weights()[0])),
+    ("reverse_weight", "long", |link| text(link.weights()[1])),
+    ("since", "long", |link| text((link.since > 1).then_some(link.since))),
+    ("until", "long", |link| text(link.until)),
+    ("install", "double", |link| text((link.install > 0.0).then_some(link.install))),
+    ("uninstall", "double", |link| text((link.uninstall > 0.0).then_some(link.uninstall))),
+];
+
+pub(super) fn text(value: Option<impl ToString>) -> Option<String> {
+    value.map(|value| value.to_string())
+}
+
+fn mode(mode: LinkMode) -> &'static str {
+    match mode {
+        LinkMode::Directed => "directed",
+        LinkMode::Shared => "shared",
+        _ => "duplex",
+    }
+}
+
+const NODE_ATTRIBUTES: [Attribute<Node>; 6] = [
+    ("longitude", "double", |node| degrees(node).map(|place| place[0].to_string())),
+    ("latitude", "double", |node| degrees(node).map(|place| place[1].to_string())),
+    ("x", "double", |node| drawn(node).map(|place| place[0].to_string())),
+    ("y", "double", |node| drawn(node).map(|place| place[1].to_string())),
+    ("capacity", "double", |node| text(node.capacity)),
+    ("cost", "double", |node| text(node.cost)),
+];
+
+const DEMAND_ATTRIBUTES: [Attribute<Demand>; 4] = [
+    ("value", "double", |demand| text(Some(demand.value))),
+    ("deviation", "double", |demand| text(demand.deviation)),
+    ("max_delay", "double", |demand| text(demand.max_delay)),
+    ("max_hops", "long", |demand| text(demand.max_hops)),
+];
+
+fn degrees(node: &Node) -> Option<[f64; 2]> {
+    if let Some(Position::Geographic { lon, lat }) = node.position { Some([lon, lat]) } else { None }
+}
+
+fn drawn(node: &Node) -> Option<[f64; 2]> {
+    if let Some(Position::Plane { x, y }) = node.position { Some([x, y]) } else { None }
+}
+
+pub(super) type Rows = Vec<Vec<WorkbookCell>>;
+
+/// Makes the lists of one instance.
+pub(super) struct Lists<'a> {
+    pub instance: &'a Instance,
+    /// The columns that a list has even if they are empty, for a user to fill in.
+    pub offered: &'a [&'a str],
+}
+
+impl Lists<'_> {
+    pub fn nodes(&self) -> Rows {
+        self.list(self.instance.network.nodes().as_slice(), ["name"], |node| [node.name.clone()], &NODE_ATTRIBUTES)
+    }
+
+    pub fn links(&self) -> Rows {
+        let names = |link: &Link| [link.name.clone(), self.name(link.from), self.name(link.to)];
+        self.list(self.instance.network.links().as_slice(), ["id", "from", "to"], names, &LINK_ATTRIBUTES)
+    }
+
+    pub fn demands(&self) -> Rows {
+        let names = |demand: &Demand| [demand.name.clone(), self.name(demand.from), self.name(demand.to)];
+        self.list(self.instance.demands.as_slice(), ["id", "from", "to"], names, &DEMAND_ATTRIBUTES)
+    }
+
+    /// The matrices of the set, if it is made of some: a row for each matrix and demand.
+    pub fn matrices(&self) -> Option<Rows> {
+        let Some(Uncertainty::Scenarios { matrices, .. }) = &self.instance.uncertainty else { return None };
+        let mut rows =
+            vec![["time", "id", "from", "to", "value"].map(|name| WorkbookCell::Text(self.heading(name))).into()];
+        for matrix in matrices {
+            rows.extend(self.instance.demands.iter().zip(&matrix.traffic).map(|(demand, &volume)| {
+                let names = [matrix.name.clone(), demand.name.clone(), self.name(demand.from), self.name(demand.to)];
+                names.map(WorkbookCell::Text).into_iter().chain([WorkbookCell::Number(volume)]).collect()
+            }));
+        }
+        Some(rows)
+    }
+
+    fn name(&self, node: NodeId) -> String {
+        self.instance.network.nodes()[node].name.clone()
+    }
+
+    fn heading(&self, name: &str) -> String {
+        let unit = match name {
+            "capacity" | "modules" | "value" | "deviation" => text(self.instance.units.rate),
+            "delay" | "max_delay" => text(self.instance.units.delay),
+            "length" => Some("km".into()),
+            _ => None,
+        };
+        unit.map_or_else(|| name.into(), |unit| format!("{name} ({unit})"))
+    }
+
+    /// A list of the `items`, each with its names, and those attributes that any has.
+    fn list<T, const N: usize>(
+        &self,
+        items: &[T],
+        headings: [&str; N],
+        names: impl Fn(&T) -> [String; N],
+        attributes: &[Attribute<T>],
+    ) -> Rows {
+        let is_used = |attribute: &&Attribute<T>| {
+            self.offered.contains(&attribute.0) || items.iter().any(|item| attribute.2(item).is_some())
+        };
+        let used: Vec<_> = attributes.iter().filter(is_used).collect();
+        let header = headings.into_iter().chain(used.iter().map(|attribute| attribute.0));
+        let cell = |item: &T, &(_, kind, value): &Attribute<T>| match value(item) {
+            None => WorkbookCell::Empty,
+            Some(text) => {
+                text.parse().ok().filter(|_| kind != "string").map_or(WorkbookCell::Text(text), WorkbookCell::Number)
+            }
+        };
+        let row = |item| {
+            names(item)
+                .map(WorkbookCell::Text)
+                .into_iter()
+                .chain(used.iter().map(|attribute| cell(item, attribute)))
+                .collect()
+        };
+        std::iter::once(header.map(|name| WorkbookCell::Text(self.heading(name))).collect())
+            .chain(items.iter().map(row))
+            .collect()
+    }
+}
