@@ -124,8 +124,11 @@ fn size_decides_the_default_and_the_refusal() {
     let budget = |name| backbone_problem(name, Uncertainty::budget(10.0), Objective::Cost);
     assert_eq!(choose(&triangle(), None, None).unwrap(), Variant::new(Extended, By::None));
     assert_eq!(choose(&budget("abilene"), None, None).unwrap(), Variant::new(Minus, By::Source));
-    assert!(choose(&budget("geant"), None, None).unwrap().largest.is_some());
-    let refused = solve(&budget("germany50"), &options(NodeArc, By::None));
+    assert!(choose(&budget("geant"), None, None).unwrap().largest.is_none());
+    assert!(robnet_affine::choose_within(&budget("geant"), None, None, 3e7).unwrap().largest.is_some());
+    let mut short_of_memory = options(NodeArc, By::None);
+    short_of_memory.memory = 2e9;
+    let refused = solve(&budget("germany50"), &short_of_memory);
     assert!(matches!(refused, Err(AffineError::TooLarge { size, .. }) if size.coefficients == 662 * 176 * 663));
 }
 

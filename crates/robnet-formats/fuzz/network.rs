@@ -11,4 +11,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for format in [InstanceFormat::Sndlib, InstanceFormat::Graphml, InstanceFormat::Links, InstanceFormat::Demands] {
         _ = format.write(&read.value);
     }
+    _ = read.value.to_workbook();
 });

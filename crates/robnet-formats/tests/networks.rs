@@ -20,7 +20,7 @@ const GRAPHML: &str = r#"<graphml><key id="a" attr.name="label"/><key id="b" for
 
 const NODE_LINK: &str = r#"{"directed": false, "graph": {"name": "zoo"},
   "nodes": [{"id": 0, "name": "A & B [#1]", "pos": [7, 51]}, {"id": 1, "name": "None"}, {"id": 2, "name": "None", "x": 3, "y": 4}],
-  "edges": [{"source": 0, "target": 1, "capacity": 2500}, {"source": 0, "target": 1, "key": 1}, {"source": 1, "target": 2, "weight": 3}]}"#;
+  "edges": [{"source": 0, "target": 1, "capacity": "2500 Mbit/s"}, {"source": 0, "target": 1, "key": 1}, {"source": 1, "target": 2, "weight": 3}]}"#;
 
 fn parse(text: &str) -> Instance {
     let mut options = ReadOptions::new();
@@ -134,8 +134,8 @@ fn the_schemas_accept_the_fixtures_and_refuse_a_misspelling() {
         let files = folders.iter().flat_map(|folder| {
             std::fs::read_dir(format!("{}/../../fixtures/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap()
         });
-        for file in files {
-            let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
+        for file in files.map(|file| file.unwrap().path()).filter(|file| file.extension().unwrap() == "json") {
+            let text = std::fs::read_to_string(file).unwrap();
             let accepts = |text: &str| {
                 schemas.validate(&serde_json::from_str(text).unwrap(), schema).map_err(|error| format!("{error:#}"))
             };

@@ -113,16 +113,6 @@ impl Search {
                 stop = stop.or_after(left.saturating_sub(REPAIRS_TO_FINISH * started.elapsed()));
             }
             let open = gap(self.objective, self.bound);
-            if std::env::var("A_V").is_ok() {
-                eprintln!(
-                    "{} w {:.2} {:.6e} {open:.5} {:.2?} {:.2?}",
-                    run.steps(),
-                    run.weight(),
-                    self.unit * self.objective,
-                    started.elapsed(),
-                    settings.stop.remaining()
-                );
-            }
             if open > aim && stop.is_due() && !settings.stop.is_due() {
                 settings.explain_gap("the search ended before the time limit, to leave time for checking the plan");
                 break;
@@ -152,15 +142,7 @@ impl Search {
         if gap(self.objective, self.bound) <= aim {
             allowed = allowed.min(self.bound / (1.0 - aim.min(0.5)));
         }
-        let mut thinner = NEGLIGIBLE.iter().map(|&negligible| plan::repair(saddle, negligible)).inspect(|p| {
-            if std::env::var("A_V").is_ok() {
-                eprintln!(
-                    "thin {:.6e} {}",
-                    p.objective * self.unit,
-                    p.flows.iter().flat_map(|f| &f.legs).map(Vec::len).sum::<usize>()
-                )
-            }
-        });
+        let mut thinner = NEGLIGIBLE.iter().map(|&negligible| plan::repair(saddle, negligible));
         if let Some(plan) = thinner.find(|plan| plan.objective <= allowed) {
             self.plan = Some(plan);
         }

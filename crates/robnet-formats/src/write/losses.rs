@@ -69,7 +69,9 @@ fn differences(kind: &str, given: &[impl Serialize], kept: &[impl Serialize], ex
         let [given, kept] =
             [serde_json::to_value(given), serde_json::to_value(kept)].map(|value| value.unwrap_or(Value::Null));
         let fields = [&given, &kept].into_iter().filter_map(Value::as_object).flat_map(|object| object.keys());
-        let fields: std::collections::BTreeSet<&String> = fields.collect();
+        // SNDlib states a cost as a module, which loses nothing.
+        let fields: std::collections::BTreeSet<&String> =
+            fields.filter(|&field| field != "modules" || !given[field].is_null()).collect();
         for field in
             fields.into_iter().filter(|&field| given[field] != kept[field] && !excused.contains(&field.as_str()))
         {

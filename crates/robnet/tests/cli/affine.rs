@@ -40,7 +40,7 @@ fn what_cannot_be_solved_is_refused() {
     let lines = [
         "design @small/diamond.json --routing affine --formulation plus --aggregate source",
         "design @small/diamond.json --routing static --largest 3",
-        "design @backbones/germany50.json --formulation node-arc --memory-limit 16",
+        "design @backbones/germany50.json --formulation node-arc --memory-limit 2",
         "design @backbones/geant.json --formulation cut --largest 0 --memory-limit 1000 --export model.lp",
     ];
     insta::assert_snapshot!(lines.map(|line| desk.refusal(line)).join("\n"));

@@ -45,7 +45,7 @@ fn disjoint_paths_share_no_cable_however_it_is_listed() {
 #[test]
 fn a_path_names_the_link_that_its_nodes_leave_open() {
     let desk = Desk::new();
-    desk.write("links.csv", "id,from,to,cost\nold,s,a,2\nnew,a,s,1\nat,a,t,1\n");
+    desk.write("links.csv", "id,from,to,cost\nold,s,a,2\nnew,s,a,1\nat,a,t,1\n");
     for command in ["disjoint -k 1", "migrate"] {
         let ran = desk.run(&format!("{command} links.csv --from s --to t --report page.html"));
         assert!(ran.stdout.contains("s > a (by new) > t"), "{}", ran.stdout);

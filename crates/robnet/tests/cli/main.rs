@@ -5,6 +5,8 @@ mod bounds;
 mod cables;
 mod design;
 mod files;
+mod first_order;
+mod guides;
 mod history;
 mod library;
 mod outputs;

@@ -164,6 +164,10 @@ fn list_headings(sheet: &Sheet, first: Row, known: &Known) -> Option<Vec<String>
     if known.context.has_numbered(DEMAND_FIELDS) && first.texts().any(|text| known.node(text).is_some()) {
         usual.resize(first.width, "?");
     } else if first.width == 4 && has_demand_at(1) && known.node(first.text(0)).is_none() {
+        // The header of a square matrix looks the same if its last node has a number for a name.
+        if super::grid::is_square(first, known) && known.node(first.text(3)).is_some() {
+            return None;
+        }
         let mut pairs = HashSet::new();
         let pairs_repeat = !body(sheet).all(|row| pairs.insert((row.text(1), row.text(2))));
         let labels_repeat = body(sheet).skip(1).any(|row| row.text(0) == first.text(0));

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, bail};
 use rayon::prelude::*;
 use robnet_design::{Problem, Routed, Scenario, Uncertainty, check, route};
-use robnet_formats::{Answer, DesignAnswer, Matrices};
+use robnet_formats::{Answer, DesignAnswer, Matrices, RateUnit};
 use robnet_graph::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -88,7 +88,8 @@ impl Route {
             Ok(routed)
         };
         let routed = matrices.par_iter().map(send).collect::<Result<_>>()?;
-        Ok(Replay { problem, matrices, routed, notes: read.notes, each: self.each, paths: self.paths })
+        let unit = file.instance.units.rate;
+        Ok(Replay { problem, matrices, routed, unit, notes: read.notes, each: self.each, paths: self.paths })
     }
 }
 
@@ -104,6 +105,7 @@ pub struct Replay {
     problem: Problem,
     matrices: Vec<Scenario>,
     routed: Vec<Routed>,
+    unit: Option<RateUnit>,
     each: bool,
     paths: bool,
     /// What was assumed in reading the matrices.
@@ -117,7 +119,9 @@ impl Replay {
     }
 
     fn sent(&self) -> Vec<Sent<'_>> {
-        self.matrices().map(|(matrix, routed)| Sent { problem: &self.problem, matrix, routed }).collect()
+        self.matrices()
+            .map(|(matrix, routed)| Sent { problem: &self.problem, matrix, routed, unit: self.unit })
+            .collect()
     }
 
     /// Whether no matrix overflows a link or strands a demand.

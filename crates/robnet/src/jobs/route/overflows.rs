@@ -1,7 +1,7 @@
 //! How often, where and by how much a history of matrices overflows a plan.
 
 use robnet_graph::ResourceId;
-use robnet_report::text::{counted, number, percent};
+use robnet_report::text::{counted, percent, rate};
 use serde_json::{Value, json};
 
 use super::sent::Sent;
@@ -79,8 +79,8 @@ impl<'a> Overflows<'a> {
         table.row(["overflowing links", "", "matrices", "planned", "worst load", "over", "in"]);
         for link in self.links.iter().take(LISTED_LINKS) {
             let over = if link.limit() > 0.0 { percent(link.load() / link.limit() - 1.0) } else { String::new() };
-            let cells =
-                [share(link.count), number(link.limit()), number(link.load()), over, link.worst.matrix.name.clone()];
+            let [limit, load] = [link.limit(), link.load()].map(|amount| rate(amount, link.worst.unit));
+            let cells = [share(link.count), limit, load, over, link.worst.matrix.name.clone()];
             table.row(describe::resource(link.worst.problem.network(), link.resource).into_iter().chain(cells));
         }
         let more = self.links.len().saturating_sub(LISTED_LINKS);

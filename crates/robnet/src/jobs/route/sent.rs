@@ -1,8 +1,9 @@
 //! One matrix under a plan, as text and as JSON.
 
 use robnet_design::{Problem, Routed, Scenario, Total};
+use robnet_formats::RateUnit;
 use robnet_graph::{Network, Path, ResourceId};
-use robnet_report::text::{counted, number, percent, plain};
+use robnet_report::text::{counted, percent, plain, rate};
 use serde_json::{Value, json};
 
 use crate::summary::describe;
@@ -15,6 +16,7 @@ pub struct Sent<'a> {
     pub problem: &'a Problem,
     pub matrix: &'a Scenario,
     pub routed: &'a Routed,
+    pub unit: Option<RateUnit>,
 }
 
 pub fn summary(sent: &[Sent], with_paths: bool) -> String {
@@ -24,8 +26,8 @@ pub fn summary(sent: &[Sent], with_paths: bool) -> String {
         let Routed { distance, overflowing, stranded, .. } = sent.routed;
         let inside = match (*distance > 0.0, sent.routed.covered) {
             (false, _) => "yes".into(),
-            (true, true) => format!("no, {} below", number(*distance)),
-            (true, false) => format!("no, {} away", number(*distance)),
+            (true, true) => format!("no, {} below", rate(*distance, sent.unit)),
+            (true, false) => format!("no, {} away", rate(*distance, sent.unit)),
         };
         let [link, direction] =
             sent.fullest().map(|id| describe::resource(sent.problem.network(), id)).unwrap_or_default();
@@ -81,7 +83,7 @@ impl Sent<'_> {
             let mut table = Table::new("<<>>>");
             table.row([&format!("{} overflows", self.matrix.name), "", "load", "planned", "over"]);
             for &id in worst.iter().take(LISTED_OVERFLOWS) {
-                let amounts = [loads[id], limits[id], loads[id] - limits[id]].map(number);
+                let amounts = [loads[id], limits[id], loads[id] - limits[id]].map(|amount| rate(amount, self.unit));
                 table.row(describe::resource(self.problem.network(), id).into_iter().chain(amounts));
             }
             text += &format!("\n{table}");
@@ -101,7 +103,11 @@ impl Sent<'_> {
         table.row([&self.matrix.name, "amount", "links"]);
         for (demand, paths) in self.problem.demands().iter().zip(&self.routed.paths) {
             for (path, amount) in paths {
-                table.row([demand.name.clone(), number(*amount), links_of(self.problem.network(), path).join(" ")]);
+                table.row([
+                    demand.name.clone(),
+                    rate(*amount, self.unit),
+                    links_of(self.problem.network(), path).join(" "),
+                ]);
             }
         }
         format!("\n{table}")

@@ -1,0 +1,28 @@
+//! The guides, run as they are printed.
+
+use crate::{Desk, fixtures};
+
+/// Runs each command of the page, and requires that it prints the lines shown under it, in their order.
+fn follow(page: &str) -> Desk {
+    let text = std::fs::read_to_string(format!("{}../docs/{page}", fixtures())).unwrap();
+    let blocks = text.split("```console\n").skip(1).map(|block| block.split("```").next().unwrap());
+    let steps: Vec<&str> = blocks.flat_map(|block| block.split("$ robnet ").skip(1)).collect();
+    assert!(!steps.is_empty());
+    let desk = Desk::new();
+    for step in steps {
+        let (command, shown) = step.split_once('\n').unwrap();
+        let transcript = desk.run(&command.replace("fixtures/", "@")).transcript().replace('@', "fixtures/");
+        let mut printed = transcript.lines();
+        for line in shown.lines().filter(|line| !["", "..."].contains(line)) {
+            let timeless = if line.starts_with("status") { line.split(", in ").next().unwrap() } else { line };
+            assert!(printed.any(|other| other == timeless), "{command}\nlacks: {line}\n{transcript}");
+        }
+        assert!(!transcript.ends_with("exit 2"), "{command}\n{transcript}");
+    }
+    desk
+}
+
+#[test]
+fn a_workbook_with_mixed_units_becomes_a_report() {
+    assert!(follow("workbook.md").read("regional.html").contains("Gbit/s"));
+}
