@@ -56,11 +56,11 @@ def solve(path: str, method: str, limit: float) -> dict[str, float | bool | None
 
 
 def main() -> None:
-    if len(sys.argv) == 1:
-        print(json.dumps(new_solver().version()))
-        return
-    path, method, limit = sys.argv[1:]
-    print(json.dumps(solve(path, method, float(limit))), flush=True)
+    # HiGHS prints a banner before any option can silence it.
+    result = os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    answer = solve(sys.argv[1], sys.argv[2], float(sys.argv[3])) if sys.argv[1:] else new_solver().version()
+    print(json.dumps(answer), file=result, flush=True)
     # A solve that is still running would hold up an orderly exit.
     os._exit(0)
 
