@@ -43,6 +43,7 @@ use crate::space::Ranges;
 /// recomputed over the whole set, and its bound is what the checker derives from its certificate. The cut formulation is NP-hard, and the others take polynomial time,
 /// except for paths over scenarios, auxiliary variables or the routable set, where the bound may stay short.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, AffineError> {
+    problem.require_plain("affine routing")?;
     let ranges = Ranges::of(problem)?;
     options.validate_with(problem, &ranges)?;
     options.settings.noting(options.gap, |settings| {
@@ -54,6 +55,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, AffineErro
 ///
 /// The path formulation lists every path and the cut formulation every cut, so both need a small network.
 pub fn plain_model(problem: &Problem, options: &Options) -> Result<Model, AffineError> {
+    problem.require_plain("affine routing")?;
     let ranges = Ranges::of(problem)?;
     options.clone().with_method(Method::Dual).validate_with(problem, &ranges)?;
     plain::model(problem, &ranges, options.variant)

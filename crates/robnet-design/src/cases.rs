@@ -7,8 +7,9 @@
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 
 use crate::{
-    AffineCertificate, AffineRouting, Certificate, DynamicRouting, Halfspace, MultiStaticRouting, MultipolarRouting,
-    Payment, Proof, Quote, Routing, Split, StaticRouting, Waypoint, Weighted,
+    AffineCertificate, AffineRouting, Case, Certificate, DynamicRouting, Forwarded, Freedom, Halfspace,
+    MultiStaticRouting, MultipolarRouting, Payment, Proof, Protected, Quote, Rerouted, Routing, Split, StaticRouting,
+    Waypoint, Weighted,
 };
 
 pub enum RoutingCase<'a> {
@@ -17,6 +18,9 @@ pub enum RoutingCase<'a> {
     MultiStatic(&'a MultiStaticRouting),
     Multipolar(&'a MultipolarRouting),
     Dynamic(&'a DynamicRouting),
+    Rerouted(&'a Rerouted),
+    Protected(&'a Protected),
+    Forwarded(&'a Forwarded),
 }
 
 pub fn routing(routing: &Routing) -> RoutingCase<'_> {
@@ -26,6 +30,9 @@ pub fn routing(routing: &Routing) -> RoutingCase<'_> {
         Routing::MultiStatic(routing) => RoutingCase::MultiStatic(routing),
         Routing::Multipolar(routing) => RoutingCase::Multipolar(routing),
         Routing::Dynamic(routing) => RoutingCase::Dynamic(routing),
+        Routing::Rerouted(routing) => RoutingCase::Rerouted(routing),
+        Routing::Protected(routing) => RoutingCase::Protected(routing),
+        Routing::Forwarded(routing) => RoutingCase::Forwarded(routing),
     }
 }
 
@@ -61,6 +68,12 @@ pub enum CertificateCase<'a> {
     Static(&'a IdVec<ResourceId, Quote>),
     Dynamic(&'a [IdVec<ResourceId, f64>]),
     Affine(&'a AffineCertificate),
+    Flows(&'a [Case]),
+    Paths(&'a [Case]),
+    Pairs(&'a [Case]),
+    Lists(&'a [Case]),
+    Priced(&'a IdVec<ResourceId, f64>, &'a Certificate),
+    Forced,
 }
 
 pub fn certificate(certificate: &Certificate) -> CertificateCase<'_> {
@@ -68,6 +81,12 @@ pub fn certificate(certificate: &Certificate) -> CertificateCase<'_> {
         Certificate::Static(quotes) => CertificateCase::Static(quotes),
         Certificate::Dynamic(lengths) => CertificateCase::Dynamic(lengths),
         Certificate::Affine(duals) => CertificateCase::Affine(duals),
+        Certificate::Cases(Freedom::Flows, cases) => CertificateCase::Flows(cases),
+        Certificate::Cases(Freedom::Paths, cases) => CertificateCase::Paths(cases),
+        Certificate::Cases(Freedom::Pairs, cases) => CertificateCase::Pairs(cases),
+        Certificate::Cases(Freedom::Lists, cases) => CertificateCase::Lists(cases),
+        Certificate::Priced(prices, inner) => CertificateCase::Priced(prices, inner),
+        Certificate::Forced => CertificateCase::Forced,
     }
 }
 

@@ -1,6 +1,6 @@
 //! Certificates: the evidence from which [`proven_bound`](crate::proven_bound) derives a lower bound again.
 
-use robnet_graph::{ArcId, DemandId, IdVec, NodeId, ResourceId};
+use robnet_graph::{ArcId, DemandId, IdVec, LinkId, NodeId, ResourceId};
 
 use crate::Waypoint;
 
@@ -49,6 +49,45 @@ pub enum Certificate {
     Dynamic(Vec<IdVec<ResourceId, f64>>),
     /// It bounds affine routing with the plan's variant and commodities, or multipolar routing with its poles.
     Affine(AffineCertificate),
+    /// Prices and matrices in some failure states. Their sums over the cases are the resources' prices. Each demand
+    /// pays at least the cheapest way that its freedom allows, and what is installed is taken off at those prices.
+    Cases(Freedom, Vec<Case>),
+    /// A price per resource, and a certificate for the intact network with those prices as its costs and nothing
+    /// installed. What is installed is taken off at those prices.
+    Priced(IdVec<ResourceId, f64>, Box<Certificate>),
+    /// Routers follow the weights and nothing is left to choose, so the plan's own loads are the bound.
+    Forced,
+}
+
+/// What a demand may do, in the plans that a certificate bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Freedom {
+    /// Take any flow for each matrix. A case has prices alone, and is paid for its worst matrix.
+    Flows,
+    /// Take any paths in each state, the same for every matrix.
+    Paths,
+    /// Take any pairs of link-disjoint paths.
+    Pairs,
+    /// Take any lists of as many waypoints as the plan allows, the same in every state.
+    Lists,
+}
+
+/// One state's part of a certificate.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Case {
+    /// The links that are down, in order.
+    pub down: Vec<LinkId>,
+    /// A price and a matrix per resource.
+    pub quotes: IdVec<ResourceId, Quote>,
+}
+
+impl Case {
+    /// The case with these parts.
+    pub fn new(down: Vec<LinkId>, quotes: IdVec<ResourceId, Quote>) -> Self {
+        Self { down, quotes }
+    }
 }
 
 /// A resource's price, and the matrix at which it is paid.

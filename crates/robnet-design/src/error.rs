@@ -21,6 +21,10 @@ pub enum DesignError {
     NoOptimum { what: &'static str },
     #[error("{what} needs about {:.1} GB, but the limit is {:.1} GB", bytes / 1e9, memory / 1e9)]
     TooLarge { what: &'static str, bytes: f64, memory: f64 },
+    #[error("{what} does not serve {case}")]
+    Unserved { what: &'static str, case: &'static str },
+    #[error("{place}: {reason}")]
+    Refused { place: String, reason: String },
     #[error(transparent)]
     Graph(#[from] GraphError),
     #[error(transparent)]

@@ -2,24 +2,29 @@
 
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 
-use crate::{AffineRouting, Halfspace, MultiStaticRouting, MultipolarRouting, Scenario, StaticRouting};
+use crate::{
+    AffineRouting, Forwarded, Halfspace, MultiStaticRouting, MultipolarRouting, Protected, Purchase, Rerouted,
+    Scenario, StaticRouting,
+};
 
 /// What a plan claims. [`check`](crate::check) tells whether it is true.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Plan {
-    /// The capacity that each resource needs: at least its load under any matrix of the set.
+    /// The capacity that each resource needs: at least its load under any matrix of the set, in any state.
     pub capacities: IdVec<ResourceId, f64>,
     /// How traffic is sent.
     pub routing: Routing,
-    /// The objective's value for `capacities`.
+    /// The objective's value for `capacities`, or the price of the `modules`.
     pub objective: f64,
+    /// What to buy, if capacity comes in modules.
+    pub modules: Vec<Purchase>,
 }
 
 impl Plan {
     /// The plan with these parts.
     pub fn new(capacities: IdVec<ResourceId, f64>, routing: Routing, objective: f64) -> Self {
-        Self { capacities, routing, objective }
+        Self { capacities, routing, objective, modules: Vec::new() }
     }
 }
 
@@ -37,13 +42,21 @@ pub enum Routing {
     Multipolar(MultipolarRouting),
     /// Any flow that fits.
     Dynamic(DynamicRouting),
+    /// A static routing for each failure state.
+    Rerouted(Rerouted),
+    /// Each demand twice, on disjoint paths.
+    Protected(Protected),
+    /// Along the shortest paths under the links' weights, perhaps by way of waypoints.
+    Forwarded(Forwarded),
 }
 
 impl Routing {
     /// The policy, as files and the command line spell it.
     pub fn policy(&self) -> &'static str {
         match self {
-            Self::Static(_) => "static",
+            Self::Static(_) | Self::Rerouted(_) | Self::Protected(_) => "static",
+            Self::Forwarded(Forwarded { waypoints: None, .. }) => "igp",
+            Self::Forwarded(_) => "segment",
             Self::Affine(_) => "affine",
             Self::MultiStatic(_) => "multi-static",
             Self::Multipolar(_) => "multipolar",

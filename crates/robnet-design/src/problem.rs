@@ -13,13 +13,13 @@ use robnet_robust::RobustModel;
 
 use crate::metric::{Oracle, maximum_flows};
 use crate::sets::Limits;
-use crate::{DesignError, Region, Scenario, Uncertainty, sets, transport};
+use crate::{Buying, DesignError, Failures, Region, Scenario, Supply, Uncertainty, sets, transport};
 
 /// What a plan minimises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Objective {
-    /// The sum of each resource's capacity times its link's cost. Installed capacity plays no part.
+    /// The price of the capacity that is bought. By default that is each resource's capacity times its link's cost.
     #[default]
     Cost,
     /// The greatest ratio of a resource's worst-case load to its installed capacity.
@@ -64,6 +64,10 @@ pub struct Problem {
     objective: Objective,
     set: Polytope,
     limits: Limits,
+    pub(crate) failures: Failures,
+    pub(crate) supply: Supply,
+    /// Whether some node was split, so that the links are no longer the planner's.
+    pub(crate) has_split_nodes: bool,
 }
 
 /// A demand from a node to itself takes no route, so nothing restricts it.
@@ -88,18 +92,27 @@ impl Problem {
     ) -> Result<Self, DesignError> {
         // The demands may have been listed for another network.
         let demands = Demands::from_list(&network, demands.iter().cloned().map(without_needless_restrictions))?;
+        let nodes = network.nodes().len();
         let (network, demands, uncertainty) = crate::nodes::split(network, demands, uncertainty)?;
+        let has_split_nodes = network.nodes().len() > nodes;
         let without_capacity = network.links().iter().find(|link| link.capacity.is_none());
         if let Some(link) = without_capacity.filter(|_| objective == Objective::Congestion) {
             return Err(DesignError::NoCapacity { link: link.name.clone(), needed_by: "the congestion objective" });
         }
         let (set, limits) = sets::polytope(&network, &demands, &uncertainty)?;
-        Ok(Self { network, demands, uncertainty, objective, set, limits })
+        let (failures, supply) = Default::default();
+        Ok(Self { network, demands, uncertainty, objective, set, limits, failures, supply, has_split_nodes })
     }
 
     /// The same problem over another set.
     pub fn with_uncertainty(&self, uncertainty: Uncertainty) -> Result<Self, DesignError> {
-        Self::new(self.network.clone(), self.demands.clone(), uncertainty, self.objective)
+        let (set, limits) = sets::polytope(&self.network, &self.demands, &uncertainty)?;
+        Ok(Self { uncertainty, set, limits, ..self.clone() })
+    }
+
+    /// The same set and demands on a `network` with the same nodes, arcs and capacities.
+    pub(crate) fn on(&self, network: Network, demands: Demands) -> Self {
+        Self { network, demands, ..self.clone() }
     }
 
     /// The network.
@@ -162,9 +175,10 @@ impl Problem {
         }
     }
 
-    /// The objective's value for `capacities`.
+    /// The objective's value for `capacities`. Modules count as if any part of one could be bought at the link's cost.
     pub fn value_of(&self, capacities: &IdVec<ResourceId, f64>) -> f64 {
-        let priced = capacities.entries().map(|(resource, capacity)| capacity * self.unit_price(resource));
+        let lack = |resource, load: f64| self.supply.lack(self.network.link_of_resource(resource), load);
+        let priced = capacities.entries().map(|(id, &capacity)| lack(id, capacity) * self.unit_price(id));
         match self.objective {
             Objective::Cost => priced.fold(0.0, |total, part| total + part),
             Objective::Congestion => priced.fold(0.0, f64::max),
@@ -265,6 +279,7 @@ impl Problem {
     pub fn reserve_near(&self, model: &mut RobustModel, objective: f64) -> IdVec<ResourceId, Expr> {
         let resources = self.network.resources();
         match self.objective {
+            Objective::Cost if self.supply != Supply::default() => self.reserve_on_top(model),
             Objective::Cost => {
                 let traffic: f64 = (0..self.demands.len()).map(|h| self.set.reach(h)).sum();
                 let bought = |(id, arcs): (ResourceId, &Vec<ArcId>)| {
@@ -289,5 +304,41 @@ impl Problem {
                     .collect()
             }
         }
+    }
+}
+
+impl Problem {
+    /// The capacities when some are installed, come in modules, or must keep headroom.
+    fn reserve_on_top(&self, model: &mut RobustModel) -> IdVec<ResourceId, Expr> {
+        let (network, supply) = (&self.network, self.supply);
+        let mut capacities: IdVec<ResourceId, Expr> =
+            network.resources().ids().map(|id| supply.free(network.link_of_resource(id)).into()).collect();
+        let mut price = Expr::default();
+        let traffic: f64 = (0..self.demands.len()).map(|h| self.set.reach(h)).sum::<f64>() / supply.max_utilization;
+        for (id, link) in network.links().entries() {
+            let mut resources: Vec<ResourceId> =
+                network.arcs_of(id).iter().map(|&arc| network.arcs()[arc].resource).collect();
+            resources.dedup();
+            if supply.buying != Buying::Modules {
+                for resource in resources {
+                    let added = model.variable(("added", network.arc_label(network.resources()[resource][0])), 0.0..);
+                    capacities[resource] += added;
+                    price += link.cost * added;
+                }
+                continue;
+            }
+            let opened = (supply.setup_cost(link) > 0.0).then(|| model.integer(("opened", &link.name), 0.0..=1.0));
+            opened.into_iter().for_each(|opened| price += link.setup_cost * opened);
+            for (number, module) in link.modules.iter().enumerate() {
+                let count = model.integer(("modules", &link.name, number), 0.0..);
+                resources.iter().for_each(|&resource| capacities[resource] += module.capacity * count);
+                price += module.cost * count;
+                if let Some(opened) = opened {
+                    model.row(("open", &link.name, number), count.le((traffic / module.capacity).ceil() * opened));
+                }
+            }
+        }
+        model.minimize(price);
+        capacities.into_iter().map(|capacity| supply.max_utilization * capacity).collect()
     }
 }

@@ -46,6 +46,27 @@ pub enum Uncertainty {
 }
 
 impl Uncertainty {
+    /// The set whose matrices are `factor` times this one's, once the demands' values and deviations are too.
+    ///
+    /// There is none for the routable set, which the capacities decide.
+    pub fn grown(&self, factor: f64) -> Option<Self> {
+        let mut grown = self.clone();
+        let scale = |amounts: [&mut Option<f64>; 2]| amounts.into_iter().flatten().for_each(|amount| *amount *= factor);
+        match &mut grown {
+            Self::Nominal | Self::Box | Self::Budget { .. } => {}
+            Self::Routable => return None,
+            Self::Hose { bounds } => bounds.iter_mut().for_each(|bound| scale([&mut bound.send, &mut bound.receive])),
+            Self::Scenarios { matrices } => {
+                matrices.iter_mut().flat_map(|matrix| matrix.traffic.iter_mut()).for_each(|volume| *volume *= factor)
+            }
+            Self::Inequalities { auxiliary, rows } => {
+                auxiliary.iter_mut().for_each(|variable| scale([&mut variable.min, &mut variable.max]));
+                rows.iter_mut().for_each(|row| scale([&mut row.min, &mut row.max]));
+            }
+        }
+        Some(grown)
+    }
+
     /// The budget set of `gamma`.
     pub fn budget(gamma: f64) -> Self {
         Self::Budget { gamma }

@@ -60,6 +60,7 @@ pub fn proven_floor(
     rounds: usize,
     settings: &Settings,
 ) -> Result<Bound, DesignError> {
+    problem.require_plain("robnet-dynamic")?;
     let settings = &with_duals(settings);
     let step = "the search for a bound";
     if settings.stop.is_due() {

@@ -5,6 +5,7 @@ mod catalogue;
 mod controls;
 mod draft;
 mod error;
+mod failures;
 mod file;
 mod gravity;
 mod instance;
@@ -28,16 +29,21 @@ mod write;
 pub use catalogue::Catalogue;
 pub use controls::{is_control, without_controls};
 pub use error::{FormatError, Noted};
+pub use failures::{failure_named, read_failures};
 pub use file::{check_writable, destination, save, save_bytes};
 pub use instance::Instance;
 pub use names::{demand_named, link_named, node_named};
 pub use options::ReadOptions;
 pub use plan::{
-    Answer, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, Status, WeightsAnswer, WeightsPlan,
+    Answer, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, RobustWeights, Status, WeightsAnswer,
+    WeightsPlan,
 };
 pub use read::decimal::Decimal;
 pub use robnet_design as design;
 pub use robnet_graph as graph;
 pub use traffic::Matrices;
 pub use units::{RateUnit, TimeUnit, Units};
-pub use write::{InstanceFormat, WeightsFormat, WorkbookCell, cell as csv_cell, table as csv_table, workbook};
+pub use write::{
+    Dialect, InstanceFormat, RouterFile, WeightsFormat, WorkbookCell, cell as csv_cell, segment_policies,
+    table as csv_table, workbook,
+};

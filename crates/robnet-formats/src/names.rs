@@ -55,6 +55,12 @@ pub(crate) fn path(network: &Network, from: NodeId, names: &[String]) -> Result<
     Path::along(network, from, links(network, names)?).map_err(|error| error.to_string())
 }
 
+/// The names of the link of `arc`, its tail and its head.
+pub(crate) fn of_arc(network: &Network, arc: ArcId) -> [String; 3] {
+    let ends = network.arcs()[arc];
+    [&network.link_of(arc).name, &network.nodes()[ends.from].name, &network.nodes()[ends.to].name].map(String::clone)
+}
+
 /// The names of the links of `path`.
 pub(crate) fn of_path(network: &Network, path: &Path) -> Vec<String> {
     path.arcs().iter().map(|&arc| network.link_of(arc).name.clone()).collect()

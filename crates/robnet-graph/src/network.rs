@@ -91,6 +91,15 @@ impl Network {
         Ok(network)
     }
 
+    /// The same network with these routing weights, one per arc.
+    pub fn reweighted(&self, weights: &IdVec<ArcId, u32>) -> Result<Self, GraphError> {
+        self.map_links(|id, mut link| {
+            let [there, back] = [0, 1].map(|side| self.arcs_of(id).get(side).and_then(|&arc| weights.get(arc)));
+            link.set_weights([there, back.filter(|_| back != there)].map(|weight| weight.copied().map(f64::from)));
+            link
+        })
+    }
+
     /// The nodes.
     pub fn nodes(&self) -> &IdVec<NodeId, Node> {
         &self.nodes

@@ -25,6 +25,7 @@ const FLOOR_ROUNDS: usize = 25;
 /// routings of the one before, so the objective never rises. The bound holds for dynamic routing, and so for
 /// any number of routings. Routes obey each demand's `paths`, `links` and `max_hops`.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
+    problem.require_plain("multi-static routing")?;
     let has_faces = matches!(
         problem.uncertainty(),
         Uncertainty::Budget { .. } | Uncertainty::Hose { .. } | Uncertainty::Nominal | Uncertainty::Box

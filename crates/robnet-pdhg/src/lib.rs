@@ -5,6 +5,7 @@ mod lanes;
 mod model;
 mod pack;
 mod run;
+mod sparse;
 
 pub use history::History;
 pub use lanes::{Lanes, padded, vectorized};
@@ -13,3 +14,4 @@ pub use pack::{Cell, PACK, Pack, Stride};
 pub use pulp::{Simd, WithSimd};
 pub use robnet_core::Stop;
 pub use run::Run;
+pub use sparse::{Board, Variable, ceiling, simplex_level};

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde_json::json;
 
 use crate::text::{counted, escaped};
-use crate::{Report, map};
+use crate::{Report, Table, map};
 
 /// The rows of a table that are in the page before its script runs.
 const FIRST_ROWS: usize = 100;
@@ -27,6 +27,11 @@ fn list(class: &str, items: &[String]) -> String {
     if items.is_empty() { items } else { format!("<ul class=\"{class}\">\n{items}</ul>\n") }
 }
 
+fn section(table: &Table) -> String {
+    let (title, table) = (escaped(table.title()), table.to_html(FIRST_ROWS));
+    format!("<section class=\"table\"><h2>{title}</h2><div class=\"scroll\">{table}</div></section>\n")
+}
+
 impl Report {
     /// The page.
     pub fn to_html(&self) -> String {
@@ -44,6 +49,8 @@ fn of(report: &Report) -> String {
     if let Some(chart) = &report.chart {
         _ = writeln!(body, "<figure>{}</figure>", chart.to_svg());
     }
+    let (leading, others) = report.tables.split_at(report.leading_tables);
+    body.extend(leading.iter().map(section));
     let (mut data, mut assumptions) = (json!({"tables": report.tables}), report.assumptions.clone());
     if let Some(scene) = &report.scene {
         let (map, network) = (map::draw(scene), &scene.network);
@@ -65,13 +72,10 @@ fn of(report: &Report) -> String {
         let nodes: Vec<&str> = network.nodes().iter().map(|node| node.name.as_str()).collect();
         data["scene"] = json!({
             "nodes": nodes, "arcs": arcs, "links": links.collect::<Vec<_>>(),
-            "demands": scene.demands, "views": scene.views, "first": scene.first,
+            "demands": scene.demands, "views": scene.views, "first": scene.first, "pinned": scene.pinned,
         });
     }
-    for table in &report.tables {
-        let (title, table) = (escaped(table.title()), table.to_html(FIRST_ROWS));
-        _ = writeln!(body, "<section class=\"table\"><h2>{title}</h2><div class=\"scroll\">{table}</div></section>");
-    }
+    body.extend(others.iter().map(section));
     let assumptions =
         if assumptions.is_empty() { "<p>Nothing was assumed.</p>\n".into() } else { list("assumptions", &assumptions) };
     // Only "<" can end a script element, and JSON has it only inside strings.

@@ -30,6 +30,8 @@ pub struct Report {
     pub(crate) chart: Option<Chart>,
     pub(crate) scene: Option<Scene>,
     pub(crate) tables: Vec<Table>,
+    /// How many of the tables stand before the map.
+    pub(crate) leading_tables: usize,
     pub(crate) assumptions: Vec<String>,
 }
 

@@ -12,13 +12,15 @@
  * @property {[number, number, number][][]} fills
  * @property {string} about_paths
  * @property {[number, number[]][][]} paths
+ * @property {Record<number, [string, number[]]>} waypoints
  */
 /** @typedef {{name: string, arc: number, both: boolean, line: string}} Link */
 
-/** An arc is its link, its tail and its head. @type {{nodes: string[], arcs: number[][], links: Link[], demands: string[], views: View[], first: number}} */
+/** An arc is its link, its tail and its head. @type {{nodes: string[], arcs: number[][], links: Link[], demands: string[], views: View[], first: number, pinned: number}} */
 const scene = data.scene;
 const map = /** @type {SVGSVGElement} */ (document.querySelector("#map"));
 const lines = /** @type {SVGElement[]} */ ([...map.querySelectorAll(".link")]);
+const circles = [...map.querySelectorAll("circle")];
 const whole = { width: map.viewBox.baseVal.width, height: map.viewBox.baseVal.height };
 const MOST_BUTTONS = 12;
 const DEEPEST_ZOOM = 64;
@@ -39,6 +41,7 @@ function drawn(tag, attributes, ...children) {
 function present(marks, ...content) {
   const mark = (/** @type {number[]} */ [link, share]) => drawn("path", { d: scene.links[link].line, "stroke-width": `${2 + 5 * share}` });
   byId("marks").replaceChildren(...marks.map(mark));
+  circles.forEach((circle) => circle.classList.remove("waypoint"));
   map.classList.toggle("focused", marks.length > 0);
   byId("details").replaceChildren(...content);
 }
@@ -80,8 +83,10 @@ function showDemand(demand) {
   const nodes = (/** @type {number[]} */ arcs) => (arcs.length ? [scene.nodes[scene.arcs[arcs[0]][1]], ...arcs.map(step)].join(" → ") : "no link");
   const marks = paths.flatMap(([share, arcs]) => arcs.map((arc) => /** @type {[number, number]} */ ([scene.arcs[arc][0], share])));
   const rows = paths.map(([share, arcs]) => tableRow([share, nodes(arcs)], [true]));
+  const [lists, waypoints] = view.waypoints[demand] ?? ["", []];
   const about = paths.length ? view.about_paths : "It has no path of its own in this view.";
-  present(marks, element("h3", {}, `Demand ${scene.demands[demand]}`), element("p", {}, about), smallTable(["share", "path"], [true], rows));
+  present(marks, element("h3", {}, `Demand ${scene.demands[demand]}`), element("p", {}, lists && `It is steered: ${lists}. `, about), smallTable(["share", "path"], [true], rows));
+  waypoints.forEach((node) => circles[node].classList.add("waypoint"));
 }
 
 /** @type {(number: number) => void} */
@@ -96,7 +101,7 @@ function showView(number) {
   byId("legend").replaceChildren(...view.legend.map(key));
   const button = (/** @type {string} */ label, /** @type {number} */ target) =>
     element("button", { onclick: () => showView(target), disabled: !scene.views[target], ariaPressed: `${target === number}` }, label);
-  const named = scene.views.flatMap((other, target) => (scene.views.length <= MOST_BUTTONS || target === number ? [button(other.name, target)] : []));
+  const named = scene.views.flatMap((other, target) => ((scene.pinned ? target < scene.pinned : scene.views.length <= MOST_BUTTONS) || target === number ? [button(other.name, target)] : []));
   const steps = scene.views.length > 2 ? [button("Previous", number - 1), button("Next", number + 1)] : [];
   byId("views").replaceChildren(...(scene.views.length > 1 ? [...steps, ...named] : []));
   showSelection();

@@ -26,6 +26,8 @@ pub(crate) struct Scene {
     pub views: Vec<View>,
     /// The view that is shown first.
     pub first: usize,
+    /// So many views have a button, however many follow them.
+    pub pinned: usize,
     /// Whether two directed links between the same nodes share a line, as the directions of a duplex link do.
     pub pairs_links: bool,
 }
@@ -47,6 +49,8 @@ pub(crate) struct View {
     pub about_paths: &'static str,
     /// Each demand's paths, as a share and arcs.
     pub paths: Vec<Vec<(f32, Vec<usize>)>>,
+    /// For each steered demand, its lists in words, and their nodes.
+    pub waypoints: std::collections::BTreeMap<usize, (String, Vec<usize>)>,
 }
 
 impl Scene {
@@ -56,6 +60,7 @@ impl Scene {
             demands: demands.iter().map(|demand| demand.name.clone()).collect(),
             views,
             first: 0,
+            pinned: 0,
             pairs_links: true,
         }
     }

@@ -1,8 +1,9 @@
 //! Numbers and names as people read them.
 
 use robnet_core::gap;
-use robnet_formats::{PlanFile, RateUnit, is_control};
-use robnet_graph::{Network, NodeId, Path};
+use robnet_design::{Problem, Survey, Uncertainty};
+use robnet_formats::{Answer, PlanFile, RateUnit, is_control};
+use robnet_graph::{Network, NodeId, Path, ResourceId};
 
 /// `text` on one line, with control and direction characters spelled out.
 pub fn plain(text: &str) -> String {
@@ -79,6 +80,61 @@ pub fn bound(plan: &PlanFile) -> Option<String> {
         None => String::new(),
     };
     Some(format!("{} (gap {}){source}", number(bound), percent(gap(objective, bound))))
+}
+
+fn set_in_words(set: &Uncertainty) -> String {
+    match set {
+        Uncertainty::Nominal => "the nominal traffic".into(),
+        Uncertainty::Box => "every demand at its peak".into(),
+        Uncertainty::Budget { gamma, .. } => {
+            format!("any traffic in which at most {} of the demands peak at once", number(*gamma))
+        }
+        Uncertainty::Hose { .. } => "any traffic within each node's totals".into(),
+        Uncertainty::Routable => "any traffic that the installed capacities could carry".into(),
+        Uncertainty::Scenarios { matrices, .. } => format!("any mix of {}", counted(matrices.len(), "matrix")),
+        _ => "any traffic of the given set".into(),
+    }
+}
+
+/// The traffic of `problem`, and its failures.
+pub(crate) fn scope(problem: &Problem) -> String {
+    let failures = match problem.states().len() - 1 {
+        0 => String::new(),
+        count => format!(
+            ", in the intact network and after {} {},",
+            if count > 1 { "any of" } else { "its" },
+            counted(count, "failure")
+        ),
+    };
+    set_in_words(problem.uncertainty()) + &failures
+}
+
+/// The end of a sentence about the worst case of `resource`, if that is in a failure.
+pub fn after(survey: &Survey, resource: ResourceId) -> String {
+    let state = &survey.harms[survey.worst_states[resource]].state;
+    if state.links.is_empty() { String::new() } else { format!(", after the failure of {}", state.name) }
+}
+
+/// A demand's lists of waypoints, each with its share.
+pub fn lists(network: &Network, lists: &[(Vec<NodeId>, f64)]) -> String {
+    let list = |(waypoints, share): &(Vec<NodeId>, f64)| {
+        let names: Vec<&str> = waypoints.iter().map(|&node| network.nodes()[node].name.as_str()).collect();
+        format!(
+            "{} {}",
+            percent(*share),
+            if names.is_empty() { "straight".into() } else { format!("by {}", names.join(" and ")) }
+        )
+    };
+    lists.iter().map(list).collect::<Vec<_>>().join(", ")
+}
+
+/// Each year of `plan` that has an answer, with its growth in words, and its objective.
+pub fn years(plan: &PlanFile) -> Vec<(String, f64)> {
+    let year = |(year, plan): (usize, &PlanFile)| {
+        let Answer::Design(answer) = &plan.answer else { return None };
+        Some((format!("year {year}, traffic × {}", number(answer.growth.unwrap_or(1.0))), plan.objective()?))
+    };
+    (1..).zip(plan.earlier.iter().chain([plan])).filter_map(year).collect()
 }
 
 /// The nodes of `path`, which starts at `from`. Where parallel links lead to a node, the one that it takes is named.

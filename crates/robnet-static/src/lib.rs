@@ -11,7 +11,6 @@ mod options;
 mod piece;
 mod pricing;
 mod record;
-mod simplex;
 mod single_path;
 mod sparse;
 mod watch;
@@ -36,6 +35,7 @@ const FIRST_PLAN_SHARE: f64 = 0.7;
 /// accurate the LP solver was and whenever the stop came. The bound comes with a certificate, unless a
 /// search for single paths has raised it. The problem is solvable in polynomial time.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
+    problem.require_plain("robnet-static")?;
     let cheapest = match problem.cheapest_routes()? {
         Ok(routes) => loads::single_paths(routes),
         Err(stranded) => return Ok(Outcome::Infeasible(stranded)),
@@ -61,6 +61,7 @@ pub fn first_plan(problem: &Problem, settings: &Settings) -> Result<Outcome, Des
 
 /// The node-arc model with its robust rows dualised, for another solver to read.
 pub fn plain_model(problem: &Problem, options: &Options) -> Result<Model, DesignError> {
+    problem.require_plain("robnet-static")?;
     // A demand that needs a route and has none stays in, and makes the model infeasible.
     let routes = problem.cheapest_routes()?;
     let routed = |id| routes.as_ref().map_or(true, |routes| routes[id].is_some());

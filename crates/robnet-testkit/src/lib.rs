@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod failing;
 pub mod paths;
 pub mod weights;
 pub mod wide;

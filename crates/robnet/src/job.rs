@@ -32,12 +32,21 @@ impl<A: Send> Job<A> {
         monitor: &Monitor,
         prepare: impl FnOnce(&mut Run) -> Result<T> + Send,
     ) -> Result<Self, Error> {
+        Self::of_any(solving, monitor, |run| Ok(Box::new(prepare(run)?)))
+    }
+
+    /// The same for a request whose kind of task depends on its input.
+    pub(crate) fn of_any(
+        solving: &Solving,
+        monitor: &Monitor,
+        prepare: impl FnOnce(&mut Run) -> Result<Box<dyn Task<Answer = A>>> + Send,
+    ) -> Result<Self, Error> {
         let start = || {
             let mut run = solving.start(monitor)?;
             let threads = solving.threads.map(usize::from).filter(|&count| count != rayon::current_num_threads());
             let pool = threads.map(|count| ThreadPoolBuilder::new().num_threads(count).build());
             let pool = pool.transpose().context("--threads")?;
-            let task = Box::new(within(pool.as_ref(), || prepare(&mut run))?);
+            let task = within(pool.as_ref(), || prepare(&mut run))?;
             anyhow::Ok(Self { run, task, pool })
         };
         start().map_err(Error::of)

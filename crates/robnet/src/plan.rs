@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use robnet_formats::{Answer, PlanFile};
+use robnet_formats::{Answer, PlanFile, WeightsAnswer};
 use robnet_report::Report;
 
 use crate::error::Error;
@@ -18,6 +18,7 @@ pub struct Plan {
     file: PlanFile,
     /// The policy of a design, which the file does not say if there is no routing.
     pub(crate) policy: Option<Policy>,
+    pub(crate) is_simulation: bool,
     /// Where it was read from, for errors.
     path: Option<PathBuf>,
 }
@@ -54,7 +55,11 @@ impl Plan {
     /// The few lines that the command prints.
     pub fn summary(&self) -> Result<String, Error> {
         let text = match &self.answer {
-            Answer::Design(answer) => Ok(summary::design::of(self, answer, self.policy.map(Policy::name))),
+            Answer::Design(answer) if self.is_simulation => summary::design::of_simulation(self, answer),
+            Answer::Design(answer) => summary::design::of(self, answer, self.policy.map(Policy::name)),
+            Answer::Weights(answer @ WeightsAnswer { robust: Some(robust), .. }) => {
+                Ok(summary::robust_weights::of(self, answer, robust))
+            }
             Answer::Weights(answer) => summary::weights::of(self, answer),
             Answer::Disjoint(answer) => Ok(summary::disjoint::of(self, answer)),
             Answer::Migrate(answer) => Ok(summary::migrate::of(self, answer)),
@@ -97,7 +102,7 @@ impl Deref for Plan {
 
 impl From<PlanFile> for Plan {
     fn from(file: PlanFile) -> Self {
-        Self { file, policy: None, path: None }
+        Self { file, policy: None, is_simulation: false, path: None }
     }
 }
 

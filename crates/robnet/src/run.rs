@@ -37,12 +37,19 @@ impl Run {
     /// Tells an assumption, and keeps it for the plan.
     pub fn assume(&mut self, text: impl Into<String>) {
         let text = text.into();
-        self.note(&text);
-        self.assumptions.push(text);
+        if !self.assumptions.contains(&text) {
+            self.note(&text);
+            self.assumptions.push(text);
+        }
     }
 
     pub fn assume_all(&mut self, notes: impl IntoIterator<Item = String>) {
         notes.into_iter().for_each(|note| self.assume(note));
+    }
+
+    /// The seconds so far.
+    pub fn seconds(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
     }
 
     pub fn show(&self, activity: &str) {
@@ -67,7 +74,7 @@ impl Run {
 
     /// The seconds that the job took, and its assumptions.
     pub fn end(self) -> (f64, Vec<String>) {
-        (self.started.elapsed().as_secs_f64(), self.assumptions)
+        (self.seconds(), self.assumptions)
     }
 
     /// `plan` with those two.

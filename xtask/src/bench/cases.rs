@@ -62,6 +62,10 @@ pub(super) enum Ours {
 pub(super) enum Peer {
     /// HiGHS on the plain model, by the fastest of these methods. The likely winner comes first, and limits the others.
     Highs(PlainModel, &'static [Method]),
+    /// The same on an easier problem, whose optimum differs.
+    HighsOnLess(PlainModel, &'static [Method]),
+    /// The best plan that HiGHS finds for the plain MILP in so many seconds. robnet's must be no dearer.
+    HighsWithin(PlainModel, f64),
     /// Another library on a different problem.
     Call(&'static str, Call),
     /// Another command of robnet.

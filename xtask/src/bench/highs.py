@@ -35,7 +35,7 @@ def new_solver() -> highspy.Highs:
 
 
 def solve(path: str, method: str, limit: float) -> dict[str, float | bool | None]:
-    """The time that the solve took or was given, and the optimum if it found one."""
+    """The time that the solve took or was given, the optimum if it found one, and the best plan of a MILP."""
     highs = new_solver()
     options: dict[str, str | float] = {"output_flag": False, "threads": 1, **OPTIONS[method]}
     for name, value in options.items():
@@ -43,6 +43,8 @@ def solve(path: str, method: str, limit: float) -> dict[str, float | bool | None
             sys.exit(f"HiGHS refuses {name} = {value}; install it with: pip install 'highspy[extras]>=1.16'")
     if highs.readModel(path) == highspy.HighsStatus.kError:
         sys.exit(f"HiGHS cannot read {path}")
+    plans: list[float] = []
+    highs.cbMipImprovingSolution.subscribe(lambda event: plans.append(event.data_out.objective_function_value))
     started = time.process_time()
     solving = threading.Thread(target=highs.run, daemon=True)
     solving.start()
@@ -52,7 +54,8 @@ def solve(path: str, method: str, limit: float) -> dict[str, float | bool | None
     # After presolve, a first-order solution may miss the tolerance slightly, and its status is then unknown.
     answers = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kUnknown)
     answered = ended and highs.getModelStatus() in answers
-    return {"seconds": seconds, "ended": ended, "optimum": highs.getObjectiveValue() if answered else None}
+    optimum = highs.getObjectiveValue() if answered else None
+    return {"seconds": seconds, "ended": ended, "optimum": optimum, "best": min(plans, default=optimum)}
 
 
 def main() -> None:

@@ -7,10 +7,10 @@ mod design;
 mod measure;
 mod paths;
 mod peer;
+mod planning;
 mod row;
 mod scale;
 
-use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -22,7 +22,7 @@ use crate::workspace;
 /// Time robnet beside HiGHS on the papers' models; needs Python with the package highspy
 #[derive(clap::Args)]
 pub struct Args {
-    /// Run only the cases whose name holds one of these texts
+    /// Run only the cases whose name holds one of these texts; `python` times the Python package
     filters: Vec<String>,
     /// List the cases
     #[arg(long)]
@@ -35,9 +35,12 @@ pub struct Args {
     /// Time this robnet program, in place of building one
     #[arg(long, value_name = "PROGRAM")]
     robnet: Option<std::path::PathBuf>,
-    /// The folder with REPETITA's rf1755_real_hard and rf1239_real_hard files, for the cases on ISP graphs
+    /// The folder with REPETITA's Geant2012, rf1755_real_hard and rf1239_real_hard files, for the cases on ISP graphs
     #[arg(long, value_name = "FOLDER")]
     repetita: Option<std::path::PathBuf>,
+    /// The folder with SNDlib's native files, for the cases that need their modules
+    #[arg(long, value_name = "FOLDER")]
+    sndlib: Option<std::path::PathBuf>,
     /// Make one case's library call, so that its memory is measured apart
     #[arg(long, hide = true)]
     call: Option<String>,
@@ -53,15 +56,22 @@ pub fn run(args: &Args) -> Result<()> {
         return Ok(());
     }
     if let Some(name) = &args.call {
-        let Some(Ours::Call(call)) = all(None).into_iter().find(|case| case.name == *name).map(|case| case.ours) else {
+        let Some(Ours::Call(call)) = all(args).into_iter().find(|case| case.name == *name).map(|case| case.ours) else {
             bail!("no such call")
         };
         println!("{}", serde_json::to_string(&call()?)?);
         return Ok(());
     }
     let is_chosen = |name: &str| args.filters.is_empty() || args.filters.iter().any(|text| name.contains(text));
-    let cases: Vec<Case> = all(args.repetita.as_deref()).into_iter().filter(|case| is_chosen(&case.name)).collect();
+    let cases: Vec<Case> = all(args).into_iter().filter(|case| is_chosen(&case.name)).collect();
     let kernels: Vec<_> = bandwidth::kernels().into_iter().filter(|kernel| is_chosen(&kernel.name)).collect();
+    // It needs the package itself, so it runs only when it is named.
+    if args.filters.iter().any(|text| text == "python") && !args.list {
+        args.peer.time_package(&robnet(args)?)?;
+        if cases.is_empty() && kernels.is_empty() {
+            return Ok(());
+        }
+    }
     ensure!(!cases.is_empty() || !kernels.is_empty(), "no case matches; --list shows them");
     if args.list {
         let names = cases.iter().map(|case| &case.name).chain(kernels.iter().map(|kernel| &kernel.name));
@@ -77,15 +87,27 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// Those on ISP graphs are left out unless the folder of the REPETITA files is given.
-fn all(repetita: Option<&Path>) -> Vec<Case> {
-    [design::cases(), backbones::cases(), paths::cases(), scale::cases(repetita)].into_iter().flatten().collect()
+/// Those that need REPETITA's or SNDlib's files are left out unless their folder is given.
+fn all(args: &Args) -> Vec<Case> {
+    let (repetita, sndlib) = (args.repetita.as_deref(), args.sndlib.as_deref());
+    let planning = planning::cases(repetita, sndlib);
+    [design::cases(), backbones::cases(), planning, paths::cases(), scale::cases(repetita)]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+fn robnet(args: &Args) -> Result<std::path::PathBuf> {
+    args.robnet.clone().map_or_else(|| workspace::build(&["--package", "robnet"]), Ok)
 }
 
 fn race(args: &Args, cases: &[Case]) -> Result<()> {
-    let needs_highs = !args.no_peer && cases.iter().any(|case| matches!(case.peer, Peer::Highs(..)));
+    let needs_highs = !args.no_peer
+        && cases
+            .iter()
+            .any(|case| matches!(case.peer, Peer::Highs(..) | Peer::HighsOnLess(..) | Peer::HighsWithin(..)));
     let highs = needs_highs.then(|| Highs::find(&args.peer)).transpose()?;
-    let robnet = args.robnet.clone().map_or_else(|| workspace::build(&["--package", "robnet"]), Ok)?;
+    let robnet = robnet(args)?;
     println!("| case | objective | robnet | memory | peer | its time | its memory | ratio | target | met |");
     println!("| --- | ---: | ---: | ---: | --- | ---: | ---: | ---: | --- | --- |");
     for case in cases {

@@ -36,6 +36,19 @@ pub(super) struct Flags {
     fresh: bool,
 }
 
+impl Flags {
+    /// Prints the table of the Python package, which the same Python must have.
+    pub fn time_package(&self, robnet: &Path) -> Result<()> {
+        let mut python = Command::new(&self.python);
+        python
+            .arg(workspace::root().join("xtask/src/bench/package.py"))
+            .arg(robnet)
+            .arg(crate::fixtures::path("germany50"));
+        ensure!(python.status()?.success(), "the cases of Python need `pip install '.[all]' rsome`");
+        Ok(())
+    }
+}
+
 /// What the peer took.
 pub(super) struct PeerRun {
     pub name: String,
@@ -44,6 +57,8 @@ pub(super) struct PeerRun {
     pub megabytes: f64,
     /// `None` if the limit came first.
     pub optimum: Option<f64>,
+    /// The objective of the best plan that it found.
+    pub best: Option<f64>,
 }
 
 /// One method's run on one case.
@@ -55,6 +70,7 @@ struct Attempt {
     /// Whether it ended by itself. It has then failed unless there is an optimum.
     ended: bool,
     optimum: Option<f64>,
+    best: Option<f64>,
 }
 
 pub(super) struct Highs<'a> {
@@ -118,8 +134,8 @@ impl<'a> Highs<'a> {
             }
             None => (format!("none of {} methods", attempts.len()), stopped.context("every method of HiGHS failed")?),
         };
-        let Attempt { seconds, megabytes, optimum, .. } = *attempt;
-        Ok(PeerRun { name: format!("HiGHS {}, {method}", self.version), seconds, megabytes, optimum })
+        let Attempt { seconds, megabytes, optimum, best, .. } = *attempt;
+        Ok(PeerRun { name: format!("HiGHS {}, {method}", self.version), seconds, megabytes, optimum, best })
     }
 }
 

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::cases::{Aim, Case, Ours, Peer, Timed};
+use super::cases::{Aim, Case, Method, Ours, Peer, Timed};
 use super::measure::{self, Measured};
 use super::peer::{Highs, PeerRun};
 
@@ -57,6 +57,21 @@ fn duration(seconds: f64) -> String {
     if seconds < 0.1 { format!("{:.2} ms", 1000.0 * seconds) } else { format!("{seconds:.2} s") }
 }
 
+/// The peer's cells where both had the same time, and the cheaper plan wins.
+fn beside_best(case: &Case, objective: f64, ours: &Measured, theirs: PeerRun) -> Result<Vec<String>> {
+    let (bound, best) = (ours.output["bound"].as_f64().unwrap_or(0.0), theirs.best.unwrap_or(f64::INFINITY));
+    ensure!(bound <= best * (1.0 + SAME_OPTIMUM), "robnet's bound is {bound}, but HiGHS found {best}");
+    let is_met = objective <= best * (1.0 + 1e-9) && ours.megabytes < case.megabytes;
+    Ok(vec![
+        theirs.name,
+        duration(theirs.seconds),
+        format!("{:.0} MB", theirs.megabytes),
+        theirs.best.map_or_else(|| "no plan".into(), |best| format!("its plan: {}", best as f32)),
+        format!("no dearer, {} MB", case.megabytes),
+        if is_met { "yes" } else { "NO" }.into(),
+    ])
+}
+
 pub(super) fn compare(case: &Case, robnet: &Path, highs: Option<&Highs>) -> Result<Vec<String>> {
     let (objective, ours) = time_ours(case, robnet)?;
     let gap = ours.output["bound"]
@@ -68,15 +83,29 @@ pub(super) fn compare(case: &Case, robnet: &Path, highs: Option<&Highs>) -> Resu
     let mut row =
         vec![format!("{}{gap}", objective as f32), duration(ours.seconds), format!("{:.0} MB", ours.megabytes)];
     let theirs = match (&case.peer, highs) {
-        (Peer::Highs(model, methods), Some(highs)) => {
+        (Peer::HighsWithin(model, seconds), Some(highs)) => {
+            let theirs = highs.fastest(&case.name, model, &[Method::BranchAndCut], *seconds)?;
+            return Ok([row, beside_best(case, objective, &ours, theirs)?].concat());
+        }
+        (Peer::Highs(model, methods) | Peer::HighsOnLess(model, methods), Some(highs)) => {
             highs.fastest(&case.name, model, methods, MARGIN * case.ratio * ours.seconds)?
         }
-        (Peer::Call(name, call), _) => {
-            PeerRun { name: (*name).into(), seconds: call()?.seconds, megabytes: f64::NAN, optimum: Some(objective) }
-        }
+        (Peer::Call(name, call), _) => PeerRun {
+            name: (*name).into(),
+            seconds: call()?.seconds,
+            megabytes: f64::NAN,
+            optimum: Some(objective),
+            best: None,
+        },
         (Peer::Command(name, arguments), _) => {
             let run = time_robnet(robnet, arguments)?;
-            PeerRun { name: (*name).into(), seconds: run.seconds, megabytes: run.megabytes, optimum: Some(objective) }
+            PeerRun {
+                name: (*name).into(),
+                seconds: run.seconds,
+                megabytes: run.megabytes,
+                optimum: Some(objective),
+                best: None,
+            }
         }
         _ => return Ok([row, vec![String::new(); 6]].concat()),
     };

@@ -17,16 +17,18 @@ pub(super) fn worst(
     problem: &Problem,
     paths: &IdVec<DemandId, Vec<Path>>,
     envelope: &[Halfspace],
+    exempt: &[DemandId],
     capacities: &IdVec<ResourceId, f64>,
     with_matrices: bool,
 ) -> Result<Result<Vec<Worst>, Vec<Fault>>, DesignError> {
     if paths.len() != problem.demands().len() {
         return Ok(Err(vec![Fault::Shape { what: "list of paths per demand" }]));
     }
-    let corners = match corners::of(problem, envelope, false)? {
+    let mut corners = match corners::of(problem, envelope, false)? {
         Ok(corners) => corners,
         Err(fault) => return Ok(Err(vec![fault])),
     };
+    corners.iter_mut().for_each(|corner| exempt.iter().for_each(|&id| corner[id] = 0.0));
     let needed = |(demand, paths): (&Demand, &Vec<Path>)| {
         if demand.from == demand.to { vec![Path::default()] } else { paths.clone() }
     };

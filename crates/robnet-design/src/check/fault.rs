@@ -24,6 +24,12 @@ pub enum Fault {
     Overload { resource: String, load: f64, capacity: f64 },
     #[error("flows below zero can hide {amount} of the load on {resource}")]
     Hidden { resource: String, amount: f64 },
+    #[error("after the failure of {state}: {fault}")]
+    State { state: String, fault: Box<Fault> },
+    #[error("link {link:?} has no weight above 0 that can be summed exactly with the others")]
+    Weight { link: String },
+    #[error("link {link:?}: {problem}")]
+    Module { link: String, problem: String },
     #[error("the certificate proves nothing: {reason}")]
     Certificate { reason: String },
     #[error("the plan states the objective {stated}, but its capacities give {actual}")]

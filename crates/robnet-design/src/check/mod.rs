@@ -6,6 +6,7 @@
 mod adversary;
 mod affine;
 mod bound;
+mod carriage;
 mod choices;
 mod corners;
 mod cover;
@@ -17,9 +18,13 @@ mod judge;
 mod load;
 mod lp;
 mod poles;
+mod price;
 mod routable;
+pub(crate) mod routers;
 mod routes;
 mod shares;
+mod states;
+mod survival;
 mod tolerance;
 mod witness;
 mod worst;
@@ -31,11 +36,14 @@ use self::adversary::Adversary;
 pub use self::bound::proven_bound;
 pub use self::fault::Fault;
 use self::load::Load;
+use self::survival::{Found, Intact, Survived};
 use self::tolerance::TOLERANCE;
 use self::worst::Worst;
 use crate::{
     AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, StaticRouting, Traffic, Uncertainty,
 };
+use crate::{Harm, Survey};
+use robnet_graph::{DemandId, LinkId};
 
 /// What the checker found.
 #[derive(Clone, Debug)]
@@ -50,9 +58,19 @@ pub struct Report {
     pub loads: IdVec<ResourceId, f64>,
     /// The objective, recomputed from the plan's capacities.
     pub objective: f64,
+    /// The objective that those loads need, were capacity for sale in any amount.
+    pub needed: f64,
+    /// What each state does, if there are failures or the routing says what happens in one.
+    pub survey: Option<Survey>,
+    /// For each state of the survey, each resource's greatest load over the set.
+    pub state_loads: Vec<IdVec<ResourceId, f64>>,
 }
 
 impl Report {
+    fn broken(faults: Vec<Fault>, objective: f64) -> Self {
+        Self { faults, loads: IdVec::default(), objective, needed: f64::NAN, survey: None, state_loads: Vec::new() }
+    }
+
     /// Whether the plan carries every matrix of the set and has the objective that it states.
     pub fn passed(&self) -> bool {
         self.faults.is_empty()
@@ -67,19 +85,27 @@ type Examined = Result<Result<Vec<Worst>, Vec<Fault>>, DesignError>;
 /// It confirms that each demand's routing is a flow within the demand's restrictions, maximises
 /// each resource's load over the set, and recomputes the objective. Box, budget and scenario sets
 /// are maximised in closed form, hose sets by a network simplex, and the others by an LP. A multi-static plan is checked region by
-/// region, and a dynamic one vertex by vertex. The bound is [`proven_bound`]'s to judge.
+/// region, and a dynamic one vertex by vertex. With failures it lists the states anew, and checks each. The bound is [`proven_bound`]'s to judge.
 pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
     let network = problem.network();
     if plan.capacities.len() != network.resources().len() {
-        let faults = vec![Fault::Shape { what: "capacity per resource" }];
-        return Ok(Report { faults, loads: IdVec::default(), objective: f64::NAN });
+        return Ok(Report::broken(vec![Fault::Shape { what: "capacity per resource" }], f64::NAN));
     }
-    let objective = objective_of(problem, plan);
-    let loads: IdVec<ResourceId, f64> = match (Examiner { problem, plan, explained: &[] }).routing(&plan.routing)? {
-        Ok(worst) => worst.iter().map(|worst| worst.load).collect(),
-        Err(faults) => return Ok(Report { faults, loads: IdVec::default(), objective }),
+    let (objective, examiner) = (price::of_plan(problem, plan), Examiner { problem, plan, explained: &[] });
+    let examined = match survival::applies(problem, &plan.routing) {
+        true => {
+            survival::all(problem, &plan.routing, &examiner.allowed())?.map(|all| (greatest(&all.found), Some(all)))
+        }
+        false => examiner.routing(&plan.routing)?.map(|worst| (worst.iter().map(|worst| worst.load).collect(), None)),
     };
-    let mut faults = Vec::new();
+    let (loads, survived): (IdVec<ResourceId, f64>, _) = match examined {
+        Ok(examined) => examined,
+        Err(faults) => return Ok(Report::broken(faults, objective)),
+    };
+    let mut faults = price::module_faults(problem, plan, &loads);
+    if !faults.is_empty() {
+        return Ok(Report::broken(faults, objective));
+    }
     for (resource, &capacity) in plan.capacities.entries() {
         let load = loads[resource];
         let fits = capacity.is_finite() && capacity >= 0.0 && load <= capacity * (1.0 + TOLERANCE);
@@ -91,15 +117,92 @@ pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
     if !agrees {
         faults.push(Fault::Objective { stated: plan.objective, actual: objective });
     }
-    Ok(Report { faults, loads, objective })
+    let (survey, state_loads) = survived.map(|survived| surveyed(survived, &loads, &problem.provided(plan))).unzip();
+    let needed = price::of_needs(problem, &loads);
+    Ok(Report { faults, loads, objective, needed, survey, state_loads: state_loads.unwrap_or_default() })
 }
 
-/// For each of `resources`, a matrix of the set under which `plan` loads it most.
+/// Each resource's greatest load in any state.
+fn greatest(found: &[Found]) -> IdVec<ResourceId, f64> {
+    let raise = |most: f64, load: f64| if load > most || load.is_nan() { load } else { most };
+    found[0].loads.ids().map(|id| found.iter().map(|state| state.loads[id]).fold(0.0, raise)).collect()
+}
+
+fn surveyed(
+    Survived { found, delays }: Survived,
+    greatest: &IdVec<ResourceId, f64>,
+    provided: &IdVec<ResourceId, f64>,
+) -> (Survey, Vec<IdVec<ResourceId, f64>>) {
+    let worst = |(id, most): (ResourceId, &f64)| {
+        found.iter().position(|state| state.loads[id] >= most * (1.0 - 1e-9)).unwrap_or(0)
+    };
+    let worst_states = greatest.entries().map(worst).collect();
+    let harm = |Found { state, loads, cut_off, .. }: Found| {
+        let fullness = loads
+            .ids()
+            .rev()
+            .filter(|&id| loads[id] > 0.0 && provided[id] > 0.0)
+            .map(|id| (id, loads[id] / provided[id]));
+        let fullest = fullness.max_by(|a, b| a.1.total_cmp(&b.1));
+        (Harm::new(state, fullest.map_or(0.0, |fullest| fullest.1), fullest.map(|fullest| fullest.0), cut_off), loads)
+    };
+    let (harms, loads) = found.into_iter().map(harm).unzip();
+    (Survey::new(harms, worst_states, delays), loads)
+}
+
+/// What one resource carries at its fullest: each demand with its volume and its share.
+pub type Filling = Vec<(DemandId, f64, f64)>;
+
+/// For each resource of `asked`, what fills it while the links beside it are down.
+///
+/// It is `None` if the routing reacts to the matrix, or has faults that [`check`] reports.
+pub fn fillings(
+    problem: &Problem,
+    routing: &Routing,
+    asked: &[(ResourceId, &[LinkId])],
+) -> Result<Option<Vec<Filling>>, DesignError> {
+    explained(problem, routing, asked, |load, matrix| {
+        load.weights.iter().map(|&(id, share)| (id, matrix[id], share)).collect()
+    })
+}
+
+fn explained<T: Send>(
+    problem: &Problem,
+    routing: &Routing,
+    asked: &[(ResourceId, &[LinkId])],
+    keep: impl Fn(&Load, Traffic) -> T + Sync,
+) -> Result<Option<Vec<T>>, DesignError> {
+    let Ok(Some(intact)) = Intact::of(problem, routing)? else { return Ok(None) };
+    let mut order: Vec<usize> = (0..asked.len()).collect();
+    order.sort_by_key(|&position| asked[position].1);
+    let in_state = |positions: &[usize]| {
+        let differences = intact.differences(&intact.moved(asked[positions[0]].1).unwrap_or_default());
+        let one = |&position: &usize| {
+            let load = intact.load(asked[position].0, &differences[asked[position].0]);
+            Ok((position, keep(&load, intact.adversary.worst_matrix(&load)?)))
+        };
+        positions.par_iter().map(one).collect::<Result<Vec<_>, DesignError>>()
+    };
+    let found = order.par_chunk_by(|&a, &b| asked[a].1 == asked[b].1).map(in_state).collect::<Result<Vec<_>, _>>()?;
+    let mut found: Vec<(usize, T)> = found.into_iter().flatten().collect();
+    found.sort_by_key(|entry| entry.0);
+    Ok(Some(found.into_iter().map(|entry| entry.1).collect()))
+}
+
+/// For each of `resources`, a matrix of the set under which `plan` loads it most, in the state that is worst for it.
 ///
 /// # Panics
 ///
 /// If the plan's routing has faults that [`check`] reports.
 pub fn worst_traffic(problem: &Problem, plan: &Plan, resources: &[ResourceId]) -> Result<Vec<Traffic>, DesignError> {
+    if survival::applies(problem, &plan.routing) {
+        let survey = check(problem, plan)?.survey.expect("the routing has no faults");
+        let asked: Vec<_> =
+            resources.iter().map(|&id| (id, &survey.harms[survey.worst_states[id]].state.links[..])).collect();
+        if let Some(matrices) = explained(problem, &plan.routing, &asked, |_, matrix| matrix)? {
+            return Ok(matrices);
+        }
+    }
     let worst =
         Examiner { problem, plan, explained: resources }.routing(&plan.routing)?.expect("the routing has no faults");
     let any = || Adversary::new(problem).worst_matrix(&Load::default());
@@ -118,6 +221,9 @@ impl Examiner<'_> {
         let (problem, whole) = (self.problem, Adversary::new(self.problem));
         match routing {
             Routing::Static(routing) => self.shares(routing, &whole),
+            Routing::Rerouted(_) | Routing::Protected(_) | Routing::Forwarded(_) => {
+                unreachable!("they are examined state by state")
+            }
             Routing::Affine(routing) => self.flows(routing, &whole),
             Routing::Multipolar(routing) => match poles::fault(problem, routing)? {
                 Some(fault) => Ok(Err(vec![fault])),
@@ -137,7 +243,7 @@ impl Examiner<'_> {
             Routing::Dynamic(routing) => match &routing.proof {
                 Proof::Routing(routing) => self.routing(routing),
                 Proof::Vertices { paths, envelope } => {
-                    dynamic::worst(problem, paths, envelope, &self.allowed(), !self.explained.is_empty())
+                    dynamic::worst(problem, paths, envelope, &[], &self.allowed(), !self.explained.is_empty())
                 }
                 Proof::Installed => {
                     let free = problem
@@ -166,7 +272,7 @@ impl Examiner<'_> {
 
     /// What the plan allows each resource: its capacity, or under congestion the plan's share of the installed one.
     fn rooms(&self) -> IdVec<ResourceId, f64> {
-        let congestion = Some(objective_of(self.problem, self.plan)).filter(|value| value.is_finite()).unwrap_or(0.0);
+        let congestion = Some(price::of_plan(self.problem, self.plan)).filter(|value| value.is_finite()).unwrap_or(0.0);
         let room = |(resource, capacity): (ResourceId, &f64)| match self.problem.objective() {
             Objective::Cost => capacity.max(0.0),
             Objective::Congestion => {
@@ -232,16 +338,4 @@ impl Examiner<'_> {
         };
         loads.par_iter().enumerate().map(worst).collect()
     }
-}
-
-fn objective_of(problem: &Problem, plan: &Plan) -> f64 {
-    let mut objective = 0.0;
-    for (resource, &capacity) in plan.capacities.entries().filter(|(_, capacity)| **capacity != 0.0) {
-        let link = problem.network().link_of_resource(resource);
-        objective = match problem.objective() {
-            Objective::Cost => objective + link.cost * capacity,
-            Objective::Congestion => f64::max(objective, capacity / link.capacity.unwrap_or(0.0)),
-        };
-    }
-    objective
 }

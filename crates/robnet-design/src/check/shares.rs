@@ -21,21 +21,25 @@ pub(super) fn faults(
     for ((id, demand), shares) in
         problem.demands().entries().zip(&routing.shares).filter(|((_, demand), _)| demand.from != demand.to)
     {
-        let mut total = 0.0;
         for (number, (path, share)) in (1..).zip(shares) {
             let second = (routing.single_path && number > 1).then_some("is one more than a single path");
             let negative = (*share < 0.0).then_some("has a negative share");
             if let Some(problem) = path_problem(problem.network(), demand, path).or(negative).or(second) {
                 faults.push(Fault::Path { demand: demand.name.clone(), number, problem });
             }
-            total += share;
         }
-        let whole = f64::abs(total - 1.0) <= SHARE_TOLERANCE;
-        if !whole && (!shares.is_empty() || adversary.greatest(&Load::volume(id))? > 0.0) {
-            faults.push(Fault::Shares { demand: demand.name.clone(), total });
+        if !shares.is_empty() || adversary.greatest(&Load::volume(id))? > 0.0 {
+            faults.extend(total_fault(demand, shares.iter().map(|path| path.1)));
         }
     }
     Ok(faults)
+}
+
+/// The fault of `shares` that do not sum to 1.
+pub(super) fn total_fault(demand: &Demand, shares: impl Iterator<Item = f64>) -> Option<Fault> {
+    let total = shares.fold(0.0, |total, share| total + share);
+    let is_whole = f64::abs(total - 1.0) <= SHARE_TOLERANCE;
+    (!is_whole).then(|| Fault::Shares { demand: demand.name.clone(), total })
 }
 
 pub(super) fn path_problem(network: &Network, demand: &Demand, path: &Path) -> Option<&'static str> {

@@ -5,6 +5,7 @@
 //! | policy | its amounts | file |
 //! | --- | --- | --- |
 //! | static | the plan's shares | |
+//! | rerouted, protected, forwarded | the shares in the state | `states` |
 //! | affine | a maximum flow within the *rooms* that the plan's rules give the legs | `rooms` |
 //! | multi-static | the *mix* of the routings whose regions' matrices cover the traffic | `mixing` |
 //! | multipolar | the mix of the poles that covers it, and then as affine | `mixing` |
@@ -17,6 +18,10 @@ mod detours;
 mod mixing;
 mod rooms;
 mod send;
+mod states;
+
+pub use self::states::paths_in;
+use crate::State;
 
 use robnet_graph::{Demand, DemandId, IdVec, Path, ResourceId};
 
@@ -49,6 +54,8 @@ pub struct Routed {
     pub overflowing: Vec<ResourceId>,
     /// The demands that have traffic and no route at all.
     pub stranded: Vec<DemandId>,
+    /// The demands that have traffic, and a route only while the network is intact.
+    pub cut_off: Vec<DemandId>,
     /// How much traffic must be added or removed in all to reach the plan's set; zero inside it.
     pub distance: f64,
     /// Whether the matrix is in the set, or is known to be nowhere above one that is.
@@ -114,19 +121,39 @@ fn distance(problem: &Problem, traffic: &Traffic) -> Result<f64, DesignError> {
 ///
 /// If the plan's routing has faults that [`check`](crate::check) reports.
 pub fn route(problem: &Problem, plan: &Plan, traffic: &Traffic) -> Result<Routed, DesignError> {
+    route_in(problem, plan, traffic, &State::of(String::new(), []))
+}
+
+/// The same as [`route`] in a failure `state`, which need not be one that the plan was built for.
+///
+/// Affine, multi-static and multipolar plans say nothing of failures, and are refused in any but the intact state.
+pub fn route_in(problem: &Problem, plan: &Plan, traffic: &Traffic, state: &State) -> Result<Routed, DesignError> {
     let network = problem.network();
     crate::sets::check_traffic(problem.demands(), "the traffic", traffic)?;
     let distance = distance(problem, traffic)?;
 
+    let provided = problem.provided(plan);
     let limit = |resource| match problem.objective() {
-        Objective::Cost => plan.capacities[resource],
+        Objective::Cost => problem.supply().max_utilization * provided[resource],
         Objective::Congestion => plan.objective * network.link_of_resource(resource).capacity.unwrap_or(0.0),
     };
     let limits: IdVec<ResourceId, f64> = plan.capacities.ids().map(limit).collect();
-    let (mix, mut paths) = follow(problem, &plan.routing, &plan.capacities, traffic)?;
-    let dust = if matches!(plan.routing, Routing::Static(_)) { 0.0 } else { DUST };
-    let stranded = traffic.ids().filter(|&id| !fill(problem, id, traffic[id], dust, &mut paths[id])).collect();
-
+    let fixed = paths_in(problem, &plan.routing, state);
+    let is_fixed = fixed.is_some();
+    let (mix, mut paths) =
+        fixed.map_or_else(|| follow(problem, plan, &plan.routing, traffic, state), |paths| Ok((Vec::new(), paths)))?;
+    let (mut stranded, mut cut_off) = (Vec::new(), Vec::new());
+    for ((id, demand), paths) in problem.demands().entries().zip(paths.iter_mut()) {
+        if is_fixed && (!paths.is_empty() || !state.links.is_empty()) && demand.from != demand.to {
+            paths.iter_mut().for_each(|path| path.1 *= traffic[id]);
+            paths.retain(|path| path.1 > 0.0);
+        } else {
+            fill(problem, state, id, traffic[id], paths);
+        }
+        if paths.is_empty() && traffic[id] > 0.0 {
+            if problem.cheapest_route(id).is_some() { &mut cut_off } else { &mut stranded }.push(id);
+        }
+    }
     let mut loads = IdVec::filled(network.resources().len(), 0.0);
     for (path, amount) in paths.iter().flatten() {
         path.arcs().iter().for_each(|&arc| loads[network.arcs()[arc].resource] += amount);
@@ -139,6 +166,7 @@ pub fn route(problem: &Problem, plan: &Plan, traffic: &Traffic) -> Result<Routed
         limits,
         overflowing,
         stranded,
+        cut_off,
         distance,
         mix,
     })
@@ -147,10 +175,17 @@ pub fn route(problem: &Problem, plan: &Plan, traffic: &Traffic) -> Result<Routed
 /// The mix, and each demand's paths with amounts that are in the right proportions.
 fn follow(
     problem: &Problem,
+    plan: &Plan,
     routing: &Routing,
-    capacities: &IdVec<ResourceId, f64>,
     traffic: &Traffic,
+    state: &State,
 ) -> Result<(Vec<f64>, Flows), DesignError> {
+    let capacities = &plan.capacities;
+    let is_whole = |path: &&Path| path.arcs().iter().all(|&arc| problem.is_up(state, arc));
+    let on = |paths: &IdVec<DemandId, Vec<Path>>| {
+        let whole = paths.iter().map(|paths| paths.iter().filter(is_whole).cloned().collect()).collect();
+        send(problem, &whole, capacities, traffic)
+    };
     let within_rooms = |routing: &AffineRouting, traffic: &Traffic, weights: Vec<f64>| {
         let mut paths = Flows::filled(traffic.len(), Vec::new());
         routing
@@ -160,7 +195,12 @@ fn follow(
         (weights, paths)
     };
     Ok(match routing {
-        Routing::Static(routing) => (Vec::new(), routing.shares.clone()),
+        Routing::Static(_) | Routing::Rerouted(_) | Routing::Protected(_) | Routing::Forwarded(_) => {
+            return Err(DesignError::Mismatch { place: "the routing".into(), reason: "a link has no weight above 0" });
+        }
+        Routing::Affine(_) | Routing::MultiStatic(_) | Routing::Multipolar(_) if !state.links.is_empty() => {
+            return Err(DesignError::Unserved { what: "an affine, multi-static or multipolar plan", case: "failures" });
+        }
         Routing::Affine(routing) => within_rooms(routing, traffic, Vec::new()),
         Routing::MultiStatic(routing) => mixing::routings(problem, routing, traffic)?,
         Routing::Multipolar(routing) => {
@@ -168,23 +208,23 @@ fn follow(
             within_rooms(&routing.flows, &mixed, weights)
         }
         Routing::Dynamic(routing) => match &routing.proof {
-            Proof::Routing(routing) => follow(problem, routing, capacities, traffic)?,
-            Proof::Vertices { paths, .. } => (Vec::new(), send(problem, paths, capacities, traffic)?),
-            Proof::Installed => (Vec::new(), send(problem, &detours::paths(problem, traffic)?, capacities, traffic)?),
+            Proof::Routing(routing) => follow(problem, plan, routing, traffic, state)?,
+            Proof::Vertices { paths, .. } => (Vec::new(), on(paths)?),
+            Proof::Installed => (Vec::new(), on(&detours::paths(problem, traffic)?)?),
         },
     })
 }
 
-/// Scales `paths` so that they carry `volume`, and tells whether the demand has a route for it.
-fn fill(problem: &Problem, id: DemandId, volume: f64, dust: f64, paths: &mut Vec<(Path, f64)>) -> bool {
+/// Scales `paths` so that they carry `volume`. A demand without any takes its cheapest route, if `state` leaves it one.
+fn fill(problem: &Problem, state: &State, id: DemandId, volume: f64, paths: &mut Vec<(Path, f64)>) {
     let total = |paths: &[(Path, f64)]| paths.iter().map(|path| path.1).sum::<f64>();
-    let (least, demand) = (dust * total(paths), &problem.demands()[id]);
+    let (least, demand) = (DUST * total(paths), &problem.demands()[id]);
     paths.retain(|path| volume > 0.0 && path.1 > least && demand.from != demand.to);
     if paths.is_empty() && volume > 0.0 {
-        let Some(path) = problem.cheapest_route(id) else { return false };
-        paths.push((path, 1.0));
+        let length =
+            |arc| problem.is_up(state, arc).then(|| problem.unit_price(problem.network().arcs()[arc].resource));
+        paths.extend(demand.shortest_route(problem.network(), length).map(|route| (route.1, 1.0)));
     }
     let total = total(paths);
     paths.iter_mut().for_each(|path| path.1 = path.1 / total * volume);
-    true
 }

@@ -3,11 +3,12 @@
 //! A list with one entry per resource is in the order of the resources, which is that of `capacities` as robnet writes it.
 
 use robnet_design::cases::{self, CertificateCase, PaymentCase};
-use robnet_design::{AffineCertificate, Certificate, Payment, Quote, Waypoint, Weighted};
+use robnet_design::{AffineCertificate, Case, Certificate, Freedom, Payment, Quote, Waypoint, Weighted};
 use robnet_graph::{ArcId, NodeId};
 use serde::{Deserialize, Serialize};
 
 use super::regions::{members_of, terms_of};
+use super::states::{down_of, resolve_down};
 use crate::error::{FormatError, Result};
 use crate::json::Members;
 use crate::set::each;
@@ -21,6 +22,33 @@ pub(super) enum CertificateRecord {
     Dynamic(DynamicRecord),
     Affine(AffineRecord),
     Lengths(LengthsRecord),
+    Flows(CasesRecord),
+    Paths(CasesRecord),
+    Pairs(CasesRecord),
+    Lists(CasesRecord),
+    Priced(PricedRecord),
+    Forced,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "prices in some states")]
+pub(super) struct CasesRecord {
+    cases: Vec<CaseRecord>,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a state's prices")]
+struct CaseRecord {
+    down: Vec<String>,
+    /// Those with a price, each with its position.
+    quotes: Vec<(usize, QuoteRecord)>,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "prices, and a certificate at them")]
+pub(super) struct PricedRecord {
+    prices: Vec<f64>,
+    certificate: Box<CertificateRecord>,
 }
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
@@ -84,7 +112,10 @@ enum PaymentRecord {
     Cuts(Vec<(Vec<WaypointRecord>, Weighted)>),
 }
 
-pub(super) fn record(certificate: &Certificate, Instance { network, demands, .. }: &Instance) -> CertificateRecord {
+pub(super) fn record(certificate: &Certificate, instance: &Instance) -> CertificateRecord {
+    let Instance { network, demands, .. } = instance;
+    let in_states =
+        |cases: &[Case]| CasesRecord { cases: cases.iter().map(|case| CaseRecord::of(case, instance)).collect() };
     let waypoint = |at: &Waypoint| (network.nodes()[at.node].name.clone(), at.hops);
     let payment = |payment: &Payment| match cases::payment(payment) {
         PaymentCase::Potentials(all) => {
@@ -96,20 +127,18 @@ pub(super) fn record(certificate: &Certificate, Instance { network, demands, .. 
         ),
     };
     match cases::certificate(certificate) {
-        CertificateCase::Static(quotes) => {
-            let flow = |(source, flow): &(NodeId, Vec<(ArcId, f64)>)| {
-                (
-                    network.nodes()[*source].name.clone(),
-                    flow.iter().map(|&(arc, amount)| (arc.index() as u32, amount)).collect(),
-                )
-            };
-            let quote = |quote: &Quote| QuoteRecord {
-                price: quote.price,
-                volumes: members_of(quote.volumes.iter().copied(), demands),
-                flows: quote.flows.iter().map(flow).collect(),
-            };
-            CertificateRecord::Static(StaticRecord { quotes: quotes.iter().map(quote).collect() })
-        }
+        CertificateCase::Static(quotes) => CertificateRecord::Static(StaticRecord {
+            quotes: quotes.iter().map(|quote| QuoteRecord::of(quote, instance)).collect(),
+        }),
+        CertificateCase::Flows(cases) => CertificateRecord::Flows(in_states(cases)),
+        CertificateCase::Paths(cases) => CertificateRecord::Paths(in_states(cases)),
+        CertificateCase::Pairs(cases) => CertificateRecord::Pairs(in_states(cases)),
+        CertificateCase::Lists(cases) => CertificateRecord::Lists(in_states(cases)),
+        CertificateCase::Priced(prices, inner) => CertificateRecord::Priced(PricedRecord {
+            prices: prices.as_slice().to_vec(),
+            certificate: Box::new(record(inner, instance)),
+        }),
+        CertificateCase::Forced => CertificateRecord::Forced,
         CertificateCase::Dynamic(all) => CertificateRecord::Dynamic(DynamicRecord {
             lengths: all.iter().map(|lengths| lengths.as_slice().to_vec()).collect(),
         }),
@@ -123,19 +152,22 @@ pub(super) fn record(certificate: &Certificate, Instance { network, demands, .. 
 }
 
 pub(super) fn resolve(record: &CertificateRecord, instance: &Instance) -> Result<Certificate> {
+    let in_states = |freedom, CasesRecord { cases }: &CasesRecord| {
+        each("cases", cases, |case| case.resolve(instance)).map(|cases| Certificate::Cases(freedom, cases))
+    };
     Ok(match record {
         CertificateRecord::Static(StaticRecord { quotes }) => {
-            let flow = |(source, flow): &(String, Vec<(u32, f64)>)| {
-                let flow = flow.iter().map(|&(arc, amount)| (ArcId::new(arc as usize), amount)).collect();
-                Ok((names::node(&instance.network, source).map_err(FormatError::new)?, flow))
-            };
-            let quote = |QuoteRecord { price, volumes, flows }: &QuoteRecord| {
-                let mut quote = Quote::new(*price, terms_of(volumes, &instance.demands).map_err(FormatError::new)?);
-                quote.flows = each("flows", flows, flow)?;
-                Ok(quote)
-            };
-            Certificate::Static(each("quotes", quotes, quote)?.into())
+            Certificate::Static(each("quotes", quotes, |quote| quote.resolve(instance))?.into())
         }
+        CertificateRecord::Flows(cases) => in_states(Freedom::Flows, cases)?,
+        CertificateRecord::Paths(cases) => in_states(Freedom::Paths, cases)?,
+        CertificateRecord::Pairs(cases) => in_states(Freedom::Pairs, cases)?,
+        CertificateRecord::Lists(cases) => in_states(Freedom::Lists, cases)?,
+        CertificateRecord::Priced(PricedRecord { prices, certificate }) => {
+            let inner = resolve(certificate, instance).map_err(|error| error.under("certificate"))?;
+            Certificate::Priced(prices.clone().into(), Box::new(inner))
+        }
+        CertificateRecord::Forced => Certificate::Forced,
         CertificateRecord::Dynamic(DynamicRecord { lengths }) => {
             Certificate::Dynamic(lengths.iter().map(|lengths| lengths.clone().into()).collect())
         }
@@ -148,6 +180,45 @@ pub(super) fn resolve(record: &CertificateRecord, instance: &Instance) -> Result
         }
         CertificateRecord::Lengths(_) => return Err(FormatError::at("kind", "it belongs to a plan of weights")),
     })
+}
+
+impl QuoteRecord {
+    fn of(quote: &Quote, Instance { network, demands, .. }: &Instance) -> Self {
+        let flow = |(source, flow): &(NodeId, Vec<(ArcId, f64)>)| {
+            let flow = flow.iter().map(|&(arc, amount)| (arc.index() as u32, amount)).collect();
+            (network.nodes()[*source].name.clone(), flow)
+        };
+        let volumes = members_of(quote.volumes.iter().copied(), demands);
+        Self { price: quote.price, volumes, flows: quote.flows.iter().map(flow).collect() }
+    }
+
+    fn resolve(&self, Instance { network, demands, .. }: &Instance) -> Result<Quote> {
+        let flow = |(source, flow): &(String, Vec<(u32, f64)>)| {
+            let flow = flow.iter().map(|&(arc, amount)| (ArcId::new(arc as usize), amount)).collect();
+            Ok((names::node(network, source).map_err(FormatError::new)?, flow))
+        };
+        let mut quote = Quote::new(self.price, terms_of(&self.volumes, demands).map_err(FormatError::new)?);
+        quote.flows = each("flows", &self.flows, flow)?;
+        Ok(quote)
+    }
+}
+
+impl CaseRecord {
+    fn of(case: &Case, instance: &Instance) -> Self {
+        let priced = case.quotes.iter().enumerate().filter(|(_, quote)| **quote != Quote::default());
+        let quotes = priced.map(|(position, quote)| (position, QuoteRecord::of(quote, instance))).collect();
+        Self { down: down_of(&instance.network, &case.down), quotes }
+    }
+
+    fn resolve(&self, instance: &Instance) -> Result<Case> {
+        let mut quotes = vec![Quote::default(); instance.network.resources().len()];
+        each("quotes", &self.quotes, |(position, quote)| {
+            let missing = || FormatError::new(format_args!("there is no arc {position}"));
+            *quotes.get_mut(*position).ok_or_else(missing)? = quote.resolve(instance)?;
+            Ok(())
+        })?;
+        Ok(Case::new(resolve_down(&instance.network, &self.down)?, quotes.into()))
+    }
 }
 
 impl PaymentRecord {

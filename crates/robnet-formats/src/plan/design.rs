@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 
-use robnet_design::{Certificate, DesignError, Objective, Plan, Problem, Uncertainty};
+use robnet_design::{Certificate, DesignError, Failures, Objective, Plan, Problem, Supply, Survey, Uncertainty};
 use robnet_graph::{IdVec, Network, ResourceId};
 
 use super::certificate;
 use super::record::{CapacityRecord, Goal, PlanRecord};
 use super::routing::RoutingRecord;
+use super::states::{self, FailuresRecord};
+use super::supply::{PurchaseRecord, SupplyRecord};
 use crate::error::{FormatError, Result};
 use crate::set::{each, required};
 use crate::{Instance, names};
@@ -24,18 +26,29 @@ pub struct DesignAnswer {
     pub nominal: Option<f64>,
     /// The evidence for the plan's bound, if there is any.
     pub certificate: Option<Certificate>,
+    /// The failures that the plan survives.
+    pub failures: Failures,
+    /// How its capacity is bought.
+    pub supply: Supply,
+    /// What each state does, if there are failures or routers forward the traffic.
+    pub survey: Option<Survey>,
+    /// The factor by which the instance's traffic was grown, if any.
+    pub growth: Option<f64>,
 }
 
 impl DesignAnswer {
     /// The answer `plan` for `objective`.
     pub fn new(objective: Objective, plan: Option<Plan>) -> Self {
-        Self { objective, plan, nominal: None, certificate: None }
+        let (failures, supply) = Default::default();
+        Self { objective, plan, nominal: None, certificate: None, failures, supply, survey: None, growth: None }
     }
 
     /// The problem that this answers on `instance`. Without a set, the traffic is nominal.
     pub fn problem(&self, instance: &Instance) -> Result<Problem, DesignError> {
         let set = instance.uncertainty.clone().unwrap_or(Uncertainty::Nominal);
-        Problem::new(instance.network.clone(), instance.demands.clone(), set, self.objective)
+        Problem::new(instance.network.clone(), instance.demands.clone(), set, self.objective)?
+            .with_failures(self.failures.clone())?
+            .with_supply(self.supply)
     }
 
     pub(super) fn from_record(record: &PlanRecord, instance: &Instance) -> Result<Self> {
@@ -50,15 +63,31 @@ impl DesignAnswer {
                 required(&record.routing, "routing")?.resolve(instance).map_err(|error| error.under("routing"))?;
             let certificate = record.certificate.as_ref().map(|record| certificate::resolve(record, instance));
             let certificate = certificate.transpose().map_err(|error| error.under("certificate"))?;
-            Ok((Plan::new(capacities, routing, *required(&record.objective, "objective")?), certificate))
+            let mut plan = Plan::new(capacities, routing, *required(&record.objective, "objective")?);
+            plan.modules = each("modules", &record.modules, |bought| bought.resolve(&instance.network))?;
+            Ok((plan, (certificate, states::resolve(&record.states, &record.delays, instance)?)))
         };
-        let (plan, certificate) = record.has_answer().then(plan).transpose()?.unzip();
-        Ok(Self { objective, plan, nominal: record.nominal, certificate: certificate.flatten() })
+        let (plan, findings) = record.has_answer().then(plan).transpose()?.unzip();
+        let (certificate, survey) = findings.unwrap_or_default();
+        let failures = FailuresRecord::resolve(record.failures.as_ref(), &instance.network)?;
+        let supply = record.supply.as_ref().map_or_else(Supply::default, SupplyRecord::resolve);
+        Ok(Self {
+            objective,
+            plan,
+            nominal: record.nominal,
+            certificate,
+            failures,
+            supply,
+            survey,
+            growth: record.growth,
+        })
     }
 
     pub(super) fn fill(&self, record: &mut PlanRecord, instance: &Instance) {
         record.minimizes = Some(if self.objective == Objective::Cost { Goal::Cost } else { Goal::Congestion });
-        record.nominal = self.nominal;
+        (record.nominal, record.growth) = (self.nominal, self.growth);
+        (record.failures, record.supply) =
+            (FailuresRecord::of(&self.failures, &instance.network), SupplyRecord::of(self.supply));
         let Some(plan) = &self.plan else { return };
         let instance = &*as_solved(instance).expect("a plan has been made for it");
         let network = &instance.network;
@@ -68,6 +97,9 @@ impl DesignAnswer {
             CapacityRecord { link: network.links()[arc.link].name.clone(), from, to, capacity }
         };
         record.capacities = Some(plan.capacities.entries().map(capacity).collect());
+        record.modules = plan.modules.iter().map(|bought| PurchaseRecord::of(bought, network)).collect();
+        (record.states, record.delays) =
+            self.survey.as_ref().map(|survey| states::records(survey, instance)).unwrap_or_default();
         record.routing = Some(RoutingRecord::of(&plan.routing, instance));
         record.certificate = self.certificate.as_ref().map(|proof| certificate::record(proof, instance));
     }

@@ -6,10 +6,13 @@ mod design;
 mod disjoint;
 mod migrate;
 mod record;
+mod recovery;
 mod regions;
 mod route;
 mod routing;
 mod splits;
+mod states;
+mod supply;
 mod weights;
 
 use std::path::Path;
@@ -20,7 +23,7 @@ pub use self::design::DesignAnswer;
 pub use self::disjoint::DisjointAnswer;
 pub use self::migrate::{MigrateAnswer, Period};
 use self::record::{PlanRecord, ProblemKind};
-pub use self::weights::{WeightsAnswer, WeightsPlan};
+pub use self::weights::{RobustWeights, WeightsAnswer, WeightsPlan};
 use crate::error::{FormatError, Result};
 use crate::read::content::PLAN_FORMAT as FORMAT;
 use crate::{Instance, file, json, text};
@@ -49,11 +52,14 @@ pub struct PlanFile {
     pub instance: Instance,
     /// The question and its answer.
     pub answer: Answer,
+    /// If it is the last of several years' plans, those of the years before. Each year starts from what the last one installed.
+    pub earlier: Vec<PlanFile>,
 }
 
 /// Which problem was solved, and with what result.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a plan has one")]
 pub enum Answer {
     /// Capacities for a set of traffic matrices.
     Design(DesignAnswer),
@@ -81,6 +87,7 @@ impl PlanFile {
             assumptions,
             instance,
             answer,
+            earlier: Vec::new(),
         }
     }
 
@@ -99,6 +106,12 @@ impl PlanFile {
         crate::schema::of::<PlanRecord>(FORMAT, &[])
     }
 
+    /// Whether the file at `path` says that it is a plan. One that can be read only once, such as a pipe, is not looked at.
+    pub fn is_in(path: &Path) -> bool {
+        let format = || json::format_of(&text::decode(&file::load(path).ok()?, &mut Vec::new()).ok()?).ok()?;
+        path.is_file() && format().is_some_and(|format| format.starts_with("robnet-plan/"))
+    }
+
     /// Reads a saved plan.
     pub fn read(path: &Path) -> Result<Self, FormatError> {
         let bytes = file::load(path)?;
@@ -113,7 +126,12 @@ impl PlanFile {
             return Err(FormatError::new("it is not a plan, which is a JSON object"));
         }
         json::check_format(json::format_of(text)?.as_deref(), FORMAT)?;
-        let mut record: PlanRecord = json::parse(text)?;
+        Self::from_record(json::parse(text)?)
+    }
+
+    fn from_record(mut record: PlanRecord) -> Result<Self> {
+        let year = |(index, year)| Self::from_record(year).map_err(|error| error.under(&format!("earlier[{index}]")));
+        let earlier = std::mem::take(&mut record.earlier).into_iter().enumerate().map(year).collect::<Result<_>>()?;
         let instance =
             Instance::from_draft(std::mem::take(&mut record.instance)).map_err(|error| error.under("instance"))?;
         let answer = match record.problem {
@@ -135,11 +153,16 @@ impl PlanFile {
             assumptions,
             instance,
             answer,
+            earlier,
         })
     }
 
     /// The plan as JSON.
     pub fn to_json(&self) -> String {
+        json::to_text(&self.to_record())
+    }
+
+    fn to_record(&self) -> PlanRecord {
         let mut record = PlanRecord {
             format: FORMAT.into(),
             problem: ProblemKind::Design,
@@ -154,6 +177,16 @@ impl PlanFile {
             nominal: None,
             reasons: self.reasons.clone(),
             assumptions: self.assumptions.clone(),
+            failures: None,
+            supply: None,
+            growth: None,
+            modules: Vec::new(),
+            states: Vec::new(),
+            delays: Vec::new(),
+            ecmp: None,
+            kept: Vec::new(),
+            curve: Vec::new(),
+            earlier: self.earlier.iter().map(Self::to_record).collect(),
             capacities: None,
             routing: None,
             symmetric: None,
@@ -177,6 +210,6 @@ impl PlanFile {
             Answer::Disjoint(disjoint) => disjoint.fill(&mut record, &self.instance),
             Answer::Migrate(migrate) => migrate.fill(&mut record, &self.instance),
         }
-        json::to_text(&record)
+        record
     }
 }

@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::certificate::CertificateRecord;
 use super::route::RouteRecord;
 use super::routing::RoutingRecord;
+use super::states::{DelayRecord, FailuresRecord, HarmRecord};
+use super::supply::{PurchaseRecord, SupplyRecord};
 use crate::draft::Draft;
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
@@ -31,13 +33,31 @@ pub(super) struct PlanRecord {
     #[serde(default)]
     pub assumptions: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub failures: Option<FailuresRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub supply: Option<SupplyRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub growth: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub modules: Vec<PurchaseRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub capacities: Option<Vec<CapacityRecord>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub states: Vec<HarmRecord>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub delays: Vec<DelayRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub routing: Option<RoutingRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub symmetric: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_changes: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ecmp: Option<bool>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub kept: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub curve: Vec<(usize, f64)>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub today: Option<TodayRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -60,6 +80,8 @@ pub(super) struct PlanRecord {
     pub periods: Option<Vec<PeriodRecord>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<CertificateRecord>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub earlier: Vec<PlanRecord>,
     pub instance: Draft,
 }
 

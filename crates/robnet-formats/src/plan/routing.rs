@@ -1,11 +1,12 @@
 //! The `routing` member of a design plan.
 
 use robnet_design::cases::{self, ProofCase, RoutingCase};
-use robnet_design::{DynamicRouting, MultipolarRouting, Proof, Routing, Scenario};
+use robnet_design::{DynamicRouting, Forwarded, MultipolarRouting, Proof, Rerouted, Routing, Scenario};
 use robnet_graph::IdVec;
 use serde::{Deserialize, Serialize};
 
 use super::affine::{self, CommodityRecord, VariantRecord};
+use super::recovery::{self, DetourRecord, PairRecord, SteeredRecord};
 use super::regions::{self, DivisionRecord, HalfspaceRecord, PartRecord, StepRecord};
 use super::splits::{SplitRecord, resolve_splits, resolve_tolls, splits_of, tolls_of};
 use crate::error::{FormatError, Result};
@@ -21,6 +22,8 @@ enum Policy {
     MultiStatic,
     Multipolar,
     Dynamic,
+    Igp,
+    Segment,
 }
 
 /// One record for every policy, since a tagged enum would lose the place of an error.
@@ -32,6 +35,14 @@ pub(super) struct RoutingRecord {
     single_path: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     demands: Option<Vec<SplitRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    detours: Option<Vec<DetourRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pairs: Option<Vec<PairRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    waypoints: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steered: Option<Vec<SteeredRecord>>,
     /// For each resource, the tolls that are not zero, by the positions of their resources.
     #[serde(skip_serializing_if = "Option::is_none")]
     tolls: Option<Vec<Vec<(usize, f64)>>>,
@@ -71,6 +82,24 @@ impl RoutingRecord {
                 tolls: routing.tolls.as_ref().map(tolls_of),
                 ..Self::default()
             },
+            RoutingCase::Rerouted(routing) => Self {
+                demands: Some(splits_of(&routing.intact, instance)),
+                detours: Some(routing.detours.iter().map(|detour| DetourRecord::of(detour, instance)).collect()),
+                ..Self::default()
+            },
+            RoutingCase::Protected(routing) => {
+                Self { pairs: Some(recovery::pairs_of(routing, instance)), ..Self::default() }
+            }
+            RoutingCase::Forwarded(Forwarded { waypoints: None, .. }) => {
+                Self { policy: Policy::Igp, ..Self::default() }
+            }
+            RoutingCase::Forwarded(routing) => Self {
+                policy: Policy::Segment,
+                single_path: routing.single_list.then_some(true),
+                waypoints: routing.waypoints,
+                steered: Some(recovery::steered_of(routing, instance)),
+                ..Self::default()
+            },
             RoutingCase::Affine(routing) => flows(routing),
             RoutingCase::Multipolar(routing) => {
                 let envelope = routing.envelope.iter().map(|row| HalfspaceRecord::of(row, &instance.demands)).collect();
@@ -106,11 +135,28 @@ impl RoutingRecord {
             affine::resolve(required(&self.variant, "variant")?, required(&self.commodities, "commodities")?, instance)
         };
         Ok(match self.policy {
+            Policy::Igp => Routing::Forwarded(Forwarded::default()),
+            Policy::Segment => {
+                let (waypoints, steered) =
+                    (required(&self.waypoints, "waypoints")?, required(&self.steered, "steered")?);
+                let mut routing = recovery::resolve_steered(*waypoints, steered, instance)?;
+                routing.single_list = self.single_path.unwrap_or(false);
+                Routing::Forwarded(routing)
+            }
+            Policy::Static if self.pairs.is_some() => {
+                Routing::Protected(recovery::resolve_pairs(required(&self.pairs, "pairs")?, instance)?)
+            }
             Policy::Static => {
                 let mut routing = resolve_splits(required(&self.demands, "demands")?, instance)?;
                 routing.single_path = self.single_path.unwrap_or(false);
                 routing.tolls = self.tolls.as_ref().map(|tolls| resolve_tolls(tolls, instance)).transpose()?;
-                Routing::Static(routing)
+                match &self.detours {
+                    Some(detours) => Routing::Rerouted(Rerouted::new(
+                        routing,
+                        each("detours", detours, |detour| detour.resolve(instance))?,
+                    )),
+                    None => Routing::Static(routing),
+                }
             }
             Policy::Affine => Routing::Affine(flows()?),
             Policy::Multipolar => {

@@ -1,7 +1,7 @@
 //! How a static routing splits each demand over paths.
 
 use robnet_design::StaticRouting;
-use robnet_graph::{Demand, DemandId, IdVec, Path, ResourceId};
+use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{FormatError, Result};
@@ -22,27 +22,33 @@ struct ShareRecord {
     links: Vec<String>,
 }
 
+impl SplitRecord {
+    pub fn of(demand: DemandId, paths: &[(Path, f64)], Instance { network, demands, .. }: &Instance) -> Self {
+        let share = |(path, share): &(Path, f64)| ShareRecord { share: *share, links: names::of_path(network, path) };
+        Self { demand: demands[demand].name.clone(), paths: paths.iter().map(share).collect() }
+    }
+
+    pub fn resolve(&self, Instance { network, demands, .. }: &Instance) -> Result<(DemandId, Vec<(Path, f64)>)> {
+        let id = names::demand(demands, &self.demand).map_err(FormatError::new)?;
+        let path = |ShareRecord { share, links }: &ShareRecord| {
+            Ok((names::path(network, demands[id].from, links).map_err(FormatError::new)?, *share))
+        };
+        Ok((id, each("paths", &self.paths, path)?))
+    }
+}
+
 pub(super) fn splits_of(routing: &StaticRouting, instance: &Instance) -> Vec<SplitRecord> {
-    let share =
-        |(path, share): &(Path, f64)| ShareRecord { share: *share, links: names::of_path(&instance.network, path) };
-    let split = |(demand, paths): (&Demand, &Vec<(Path, f64)>)| SplitRecord {
-        demand: demand.name.clone(),
-        paths: paths.iter().map(share).collect(),
-    };
-    instance.demands.iter().zip(&routing.shares).map(split).collect()
+    instance.demands.ids().zip(&routing.shares).map(|(id, paths)| SplitRecord::of(id, paths, instance)).collect()
 }
 
 pub(super) fn resolve_splits(records: &[SplitRecord], instance: &Instance) -> Result<StaticRouting> {
     let mut shares = IdVec::<DemandId, Vec<(Path, f64)>>::filled(instance.demands.len(), Vec::new());
-    each("demands", records, |SplitRecord { demand, paths }| {
-        let id = names::demand(&instance.demands, demand).map_err(FormatError::new)?;
-        if !shares[id].is_empty() {
-            return Err(FormatError::new(format_args!("demand {demand:?} is given twice")));
+    each("demands", records, |record| {
+        let (id, paths) = record.resolve(instance)?;
+        match std::mem::replace(&mut shares[id], paths).is_empty() {
+            true => Ok(()),
+            false => Err(FormatError::new(format_args!("demand {:?} is given twice", record.demand))),
         }
-        shares[id] = each("paths", paths, |ShareRecord { share, links }| {
-            Ok((names::path(&instance.network, instance.demands[id].from, links).map_err(FormatError::new)?, *share))
-        })?;
-        Ok(())
     })?;
     Ok(StaticRouting::new(shares))
 }

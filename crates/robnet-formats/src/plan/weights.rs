@@ -1,10 +1,12 @@
 //! The members of a plan that answer a weights problem.
 
-use robnet_graph::{ArcId, DemandId, IdVec, Network, Path, ResourceId};
+use robnet_design::{Certificate, DesignError, Failures, Objective, Problem, Survey, Uncertainty};
+use robnet_graph::{ArcId, DemandId, IdVec, Path, ResourceId};
 
-use super::certificate::{CertificateRecord, LengthRecord, LengthsRecord};
+use super::certificate::{self, CertificateRecord, LengthRecord, LengthsRecord};
 use super::record::{PlanRecord, ProblemKind, TodayRecord, WeightRecord};
 use super::route::RouteRecord;
+use super::states::{self, FailuresRecord};
 use crate::error::{FormatError, Result};
 use crate::set::{each, required};
 use crate::{Instance, names};
@@ -23,6 +25,56 @@ pub struct WeightsAnswer {
     pub plan: Option<WeightsPlan>,
     /// The evidence for the bound: a length for each resource, and perhaps a demand that fills its widest path.
     pub certificate: Option<(IdVec<ResourceId, f64>, Option<DemandId>)>,
+    /// What else there is to a problem with equal splitting, a traffic set or failures. The plan then has no paths.
+    pub robust: Option<Box<RobustWeights>>,
+}
+
+/// The further rules and findings of weights that serve a traffic set and failures.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct RobustWeights {
+    /// Whether paths may tie in the intact network, so that routers split over them.
+    pub ecmp: bool,
+    /// The failures.
+    pub failures: Failures,
+    /// The demands that keep today's routes.
+    pub kept: Vec<DemandId>,
+    /// Under a limit on the changes: numbers of changes, each with the least congestion that was found.
+    pub curve: Vec<(usize, f64)>,
+    /// What each state does under the new weights.
+    pub survey: Option<Survey>,
+    /// The evidence for the bound, which is that of free splitting.
+    pub certificate: Option<Certificate>,
+}
+
+impl RobustWeights {
+    /// The design problem of the least congestion on `instance`, which the weights are judged by.
+    pub fn problem(&self, instance: &Instance) -> Result<Problem, DesignError> {
+        let set = instance.uncertainty.clone().unwrap_or(Uncertainty::Nominal);
+        Problem::new(instance.network.clone(), instance.demands.clone(), set, Objective::Congestion)?
+            .with_failures(self.failures.clone())
+    }
+
+    fn from_record(record: &PlanRecord, ecmp: bool, instance: &Instance) -> Result<Self> {
+        let certificate = record.certificate.as_ref().map(|proof| certificate::resolve(proof, instance));
+        Ok(Self {
+            ecmp,
+            failures: FailuresRecord::resolve(record.failures.as_ref(), &instance.network)?,
+            kept: each("kept", &record.kept, |name| names::demand(&instance.demands, name).map_err(FormatError::new))?,
+            curve: record.curve.clone(),
+            survey: states::resolve(&record.states, &record.delays, instance)?,
+            certificate: certificate.transpose().map_err(|error| error.under("certificate"))?,
+        })
+    }
+
+    fn fill(&self, record: &mut PlanRecord, instance: &Instance) {
+        (record.ecmp, record.failures) = (Some(self.ecmp), FailuresRecord::of(&self.failures, &instance.network));
+        record.kept = self.kept.iter().map(|&id| instance.demands[id].name.clone()).collect();
+        record.curve.clone_from(&self.curve);
+        (record.states, record.delays) =
+            self.survey.as_ref().map(|survey| states::records(survey, instance)).unwrap_or_default();
+        record.certificate = self.certificate.as_ref().map(|proof| certificate::record(proof, instance));
+    }
 }
 
 /// Weights, and what the plan says that they do.
@@ -48,7 +100,7 @@ impl LengthsRecord {
     fn of(instance: &Instance, lengths: &IdVec<ResourceId, f64>, demand: Option<DemandId>) -> Self {
         let network = &instance.network;
         let entry = |(arcs, &length): (&Vec<ArcId>, &f64)| {
-            let [link, from, to] = arc_names(network, arcs[0]);
+            let [link, from, to] = names::of_arc(network, arcs[0]);
             (length != 0.0).then_some(LengthRecord { link, from, to, length })
         };
         let lengths = network.resources().iter().zip(lengths).filter_map(entry).collect();
@@ -73,12 +125,6 @@ impl LengthsRecord {
     }
 }
 
-/// The names of the link of `arc`, its tail and its head.
-fn arc_names(network: &Network, arc: ArcId) -> [String; 3] {
-    let ends = network.arcs()[arc];
-    [&network.link_of(arc).name, &network.nodes()[ends.from].name, &network.nodes()[ends.to].name].map(String::clone)
-}
-
 impl WeightsAnswer {
     pub(super) fn from_record(record: &PlanRecord, instance: &Instance) -> Result<Self> {
         let network = &instance.network;
@@ -96,18 +142,26 @@ impl WeightsAnswer {
                     ))),
                 }
             })?;
+            if record.ecmp.is_some() {
+                return Ok(WeightsPlan::new(weights, IdVec::default(), *required(&record.objective, "objective")?));
+            }
             let mut paths = IdVec::filled(instance.demands.len(), Path::default());
             each("paths", required(&record.paths, "paths")?, |route| route.resolve(instance))?
                 .into_iter()
                 .for_each(|(id, path)| paths[id] = path);
             Ok(WeightsPlan::new(weights, paths, *required(&record.objective, "objective")?))
         };
-        let certificate = record.certificate.as_ref().map(|certificate| match certificate {
-            CertificateRecord::Lengths(lengths) => lengths.resolve(instance),
-            _ => Err(FormatError::at("kind", "a plan of weights has a certificate of the kind \"lengths\"")),
-        });
+        let certificate =
+            record.certificate.as_ref().filter(|_| record.ecmp.is_none()).map(|certificate| match certificate {
+                CertificateRecord::Lengths(lengths) => lengths.resolve(instance),
+                _ => Err(FormatError::at("kind", "a plan of weights has a certificate of the kind \"lengths\"")),
+            });
         Ok(Self {
             certificate: certificate.transpose().map_err(|error| error.under("certificate"))?,
+            robust: record
+                .ecmp
+                .map(|ecmp| RobustWeights::from_record(record, ecmp, instance).map(Box::new))
+                .transpose()?,
             symmetric: record.symmetric.unwrap_or(false),
             max_changes: record.max_changes,
             today: record.today.as_ref().map(|today| (today.congestion.unwrap_or(f64::INFINITY), today.ties)),
@@ -122,12 +176,16 @@ impl WeightsAnswer {
         record.today = self
             .today
             .map(|(congestion, ties)| TodayRecord { congestion: congestion.is_finite().then_some(congestion), ties });
+        self.robust.iter().for_each(|robust| robust.fill(record, instance));
         let Some(plan) = &self.plan else { return };
         let weight = |(arc, &weight): (ArcId, &u32)| {
-            let [link, from, to] = arc_names(network, arc);
+            let [link, from, to] = names::of_arc(network, arc);
             WeightRecord { link, from, to, weight }
         };
         record.weights = Some(network.arcs().ids().zip(&plan.weights).map(weight).collect());
+        if self.robust.is_some() {
+            return;
+        }
         record.certificate = self
             .certificate
             .as_ref()

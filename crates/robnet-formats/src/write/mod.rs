@@ -5,11 +5,13 @@ mod graphml;
 mod instance;
 mod lists;
 mod losses;
+mod routers;
 mod sndlib;
 mod text;
 mod weights;
 
 pub use book::{WorkbookCell, workbook};
 pub use instance::InstanceFormat;
+pub use routers::{Dialect, RouterFile, segment_policies};
 pub use text::{cell, table};
 pub use weights::WeightsFormat;

@@ -57,12 +57,16 @@ impl WeightsFormat {
                     _ = writeln!(text, "{label} {x:?} {y:?}");
                 }
                 _ = write!(text, "\nEDGES {}\nlabel src dest weight bw delay\n", weights.len());
+                // REPETITA reads whole delays. If any is not, all are counted in thousandths.
+                let are_whole = network.links().iter().flat_map(|link| link.delay).all(|delay| delay.fract() == 0.0);
+                let per_delay = if are_whole { 1.0 } else { 1000.0 };
                 let labels: Vec<String> = network.arcs().ids().map(|arc| network.arc_label(arc)).collect();
                 for (label, ((id, arc), weight)) in
                     words(labels.iter().map(String::as_str), is_plain).iter().zip(arcs())
                 {
                     let [bandwidth, delay] =
                         [network.link_of(id).capacity, network.link_of(id).delay].map(Option::unwrap_or_default);
+                    let delay = (delay * per_delay).round();
                     _ = writeln!(text, "{label} {} {} {weight} {bandwidth} {delay}", arc.from, arc.to);
                 }
             }

@@ -1,15 +1,14 @@
 //! Capacities for a set of matrices.
 
 use rayon::prelude::*;
-use robnet_design::{
-    DesignError, Objective, Plan, Problem, Routing, Traffic, Uncertainty, check, route, worst_traffic,
-};
+use robnet_design::{Buying, DesignError, Objective, Plan, Problem, Routing, Traffic, check, route, worst_traffic};
 use robnet_formats::{DesignAnswer, Instance};
 use robnet_graph::{IdVec, Path, ResourceId};
 
+use super::states::Surveyed;
 use crate::scene::{Scene, View, demand_cells, resource_cells};
 use crate::table::Subject;
-use crate::text::{counted, number, percent, rate, round_percent};
+use crate::text::{self, number, percent, rate, round_percent};
 use crate::{Cell, Report, Table};
 
 type Fill = Vec<(usize, f64, f64)>;
@@ -18,9 +17,16 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnsw
     let Some(plan) = &answer.plan else { return Ok(()) };
     let problem = answer.problem(instance)?;
     let (network, priced) = (problem.network(), answer.objective == Objective::Cost);
-    let (set, policy, objective) = (set_in_words(problem.uncertainty()), plan.routing.policy(), number(plan.objective));
+    let (set, policy, objective) = (text::scope(&problem), plan.routing.policy(), number(plan.objective));
+    let (expands, provided) = (answer.supply.buying != Buying::Anew, problem.provided(plan));
     report.sentence = match priced {
-        true => format!("Capacities that cost {objective} carry {set}, under {policy} routing."),
+        true if expands => format!(
+            "With additions that cost {objective}, the network carries {}, under {policy} routing.",
+            set.trim_end_matches(',')
+        ),
+        true => {
+            format!("Capacities that cost {objective} carry {}, under {policy} routing.", set.trim_end_matches(','))
+        }
         false => {
             format!("Under {policy} routing, {set} loads no link above {} of its capacity.", percent(plan.objective))
         }
@@ -29,17 +35,39 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnsw
         report.facts.push(("Premium over nominal traffic", percent(plan.objective / nominal - 1.0)));
     }
 
+    report.facts.extend(
+        (answer.supply.max_utilization < 1.0).then(|| ("No link above", percent(answer.supply.max_utilization))),
+    );
+    let found = answer.survey.as_ref().map(|_| check(&problem, plan)).transpose()?;
+    let survey = found.as_ref().and_then(|found| found.survey.as_ref());
+    let surveyed = survey.map(|survey| Surveyed {
+        problem: &problem,
+        routing: &plan.routing,
+        survey,
+        capacities: &provided,
+        unit: instance.units.rate,
+    });
+
     let show = |value| rate(value, instance.units.rate);
-    let installed = |id| Some(network.link_of_resource(id)).filter(|link| !(priced && link.stand_in))?.capacity;
+    let installed = |id| match network.link_of_resource(id) {
+        _ if expands => Some(provided[id]),
+        link => link.capacity.filter(|_| !(priced && link.stand_in)),
+    };
     let full =
         |id| installed(id).map(|capacity| if plan.capacities[id] > 0.0 { plan.capacities[id] / capacity } else { 0.0 });
     let note = |id| {
         let share = full(id)
             .filter(|share| share.is_finite())
-            .map(|share| format!(", {} of what is installed", percent(share)));
-        format!("It needs {}{}. In the matrix that fills it:", show(plan.capacities[id]), share.unwrap_or_default())
+            .map(|share| format!(", {} of what is {}installed", percent(share), if expands { "then " } else { "" }));
+        let after = survey.map_or_else(String::new, |survey| text::after(survey, id));
+        format!(
+            "It needs {}{}{after}. In the matrix that fills it:",
+            show(plan.capacities[id]),
+            share.unwrap_or_default()
+        )
     };
     let mut view = View {
+        name: "Worst case".into(),
         notes: plan.capacities.ids().map(note).collect(),
         headings: ["volume", "on this link"],
         ..View::default()
@@ -57,48 +85,61 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnsw
         view.caption = "Each link's worst-case load, as a share of its capacity.".into();
         view.shade(&values, top, 1.0, &round_percent);
     }
-    if !follow(&problem, plan, &mut view)? {
-        return Ok(());
+    match &surveyed {
+        Some(surveyed) => _ = surveyed.follow_worst(&mut view)?,
+        None if !follow(&problem, plan, &mut view)? => return Ok(()),
+        None => {}
     }
 
-    let mut links = Table::new("Links", ["link", "from", "to", "needs", "installed", "full %", "cost"]);
+    let mut links = Table::new("Links", ["link", "from", "to", "needs", "installed", "full %", "cost", "worst after"]);
     let mut order: Vec<ResourceId> = values.ids().collect();
     order.sort_by(|&a, &b| (values[b] as f32).total_cmp(&(values[a] as f32)));
     for id in order {
         let needs = plan.capacities[id];
-        let amounts = [Some(needs), installed(id), full(id), priced.then(|| needs * network.link_of_resource(id).cost)];
+        let amounts = [
+            Some(needs),
+            installed(id),
+            full(id),
+            (priced && !expands)
+                .then(|| answer.supply.lack(network.link_of_resource(id), needs) * network.link_of_resource(id).cost),
+        ];
+        let state =
+            survey.map(|survey| &survey.harms[survey.worst_states[id]].state).filter(|state| !state.links.is_empty());
         links.push_about(
             Subject::Link,
             id.index(),
-            resource_cells(network, id).into_iter().chain(amounts.map(Cell::from)),
+            resource_cells(network, id)
+                .into_iter()
+                .chain(amounts.map(Cell::from))
+                .chain([state.map(|state| state.name.as_str()).into()]),
         );
     }
-    let mut demands = Table::new("Demands", ["demand", "from", "to", "value", "deviation", "paths"]);
-    for (position, (demand, paths)) in instance.demands.iter().zip(&view.paths).enumerate() {
-        let amounts = [demand.value.into(), demand.deviation.into(), paths.len().into()];
-        demands.push_about(
-            Subject::Demand,
-            position,
-            demand_cells(&instance.network, demand).into_iter().chain(amounts),
-        );
-    }
-    report.tables = vec![links.trimmed(), demands.trimmed()];
-    report.scene = Some(Scene::new(network, problem.demands(), vec![view]));
+    let demands = demand_table(instance, &view, surveyed.as_ref());
+    let mut views = vec![view];
+    let failures = surveyed
+        .zip(found.as_ref())
+        .map(|(surveyed, found)| surveyed.failures(&found.state_loads, &mut views))
+        .transpose()?;
+    report.tables = failures.flatten().into_iter().chain([links.trimmed(), demands]).collect();
+    report.scene = Some(Scene { pinned: 1, ..Scene::new(network, problem.demands(), views) });
     Ok(())
 }
 
-fn set_in_words(set: &Uncertainty) -> String {
-    match set {
-        Uncertainty::Nominal => "the nominal traffic".into(),
-        Uncertainty::Box => "every demand at its peak".into(),
-        Uncertainty::Budget { gamma, .. } => {
-            format!("any traffic in which at most {} of the demands peak at once", number(*gamma))
-        }
-        Uncertainty::Hose { .. } => "any traffic within each node's totals".into(),
-        Uncertainty::Routable => "any traffic that the installed capacities could carry".into(),
-        Uncertainty::Scenarios { matrices, .. } => format!("any mix of {}", counted(matrices.len(), "matrix")),
-        _ => "any traffic of the given set".into(),
+fn demand_table(instance: &Instance, view: &View, surveyed: Option<&Surveyed>) -> Table {
+    let headings = ["demand", "from", "to", "value", "deviation", "paths", "waypoints"];
+    let mut table = Table::new("Demands", headings.into_iter().chain(Surveyed::DELAY_HEADINGS));
+    for (position, demand) in instance.demands.iter().enumerate() {
+        let lists = view.waypoints.get(&position).map(|lists| lists.0.as_str());
+        let own =
+            [demand.value.into(), demand.deviation.into(), view.paths.get(position).map(Vec::len).into(), lists.into()];
+        let delays = surveyed.into_iter().flat_map(|surveyed| surveyed.delay_cells(position));
+        table.push_about(
+            Subject::Demand,
+            position,
+            demand_cells(&instance.network, demand).into_iter().chain(own).chain(delays),
+        );
     }
+    table.trimmed()
 }
 
 /// Gives `view` each demand's paths and each resource's worst case, unless the plan fails its check.

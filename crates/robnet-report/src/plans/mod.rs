@@ -1,16 +1,20 @@
 //! What each kind of answer puts in its report.
 
+mod bill;
 mod comparison;
 mod design;
 mod disjoint;
 mod migrate;
+mod robust_weights;
+mod states;
 mod weights;
 
-use robnet_formats::{Answer, PlanFile, Status};
+use robnet_formats::{Answer, PlanFile, Status, WeightsAnswer};
 
 use crate::report::{Report, ReportError};
 use crate::scene::Scene;
 use crate::text::{self, counted};
+use crate::{Chart, Table};
 
 impl Report {
     /// The report of `plan`. It repeats the plan's `verified` and `reasons`, so check a saved plan first.
@@ -36,12 +40,22 @@ impl Report {
         match &plan.answer {
             _ if !plan.reasons.is_empty() => {}
             Answer::Design(answer) => design::fill(&mut report, &plan.instance, answer)?,
+            Answer::Weights(WeightsAnswer { robust: Some(robust), plan: Some(found), .. }) => {
+                robust_weights::fill(&mut report, &plan.instance, robust, found)?
+            }
+            Answer::Weights(WeightsAnswer { plan: None, .. }) => {}
             Answer::Weights(answer) => weights::fill(&mut report, &plan.instance, answer)?,
             Answer::Disjoint(answer) => disjoint::fill(&mut report, &plan.instance, answer),
             Answer::Migrate(answer) => migrate::fill(&mut report, &plan.instance, answer),
             _ => return Err(ReportError::UnknownPlan),
         }
         report.tables = report.tables.into_iter().map(|table| table.in_units(plan.instance.units)).collect();
+        if report.scene.is_some() {
+            let bill = Table::bill_of(plan)?;
+            report.leading_tables = usize::from(bill.is_some());
+            report.tables.splice(..0, bill);
+            report.show_years(plan);
+        }
         report.facts.extend(plan.instance.units.rate.map(|unit| ("Unit", unit.to_string())));
         if report.scene.is_none() {
             report.sentence = match plan.status {
@@ -53,6 +67,14 @@ impl Report {
             report.scene = Some(Scene::bare(network));
         }
         Ok(report)
+    }
+
+    fn show_years(&mut self, plan: &PlanFile) {
+        let years = text::years(plan);
+        if years.len() > 1 {
+            self.facts.push(("All years", text::number(years.iter().map(|year| year.1).sum())));
+            self.chart = Some(Chart::bars("The spend in each year", years));
+        }
     }
 
     /// The report of the JSON that `robnet compare` saves.

@@ -6,7 +6,7 @@ use robnet_graph::{IdVec, ResourceId};
 use robnet_pdhg::{Distances, Step};
 
 use super::grid::Grid;
-use crate::simplex;
+use robnet_pdhg::simplex_level;
 
 /// One resource's price times its room: its share of the worth.
 #[derive(Clone, Copy)]
@@ -58,7 +58,7 @@ impl Prices {
             _ => (worth.point + rate(worth) * f64::from(load) / worth.room, rate(worth)),
         };
         let raised: Vec<(f64, f64)> = self.worths.iter().zip(loads).map(raise).collect();
-        let level = simplex::level(&raised);
+        let level = simplex_level(&raised);
         let mut distance = 0.0;
         let prices = self.exact.iter_mut().zip(&mut self.rounded);
         for ((worth, (raised, rate)), (exact, rounded)) in self.worths.iter_mut().zip(raised).zip(prices) {

@@ -3,7 +3,7 @@
 use robnet_pdhg::{Distances, Step};
 
 use super::splits::Wiring;
-use super::variable::Variable;
+use robnet_pdhg::{Variable, ceiling};
 
 /// A threshold travels about this share of the rise that decides it.
 const THRESHOLD_SIZE: f64 = 0.25;
@@ -55,7 +55,8 @@ impl Link {
             crossing.unclipped =
                 crossing.peak.point + dual * crossing.peak.scale * (crossing.rise * share - extrapolated);
         }
-        let worth = self.lifted(self.worth.point + dual * self.worth.scale * (load - congestion));
+        let peaks = self.crossings.iter().map(|crossing| (crossing.unclipped, crossing.peak.scale));
+        let worth = ceiling(self.worth.point + dual * self.worth.scale * (load - congestion), self.worth.scale, peaks);
         distances.dual += self.worth.arrive(step, worth);
         for crossing in &mut self.crossings {
             distances.dual += crossing.peak.arrive(step, crossing.unclipped.min(worth).max(0.0));
@@ -71,28 +72,6 @@ impl Link {
             self.spent += crossing.peak.point;
             wiring.lengths.write(number, self.worth.point * crossing.least + crossing.peak.point * crossing.rise);
         }
-    }
-
-    /// The worth that is nearest to `unclipped`, given that it clips the peaks: their weighted mean with those that
-    /// lie above it. Each round drops the peaks that the last mean passed.
-    fn lifted(&self, unclipped: f64) -> f64 {
-        let mut worth = unclipped.max(0.0);
-        if self.worth.scale == 0.0 {
-            return worth;
-        }
-        loop {
-            let above =
-                self.crossings.iter().filter(|crossing| crossing.unclipped > worth && crossing.peak.scale > 0.0);
-            let (total, weight) = above.fold((unclipped, 1.0), |(total, weight), crossing| {
-                let own = self.worth.scale / crossing.peak.scale;
-                (total + own * crossing.unclipped, weight + own)
-            });
-            match total / weight {
-                mean if mean > worth => worth = mean,
-                _ => break,
-            }
-        }
-        worth
     }
 
     /// Gives the variables their scales, and their points from the `earlier` link. `worth` is the point and the

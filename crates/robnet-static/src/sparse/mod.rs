@@ -17,9 +17,9 @@
 //! are a matrix for each resource. So a shortest path per demand proves a bound, and joins the pool if it is new.
 
 mod links;
+mod lists;
 mod model;
 mod run;
 mod splits;
-mod variable;
 
 pub(crate) use run::improve;

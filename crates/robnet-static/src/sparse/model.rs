@@ -6,11 +6,12 @@ use robnet_graph::{IdVec, ResourceId};
 use robnet_pdhg::{Distances, Model, Step};
 
 use super::links::{Crossing, Link};
+use super::lists::Lists;
 use super::splits::{Split, Wiring};
-use super::variable::{Board, Lists, Variable};
 use crate::budget::Budget;
 use crate::loads::{self, Shares};
 use crate::pricing::Prices;
+use robnet_pdhg::{Board, Variable};
 
 /// A thread takes about this many crossings at once. Fewer are done sooner than another thread wakes.
 const CROSSINGS_PER_TASK: usize = 4_000;

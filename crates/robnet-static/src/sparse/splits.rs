@@ -3,8 +3,9 @@
 use robnet_graph::DemandId;
 use robnet_pdhg::Step;
 
-use super::variable::{Board, Lists, Variable};
-use crate::simplex;
+use super::lists::Lists;
+use robnet_pdhg::simplex_level;
+use robnet_pdhg::{Board, Variable};
 
 /// A demand that has a choice of paths.
 pub(super) struct Split {
@@ -36,7 +37,7 @@ impl Split {
             let rate = f64::from(step.primal) * share.scale;
             *term = (share.point - rate * (term.0 - shortest), rate);
         }
-        let (level, mut distance) = (simplex::level(terms), 0.0);
+        let (level, mut distance) = (simplex_level(terms), 0.0);
         for ((path, share), (value, rate)) in (self.first..).zip(&mut self.shares).zip(terms.iter()) {
             let next = (value - rate * level).max(0.0);
             wiring.extrapolated.write(path, next + next - share.point);

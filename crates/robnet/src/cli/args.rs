@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use robnet::flags::{Input, Tables};
+use crate::flags::{Input, Tables};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -23,12 +23,39 @@ pub struct Delivery {
 #[command(after_help = "Example:\n  robnet design geant.txt --deviation 0.5 --gamma 10 -o plan.json")]
 pub struct DesignArgs {
     #[command(flatten)]
-    pub request: robnet::Design,
+    pub request: crate::Design,
     #[command(flatten)]
     pub delivery: Delivery,
     /// Also write the plain model, as FILE.lp or FILE.mps
     #[arg(long, value_name = "FILE")]
     pub export: Option<PathBuf>,
+    /// Write the bill of materials, as FILE.csv or FILE.xlsx; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub bill: Vec<PathBuf>,
+    #[command(flatten)]
+    pub orders: Orders,
+}
+
+#[derive(clap::Args, Default)]
+pub struct Orders {
+    /// Write the network as the plan leaves it, for simulate and the next design
+    #[arg(long, value_name = "FILE")]
+    pub apply: Option<PathBuf>,
+    /// Write one file of configuration per router, and its rollback, into this new folder
+    #[arg(long, value_name = "FOLDER")]
+    pub config: Option<PathBuf>,
+}
+
+/// Find how full each link can get as it is: after which failure, and for which traffic
+#[derive(clap::Args)]
+#[command(
+    after_help = "FILE may also be a saved plan. An overload is a finding, so the exit code is 0.\n\nExample:\n  robnet simulate network.xlsx --gamma 10 --failures links,risks --report cuts.html"
+)]
+pub struct SimulateArgs {
+    #[command(flatten)]
+    pub request: crate::Simulate,
+    #[command(flatten)]
+    pub delivery: Delivery,
 }
 
 /// Set the routing policies side by side, within one time limit
@@ -38,22 +65,26 @@ pub struct DesignArgs {
 )]
 pub struct CompareArgs {
     #[command(flatten)]
-    pub request: robnet::Compare,
+    pub request: crate::Compare,
     #[command(flatten)]
     pub delivery: Delivery,
 }
 
-/// Find OSPF weights that give each demand one shortest path within its delay limit, at least congestion
+/// Find OSPF weights of least congestion: with one shortest path per demand, or with even splitting
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  robnet weights polska.txt --stretch 1.5 --export weights.csv")]
 pub struct WeightsArgs {
     #[command(flatten)]
-    pub request: robnet::Weights,
+    pub request: crate::Weights,
     #[command(flatten)]
     pub delivery: Delivery,
     /// Also write the weights as FILE.csv, FILE.graph (REPETITA) or FILE.conf (FRR), or the MILP as FILE.lp or FILE.mps; may be repeated
     #[arg(long, value_name = "FILE")]
     pub export: Vec<PathBuf>,
+    #[command(flatten)]
+    pub orders: Orders,
+    #[command(flatten)]
+    pub configure: crate::Configure,
 }
 
 /// Find the cheapest links that give each demand K disjoint paths within a hop limit
@@ -63,7 +94,7 @@ pub struct WeightsArgs {
 )]
 pub struct DisjointArgs {
     #[command(flatten)]
-    pub request: robnet::Disjoint,
+    pub request: crate::Disjoint,
     #[command(flatten)]
     pub delivery: Delivery,
     /// Also write the layered MILP, as FILE.lp or FILE.mps
@@ -76,7 +107,7 @@ pub struct DisjointArgs {
 #[command(after_help = "Example:\n  robnet migrate 2025.gml 2026.gml 2027.gml --from Paris --to Wien --install 2")]
 pub struct MigrateArgs {
     #[command(flatten)]
-    pub request: robnet::Migrate,
+    pub request: crate::Migrate,
     #[command(flatten)]
     pub delivery: Delivery,
     /// Also write the whole MILP, as FILE.lp or FILE.mps
@@ -91,7 +122,7 @@ pub struct VerifyArgs {
     /// A plan that -o saved
     pub plan: PathBuf,
     #[command(flatten)]
-    pub request: robnet::Verify,
+    pub request: crate::Verify,
     /// Print the findings as one JSON object
     #[arg(long)]
     pub json: bool,
@@ -106,7 +137,7 @@ pub struct RouteArgs {
     /// A plan that design saved
     pub plan: PathBuf,
     #[command(flatten)]
-    pub request: robnet::Route,
+    pub request: crate::Route,
     /// Print every path and load as one JSON object
     #[arg(long)]
     pub json: bool,
@@ -119,7 +150,7 @@ pub struct RouteArgs {
 )]
 pub struct FitArgs {
     #[command(flatten)]
-    pub request: robnet::Fit,
+    pub request: crate::Fit,
     /// Save the instance
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,

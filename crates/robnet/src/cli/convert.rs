@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
+use crate::flags::{Input, Tables};
+use crate::formats::InstanceFormat;
 use anyhow::{Context, Result};
 use clap::ValueEnum;
-use robnet::flags::{Input, Tables};
-use robnet::formats::InstanceFormat;
 
-use crate::guard::check_output;
-use crate::output;
-use crate::verdict::Verdict;
+use super::guard::check_output;
+use super::output;
+use super::verdict::Verdict;
 
 /// Write a network in another format, and say what that cannot hold
 #[derive(clap::Args)]
@@ -75,7 +75,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
         output::note("--to demands writes the demands as a file of their own");
     }
     match &args.output {
-        Some(path) => robnet::formats::save(path, &written.value)?,
+        Some(path) => crate::formats::save(path, &written.value)?,
         None => output::print_file(&written.value)?,
     }
     Ok(Verdict::Good)
@@ -86,6 +86,6 @@ fn workbook(args: &Args) -> Result<Verdict> {
     let (instance, notes) = args.input.read(&args.tables)?;
     let written = instance.to_workbook().with_context(|| args.input.file.to_string())?;
     notes.iter().chain(&written.notes).for_each(output::note);
-    robnet::formats::save_bytes(path, &written.value)?;
+    crate::formats::save_bytes(path, &written.value)?;
     Ok(Verdict::Good)
 }

@@ -1,13 +1,15 @@
-//! Writing a model for another solver, or weights for routers.
+//! The further files of a solving command: a model for another solver, and what carries the plan out.
 
 use std::path::{Path, PathBuf};
 
+use crate::formats::{Answer, WeightsFormat, save};
+use crate::lp::{LpError, Model};
+use crate::{Configure, Job, Plan};
 use anyhow::{Context, Result};
-use robnet::formats::{Answer, WeightsFormat, save};
-use robnet::lp::{LpError, Model};
-use robnet::{Job, Plan};
 
-use crate::guard::check_output;
+use super::args::Orders;
+use super::guard::check_output;
+use super::output;
 
 type ModelWriter = fn(&Model) -> Result<String, LpError>;
 
@@ -25,6 +27,9 @@ fn model_writer(path: &Path) -> Option<ModelWriter> {
 pub struct Exports<'a> {
     models: Vec<(&'a Path, ModelWriter)>,
     weights: Vec<(&'a Path, WeightsFormat)>,
+    applied: Option<&'a Path>,
+    bills: &'a [PathBuf],
+    config: Option<(&'a Path, Configure)>,
 }
 
 impl<'a> Exports<'a> {
@@ -42,6 +47,28 @@ impl<'a> Exports<'a> {
             }
         }
         Ok(exports)
+    }
+
+    pub fn with_orders(self, orders: &'a Orders, bills: &'a [PathBuf], configure: Configure) -> Result<Self> {
+        let (applied, folder) = (orders.apply.as_deref(), orders.config.as_deref());
+        Plan::check_names(applied, bills, folder)?;
+        orders.apply.iter().chain(bills).try_for_each(|path| check_output(path, &[]))?;
+        Ok(Self { applied, bills, config: folder.map(|folder| (folder, configure)), ..self })
+    }
+
+    /// Only a verified plan is carried out. Each file is tried even if another fails.
+    pub fn save_orders(&self, plan: &Plan) -> Result<()> {
+        if !plan.verified {
+            return Ok(());
+        }
+        let bills = self.bills.iter().map(|path| plan.save_bill(path).map(|()| Vec::new()));
+        let config = self.config.iter().map(|(folder, request)| plan.save_config(folder, request));
+        let results: Vec<_> =
+            self.applied.iter().map(|path| plan.save_applied(path)).chain(bills).chain(config).collect();
+        results
+            .into_iter()
+            .try_for_each(|notes| notes.map(|notes| notes.iter().for_each(output::note)))
+            .map_err(Into::into)
     }
 
     pub fn save_models(&self, job: &Job<Plan>) -> Result<()> {

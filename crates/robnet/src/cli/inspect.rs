@@ -1,12 +1,12 @@
 //! The commands that read and answer at once.
 
+use crate::{Description, Event, Monitor, Plan};
 use anyhow::Result;
-use robnet::{Description, Event, Monitor, Plan};
 
-use crate::args::{FitArgs, InfoArgs, RouteArgs, VerifyArgs};
-use crate::guard::check_output;
-use crate::output;
-use crate::verdict::Verdict;
+use super::args::{FitArgs, InfoArgs, RouteArgs, VerifyArgs};
+use super::guard::check_output;
+use super::output;
+use super::verdict::Verdict;
 
 fn noting() -> Monitor {
     Monitor::new().on_event(|event| {
@@ -33,7 +33,7 @@ pub fn fit(args: &FitArgs) -> Result<Verdict> {
     args.output.iter().try_for_each(|path| check_output(path, &args.request.inputs()))?;
     let fitted = args.request.run(&noting())?;
     if let Some(path) = &args.output {
-        robnet::formats::save(path, &fitted.instance.to_json())?;
+        crate::formats::save(path, &fitted.instance.to_json())?;
         output::print(&if args.json { fitted.to_json() } else { fitted.summary() })?;
     } else {
         output::note(fitted.sentence());

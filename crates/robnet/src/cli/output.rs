@@ -3,9 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 
+use crate::formats::without_controls;
+use crate::report::text::plain;
 use anyhow::{Context, Result};
-use robnet::formats::without_controls;
-use robnet::report::text::plain;
 
 /// Writes a summary or JSON to stdout, with any control that is still in it spelled out.
 pub fn print(text: &str) -> Result<()> {

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::Plan;
+use crate::formats::{FormatError, Instance, Matrices, PlanFile, ReadOptions, check_writable, save};
+use crate::report::Report;
 use anyhow::{Context, Result, ensure};
-use robnet::Plan;
-use robnet::formats::{FormatError, Instance, Matrices, PlanFile, ReadOptions, check_writable, save};
-use robnet::report::Report;
 
-use crate::guard::check_output;
-use crate::output;
-use crate::verdict::Verdict;
+use super::guard::check_output;
+use super::output;
+use super::verdict::Verdict;
 
 /// Check a saved plan, and write it as one HTML page that works offline
 #[derive(clap::Args)]

@@ -3,26 +3,35 @@
 use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use robnet::flags::Solving;
-use robnet::formats::save;
-use robnet::report::Report;
-use robnet::{Error, Job, Monitor, Plan};
+use crate::flags::Solving;
+use crate::formats::save;
+use crate::report::Report;
+use crate::{Configure, Error, Job, Monitor, Plan, Policy};
+use anyhow::{Context, Result, ensure};
 
-use crate::args::{CompareArgs, Delivery, DesignArgs, DisjointArgs, MigrateArgs, WeightsArgs};
-use crate::export::Exports;
-use crate::terminal::Terminal;
-use crate::verdict::Verdict;
-use crate::{guard, output};
+use super::args::{CompareArgs, Delivery, DesignArgs, DisjointArgs, MigrateArgs, SimulateArgs, WeightsArgs};
+use super::export::Exports;
+use super::terminal::Terminal;
+use super::verdict::Verdict;
+use super::{guard, output};
 
-pub fn design(DesignArgs { request, delivery, export }: &DesignArgs) -> Result<Verdict> {
-    let exports = reserve(&request.inputs(), &request.solving, delivery, export.as_slice(), false)?;
+pub fn simulate(SimulateArgs { request, delivery }: &SimulateArgs) -> Result<Verdict> {
+    let exports = reserve(&request.inputs(), &request.solving, delivery, &[], false)?;
     plan(|monitor| request.prepare(monitor), &exports, delivery)
 }
 
-pub fn weights(WeightsArgs { request, delivery, export }: &WeightsArgs) -> Result<Verdict> {
+pub fn design(DesignArgs { request, delivery, export, bill, orders }: &DesignArgs) -> Result<Verdict> {
+    let exports = reserve(&request.inputs(), &request.solving, delivery, export.as_slice(), false)?;
+    ensure!(bill.is_empty() || request.buying.expands(), "--bill belongs to --expand or --modules");
+    let is_steered =
+        request.routing == Some(Policy::Segment) || request.routers.waypoints.or(request.routers.max_steered).is_some();
+    ensure!(orders.config.is_none() || is_steered, "--config belongs to --routing segment");
+    plan(|monitor| request.prepare(monitor), &exports.with_orders(orders, bill, Configure::default())?, delivery)
+}
+
+pub fn weights(WeightsArgs { request, delivery, export, orders, configure }: &WeightsArgs) -> Result<Verdict> {
     let exports = reserve(&request.inputs(), &request.solving, delivery, export, true)?;
-    plan(|monitor| request.prepare(monitor), &exports, delivery)
+    plan(|monitor| request.prepare(monitor), &exports.with_orders(orders, &[], configure.clone())?, delivery)
 }
 
 pub fn disjoint(DisjointArgs { request, delivery, export }: &DisjointArgs) -> Result<Verdict> {
@@ -71,7 +80,7 @@ fn plan(
         exports.save_models(&job)?;
         anyhow::Ok(job.solve()?)
     })?;
-    let exported = exports.save_weights(&plan);
+    let exported = exports.save_weights(&plan).and(exports.save_orders(&plan));
     if delivery.json {
         plan.reasons.iter().for_each(output::note);
     }

@@ -1,11 +1,11 @@
 //! `robnet completions` and `robnet schema`.
 
+use crate::formats::{Instance, PlanFile};
 use anyhow::Result;
 use clap::ValueEnum;
-use robnet::formats::{Instance, PlanFile};
 
-use crate::output;
-use crate::verdict::Verdict;
+use super::output;
+use super::verdict::Verdict;
 
 /// Print a completion script for a shell
 #[derive(clap::Args)]

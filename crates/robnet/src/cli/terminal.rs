@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::report::text::{number, percent, plain};
+use crate::{Event, Monitor, Progress, Stop};
 use indicatif::{ProgressBar, ProgressStyle};
-use robnet::report::text::{number, percent, plain};
-use robnet::{Event, Monitor, Progress, Stop};
 
-use crate::{output, signals};
+use super::{output, signals};
 
 pub struct Terminal {
     interrupted: Arc<AtomicBool>,
@@ -30,7 +30,6 @@ impl Terminal {
                 let (best, gap) = (number(objective), percent(robnet_core::gap(objective, bound)));
                 spinner.set_message(format!("best {best}, bound {}, gap {gap}; Ctrl-C keeps the best", number(bound)));
             }
-            _ => {}
         })
     }
 

@@ -1,8 +1,6 @@
 //! From how a command ended to its exit code.
 
-use std::process::ExitCode;
-
-use robnet::ErrorKind;
+use crate::ErrorKind;
 
 /// How a command that ran to its end turned out.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +18,7 @@ impl Verdict {
 }
 
 /// 2 if the input is at fault, and 1 otherwise.
-pub fn exit_code(error: &anyhow::Error) -> ExitCode {
-    let kind = error.downcast_ref().map_or(ErrorKind::Input, robnet::Error::kind);
-    ExitCode::from(if kind == ErrorKind::Input { 2 } else { 1 })
+pub fn exit_code(error: &anyhow::Error) -> u8 {
+    let kind = error.downcast_ref().map_or(ErrorKind::Input, crate::Error::kind);
+    if kind == ErrorKind::Input { 2 } else { 1 }
 }

@@ -1,7 +1,10 @@
 //! What the checker makes of a design's outcome, before anything is shown.
 
 use robnet_core::supports;
-use robnet_design::{Bound, Certificate, Outcome, Problem, Solved, check, proven_bound};
+use robnet_design::{Bound, Buying, Certificate, Outcome, Problem, Solved, Survey, check, proven_bound};
+use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile};
+
+use crate::summary::describe;
 
 /// An outcome whose bound is no higher than its certificate proves.
 pub struct Audited {
@@ -9,24 +12,70 @@ pub struct Audited {
     /// What is wrong with the plan, or why it could not be checked.
     pub faults: Vec<String>,
     pub bound_verified: bool,
+    survey: Option<Survey>,
 }
 
 impl Audited {
     pub fn of(problem: &Problem, outcome: Outcome) -> Self {
-        let Some(solved) = outcome.solved() else { return Self { outcome, faults: Vec::new(), bound_verified: false } };
-        let (report, (bound, note)) = rayon::join(|| check(problem, &solved.plan), || checked_bound(problem, solved));
-        let faults = match report {
-            Ok(report) => report.faults.iter().map(ToString::to_string).collect(),
-            Err(error) => vec![format!("the plan could not be checked: {error}")],
+        let (Outcome::Optimal(solved) | Outcome::Feasible(solved)) = outcome else {
+            return Self { outcome, faults: Vec::new(), bound_verified: false, survey: None };
         };
-        let outcome = Outcome::proven(solved.plan.clone(), bound).with_notes(solved.notes.iter().cloned().chain(note));
+        // Where nothing is left to choose, the check itself derives the bound.
+        let is_forced = solved.certificate == Some(Certificate::Forced) && solved.plan.routing.policy() == "igp";
+        let (report, checked) =
+            rayon::join(|| check(problem, &solved.plan), || (!is_forced).then(|| checked_bound(problem, &solved)));
+        let needed = report.as_ref().ok().filter(|report| report.passed()).map_or(0.0, |report| report.needed);
+        let forced =
+            Bound::new(if supports(needed, solved.bound) { solved.bound } else { needed }, Certificate::Forced);
+        let (bound, note) = checked.unwrap_or((forced, None));
+        let (faults, survey) = match report {
+            Ok(report) => (report.faults.iter().map(ToString::to_string).collect(), report.survey),
+            Err(error) => (vec![format!("the plan could not be checked: {error}")], None),
+        };
+        let outcome = Outcome::proven(solved.plan, bound).with_notes(solved.notes.into_iter().chain(note));
         let bound_verified = outcome.solved().is_some_and(|solved| solved.certificate.is_some());
-        Self { outcome, faults, bound_verified }
+        Self { outcome, faults, bound_verified, survey }
     }
 
     pub fn is_verified(&self) -> bool {
         self.outcome.solved().is_some() && self.faults.is_empty()
     }
+
+    /// The plan of `instance`, whose `problem` this answers.
+    pub fn into_file(self, instance: Instance, problem: &Problem) -> PlanFile {
+        let (verified, mut answer) = (self.is_verified(), answer_to(problem));
+        let outcome = robnet_core::Outcome::from(self.outcome);
+        let status = outcome.status();
+        let (solved, reasons) = match outcome {
+            robnet_core::Outcome::Optimal(solved) | robnet_core::Outcome::Feasible(solved) => {
+                (Some(solved), self.faults)
+            }
+            robnet_core::Outcome::Infeasible(stranded) => {
+                (None, stranded.iter().map(|&id| describe::no_route(problem, id)).collect())
+            }
+            robnet_core::Outcome::Stopped => (None, Vec::new()),
+        };
+        let bound = solved.as_ref().map(|solved| solved.bound);
+        (answer.plan, answer.certificate) =
+            solved.map_or((None, None), |solved| (Some(solved.plan), solved.certificate));
+        answer.survey = self.survey;
+        let mut plan = PlanFile::new(status, instance, Answer::Design(answer));
+        (plan.bound, plan.bound_verified, plan.verified, plan.reasons) =
+            (bound, self.bound_verified, verified, reasons);
+        let method = match problem.supply().buying {
+            Buying::Modules => "a branch-and-bound search over the modules",
+            Buying::Anew | Buying::Additions => "a branch-and-bound search over single paths",
+        };
+        plan.bound_method = (!plan.bound_verified && bound > Some(0.0)).then(|| method.into());
+        plan
+    }
+}
+
+/// The answer that states `problem`, and has no plan yet.
+pub fn answer_to(problem: &Problem) -> DesignAnswer {
+    let mut answer = DesignAnswer::new(problem.objective(), None);
+    (answer.failures, answer.supply) = (problem.failures().clone(), problem.supply());
+    answer
 }
 
 /// The bound to state, and a note if that is less than the solver's.

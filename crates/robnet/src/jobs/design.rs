@@ -1,31 +1,40 @@
 //! Capacities for every matrix of a set.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use anyhow::{Result, ensure};
-use robnet_core::Outcome;
-use robnet_design::Problem;
-use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile};
+use anyhow::{Context, Result, ensure};
+use robnet_design::{Buying, Failures, Objective, Problem, Supply};
+use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
 use robnet_lp::Model;
+use robnet_modular::Shortage;
+use robnet_report::text::rate;
 use serde::{Deserialize, Serialize};
 
-use super::audit::Audited;
+use super::audit::{Audited, answer_to};
 use super::nominal;
 use crate::error::Error;
 use crate::job::{Job, Task};
-use crate::memory;
 use crate::monitor::Monitor;
 use crate::plan::Plan;
 use crate::policies::Policy;
 use crate::policies::router::{Choice, Router};
-use crate::request::input::Input;
+use crate::request::buying::{self, BuyingFlags};
+use crate::request::failures::FailureFlags;
+use crate::request::input::{Costs, Input};
+use crate::request::metric::Metric;
 use crate::request::problem::DesignProblem;
-use crate::request::routing::{AffineFlags, PoleFlags, PolicyFlags, RegionFlags, SearchFlags};
+use crate::request::routing::{
+    AffineFlags, Flag, PoleFlags, PolicyFlags, Recovery, RegionFlags, RouterFlags, SearchFlags,
+};
 use crate::request::solving::Solving;
 use crate::request::source::Source;
 use crate::request::tables::Tables;
 use crate::run::Run;
-use crate::summary::describe;
+use crate::{memory, upgrade};
+
+/// A design in modules is NP-hard, so it has a time limit by default.
+const MODULES_LIMIT: Duration = Duration::from_secs(60);
 
 /// A request for link capacities that carry every traffic matrix of a set.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -45,6 +54,14 @@ pub struct Design {
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
     pub problem: DesignProblem,
+    /// What may fail.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub failures: FailureFlags,
+    /// How capacity is bought.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub buying: BuyingFlags,
     /// How routes may react to the traffic [default: static]
     #[cfg_attr(feature = "cli", arg(long, value_name = "POLICY", help_heading = "Routing"))]
     pub routing: Option<Policy>,
@@ -52,6 +69,10 @@ pub struct Design {
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
     pub search: SearchFlags,
+    /// For failures, and for igp and segment routing.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub routers: RouterFlags,
     /// For affine routing.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -78,8 +99,8 @@ impl Design {
 
     /// The files and folders that it reads.
     pub fn inputs(&self) -> Vec<&Path> {
-        let folders = self.problem.traffic.iter().chain(&self.poles.poles);
-        self.input.files().into_iter().chain(folders.map(PathBuf::as_path)).collect()
+        let folders = self.problem.traffic.iter().chain(&self.poles.poles).chain(&self.buying.catalogue);
+        self.input.files().into_iter().chain(folders.map(PathBuf::as_path)).chain(self.failures.files()).collect()
     }
 
     /// Reads, solves and checks, with nobody watching.
@@ -92,24 +113,81 @@ impl Design {
         Job::new(&self.solving, monitor, |run| self.task(run))
     }
 
+    fn flags(&self) -> PolicyFlags<'_> {
+        let Self { search, affine, regions, poles, routers, .. } = self;
+        PolicyFlags { search, affine, regions, poles, routers }
+    }
+
     fn task(&self, run: &mut Run) -> Result<Designing> {
-        let flags =
-            PolicyFlags { search: &self.search, affine: &self.affine, regions: &self.regions, poles: &self.poles };
-        flags.check()?;
+        self.flags().check()?;
         ensure!(self.problem.gammas().len() <= 1, "--gamma takes one number here; robnet compare takes several");
-        let (instance, problem) = self.problem.read(&self.input, &self.tables, run)?;
-        let (policy, memory) = (Policy::chosen(self.routing, flags, run)?, memory::allowed(self.affine.memory_limit));
-        let choice = Choice { flags, tables: &self.tables, instance: &instance, problem: &problem, memory };
-        let router = (policy.entry().choose)(&choice, run)?;
-        Ok(Designing { instance, problem, policy, router, memory })
+        let supply = self.buying.supply(run)?;
+        let by_modules = supply.buying == Buying::Modules;
+        let (mut instance, objective) = self.problem.read(
+            &self.input,
+            &self.tables,
+            if by_modules { Costs::Unused } else { Costs::Needed },
+            run,
+        )?;
+        ensure!(
+            objective == Objective::Cost || supply == Supply::default(),
+            "--objective congestion buys nothing, so it takes no --expand, --modules or --max-utilization"
+        );
+        let (policy, named) = (Policy::chosen(self.routing, self.flags(), run)?, || self.input.name());
+        if by_modules {
+            self.buying.offer(&mut instance, self.input.file.path(), &self.tables, run).with_context(named)?;
+        }
+        if policy.takes(Flag::Metric) {
+            self.routers.metric.unwrap_or(Metric::File).apply(&mut instance, run).with_context(named)?;
+        }
+        let mut answer = DesignAnswer::new(objective, None);
+        (answer.failures, answer.supply) = (self.failures.read(&instance.network, &self.tables, run)?, supply);
+        if self.routers.recovery == Some(Recovery::Protect) && !self.failures.are_given() {
+            answer.failures = Failures::of_links();
+        }
+        if by_modules && policy != Policy::Igp && self.solving.time_limit.is_none() {
+            run.assume(format!(
+                "the search for modules takes at most {} s for each plan (see --time-limit)",
+                MODULES_LIMIT.as_secs()
+            ));
+            run.limit(MODULES_LIMIT * self.buying.years().len().max(1) as u32);
+        }
+        let first = self.year(instance, answer, policy, self.buying.years().first().copied(), run)?;
+        Ok(Designing { request: self.clone(), policy, first })
+    }
+
+    /// The design of `instance` once its traffic has reached this `growth`, from that of `answer`.
+    fn year(
+        &self,
+        mut instance: Instance,
+        answer: DesignAnswer,
+        policy: Policy,
+        growth: Option<f64>,
+        run: &mut Run,
+    ) -> Result<Year> {
+        growth.into_iter().try_for_each(|growth| buying::grow(&mut instance, growth / answer.growth.unwrap_or(1.0)))?;
+        let (problem, memory) =
+            (answer.problem(&instance).with_context(|| self.input.name())?, memory::allowed(self.affine.memory_limit));
+        let router = policy.router(
+            &Choice { flags: self.flags(), tables: &self.tables, instance: &instance, problem: &problem, memory },
+            run,
+        )?;
+        Ok(Year { instance, problem, router, growth, memory })
     }
 }
 
 struct Designing {
+    request: Design,
+    policy: Policy,
+    first: Year,
+}
+
+/// One design. Without several factors of growth, it is the only one.
+struct Year {
     instance: Instance,
     problem: Problem,
-    policy: Policy,
     router: Box<dyn Router>,
+    growth: Option<f64>,
     memory: f64,
 }
 
@@ -117,41 +195,61 @@ impl Task for Designing {
     type Answer = Plan;
 
     fn plain_model(&self) -> Result<Model> {
-        self.router.plain_model(&self.problem)
+        self.first.router.plain_model(&self.first.problem)
     }
 
     fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
-        let Self { instance, problem, policy, router, memory } = *self;
-        let mut settings = run.design_settings();
-        settings.memory = Some(memory);
-        let (outcome, nominal) =
-            rayon::join(|| router.solve(&problem, settings), || nominal::optimum(&problem, run.quiet_settings()));
-        let outcome = outcome?;
-        run.show("checking");
-        let audited = Audited::of(&problem, outcome);
-        run.assume_all(audited.outcome.solved().map_or_else(Vec::new, |solved| solved.notes.clone()));
-        let mut plan = Plan::from(run.stamp(plan_file(instance, &problem, audited, nominal)));
+        let Self { request, policy, first } = *self;
+        let years = request.buying.years();
+        let mut file = first.solve(policy, years.len().max(1), &mut run)?;
+        for (done, &growth) in years.iter().enumerate().skip(1) {
+            let (Answer::Design(answer), true) = (&file.answer, file.verified) else { break };
+            let (instance, mut next) = (upgrade::applied(&file)?, DesignAnswer::new(answer.objective, None));
+            next.failures = upgrade::moved_failures(&answer.failures, &file.instance.network, &instance.network);
+            (next.supply, next.growth) = (answer.supply, answer.growth);
+            run.show(&format!("year {}", done + 1));
+            let later = request.year(instance, next, policy, Some(growth), &mut run)?.solve(
+                policy,
+                years.len() - done,
+                &mut run,
+            )?;
+            let mut last = std::mem::replace(&mut file, later);
+            file.earlier = std::mem::take(&mut last.earlier).into_iter().chain([last]).collect();
+        }
+        let mut plan = Plan::from(run.stamp(file));
         plan.policy = Some(policy);
         Ok(plan)
     }
 }
 
-fn plan_file(instance: Instance, problem: &Problem, audited: Audited, nominal: Option<f64>) -> PlanFile {
-    let mut answer = DesignAnswer::new(problem.objective(), None);
-    answer.nominal = nominal;
-    let verified = audited.is_verified();
-    let outcome = Outcome::from(audited.outcome);
-    let status = outcome.status();
-    let (solved, reasons) = match outcome {
-        Outcome::Optimal(solved) | Outcome::Feasible(solved) => (Some(solved), audited.faults),
-        Outcome::Infeasible(stranded) => (None, stranded.iter().map(|&id| describe::no_route(problem, id)).collect()),
-        Outcome::Stopped => (None, Vec::new()),
-    };
-    let bound = solved.as_ref().map(|solved| solved.bound);
-    (answer.plan, answer.certificate) = solved.map_or((None, None), |solved| (Some(solved.plan), solved.certificate));
-    let mut plan = PlanFile::new(status, instance, Answer::Design(answer));
-    (plan.bound, plan.bound_verified, plan.verified, plan.reasons) = (bound, audited.bound_verified, verified, reasons);
-    let searched = !plan.bound_verified && bound > Some(0.0);
-    plan.bound_method = searched.then(|| "a branch-and-bound search over single paths".into());
-    plan
+impl Year {
+    /// It shares the time that is left with the rest of so many `years`.
+    fn solve(self, policy: Policy, years: usize, run: &mut Run) -> Result<PlanFile> {
+        let Self { instance, problem, router, growth, memory } = self;
+        let (mut settings, started) = (run.design_settings(), run.seconds());
+        (settings.memory, settings.stop) = (Some(memory), settings.stop.share((years as f64).recip()));
+        // Routers' own paths are no case of the static routing that the premium is measured by.
+        let has_premium = problem.is_plain() && !policy.takes(Flag::Metric);
+        let nominal = || has_premium.then(|| nominal::optimum(&problem, run.quiet_settings())).flatten();
+        let (outcome, nominal) = rayon::join(|| router.solve(&problem, settings), nominal);
+        let mut file = match outcome.map_err(anyhow::Error::downcast::<Shortage>) {
+            Ok(outcome) => {
+                run.show("checking");
+                let audited = Audited::of(&problem, outcome);
+                run.assume_all(audited.outcome.solved().map_or_else(Vec::new, |solved| solved.notes.clone()));
+                audited.into_file(instance, &problem)
+            }
+            Err(shortage) => {
+                let reason = shortage?.sentence(|lack| rate(lack, instance.units.rate));
+                let mut file = PlanFile::new(Status::Infeasible, instance, Answer::Design(answer_to(&problem)));
+                file.reasons.push(reason);
+                file
+            }
+        };
+        if let Answer::Design(answer) = &mut file.answer {
+            (answer.nominal, answer.growth) = (nominal, growth);
+        }
+        file.seconds = run.seconds() - started;
+        Ok(file)
+    }
 }

@@ -8,5 +8,7 @@ pub mod fit;
 pub mod info;
 pub mod migrate;
 mod nominal;
+mod robust_weights;
 pub mod route;
+pub mod simulate;
 pub mod weights;

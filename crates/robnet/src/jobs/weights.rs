@@ -1,10 +1,11 @@
 //! Link weights with unique shortest paths.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use robnet_core::{OPTIMALITY_GAP, supports};
-use robnet_formats::{Answer, Instance, PlanFile, WeightsAnswer, WeightsPlan};
+use robnet_design::Uncertainty;
+use robnet_formats::{Answer, Instance, PlanFile, RobustWeights, WeightsAnswer, WeightsPlan};
 use robnet_lp::Model;
 use robnet_report::text::number;
 use robnet_uspr::{
@@ -13,21 +14,25 @@ use robnet_uspr::{
 use robnet_uspr_dp::DpError;
 use serde::{Deserialize, Serialize};
 
+use super::robust_weights::{self, RobustWeighing};
 use crate::error::{Advised, Error};
 use crate::job::{Job, Task};
 use crate::memory;
 use crate::monitor::Monitor;
 use crate::plan::Plan;
 use crate::request::amounts;
-use crate::request::input::Costs;
-use crate::request::input::Input;
+use crate::request::failures::FailureFlags;
+use crate::request::input::{Costs, Input};
+use crate::request::metric::Metric;
 #[cfg(feature = "cli")]
 use crate::request::parse;
 use crate::request::rules::Rules;
+use crate::request::set::SetFlags;
 use crate::request::solving::Solving;
 use crate::request::source::Source;
 use crate::request::tables::Tables;
 use crate::run::Run;
+use crate::summary::describe;
 use crate::verify::faults;
 
 /// Each thread of the search keeps a tree of shortest paths per destination, with its volumes and a copy to go back to.
@@ -53,6 +58,20 @@ pub struct Weights {
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
     pub rules: Rules,
+    /// The traffic set.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub set: SetFlags,
+    /// What may fail.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub failures: FailureFlags,
+    /// Let paths tie, so that routers split evenly over them
+    #[cfg_attr(feature = "cli", arg(long, help_heading = "Problem"))]
+    pub ecmp: bool,
+    /// Today's weights, in place of the file's
+    #[cfg_attr(feature = "cli", arg(long, help_heading = "Problem"))]
+    pub metric: Option<Metric>,
     /// How to find the weights
     #[cfg_attr(feature = "cli", arg(long, default_value = "auto", help_heading = "Method"))]
     pub method: WeightsMethod,
@@ -103,7 +122,12 @@ impl Weights {
 
     /// The files and folders that it reads.
     pub fn inputs(&self) -> Vec<&Path> {
-        self.input.files()
+        self.input
+            .files()
+            .into_iter()
+            .chain(self.set.traffic.iter().map(PathBuf::as_path))
+            .chain(self.failures.files())
+            .collect()
     }
 
     /// Reads, solves and checks, with nobody watching.
@@ -113,10 +137,10 @@ impl Weights {
 
     /// Reads the input and makes every choice, which leaves only the search.
     pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Plan>, Error> {
-        Job::new(&self.solving, monitor, |run| self.task(run))
+        Job::of_any(&self.solving, monitor, |run| self.task(run))
     }
 
-    fn task(&self, run: &mut Run) -> Result<Weighing> {
+    fn task(&self, run: &mut Run) -> Result<Box<dyn Task<Answer = Plan>>> {
         ensure!(
             self.reroute.is_none() || self.method == WeightsMethod::Iterative,
             "--reroute belongs to --method iterative"
@@ -127,12 +151,40 @@ impl Weights {
         );
         amounts::check("--reroute", self.reroute)?;
         let mut instance = self.input.load(&self.tables, Costs::Unused, run)?;
+        self.metric
+            .into_iter()
+            .try_for_each(|metric| metric.apply(&mut instance, run))
+            .with_context(|| self.input.name())?;
+        let is_asked = self.ecmp || self.failures.are_given() || self.set != SetFlags::default();
+        let is_papers = !matches!(self.method, WeightsMethod::Auto | WeightsMethod::Search);
+        if is_asked || (instance.uncertainty.is_some() && !is_papers) {
+            self.set.apply(&mut instance, &self.input, &self.tables, run)?;
+        } else if instance.uncertainty.as_ref().is_some_and(|set| *set != Uncertainty::Nominal) {
+            run.assume("the file's own traffic set is left unused, since this method serves one matrix");
+        }
         self.input.require_demands(&instance)?;
         let per_node = BYTES_PER_TREE_NODE * rayon::current_num_threads() as f64;
         memory::check_trees(&instance, |demand| demand.to, per_node, memory::allowed(None))
             .with_context(|| self.input.name())?;
-        let problem = self.rules.apply(&mut instance, run).with_context(|| self.input.name())?;
-        Ok(Weighing { request: self.clone(), instance, problem })
+        let has_set =
+            (is_asked || !is_papers) && instance.uncertainty.as_ref().is_some_and(|set| *set != Uncertainty::Nominal);
+        if !(self.ecmp || self.failures.are_given() || has_set) {
+            let problem = self.rules.apply(&mut instance, run).with_context(|| self.input.name())?;
+            return Ok(Box::new(Weighing { request: self.clone(), instance, problem }));
+        }
+        ensure!(!is_papers, "that --method serves unique paths under one matrix, without failures");
+        ensure!(
+            instance.network.nodes().iter().all(|node| node.capacity.or(node.cost).is_none()),
+            "{}: --ecmp, a traffic set and failures do not serve nodes with a capacity or a cost",
+            self.input.name()
+        );
+        let (rules, mut robust) = (
+            self.rules.apply_robustly(&mut instance, self.ecmp, run).with_context(|| self.input.name())?,
+            RobustWeights::default(),
+        );
+        robust.failures = self.failures.read(&instance.network, &self.tables, run)?;
+        let problem = robust.problem(&instance).with_context(|| self.input.name())?;
+        Ok(Box::new(RobustWeighing { instance, problem, rules }))
     }
 
     fn inequalities(&self) -> Inequalities {
@@ -185,7 +237,13 @@ impl Task for Weighing {
         let outcome = Outcome::from(request.search(&problem, &run)?);
         run.show("checking");
         let report = outcome.solved().map(|solved| check(&problem, &solved.plan.weights));
-        let today = check_today(&problem);
+        let mut today = check_today(&problem);
+        // The checker tells which demands tie. The congestion is the one that `simulate` gives.
+        if let Some((today, simulated)) =
+            today.as_mut().filter(|today| today.congestion.is_finite()).zip(simulated(&problem, &run))
+        {
+            today.congestion = simulated;
+        }
         if let Some(solved) = outcome.solved() {
             run.assume_all(solved.notes.clone());
             run.assume_all(today.iter().flat_map(|today| warning(today, solved.plan.congestion)));
@@ -196,6 +254,16 @@ impl Task for Weighing {
         let plan = plan_file(instance, &problem, &outcome, report.as_ref(), today.as_ref());
         Ok(run.stamp(plan).into())
     }
+}
+
+fn simulated(problem: &Problem, run: &Run) -> Option<f64> {
+    problem.stated_weights()?;
+    let instance = Instance::new("", problem.network().clone(), problem.demands().clone());
+    let is_split = instance.network.nodes().iter().any(|node| node.capacity.or(node.cost).is_some());
+    robust_weights::today(
+        &RobustWeights::default().problem(&instance).ok().filter(|_| !is_split)?,
+        &run.quiet_settings(),
+    )
 }
 
 /// What to say if a plan of this `congestion` is worse than `today`.
@@ -250,13 +318,7 @@ fn explain(problem: &Problem, reason: &Infeasibility) -> String {
         Infeasibility::NoRoute(id) => {
             format!("demand {:?} has no route over links that have capacity", demands[*id].name)
         }
-        Infeasibility::TooSlow(id, least) => {
-            let limit = number(demands[*id].max_delay.unwrap_or(0.0));
-            format!(
-                "demand {:?} has the delay limit {limit}, but its least possible delay is {least}",
-                demands[*id].name
-            )
-        }
+        Infeasibility::TooSlow(id, least) => describe::too_slow(&demands[*id], *least),
         Infeasibility::Conflict(ids) => {
             let names: Vec<String> = ids.iter().map(|&id| format!("{:?}", demands[id].name)).collect();
             format!("no weights keep these demands on their fixed paths together: {}", names.join(", "))

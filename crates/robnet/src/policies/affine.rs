@@ -14,6 +14,7 @@ pub const ENTRY: Entry = Entry {
     name: "affine",
     flags: &[Flag::Gap, Flag::Formulation, Flag::Largest, Flag::Aggregate, Flag::Method],
     choose,
+    survives: false,
     in_compare: Part::Restricted,
     fills_its_time: false,
 };

@@ -6,18 +6,36 @@ use robnet_lp::Model;
 use robnet_static::Options;
 
 use super::router::{Choice, Entry, Part, Router};
-use crate::request::routing::{Flag, Method};
+use super::{expanding, surviving};
+use crate::request::routing::{Flag, Method, Recovery};
 use crate::run::Run;
 
 pub const ENTRY: Entry = Entry {
     name: "static",
-    flags: &[Flag::Gap, Flag::SinglePath, Flag::Method],
+    flags: &[Flag::Gap, Flag::SinglePath, Flag::Method, Flag::Protect],
     choose,
+    survives: true,
     in_compare: Part::Baseline,
     fills_its_time: false,
 };
 
 fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
+    let (problem, search) = (choice.problem, choice.flags.search);
+    if problem.is_plain() {
+        return plain(choice, run);
+    } else if let Some(flag) =
+        search.single_path.then_some("--single-path").or((search.method != Method::Auto).then_some("--method"))
+    {
+        return expanding::choose(flag, plain, choice, run);
+    }
+    let protects = choice.flags.routers.recovery == Some(Recovery::Protect);
+    Ok(surviving::router(
+        if protects { robnet_survive::Recovery::Protect } else { robnet_survive::Recovery::Reroute },
+        choice,
+    ))
+}
+
+fn plain(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
     choice.warn_without_duals(run);
     let method = match choice.flags.search.method {
         Method::Auto => robnet_static::Method::Auto,

@@ -3,17 +3,21 @@
 mod advice;
 mod affine;
 mod dynamic;
+mod expanding;
 mod fixed;
+mod igp;
 mod multipolar;
 mod multistatic;
 pub mod router;
+mod segment;
+mod surviving;
 
 use std::fmt;
 
 use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 
-use self::router::Entry;
+use self::router::{Choice, Entry, Router};
 use crate::request::routing::{Flag, PolicyFlags};
 use crate::run::Run;
 
@@ -52,6 +56,10 @@ register! {
     Multipolar => multipolar::ENTRY,
     /// Each matrix gets its own flow
     Dynamic => dynamic::ENTRY,
+    /// Routers split evenly over the shortest paths under the links' weights
+    Igp => igp::ENTRY,
+    /// The same by way of waypoints, over which each demand is split
+    Segment => segment::ENTRY,
 }
 
 impl Policy {
@@ -62,6 +70,12 @@ impl Policy {
 
     pub(crate) fn takes(self, flag: Flag) -> bool {
         self.entry().flags.contains(&flag)
+    }
+
+    /// The policy with every choice made.
+    pub(crate) fn router(self, choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
+        let Entry { choose, survives, .. } = *self.entry();
+        if survives { choose(choice, run) } else { expanding::choose(&format!("{self} routing"), choose, choice, run) }
     }
 
     /// The policy that is `named`, or that the other flags imply.

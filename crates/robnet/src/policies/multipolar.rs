@@ -16,6 +16,7 @@ pub const ENTRY: Entry = Entry {
     name: "multipolar",
     flags: &[Flag::Gap, Flag::Poles, Flag::MaxPoles, Flag::Aggregate],
     choose,
+    survives: false,
     in_compare: Part::Absent,
     fills_its_time: false,
 };

@@ -5,15 +5,20 @@
 //! could then no longer refuse an unknown name.
 
 pub mod amounts;
+pub mod buying;
 mod by_name;
 pub mod cost;
+pub mod delays;
 pub mod ends;
+pub mod failures;
 pub mod input;
+pub mod metric;
 #[cfg(feature = "cli")]
 pub mod parse;
 pub mod problem;
 pub mod routing;
 pub mod rules;
+pub mod set;
 pub mod solving;
 pub mod source;
 pub mod tables;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use robnet_design::{Objective, Problem, Uncertainty};
+use robnet_design::{Objective, Uncertainty};
 use robnet_formats::Instance;
 use robnet_graph::{Demand, Demands};
 use robnet_report::text::{counted, number};
@@ -96,32 +96,48 @@ impl DesignProblem {
         self.gamma.as_ref().map_or(&[], |gammas| &gammas.0)
     }
 
-    /// The instance as it will be solved, and its problem; for the first Γ, if there are several.
-    pub(crate) fn read(&self, input: &Input, tables: &Tables, run: &mut Run) -> Result<(Instance, Problem)> {
-        amounts::check("--deviation", self.deviation)?;
-        amounts::check("--gamma", self.gammas().iter().copied())?;
-        ensure!(self.gamma.is_none() || !self.gammas().is_empty(), "--gamma is an empty list");
-        let costs = if self.objective == Some(Goal::Congestion) { Costs::Unused } else { self.cost.of_file() };
-        let mut instance = input.load(tables, costs, run)?;
+    /// The instance with its costs and its set, and the objective; for the first Γ, if there are several.
+    ///
+    /// The file's `costs` may be known to go unused.
+    pub(crate) fn read(
+        &self,
+        input: &Input,
+        tables: &Tables,
+        costs: Costs,
+        run: &mut Run,
+    ) -> Result<(Instance, Objective)> {
+        let is_unused = costs == Costs::Unused || self.objective == Some(Goal::Congestion);
+        let mut instance = input.load(tables, if is_unused { Costs::Unused } else { self.cost.of_file() }, run)?;
         instance.network = self.cost.apply(&instance.network).with_context(|| input.name())?;
-        if self.traffic.is_empty() {
-            input.require_demands(&instance)?;
-        }
-        let set = self.set(input, tables, &mut instance, run)?;
-        input.require_demands(&instance)?;
-        memory::check_trees(&instance, |demand| demand.from, BYTES_PER_TREE_NODE, memory::allowed(None))
-            .with_context(|| input.name())?;
-        instance.uncertainty = Some(set.clone());
+        self.give_set(&mut instance, input, tables, run)?;
         let objective = match self.objective {
             Some(Goal::Congestion) => Objective::Congestion,
             Some(Goal::Cost) => Objective::Cost,
             None => {
-                run.assume("the objective is cost (see --objective)");
+                run.assume_all((costs == Costs::Needed).then(|| "the objective is cost (see --objective)".into()));
                 Objective::Cost
             }
         };
-        let problem = Problem::new(instance.network.clone(), instance.demands.clone(), set, objective);
-        Ok((instance, problem.with_context(|| input.name())?))
+        Ok((instance, objective))
+    }
+
+    pub(super) fn give_set(
+        &self,
+        instance: &mut Instance,
+        input: &Input,
+        tables: &Tables,
+        run: &mut Run,
+    ) -> Result<()> {
+        amounts::check("--deviation", self.deviation)?;
+        amounts::check("--gamma", self.gammas().iter().copied())?;
+        ensure!(self.gamma.is_none() || !self.gammas().is_empty(), "--gamma is an empty list");
+        if self.traffic.is_empty() {
+            input.require_demands(instance)?;
+        }
+        instance.uncertainty = Some(self.set(input, tables, instance, run)?);
+        input.require_demands(instance)?;
+        memory::check_trees(instance, |demand| demand.from, BYTES_PER_TREE_NODE, memory::allowed(None))
+            .with_context(|| input.name())
     }
 
     /// The kind of set that the flags name or imply, else the file's, else budget.

@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use robnet_design::{Aggregation, Formulation};
 use serde::{Deserialize, Serialize};
 
+use super::metric::Metric;
 use super::{amounts, by_name};
 #[cfg(feature = "cli")]
 use crate::request::parse;
@@ -17,7 +18,7 @@ use crate::request::parse;
 #[non_exhaustive]
 #[cfg_attr(feature = "cli", command(next_help_heading = "Routing"))]
 pub struct SearchFlags {
-    /// Static routing over one path per demand, which is NP-hard
+    /// One path per demand under static routing, or one list under segment routing; both are NP-hard
     #[cfg_attr(feature = "cli", arg(long))]
     pub single_path: bool,
     /// End once the bound is within this share of the objective, such as 0.01 [default: 0 for a small model; a note says it for a large one]
@@ -131,6 +132,38 @@ pub struct PoleFlags {
     pub max_poles: Option<usize>,
 }
 
+/// What happens in a failure, and how routers forward.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[serde(default)]
+#[non_exhaustive]
+pub struct RouterFlags {
+    /// What traffic does in a failure [default: reroute]
+    #[cfg_attr(feature = "cli", arg(long, help_heading = "Failures"))]
+    pub recovery: Option<Recovery>,
+    /// The weights of igp and segment routing [default: file]
+    #[cfg_attr(feature = "cli", arg(long, help_heading = "Routers"))]
+    pub metric: Option<Metric>,
+    /// The most waypoints in a list of segment routing [default: 1]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", help_heading = "Routers"))]
+    pub waypoints: Option<usize>,
+    /// The most demands that segment routing may steer
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", help_heading = "Routers"))]
+    pub max_steered: Option<usize>,
+}
+
+/// What traffic does in a failure.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Recovery {
+    /// Each state has a routing of its own
+    Reroute,
+    /// 1+1: each demand travels twice at all times, on link-disjoint paths
+    Protect,
+}
+
 /// A flag that not every policy takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flag {
@@ -145,6 +178,10 @@ pub enum Flag {
     Largest,
     Aggregate,
     Method,
+    Protect,
+    Metric,
+    Waypoints,
+    MaxSteered,
 }
 
 /// All the flags of the policies.
@@ -154,12 +191,13 @@ pub struct PolicyFlags<'a> {
     pub affine: &'a AffineFlags,
     pub regions: &'a RegionFlags,
     pub poles: &'a PoleFlags,
+    pub routers: &'a RouterFlags,
 }
 
 impl PolicyFlags<'_> {
     /// Those that are given, each with its spelling.
     pub fn given(self) -> Vec<(Flag, &'static str)> {
-        let Self { search, affine, regions, poles } = self;
+        let Self { search, affine, regions, poles, routers } = self;
         let all = [
             (search.gap.is_some(), Flag::Gap, "--gap"),
             (search.single_path, Flag::SinglePath, "--single-path"),
@@ -172,6 +210,10 @@ impl PolicyFlags<'_> {
             (affine.largest.is_some(), Flag::Largest, "--largest"),
             (affine.aggregate.is_some(), Flag::Aggregate, "--aggregate"),
             (search.method != Method::Auto, Flag::Method, "--method"),
+            (routers.recovery == Some(Recovery::Protect), Flag::Protect, "--recovery protect"),
+            (routers.metric.is_some(), Flag::Metric, "--metric"),
+            (routers.waypoints.is_some(), Flag::Waypoints, "--waypoints"),
+            (routers.max_steered.is_some(), Flag::MaxSteered, "--max-steered"),
         ];
         all.into_iter().filter_map(|(given, flag, name)| given.then_some((flag, name))).collect()
     }

@@ -1,19 +1,16 @@
 //! From flags and an instance to a weights problem.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result};
 use robnet_formats::Instance;
-use robnet_graph::{Demands, Position, shortest_path_tree};
+use robnet_graph::{Demand, Demands, shortest_path_tree};
 use robnet_report::text::counted;
 use robnet_uspr::{Problem, check_today};
 use serde::{Deserialize, Serialize};
 
-use super::amounts;
+use super::{amounts, delays};
 #[cfg(feature = "cli")]
 use crate::request::parse;
 use crate::run::Run;
-
-/// Light covers this many kilometres of fibre in a millisecond.
-const KM_PER_MS: f64 = 200.0;
 
 /// What weights must obey.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -40,14 +37,14 @@ pub struct Rules {
 }
 
 impl Rules {
-    /// Writes the delays, the limits and the kept paths into `instance`, and returns its problem.
-    pub(crate) fn apply(&self, instance: &mut Instance, run: &mut Run) -> Result<Problem> {
+    /// Writes the delays into `instance`, and returns its demands with their limits.
+    fn limited(&self, instance: &mut Instance, run: &mut Run) -> Result<Vec<Demand>> {
         amounts::check("--max-delay", self.max_delay)?;
         amounts::check("--stretch", self.stretch)?;
         let absolute = self.max_delay.is_some()
             || instance.demands.iter().any(|demand| demand.max_delay.is_some() && demand.from != demand.to);
         if absolute || self.stretch.is_some() {
-            give_delays(instance, absolute, run)?;
+            delays::give(instance, absolute, run)?;
         }
         let network = &instance.network;
         let mut demands: Vec<_> = instance.demands.iter().cloned().collect();
@@ -61,6 +58,37 @@ impl Rules {
             });
             demand.max_delay = [demand.max_delay, self.max_delay, stretched].into_iter().flatten().reduce(f64::min);
         }
+        Ok(demands)
+    }
+
+    /// Writes the delays and the limits into `instance`, and returns the rules of a search over a set or with ties.
+    pub(crate) fn apply_robustly(
+        &self,
+        instance: &mut Instance,
+        ecmp: bool,
+        run: &mut Run,
+    ) -> Result<robnet_ecmp::Rules> {
+        let mut demands = self.limited(instance, run)?;
+        let restricted = demands.iter().filter(|demand| demand.is_restricted()).count();
+        if restricted > 0 {
+            run.assume(format!(
+                "the hop limits, links and paths of {} are left unused (see --keep)",
+                counted(restricted, "demand")
+            ));
+        }
+        demands.iter_mut().for_each(|demand| (demand.paths, demand.links, demand.max_hops) = (None, None, None));
+        instance.demands = Demands::from_list(&instance.network, demands)?;
+        let mut rules = robnet_ecmp::Rules::default();
+        (rules.unique, rules.symmetric, rules.max_changes) = (!ecmp, self.symmetric, self.max_changes);
+        let kept = self.keep.iter().map(|name| robnet_formats::demand_named(&instance.demands, name));
+        rules.kept = kept.collect::<Result<_, _>>().context("--keep")?;
+        Ok(rules)
+    }
+
+    /// Writes the delays, the limits and the kept paths into `instance`, and returns its problem.
+    pub(crate) fn apply(&self, instance: &mut Instance, run: &mut Run) -> Result<Problem> {
+        let mut demands = self.limited(instance, run)?;
+        let network = &instance.network;
         let unused = demands
             .iter()
             .filter(|demand| {
@@ -96,37 +124,4 @@ impl Rules {
             None => problem,
         })
     }
-}
-
-/// Takes the delays from the coordinates if the file has none. A drawing's lengths serve only a stretch.
-fn give_delays(instance: &mut Instance, absolute: bool, run: &mut Run) -> Result<()> {
-    let network = &instance.network;
-    let Some(lacking) = network.links().iter().find(|link| link.delay.is_none()) else { return Ok(()) };
-    ensure!(
-        network.links().iter().all(|link| link.delay.is_none()),
-        "link {:?} has no delay, which delay limits need",
-        lacking.name
-    );
-    if let Some((_, link)) = network.links().entries().find(|(id, _)| network.length(*id).is_none()) {
-        bail!("delay limits need delays, but link {:?} has neither a delay nor coordinates at both ends", link.name);
-    }
-    let is_drawn = |node| matches!(network.nodes()[node].position, Some(Position::Plane { .. }));
-    let drawn = network.links().iter().any(|link| link.length.is_none() && is_drawn(link.from));
-    ensure!(
-        !(drawn && absolute),
-        "delay limits need delays, and the coordinates are those of a drawing; only --stretch can use them"
-    );
-    run.assume(if drawn {
-        "delays are the links' lengths in the drawing"
-    } else if network.links().iter().any(|link| link.length.is_some()) {
-        "delays are in milliseconds, from the links' lengths at 200 km/ms"
-    } else {
-        "delays are in milliseconds, from great-circle distances at 200 km/ms"
-    });
-    instance.network = network.map_links(|id, mut link| {
-        link.delay = network.length(id).map(|length| if drawn { length } else { length / KM_PER_MS });
-        link
-    })?;
-    instance.units.delay = (!drawn).then_some(robnet_formats::TimeUnit::Millisecond);
-    Ok(())
 }

@@ -3,7 +3,7 @@
 use robnet_design::cases::{self, ProofCase, RoutingCase};
 use robnet_design::{Problem, Routing, Uncertainty};
 use robnet_formats::{Instance, PlanFile, Status};
-use robnet_graph::{DemandId, Network, ResourceId};
+use robnet_graph::{Demand, DemandId, Network, ResourceId};
 pub use robnet_report::text::path;
 use robnet_report::text::{bound, counted, number};
 
@@ -31,12 +31,26 @@ pub fn set(set: &Uncertainty) -> String {
 pub fn routing_detail(routing: &Routing) -> String {
     match cases::routing(routing) {
         RoutingCase::Static(routing) => if routing.single_path { "one path per demand" } else { "" }.into(),
+        RoutingCase::Rerouted(_) => "rerouted in each failure".into(),
+        RoutingCase::Protected(_) => "1+1 on disjoint paths".into(),
+        RoutingCase::Forwarded(routing) => routing.waypoints.map_or_else(String::new, |most| {
+            let lists = if routing.single_list { "one list" } else { "lists" };
+            format!(
+                "{} steered, on {lists} of at most {}",
+                counted(routing.steered.len(), "demand"),
+                counted(most, "waypoint")
+            )
+        }),
         RoutingCase::Affine(routing) => routing.variant.to_string(),
         RoutingCase::MultiStatic(routing) => counted(routing.parts.len(), "routing"),
         RoutingCase::Multipolar(routing) => counted(routing.poles.len(), "pole"),
         RoutingCase::Dynamic(routing) => {
             let matrices = counted(routing.matrices.len(), "matrix");
             match cases::proof(&routing.proof) {
+                ProofCase::Routing(inner) if routing.matrices.is_empty() => {
+                    format!("with the {} plan's capacities", inner.policy())
+                }
+                ProofCase::Vertices { .. } if routing.matrices.is_empty() => String::new(),
                 ProofCase::Routing(routing) => {
                     format!("with the {} plan's capacities; bound from {matrices}", routing.policy())
                 }
@@ -59,6 +73,12 @@ pub fn no_route(problem: &Problem, id: DemandId) -> String {
         " over links whose capacity is above zero"
     };
     format!("demand {:?} has no route from {from:?} to {to:?}{why}", demand.name)
+}
+
+/// Why no path meets the delay limit of `demand`.
+pub fn too_slow(demand: &Demand, least: f64) -> String {
+    let limit = number(demand.max_delay.unwrap_or(0.0));
+    format!("demand {:?} has the delay limit {limit}, but its least possible delay is {least}", demand.name)
 }
 
 /// The link's name and the direction or directions of `resource`.

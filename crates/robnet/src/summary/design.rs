@@ -1,43 +1,92 @@
 //! What a planner reads after `robnet design`.
 
-use robnet_design::{Objective, Plan, Routing, Uncertainty};
-use robnet_formats::RateUnit;
-use robnet_formats::{DesignAnswer, PlanFile};
+use anyhow::Result;
+use robnet_design::{Objective, Plan, Problem, Routing, Uncertainty};
+use robnet_formats::{DesignAnswer, PlanFile, RateUnit};
 use robnet_graph::{Network, ResourceId};
-use robnet_report::text::rate;
-use robnet_report::text::{number, percent};
+use robnet_report::text::{number, percent, rate};
 
-use super::describe;
 use super::table::Table;
+use super::{bill, describe, states};
 
 const LISTED_LINKS: usize = 5;
 const LISTED_STEPS: usize = 6;
 
-/// The `policy` that was asked for is known even if there is no routing.
-pub fn of(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> String {
-    let network = &file.instance.network;
-    let set = file.instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal);
+/// The facts that say what was asked.
+fn question(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Table {
     let mut facts = Table::of_facts();
     facts.fact("network", describe::instance(&file.instance));
-    facts.fact("traffic", describe::set(set));
+    let growth = answer.growth.map_or_else(String::new, |growth| format!(", grown by a factor of {}", number(growth)));
+    facts.fact("traffic", describe::set(file.instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal)) + &growth);
+    states::state(&mut facts, &answer.failures, answer.survey.as_ref());
+    if answer.supply.max_utilization < 1.0 {
+        facts.fact("headroom", format_args!("no link above {}", percent(answer.supply.max_utilization)));
+    }
     let detail =
         answer.plan.as_ref().map(|plan| describe::routing_detail(&plan.routing)).filter(|detail| !detail.is_empty());
     if let Some(policy) = policy.or(answer.plan.as_ref().map(|plan| plan.routing.policy())) {
         facts.fact("routing", detail.map_or_else(|| policy.into(), |detail| format!("{policy}, {detail}")));
     }
+    facts
+}
+
+/// What a planner reads after `robnet simulate`.
+pub fn of_simulation(file: &PlanFile, answer: &DesignAnswer) -> Result<String> {
+    let (mut facts, instance) = (question(file, answer, None), &file.instance);
+    let (Some(plan), Some(survey), true) = (&answer.plan, &answer.survey, file.verified) else {
+        return of(file, answer, None);
+    };
+    facts.fact("status", format_args!("verified, in {:.2} s", file.seconds));
+    let overloading = survey.harms.iter().filter(|harm| harm.utilization > 1.0 + 1e-6).count();
+    let verdict = match (overloading, survey.harms.len()) {
+        (0, _) => String::new(),
+        (_, 1) => ", OVERLOADED".into(),
+        (some, all) => format!(", OVERLOADED in {some} of {all} states"),
+    };
+    facts.fact("fullest", percent(plan.objective) + &verdict);
+    match plan.objective {
+        0.0 => {}
+        full if overloading == 0 => facts.fact(
+            "growth",
+            format_args!("traffic can grow by {} before the first link fills", percent((full.recip() - 1.0).max(0.0))),
+        ),
+        full => facts
+            .fact("growth", format_args!("traffic must fall by {} for every link to fit", percent(1.0 - full.recip()))),
+    }
+    let links = fullest_links(answer.problem(instance)?.network(), plan, answer, instance.units.rate);
+    Ok(format!(
+        "{facts}\n{links}{}{}{}",
+        states::worst(instance, survey),
+        states::cuts(instance, survey),
+        states::delays(instance, survey)
+    ))
+}
+
+/// The `policy` that was asked for is known even if there is no routing.
+pub fn of(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Result<String> {
+    let (mut facts, set) =
+        (question(file, answer, policy), file.instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal));
     describe::result(&mut facts, file, answer.objective.name());
-    let Some(plan) = &answer.plan else { return facts.to_string() };
+    let Some(plan) = &answer.plan else { return Ok(facts.to_string()) };
     if let Some(nominal) = answer.nominal.filter(|&nominal| nominal > 0.0) {
         let traffic = if matches!(set, Uncertainty::Scenarios { .. }) { "the mean matrix" } else { "nominal traffic" };
         let premium = plan.objective / nominal - 1.0;
         let (size, side) = (percent(premium.abs()), if premium > -1e-6 { "over" } else { "under" });
         facts.fact("premium", format_args!("{size} {side} {traffic} ({})", number(nominal)));
     }
-    format!(
-        "{facts}\n{}{}",
-        fullest_links(network, plan, answer.objective, file.instance.units.rate),
-        refinements(plan, answer.objective)
-    )
+    let cuts = answer.survey.as_ref().map_or_else(String::new, |survey| states::cuts(&file.instance, survey));
+    if let Some(bill) = bill::of(file)? {
+        return Ok(format!("{bill}\n{facts}{cuts}"));
+    }
+    let is_split = plan.capacities.len() > file.instance.network.resources().len();
+    let split = is_split.then(|| answer.problem(&file.instance)).transpose()?;
+    let links = fullest_links(
+        split.as_ref().map_or(&file.instance.network, Problem::network),
+        plan,
+        answer,
+        file.instance.units.rate,
+    );
+    Ok(format!("{facts}\n{links}{cuts}{}", refinements(plan, answer.objective)))
 }
 
 /// How a multi-static plan's objective fell, in a few steps from the first to the last.
@@ -54,8 +103,9 @@ fn refinements(plan: &Plan, objective: Objective) -> String {
 }
 
 /// The resources that need most, against what is installed where every link says that.
-fn fullest_links(network: &Network, plan: &Plan, objective: Objective, unit: Option<RateUnit>) -> Table {
-    let priced = objective == Objective::Cost;
+fn fullest_links(network: &Network, plan: &Plan, answer: &DesignAnswer, unit: Option<RateUnit>) -> Table {
+    let (priced, survey) =
+        (answer.objective == Objective::Cost, answer.survey.as_ref().filter(|survey| survey.harms.len() > 1));
     let installed =
         |resource| Some(network.link_of_resource(resource)).filter(|link| !(priced && link.stand_in))?.capacity;
     let mut used: Vec<ResourceId> = plan.capacities.ids().filter(|&resource| plan.capacities[resource] > 0.0).collect();
@@ -64,8 +114,9 @@ fn fullest_links(network: &Network, plan: &Plan, objective: Objective, unit: Opt
     // Single precision keeps the solver's last digits from ordering links that tie.
     used.sort_by(|&a, &b| (fullness(b) as f32).total_cmp(&(fullness(a) as f32)));
 
-    let mut table = Table::new("<<>>>>");
-    let optional = [(comparable, "installed"), (comparable, "full"), (priced, "cost")];
+    let optional =
+        [(comparable, "installed"), (comparable, "full"), (priced, "cost"), (survey.is_some(), "after the failure of")];
+    let mut table = Table::new(format!("<<>{}<", ">".repeat(2 * usize::from(comparable) + usize::from(priced))));
     table.row(
         ["fullest links", "", "needs"].into_iter().chain(optional.iter().filter(|cell| cell.0).map(|cell| cell.1)),
     );
@@ -75,7 +126,11 @@ fn fullest_links(network: &Network, plan: &Plan, objective: Objective, unit: Opt
             Some(rate(needs, unit)),
             installed(resource).filter(|_| comparable).map(|capacity| rate(capacity, unit)),
             comparable.then(|| percent(fullness(resource))),
-            priced.then(|| number(needs * network.link_of_resource(resource).cost)),
+            priced.then(|| number(needs / answer.supply.max_utilization * network.link_of_resource(resource).cost)),
+            survey
+                .map(|survey| &survey.harms[survey.worst_states[resource]].state)
+                .filter(|state| !state.links.is_empty())
+                .map(|state| state.name.clone()),
         ];
         table.row(describe::resource(network, resource).into_iter().chain(cells.into_iter().flatten()));
     }

@@ -1,8 +1,11 @@
 //! Plans in a few lines of text.
 
+mod bill;
 pub mod describe;
 pub mod design;
 pub mod disjoint;
 pub mod migrate;
+pub mod robust_weights;
+pub mod states;
 pub mod table;
 pub mod weights;

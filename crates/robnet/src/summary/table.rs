@@ -7,13 +7,13 @@ use robnet_report::text::plain;
 /// Rows of cells, padded to their columns.
 pub struct Table {
     /// One character per column: `<` to align it left and `>` to align it right.
-    alignment: &'static str,
+    alignment: String,
     rows: Vec<Vec<String>>,
 }
 
 impl Table {
-    pub fn new(alignment: &'static str) -> Self {
-        Self { alignment, rows: Vec::new() }
+    pub fn new(alignment: impl Into<String>) -> Self {
+        Self { alignment: alignment.into(), rows: Vec::new() }
     }
 
     /// Two columns, for labels and what they stand for.

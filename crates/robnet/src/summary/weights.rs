@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use robnet_formats::{PlanFile, WeightsAnswer};
-use robnet_graph::ResourceId;
+use robnet_graph::{ArcId, IdVec, Network, ResourceId};
 use robnet_report::text::{counted, number, percent};
 use robnet_uspr::{Problem, Report};
 
@@ -33,10 +33,7 @@ fn text(file: &PlanFile, answer: &WeightsAnswer, problem: &Problem, report: Opti
         facts.fact("today", format_args!("{}{ties}", number(congestion)));
     }
     let Some((plan, report)) = answer.plan.as_ref().zip(report) else { return facts.to_string() };
-    let (least, most) = (plan.weights.iter().min().unwrap_or(&1), plan.weights.iter().max().unwrap_or(&1));
-    let changed =
-        report.changed.map_or_else(String::new, |count| format!(", {count} of {} changed", plan.weights.len()));
-    facts.fact("weights", format_args!("{least} to {most}{changed}; --export writes them"));
+    let changes = changes(&mut facts, network, &plan.weights);
 
     let capacity = |id: ResourceId| network.link_of_resource(id).capacity.unwrap_or(0.0);
     let mut used: Vec<ResourceId> = report.loads.ids().filter(|&id| report.loads[id] > 0.0).collect();
@@ -48,16 +45,31 @@ fn text(file: &PlanFile, answer: &WeightsAnswer, problem: &Problem, report: Opti
         let amounts = [show(report.loads[id]), show(capacity(id)), percent(report.loads[id] / capacity(id))];
         fullest.row(describe::resource(network, id).into_iter().chain(amounts));
     }
-    let Some(today) =
-        problem.stated_weights().filter(|_| report.changed.is_some_and(|count| (1..=LISTED_CHANGES).contains(&count)))
-    else {
-        return format!("{facts}\n{fullest}");
-    };
-    let mut changes = Table::new("<<>>");
-    changes.row(["changes", "", "today", "new"]);
-    for (id, arc) in network.arcs().entries().filter(|(id, _)| today[*id] != f64::from(plan.weights[*id])) {
-        let direction = format!("{} -> {}", network.nodes()[arc.from].name, network.nodes()[arc.to].name);
-        changes.row([network.link_of(id).name.clone(), direction, today[id].to_string(), plan.weights[id].to_string()]);
+    format!("{facts}\n{fullest}{changes}")
+}
+
+/// Adds the range of the `weights` to `facts`, and returns the table of those that change, if they are few.
+pub fn changes(facts: &mut Table, network: &Network, weights: &IdVec<ArcId, u32>) -> String {
+    let today: Option<IdVec<ArcId, f64>> =
+        network.arcs().entries().map(|(id, arc)| network.link_of(id).weight_from(arc.from)).collect();
+    let changed: Vec<(ArcId, f64)> = today
+        .iter()
+        .flat_map(IdVec::entries)
+        .map(|(id, &old)| (id, old))
+        .filter(|&(id, old)| old != f64::from(weights[id]))
+        .collect();
+    let (least, most) = (weights.iter().min().unwrap_or(&1), weights.iter().max().unwrap_or(&1));
+    let count = today.map_or_else(String::new, |_| format!(", {} of {} changed", changed.len(), weights.len()));
+    facts.fact("weights", format_args!("{least} to {most}{count}; --export writes them"));
+    let mut table = Table::new("<<>>");
+    table.row(["changes", "", "today", "new"]);
+    for &(id, old) in &changed {
+        let direction = format!(
+            "{} -> {}",
+            network.nodes()[network.arcs()[id].from].name,
+            network.nodes()[network.arcs()[id].to].name
+        );
+        table.row([network.link_of(id).name.clone(), direction, old.to_string(), weights[id].to_string()]);
     }
-    format!("{facts}\n{fullest}\n{changes}")
+    if (1..=LISTED_CHANGES).contains(&changed.len()) { format!("\n{table}") } else { String::new() }
 }

@@ -4,9 +4,10 @@ use anyhow::Result;
 use robnet_design::{Plan, Problem, Report, Traffic, check, proven_bound, worst_traffic};
 use robnet_formats::{DesignAnswer, PlanFile};
 use robnet_graph::{DemandId, ResourceId};
-use robnet_report::text::{number, plain};
+use robnet_report::text::{after, number, plain};
 use serde_json::Value;
 
+use super::faults;
 use super::findings::Findings;
 use crate::summary::describe;
 use crate::summary::table::Table;
@@ -22,6 +23,13 @@ pub fn findings(file: &PlanFile, answer: &DesignAnswer, links: &[String], all_li
     let named = links.iter().map(|name| robnet_formats::link_named(network, name)).collect::<Result<Vec<_>, _>>()?;
     let report = check(&problem, plan)?;
     findings.faults = report.faults.iter().map(ToString::to_string).collect();
+    findings.faults.extend(
+        report
+            .survey
+            .as_ref()
+            .filter(|_| report.passed())
+            .and_then(|found| faults::of_survey(answer.survey.as_ref(), found)),
+    );
     findings.objective = Some(report.objective);
     match answer.certificate.as_ref().map(|proof| proven_bound(&problem, &plan.routing, proof)).transpose()? {
         Some(Ok(proven)) => findings.proven = Some(proven),
@@ -37,7 +45,7 @@ pub fn findings(file: &PlanFile, answer: &DesignAnswer, links: &[String], all_li
             let volumes = problem.demands().iter().zip(&traffic);
             loads[resource.index()]["traffic"] =
                 volumes.map(|(demand, &volume)| (demand.name.clone(), volume)).collect();
-            findings.details += &matrix_text(&problem, resource, report.loads[resource], &traffic);
+            findings.details += &matrix_text(&problem, resource, &report, &traffic);
         }
     }
     findings.members.push(("loads", loads.into()));
@@ -48,17 +56,26 @@ fn load_object(problem: &Problem, plan: &Plan, report: &Report, resource: Resour
     let mut object = describe::resource_object(problem.network(), resource);
     object["load"] = report.loads[resource].into();
     object["capacity"] = plan.capacities[resource].into();
+    if let Some(survey) = &report.survey {
+        object["state"] = survey.harms[survey.worst_states[resource]].state.name.as_str().into();
+    }
     object
 }
 
 /// The demands that stand furthest above their values in the matrix that fills `resource`.
-fn matrix_text(problem: &Problem, resource: ResourceId, load: f64, traffic: &Traffic) -> String {
+fn matrix_text(problem: &Problem, resource: ResourceId, report: &Report, traffic: &Traffic) -> String {
     let demands = problem.demands();
     let rise = |id: DemandId| traffic[id] - demands[id].value;
     let mut moved: Vec<DemandId> = demands.ids().filter(|&id| rise(id) != 0.0).collect();
     moved.sort_by(|&a, &b| rise(b).total_cmp(&rise(a)));
     let [link, direction] = describe::resource(problem.network(), resource);
-    let title = plain(&format!("{link} ({direction}) carries {} when", number(load)));
+    let after = report
+        .survey
+        .as_ref()
+        .map(|survey| after(survey, resource))
+        .filter(|text| !text.is_empty())
+        .map_or_else(String::new, |text| text + ",");
+    let title = plain(&format!("{link} ({direction}) carries {}{after} when", number(report.loads[resource])));
     let mut table = Table::new("<>>");
     table.row(["demand", "is", "instead of"]);
     for &id in moved.iter().take(LISTED_DEMANDS) {

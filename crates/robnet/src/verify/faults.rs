@@ -1,13 +1,27 @@
 //! What is wrong with an answer: the checkers' faults, and numbers that it misstates.
 
 use robnet_core::{Standing, supports};
+use robnet_design::{Harm, Survey};
 use robnet_formats::{DisjointAnswer, MigrateAnswer, PlanFile, Status, WeightsAnswer, WeightsPlan};
 use robnet_uspr::Certificate;
 
 /// The fault of a plan that states `what` otherwise than the checker found.
-fn misstated(what: &str, stated: f64, found: f64) -> Option<String> {
+pub fn misstated(what: &str, stated: f64, found: f64) -> Option<String> {
     ((stated - found).abs() > 1e-9 * found)
         .then(|| format!("the plan states {stated} as the {what}, but it is {found}"))
+}
+
+/// The first state about which the plan's own survey differs from the one that was `found`.
+pub fn of_survey(stated: Option<&Survey>, found: &Survey) -> Option<String> {
+    let differs = |&(position, harm): &(usize, &Harm)| {
+        stated.and_then(|stated| stated.harms.get(position)).is_none_or(|own| {
+            own.state != harm.state
+                || own.cut_off != harm.cut_off
+                || (own.utilization - harm.utilization).abs() > 1e-5 * harm.utilization
+        })
+    };
+    let (_, harm) = found.harms.iter().enumerate().find(differs)?;
+    Some(format!("the plan misstates what is cut off or how full the links get in the state {:?}", harm.state.name))
 }
 
 /// A status that the plan's own numbers contradict, or that leaves nothing to check.

@@ -3,6 +3,7 @@
 mod design;
 pub mod faults;
 mod findings;
+pub mod robust_weights;
 
 use anyhow::{Result, bail};
 use robnet_formats::{Answer, PlanFile, WeightsAnswer};
@@ -11,9 +12,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use self::findings::Findings;
-use crate::problems;
 use crate::summary::describe;
 use crate::summary::table::Table;
+use crate::{problems, upgrade};
 
 /// What a check of a design should show besides its verdict.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -48,6 +49,12 @@ impl Verification {
         let Findings { mut faults, objective, proven, members, details } = examine(file, request)?;
         faults.extend(faults::of_status(file));
         faults.extend(proven.and_then(|proven| faults::unsupported_bound(file, proven)));
+        for ((year, earlier), next) in (1..).zip(&file.earlier).zip(file.earlier.iter().skip(1).chain([file])) {
+            let mut own = Self::of(earlier, &Verify::default())?.faults;
+            let is_continued = !own.is_empty() || upgrade::applied(earlier)?.network == next.instance.network;
+            own.extend((!is_continued).then(|| "the next year does not start from its network".into()));
+            faults.extend(own.into_iter().map(|fault| format!("year {year}: {fault}")));
+        }
         let found = Self { faults, objective, proven, members, summary: String::new() };
         Ok(Self { summary: format!("{}{details}", found.facts(file)), ..found })
     }
@@ -126,6 +133,9 @@ fn examine(file: &PlanFile, request: &Verify) -> Result<Findings> {
 
 fn weights_findings(file: &PlanFile, answer: &WeightsAnswer) -> Result<Findings> {
     let Some(plan) = &answer.plan else { return Ok(Findings::default()) };
+    if let Some(robust) = &answer.robust {
+        return robust_weights::findings(file, answer, robust, plan);
+    }
     let problem = problems::weights(&file.instance, answer)?;
     let report = robnet_uspr::check(&problem, &plan.weights);
     let objective = Some(report.congestion).filter(|congestion| congestion.is_finite());

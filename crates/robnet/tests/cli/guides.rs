@@ -26,3 +26,18 @@ fn follow(page: &str) -> Desk {
 fn a_workbook_with_mixed_units_becomes_a_report() {
     assert!(follow("workbook.md").read("regional.html").contains("Gbit/s"));
 }
+
+#[test]
+fn a_workbook_becomes_a_report_of_its_failures() {
+    assert!(follow("failures.md").read("cuts.html").contains("risk Rhine crossing"));
+}
+
+#[test]
+fn a_price_list_becomes_a_bill() {
+    assert!(follow("buying.md").read("bill.csv").starts_with("link,from,to,installed (Gbit/s),add,"));
+}
+
+#[test]
+fn an_ospf_database_becomes_changed_weights() {
+    assert!(std::fs::read_dir(follow("routers.md").0.path().join("change/rollback")).unwrap().count() > 0);
+}

@@ -2,8 +2,10 @@
 
 mod affine;
 mod bounds;
+mod buying;
 mod cables;
 mod design;
+mod failures;
 mod files;
 mod first_order;
 mod guides;
@@ -14,6 +16,7 @@ mod paths;
 mod policies;
 mod released;
 mod report;
+mod routers;
 mod spreads;
 mod verify;
 mod weights;

@@ -166,3 +166,29 @@ fn in_the_browser_names_stay_text() {
     let script = "all('section.table tbody tr').forEach((row) => row.click()); return [all('img').length, texts('#details h3')[0].includes('onerror')];";
     assert_eq!(in_browser(&desk, "plan.html", script), json!([0, true]));
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn in_the_browser_a_failure_redraws_the_map_and_a_link_shows_what_fills_it() {
+    let desk = Desk::new();
+    desk.json("simulate @examples/germany.xlsx --gamma 10 --failures links,risks --report out.html");
+    let script = "const rows = (table) => all('section.table')[table].querySelectorAll('tbody tr');
+        rows(1)[0].click();
+        const named = byId('details').textContent.includes('risk Rhine crossing');
+        const before = all('#links .cut').length;
+        rows(0)[0].click();
+        return [named, before, all('#links .cut').length, all('#links .over').length > 0];";
+    assert_eq!(in_browser(&desk, "out.html", script), json!([true, 0, 4, true]));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn in_the_browser_a_steered_demand_shows_its_waypoint() {
+    let desk = Desk::new();
+    desk.write("links.csv", "from,to,capacity,metric\na,b,10,1\na,c,10,1\nc,b,10,1\n");
+    desk.write("demands.csv", "from,to,value\na,b,12\n");
+    desk.json("design links.csv --demands demands.csv --routing segment --objective congestion --report out.html");
+    let script = "all('section.table').at(-1).querySelector('tbody tr').click();
+        return [all('circle.waypoint').length, texts('#details td:first-child').map(parseFloat)];";
+    assert_eq!(in_browser(&desk, "out.html", script), json!([1, [50, 50]]));
+}

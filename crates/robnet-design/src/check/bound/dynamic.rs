@@ -6,31 +6,44 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use robnet_graph::{Demand, IdVec, ResourceId};
 
-use super::{Derived, factors, is_amount, length_of, refusal};
+use super::{Derived, factors, is_amount, refusal};
 use crate::check::routes::{self, Tree};
 use crate::check::{Adversary, Load};
 use crate::{DesignError, Problem};
 
+use robnet_graph::LinkId;
+
+use super::prices::length_in;
+
 pub(super) fn bound(problem: &Problem, all: &[IdVec<ResourceId, f64>]) -> Derived {
-    let (network, resources) = (problem.network(), problem.network().resources());
+    let resources = problem.network().resources();
     if !all.iter().all(|lengths| lengths.len() == resources.len() && lengths.iter().copied().all(is_amount)) {
         return refusal("it needs one length per resource, finite and not negative");
     }
     let factors = factors(problem, &resources.ids().map(|id| all.iter().map(|lengths| lengths[id]).sum()).collect());
     let adversary = Adversary::new(problem);
     let payment = |lengths: &IdVec<ResourceId, f64>| {
-        let length = |arc| length_of(problem, arc, |resource| lengths[resource] * factors[resource]);
-        let mut trees = BTreeMap::new();
-        let mut distance = |demand: &Demand| match routes::is_restricted(demand) {
-            true => routes::distance(network, demand, length),
-            false => {
-                trees.entry(demand.from).or_insert_with(|| Tree::shortest(network, demand.from, length)).labels
-                    [demand.to]
-            }
-        };
-        // A demand without a route is zero throughout the set, or there is no plan.
-        let distances = problem.demands().entries().map(|(id, demand)| (id, distance(demand)));
-        adversary.greatest(&Load { constant: 0.0, weights: distances.filter(|entry| entry.1.is_finite()).collect() })
+        payment(&adversary, &[], &lengths.iter().zip(&factors).map(|(length, factor)| length * factor).collect())
     };
     Ok(Ok(all.par_iter().map(payment).collect::<Result<Vec<f64>, DesignError>>()?.iter().sum()))
+}
+
+/// The greatest sum of volume times distance while the links `down` are.
+pub(super) fn payment(
+    adversary: &Adversary,
+    down: &[LinkId],
+    lengths: &IdVec<ResourceId, f64>,
+) -> Result<f64, DesignError> {
+    let (problem, network) = (adversary.problem, adversary.problem.network());
+    let length = |arc| length_in(problem, down, arc, lengths);
+    let mut trees = BTreeMap::new();
+    let mut distance = |demand: &Demand| match routes::is_restricted(demand) {
+        true => routes::distance(network, demand, length),
+        false => {
+            trees.entry(demand.from).or_insert_with(|| Tree::shortest(network, demand.from, length)).labels[demand.to]
+        }
+    };
+    // A demand without a route is exempt, or is zero throughout the set, or there is no plan.
+    let distances = problem.demands().entries().map(|(id, demand)| (id, distance(demand)));
+    adversary.greatest(&Load { constant: 0.0, weights: distances.filter(|entry| entry.1.is_finite()).collect() })
 }

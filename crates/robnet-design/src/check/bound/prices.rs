@@ -5,6 +5,10 @@ use robnet_graph::{ArcId, IdVec, ResourceId};
 use crate::check::Fault;
 use crate::{DesignError, Objective, Problem};
 
+use robnet_graph::LinkId;
+
+use crate::check::states;
+
 /// A bound, or why the certificate gives none.
 pub(super) type Derived = Result<Result<f64, Fault>, DesignError>;
 
@@ -27,14 +31,19 @@ pub(super) fn length_of(problem: &Problem, arc: ArcId, length: impl Fn(ResourceI
     if is_usable(problem, arc) { length(problem.network().arcs()[arc].resource) } else { f64::INFINITY }
 }
 
+/// The length of `arc` while the links `down` are; infinite if it can carry nothing then.
+pub(super) fn length_in(problem: &Problem, down: &[LinkId], arc: ArcId, lengths: &IdVec<ResourceId, f64>) -> f64 {
+    if states::is_up(problem, down, arc) { lengths[problem.network().arcs()[arc].resource] } else { f64::INFINITY }
+}
+
 /// For each resource, the factor that makes a payment at `prices` a bound on the objective.
 pub(super) fn factors(problem: &Problem, prices: &IdVec<ResourceId, f64>) -> IdVec<ResourceId, f64> {
     let link = |resource| problem.network().link_of_resource(resource);
     match problem.objective() {
-        Objective::Cost => prices
-            .entries()
-            .map(|(id, &price)| if price > link(id).cost { link(id).cost / price } else { 1.0 })
-            .collect(),
+        Objective::Cost => {
+            let most = |id| link(id).cost / problem.supply().max_utilization;
+            prices.entries().map(|(id, &price)| if price > most(id) { most(id) / price } else { 1.0 }).collect()
+        }
         Objective::Congestion => {
             let worth: f64 = prices.entries().map(|(id, price)| price * link(id).capacity.unwrap_or(0.0)).sum();
             IdVec::filled(prices.len(), if worth.is_normal() { worth.recip() } else { 0.0 })

@@ -10,11 +10,14 @@ use rayon::prelude::*;
 use robnet_graph::{DemandId, IdVec, NodeId, ResourceId};
 use robnet_lp::Expr;
 
-use super::{Derived, factors, is_amount, length_of, refusal};
+use super::prices::length_in;
+use super::{Derived, factors, is_amount, refusal};
+use crate::check::fault::Fault;
 use crate::check::lp::solve;
 use crate::check::routes::{self, Tree};
 use crate::check::{Adversary, Load, witness};
 use crate::{DesignError, HoseBound, Problem, Quote, Uncertainty};
+use robnet_graph::LinkId;
 
 /// Flows that overfill a link by more than this share are set aside, since an LP may find better ones.
 const ROUNDING: f64 = 1e-9;
@@ -22,39 +25,75 @@ const ROUNDING: f64 = 1e-9;
 type Volumes = Vec<(DemandId, f64)>;
 
 pub(super) fn bound(problem: &Problem, quotes: &IdVec<ResourceId, Quote>) -> Derived {
-    let (network, demands) = (problem.network(), problem.demands());
-    let is_sound = |Quote { price, volumes, .. }: &Quote| {
-        is_amount(*price) && volumes.iter().all(|&(id, volume)| demands.get(id).is_some() && is_amount(volume))
-    };
-    if quotes.len() != network.resources().len() || !quotes.iter().all(is_sound) {
-        return refusal("it needs one price and one matrix per resource, finite and not negative");
-    }
-    let prices: IdVec<ResourceId, f64> = quotes.iter().map(|quote| quote.price).collect();
-    let prices: IdVec<ResourceId, f64> = prices.iter().zip(factors(problem, &prices)).map(|(a, b)| a * b).collect();
+    Ok(Tariff::of_all(problem, &[quotes])?.map(|tariffs| tariffs[0].shortest_routes(problem, &[])))
+}
 
-    let set = Lowering { adversary: Adversary::new(problem), peaks: demands.iter().map(|_| OnceLock::new()).collect() };
-    let lowered = quotes.as_slice().par_iter().map(|quote| set.lowered(quote)).collect::<Result<Vec<_>, _>>()?;
-    let mut listed = IdVec::<DemandId, Vec<(ResourceId, f64)>>::filled(demands.len(), Vec::new());
-    for (resource, volumes) in prices.ids().zip(lowered) {
-        volumes.into_iter().for_each(|(id, volume)| listed[id].push((resource, volume)));
-    }
+/// One set of quotes, made feasible: what each demand pays per share of each resource.
+pub(super) struct Tariff {
+    pub prices: IdVec<ResourceId, f64>,
+    /// Each demand's volume where a quote lists one, and everywhere else.
+    volumes: IdVec<DemandId, (Vec<(ResourceId, f64)>, f64)>,
+}
 
-    let trees: IdVec<NodeId, OnceLock<Tree>> = network.nodes().iter().map(|_| OnceLock::new()).collect();
-    let payment = |index: usize| {
-        let id = DemandId::new(index);
-        let (demand, listed, unlisted) = (&demands[id], &listed[id], set.unlisted(id));
-        if listed.is_empty() && !routes::is_restricted(demand) {
-            let grow = || Tree::shortest(network, demand.from, |arc| length_of(problem, arc, |id| prices[id]));
-            return unlisted * trees[demand.from].get_or_init(grow).labels[demand.to];
+impl Tariff {
+    /// The tariffs of `all`, with prices that together are feasible.
+    pub fn of_all(
+        problem: &Problem,
+        all: &[&IdVec<ResourceId, Quote>],
+    ) -> Result<Result<Vec<Self>, Fault>, DesignError> {
+        let (resources, demands) = (problem.network().resources(), problem.demands());
+        let is_sound = |Quote { price, volumes, .. }: &Quote| {
+            is_amount(*price) && volumes.iter().all(|&(id, volume)| demands.get(id).is_some() && is_amount(volume))
+        };
+        if !all.iter().all(|quotes| quotes.len() == resources.len() && quotes.iter().all(is_sound)) {
+            return refusal("it needs one price and one matrix per resource, finite and not negative");
         }
-        let mut volumes = IdVec::filled(prices.len(), unlisted);
-        listed.iter().for_each(|&(resource, volume)| volumes[resource] = volume);
-        let length = |resource| prices[resource] * volumes[resource];
-        routes::distance(network, demand, |arc| length_of(problem, arc, length))
-    };
-    // A demand without a route is zero throughout the set, or there is no plan.
-    let payments: Vec<f64> = (0..demands.len()).into_par_iter().map(payment).filter(|paid| paid.is_finite()).collect();
-    Ok(Ok(payments.iter().sum()))
+        let factors =
+            factors(problem, &resources.ids().map(|id| all.iter().map(|quotes| quotes[id].price).sum()).collect());
+        let set =
+            Lowering { adversary: Adversary::new(problem), peaks: demands.iter().map(|_| OnceLock::new()).collect() };
+        let tariff = |quotes: &&IdVec<ResourceId, Quote>| {
+            let lowered =
+                quotes.as_slice().par_iter().map(|quote| set.lowered(quote)).collect::<Result<Vec<_>, _>>()?;
+            let mut volumes: IdVec<DemandId, _> = demands.ids().map(|id| (Vec::new(), set.unlisted(id))).collect();
+            for (resource, listed) in resources.ids().zip(lowered) {
+                listed.into_iter().for_each(|(id, volume)| volumes[id].0.push((resource, volume)));
+            }
+            Ok(Self {
+                prices: quotes.iter().zip(&factors).map(|(quote, factor)| quote.price * factor).collect(),
+                volumes,
+            })
+        };
+        all.par_iter().map(tariff).collect::<Result<_, _>>().map(Ok)
+    }
+
+    /// Price times volume on each resource.
+    pub fn lengths(&self, demand: DemandId) -> IdVec<ResourceId, f64> {
+        let (listed, unlisted) = &self.volumes[demand];
+        let mut lengths: IdVec<ResourceId, f64> = self.prices.iter().map(|price| price * unlisted).collect();
+        listed.iter().for_each(|&(resource, volume)| lengths[resource] = self.prices[resource] * volume);
+        lengths
+    }
+
+    /// The sum of the demands' shortest routes while the links `down` are.
+    pub fn shortest_routes(&self, problem: &Problem, down: &[LinkId]) -> f64 {
+        let network = problem.network();
+        let trees: IdVec<NodeId, OnceLock<Tree>> = network.nodes().iter().map(|_| OnceLock::new()).collect();
+        let payment = |index: usize| {
+            let id = DemandId::new(index);
+            let (demand, (listed, unlisted)) = (&problem.demands()[id], &self.volumes[id]);
+            if listed.is_empty() && !routes::is_restricted(demand) {
+                let grow = || Tree::shortest(network, demand.from, |arc| length_in(problem, down, arc, &self.prices));
+                return unlisted * trees[demand.from].get_or_init(grow).labels[demand.to];
+            }
+            let lengths = self.lengths(id);
+            routes::distance(network, demand, |arc| length_in(problem, down, arc, &lengths))
+        };
+        // A demand without a route is exempt, or is zero throughout the set, or there is no plan.
+        let payments: Vec<f64> =
+            (0..self.volumes.len()).into_par_iter().map(payment).filter(|paid| paid.is_finite()).collect();
+        payments.iter().sum()
+    }
 }
 
 /// Lowers matrices until they lie below the set.

@@ -3,6 +3,7 @@
 mod book;
 mod cells;
 mod columns;
+mod failures;
 mod grid;
 mod headless;
 mod known;
@@ -18,6 +19,7 @@ mod workbook;
 
 pub(crate) use self::book::{demands_and_history, for_traffic, network, of_workbook};
 pub(crate) use self::cells::Sheet;
+pub(crate) use self::failures::rows as failure_rows;
 pub(crate) use self::known::{Entry, Known, Table};
 pub(crate) use self::offers::read as offers;
 pub(crate) use self::separated::read as of_text;

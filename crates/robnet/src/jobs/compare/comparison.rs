@@ -101,8 +101,21 @@ impl Comparison {
             ];
             table.row(cells.into_iter().skip(skipped).map(Option::unwrap_or_default));
         }
+        let prices = groups.iter().filter_map(|group| {
+            let (fixed, survivor) = (&group.rows[0], group.rows.iter().find(|row| row.survives)?);
+            let at = group
+                .gamma()
+                .filter(|_| groups.len() > 1)
+                .map_or_else(String::new, |gamma| format!(" at Γ = {}", number(gamma)));
+            Some(format!(
+                "Uncertain traffic adds {}{at}, and surviving the failures another {}.\n",
+                percent(fixed.over(nominal)?),
+                percent(survivor.over(fixed)?)
+            ))
+        });
+        let prices: String = prices.collect();
         format!(
-            "{facts}\n{table}\nThe saving is over static routing. The premium, over nominal traffic, is the price of robustness.\n"
+            "{facts}\n{table}\nThe saving is over static routing. The premium, over nominal traffic, is the price of robustness.\n{prices}"
         )
     }
 

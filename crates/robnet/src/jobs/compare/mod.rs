@@ -7,9 +7,9 @@ mod schedule;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use robnet_design::{Outcome, Problem, Uncertainty};
-use robnet_formats::Instance;
+use robnet_formats::{DesignAnswer, Instance};
 use robnet_lp::Model;
 use serde::{Deserialize, Serialize};
 
@@ -23,9 +23,11 @@ use crate::memory;
 use crate::monitor::Monitor;
 use crate::policies::Policy;
 use crate::policies::router::{Choice, Part, Router};
-use crate::request::input::Input;
+use crate::request::failures::FailureFlags;
+use crate::request::input::{Costs, Input};
+use crate::request::metric::Metric;
 use crate::request::problem::DesignProblem;
-use crate::request::routing::{AffineFlags, PoleFlags, PolicyFlags, RegionFlags, SearchFlags};
+use crate::request::routing::{AffineFlags, PoleFlags, PolicyFlags, RegionFlags, RouterFlags, SearchFlags};
 use crate::request::solving::Solving;
 use crate::request::source::Source;
 use crate::request::tables::Tables;
@@ -58,6 +60,16 @@ pub struct Compare {
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
     pub problem: DesignProblem,
+    /// The failures that one more row survives.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub failures: FailureFlags,
+    /// The weights of the rows for igp and segment routing [default: the file's, if it has any]
+    #[cfg_attr(feature = "cli", arg(long, help_heading = "Routers"))]
+    pub metric: Option<Metric>,
+    /// The most waypoints in a list of segment routing [default: 1]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", help_heading = "Routers"))]
+    pub waypoints: Option<usize>,
     /// For affine routing.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -80,7 +92,12 @@ impl Compare {
 
     /// The files and folders that it reads.
     pub fn inputs(&self) -> Vec<&Path> {
-        self.input.files().into_iter().chain(self.problem.traffic.iter().map(PathBuf::as_path)).collect()
+        self.input
+            .files()
+            .into_iter()
+            .chain(self.problem.traffic.iter().map(PathBuf::as_path))
+            .chain(self.failures.files())
+            .collect()
     }
 
     /// Reads, solves and checks, with nobody watching.
@@ -95,14 +112,27 @@ impl Compare {
 
     fn task(&self, run: &mut Run) -> Result<Comparing> {
         let (search, poles) = (SearchFlags::default(), PoleFlags::default());
-        let flags = PolicyFlags { search: &search, affine: &self.affine, regions: &self.regions, poles: &poles };
+        let routers = RouterFlags { metric: self.metric, waypoints: self.waypoints, ..RouterFlags::default() };
+        let flags = PolicyFlags {
+            search: &search,
+            affine: &self.affine,
+            regions: &self.regions,
+            poles: &poles,
+            routers: &routers,
+        };
         flags.check()?;
         if self.solving.time_limit.is_none() {
             run.assume(format!("the time limit is {} s (see --time-limit)", DEFAULT_LIMIT.as_secs()));
             run.limit(DEFAULT_LIMIT);
         }
-        let (instance, first) = self.problem.read(&self.input, &self.tables, run)?;
-        let mut problems = vec![first];
+        let (mut instance, objective) = self.problem.read(&self.input, &self.tables, Costs::Needed, run)?;
+        let metric = self.metric.or(self.waypoints.map(|_| Metric::File));
+        metric
+            .into_iter()
+            .try_for_each(|metric| metric.apply(&mut instance, run))
+            .with_context(|| self.input.name())?;
+        let mut problems =
+            vec![DesignAnswer::new(objective, None).problem(&instance).with_context(|| self.input.name())?];
         if matches!(problems[0].uncertainty(), Uncertainty::Budget { .. }) {
             for &gamma in self.problem.gammas().iter().skip(1) {
                 problems.push(problems[0].with_uncertainty(Uncertainty::budget(gamma))?);
@@ -112,8 +142,15 @@ impl Compare {
         let choice = Choice { flags, tables: &self.tables, instance: &instance, problem: &problems[0], memory };
         let (baseline, others) =
             ((Policy::Static, (Policy::Static.entry().choose)(&choice, run)?), others(&choice, run)?);
+        let failures = self.failures.read(&instance.network, &self.tables, run)?;
+        let mut survivors = Vec::new();
+        for problem in problems.iter().filter(|_| !failures.is_none()) {
+            let problem = problem.clone().with_failures(failures.clone()).with_context(|| self.input.name())?;
+            let router = Policy::Static.router(&Choice { problem: &problem, ..choice }, run)?;
+            survivors.push((problem, (Policy::Static, router)));
+        }
         let limit = self.solving.time_limit.unwrap_or(DEFAULT_LIMIT.as_secs_f64());
-        Ok(Comparing { instance, problems, baseline, others, memory, limit })
+        Ok(Comparing { instance, problems, baseline, others, survivors, memory, limit })
     }
 }
 
@@ -123,9 +160,13 @@ type Entrant = (Policy, Box<dyn Router>);
 /// unless a flag asked for it.
 fn others(choice: &Choice, run: &mut Run) -> Result<Vec<Entrant>> {
     let mut entrants = Vec::new();
-    for &policy in
-        Policy::ALL.iter().filter(|policy| matches!(policy.entry().in_compare, Part::Restricted | Part::Floor))
-    {
+    let is_forwardable = robnet_survive::check_forwardable(choice.problem, &choice.settings(run)).is_ok();
+    let has_row = |policy: &&Policy| match policy.entry().in_compare {
+        Part::Restricted | Part::Floor => true,
+        Part::Forwarded => is_forwardable,
+        Part::Baseline | Part::Absent => false,
+    };
+    for &policy in Policy::ALL.iter().filter(has_row) {
         match (policy.entry().choose)(choice, run) {
             Ok(router) => entrants.push((policy, router)),
             Err(error) if choice.flags.given().iter().any(|&(flag, _)| policy.takes(flag)) => return Err(error),
@@ -143,6 +184,8 @@ struct Comparing {
     problems: Vec<Problem>,
     baseline: Entrant,
     others: Vec<Entrant>,
+    /// Each problem with the failures, if there are any.
+    survivors: Vec<(Problem, Entrant)>,
     memory: f64,
     limit: f64,
 }
@@ -167,12 +210,15 @@ impl Comparing {
         let slow: Vec<_> =
             self.problems.iter().flat_map(|problem| self.others.iter().map(move |other| (problem, other))).collect();
         let mut quick = self.rows(&quick, BASELINE_SHARE, run)?;
+        let surviving: Vec<_> = self.survivors.iter().map(|(problem, entrant)| (problem, entrant)).collect();
+        let mut survivors = self.rows(&surviving, BASELINE_SHARE, run)?.into_iter();
         let mut slow = self.rows(&slow, 1.0, run)?.into_iter();
         let nominal = Compared { policy: None, ..quick.remove(0) };
         let group = |(problem, baseline): (&Problem, Compared)| {
             let mut rows: Vec<Compared> = [baseline].into_iter().chain(slow.by_ref().take(self.others.len())).collect();
             rows.sort_by_key(|row| row.policy.map(|policy| policy.entry().in_compare));
             row::share_results(&mut rows);
+            rows.extend(survivors.next().map(|row| Compared { survives: true, ..row }));
             Group { problem: problem.clone(), rows }
         };
         Ok((nominal, self.problems.iter().zip(quick).map(group).collect()))

@@ -15,6 +15,8 @@ use crate::policies::router::Router;
 pub struct Compared {
     /// The policy; `None` for the design that serves nominal traffic alone.
     pub policy: Option<Policy>,
+    /// Whether it also survives the failures of the request.
+    pub survives: bool,
     /// `None` if the policy failed.
     pub outcome: Option<Outcome>,
     /// Whether the checker passed its plan.
@@ -43,6 +45,7 @@ impl Compared {
         };
         Self {
             policy: Some(policy),
+            survives: false,
             outcome,
             verified,
             bound_verified,
@@ -52,7 +55,7 @@ impl Compared {
     }
 
     pub(super) fn name(&self) -> &'static str {
-        self.policy.map_or("nominal", Policy::name)
+        if self.survives { "survivable" } else { self.policy.map_or("nominal", Policy::name) }
     }
 
     /// The plan and its bound, if there is a plan.

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
 use rayon::prelude::*;
-use robnet_design::{Problem, Routed, Scenario, Uncertainty, check, route};
+use robnet_design::{Problem, Routed, Scenario, State, Uncertainty, check, route_in};
 use robnet_formats::{Answer, DesignAnswer, Matrices, RateUnit};
 use robnet_graph::Path;
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,7 @@ use self::sent::Sent;
 use crate::error::{Error, FailedCheck};
 use crate::monitor::{Event, Monitor};
 use crate::plan::Plan;
+use crate::request::failures;
 use crate::request::tables::Tables;
 use crate::summary::describe;
 
@@ -36,6 +37,9 @@ pub struct Route {
     /// Send traffic between nodes that the plan has no demand for on its cheapest route, instead of refusing it
     #[cfg_attr(feature = "cli", arg(long))]
     pub unplanned: bool,
+    /// Send them after the failure of this link, node or risk; repeat it for several that are down together
+    #[cfg_attr(feature = "cli", arg(long, value_name = "LINK"))]
+    pub fail: Vec<String>,
     /// How to read tables.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -73,14 +77,25 @@ impl Route {
         }
         let matrices = read.value.scenarios(network, &demands)?;
         let extended = Problem::new(network.clone(), demands.clone(), Uncertainty::Nominal, answer.objective)?;
-        let detour = |id| extended.cheapest_route(id).with_context(|| describe::no_route(&extended, id));
+        let state = failures::state_of(&self.fail, problem.network())?.unwrap_or_else(|| State::exactly("intact", []));
+        let mut notes = read.notes;
+        if !self.fail.is_empty() && problem.states().iter().all(|planned| planned.links != state.links) {
+            notes.push(format!("the plan was not made for the failure of {}", state.name));
+            monitor.tell(Event::Note(&notes[notes.len() - 1]));
+        }
+        let length =
+            |arc| extended.is_up(&state, arc).then(|| extended.unit_price(extended.network().arcs()[arc].resource));
+        let detour = |id| {
+            let route = extended.demands()[id].shortest_route(extended.network(), length);
+            route.map(|route| route.1).with_context(|| describe::no_route(&extended, id))
+        };
         let detours = demands.ids().skip(planned.len()).map(detour).collect::<Result<Vec<Path>>>()?;
         if let Some(fault) = check(&problem, plan)?.faults.first() {
             return file.named(Err(FailedCheck(fault.to_string()).into()));
         }
         let send = |matrix: &Scenario| {
             let (own, unplanned) = matrix.traffic.as_slice().split_at(planned.len());
-            let mut routed = route(&problem, plan, &own.to_vec().into())?;
+            let mut routed = route_in(&problem, plan, &own.to_vec().into(), &state)?;
             detours.iter().zip(unplanned).for_each(|(path, &amount)| routed.add(&problem, path, amount));
             if !self.paths {
                 routed.paths = Default::default();
@@ -89,7 +104,7 @@ impl Route {
         };
         let routed = matrices.par_iter().map(send).collect::<Result<_>>()?;
         let unit = file.instance.units.rate;
-        Ok(Replay { problem, matrices, routed, unit, notes: read.notes, each: self.each, paths: self.paths })
+        Ok(Replay { problem, matrices, routed, unit, notes, each: self.each, paths: self.paths })
     }
 }
 

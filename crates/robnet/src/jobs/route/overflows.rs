@@ -68,6 +68,9 @@ impl<'a> Overflows<'a> {
         facts.fact("replayed", counted(self.sent.len(), "matrix"));
         facts.fact("covered by the set", share(self.count(|sent| sent.routed.covered)));
         facts.fact("overflow the plan", share(self.count(|sent| !sent.fits())));
+        if let cut @ 1.. = self.count(|sent| !sent.routed.cut_off.is_empty()) {
+            facts.fact("have demands cut off", share(cut));
+        }
         if self.links.is_empty() {
             return facts.to_string();
         }

@@ -91,6 +91,14 @@ impl Sent<'_> {
                 text += &format!("and {} more; --json has them all\n", worst.len() - LISTED_OVERFLOWS);
             }
         }
+        if !self.routed.cut_off.is_empty() {
+            let lost = rate(self.routed.cut_off.iter().map(|&id| self.matrix.traffic[id]).sum(), self.unit);
+            text += &format!(
+                "\n{}: the failure cuts off {}, of {lost}\n",
+                plain(&self.matrix.name),
+                counted(self.routed.cut_off.len(), "demand")
+            );
+        }
         for &id in stranded {
             text +=
                 &format!("\n{}: demand {:?} has no route\n", plain(&self.matrix.name), self.problem.demands()[id].name);
@@ -137,6 +145,7 @@ impl Sent<'_> {
             "fullest": self.fullest().map(load),
             "overflows": routed.overflowing.iter().copied().map(load).collect::<Vec<_>>(),
             "stranded": routed.stranded.iter().map(|&id| &demands[id].name).collect::<Vec<_>>(),
+            "cut_off": routed.cut_off.iter().map(|&id| &demands[id].name).collect::<Vec<_>>(),
             "loads": routed.loads.ids().map(load).collect::<Vec<_>>(),
             "demands": routed.paths.entries().map(demand).collect::<Vec<_>>(),
         })

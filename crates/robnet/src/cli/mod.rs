@@ -13,15 +13,15 @@ mod support;
 mod terminal;
 mod verdict;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::verdict::Verdict;
+use self::verdict::Verdict;
 
 /// Plans networks under uncertainty. Every answer is checked, and comes with a proven bound.
 #[derive(Parser)]
-#[command(version, max_term_width = 110, after_help = EXIT_CODES)]
+#[command(name = "robnet", version, max_term_width = 110, after_help = EXIT_CODES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -31,7 +31,9 @@ const EXIT_CODES: &str =
     "Exit codes: 0 a verified answer; 1 infeasible, stopped with nothing, or a failed check; 2 bad input or usage.";
 
 #[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "there is one per process")]
 enum Command {
+    Simulate(args::SimulateArgs),
     Design(args::DesignArgs),
     Compare(args::CompareArgs),
     Weights(args::WeightsArgs),
@@ -48,15 +50,18 @@ enum Command {
 }
 
 /// clap repeats a word that it refuses, and a shell's `*` can make that the name of any file.
-fn parse() -> Cli {
-    Cli::try_parse().unwrap_or_else(|error| {
-        let words = std::env::args_os().map(|word| robnet::report::text::plain(&word.to_string_lossy()));
+fn parse(words: &[OsString]) -> Cli {
+    Cli::try_parse_from(words).unwrap_or_else(|error| {
+        let words = words.iter().map(|word| crate::report::text::plain(&word.to_string_lossy()));
         Cli::try_parse_from(words).err().unwrap_or_else(|| clap::Error::new(error.kind())).exit()
     })
 }
 
-fn main() -> ExitCode {
-    let ended = match parse().command {
+/// Runs the command line `words`, whose first is the program's name, and returns the exit code. It owns the process:
+/// it takes its signals, and ends it on a wrong flag.
+pub fn run(words: &[OsString]) -> u8 {
+    let ended = match parse(words).command {
+        Command::Simulate(args) => solve::simulate(&args),
         Command::Design(args) => solve::design(&args),
         Command::Compare(args) => solve::compare(&args),
         Command::Weights(args) => solve::weights(&args),
@@ -72,8 +77,8 @@ fn main() -> ExitCode {
         Command::Info(args) => inspect::info(&args),
     };
     match ended {
-        Ok(Verdict::Good) => ExitCode::SUCCESS,
-        Ok(Verdict::Bad) => ExitCode::FAILURE,
+        Ok(Verdict::Good) => 0,
+        Ok(Verdict::Bad) => 1,
         Err(error) => {
             output::error(format_args!("{error:#}"));
             verdict::exit_code(&error)

@@ -1,0 +1,160 @@
+//! Simulated annealing over the weights, against the states and matrices in focus.
+//!
+//! The *score* is a high norm of the links' fullness in all of them, which also rewards relief of links that are nearly
+//! the worst. A move is kept if the score's logarithm does not rise by more than a random amount, whose mean is the
+//! *temperature*. Each breach of a rule adds a fixed price. Only the loads that a move changes are computed again.
+
+use rand::Rng;
+use rand::rngs::SmallRng;
+use robnet_design::{Problem, State};
+use robnet_graph::{ArcId, DemandId, IdVec, NodeId};
+use robnet_igp::{Flows, Routes};
+
+use crate::breaches::Breaches;
+use crate::focus::Focus;
+use crate::options::Weights;
+
+/// The order of the norm, which [`power`] raises to. A link at nine tenths of the worst counts a twelfth as much.
+const NORM: f64 = 24.0;
+
+/// What a breach adds to the score's logarithm.
+const BREACH_PRICE: f64 = 0.3;
+
+#[inline]
+fn power(share: f64) -> f64 {
+    let eighth = share.powi(8);
+    eighth * eighth * eighth
+}
+
+/// What stays the same in every run.
+pub(crate) struct Ground<'a> {
+    pub problem: &'a Problem,
+    pub breaches: Breaches<'a>,
+    pub sinks: Vec<NodeId>,
+    /// The arc that must have the same weight as each.
+    pub twins: IdVec<ArcId, Option<ArcId>>,
+    /// One over each arc's capacity, and the other arc that shares it. Of two such arcs, the second has zero.
+    pub gauges: Vec<(f64, Option<ArcId>)>,
+    pub may_tie: bool,
+}
+
+/// One state in focus.
+pub(crate) struct View<'a> {
+    pub state: &'a State,
+    pub flows: Flows,
+    pub lanes: usize,
+    /// The sum of the powers of its fullness, and the greatest fullness.
+    score: [f64; 2],
+}
+
+pub(crate) struct Walk<'a> {
+    pub ground: &'a Ground<'a>,
+    pub views: Vec<View<'a>>,
+    pub weights: Weights,
+    pub breaches: IdVec<NodeId, Vec<(DemandId, f64)>>,
+    pub breach: f64,
+    /// The fullness that counts as 1 in the norm.
+    unit: f64,
+}
+
+fn measure(breaches: &[(DemandId, f64)]) -> f64 {
+    breaches.iter().map(|entry| entry.1).sum()
+}
+
+impl Ground<'_> {
+    /// Tells `visit` the fullness of each arc in each lane.
+    #[inline]
+    pub fn fullness(&self, view: &View, mut visit: impl FnMut(ArcId, usize, f64)) {
+        for (arc, (loads, &(gauge, partner))) in
+            view.flows.all_loads().chunks_exact(view.lanes.max(1)).zip(&self.gauges).enumerate()
+        {
+            for (lane, load) in loads.iter().enumerate() {
+                visit(
+                    ArcId::new(arc),
+                    lane,
+                    gauge * (load + partner.map_or(0.0, |partner| view.flows.loads(partner)[lane])),
+                );
+            }
+        }
+    }
+
+    fn score(&self, view: &View, unit: f64) -> [f64; 2] {
+        let (mut sum, mut worst, per_unit) = (0.0, 0.0, unit.recip());
+        self.fullness(view, |_, _, full| {
+            (sum, worst) = (sum + power(full * per_unit), if full > worst { full } else { worst })
+        });
+        [sum, worst]
+    }
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(ground: &'a Ground, focus: &Focus<'a>, weights: Weights) -> Self {
+        let (problem, states) = (ground.problem, focus.states);
+        let view = |sight: &crate::focus::Sight| {
+            let (state, matrices) =
+                (&states[sight.state], sight.matrices.iter().map(Vec::as_slice).collect::<Vec<_>>());
+            let routes = Routes::new(
+                problem.network(),
+                |arc| problem.is_up(state, arc).then(|| weights[arc].into()),
+                ground.sinks.iter().copied(),
+            );
+            View {
+                state,
+                flows: Flows::new(routes, problem.demands(), &matrices),
+                lanes: matrices.len(),
+                score: [0.0; 2],
+            }
+        };
+        let mut views: Vec<View> = focus.sights.iter().map(view).collect();
+        let unit = views.iter().map(|view| ground.score(view, 1.0)[1]).fold(f64::MIN_POSITIVE, f64::max);
+        views.iter_mut().for_each(|view| view.score = ground.score(view, unit));
+        let breaches: IdVec<NodeId, _> =
+            problem.network().nodes().ids().map(|sink| ground.breaches.toward(views[0].flows.routes(), sink)).collect();
+        Self { ground, breach: breaches.iter().map(|own| measure(own)).sum(), views, weights, breaches, unit }
+    }
+
+    /// The congestion in focus.
+    pub fn congestion(&self) -> f64 {
+        self.views.iter().map(|view| view.score[1]).fold(0.0, f64::max)
+    }
+
+    /// Makes these `changes` if they are good enough at this `temperature`, and tells whether they moved any traffic.
+    pub fn try_move(&mut self, changes: &[(ArcId, u32)], temperature: f64, random: &mut SmallRng) -> bool {
+        let (ground, before) =
+            (self.ground, self.views.iter().map(|view| view.score[0]).sum::<f64>().max(f64::MIN_POSITIVE));
+        let mut allowed = before.ln() / NORM + BREACH_PRICE * self.breach - temperature * random.random::<f64>().ln();
+        let (mut scores, mut breaches, mut sum, mut has_moved) = (Vec::new(), Vec::new(), 0.0, false);
+        let mut breach = self.breach;
+        for view in &mut self.views {
+            for &(arc, weight) in changes.iter().filter(|change| ground.problem.is_up(view.state, change.0)) {
+                view.flows.set_weight(arc, Some(weight.into()));
+            }
+            if scores.is_empty() {
+                let mut touched = if ground.breaches.are_possible { view.flows.touched().to_vec() } else { Vec::new() };
+                touched.sort();
+                touched.dedup();
+                breaches
+                    .extend(touched.into_iter().map(|sink| (sink, ground.breaches.toward(view.flows.routes(), sink))));
+                breach += breaches.iter().map(|(sink, new)| measure(new) - measure(&self.breaches[*sink])).sum::<f64>();
+                allowed = (NORM * (allowed - BREACH_PRICE * breach)).exp();
+            }
+            has_moved |= !view.flows.touched().is_empty();
+            scores.push(if view.flows.touched().is_empty() { view.score } else { ground.score(view, self.unit) });
+            sum += scores[scores.len() - 1][0];
+            // The other views can only add to the sum.
+            if sum > allowed {
+                self.views[..scores.len()].iter_mut().for_each(|view| view.flows.undo());
+                return false;
+            }
+        }
+        for (view, score) in self.views.iter_mut().zip(scores) {
+            view.flows.commit();
+            view.score = score;
+        }
+        changes.iter().for_each(|&(arc, weight)| self.weights[arc] = weight);
+        breaches.into_iter().for_each(|(sink, new)| self.breaches[sink] = new);
+        // A breach counts at least 1, so less is rounding.
+        self.breach = if breach < 0.5 { 0.0 } else { breach };
+        has_moved
+    }
+}

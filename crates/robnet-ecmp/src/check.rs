@@ -1,0 +1,80 @@
+//! The checker of weights. It rests on `robnet-design`'s own account of routers, which shares nothing with `robnet-igp`.
+
+use std::collections::BTreeSet;
+
+use robnet_design::{DesignError, Fault, Forwarded, Plan, Problem, Routing, State, Survey, paths_in};
+use robnet_graph::{ArcId, IdVec, Path, ResourceId};
+
+use crate::options::{MAX_WEIGHT, Rules, Weights};
+
+/// What the checker found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// Each rule that the weights break, as a sentence.
+    pub faults: Vec<String>,
+    /// The greatest ratio of load to capacity, over the set and the states.
+    pub congestion: f64,
+    /// Each resource's greatest load.
+    pub loads: IdVec<ResourceId, f64>,
+    /// What each state does.
+    pub survey: Option<Survey>,
+}
+
+/// Replays `weights` for every matrix of the set in every state, and holds them to `rules` and to the delay limits.
+pub fn check(problem: &Problem, rules: &Rules, weights: &Weights) -> Result<Report, DesignError> {
+    let (network, demands) = (problem.network(), problem.demands());
+    let broken = |fault: String| Ok(Report { faults: vec![fault], congestion: f64::NAN, ..Report::default() });
+    if weights.len() != network.arcs().len() {
+        return broken("there is not one weight per arc".into());
+    } else if let Some((arc, weight)) = weights.entries().find(|(_, weight)| !(1..=MAX_WEIGHT).contains(weight)) {
+        return broken(format!(
+            "{} has the weight {weight}, which is outside 1 to {MAX_WEIGHT}",
+            network.arc_label(arc)
+        ));
+    }
+    rules.validate(problem)?;
+    let (new, forwarded) = (problem.reweighted(weights)?, Routing::Forwarded(Forwarded::default()));
+    // The plan claims no capacities, so only its loads count.
+    let found =
+        robnet_design::check(&new, &Plan::new(IdVec::filled(network.resources().len(), 0.0), forwarded.clone(), 0.0))?;
+    if let Some(fault) = found.faults.iter().find(|fault| !matches!(fault, Fault::Overload { .. })) {
+        return broken(fault.to_string());
+    }
+    let mut faults = Vec::new();
+    for (demand, delay) in demands.iter().zip(found.survey.iter().flat_map(|survey| &survey.delays)) {
+        if let Some(limit) = demand.max_delay.filter(|limit| delay.intact > limit * (1.0 + 1e-9)) {
+            faults.push(format!(
+                "demand {:?} has a path with the delay {}, above its limit of {limit}",
+                demand.name, delay.intact
+            ));
+        }
+    }
+    for (arc, reverse) in network.reverse_arcs().entries().filter(|_| rules.symmetric) {
+        if reverse.is_some_and(|reverse| arc < reverse && weights[arc] != weights[reverse]) {
+            faults.push(format!("the two directions of link {:?} differ in weight", network.link_of(arc).name));
+        }
+    }
+    let is_changed = |&(arc, &weight): &(ArcId, &u32)| {
+        network.link_of(arc).weight_from(network.arcs()[arc].from) != Some(weight.into())
+    };
+    let changes = weights.entries().filter(is_changed).count();
+    faults.extend(
+        rules
+            .max_changes
+            .filter(|&most| changes > most)
+            .map(|most| format!("{changes} weights change, but only {most} may")),
+    );
+    if rules.unique || !rules.kept.is_empty() {
+        let paths = |problem| paths_in(problem, &forwarded, &State::exactly("intact", [])).unwrap_or_default();
+        let (after, before) = (paths(&new), if rules.kept.is_empty() { IdVec::default() } else { paths(problem) });
+        let tied = demands.iter().zip(&after).filter(|(_, paths)| rules.unique && paths.len() > 1);
+        faults.extend(tied.map(|(demand, _)| format!("demand {:?} has several shortest paths", demand.name)));
+        let arcs = |paths: &Vec<(Path, f64)>| {
+            paths.iter().flat_map(|path| path.0.arcs()).copied().collect::<BTreeSet<ArcId>>()
+        };
+        let moved = rules.kept.iter().filter(|&&id| before.get(id).map(arcs) != after.get(id).map(arcs));
+        faults.extend(moved.map(|&id| format!("demand {:?} does not keep today's routes", demands[id].name)));
+    }
+    Ok(Report { faults, congestion: found.needed, loads: found.loads, survey: found.survey })
+}

@@ -1,0 +1,269 @@
+//! The order of the work: the starts, the bound, and then runs of annealing on every thread, each twice as long as the last.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use rand::SeedableRng;
+use rand::rngs::SmallRng;
+use robnet_core::OPTIMALITY_GAP;
+use robnet_design::{Bound, DesignError, Problem, Settings, State, Stop};
+use robnet_graph::{ArcId, IdVec, NodeId};
+use robnet_igp::Routes;
+
+use crate::anneal::{Ground, Walk};
+use crate::breaches::Breaches;
+use crate::focus::Focus;
+use crate::moves::Mover;
+use crate::options::{Options, Weights};
+use crate::record::Best;
+use crate::starts;
+
+/// Without a deadline there are so many rounds, in at most this time.
+const ROUNDS: u32 = 6;
+const DEFAULT_LIMIT: Duration = Duration::from_secs(60);
+
+/// The bound gets this share of the time. On a large network it ends at this gap.
+const BOUND_SHARE: f64 = 0.15;
+const BOUND_GAP: f64 = 1e-3;
+const MANY_DEMANDS: usize = 1_000;
+
+/// The first run has so many moves for each arc.
+const MOVES_PER_ARC: usize = 40;
+
+/// The first temperature of a run from a fresh start and from the best weights, and the share of it at which it ends.
+const HEATS: [f64; 2] = [0.01, 0.003];
+const COLD: f64 = 0.03;
+
+/// The size of a weight where ties should come by themselves, and where they should come only on purpose.
+const TYPICAL_WEIGHTS: [f64; 2] = [8.0, 2_000.0];
+
+/// Unless the focus holds everything, it is renewed so often in a run, but not before so many moves for each arc.
+const RENEWALS: usize = 48;
+const LEAST_MOVES_PER_ARC: usize = 4;
+
+/// The clock is read once in so many moves.
+const CLOCK_PERIOD: usize = 32;
+
+/// Under a limit on the changes, so many lower limits are tried first, in this share of the time.
+const LOWER_LIMITS: usize = 7;
+const LOWER_SHARE: f64 = 0.4;
+
+struct Search<'a> {
+    ground: Ground<'a>,
+    options: &'a Options,
+    states: &'a [State],
+    today: Option<Weights>,
+    best: Mutex<Best>,
+    bound: f64,
+}
+
+pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound), DesignError> {
+    let (settings, has_deadline) = (&options.settings, options.settings.stop.remaining().is_some());
+    let stop = if has_deadline { settings.stop.clone() } else { settings.stop.clone().or_after(DEFAULT_LIMIT) };
+    let ones = IdVec::filled(problem.network().arcs().len(), 1);
+    robnet_survive::check_forwardable(&problem.reweighted(&ones)?, settings)?;
+    let states = problem.states();
+    let mut search = Search {
+        ground: ground(problem, options)?,
+        options,
+        states: &states,
+        today: starts::today(problem),
+        best: Mutex::default(),
+        bound: 0.0,
+    };
+    let (mut focus, mut random) = (Focus::new(problem, &states), SmallRng::seed_from_u64(settings.seed));
+    for start in search
+        .today
+        .clone()
+        .into_iter()
+        .chain(options.starts.iter().cloned())
+        .chain(search.fresh_starts(0, &mut random))
+    {
+        if search.best().found.is_none() || !stop.is_due() {
+            search.try_weights(&mut focus, search.symmetric(start))?;
+        }
+    }
+    let bound = free_splitting(problem, settings.clone().with_stop(stop.share(BOUND_SHARE)))?;
+    search.bound = bound.value;
+    robnet_columns::on_each_thread(|number, _| search.work(number as u64, &stop, has_deadline))?;
+    Ok((search.best.into_inner().unwrap_or_else(PoisonError::into_inner), bound))
+}
+
+fn ground<'a>(problem: &'a Problem, Options { rules, .. }: &Options) -> Result<Ground<'a>, DesignError> {
+    let network = problem.network();
+    let sinks: Vec<NodeId> =
+        std::collections::BTreeSet::from_iter(problem.demands().iter().map(|demand| demand.to)).into_iter().collect();
+    let today =
+        (!rules.kept.is_empty()).then(|| robnet_survive::check_forwardable(problem, &Settings::new())).transpose()?;
+    let today = today
+        .map(|weights| Routes::new(network, |arc| problem.is_usable(arc).then(|| weights[arc]), sinks.iter().copied()));
+    let gauge = |arc: ArcId| match network.resources()[network.arcs()[arc].resource][..] {
+        [first, ..] if first != arc => (0.0, None),
+        ref arcs => (problem.unit_price(network.arcs()[arc].resource), arcs.get(1).copied()),
+    };
+    let twins = if rules.symmetric { network.reverse_arcs() } else { IdVec::filled(network.arcs().len(), None) };
+    let (breaches, gauges) = (Breaches::new(problem, rules, today.as_ref()), network.arcs().ids().map(gauge).collect());
+    Ok(Ground { problem, breaches, sinks, twins, gauges, may_tie: !rules.unique })
+}
+
+fn free_splitting(problem: &Problem, settings: Settings) -> Result<Bound, DesignError> {
+    let settings = settings.without_notes().with_listener(|_| ());
+    let gap = if problem.demands().len() > MANY_DEMANDS { BOUND_GAP } else { 0.0 };
+    let outcome = if problem.is_plain() {
+        let mut options = robnet_static::Options::new(Default::default(), settings);
+        options.gap = gap;
+        robnet_static::solve(problem, &options)?
+    } else {
+        let mut options = robnet_survive::Options::default();
+        (options.settings, options.gap) = (settings, gap);
+        robnet_survive::solve(problem, &options)?
+    };
+    Ok(outcome.solved().map_or_else(Bound::default, |solved| solved.proof()))
+}
+
+impl<'a> Search<'a> {
+    fn best(&self) -> MutexGuard<'_, Best> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn is_proven(&self) -> bool {
+        self.best().congestion() * (1.0 - OPTIMALITY_GAP) <= self.bound
+    }
+
+    fn symmetric(&self, mut weights: Weights) -> Weights {
+        starts::make_symmetric(&mut weights, &self.ground.twins);
+        weights
+    }
+
+    /// None if weights or routes must stay near today's.
+    fn fresh_starts(&self, number: usize, random: &mut SmallRng) -> Vec<Weights> {
+        let rules = &self.options.rules;
+        if rules.max_changes.is_some() || !rules.kept.is_empty() {
+            return Vec::new();
+        }
+        let mut starts = starts::usual(self.ground.problem, self.typical(number));
+        starts.iter_mut().filter(|_| rules.unique).for_each(|weights| starts::shake(weights, random));
+        starts
+    }
+
+    fn typical(&self, number: usize) -> f64 {
+        TYPICAL_WEIGHTS[if self.options.rules.unique { 1 } else { number % 2 }]
+    }
+
+    /// Evaluates `weights` exactly, and keeps them if they are valid and the best.
+    fn try_weights(&self, focus: &mut Focus<'a>, weights: Weights) -> Result<(), DesignError> {
+        let (congestion, Ground { problem, breaches, sinks, .. }) = (focus.evaluate(&weights)?, &self.ground);
+        let is_valid = !breaches.are_possible || {
+            let routes = Routes::new(
+                problem.network(),
+                |arc| problem.is_usable(arc).then(|| weights[arc].into()),
+                sinks.iter().copied(),
+            );
+            sinks.iter().all(|&sink| breaches.toward(&routes, sink).is_empty())
+        };
+        let most = self.options.rules.max_changes;
+        let changes = most
+            .and(self.today.as_ref())
+            .map(|today| today.iter().zip(&weights).filter(|(old, new)| old != new).count());
+        if is_valid && changes <= most {
+            let mut best = self.best();
+            best.offer(&weights, congestion, changes);
+            self.options.settings.report(best.congestion(), self.bound);
+        }
+        Ok(())
+    }
+
+    fn work(&self, number: u64, stop: &Stop, has_deadline: bool) -> Result<(), DesignError> {
+        let (problem, most) = (self.ground.problem, self.options.rules.max_changes);
+        let seed = self.options.settings.seed.wrapping_mul(1_024).wrapping_add(number);
+        let (mut focus, mut mover) =
+            (Focus::new(problem, self.states), Mover::new(SmallRng::seed_from_u64(seed), None));
+        let moves = MOVES_PER_ARC * problem.network().arcs().len();
+        if let Some((today, most)) = self.today.as_ref().zip(most) {
+            let mut limits: Vec<usize> = (0..LOWER_LIMITS)
+                .map(|step| (most as f64).powf(step as f64 / LOWER_LIMITS as f64).round() as usize)
+                .collect();
+            limits.dedup();
+            limits.retain(|&limit| limit < most);
+            let (all, mut weights) = (stop.share(LOWER_SHARE), self.symmetric(today.clone()));
+            for (done, &limit) in limits.iter().enumerate() {
+                mover.anchor = Some((today, limit));
+                weights = self.cool(
+                    &mut focus,
+                    &mut mover,
+                    weights,
+                    (4 * moves, HEATS[0]),
+                    &all.share(((limits.len() - done) as f64).recip()),
+                )?;
+            }
+            mover.anchor = Some((today, most));
+        }
+        for round in (0..if has_deadline { u32::MAX } else { ROUNDS })
+            .take_while(|_| !stop.is_due() && !self.is_proven() && most != Some(0))
+        {
+            for (kind, heat) in HEATS.into_iter().enumerate() {
+                let (turn, best) =
+                    (round as usize + number as usize, self.best().found.as_ref().map(|found| found.0.clone()));
+                let mut fresh = self.fresh_starts(turn, &mut mover.random);
+                // On a large network a run takes much of the time, and a fresh one would be lost.
+                let fresh = (kind == 0 && round > 0 && !fresh.is_empty() || best.is_none() && !fresh.is_empty())
+                    .then(|| fresh.swap_remove(fresh.len() - 1 - turn / 2 % fresh.len()));
+                let Some(start) = fresh.or(best).or_else(|| self.today.clone()) else { continue };
+                let start = if most.is_some() { start } else { starts::finer(&start, self.typical(turn + kind)) };
+                self.cool(&mut focus, &mut mover, self.symmetric(start), (moves << round.min(20), heat), stop)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// One run of so many moves from this heat. Returns the best valid weights of its last stretch, or where it ended.
+    fn cool(
+        &self,
+        focus: &mut Focus<'a>,
+        mover: &mut Mover,
+        mut weights: Weights,
+        (moves, heat): (usize, f64),
+        stop: &Stop,
+    ) -> Result<Weights, DesignError> {
+        if stop.is_due() || self.is_proven() {
+            return Ok(weights);
+        }
+        self.try_weights(focus, weights.clone())?;
+        let stretch =
+            if focus.is_whole() { moves } else { (moves / RENEWALS).max(LEAST_MOVES_PER_ARC * weights.len()) };
+        let (allowed, mut temperature, mut done, mut last) = (stop.remaining(), heat, 0, weights.clone());
+        while done < moves && !stop.is_due() && !self.is_proven() {
+            let mut walk = Walk::new(&self.ground, focus, weights);
+            let mut best = (walk.breach == 0.0).then(|| (walk.congestion(), walk.weights.clone()));
+            mover.forget();
+            for step in done..done + stretch {
+                if step.is_multiple_of(CLOCK_PERIOD) {
+                    if stop.is_due()
+                        || best
+                            .as_ref()
+                            .is_some_and(|best| best.0 * (1.0 - OPTIMALITY_GAP) <= self.bound && focus.is_whole())
+                    {
+                        break;
+                    }
+                    // A run that would not end in time cools by the clock.
+                    let by_clock = stop
+                        .remaining()
+                        .zip(allowed)
+                        .map_or(0.0, |(left, allowed)| 1.0 - left.div_duration_f64(allowed));
+                    temperature = heat * COLD.powf(by_clock.max(step as f64 / moves as f64));
+                }
+                let Some(changes) = mover.next(&walk) else { continue };
+                if walk.try_move(&changes, temperature, &mut mover.random)
+                    && walk.breach == 0.0
+                    && best.as_ref().is_none_or(|best| walk.congestion() < best.0)
+                {
+                    best = Some((walk.congestion(), walk.weights.clone()));
+                }
+            }
+            (done, last, weights) =
+                (done + stretch, best.map_or_else(|| walk.weights.clone(), |best| best.1), walk.weights);
+            self.try_weights(focus, last.clone())?;
+        }
+        Ok(last)
+    }
+}

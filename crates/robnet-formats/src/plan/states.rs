@@ -1,0 +1,145 @@
+//! The members of a plan that say which failures there are, and what each does.
+
+use std::collections::HashMap;
+
+use robnet_design::{Delay, Failures, Harm, State, Survey};
+use robnet_graph::{DemandId, IdVec, LinkId, Network, ResourceId};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{FormatError, Result};
+use crate::set::each;
+use crate::{Instance, names};
+
+#[derive(Debug, Default, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(default, deny_unknown_fields, expecting = "the failures")]
+pub(super) struct FailuresRecord {
+    links: bool,
+    pairs: bool,
+    nodes: bool,
+    risks: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    listed: Vec<ListedRecord>,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a failure")]
+struct ListedRecord {
+    name: String,
+    down: Vec<String>,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a state")]
+pub(super) struct HarmRecord {
+    name: String,
+    down: Vec<String>,
+    utilization: f64,
+    /// The link, its tail and its head.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fullest: Option<[String; 3]>,
+    /// The arcs that carry most in this state, in the same form.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    worst_for: Vec<[String; 3]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cut_off: Vec<String>,
+    /// For the reader: the sum of those demands' values.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cut_off_volume: Option<f64>,
+}
+
+#[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a demand's delays")]
+pub(super) struct DelayRecord {
+    demand: String,
+    intact: f64,
+    worst: f64,
+    state: String,
+}
+
+pub(super) fn down_of(network: &Network, links: &[LinkId]) -> Vec<String> {
+    links.iter().map(|&link| network.links()[link].name.clone()).collect()
+}
+
+/// The links called `down`, in order.
+pub(super) fn resolve_down(network: &Network, down: &[String]) -> Result<Vec<LinkId>> {
+    let mut links = names::links(network, down).map_err(|cause| FormatError::at("down", cause))?;
+    links.sort();
+    links.dedup();
+    Ok(links)
+}
+
+impl FailuresRecord {
+    pub fn of(failures: &Failures, network: &Network) -> Option<Self> {
+        let listed = |state: &State| ListedRecord { name: state.name.clone(), down: down_of(network, &state.links) };
+        let &Failures { links, pairs, nodes, risks, .. } = failures;
+        (!failures.is_none()).then(|| Self {
+            links,
+            pairs,
+            nodes,
+            risks,
+            listed: failures.listed.iter().map(listed).collect(),
+        })
+    }
+
+    pub fn resolve(record: Option<&Self>, network: &Network) -> Result<Failures> {
+        let mut failures = Failures::default();
+        let Some(&Self { links, pairs, nodes, risks, ref listed }) = record else { return Ok(failures) };
+        (failures.links, failures.pairs, failures.nodes, failures.risks) = (links, pairs, nodes, risks);
+        let state = |ListedRecord { name, down }: &ListedRecord| Ok(State::exactly(name, resolve_down(network, down)?));
+        failures.listed = each("failures.listed", listed, state)?;
+        Ok(failures)
+    }
+}
+
+/// The members `states` and `delays`.
+pub(super) fn records(
+    survey: &Survey,
+    Instance { network, demands, .. }: &Instance,
+) -> (Vec<HarmRecord>, Vec<DelayRecord>) {
+    let named = |resource: ResourceId| names::of_arc(network, network.resources()[resource][0]);
+    let record = |harm: &Harm| HarmRecord {
+        name: harm.state.name.clone(),
+        down: down_of(network, &harm.state.links),
+        utilization: harm.utilization,
+        fullest: harm.fullest.map(named),
+        worst_for: Vec::new(),
+        cut_off: harm.cut_off.iter().map(|&id| demands[id].name.clone()).collect(),
+        cut_off_volume: (!harm.cut_off.is_empty()).then(|| harm.lost(demands)),
+    };
+    let mut states: Vec<HarmRecord> = survey.harms.iter().map(record).collect();
+    survey.worst_states.entries().for_each(|(resource, &state)| states[state].worst_for.push(named(resource)));
+    let delay = |(id, delay): (DemandId, &Delay)| DelayRecord {
+        demand: demands[id].name.clone(),
+        intact: delay.intact,
+        worst: delay.worst,
+        state: survey.harms[delay.state].state.name.clone(),
+    };
+    (states, survey.delays.entries().map(delay).collect())
+}
+
+pub(super) fn resolve(states: &[HarmRecord], delays: &[DelayRecord], instance: &Instance) -> Result<Option<Survey>> {
+    let Instance { network, demands, .. } = instance;
+    let resource = |[link, from, to]: &[String; 3]| {
+        Ok(network.arcs()[names::arc(network, link, from, to).map_err(FormatError::new)?].resource)
+    };
+    let demand = |name: &String| names::demand(demands, name).map_err(FormatError::new);
+    let (mut worst_states, mut positions) = (IdVec::filled(network.resources().len(), 0), HashMap::new());
+    let mut next = 0;
+    let harms = each("states", states, |record| {
+        each("worst_for", &record.worst_for, resource)?.into_iter().for_each(|id| worst_states[id] = next);
+        positions.entry(record.name.clone()).or_insert(next);
+        next += 1;
+        let state = State::exactly(&record.name, resolve_down(network, &record.down)?);
+        let fullest = record.fullest.as_ref().map(resource).transpose()?;
+        Ok(Harm::new(state, record.utilization, fullest, each("cut_off", &record.cut_off, demand)?))
+    })?;
+    let mut all = IdVec::filled(if delays.is_empty() { 0 } else { demands.len() }, Delay::default());
+    each("delays", delays, |record| {
+        let state = positions
+            .get(&record.state)
+            .ok_or_else(|| FormatError::new(format_args!("unknown state {:?}", record.state)))?;
+        all[demand(&record.demand)?] = Delay::new(record.intact, record.worst, *state);
+        Ok(())
+    })?;
+    Ok((!harms.is_empty()).then(|| Survey::new(harms, worst_states, all)))
+}

@@ -1,0 +1,42 @@
+"""Plans networks under uncertain traffic and failures. Every answer is checked, and comes with a proven bound.
+
+A job's keywords are the command's flags, with `_` for `-`. `robnet design --help` lists those of `design`.
+"""
+
+from . import robust
+from ._answers import Comparison, Fitted, Replay, Verification
+from ._errors import CheckError, Error, InputError, Note, SolverError
+from ._jobs import compare, design, disjoint, fit, migrate, route, simulate, verify, weights
+from ._network import Network, read
+from ._plan import Plan, read_plan
+from ._robnet import VERSION
+from ._watching import Progress
+
+__version__: str = VERSION
+
+__all__ = [
+    "CheckError",
+    "Comparison",
+    "Error",
+    "Fitted",
+    "InputError",
+    "Network",
+    "Note",
+    "Plan",
+    "Progress",
+    "Replay",
+    "SolverError",
+    "Verification",
+    "compare",
+    "design",
+    "disjoint",
+    "fit",
+    "migrate",
+    "read",
+    "read_plan",
+    "robust",
+    "route",
+    "simulate",
+    "verify",
+    "weights",
+]

@@ -1,0 +1,82 @@
+"""A network with its demands."""
+
+from __future__ import annotations
+
+import json
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from . import _graphs, _robnet, _tables
+from ._call import Call, FileName, Held
+from ._errors import InputError
+from ._names import Names
+from ._watching import warn
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+
+class Network(Held):
+    """Nodes, links and demands, perhaps with a traffic set. `read` and the `from_` methods make one."""
+
+    _native: _robnet.Instance
+
+    def __init__(self, native: _robnet.Instance, names: Names) -> None:
+        self._native, self._names = native, names
+
+    @staticmethod
+    def from_networkx(graph: nx.Graph, demands: Any = None, **flags: Any) -> Network:
+        """A graph of any of the four kinds. Attributes are read as in a graph file; `column={"capacity": "bw"}` names others.
+
+        `demands` is a dictionary by pairs of nodes, a DataFrame, a square array in the graph's order of nodes, or a file.
+        """
+        if not _graphs.is_graph(graph):
+            raise InputError(f"a {type(graph).__name__} is no networkx graph")
+        return read(graph, demands=demands, **flags)
+
+    @staticmethod
+    def from_pandas(links: pd.DataFrame, demands: Any = None, **flags: Any) -> Network:
+        """A table with a row per link, which is read like a sheet of a workbook."""
+        return read(links, demands=demands, **flags)
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        """The instance, as robnet's JSON has it."""
+        return dict(json.loads(self._native.to_json()))
+
+    @property
+    def nodes(self) -> pd.DataFrame:
+        table = _tables.frame_of_records(self.data["nodes"], self._names)
+        return table.assign(id=table["id"].map(self._names.node)) if len(table) else table
+
+    @property
+    def links(self) -> pd.DataFrame:
+        return _tables.frame_of_records(self.data["links"], self._names)
+
+    @property
+    def demands(self) -> pd.DataFrame:
+        return _tables.frame_of_records(self.data.get("demands", []), self._names)
+
+    def to_networkx(self) -> nx.Graph:
+        """A copy of the graph that went in. A network from elsewhere becomes the simplest kind that holds it."""
+        return _graphs.graph_of(self.data, self._names)[0]
+
+    def save(self, path: FileName) -> None:
+        """Saves it as `.json`, `.xlsx`, `.graphml`, SNDlib's `.txt`, or its links as `.csv`."""
+        warn(self._native.save(path))
+
+    def __str__(self) -> str:
+        return self._native.summary()
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{len(self.data.get(part, []))} {part}" for part in ("nodes", "links", "demands"))
+        return f"<robnet.Network {self.data.get('name', '')!r}: {counts}>"
+
+
+def read(file: Any, **flags: Any) -> Network:
+    """Reads any file that the command reads. The keywords are those of `robnet info`, such as `demands` and `sheet`."""
+    with Call(flags) as call:
+        native, notes = _robnet.read(call.subject(file), call.keywords(), call.watcher)
+        warn(map(call.tidy, notes))
+        return Network(native, call.names)

@@ -1,0 +1,143 @@
+//! Link weights that serve a traffic set and failures, before and after.
+
+use robnet_design::{DesignError, Fault, Forwarded, Plan, Problem, Routing, check};
+use robnet_formats::{Instance, RobustWeights, WeightsPlan};
+use robnet_graph::{ArcId, IdVec, ResourceId};
+
+use super::states::Surveyed;
+use crate::scene::{Scene, View, demand_cells};
+use crate::table::Subject;
+use crate::text::{self, percent, rate, round_percent};
+use crate::{Cell, Chart, Report, Series, Table};
+
+/// What routers do under the weights of `problem`, unless those are unfit for routers.
+fn replay(problem: &Problem, routing: &Routing) -> Result<Option<robnet_design::Report>, DesignError> {
+    let found =
+        check(problem, &Plan::new(IdVec::filled(problem.network().resources().len(), 0.0), routing.clone(), 0.0))?;
+    Ok(found.faults.iter().all(|fault| matches!(fault, Fault::Overload { .. })).then_some(found))
+}
+
+pub(super) fn fill(
+    report: &mut Report,
+    instance: &Instance,
+    robust: &RobustWeights,
+    plan: &WeightsPlan,
+) -> Result<(), DesignError> {
+    let (Instance { network, demands, units, .. }, routing) = (instance, &Routing::Forwarded(Forwarded::default()));
+    let today = robust.problem(instance)?;
+    let new = today.reweighted(&plan.weights)?;
+    let (before, Some(after)) = (replay(&today, routing)?, replay(&new, routing)?) else { return Ok(()) };
+    let now = before.as_ref().map_or_else(String::new, |before| format!(", against {} today", percent(before.needed)));
+    report.sentence =
+        format!("Under these weights, {} loads no link above {}{now}.", text::scope(&today), percent(plan.congestion));
+    let old_weight = |arc: ArcId| network.link_of(arc).weight_from(network.arcs()[arc].from);
+    let is_changed = |arc: ArcId| old_weight(arc).is_some_and(|old| old != f64::from(plan.weights[arc]));
+    let changes = plan.weights.ids().filter(|&arc| is_changed(arc)).count();
+    report.facts.extend(before.as_ref().map(|_| ("Weights changed", format!("{changes} of {}", plan.weights.len()))));
+    if robust.curve.len() > 1 {
+        let points = robust.curve.iter().map(|&(changes, congestion)| (changes as f64, congestion));
+        report.chart = Some(Chart::lines(
+            "The least congestion that was found",
+            "weights changed",
+            vec![Series::new("congestion", points)],
+        ));
+    }
+
+    let capacities =
+        &network.resources().ids().map(|id| network.link_of_resource(id).capacity.unwrap_or(0.0)).collect();
+    let top = before.as_ref().map_or(0.0, |before| before.needed).max(after.needed);
+    let (mut views, mut fullness) = (Vec::new(), Vec::new());
+    let sides = before.as_ref().map(|before| ("Before", &today, before)).into_iter().chain([("After", &new, &after)]);
+    for (name, problem, found) in sides {
+        let surveyed = Surveyed {
+            problem,
+            routing,
+            survey: found.survey.as_ref().expect("forwarding is surveyed"),
+            capacities,
+            unit: units.rate,
+        };
+        let note = |id: ResourceId| {
+            let weight = |&arc: &ArcId| {
+                problem.network().link_of(arc).weight_from(network.arcs()[arc].from).unwrap_or(0.0).to_string()
+            };
+            let weights: Vec<String> = network.resources()[id].iter().map(weight).collect();
+            let [load, capacity] = [found.loads[id], capacities[id]].map(|amount| rate(amount, units.rate));
+            format!(
+                "Its weight is {}. It carries up to {load} of {capacity}{}.",
+                weights.join(" and "),
+                text::after(surveyed.survey, id)
+            )
+        };
+        let caption = format!("{name}: each link's worst-case load, as a share of its capacity.");
+        let mut view =
+            View { name: name.into(), caption, notes: capacities.ids().map(note).collect(), ..View::default() };
+        fullness.insert(0, surveyed.fullness(&found.loads));
+        view.shade(&fullness[0], top, 1.0, &round_percent);
+        surveyed.follow_worst(&mut view)?;
+        views.push(view);
+    }
+    let (first, pinned) = (views.len() - 1, views.len() + usize::from(before.is_some()));
+    if before.is_some() {
+        let class = |arcs: &Vec<ArcId>| if arcs.iter().any(|&arc| is_changed(arc)) { "new" } else { "idle" }.into();
+        let (legend, notes) =
+            (vec![("new", "changed".into()), ("idle", "as today".into())], views[first].notes.clone());
+        let (name, caption) = ("Changes".into(), "The links whose weight changes.".into());
+        views.push(View {
+            name,
+            caption,
+            classes: network.resources().iter().map(class).collect(),
+            legend,
+            notes,
+            ..View::default()
+        });
+    }
+
+    let mut links = Table::new(
+        "Weights",
+        ["link", "from", "to", "weight before", "weight", "load", "capacity", "full before %", "full %"],
+    );
+    let mut arcs: Vec<_> = network.arcs().entries().collect();
+    arcs.sort_by(|a, b| fullness[0][b.1.resource].total_cmp(&fullness[0][a.1.resource]));
+    arcs.sort_by_key(|entry| !is_changed(entry.0) && 2 * changes < plan.weights.len());
+    for (arc, ends) in arcs {
+        let (id, names) = (
+            ends.resource,
+            [&network.link_of(arc).name, &network.nodes()[ends.from].name, &network.nodes()[ends.to].name],
+        );
+        let amounts = [
+            old_weight(arc),
+            Some(plan.weights[arc].into()),
+            Some(after.loads[id]),
+            Some(capacities[id]),
+            fullness.get(1).map(|full| full[id]),
+            Some(fullness[0][id]),
+        ];
+        links.push_about(
+            Subject::Link,
+            id.index(),
+            names.map(|name| name.as_str().into()).into_iter().chain(amounts.map(Cell::from)),
+        );
+    }
+    let surveyed = Surveyed {
+        problem: &new,
+        routing,
+        survey: after.survey.as_ref().expect("forwarding is surveyed"),
+        capacities,
+        unit: units.rate,
+    };
+    let mut routes = Table::new(
+        "Demands",
+        ["demand", "from", "to", "value", "delay limit"].into_iter().chain(Surveyed::DELAY_HEADINGS),
+    );
+    for (position, demand) in demands.iter().enumerate() {
+        let cells = demand_cells(network, demand).into_iter().chain([demand.value.into(), demand.max_delay.into()]);
+        routes.push_about(Subject::Demand, position, cells.chain(surveyed.delay_cells(position)));
+    }
+    report.tables = [links.trimmed()]
+        .into_iter()
+        .chain(surveyed.failures(&after.state_loads, &mut views)?)
+        .chain([routes.trimmed()])
+        .collect();
+    report.scene = Some(Scene { first, pinned, ..Scene::new(network, demands, views) });
+    Ok(())
+}

@@ -1,0 +1,143 @@
+#![doc = include_str!("../README.md")]
+
+mod options;
+mod plain;
+mod scheme;
+mod single;
+mod spare;
+mod table;
+
+use std::sync::Arc;
+
+use robnet_columns::{Designer, Engine};
+use robnet_core::OPTIMALITY_GAP;
+pub use robnet_design as design;
+use robnet_design::{Buying, DesignError, Forwarded, Outcome, Plan, Problem, Routing, Settings};
+use robnet_graph::DemandId;
+use robnet_survive::{Forwarding, Lists, check_forwardable};
+
+pub use self::options::Options;
+pub use self::plain::plain_model;
+use self::scheme::Segments;
+use self::table::Tables;
+
+/// Lists are priced by a search whose worst case grows with the nodes to this power.
+const MOST_WAYPOINTS: usize = 4;
+
+/// The tables of the solver and of the checker hold about this much for each pair of nodes.
+const BYTES_PER_PAIR: f64 = 800.0;
+
+/// With one list per demand, the bound of split demands gets this share of the time, and ends at this gap.
+const BOUND_SHARE: f64 = 0.4;
+const BOUND_GAP: f64 = 1e-3;
+
+/// Under a cap on the steered demands, the search without the cap gets this share of the time.
+const UNCAPPED_SHARE: f64 = 0.6;
+
+/// The best lists of waypoints under the links' weights, and the capacities that they need.
+///
+/// Lists and shares are the same in every state, and a waypoint that has failed or is cut off is skipped. The bound is
+/// certified. It is that of split demands without a cap, also where the options allow less.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
+    let (settings, cap) = (&options.settings, options.max_steered.unwrap_or(usize::MAX));
+    if problem.supply().buying == Buying::Modules {
+        return Err(DesignError::Unserved { what: "robnet-segment", case: "modules" });
+    }
+    let tables = match tables(problem, options)? {
+        Ok(tables) => tables,
+        Err(stranded) => return Ok(Outcome::Infeasible(stranded)),
+    };
+    let split = |movable: Option<Vec<bool>>, gap: f64, settings: &Settings| {
+        robnet_columns::solve(
+            problem,
+            &mut Segments::engine(problem, tables.clone(), options.waypoints, movable)?,
+            gap,
+            settings,
+        )
+    };
+    let (share, gap) = match options.single_list {
+        true => (BOUND_SHARE, options.gap.max(BOUND_GAP)),
+        false => (if cap < usize::MAX { UNCAPPED_SHARE } else { 1.0 }, options.gap),
+    };
+    let free = split(None, gap, &settings.clone().with_stop(settings.stop.share(share)))?;
+    let Some(solved) = free.solved() else { return Ok(free) };
+    let (mut lists, mut notes) = (lists_of(&solved.plan), solved.notes.clone());
+    if options.single_list {
+        lists = single::search(problem, &tables, &lists, solved.bound / (1.0 - options.gap.min(0.5)), options)?;
+        notes = vec!["the bound is that of demands which may split over lists".into()];
+    }
+    lists = spare::fewer(problem, &tables, lists, &settings.stop)?;
+    if !options.single_list {
+        let allowed = (solved.bound * (1.0 + 0.8 * OPTIMALITY_GAP)).max(solved.plan.objective);
+        let within = |movable: Vec<bool>| {
+            let settings = spare::until_decided(settings, allowed);
+            let found = split(Some(movable), OPTIMALITY_GAP / 2.0, &settings)?;
+            let fitting = found.solved().filter(|found| found.plan.objective <= allowed);
+            fitting
+                .map(|found| spare::fewer(problem, &tables, lists_of(&found.plan), &options.settings.stop))
+                .transpose()
+        };
+        lists = spare::shrunk(problem, lists, &settings.stop, within)?;
+    }
+    if lists.len() > cap {
+        let movable = spare::weightiest(problem, &lists, cap);
+        lists = split(Some(movable), gap, &settings.clone().with_listener(|_| ()))?
+            .solved()
+            .map_or_else(Lists::new, |solved| lists_of(&solved.plan));
+        lists = spare::fewer(problem, &tables, lists, &settings.stop)?;
+        notes =
+            vec![format!("the {cap} demands that move most traffic were steered, and the bound is that of any number")];
+    }
+    let needs = Forwarding::new(problem, tables.weights(), &lists)?.needs()?;
+    let needs = needs
+        .into_iter()
+        .zip(&solved.plan.capacities)
+        .map(|(need, &known)| if need <= known * (1.0 + 3e-7) { need.min(known) } else { need })
+        .collect();
+    let mut routing = Forwarded::by_segments(options.waypoints, lists.into_iter().collect());
+    routing.single_list = options.single_list;
+    let objective = problem.value_of(&needs);
+    Ok(Outcome::proven(Plan::new(needs, Routing::Forwarded(routing), objective), solved.proof()).with_notes(notes))
+}
+
+/// The search over split demands, before its first round. Or else the demands without a route.
+#[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
+pub fn designer<'a>(
+    problem: &'a Problem,
+    options: &Options,
+) -> Result<Result<Box<dyn Designer + 'a>, Vec<DemandId>>, DesignError> {
+    if options.single_list || options.max_steered.is_some() {
+        return Err(DesignError::Unserved {
+            what: "a design in modules",
+            case: "single lists, or a cap on the steered demands",
+        });
+    }
+    let engine = |tables| {
+        Segments::engine(problem, tables, options.waypoints, None)
+            .map(|engine: Engine<_>| Box::new(engine) as Box<dyn Designer>)
+    };
+    tables(problem, options)?.map_or_else(|stranded| Ok(Err(stranded)), |tables| engine(tables).map(Ok))
+}
+
+#[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
+fn tables<'a>(problem: &'a Problem, options: &Options) -> Result<Result<Arc<Tables<'a>>, Vec<DemandId>>, DesignError> {
+    if options.waypoints > MOST_WAYPOINTS {
+        return Err(DesignError::Refused {
+            place: format!("{} waypoints", options.waypoints),
+            reason: format!("a list has at most {MOST_WAYPOINTS}"),
+        });
+    }
+    let weights = check_forwardable(problem, &options.settings)?;
+    options
+        .settings
+        .check_memory("the table of all segments", BYTES_PER_PAIR * (problem.network().nodes().len() as f64).powi(2))?;
+    Ok(problem.cheapest_routes()?.map(|_| Arc::new(Tables::new(problem, weights))))
+}
+
+fn lists_of(plan: &Plan) -> Lists {
+    if let Routing::Forwarded(routing) = &plan.routing {
+        routing.steered.iter().cloned().collect()
+    } else {
+        Lists::new()
+    }
+}

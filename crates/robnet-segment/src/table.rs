@@ -1,0 +1,89 @@
+//! The footprint of every segment, in each state that is asked for.
+//!
+//! A *segment* is the way from one node to another, as routers forward it. A state shares the intact network's segments,
+//! but for those that crossed its links.
+
+use std::sync::{Arc, OnceLock};
+
+use robnet_columns::footprint;
+use robnet_design::{Problem, State};
+use robnet_graph::{ArcId, Demand, IdVec, NodeId, ResourceId};
+use robnet_igp::Routes;
+
+type Segment = Option<Arc<[(ResourceId, f64)]>>;
+
+/// One state's segments.
+pub(crate) struct Table {
+    nodes: usize,
+    /// By start, and then by end.
+    segments: Vec<Segment>,
+}
+
+pub(crate) struct Tables<'a> {
+    problem: &'a Problem,
+    weights: IdVec<ArcId, u64>,
+    routes: Routes,
+    pub states: Vec<State>,
+    tables: Vec<OnceLock<Table>>,
+}
+
+impl<'a> Tables<'a> {
+    pub fn new(problem: &'a Problem, weights: IdVec<ArcId, u64>) -> Self {
+        let (network, states) = (problem.network(), problem.states());
+        let routes = Routes::new(network, |arc| problem.is_usable(arc).then(|| weights[arc]), network.nodes().ids());
+        Self { problem, weights, routes, tables: states.iter().map(|_| OnceLock::new()).collect(), states }
+    }
+
+    pub fn weights(&self) -> &IdVec<ArcId, u64> {
+        &self.weights
+    }
+
+    /// The table of the state at this position.
+    #[inline]
+    pub fn of(&self, state: usize) -> &Table {
+        self.tables[state].get_or_init(|| self.build(state))
+    }
+
+    fn build(&self, state: usize) -> Table {
+        let (network, mut routes, nodes) =
+            (self.problem.network(), self.routes.clone(), self.problem.network().nodes().len());
+        let down: Vec<ArcId> =
+            self.states[state].links.iter().flat_map(|&link| network.arcs_of(link)).copied().collect();
+        down.iter().for_each(|&arc| routes.set_weight(arc, None));
+        let is_down = |entry: &(ResourceId, f64)| down.iter().any(|&arc| network.arcs()[arc].resource == entry.0);
+        let segment = |pair: usize| -> Segment {
+            if let Some(intact) = (state > 0)
+                .then(|| &self.of(0).segments[pair])
+                .filter(|intact| !intact.iter().any(|own| own.iter().any(is_down)))
+            {
+                return intact.clone();
+            }
+            let mut shares = Vec::new();
+            let has_route = routes
+                .spread(NodeId::new(pair / nodes), NodeId::new(pair % nodes), |arc, share| shares.push((arc, share)));
+            has_route.then(|| footprint(network, shares).into())
+        };
+        Table { nodes, segments: (0..nodes * nodes).map(segment).collect() }
+    }
+}
+
+impl Table {
+    /// The segment from `here` to `next`, unless traffic for `sink` skips that waypoint.
+    #[inline]
+    pub fn step(&self, here: NodeId, next: NodeId, sink: NodeId) -> Option<&[(ResourceId, f64)]> {
+        self.segments[next.index() * self.nodes + sink.index()].as_ref()?;
+        self.segments[here.index() * self.nodes + next.index()].as_deref()
+    }
+
+    /// Tells `visit` the shares of `demand` by way of `waypoints`; a resource may come more than once.
+    #[inline]
+    pub fn trace(&self, demand: &Demand, waypoints: &[NodeId], mut visit: impl FnMut(ResourceId, f64)) {
+        let mut here = demand.from;
+        for &next in waypoints.iter().chain([&demand.to]) {
+            if let Some(segment) = self.step(here, next, demand.to) {
+                segment.iter().for_each(|&(resource, share)| visit(resource, share));
+                here = next;
+            }
+        }
+    }
+}

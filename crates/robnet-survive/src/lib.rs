@@ -1,0 +1,89 @@
+#![doc = include_str!("../README.md")]
+
+mod dynamic;
+mod forward;
+mod paths;
+mod plain;
+mod protect;
+mod reroute;
+
+use robnet_columns::Designer;
+pub use robnet_design as design;
+use robnet_design::{DesignError, Outcome, Problem, Settings};
+use robnet_graph::DemandId;
+
+pub use self::forward::{Forwarding, Lists, check_forwardable, check_states};
+pub use self::plain::plain_model;
+
+/// What traffic does when something fails.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Recovery {
+    /// Each state has a static routing of its own.
+    #[default]
+    Reroute,
+    /// Each matrix has a flow of its own in each state.
+    Dynamic,
+    /// Each demand travels twice at all times, on link-disjoint paths. That serves the failures of single links.
+    Protect,
+    /// Routers split evenly over the shortest paths under the links' weights, and reconverge.
+    Igp,
+}
+
+/// The recovery, and the settings that all policies share.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// What traffic does when something fails.
+    pub recovery: Recovery,
+    /// The solver, the limits and the listener.
+    pub settings: Settings,
+    /// The search ends once the bound is within this share of the objective. At zero, a small problem is solved to
+    /// optimality, and a large one to a gap that a note states.
+    pub gap: f64,
+}
+
+impl Options {
+    /// The default options for `recovery`.
+    pub fn new(recovery: Recovery) -> Self {
+        Self { recovery, ..Self::default() }
+    }
+}
+
+/// The best capacities for every matrix of the set in every state of the problem's failures, with a certified bound.
+///
+/// States join the model only once they bind, and the plan is valid for all of them whenever the stop comes. A demand
+/// that a state cuts off is exempt in it. Capacity may be an expansion, but modules are `robnet-modular`'s job.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
+    if problem.supply().buying == robnet_design::Buying::Modules {
+        return Err(DesignError::Unserved { what: "robnet-survive", case: "modules" });
+    } else if options.recovery == Recovery::Igp {
+        return forward::solve(problem, &options.settings);
+    }
+    let mut designer = match designer(problem, options.recovery, &options.settings)? {
+        Ok(designer) => designer,
+        Err(stranded) => return Ok(Outcome::Infeasible(stranded)),
+    };
+    match options.recovery {
+        Recovery::Dynamic => dynamic::solve(problem, designer.as_mut(), options.gap, &options.settings),
+        _ => robnet_columns::solve(problem, designer.as_mut(), options.gap, &options.settings),
+    }
+}
+
+/// The search for static routings, or for protected pairs, before its first round. Or else the demands without a route.
+#[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
+pub fn designer<'a>(
+    problem: &'a Problem,
+    recovery: Recovery,
+    settings: &Settings,
+) -> Result<Result<Box<dyn Designer + 'a>, Vec<DemandId>>, DesignError> {
+    forward::check_states(problem, settings)?;
+    let routes = match problem.cheapest_routes()? {
+        Ok(routes) => routes,
+        Err(stranded) => return Ok(Err(stranded)),
+    };
+    Ok(Ok(match recovery {
+        Recovery::Protect => Box::new(protect::engine(problem, &routes)?),
+        _ => Box::new(reroute::engine(problem, routes)?),
+    }))
+}

@@ -1,0 +1,123 @@
+//! Each demand's cheapest path in one block.
+//!
+//! A demand pays each resource's price for its least volume, and a surcharge on a few. So the distances at the prices,
+//! times that volume, never overestimate. They guide an A* search, which mostly walks straight to the sink.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use robnet_columns::Tariff;
+use robnet_design::{Problem, State};
+use robnet_graph::{ArcId, Demand, DemandId, IdVec, NodeId, Path, ResourceId};
+
+/// An arc as a search sees it: with its other end and its resource.
+type Step = (ArcId, NodeId, ResourceId);
+
+/// The network in one state, and room for searches in it.
+pub(crate) struct Finder<'a> {
+    problem: &'a Problem,
+    state: &'a State,
+    /// The arcs that leave each node, and those that enter it.
+    around: IdVec<NodeId, [Vec<Step>; 2]>,
+    labels: IdVec<NodeId, (f64, ArcId)>,
+    queue: BinaryHeap<Reverse<(u64, u32)>>,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(problem: &'a Problem, state: &'a State) -> Self {
+        let network = problem.network();
+        let mut around = IdVec::<NodeId, [Vec<Step>; 2]>::filled(network.nodes().len(), Default::default());
+        for (id, arc) in network.arcs().entries().filter(|(id, _)| problem.is_up(state, *id)) {
+            around[arc.from][0].push((id, arc.to, arc.resource));
+            around[arc.to][1].push((id, arc.from, arc.resource));
+        }
+        Self {
+            problem,
+            state,
+            labels: IdVec::filled(around.len(), (0.0, ArcId::new(0))),
+            around,
+            queue: BinaryHeap::new(),
+        }
+    }
+
+    /// Labels nodes from `root` on, along the arcs of `side`, until `target`. The bits of the estimates sort as they do.
+    #[inline]
+    fn search(
+        &mut self,
+        [root, target]: [Option<NodeId>; 2],
+        side: usize,
+        length: impl Fn(ResourceId) -> f64,
+        rest: impl Fn(NodeId) -> f64,
+    ) {
+        self.labels.iter_mut().for_each(|label| label.0 = f64::INFINITY);
+        self.queue.clear();
+        for root in root.into_iter() {
+            self.labels[root].0 = 0.0;
+            self.queue.push(Reverse((rest(root).to_bits(), root.index() as u32)));
+        }
+        while let Some(Reverse((bits, node))) = self.queue.pop() {
+            let (node, distance) = (NodeId::new(node as usize), self.labels[NodeId::new(node as usize)].0);
+            if Some(node) == target {
+                return;
+            }
+            for &(arc, next, resource) in
+                self.around[node][side].iter().filter(|_| bits == (distance + rest(node)).to_bits())
+            {
+                let reached = distance + length(resource);
+                if reached < self.labels[next].0 {
+                    self.labels[next] = (reached, arc);
+                    self.queue.push(Reverse(((reached + rest(next)).to_bits(), next.index() as u32)));
+                }
+            }
+        }
+    }
+
+    /// The shortest route of `demand`. `rest` never overestimates what is left from a node.
+    #[inline]
+    pub fn route(
+        &mut self,
+        demand: &Demand,
+        length: impl Fn(ResourceId) -> f64,
+        rest: impl Fn(NodeId) -> f64,
+    ) -> Option<Path> {
+        let network = self.problem.network();
+        if demand.is_restricted() {
+            let length = |arc| self.problem.is_up(self.state, arc).then(|| length(network.arcs()[arc].resource));
+            return demand.shortest_route(network, length).map(|route| route.1);
+        }
+        self.search([Some(demand.from), Some(demand.to)], 0, length, rest);
+        let (mut arcs, mut node) = (Vec::new(), Some(demand.to).filter(|&sink| self.labels[sink].0.is_finite())?);
+        while node != demand.from {
+            arcs.push(self.labels[node].1);
+            node = network.arcs()[self.labels[node].1].from;
+        }
+        arcs.reverse();
+        Some(Path::new(arcs))
+    }
+
+    /// The cheapest route of each of `demands` at the prices of `block`, with what it costs.
+    pub fn cheapest(&mut self, tariff: &Tariff, block: usize, demands: &[DemandId]) -> Vec<Option<(f64, Path)>> {
+        let (problem, prices, nudges) = (self.problem, tariff.prices(block), tariff.nudges(block));
+        let mut guides = IdVec::<NodeId, IdVec<NodeId, f64>>::filled(self.around.len(), IdVec::default());
+        let mut surcharges = IdVec::<ResourceId, f64>::filled(prices.len(), 0.0);
+        let one = |&id: &DemandId| {
+            let (demand, least) = (&problem.demands()[id], tariff.least(block, id));
+            if guides[demand.to].is_empty() {
+                self.search([Some(demand.to), None], 1, |resource| prices[resource] + nudges[resource], |_| 0.0);
+                guides[demand.to] = self.labels.iter().map(|label| label.0.min(f64::MAX)).collect();
+            }
+            tariff.surcharges(block, id).iter().for_each(|&(resource, surcharge)| surcharges[resource] = surcharge);
+            let (guide, nudged) =
+                (&guides[demand.to], if least > 0.0 { least } else { demand.value.max(f64::MIN_POSITIVE.sqrt()) });
+            let length = |resource| least * prices[resource] + surcharges[resource];
+            let path =
+                self.route(demand, |resource| length(resource) + nudged * nudges[resource], |node| least * guide[node]);
+            let found = path.map(|path| {
+                (path.arcs().iter().map(|&arc| length(problem.network().arcs()[arc].resource)).sum(), path)
+            });
+            tariff.surcharges(block, id).iter().for_each(|entry| surcharges[entry.0] = 0.0);
+            found
+        };
+        demands.iter().map(one).collect()
+    }
+}

@@ -1,0 +1,122 @@
+//! Link weights for a traffic set, for failures, or with ties.
+
+use anyhow::{Result, bail};
+use robnet_core::{OPTIMALITY_GAP, Standing, Status};
+use robnet_design::{Problem, Settings};
+use robnet_ecmp::{Infeasibility, Options, Outcome, Rules, Weights};
+use robnet_formats::{Answer, Instance, PlanFile, RobustWeights, WeightsAnswer, WeightsPlan};
+use robnet_graph::{Demands, IdVec};
+use robnet_lp::Model;
+use robnet_report::text::number;
+
+use crate::job::Task;
+use crate::plan::Plan;
+use crate::run::Run;
+use crate::summary::describe;
+use crate::{memory, verify};
+
+/// The search for unique paths under one matrix gives a start. It gets this share of the time, and at most so many seconds.
+const START_SHARE: f64 = 0.25;
+const START_SECONDS: f64 = 15.0;
+
+pub struct RobustWeighing {
+    pub instance: Instance,
+    pub problem: Problem,
+    pub rules: Rules,
+}
+
+impl Task for RobustWeighing {
+    type Answer = Plan;
+
+    fn plain_model(&self) -> Result<Model> {
+        bail!("--export: the MILP is that of unique paths under one matrix, without failures")
+    }
+
+    fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
+        let (Self { instance, problem, rules }, mut options) = (*self, Options::default());
+        (options.rules, options.settings) = (rules.clone(), run.design_settings());
+        options.settings.memory = Some(memory::allowed(None));
+        let today = today(&problem, &options.settings);
+        options.starts.extend(unique_start(&problem, &rules, &run));
+        let outcome = robnet_ecmp::solve(&problem, &options)?;
+        run.show("checking");
+        let (mut answer, mut robust) = (WeightsAnswer::default(), RobustWeights::default());
+        (answer.symmetric, answer.max_changes, answer.today) =
+            (rules.symmetric, rules.max_changes, today.map(|today| (today, 0)));
+        (robust.ecmp, robust.failures, robust.kept) = (!rules.unique, problem.failures().clone(), rules.kept.clone());
+        let (mut status, mut bound, mut reasons, mut bound_verified) = (outcome.status(), None, Vec::new(), false);
+        match outcome {
+            Outcome::Optimal(solved) | Outcome::Feasible(solved) => {
+                let plan = WeightsPlan::new(solved.weights, IdVec::default(), solved.congestion);
+                (robust.curve, robust.certificate) = (solved.curve, solved.bound.certificate);
+                let found = verify::robust_weights::examine(&problem, &rules, &plan, robust.certificate.as_ref())?;
+                let proven = found.proven.unwrap_or(0.0);
+                let standing = Standing::of(
+                    plan.congestion,
+                    if robnet_core::supports(proven, solved.bound.value) { solved.bound.value } else { proven },
+                );
+                run.assume_all(
+                    standing
+                        .defect
+                        .iter()
+                        .map(ToString::to_string)
+                        .chain(today.and_then(|today| warning(today, plan.congestion))),
+                );
+                status = if standing.is_optimal() { Status::Optimal } else { Status::Feasible };
+                (bound, bound_verified, reasons) = (Some(standing.bound), found.proven.is_some(), found.faults);
+                (robust.survey, answer.plan) = (found.survey, Some(plan));
+            }
+            Outcome::Infeasible(reason) => reasons.push(explain(&problem, &reason)),
+            Outcome::Stopped => reasons.push("no weights were found that meet every rule".into()),
+        }
+        answer.robust = Some(Box::new(robust));
+        let mut file = PlanFile::new(status, instance, Answer::Weights(answer));
+        (file.verified, file.bound, file.bound_verified, file.reasons) =
+            (bound.is_some() && reasons.is_empty(), bound, bound_verified, reasons);
+        Ok(run.stamp(file).into())
+    }
+}
+
+/// The congestion under the network's own weights, if routers can work with those.
+pub fn today(problem: &Problem, settings: &Settings) -> Option<f64> {
+    let mut options = robnet_survive::Options::new(robnet_survive::Recovery::Igp);
+    options.settings = settings.clone();
+    Some(robnet_survive::solve(problem, &options).ok()?.solved()?.plan.objective)
+}
+
+/// Weights with unique paths for the heaviest matrix, where unique paths or delay limits make valid weights hard to find.
+fn unique_start(problem: &Problem, rules: &Rules, run: &Run) -> Option<Weights> {
+    let has_limits = problem.demands().iter().any(|demand| demand.max_delay.is_some());
+    if !(rules.unique || has_limits) || !rules.kept.is_empty() {
+        return None;
+    }
+    let matrix = problem.heaviest(&vec![1.0; problem.demands().len()]).ok()?;
+    let heavy = problem.demands().iter().zip(matrix).map(|(demand, volume)| {
+        let mut demand = demand.clone();
+        demand.value = demand.value.max(volume);
+        demand
+    });
+    let demands = Demands::from_list(problem.network(), heavy).ok()?;
+    let unique = robnet_uspr::Problem::new(problem.network().clone(), demands).ok()?.with_symmetry(rules.symmetric);
+    let unique = rules.max_changes.into_iter().try_fold(unique, robnet_uspr::Problem::with_max_changes).ok()?;
+    let settings = run.quiet_settings();
+    let stop = settings.stop.share(START_SHARE).or_after(std::time::Duration::from_secs_f64(START_SECONDS));
+    let mut options = robnet_uspr::Options::from(robnet_core::Settings::new(stop, settings.seed));
+    options.method = robnet_uspr::Method::Search;
+    Some(robnet_uspr::solve(&unique, &options).ok()?.solved()?.plan.weights.clone())
+}
+
+fn warning(today: f64, congestion: f64) -> Option<String> {
+    let (new, old) = (number(congestion), number(today));
+    let why = "those break a rule, or are not in proportions that OSPF takes";
+    (congestion > today * (1.0 + OPTIMALITY_GAP))
+        .then(|| format!("warning: the plan's congestion of {new} is worse than the {old} of today's weights; {why}"))
+}
+
+fn explain(problem: &Problem, reason: &Infeasibility) -> String {
+    match *reason {
+        Infeasibility::NoRoute(id) => describe::no_route(problem, id),
+        Infeasibility::TooSlow(id, least) => describe::too_slow(&problem.demands()[id], least),
+        _ => "no weights meet every rule".into(),
+    }
+}

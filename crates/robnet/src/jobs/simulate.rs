@@ -1,0 +1,237 @@
+//! How full the links can get as they are: for which matrix, and after which failure.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use rayon::prelude::*;
+use robnet_design::{
+    Detour, Fault, Objective, Outcome, Problem, Rerouted, Routing, State, StaticRouting, check, paths_in,
+};
+use robnet_formats::{Answer, DesignAnswer, FormatError, Instance, PlanFile};
+use robnet_graph::{DemandId, IdVec};
+use robnet_lp::Model;
+use serde::{Deserialize, Serialize};
+
+use super::audit::Audited;
+use crate::error::Error;
+use crate::job::{Job, Task};
+use crate::monitor::Monitor;
+use crate::plan::Plan;
+use crate::request::delays;
+use crate::request::failures::FailureFlags;
+use crate::request::input::{Costs, Input};
+use crate::request::metric::Metric;
+use crate::request::set::SetFlags;
+use crate::request::solving::Solving;
+use crate::request::source::Source;
+use crate::request::tables::Tables;
+use crate::run::Run;
+use crate::{memory, upgrade};
+
+/// A request for the worst that traffic and failures can do to a network as it is, or as a saved plan leaves it.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Simulate {
+    /// The network or the plan, and how to read it.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub input: Input,
+    /// How to read tables.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub tables: Tables,
+    /// The traffic set.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub set: SetFlags,
+    /// What may fail.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub failures: FailureFlags,
+    /// The weights by which routers forward [default: file]
+    #[cfg_attr(feature = "cli", arg(long, help_heading = "Routers"))]
+    pub metric: Option<Metric>,
+    /// The limits and the back end.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub solving: Solving,
+}
+
+impl Simulate {
+    /// The simulation of `network`, with the command's defaults.
+    pub fn new(network: impl Into<Source>) -> Self {
+        Self { input: Input::new(network), ..Self::default() }
+    }
+
+    /// The files and folders that it reads.
+    pub fn inputs(&self) -> Vec<&Path> {
+        self.input
+            .files()
+            .into_iter()
+            .chain(self.set.traffic.iter().map(PathBuf::as_path))
+            .chain(self.failures.files())
+            .collect()
+    }
+
+    /// Reads, simulates and checks, with nobody watching.
+    pub fn solve(&self) -> Result<Plan, Error> {
+        self.prepare(&Monitor::new())?.solve()
+    }
+
+    /// Reads the input and makes every choice.
+    pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Plan>, Error> {
+        Job::new(&self.solving, monitor, |run| self.task(self.saved_plan()?.as_ref(), run))
+    }
+
+    /// The same for `plan`, in place of the request's file.
+    pub fn prepare_for(&self, plan: &PlanFile, monitor: &Monitor) -> Result<Job<Plan>, Error> {
+        Job::new(&self.solving, monitor, |run| self.task(Some(plan), run))
+    }
+
+    fn saved_plan(&self) -> Result<Option<PlanFile>, FormatError> {
+        self.input.file.path().filter(|path| PlanFile::is_in(path)).map(PlanFile::read).transpose()
+    }
+
+    fn task(&self, saved: Option<&PlanFile>, run: &mut Run) -> Result<Simulating> {
+        let mut input = self.input.clone();
+        if let Some(file) = saved {
+            input.file = upgrade::applied(file).with_context(|| self.input.name())?.into();
+            run.assume("the network is as the plan leaves it");
+        }
+        let mut instance = input.load(&self.tables, Costs::Unused, run)?;
+        if self.set == SetFlags::default() && instance.uncertainty.is_none() {
+            run.assume("the traffic is nominal (see --gamma and --uncertainty)");
+        }
+        self.set.apply(&mut instance, &input, &self.tables, run)?;
+        let mut answer = DesignAnswer::new(Objective::Congestion, None);
+        let (own_failures, routing) = match saved.map(|file| &file.answer) {
+            Some(Answer::Design(answer)) => (Some(&answer.failures), answer.plan.as_ref().map(|plan| &plan.routing)),
+            Some(Answer::Weights(answer)) => (answer.robust.as_ref().map(|robust| &robust.failures), None),
+            _ => (None, None),
+        };
+        answer.failures = match saved.zip(own_failures).filter(|_| !self.failures.are_given()) {
+            Some((file, own)) => upgrade::moved_failures(own, &file.instance.network, &instance.network),
+            None => self.failures.read(&instance.network, &self.tables, run)?,
+        };
+        let keeps_routes = |(file, routing): &(&PlanFile, &Routing)| {
+            let names = |instance: &Instance| {
+                instance.demands.iter().map(|demand| (demand.name.clone(), demand.from, demand.to)).collect::<Vec<_>>()
+            };
+            let is_fixed = ["static", "segment"].contains(&routing.policy());
+            is_fixed && self.metric.is_none() && self.input.links.is_none() && names(&file.instance) == names(&instance)
+        };
+        let kept = saved.zip(routing).filter(keeps_routes);
+        if kept.is_none_or(|kept| matches!(kept.1, Routing::Forwarded(_))) {
+            run.assume_all(
+                routing
+                    .filter(|routing| kept.is_none() && routing.policy() != "igp")
+                    .map(|_| "routers forward by weights, in place of the plan's routing".into()),
+            );
+            self.metric.unwrap_or(Metric::File).apply(&mut instance, run).with_context(|| self.input.name())?;
+            // Without delays or lengths, no delay is shown.
+            _ = delays::give(&mut instance, true, run);
+        }
+        let problem = answer.problem(&instance).with_context(|| self.input.name())?;
+        let routing = kept.map(|(file, routing)| moved(routing, &file.instance, &instance));
+        Ok(Simulating { instance, problem, routing })
+    }
+}
+
+/// The `routing` of a plan for `old`, with its states named by the links of `new`.
+fn moved(routing: &Routing, old: &Instance, new: &Instance) -> Routing {
+    let mut routing = routing.clone();
+    if let Routing::Rerouted(routing) = &mut routing {
+        routing
+            .detours
+            .iter_mut()
+            .for_each(|detour| detour.down = upgrade::moved_links(&detour.down, &old.network, &new.network));
+    }
+    routing
+}
+
+struct Simulating {
+    instance: Instance,
+    problem: Problem,
+    /// A saved plan's, unless routers simply forward.
+    routing: Option<Routing>,
+}
+
+impl Task for Simulating {
+    type Answer = Plan;
+
+    fn plain_model(&self) -> Result<Model> {
+        bail!("a simulation has no model")
+    }
+
+    fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
+        let (Self { instance, problem, routing }, mut options) =
+            (*self, robnet_survive::Options::new(robnet_survive::Recovery::Igp));
+        options.settings = run.design_settings();
+        options.settings.memory = Some(memory::allowed(None));
+        let is_forced = routing.is_none();
+        let outcome = match routing {
+            None => robnet_survive::solve(&problem, &options)?,
+            Some(routing) => {
+                robnet_survive::check_states(&problem, &options.settings)?;
+                replay(&problem, routing, &mut run)?
+            }
+        };
+        run.show("checking");
+        let mut file = Audited::of(&problem, outcome).into_file(instance, &problem);
+        file.bound = file.bound.filter(|_| is_forced);
+        let mut plan = Plan::from(run.stamp(file));
+        plan.is_simulation = true;
+        Ok(plan)
+    }
+}
+
+/// The loads of a saved `routing`. Where it has no answer to a state, its demands take what is left of their paths.
+fn replay(problem: &Problem, routing: Routing, run: &mut Run) -> Result<Outcome> {
+    if let Err(stranded) = problem.cheapest_routes()? {
+        return Ok(Outcome::Infeasible(stranded));
+    }
+    let mut plan = robnet_design::Plan::new(IdVec::filled(problem.network().resources().len(), 0.0), routing, 0.0);
+    let is_whole =
+        |found: &robnet_design::Report| found.faults.iter().all(|fault| matches!(fault, Fault::Overload { .. }));
+    let mut found = check(problem, &plan)?;
+    if !is_whole(&found) && !matches!(plan.routing, Routing::Forwarded(_)) {
+        run.assume("in a state that the plan was not made for, a demand keeps those of its paths that are whole, or else takes the widest links");
+        run.assume_all(
+            matches!(plan.routing, Routing::Protected(_)).then(|| "a protected demand then counts once".into()),
+        );
+        plan.routing = mended(problem, &plan.routing);
+        found = check(problem, &plan)?;
+    }
+    if let Some(fault) = found.faults.iter().find(|fault| !matches!(fault, Fault::Overload { .. })) {
+        bail!("the plan's routing cannot be replayed: {fault}");
+    }
+    (plan.capacities, plan.objective) = (found.loads, found.needed);
+    Ok(Outcome::of(plan, 0.0))
+}
+
+/// A routing with a detour for every state.
+fn mended(problem: &Problem, routing: &Routing) -> Routing {
+    let in_state = |state: &State| {
+        let mut all = paths_in(problem, routing, state).unwrap_or_default();
+        for (demand, paths) in problem.demands().iter().zip(all.iter_mut()) {
+            let total: f64 = paths.iter().map(|path| path.1).sum();
+            paths.iter_mut().for_each(|path| path.1 /= total);
+            let length =
+                |arc| problem.is_up(state, arc).then(|| problem.unit_price(problem.network().arcs()[arc].resource));
+            if paths.is_empty() {
+                paths.extend(demand.shortest_route(problem.network(), length).map(|route| (route.1, 1.0)));
+            }
+        }
+        all
+    };
+    let states = problem.states();
+    let intact = in_state(&states[0]);
+    let detour = |state: &State| {
+        let paths = intact.ids().zip(in_state(state)).filter(|(id, paths): &(DemandId, _)| *paths != intact[*id]);
+        Detour::new(state.links.clone(), paths.collect())
+    };
+    let detours = states[1..].par_iter().map(detour).collect();
+    Routing::Rerouted(Rerouted::new(StaticRouting::new(intact), detours))
+}

@@ -1,0 +1,178 @@
+//! What carries a plan out: the upgraded network, the bill of materials, and the routers' configuration.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use robnet_design::Routing;
+use robnet_formats::{Answer, Dialect, Instance, InstanceFormat, save, save_bytes, segment_policies, workbook};
+use robnet_report::Table;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, FailedCheck};
+use crate::plan::Plan;
+use crate::upgrade;
+
+/// A router's language, and the protocol whose costs are set.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Language {
+    /// FRR, OSPF
+    #[default]
+    Frr,
+    /// FRR, IS-IS
+    FrrIsis,
+    /// Cisco IOS XR, OSPF
+    IosXr,
+    /// Junos, OSPF
+    Junos,
+}
+
+/// How to write weights for routers.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Configure {
+    /// The language of --config
+    #[cfg_attr(feature = "cli", arg(long, default_value = "frr", requires = "config"))]
+    pub dialect: Language,
+    /// Leave out of --config the weights that stay as they are
+    #[cfg_attr(feature = "cli", arg(long, requires = "config"))]
+    pub only_changes: bool,
+}
+
+fn has_ending(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
+}
+
+/// The format of a network at `path`; `None` for a workbook.
+fn network_format(path: &Path) -> Result<Option<InstanceFormat>> {
+    let refusal =
+        || format!("{}: a network needs a name that ends in .json, .xlsx, .graphml, .txt or .csv", path.display());
+    (!has_ending(path, "xlsx")).then(|| InstanceFormat::of(path).with_context(refusal)).transpose()
+}
+
+/// Saves `instance` in the format that the name ends in. Returns what that format cannot hold.
+pub fn save_instance(instance: &Instance, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
+    let path = path.as_ref();
+    let saved = match network_format(path).map_err(Error::of)? {
+        Some(format) => format.write(instance).and_then(|written| save(path, &written.value).map(|()| written.notes)),
+        None => instance.to_workbook().and_then(|written| save_bytes(path, &written.value).map(|()| written.notes)),
+    };
+    saved.map_err(Error::of)
+}
+
+fn check_bill(path: &Path) -> Result<()> {
+    ensure!(
+        has_ending(path, "csv") || has_ending(path, "xlsx"),
+        "{}: a bill needs a name that ends in .csv or .xlsx",
+        path.display()
+    );
+    Ok(())
+}
+
+/// A file that an earlier run left there could be loaded with the new ones.
+fn check_folder(folder: &Path) -> Result<()> {
+    let is_empty = !folder.exists() || std::fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_none());
+    ensure!(is_empty, "{}: the routers' files need a new or empty folder", folder.display());
+    Ok(())
+}
+
+impl Plan {
+    /// Refuses, before any work is done, names that [`Plan::save_applied`], [`Plan::save_bill`] and [`Plan::save_config`] would.
+    #[doc(hidden)]
+    pub fn check_names(
+        applied: Option<&Path>,
+        bills: &[std::path::PathBuf],
+        config: Option<&Path>,
+    ) -> Result<(), Error> {
+        let checked = applied.map(network_format).transpose().and(bills.iter().try_for_each(|path| check_bill(path)));
+        checked.and(config.map_or(Ok(()), check_folder)).map_err(Error::of)
+    }
+
+    /// Only what has passed its check is carried out.
+    fn if_verified<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T, Error> {
+        let why = || self.reasons.first().cloned().unwrap_or_else(|| "it is not verified".into());
+        self.named(if self.verified { work() } else { Err(FailedCheck(why()).into()) }).map_err(Error::of)
+    }
+
+    /// The instance once the plan's capacities are installed, or its weights are set.
+    pub fn applied(&self) -> Result<Instance, Error> {
+        self.if_verified(|| upgrade::applied(self))
+    }
+
+    /// Saves that instance, in the format that the name ends in. Returns what that format cannot hold.
+    pub fn save_applied(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
+        save_instance(&self.applied()?, path)
+    }
+
+    /// The bill of materials of a plan that adds to an installed network.
+    pub fn bill(&self) -> Result<Table, Error> {
+        self.if_verified(|| {
+            Table::bill_of(self)?.context("only a design with --expand or --modules has a bill of materials")
+        })
+    }
+
+    /// Saves the bill as CSV or XLSX, as the name ends.
+    pub fn save_bill(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let (bill, path) = (self.bill()?, path.as_ref());
+        self.if_verified(|| {
+            check_bill(path)?;
+            Ok(if has_ending(path, "csv") {
+                save(path, &bill.to_csv())
+            } else {
+                save_bytes(path, &workbook(&[("Bill", bill.to_rows())])?)
+            }?)
+        })
+    }
+
+    /// Writes a file for each router into `folder`, and one that takes it back into `folder/rollback`. Returns what was assumed.
+    ///
+    /// They hold the plan's weights, or FRR's policies for its segment routing.
+    pub fn save_config(&self, folder: impl AsRef<Path>, request: &Configure) -> Result<Vec<String>, Error> {
+        let dialect = match request.dialect {
+            Language::Frr => Dialect::Frr,
+            Language::FrrIsis => Dialect::FrrIsis,
+            Language::IosXr => Dialect::IosXr,
+            Language::Junos => Dialect::Junos,
+        };
+        self.if_verified(|| {
+            let (folder, routing) = (
+                folder.as_ref(),
+                if let Answer::Design(answer) = &self.answer {
+                    answer.plan.as_ref().map(|plan| &plan.routing)
+                } else {
+                    None
+                },
+            );
+            let files = match (&self.answer, routing) {
+                (Answer::Weights(answer), _) => dialect.write(
+                    &self.instance,
+                    &answer.plan.as_ref().context("it has no weights")?.weights,
+                    request.only_changes,
+                )?,
+                (_, Some(Routing::Forwarded(routing)))
+                    if routing.waypoints.is_some() && matches!(dialect, Dialect::Frr | Dialect::FrrIsis) =>
+                {
+                    segment_policies(&self.instance, routing)?
+                }
+                _ => bail!("configuration is written for weights, and in FRR's language for segment routing"),
+            };
+            check_folder(folder)?;
+            let has_rollback = files.value.iter().any(|file| file.rollback.is_some());
+            std::fs::create_dir_all(folder.join(if has_rollback { "rollback" } else { "" }))
+                .with_context(|| format!("{}: cannot make this folder", folder.display()))?;
+            for file in &files.value {
+                save(&folder.join(&file.name), &file.text)?;
+                file.rollback.iter().try_for_each(|text| save(&folder.join("rollback").join(&file.name), text))?;
+            }
+            Ok(files
+                .notes
+                .into_iter()
+                .chain(files.value.is_empty().then(|| "no router needs a change".into()))
+                .collect())
+        })
+    }
+}

@@ -1,0 +1,155 @@
+//! From flags to what can be bought.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use robnet_design::{Buying, Supply};
+use robnet_formats::{Catalogue, Instance};
+use robnet_graph::{Demand, Demands, Module};
+use serde::{Deserialize, Serialize};
+
+use super::amounts::{self, Amounts};
+#[cfg(feature = "cli")]
+use super::parse;
+use super::tables::Tables;
+use crate::run::Run;
+
+/// How capacity is bought.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[serde(default)]
+#[non_exhaustive]
+#[cfg_attr(feature = "cli", command(next_help_heading = "What to buy"))]
+pub struct BuyingFlags {
+    /// What is installed is free, and only additions cost
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub expand: bool,
+    /// As --expand, but additions come in whole modules
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub modules: bool,
+    /// A price list for all links, with the columns capacity, price, and perhaps price per km; implies --modules
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
+    pub catalogue: Option<PathBuf>,
+    /// A link with nothing installed also pays its setup cost if it gets a module; implies --modules
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub setup_costs: bool,
+    /// Keep each load within this share of the link's capacity, such as 0.8
+    #[cfg_attr(feature = "cli", arg(long, value_name = "U", allow_negative_numbers = true))]
+    pub max_utilization: Option<f64>,
+    /// Multiply the traffic by this. With several, as in 1.2,1.44, plan year after year, each on the last one's network
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FACTORS", value_parser = parse::amounts, allow_negative_numbers = true))]
+    pub growth: Option<Amounts>,
+}
+
+impl BuyingFlags {
+    /// The factor of each year, unless there is only one year without growth.
+    pub(crate) fn years(&self) -> &[f64] {
+        self.growth.as_ref().map_or(&[], |growth| &growth.0)
+    }
+
+    /// Whether the design adds to what is installed, and so has a bill of materials.
+    pub fn expands(&self) -> bool {
+        self.expand || self.modules || self.setup_costs || self.catalogue.is_some() || self.years().len() > 1
+    }
+
+    pub(crate) fn supply(&self, run: &mut Run) -> Result<Supply> {
+        amounts::check("--growth", self.years().iter().copied())?;
+        ensure!(
+            self.growth.is_none() || self.years().iter().copied().reduce(f64::min) > Some(0.0),
+            "--growth needs factors above 0"
+        );
+        let mut supply = Supply::new(match () {
+            _ if self.modules || self.setup_costs || self.catalogue.is_some() => Buying::Modules,
+            _ if self.expand => Buying::Additions,
+            _ if self.years().len() > 1 => {
+                run.assume("each year adds to what is installed (see --expand and --modules)");
+                Buying::Additions
+            }
+            _ => Buying::Anew,
+        });
+        (supply.setup_costs, supply.max_utilization) = (self.setup_costs, self.max_utilization.unwrap_or(1.0));
+        let share = supply.max_utilization;
+        ensure!(
+            share > 0.0 && share <= 1.0,
+            "--max-utilization is {share}, but must be above 0 and at most 1, such as 0.8"
+        );
+        Ok(supply)
+    }
+
+    /// Gives the links of `instance`, which was read from `file`, the modules of the price list, unless they have their own.
+    pub(crate) fn offer(
+        &self,
+        instance: &mut Instance,
+        file: Option<&Path>,
+        tables: &Tables,
+        run: &mut Run,
+    ) -> Result<()> {
+        let links = instance.network.links();
+        let offering = links.iter().filter(|link| !link.modules.is_empty()).count();
+        if self.setup_costs && links.iter().all(|link| link.setup_cost == 0.0) {
+            run.assume("no link has a setup cost");
+        }
+        let is_workbook = |file: &&Path| file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx"));
+        let advice =
+            "--modules: no link offers any; give each link its `modules`, or one price list with --catalogue FILE";
+        let read = match (&self.catalogue, file.filter(is_workbook)) {
+            (Some(path), _) => Catalogue::read(path, instance, &tables.options())?,
+            (None, _) if offering > 0 => {
+                let without = links.len() - offering;
+                run.assume_all(
+                    (without > 0)
+                        .then(|| format!("{without} of {} links offer no modules, so they cannot grow", links.len())),
+                );
+                return Ok(());
+            }
+            (None, Some(workbook)) => {
+                let read = Catalogue::read(workbook, instance, &tables.options()).context(advice)?;
+                run.assume("the modules are those of the workbook's price list (see --catalogue)");
+                read
+            }
+            (None, None) => bail!(advice),
+        };
+        run.assume_all(
+            read.notes
+                .into_iter()
+                .chain((offering > 0).then(|| "the price list replaces the links' own modules".into())),
+        );
+        let (network, offers) = (&instance.network, &read.value.offers);
+        if let Some(id) =
+            links.ids().find(|&id| network.length(id).is_none() && offers.iter().any(|offer| offer[2] > 0.0))
+        {
+            bail!("link {:?}: a price per km needs its length, or coordinates at both of its ends", links[id].name);
+        }
+        instance.network = network.map_links(|id, mut link| {
+            // To the cent, as a price is quoted.
+            let for_length = |per_km: f64| match per_km * network.length(id).unwrap_or(0.0) {
+                price if price > 100.0 => (100.0 * price).round() / 100.0,
+                price => price,
+            };
+            link.modules = offers
+                .iter()
+                .map(|&[capacity, price, per_km]| Module::new(capacity, price + for_length(per_km)))
+                .collect();
+            link
+        })?;
+        instance.units.rate = read.value.unit;
+        Ok(())
+    }
+}
+
+/// Multiplies all traffic of `instance` by `factor`.
+pub fn grow(instance: &mut Instance, factor: f64) -> Result<()> {
+    let grown = |demand: &Demand| {
+        let mut demand = demand.clone();
+        (demand.value, demand.deviation) =
+            (factor * demand.value, demand.deviation.map(|deviation| factor * deviation));
+        demand
+    };
+    instance.demands = Demands::from_list(&instance.network, instance.demands.iter().map(grown)).context("--growth")?;
+    let set = instance
+        .uncertainty
+        .as_ref()
+        .map(|set| set.grown(factor).context("--growth: the routable set grows only with the capacities"));
+    instance.uncertainty = set.transpose()?;
+    Ok(())
+}

@@ -1,0 +1,68 @@
+//! From flags to the failures that count.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use robnet_design::{Failures, State};
+use robnet_formats::{failure_named, read_failures};
+use robnet_graph::Network;
+use serde::{Deserialize, Serialize};
+
+use super::tables::Tables;
+use crate::run::Run;
+
+const KINDS: [&str; 4] = ["links", "pairs", "nodes", "risks"];
+
+/// What may fail.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[serde(default)]
+#[non_exhaustive]
+pub struct FailureFlags {
+    /// What may fail: links, pairs (of links), nodes, risks (shared-risk groups), or a file with one failure per row; joined by commas
+    #[cfg_attr(feature = "cli", arg(long, value_name = "KINDS", value_delimiter = ',', help_heading = "Failures"))]
+    pub failures: Vec<String>,
+    /// One failure of this link, node or risk; repeat it for several that are down together
+    #[cfg_attr(feature = "cli", arg(long, value_name = "LINK", help_heading = "Failures"))]
+    pub fail: Vec<String>,
+}
+
+/// The state in which all of `items` are down, if there are any.
+pub fn state_of(items: &[String], network: &Network) -> Result<Option<State>> {
+    let items: Vec<&str> = items.iter().map(String::as_str).collect();
+    (!items.is_empty()).then(|| failure_named(network, &items).context("--fail")).transpose()
+}
+
+impl FailureFlags {
+    pub(crate) fn are_given(&self) -> bool {
+        *self != Self::default()
+    }
+
+    fn words(&self) -> impl Iterator<Item = &str> {
+        self.failures.iter().flat_map(|text| text.split(',')).map(str::trim)
+    }
+
+    /// The lists that it reads.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.words().filter(|word| !KINDS.contains(word)).map(Path::new)
+    }
+
+    pub(crate) fn read(&self, network: &Network, tables: &Tables, run: &mut Run) -> Result<Failures> {
+        let mut failures = Failures::default();
+        [failures.links, failures.pairs, failures.nodes, failures.risks] =
+            KINDS.map(|kind| self.words().any(|word| word == kind));
+        for path in self.files() {
+            ensure!(
+                path.exists(),
+                "--failures: {:?} is none of {}, and no file",
+                path.display().to_string(),
+                KINDS.join(", ")
+            );
+            let read = read_failures(path, network, &tables.options())?;
+            run.assume_all(read.notes);
+            failures.listed.extend(read.value);
+        }
+        failures.listed.extend(state_of(&self.fail, network)?);
+        Ok(failures)
+    }
+}

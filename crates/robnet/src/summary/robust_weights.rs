@@ -1,0 +1,30 @@
+//! What an operator reads after `robnet weights` for a traffic set, for failures, or with ties.
+
+use robnet_design::Uncertainty;
+use robnet_formats::{PlanFile, RobustWeights, WeightsAnswer};
+use robnet_report::text::{number, percent};
+
+use super::table::Table;
+use super::{describe, states, weights};
+
+pub fn of(file: &PlanFile, answer: &WeightsAnswer, robust: &RobustWeights) -> String {
+    let (mut facts, instance) = (Table::of_facts(), &file.instance);
+    facts.fact("network", describe::instance(instance));
+    facts.fact("traffic", describe::set(instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal)));
+    states::state(&mut facts, &robust.failures, robust.survey.as_ref());
+    facts.fact("paths", if robust.ecmp { "split evenly where they tie" } else { "one per demand" });
+    describe::result(&mut facts, file, "congestion");
+    answer.today.into_iter().for_each(|today| facts.fact("today", number(today.0)));
+    let Some((plan, survey)) = answer.plan.as_ref().zip(robust.survey.as_ref()) else { return facts.to_string() };
+    if let [only] = &survey.harms[..]
+        && let Some([link, direction]) = only.fullest.map(|id| describe::resource(&instance.network, id))
+    {
+        facts.fact("fullest", format_args!("{link} ({direction}), at {}", percent(only.utilization)));
+    }
+    let changes = weights::changes(&mut facts, &instance.network, &plan.weights);
+    let mut curve = Table::new(">>");
+    curve.row(["weights changed", "congestion"]);
+    robust.curve.iter().for_each(|&(count, congestion)| curve.row([count.to_string(), number(congestion)]));
+    let curve = if robust.curve.len() > 1 { format!("\n{curve}") } else { String::new() };
+    format!("{facts}{}{}{changes}{curve}", states::worst(instance, survey), states::cuts(instance, survey))
+}
