@@ -150,8 +150,8 @@ impl<'a> Search<'a> {
         TYPICAL_WEIGHTS[if self.options.rules.unique { 1 } else { number % 2 }]
     }
 
-    /// Evaluates `weights` exactly, and keeps them if they are valid and the best.
-    fn try_weights(&self, focus: &mut Focus<'a>, weights: Weights) -> Result<(), DesignError> {
+    /// Evaluates `weights` exactly, and keeps them if they are valid and the best. Returns the congestion of valid ones.
+    fn try_weights(&self, focus: &mut Focus<'a>, weights: Weights) -> Result<f64, DesignError> {
         let (congestion, Ground { problem, breaches, sinks, .. }) = (focus.evaluate(&weights)?, &self.ground);
         let is_valid = !breaches.are_possible || {
             let routes = Routes::new(
@@ -169,8 +169,9 @@ impl<'a> Search<'a> {
             let mut best = self.best();
             best.offer(&weights, congestion, changes);
             self.options.settings.report(best.congestion(), self.bound);
+            return Ok(congestion);
         }
-        Ok(())
+        Ok(f64::INFINITY)
     }
 
     fn work(&self, number: u64, stop: &Stop, has_deadline: bool) -> Result<(), DesignError> {
@@ -228,7 +229,7 @@ impl<'a> Search<'a> {
         if stop.is_due() || self.is_proven() {
             return Ok(weights);
         }
-        self.try_weights(focus, weights.clone())?;
+        let mut known = self.try_weights(focus, weights.clone())?;
         let stretch =
             if focus.is_whole() { moves } else { (moves / RENEWALS).max(LEAST_MOVES_PER_ARC * weights.len()) };
         let (allowed, mut temperature, mut done, mut last) = (stop.remaining(), heat, 0, weights.clone());
@@ -260,9 +261,13 @@ impl<'a> Search<'a> {
                     best = Some((walk.congestion(), walk.weights.clone()));
                 }
             }
+            // The focus can only underrate them, so weights that are no better there need no exact evaluation.
+            let is_promising = best.as_ref().is_some_and(|best| best.0 < known * (1.0 - OPTIMALITY_GAP / 10.0));
             (done, last, weights) =
                 (done + stretch, best.map_or_else(|| walk.weights.clone(), |best| best.1), walk.weights);
-            self.try_weights(focus, last.clone())?;
+            if is_promising {
+                known = known.min(self.try_weights(focus, last.clone())?);
+            }
         }
         Ok(last)
     }

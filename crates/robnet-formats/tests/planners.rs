@@ -31,7 +31,7 @@ fn directions(instance: &Instance) -> Vec<(String, String, u32)> {
     let name = |node| instance.network.nodes()[node].name.clone();
     let both = |link: &robnet_formats::graph::Link| {
         let (forth, back) = (link.weight.unwrap(), link.reverse_weight.or(link.weight).unwrap());
-        [(name(link.from), name(link.to), forth as u32), (name(link.to), name(link.from), back as u32)]
+        [(name(link.from), name(link.to), forth), (name(link.to), name(link.from), back)]
     };
     let mut all: Vec<_> = instance.network.links().iter().flat_map(both).collect();
     all.sort();

@@ -17,7 +17,10 @@ use crate::{memory, verify};
 
 /// The search for unique paths under one matrix gives a start. It gets this share of the time, and at most so many seconds.
 const START_SHARE: f64 = 0.25;
-const START_SECONDS: f64 = 15.0;
+const START_SECONDS: [f64; 2] = [0.1, 15.0];
+
+/// Within those, it gets this long for each pair of an arc and a demand.
+const SECONDS_PER_PAIR: f64 = 1e-4;
 
 pub struct RobustWeighing {
     pub instance: Instance,
@@ -81,7 +84,14 @@ impl Task for RobustWeighing {
 pub fn today(problem: &Problem, settings: &Settings) -> Option<f64> {
     let mut options = robnet_survive::Options::new(robnet_survive::Recovery::Igp);
     options.settings = settings.clone();
-    Some(robnet_survive::solve(problem, &options).ok()?.solved()?.plan.objective)
+    let outcome = robnet_survive::solve(problem, &options).ok()?;
+    let loads = outcome.solved()?.plan.capacities.entries().filter(|entry| *entry.1 > 0.0);
+    // Dividing gives the checker's last digit, which multiplying by a unit price does not.
+    Some(
+        loads
+            .filter_map(|(id, load)| Some(load / problem.network().link_of_resource(id).capacity?))
+            .fold(0.0, f64::max),
+    )
 }
 
 /// Weights with unique paths for the heaviest matrix, where unique paths or delay limits make valid weights hard to find.
@@ -100,7 +110,9 @@ fn unique_start(problem: &Problem, rules: &Rules, run: &Run) -> Option<Weights> 
     let unique = robnet_uspr::Problem::new(problem.network().clone(), demands).ok()?.with_symmetry(rules.symmetric);
     let unique = rules.max_changes.into_iter().try_fold(unique, robnet_uspr::Problem::with_max_changes).ok()?;
     let settings = run.quiet_settings();
-    let stop = settings.stop.share(START_SHARE).or_after(std::time::Duration::from_secs_f64(START_SECONDS));
+    let seconds = SECONDS_PER_PAIR * (problem.network().arcs().len() * problem.demands().len()) as f64;
+    let limit = std::time::Duration::from_secs_f64(seconds.clamp(START_SECONDS[0], START_SECONDS[1]));
+    let stop = settings.stop.share(START_SHARE).or_after(limit);
     let mut options = robnet_uspr::Options::from(robnet_core::Settings::new(stop, settings.seed));
     options.method = robnet_uspr::Method::Search;
     Some(robnet_uspr::solve(&unique, &options).ok()?.solved()?.plan.weights.clone())

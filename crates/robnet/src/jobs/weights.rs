@@ -157,17 +157,20 @@ impl Weights {
             .with_context(|| self.input.name())?;
         let is_asked = self.ecmp || self.failures.are_given() || self.set != SetFlags::default();
         let is_papers = !matches!(self.method, WeightsMethod::Auto | WeightsMethod::Search);
-        if is_asked || (instance.uncertainty.is_some() && !is_papers) {
+        // Only the search for one matrix can keep a demand on a given path.
+        let is_for_one = is_papers
+            || instance.demands.iter().any(|demand| demand.paths.as_ref().is_some_and(|paths| paths.len() == 1));
+        if is_asked || (instance.uncertainty.is_some() && !is_for_one) {
             self.set.apply(&mut instance, &self.input, &self.tables, run)?;
         } else if instance.uncertainty.as_ref().is_some_and(|set| *set != Uncertainty::Nominal) {
-            run.assume("the file's own traffic set is left unused, since this method serves one matrix");
+            run.assume("the file's own traffic set is left unused, since this method, or a demand with a given path, needs one matrix");
         }
         self.input.require_demands(&instance)?;
         let per_node = BYTES_PER_TREE_NODE * rayon::current_num_threads() as f64;
         memory::check_trees(&instance, |demand| demand.to, per_node, memory::allowed(None))
             .with_context(|| self.input.name())?;
         let has_set =
-            (is_asked || !is_papers) && instance.uncertainty.as_ref().is_some_and(|set| *set != Uncertainty::Nominal);
+            (is_asked || !is_for_one) && instance.uncertainty.as_ref().is_some_and(|set| *set != Uncertainty::Nominal);
         if !(self.ecmp || self.failures.are_given() || has_set) {
             let problem = self.rules.apply(&mut instance, run).with_context(|| self.input.name())?;
             return Ok(Box::new(Weighing { request: self.clone(), instance, problem }));

@@ -29,7 +29,7 @@ fn each_request_with_its_defaults_gives_the_plan_of_the_command() {
     (disjoint.ends.from, disjoint.ends.to) = (Some("Gdansk".into()), Some("Krakow".into()));
     let plans = [
         ("design @small/diamond.json", Design::new(small("diamond")).solve()),
-        ("weights @small/diamond.json", Weights::new(small("diamond")).solve()),
+        ("weights @small/polska-4-delays.json", Weights::new(small("polska-4-delays")).solve()),
         ("disjoint @backbones/polska.json -k 2 --from Gdansk --to Krakow", disjoint.solve()),
         ("migrate @small/eight-periods.json", Migrate::new(small("eight-periods")).solve()),
     ];
