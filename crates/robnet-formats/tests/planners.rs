@@ -163,3 +163,15 @@ fn what_would_be_a_guess_is_refused() {
     let refusals: Vec<String> = texts.iter().map(refusal).chain([refusal(two_lists)]).collect();
     insta::assert_snapshot!(refusals.join("\n"));
 }
+
+#[test]
+fn a_unit_may_stand_in_full_width_brackets() {
+    assert_eq!(capacities(&parse("from,to,capacity（Gbps）\na,b,3\n")), [3e9]);
+}
+
+#[test]
+fn a_text_cell_whose_point_may_group_thousands_is_refused() {
+    let cells = |texts: [&str; 3]| texts.map(|text| robnet_formats::WorkbookCell::Text(text.into())).to_vec();
+    let rows = vec![cells(["from", "to", "capacity"]), cells(["a", "b", "31.000"])];
+    assert!(refusal(robnet_formats::workbook(&[("Links", rows)]).unwrap()).contains("--decimal"));
+}

@@ -196,7 +196,7 @@ pub(super) fn ranked_field(name: &str, fields: &[Field]) -> Option<(Field, Rank)
         let known = FIELDS_BY_NAME.get(word)?;
         fields.iter().find_map(|field| known.iter().find(|entry| entry.0 == *field).copied())
     };
-    let stem = plain(name.split(['(', '[']).next().unwrap_or_default());
+    let stem = plain(name.split(['(', '[', '（']).next().unwrap_or_default());
     let per_km = ["/km", "per km"].iter().any(|sign| name.to_lowercase().contains(sign));
     let without_unit = |unit: &&str| {
         let stem = stem.strip_suffix(unit)?;

@@ -1,5 +1,6 @@
 //! From flags to the failures that count.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -33,6 +34,23 @@ pub fn state_of(items: &[String], network: &Network) -> Result<Option<State>> {
     (!items.is_empty()).then(|| failure_named(network, &items).context("--fail")).transpose()
 }
 
+/// A duct that is spelled in two ways would never fail as a whole.
+fn check_spelling(network: &Network) -> Result<()> {
+    let mut known = HashMap::new();
+    for (link, risk) in network.links().iter().flat_map(|link| link.risks.iter().map(move |risk| (link, risk))) {
+        let lower = risk.to_lowercase();
+        let words: Vec<&str> = lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let (other, first) = *known.entry(words.join(" ")).or_insert((link, risk));
+        ensure!(
+            first == risk,
+            "link {:?} has the risk {risk:?}, and link {:?} has {first:?}; spell them alike, or more differently",
+            link.name,
+            other.name
+        );
+    }
+    Ok(())
+}
+
 impl FailureFlags {
     pub(crate) fn are_given(&self) -> bool {
         *self != Self::default()
@@ -51,6 +69,9 @@ impl FailureFlags {
         let mut failures = Failures::default();
         [failures.links, failures.pairs, failures.nodes, failures.risks] =
             KINDS.map(|kind| self.words().any(|word| word == kind));
+        if failures.risks {
+            check_spelling(network)?;
+        }
         for path in self.files() {
             ensure!(
                 path.exists(),

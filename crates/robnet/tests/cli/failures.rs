@@ -96,3 +96,10 @@ fn bad_failures_are_named() {
     insta::assert_snapshot!(refusals.map(|line| desk.refusal(&line)).join("\n"));
     assert!(desk.refusal("design large.csv --demands one.csv --failures pairs --time-limit 1").contains("4501501"));
 }
+
+#[test]
+fn a_risk_that_is_spelled_in_two_ways_is_refused() {
+    let desk = ring();
+    desk.write("links.csv", desk.read("links.csv").replacen("north", "North.", 1));
+    assert!(desk.refusal(&format!("simulate {RING} --failures risks")).contains("\"north\", and link \"ab\" has \"North.\""));
+}

@@ -21,8 +21,8 @@ const ERRORS: [&str; 9] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NU
 pub(crate) struct Sheet {
     /// Empty for CSV.
     pub(super) name: String,
-    /// Whether semicolons separate the cells, as they do where the comma is the decimal mark.
-    pub(super) semicolons: bool,
+    /// Whether 1.234 may well be a thousand: between semicolons, or as text in a workbook.
+    pub(super) points_may_group: bool,
     text: String,
     /// Where each cell ends in `text`, and whether a workbook holds it as a number.
     cells: Vec<(u32, bool)>,
@@ -50,8 +50,8 @@ pub(super) struct Cell<'a> {
 }
 
 impl Sheet {
-    pub(super) fn new(name: String, semicolons: bool) -> Self {
-        Self { name, semicolons, ..Self::default() }
+    pub(super) fn new(name: String, points_may_group: bool) -> Self {
+        Self { name, points_may_group, ..Self::default() }
     }
 
     /// A sheet like this one, with `header` and then `rows` in place of its own. Each row comes with its line.
@@ -60,7 +60,7 @@ impl Sheet {
         header: &[String],
         rows: impl Iterator<Item = (usize, R)>,
     ) -> Result<Self> {
-        let mut sheet = Self::new(self.name.clone(), self.semicolons);
+        let mut sheet = Self::new(self.name.clone(), self.points_may_group);
         header.iter().enumerate().try_for_each(|(column, heading)| sheet.put_as_is(column, heading, false))?;
         sheet.end_row(0);
         for (line, cells) in rows {
@@ -222,6 +222,6 @@ pub(super) fn is_total(text: &str) -> bool {
     let mut words = lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     let is_sum =
         |word: Option<&str>| matches!(word, Some("total" | "totals" | "subtotal" | "sum" | "summe" | "gesamt" | "σ"));
-    let stem = lower.split(['(', '[']).next().unwrap_or_default();
+    let stem = lower.split(['(', '[', '（']).next().unwrap_or_default();
     is_sum(words.next()) || is_sum(stem.split_whitespace().next_back().map(|word| word.trim_end_matches(':')))
 }

@@ -209,7 +209,7 @@ fn pairs<'a>(heading: &'a str, known: &Known) -> Vec<(&'a str, Ends)> {
         return Vec::new();
     }
     // A unit may follow in brackets.
-    let stem = heading.rsplit_once(['(', '[']).filter(|(_, rest)| rate_in_title(rest).is_some());
+    let stem = heading.rsplit_once(['(', '[', '（']).filter(|(_, rest)| rate_in_title(rest).is_some());
     let heading = stem.map_or(heading, |(stem, _)| stem.trim_end());
     let lower = heading.to_ascii_lowercase();
     let splits = JOINERS.iter().flat_map(|joiner| lower.match_indices(joiner));

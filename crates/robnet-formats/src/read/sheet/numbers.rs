@@ -23,8 +23,8 @@ pub(super) fn decimal_mark<'a>(
         let mark = match (Decimal::Point.parse(digits), Decimal::Comma.parse(digits)) {
             (Some(_), None) => Decimal::Point,
             (None, Some(_)) => Decimal::Comma,
-            // Where cells are not separated by semicolons, 1.234 is hardly ever a thousand.
-            (Some(_), Some(_)) if row.sheet.semicolons || text.contains(',') => {
+            // Between commas, tabs or spaces, 1.234 is hardly ever a thousand.
+            (Some(_), Some(_)) if row.sheet.points_may_group || text.contains(',') => {
                 doubtful.get_or_insert((row, text));
                 continue;
             }

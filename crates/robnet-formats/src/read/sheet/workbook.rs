@@ -78,7 +78,7 @@ fn sheet_of(
     unsaved: &HashSet<(u32, u32)>,
 ) -> Result<(Sheet, bool)> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
-    let (mut sheet, mut line, mut has_gaps) = (Sheet::new(name.into(), false), 0, false);
+    let (mut sheet, mut line, mut has_gaps) = (Sheet::new(name.into(), true), 0, false);
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(unreadable)? {
         let (row, column) = cell.get_position();
         if row as usize + 1 != line {
