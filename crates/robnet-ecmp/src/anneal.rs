@@ -20,6 +20,11 @@ const NORM: f64 = 24.0;
 /// What a breach adds to the score's logarithm.
 const BREACH_PRICE: f64 = 0.3;
 
+/// A move is given up once the views so far have risen by more than all may, and by this share of the score that is still
+/// to come. The others seldom make up for that. Views with less than this share of the score decide nothing.
+const HOPE: f64 = 0.3;
+const LEAST_SHARE: f64 = 0.01;
+
 #[inline]
 fn power(share: f64) -> f64 {
     let eighth = share.powi(8);
@@ -108,6 +113,8 @@ impl<'a> Walk<'a> {
         let mut views: Vec<View> = focus.sights.iter().map(view).collect();
         let unit = views.iter().map(|view| ground.score(view, 1.0)[1]).fold(f64::MIN_POSITIVE, f64::max);
         views.iter_mut().for_each(|view| view.score = ground.score(view, unit));
+        // The fullest views decide soonest. Rules are judged in the first, which must then stay the intact one.
+        views[usize::from(ground.breaches.are_possible)..].sort_by(|a, b| b.score[0].total_cmp(&a.score[0]));
         let breaches: IdVec<NodeId, _> =
             problem.network().nodes().ids().map(|sink| ground.breaches.toward(views[0].flows.routes(), sink)).collect();
         Self { ground, breach: breaches.iter().map(|own| measure(own)).sum(), views, weights, breaches, unit }
@@ -124,7 +131,7 @@ impl<'a> Walk<'a> {
             (self.ground, self.views.iter().map(|view| view.score[0]).sum::<f64>().max(f64::MIN_POSITIVE));
         let mut allowed = before.ln() / NORM + BREACH_PRICE * self.breach - temperature * random.random::<f64>().ln();
         let (mut scores, mut breaches, mut sum, mut has_moved) = (Vec::new(), Vec::new(), 0.0, false);
-        let mut breach = self.breach;
+        let (mut breach, mut seen) = (self.breach, 0.0);
         for view in &mut self.views {
             for &(arc, weight) in changes.iter().filter(|change| ground.problem.is_up(view.state, change.0)) {
                 view.flows.set_weight(arc, Some(weight.into()));
@@ -141,8 +148,8 @@ impl<'a> Walk<'a> {
             has_moved |= !view.flows.touched().is_empty();
             scores.push(if view.flows.touched().is_empty() { view.score } else { ground.score(view, self.unit) });
             sum += scores[scores.len() - 1][0];
-            // The other views can only add to the sum.
-            if sum > allowed {
+            seen += view.score[0] / before;
+            if sum > allowed * (seen * (1.0 + HOPE * (1.0 - seen)) + LEAST_SHARE).min(1.0) {
                 self.views[..scores.len()].iter_mut().for_each(|view| view.flows.undo());
                 return false;
             }

@@ -8,8 +8,8 @@ use robnet_survive::{Forwarding, Lists};
 use crate::options::Weights;
 
 /// The most failure states in focus, and the most matrices in the intact state and in each other.
-const MOST_STATES: usize = 12;
-const MOST_MATRICES: [usize; 2] = [16, 6];
+const MOST_STATES: usize = 40;
+const MOST_MATRICES: [usize; 2] = [16, 12];
 
 /// An evaluation looks at so many of the fullest links, if they have this share of the congestion.
 const LOOKED_AT: usize = 10;

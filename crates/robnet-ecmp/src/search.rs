@@ -37,8 +37,14 @@ const COLD: f64 = 0.03;
 /// The size of a weight where ties should come by themselves, and where they should come only on purpose.
 const TYPICAL_WEIGHTS: [f64; 2] = [8.0, 2_000.0];
 
+/// Under failures ties pay most, and a move costs most. So weights stay small, runs have this share of the heat, and
+/// only so many rounds start afresh.
+const FAILING_WEIGHT: f64 = 4.0;
+const FAILING_HEAT: f64 = 0.4;
+const FAILING_FRESH_ROUNDS: u32 = 2;
+
 /// Unless the focus holds everything, it is renewed so often in a run, but not before so many moves for each arc.
-const RENEWALS: usize = 48;
+const RENEWALS: usize = 16;
 const LEAST_MOVES_PER_ARC: usize = 4;
 
 /// The clock is read once in so many moves.
@@ -147,7 +153,11 @@ impl<'a> Search<'a> {
     }
 
     fn typical(&self, number: usize) -> f64 {
-        TYPICAL_WEIGHTS[if self.options.rules.unique { 1 } else { number % 2 }]
+        match self.options.rules.unique {
+            true => TYPICAL_WEIGHTS[1],
+            false if self.states.len() > 1 => FAILING_WEIGHT,
+            false => TYPICAL_WEIGHTS[number % 2],
+        }
     }
 
     /// Evaluates `weights` exactly, and keeps them if they are valid and the best. Returns the congestion of valid ones.
@@ -199,6 +209,8 @@ impl<'a> Search<'a> {
             }
             mover.anchor = Some((today, most));
         }
+        let (warmth, fresh_rounds) =
+            if self.states.len() > 1 { (FAILING_HEAT, FAILING_FRESH_ROUNDS) } else { (1.0, u32::MAX) };
         for round in (0..if has_deadline { u32::MAX } else { ROUNDS })
             .take_while(|_| !stop.is_due() && !self.is_proven() && most != Some(0))
         {
@@ -207,11 +219,18 @@ impl<'a> Search<'a> {
                     (round as usize + number as usize, self.best().found.as_ref().map(|found| found.0.clone()));
                 let mut fresh = self.fresh_starts(turn, &mut mover.random);
                 // On a large network a run takes much of the time, and a fresh one would be lost.
-                let fresh = (kind == 0 && round > 0 && !fresh.is_empty() || best.is_none() && !fresh.is_empty())
+                let is_due = kind == 0 && (1..fresh_rounds).contains(&round);
+                let fresh = ((is_due || best.is_none()) && !fresh.is_empty())
                     .then(|| fresh.swap_remove(fresh.len() - 1 - turn / 2 % fresh.len()));
                 let Some(start) = fresh.or(best).or_else(|| self.today.clone()) else { continue };
                 let start = if most.is_some() { start } else { starts::finer(&start, self.typical(turn + kind)) };
-                self.cool(&mut focus, &mut mover, self.symmetric(start), (moves << round.min(20), heat), stop)?;
+                self.cool(
+                    &mut focus,
+                    &mut mover,
+                    self.symmetric(start),
+                    (moves << round.min(20), warmth * heat),
+                    stop,
+                )?;
             }
         }
         Ok(())

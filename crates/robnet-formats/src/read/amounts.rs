@@ -50,11 +50,12 @@ impl Kind {
     /// The unit that `heading` states: in brackets, as its last word, or as the end of its last word.
     pub fn unit_in(self, heading: &str) -> Option<Unit> {
         let bracketed = heading.split(['(', '[', '（']).skip(1).filter_map(|rest| rest.split([')', ']', '）']).next());
-        let last_words = bracketed.chain([heading.split(['(', '[', '（']).next().unwrap_or_default()]).flat_map(|text| {
-            // In `rate_mbit_s`, the unit is two words.
-            let starts = text.trim().rmatch_indices([' ', '_', '-', ',', ':']).take(3).map(|(at, _)| at + 1);
-            starts.chain([0]).map(|start| &text.trim()[start..])
-        });
+        let last_words =
+            bracketed.chain([heading.split(['(', '[', '（']).next().unwrap_or_default()]).flat_map(|text| {
+                // In `rate_mbit_s`, the unit is two words.
+                let starts = text.trim().rmatch_indices([' ', '_', '-', ',', ':']).take(3).map(|(at, _)| at + 1);
+                starts.chain([0]).map(|start| &text.trim()[start..])
+            });
         let lower = heading.trim().to_ascii_lowercase();
         let joined = SUFFIXES
             .iter()

@@ -101,5 +101,8 @@ fn bad_failures_are_named() {
 fn a_risk_that_is_spelled_in_two_ways_is_refused() {
     let desk = ring();
     desk.write("links.csv", desk.read("links.csv").replacen("north", "North.", 1));
-    assert!(desk.refusal(&format!("simulate {RING} --failures risks")).contains("\"north\", and link \"ab\" has \"North.\""));
+    assert!(
+        desk.refusal(&format!("simulate {RING} --failures risks"))
+            .contains("\"north\", and link \"ab\" has \"North.\"")
+    );
 }
