@@ -22,11 +22,13 @@
 //! [sweep](Scheme::sweep) routes the others from those that are in, and finds which do not fit.
 
 mod cells;
+mod designer;
 mod engine;
 mod exact;
 mod layout;
 mod loading;
 mod market;
+mod memory;
 mod packing;
 mod saddle;
 mod scheme;
@@ -35,7 +37,8 @@ mod tariff;
 mod threads;
 mod traces;
 
-pub use engine::{Designer, Effort, Engine, Round};
+pub use designer::{Designer, Effort, Round};
+pub use engine::Engine;
 pub use loading::{Footprint, Loading, Loads, footprint};
 pub use market::{Market, Offer, Rule};
 pub use robnet_design as design;

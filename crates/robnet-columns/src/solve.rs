@@ -4,7 +4,7 @@ use robnet_core::{OPTIMALITY_GAP, gap};
 use robnet_design::{Bound, DesignError, Outcome, Plan, Problem, Settings};
 use robnet_pdhg::History;
 
-use crate::engine::{Designer, Effort, Round};
+use crate::designer::{Designer, Effort, Round};
 use crate::loading::Loads;
 use crate::market::Market;
 use crate::tariff::Tariff;
