@@ -3,6 +3,8 @@
 //! The exact methods end `optimal`, but must factorise a matrix that grows much faster than the network. The
 //! first-order method has a good plan and bound early, but closes the last digits slowly.
 
+use std::time::Duration;
+
 use robnet_core::{OPTIMALITY_GAP, gap};
 use robnet_design::{Outcome, Problem, Solver};
 
@@ -24,8 +26,13 @@ const FINE_GAP: f64 = 1e-4;
 /// The static plan that the first-order method starts from need be no nearer to its own optimum,
 const START_GAP: f64 = 0.005;
 
-/// and may take no more of a time limit.
+/// and may take no more of a time limit. Nor may the first bound.
 const START_SHARE: f64 = 0.25;
+
+/// Building the first-order model, repairing it once and checking the result gets through about so much of its memory in
+/// a second. It is not started if that would end later than this after the time limit.
+const BYTES_PER_SECOND: f64 = 4e8;
+const GRACE_SECONDS: f64 = 0.5;
 
 pub(crate) fn solve(problem: &Problem, ranges: &Ranges, options: &Options) -> Result<Outcome> {
     let (settings, variant) = (&options.settings, options.variant);
@@ -34,8 +41,9 @@ pub(crate) fn solve(problem: &Problem, ranges: &Ranges, options: &Options) -> Re
     if !(is_large || (is_served && options.gap >= FINE_GAP)) {
         return exactly(problem, ranges, options);
     }
+    let time_limit = settings.stop.remaining();
     let aim = match options.gap {
-        0.0 if settings.stop.remaining().is_some() => TIMED_GAP,
+        0.0 if time_limit.is_some() => TIMED_GAP,
         0.0 => DEFAULT_GAP,
         asked => asked.max(OPTIMALITY_GAP),
     };
@@ -47,8 +55,17 @@ pub(crate) fn solve(problem: &Problem, ranges: &Ranges, options: &Options) -> Re
     for_start.gap = if first_order::has_choice(problem, ranges) { START_GAP } else { options.gap };
     let first = robnet_static::solve(problem, &for_start)?;
     let Some(start) = first.solved() else { return Ok(first) };
-    let floor = search::one_matrix_bound(problem, &start.plan, for_start.gap, &for_start.settings)?;
-    let (mut plan, mut bound) = first_order::solve(problem, ranges, variant, &start.plan, floor, aim, settings)?;
+    let for_floor = for_start.settings.with_stop(settings.stop.share(START_SHARE));
+    let floor = search::one_matrix_bound(problem, &start.plan, start.certificate.as_ref(), for_start.gap, &for_floor)?;
+    let mut for_search = settings.clone();
+    let seconds = size::estimate(problem, ranges, variant, Engine::Fastest).bytes / BYTES_PER_SECOND;
+    if is_large && time_limit.is_some_and(|limit| seconds > limit.as_secs_f64() + GRACE_SECONDS) {
+        let why =
+            format!("a model of this size needs a time limit of about {seconds:.0} s, so the plan is the static one");
+        settings.explain_gap(why);
+        for_search.stop = for_search.stop.or_after(Duration::ZERO);
+    }
+    let (mut plan, mut bound) = first_order::solve(problem, ranges, variant, &start.plan, floor, aim, &for_search)?;
 
     let open = gap(plan.objective, bound.value);
     let fits = || size::estimate(problem, ranges, variant, Engine::Structured).bytes <= options.memory;

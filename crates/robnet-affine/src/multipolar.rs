@@ -224,7 +224,7 @@ impl Multipolar {
         self.settings.noting(self.gap, |settings| {
             let first = robnet_static::first_plan(problem, settings)?;
             let Some(start) = first.solved() else { return Ok(first) };
-            let mut bound = search::one_matrix_bound(problem, &start.plan, 0.0, settings)?;
+            let mut bound = search::one_matrix_bound(problem, &start.plan, start.certificate.as_ref(), 0.0, settings)?;
             let mut best = flows::static_plan(&start.plan, self.variant(), &mut commodities, &space);
             let mut options = settings.lp_options().with_duals();
             if !options.solver.gives_duals() {

@@ -44,7 +44,7 @@ struct Search<'a> {
 
 pub(crate) fn solve(problem: &Problem, ranges: &Ranges, start: &Plan, options: &Options) -> Result<Outcome> {
     let settings = &options.settings;
-    let bound = one_matrix_bound(problem, start, 0.0, settings)?;
+    let bound = one_matrix_bound(problem, start, None, 0.0, settings)?;
     let Some(mut search) = unless_failed(settings, "describing the set", Search::new(problem, ranges, start, options))?
     else {
         let space = Space::plain(problem, ranges, options.variant.largest);
@@ -93,9 +93,24 @@ pub(crate) fn solve(problem: &Problem, ranges: &Ranges, start: &Plan, options: &
 }
 
 /// What any routing needs for the one matrix that is dearest on the paths of the static plan `start`, to within `gap`.
-pub(crate) fn one_matrix_bound(problem: &Problem, start: &Plan, gap: f64, settings: &Settings) -> Result<Bound> {
+///
+/// The prices are those of the plan's `certificate`, if it has one: under congestion they single out the links that bind.
+pub(crate) fn one_matrix_bound(
+    problem: &Problem,
+    start: &Plan,
+    certificate: Option<&Certificate>,
+    gap: f64,
+    settings: &Settings,
+) -> Result<Bound> {
     let Routing::Static(routing) = &start.routing else { unreachable!("static routing makes static plans") };
-    let price = |arc| Some(problem.unit_price(problem.network().arcs()[arc].resource));
+    let price = |arc| {
+        let resource = problem.network().arcs()[arc].resource;
+        Some(if let Some(Certificate::Static(quotes)) = certificate {
+            quotes[resource].price
+        } else {
+            problem.unit_price(resource)
+        })
+    };
     let weights = routing
         .shares
         .iter()

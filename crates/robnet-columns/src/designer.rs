@@ -32,7 +32,14 @@ pub struct Round {
     pub payment: f64,
 }
 
-/// An [`Engine`] of any scheme.
+impl Round {
+    /// The round of a designer that finds no amounts, which only a search for modules reads.
+    pub fn new(needs: Loads, tariff: Tariff, payment: f64) -> Self {
+        Self { amounts: Vec::new(), fines: Vec::new(), needs, tariff, payment }
+    }
+}
+
+/// An [`Engine`](crate::Engine) of any scheme.
 pub trait Designer: Send + Sync {
     /// Improves the shares for `market`, and prices the result. It starts from where the last round ended.
     fn round(&mut self, market: &Market, effort: Effort, settings: &Settings) -> Result<Round, DesignError>;

@@ -1,7 +1,7 @@
 //! One round: shares over the pool, their loads, a tariff, and new columns.
 
 use rayon::prelude::*;
-use robnet_design::{Case, Certificate, DesignError, Freedom, Problem, Routing, Settings};
+use robnet_design::{Case, Certificate, DesignError, Freedom, Problem, Routing, Settings, Uncertainty};
 use robnet_graph::DemandId;
 
 use crate::designer::{Designer, Effort, Round};
@@ -27,9 +27,10 @@ const SPARED_GROWTH: f64 = 0.5;
 /// About what one demand takes in one block: its columns, their uses and the model's variables.
 const BYTES_PER_SPLIT: f64 = 4_000.0;
 
-/// About how many times as hard a model is with uncertain traffic, and with hoses.
+/// About how many times as hard a model is with uncertain traffic, with hoses, and where each load takes an LP.
 const UNCERTAIN_WEIGHT: usize = 8;
 const HOSE_WEIGHT: usize = 24;
+const ROUTABLE_WEIGHT: usize = 200;
 
 /// However few blocks there are, this many may join in one sweep.
 const FIRST_BLOCKS: usize = 3;
@@ -47,6 +48,11 @@ impl<'a, S: Scheme> Engine<'a, S> {
     /// The search from `pool`, whose splits must serve every demand that needs a route.
     pub fn new(problem: &'a Problem, scheme: S, pool: Pool<S::Column>) -> Result<Self, DesignError> {
         Ok(Self { problem, scheme, pool, memory: Memory::new(problem)? })
+    }
+
+    /// The blocks and their columns, for a caller that finds shares by a method of its own.
+    pub fn pool_mut(&mut self) -> &mut Pool<S::Column> {
+        &mut self.pool
     }
 
     /// Adds each demand's cheapest column at `tariff` if that saves something, drops those that are of no more use, and
@@ -152,6 +158,7 @@ impl<S: Scheme> Designer for Engine<'_, S> {
         let is_certain = self.memory.packing.is_certain() || self.pool.blocks[0].matrix.is_some();
         let weight = match self.memory.packing.limits.len() {
             _ if is_certain => 1,
+            _ if *self.problem.uncertainty() == Uncertainty::Routable => ROUTABLE_WEIGHT,
             0 | 1 => UNCERTAIN_WEIGHT,
             _ => HOSE_WEIGHT,
         };

@@ -43,7 +43,7 @@ pub use loading::{Footprint, Loading, Loads, footprint};
 pub use market::{Market, Offer, Rule};
 pub use robnet_design as design;
 pub use scheme::{Block, Group, Pool, Room, Scheme, Split};
-pub use solve::solve;
+pub use solve::{SMALL_SIZE, solve, solve_from};
 pub use tariff::Tariff;
 #[doc(hidden)]
 pub use threads::on_each_thread;

@@ -12,8 +12,10 @@ use crate::tariff::Tariff;
 /// The search ends well inside the gap that counts as optimal.
 const TARGET_GAP: f64 = OPTIMALITY_GAP / 2.0;
 
-/// Up to this [size](Designer::size) a problem is solved to optimality by default. Larger ones end at these gaps.
-const SMALL_SIZE: usize = 40_000;
+/// Up to this [size](Designer::size) a problem is solved to optimality by default.
+pub const SMALL_SIZE: usize = 40_000;
+
+/// Larger ones end at these gaps.
 const DEFAULT_GAPS: [(usize, f64); 2] = [(200_000, 1e-3), (usize::MAX, 1e-2)];
 
 /// New columns come after this many steps, or this share of the steps so far.
@@ -44,6 +46,17 @@ pub fn solve(
     gap: f64,
     settings: &Settings,
 ) -> Result<Outcome, DesignError> {
+    solve_from(problem, designer, Bound::default(), gap, settings)
+}
+
+/// The same, where a `floor` is proven already.
+pub fn solve_from(
+    problem: &Problem,
+    designer: &mut dyn Designer,
+    mut floor: Bound,
+    gap: f64,
+    settings: &Settings,
+) -> Result<Outcome, DesignError> {
     settings.noting(gap, |settings| {
         let is_small = designer.size() <= SMALL_SIZE;
         let by_size = DEFAULT_GAPS.iter().find(|step| designer.size() <= step.0).map_or(0.0, |step| step.1);
@@ -55,7 +68,7 @@ pub fn solve(
             settings,
             aim,
             plan: None,
-            bound: (0.0, None),
+            bound: (floor.value, None),
             unswept: 0,
         };
         search.run(is_small)?;
@@ -63,8 +76,8 @@ pub fn solve(
             settings.explain_gap(format!("a model of this size ends at a gap of {}% by default", 100.0 * aim));
         }
         let Search { plan, bound: (value, tariff), designer, .. } = search;
-        let bound = tariff.map_or_else(Bound::default, |tariff| Bound::new(value, designer.certificate(&tariff)));
-        Ok(Outcome::proven(plan.expect("the first round ends in a sweep"), bound))
+        floor.raise(tariff.map_or_else(Bound::default, |tariff| Bound::new(value, designer.certificate(&tariff))));
+        Ok(Outcome::proven(plan.expect("the first round ends in a sweep"), floor))
     })
 }
 

@@ -22,7 +22,7 @@ pub struct Tariff {
     pub(crate) blocks: Vec<Prices>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Prices {
     pub prices: IdVec<ResourceId, f64>,
     pub least: Arc<Vec<f64>>,
@@ -31,6 +31,8 @@ pub(crate) struct Prices {
     /// For each demand, the resources on which it pays more than for its least volume, and how much.
     surcharges: Vec<Vec<(ResourceId, f64)>>,
     nudges: IdVec<ResourceId, f64>,
+    /// The quotes as they were given, if they did not come from cells.
+    given: Option<IdVec<ResourceId, Quote>>,
 }
 
 impl Tariff {
@@ -66,9 +68,19 @@ impl Tariff {
                 let fullness = if cell.load < capacities[id] { cell.load / capacities[id] } else { 1.0 };
                 nudge * market.prices[id] * (IDLE_NUDGE + fullness.powi(4))
             });
-            Prices { nudges: nudges.collect(), prices, least, rises, surcharges }
+            Prices { nudges: nudges.collect(), prices, least, rises, surcharges, given: None }
         };
         Self { blocks: cells.par_chunks(resources.max(1)).zip(least).map(block).collect() }
+    }
+
+    /// The tariff with these quotes in each block. It serves for totals and certificates, and prices no columns.
+    pub fn of_quotes(blocks: Vec<IdVec<ResourceId, Quote>>) -> Self {
+        let block = |quotes: IdVec<ResourceId, Quote>| Prices {
+            prices: quotes.iter().map(|quote| quote.price).collect(),
+            given: Some(quotes),
+            ..Prices::default()
+        };
+        Self { blocks: blocks.into_iter().map(block).collect() }
     }
 
     /// Each resource's price in the block at position `block`.
@@ -112,7 +124,10 @@ impl Tariff {
     }
 
     pub(crate) fn quotes(&self, block: usize) -> IdVec<ResourceId, Quote> {
-        let Prices { prices, least, rises, .. } = &self.blocks[block];
+        let Prices { prices, least, rises, given, .. } = &self.blocks[block];
+        if let Some(quotes) = given {
+            return quotes.clone();
+        }
         let volume = |&(h, rise): &(u32, f64)| (DemandId::new(h as usize), least[h as usize] + rise);
         prices.iter().zip(rises).map(|(&price, rises)| Quote::new(price, rises.iter().map(volume).collect())).collect()
     }

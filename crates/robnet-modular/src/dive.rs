@@ -69,6 +69,7 @@ impl<'a> Diver<'a> {
     pub fn solve_root(&mut self) -> Result<(), DesignError> {
         for number in (0..ROOT_ROUNDS).take_while(|_| !self.record.is_due()) {
             let round = self.relaxation.round(STEPS + 4 * number)?;
+            self.record.share(self.record.partitions.broken_by(&round.amounts));
             if number >= HALVING_FROM {
                 let rules = halves::broken_by(&self.relaxation.rules, &round.amounts);
                 let best = most_broken(&rules, &round.amounts, HALVED_RULES);

@@ -5,12 +5,12 @@
 //! An *item* is one kind of module on one link, and a plan is a *count* of each. Whether some counts are enough depends
 //! on the routing, but every reason why they are not has one form, a *requirement*: at some prices, the capacities must
 //! be worth so much. A cut of the network gives one, and so does each tariff of the designer. Since counts are whole, a
-//! requirement can be rounded into stronger *rules*.
+//! requirement can be rounded into stronger *rules*. Others count the links that it takes to join the network.
 //!
 //! The *master* is the LP over the counts and those rules alone. It is tiny, so a *tree* can branch on it at great speed,
 //! and asks the designer only where the counts are whole. That gives the bound, and closes small problems.
 //!
-//! Plans for large ones come from *dives*: the designer solves the LP with routes and rules, some links are rounded, and
+//! Early plans for large ones come from *slopes*, and better ones from *dives*: the designer solves the LP with routes and rules, some links are rounded, and
 //! so on until all are. Then one *region* of the plan is freed, and either the dive repeats, or a small tree finds the
 //! best *patch* for it.
 
@@ -23,12 +23,14 @@ mod halves;
 mod knapsack;
 mod ladder;
 mod master;
+mod partitions;
 mod patch;
 mod record;
 mod relax;
 mod rules;
 mod search;
 mod shop;
+mod slopes;
 mod tree;
 mod walk;
 

@@ -5,12 +5,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use robnet_columns::{Designer, Loads, Rule};
 use robnet_core::{OPTIMALITY_GAP, gap};
-use robnet_design::{Plan, Settings};
+use robnet_design::{DesignError, Plan, Settings};
 
+use crate::partitions::Partitions;
 use crate::shop::{Counts, Shop};
 
 pub(crate) struct Record<'a> {
     pub shop: &'a Shop<'a>,
+    pub partitions: Partitions<'a>,
     /// Their stop is also due once the gap is closed.
     pub settings: Settings,
     aim: f64,
@@ -33,17 +35,18 @@ impl Known {
 }
 
 impl<'a> Record<'a> {
-    pub fn new(shop: &'a Shop, aim: f64, settings: &Settings) -> Self {
+    pub fn new(shop: &'a Shop, aim: f64, settings: &Settings) -> Result<Self, DesignError> {
         let is_done = Arc::new(AtomicBool::new(false));
         let settings = settings.clone().with_stop(settings.stop.clone().or_when(is_done.clone()));
-        Self {
+        Ok(Self {
             shop,
+            partitions: Partitions::of(shop)?,
             settings,
             aim: aim.max(OPTIMALITY_GAP / 2.0),
             grain: shop.grain(),
             is_done,
             known: Mutex::default(),
-        }
+        })
     }
 
     pub fn known(&self) -> MutexGuard<'_, Known> {

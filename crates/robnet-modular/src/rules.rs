@@ -73,9 +73,8 @@ impl Requirement {
 
     /// If some of its links have a setup cost: one of them must be opened, or another get a module.
     pub fn opening_rule(&self, shop: &Shop) -> Option<Rule> {
-        let stalls = || self.prices.iter().map(|entry| &shop.stalls[entry.0]);
-        let items = stalls().flat_map(|stall| stall.opening.map_or(stall.items.clone(), |item| item..item + 1));
-        (self.lack > 0.0 && stalls().any(|stall| stall.opening.is_some()))
+        let items = self.prices.iter().flat_map(|entry| shop.entries(entry.0));
+        (self.lack > 0.0 && self.prices.iter().any(|entry| shop.stalls[entry.0].opening.is_some()))
             .then(|| Rule::new(items.map(|item| (item, 1.0)).collect(), 1.0))
     }
 

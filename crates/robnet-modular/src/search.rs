@@ -11,6 +11,7 @@ use crate::error::ModularError;
 use crate::fit::{self, Patience, Verdict};
 use crate::record::Record;
 use crate::shop::Shop;
+use crate::slopes;
 use crate::tree::{Tree, opening_rules};
 use crate::walk::Walk;
 
@@ -39,7 +40,7 @@ pub(crate) fn run(
     aim: f64,
     settings: &Settings,
 ) -> Result<Outcome, ModularError> {
-    let record = &Record::new(shop, aim, settings);
+    let record = &Record::new(shop, aim, settings)?;
     let cuts = cuts::requirements(shop, &settings.stop.share(CUTS_SHARE))?;
     let is_fixed =
         |cut: &&(crate::rules::Requirement, _)| cut.0.prices.iter().all(|entry| shop.stalls[entry.0].items.is_empty());
@@ -53,7 +54,7 @@ pub(crate) fn run(
         let skipped = usize::from(rules.len() == 2 && rules[1].terms.iter().all(|term| term.1 == 1.0));
         record.share(rules.into_iter().skip(skipped).take(1 + RULES_PER_CUT).chain(cut.opening_rule(shop)));
     }
-    record.share(opening_rules(record));
+    record.share(opening_rules(record).into_iter().chain(record.partitions.by_price()));
     record.raise(0.0);
     let designer = &*designer;
     robnet_columns::on_each_thread(|number, threads| {
@@ -93,6 +94,9 @@ fn work(record: &Record, designer: &dyn Designer, number: usize, threads: usize)
     let mut tree = (number == 0 && record.shop.items.len() <= MOST_ITEMS).then(|| Tree::new(record, designer.fork()));
     // The cuts alone give a first bound, long before the relaxation is solved.
     tree.iter_mut().try_for_each(|tree| tree.grow(SLICE))?;
+    if number + 1 == threads {
+        slopes::offer_plans(record, designer.fork().as_mut())?;
+    }
     let mut walk = Walk::start(record, designer.fork(), record.settings.seed.wrapping_add(number as u64))?;
     loop {
         let (seconds, open) = (started.elapsed().as_secs_f64(), {

@@ -103,6 +103,11 @@ impl<'a> Shop<'a> {
         Ok(Self { problem, items, module_count, stalls })
     }
 
+    /// The items of which `link` needs one to get any modules: its opening, or else those modules.
+    pub fn entries(&self, link: LinkId) -> Range<usize> {
+        self.stalls[link].opening.map_or(self.stalls[link].items.clone(), |item| item..item + 1)
+    }
+
     pub fn price(&self, counts: &[f64]) -> f64 {
         self.items.iter().zip(counts).fold(0.0, |total, (item, count)| total + item.cost * count)
     }

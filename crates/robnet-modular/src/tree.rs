@@ -34,6 +34,9 @@ const TERMS_PER_NODE: usize = 20_000;
 /// The designer is asked about counts that are not whole while it has taken less than this share of the time.
 const ASKING_SHARE: f64 = 0.25;
 
+/// A node looks for broken partitions at most so often.
+const MOST_PARTINGS: usize = 20;
+
 /// The open nodes may hold so many bounds in all.
 const MOST_BOUNDS: usize = 40_000_000;
 
@@ -155,6 +158,7 @@ impl<'a> Tree<'a> {
         self.master.bounds.clone_from(&self.root);
         node.bounds.iter().for_each(|&(item, bounds)| self.master.bounds[item] = bounds);
         let (mut bound, mut branch, mut is_thorough) = (node.bound, node.branch, self.is_time_for_all_rules());
+        let mut partings = 0;
         loop {
             let cutoff = self.record.cutoff();
             if bound < cutoff {
@@ -171,6 +175,13 @@ impl<'a> Tree<'a> {
             }
             let is_whole = self.fractional().next().is_none();
             if is_whole && !std::mem::replace(&mut is_thorough, true) {
+                continue;
+            }
+            if is_thorough
+                && partings < MOST_PARTINGS
+                && self.adopt(self.record.partitions.broken_by(&self.master.vertex.counts))
+            {
+                partings += 1;
                 continue;
             }
             let may_ask = is_whole || (is_thorough && self.asking <= ASKING_SHARE * self.seconds);
@@ -220,13 +231,19 @@ impl<'a> Tree<'a> {
         )?;
         self.asking += started.elapsed().as_secs_f64();
         let Verdict::Short(requirement) = verdict else { return Ok(record.known().price() < price) };
-        let rules = fit::rules_against(record, &requirement, &self.master.vertex.counts);
-        let is_new = !rules.is_empty();
+        Ok(self.adopt(fit::rules_against(record, &requirement, &self.master.vertex.counts)))
+    }
+
+    /// Shares `rules` and puts them to work. Tells whether there are any.
+    fn adopt(&mut self, rules: Vec<Rule>) -> bool {
+        if rules.is_empty() {
+            return false;
+        }
         let known = self.master.rules.len();
-        record.share(rules);
-        record.fetch(&mut self.master.rules);
+        self.record.share(rules);
+        self.record.fetch(&mut self.master.rules);
         (known..self.master.rules.len()).for_each(|rule| self.master.put_to_work(rule));
-        Ok(is_new)
+        true
     }
 
     fn learn(&mut self, item: usize, way: usize, gain: f64) {

@@ -21,6 +21,9 @@ const NOISE: f64 = 0.15;
 /// The search moves on to a plan that is dearer by about this share of one link's mean price.
 const HEAT: f64 = 0.1;
 
+/// A first dive that ends above this many times the best price is no place to start from.
+const FAR_OFF: f64 = 1.1;
+
 /// Patches get this share of the time.
 const PATCH_SHARE: f64 = 0.6;
 
@@ -61,7 +64,7 @@ impl<'a> Walk<'a> {
         });
         let Some((current, seen)) = self.current.take() else {
             self.diver.links.clone().into_iter().for_each(|link| self.diver.free(link, 1.0));
-            let found = self.diver.dive(f64::INFINITY)?;
+            let found = self.diver.dive(f64::INFINITY)?.filter(|counts| shop.price(counts) <= FAR_OFF * best_price);
             self.current = Some(found.map_or((best, best_price), |counts| (counts, best_price)));
             return Ok(());
         };

@@ -1,8 +1,8 @@
 //! The search against the plain MILP, and its plans against the checker.
 
 use robnet_modular::ModularError;
-use robnet_modular::design::graph::Module;
-use robnet_modular::design::{Buying, Outcome, Problem, Settings, Supply, Uncertainty, check};
+use robnet_modular::design::graph::{Demand, Demands, Link, Module, Network, Node};
+use robnet_modular::design::{Buying, Objective, Outcome, Problem, Settings, Supply, Uncertainty, check};
 use robnet_survive::{Recovery, designer, plain_model};
 use robnet_testkit::failing::{on, optimum_of, problem};
 use robnet_testkit::wide::Units;
@@ -51,6 +51,37 @@ fn the_search_equals_the_plain_milp() {
         let (found, expected) = (price(&problem), optimum_of(&plain_model(&problem, &Settings::new()).unwrap()));
         assert!(same(found + 1e-3, expected + 1e-3), "{number}: {found} against {expected}");
     }
+}
+
+#[test]
+fn modules_that_dwarf_the_traffic_cost_what_the_plain_milp_finds() {
+    for number in 0..cases(16).into() {
+        let usual = shop(5 * number + number % 4, Units::ONE);
+        let network = usual.network().map_links(|id, mut link| {
+            link.modules.iter_mut().for_each(|module| module.capacity *= 30.0);
+            link.capacity = link.capacity.filter(|_| id.index() == 0 || *usual.uncertainty() == Uncertainty::Routable);
+            link
+        });
+        let problem = on(&usual, network.unwrap()).with_supply(usual.supply()).unwrap();
+        let (found, expected) = (price(&problem), optimum_of(&plain_model(&problem, &Settings::new()).unwrap()));
+        assert!(same(found + 1e-3, expected + 1e-3), "{number}: {found} against {expected}");
+    }
+}
+
+/// The cuts alone prove about half of that price, and branching on them would not end.
+#[test]
+fn joining_sixteen_sites_costs_their_cheapest_spanning_tree() {
+    let mut network = Network::new();
+    let nodes: Vec<_> = (0..16).map(|site| network.add_node(Node::new(format!("n{site}"))).unwrap()).collect();
+    for (a, b) in (0..16).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        let mut link = Link::new(format!("e{a}-{b}"), nodes[a], nodes[b]);
+        link.modules.push(Module::new(1_000.0, (100 + a - b) as f64));
+        network.add_link(link).unwrap();
+    }
+    let demands = (1..16).map(|site| Demand::new(format!("h{site}"), nodes[0], nodes[site], 1.0));
+    let demands = Demands::from_list(&network, demands).unwrap();
+    let problem = Problem::new(network, demands, Uncertainty::Nominal, Objective::Cost).unwrap();
+    assert_eq!(price(&problem.with_supply(Supply::new(Buying::Modules)).unwrap()), 15.0 * 101.0);
 }
 
 #[test]

@@ -26,8 +26,9 @@ const FINEST_DENSE_GAP: f64 = 1e-5;
 /// The node-arc model over a hose or routable set takes seconds up to this many variables.
 const SMALL_PLAIN_MODEL: usize = 40_000;
 
-/// Over a budget set, masters are quick while the number of demands times Γ, but at least 7, is at most this.
-const SMALL_MASTER: f64 = 10_000.0;
+/// Over a budget set, masters alone are quickest while the number of demands times Γ, but at least 7, is at most this.
+/// Beyond it, one master after the first-order method takes the place of several.
+const SMALL_MASTER: f64 = 2_000.0;
 
 /// They are quick too for up to so many demands, once a first-order method has left so few spare paths.
 const FINISHED_DEMANDS: usize = 12_000;

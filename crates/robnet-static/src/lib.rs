@@ -15,6 +15,8 @@ mod single_path;
 mod sparse;
 mod watch;
 
+#[doc(hidden)]
+pub use dense::{Layers, Repaired};
 pub use generate::{Joint, solve_jointly};
 pub use options::{Method, Options};
 pub use piece::Piece;

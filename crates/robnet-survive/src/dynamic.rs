@@ -54,7 +54,7 @@ pub(crate) fn solve(
         None => heaviest_blocks(problem, first, &states)?,
     };
     let envelope = vertices.as_ref().map_or_else(Vec::new, |vertices| vertices.envelope.clone());
-    let mut engine = reroute::engine_of(problem, routes, blocks, Some(envelope))?;
+    let mut engine = reroute::engine_of(problem, &reroute::on_routes(routes), blocks, Some(envelope))?;
     let (aim, own) =
         if vertices.is_some() { (gap, settings.clone()) } else { (rough, settings.clone().with_listener(|_| ())) };
     let outcome = robnet_columns::solve(problem, &mut engine, aim, &own)?;

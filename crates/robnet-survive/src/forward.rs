@@ -6,7 +6,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use robnet_columns::{Footprint, Loading, Loads, footprint};
-use robnet_design::{Bound, Certificate, DesignError, Forwarded, Outcome, Plan, Problem, Routing, Settings, State};
+use robnet_design::{
+    Bound, Certificate, DesignError, Forwarded, Outcome, Plan, Problem, Routing, Settings, State, Uncertainty,
+};
 use robnet_graph::{ArcId, Demand, DemandId, IdVec, NodeId};
 use robnet_igp::{Routes, whole_weights};
 
@@ -15,6 +17,12 @@ const BYTES_PER_LOAD: f64 = 40.0;
 
 /// A state takes about this long per resource and per demand on a link, to route and to check.
 const SECONDS_PER_STEP: f64 = 1e-6;
+
+/// Over the routable set each load takes an LP, in the search and in the checker: about this long per demand.
+const SECONDS_PER_ROUTABLE_DEMAND: f64 = 7e-6;
+
+/// A first plan may take this long under any time limit.
+const LEAST_SECONDS: f64 = 10.0;
 
 /// Without a time limit, more states than take this long are refused.
 const MOST_SECONDS: f64 = 3_600.0;
@@ -29,19 +37,26 @@ pub type Lists = BTreeMap<DemandId, Vec<(Vec<NodeId>, f64)>>;
 pub fn check_states(problem: &Problem, settings: &Settings) -> Result<(), DesignError> {
     let (network, count) = (problem.network(), problem.failures().count(problem.network()));
     let hit = 10.0 * problem.demands().len() as f64 / network.links().len().max(1) as f64;
-    let seconds = count as f64 * (network.resources().len() as f64 + hit) * SECONDS_PER_STEP
-        / rayon::current_num_threads() as f64;
-    let allowed = settings.stop.remaining().map_or(MOST_SECONDS, |left| left.as_secs_f64().max(10.0));
+    let (resources, is_routable) = (network.resources().len() as f64, *problem.uncertainty() == Uncertainty::Routable);
+    let per_state = match is_routable {
+        true => resources * problem.demands().len() as f64 * SECONDS_PER_ROUTABLE_DEMAND,
+        false => (resources + hit) * SECONDS_PER_STEP,
+    };
+    let seconds = count as f64 * per_state / rayon::current_num_threads() as f64;
+    let allowed = settings.stop.remaining().map_or(MOST_SECONDS, |left| left.as_secs_f64().max(LEAST_SECONDS));
     let reason = match settings
         .check_memory("their loads", BYTES_PER_LOAD * count as f64 * (4 + network.resources().len()) as f64)
     {
         Err(error) => error.to_string().replace("needs", "need"),
         Ok(()) if seconds > allowed => {
-            format!("routing each once takes about {seconds:.0} s, but the limit is {allowed:.0} s")
+            let work = if is_routable { "finding the worst loads over the routable set" } else { "routing each once" };
+            format!("{work} takes about {seconds:.0} s, but the limit is {allowed:.0} s")
         }
         Ok(()) => return Ok(()),
     };
-    Err(DesignError::Refused { place: format!("{count} failure states are too many"), reason })
+    let place =
+        if count > 1 { format!("{count} failure states are too many") } else { "the network is too large".into() };
+    Err(DesignError::Refused { place, reason })
 }
 
 /// The links' weights as whole numbers, unless routers cannot serve `problem`, or it is too large.

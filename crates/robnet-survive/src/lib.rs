@@ -1,18 +1,22 @@
 #![doc = include_str!("../README.md")]
 
+mod dense;
 mod dynamic;
 mod forward;
+mod intact;
 mod paths;
 mod plain;
 mod protect;
 mod reroute;
 
-use robnet_columns::Designer;
+use robnet_columns::{Designer, SMALL_SIZE};
 pub use robnet_design as design;
-use robnet_design::{DesignError, Outcome, Problem, Settings};
+use robnet_design::{Bound, DesignError, Outcome, Problem, Settings};
 use robnet_graph::DemandId;
 
+use self::dense::Dense;
 pub use self::forward::{Forwarding, Lists, check_forwardable, check_states};
+use self::intact::Intact;
 pub use self::plain::plain_model;
 
 /// What traffic does when something fails.
@@ -60,13 +64,23 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     } else if options.recovery == Recovery::Igp {
         return forward::solve(problem, &options.settings);
     }
-    let mut designer = match designer(problem, options.recovery, &options.settings)? {
-        Ok(designer) => designer,
+    let Options { recovery, settings, gap } = options;
+    check_states(problem, settings)?;
+    let routes = match problem.cheapest_routes()? {
+        Ok(routes) => routes,
         Err(stranded) => return Ok(Outcome::Infeasible(stranded)),
     };
-    match options.recovery {
-        Recovery::Dynamic => dynamic::solve(problem, designer.as_mut(), options.gap, &options.settings),
-        _ => robnet_columns::solve(problem, designer.as_mut(), options.gap, &options.settings),
+    if *recovery == Recovery::Protect {
+        return robnet_columns::solve(problem, &mut protect::engine(problem, &routes)?, *gap, settings);
+    }
+    let Intact { routing, bound } = intact::design(problem, settings)?
+        .unwrap_or_else(|| Intact { routing: reroute::on_routes(routes), bound: Bound::default() });
+    let engine = reroute::engine(problem, &routing)?;
+    let mut designer: Box<dyn Designer> =
+        if engine.size() <= SMALL_SIZE { Box::new(engine) } else { Box::new(Dense::new(problem, engine)) };
+    match recovery {
+        Recovery::Dynamic => dynamic::solve(problem, designer.as_mut(), *gap, settings),
+        _ => robnet_columns::solve_from(problem, designer.as_mut(), bound, *gap, settings),
     }
 }
 
@@ -84,6 +98,9 @@ pub fn designer<'a>(
     };
     Ok(Ok(match recovery {
         Recovery::Protect => Box::new(protect::engine(problem, &routes)?),
-        _ => Box::new(reroute::engine(problem, routes)?),
+        _ => {
+            let first = intact::main_paths(problem, settings)?.unwrap_or_else(|| reroute::on_routes(routes));
+            Box::new(reroute::engine(problem, &first)?)
+        }
     }))
 }

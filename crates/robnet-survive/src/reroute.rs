@@ -42,26 +42,28 @@ struct Waiting {
     moves: Arc<Moves>,
 }
 
-/// The search for a static routing per state, from the `routes` of the intact network.
-pub(crate) fn engine<'a>(
-    problem: &'a Problem,
-    routes: IdVec<DemandId, Option<Path>>,
-) -> Result<Engine<'a, Reroute<'a>>, DesignError> {
+/// The routing in which each demand keeps to its one route.
+pub(crate) fn on_routes(routes: IdVec<DemandId, Option<Path>>) -> StaticRouting {
+    StaticRouting::new(routes.into_iter().map(|route| route.into_iter().map(|path| (path, 1.0)).collect()).collect())
+}
+
+/// The search for a static routing per state, from the `first` routing of the intact network.
+pub(crate) fn engine<'a>(problem: &'a Problem, first: &StaticRouting) -> Result<Engine<'a, Reroute<'a>>, DesignError> {
     let blocks = problem.states().into_iter().map(|state| Block::new(state, None, 0)).collect();
-    engine_of(problem, routes, blocks, None)
+    engine_of(problem, first, blocks, None)
 }
 
 /// The same for `blocks`, the first of which is of the intact network.
 pub(crate) fn engine_of<'a>(
     problem: &'a Problem,
-    routes: IdVec<DemandId, Option<Path>>,
+    first: &StaticRouting,
     mut blocks: Vec<Block>,
     envelope: Option<Vec<Halfspace>>,
 ) -> Result<Engine<'a, Reroute<'a>>, DesignError> {
-    let split = |route: Option<Path>| {
-        route.into_iter().filter(|path| path.hops() > 0).map(|path| (Arc::new(path), 1.0)).collect()
+    let split = |paths: &Vec<(Path, f64)>| {
+        paths.iter().filter(|path| path.0.hops() > 0).map(|(path, share)| (Arc::new(path.clone()), *share)).collect()
     };
-    let (count, pool) = (blocks.len(), Pool::new(blocks.remove(0), routes.into_iter().map(split).collect()));
+    let (count, pool) = (blocks.len(), Pool::new(blocks.remove(0), first.shares.iter().map(split).collect()));
     let waiting =
         blocks.into_iter().map(|block| Waiting { block: Arc::new(block), parent: 0, moves: Arc::default() }).collect();
     Engine::new(problem, Reroute { problem, waiting, count, envelope }, pool)
@@ -71,7 +73,7 @@ fn in_use(split: &Split<Column>) -> impl Iterator<Item = &(Column, f64)> + Clone
     split.iter().filter(|path| path.1 > 0.0)
 }
 
-fn owned(split: &Split<Column>) -> Vec<(Path, f64)> {
+pub(crate) fn owned(split: &Split<Column>) -> Vec<(Path, f64)> {
     in_use(split).map(|(path, share)| (Path::clone(path), *share)).collect()
 }
 

@@ -4,9 +4,18 @@
 
 use std::collections::BTreeMap;
 
-use robnet_design::{Objective, Problem};
+use robnet_design::{Objective, Problem, State};
 use robnet_graph::{ArcId, DemandId, IdVec, NodeId, ResourceId};
 use robnet_pdhg::PACK;
+
+/// A share below this is noise of the iteration.
+const DUST: f64 = 1e-6;
+
+/// With many states the search ends at a wider gap, and the paths of smaller shares would make most of the plan.
+const DUST_OF_STATES: f64 = 2e-3;
+
+/// A price gathers in the few states that fill its resource, so it is expected to be this many times an even part.
+const PRICE_CONCENTRATION: f64 = 2.0;
 
 /// The ends of a resource's first arc, and whether a second arc runs back.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +54,11 @@ pub(super) struct Grid<'a> {
     pub rooms: IdVec<ResourceId, f64>,
     /// Each resource's cost. Under congestion, its price when all resources are worth the same.
     pub prices: IdVec<ResourceId, f64>,
+    /// Whether the prices are variables, of which those are the expected sizes.
+    pub prices_move: bool,
+    /// The least share that is made a path.
+    pub dust: f64,
+    is_up: IdVec<ResourceId, bool>,
 }
 
 impl<'a> Grid<'a> {
@@ -63,7 +77,25 @@ impl<'a> Grid<'a> {
         };
         let arcs = (0..2).flat_map(|way| resources.iter().filter_map(move |arcs| arcs.get(way).copied())).collect();
         let (spans, windows) = (resources.iter().map(span).collect(), windows(problem, &peaks));
-        Self { problem, spans, arcs, windows, volume_unit, peaks, rooms, prices }
+        let is_up = resources.iter().map(|arcs| problem.is_usable(arcs[0])).collect();
+        let prices_move = problem.objective() != Objective::Cost;
+        Self { problem, spans, arcs, windows, volume_unit, peaks, rooms, prices, prices_move, dust: DUST, is_up }
+    }
+
+    /// The grid for `state`, which shares the prices with the others of so many `states`.
+    pub fn in_state(mut self, state: &State, states: usize) -> Self {
+        let part = (PRICE_CONCENTRATION / states as f64).min(1.0);
+        for (id, arcs) in self.problem.network().resources().entries() {
+            self.is_up[id] = self.problem.is_up(state, arcs[0]);
+            (self.rooms[id], self.prices[id]) =
+                if self.is_up[id] { (self.rooms[id], part * self.prices[id]) } else { (0.0, 0.0) };
+        }
+        Self { prices_move: true, dust: DUST_OF_STATES, ..self }
+    }
+
+    /// Whether `arc` can carry traffic.
+    pub fn is_up(&self, arc: ArcId) -> bool {
+        self.is_up[self.problem.network().arcs()[arc].resource]
     }
 
     pub fn nodes(&self) -> usize {
@@ -94,10 +126,10 @@ impl<'a> Grid<'a> {
         demand.map_or(0.0, |demand| self.prices[resource] * self.peaks[demand])
     }
 
-    /// How much the prices pull at a variable that adds `capacity` to the load of `resource`. Costs are fixed, and
-    /// do not pull.
+    /// How much the prices pull at a variable that adds `capacity` to the load of `resource`. Fixed prices do not
+    /// pull.
     pub fn price_pull(&self, resource: ResourceId, capacity: f64) -> f64 {
-        if self.problem.objective() == Objective::Cost { 0.0 } else { self.prices[resource] * capacity }
+        if self.prices_move { self.prices[resource] * capacity } else { 0.0 }
     }
 }
 

@@ -9,17 +9,14 @@ use robnet_pdhg::{Cell, Distances, PACK, Pack, Stride};
 
 use super::grid::{Grid, WindowPlan};
 use super::tile::Tile;
-use super::window::{Frame, Point, Set, Shared, Window};
+use super::window::{Frame, OfSet, Point, Set, Shared, Window};
 use super::{paths, repair};
 use crate::loads::{self, Evaluated, Shares};
-
-/// A share below this is noise of the iteration.
-const DUST: f64 = 1e-6;
 
 /// How often a matrix that fits is raised into the room that its hoses have left.
 const FILLINGS: usize = 2;
 
-pub(super) struct Hose<'a> {
+struct Hose<'a> {
     grid: &'a Grid<'a>,
     /// What each node may send and receive, as far as its demands can use that.
     hoses: [Vec<f64>; 2],
@@ -29,7 +26,7 @@ pub(super) struct Hose<'a> {
 
 impl<'a> Hose<'a> {
     /// `hoses` are the most that each node sends and receives, in the problem's units.
-    pub fn new(grid: &'a Grid, hoses: &IdVec<NodeId, [f64; 2]>) -> Self {
+    fn new(grid: &'a Grid, hoses: &IdVec<NodeId, [f64; 2]>) -> Self {
         let mut peaks = [0, 1].map(|_| vec![0.0; grid.nodes()]);
         for (demand, peak) in grid.problem.demands().iter().zip(&grid.peaks) {
             peaks[0][demand.from.index()] += peak;
@@ -110,7 +107,7 @@ impl Set for Hose<'_> {
 
     fn plan(&self, point: &Point<HoseWindow>, first: &Shares) -> Result<Evaluated, DesignError> {
         let problem = self.grid.problem;
-        let route = |id: DemandId, flow| paths::split(problem.network(), &problem.demands()[id], flow, DUST);
+        let route = |id: DemandId, flow| paths::split(problem.network(), &problem.demands()[id], flow, self.grid.dust);
         loads::evaluate(problem, problem.set(), repair::routing(point, first, route))
     }
 
@@ -140,6 +137,12 @@ pub(super) struct HoseWindow {
     extrapolated: Vec<Pack>,
     /// The sum of each source's volumes, for each resource.
     sent: Vec<Pack>,
+}
+
+impl OfSet for HoseWindow {
+    fn set<'a>(grid: &'a Grid) -> impl Set<Window = Self> + 'a {
+        Hose::new(grid, grid.problem.hoses().expect("the set is a hose"))
+    }
 }
 
 impl Window for HoseWindow {

@@ -15,6 +15,8 @@
 //! one sink, and a *window* all their tiles. Windows meet only in the tolls and the prices, so each is stepped by one
 //! thread in one pass.
 //!
+//! Under failures, each state is a *layer* with windows and tolls of its own. Layers meet only in the prices.
+//!
 //! No point is exactly feasible, so each is repaired in double precision. Its shares are split into paths, whose loads
 //! give a plan. Its volumes are lowered into the set, and then one shortest path per demand proves a bound.
 
@@ -22,6 +24,7 @@ mod carriage;
 mod carried;
 mod grid;
 mod hose;
+mod layers;
 mod model;
 mod paths;
 mod prices;
@@ -33,4 +36,5 @@ mod tolled;
 mod tolls;
 mod window;
 
+pub use layers::{Layers, Repaired};
 pub(crate) use run::{serves, solve};

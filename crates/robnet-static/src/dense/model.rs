@@ -1,17 +1,25 @@
 //! The whole saddle-point model: the windows, and the tolls and prices that join them.
 
 use rayon::prelude::*;
-use robnet_design::Stop;
+use robnet_design::{DesignError, Settings, Stop};
 use robnet_graph::ResourceId;
 use robnet_pdhg::{Cell, Distances, Model, PACK, Pack, Step, Stride, vectorized};
 
 use super::grid::Grid;
-use super::prices::Prices;
-use super::window::{Point, Set, Shared, Window};
+use super::prices::{self, Prices};
+use super::window::{OfSet, Point, Set, Shared};
 use crate::loads::Shares;
 
+/// The memory of a solve as a multiple of its cells'. The repair lists the shares and volumes again, in double precision.
+const MEMORY_PER_CELL: f64 = 2.0;
+
 pub(super) struct Saddle<'a, W> {
-    grid: &'a Grid<'a>,
+    pub layers: Vec<Layer<'a, W>>,
+}
+
+/// The variables of one state.
+pub(super) struct Layer<'a, W> {
+    pub grid: Grid<'a>,
     windows: Vec<W>,
     gates: Vec<f32>,
     /// A row for each gate, with a lane for each resource.
@@ -20,12 +28,33 @@ pub(super) struct Saddle<'a, W> {
     extrapolated: Vec<f32>,
     /// Each resource's load at the extrapolated point.
     loads: Vec<Pack>,
-    prices: Prices,
+    pub prices: Prices,
 }
 
-impl<'a, W: Window> Saddle<'a, W> {
-    /// The model at the routing `first`, unless the stop comes while it is built.
-    pub fn new(grid: &'a Grid, set: &impl Set<Window = W>, first: &Shares, stop: &Stop) -> Option<Self> {
+impl<W> Default for Saddle<'_, W> {
+    fn default() -> Self {
+        Self { layers: Vec::new() }
+    }
+}
+
+impl<'a, W: OfSet> Saddle<'a, W> {
+    /// Adds a layer at the routing `first`, if the memory holds so many `layers`. Tells whether that was done before the stop.
+    pub fn add(
+        &mut self,
+        grid: Grid<'a>,
+        first: &Shares,
+        layers: usize,
+        settings: &Settings,
+    ) -> Result<bool, DesignError> {
+        let bytes = (grid.cells() + grid.windows.len() * W::set(&grid).cells_per_window()) * size_of::<Cell>();
+        settings.check_memory("the first-order model", MEMORY_PER_CELL * (layers * bytes) as f64)?;
+        Ok(Layer::new(grid, first, &settings.stop).map(|layer| self.layers.push(layer)).is_some())
+    }
+}
+
+impl<'a, W: OfSet> Layer<'a, W> {
+    fn new(grid: Grid<'a>, first: &Shares, stop: &Stop) -> Option<Self> {
+        let set = W::set(&grid);
         let windows = grid.windows.par_iter().map(|plan| (!stop.is_due()).then(|| set.window(plan, first)));
         let windows = windows.collect::<Option<Vec<W>>>()?;
         let (gates, packs) = (set.gates(), grid.padded_resources() / PACK);
@@ -43,15 +72,12 @@ impl<'a, W: Window> Saddle<'a, W> {
             let tolled = gates.iter().enumerate().map(|(gate, capacity)| capacity * set.toll_sizes(gate, resource).0);
             tolled.sum::<f64>() + set.load_size(resource)
         };
-        Some(Self {
-            grid,
-            windows,
-            gates: gates.iter().map(|&capacity| capacity as f32).collect(),
-            tolls: (0..gates.len() * packs).into_par_iter().map(toll).collect(),
-            extrapolated: vec![0.0; gates.len() * packs * PACK],
-            loads: vec![Pack::ZERO; packs],
-            prices: Prices::new(grid, load_size),
-        })
+        let (tolls, prices) =
+            ((0..gates.len() * packs).into_par_iter().map(toll).collect(), Prices::new(&grid, load_size));
+        let gates: Vec<f32> = gates.iter().map(|&capacity| capacity as f32).collect();
+        let (extrapolated, loads) = (vec![0.0; gates.len() * packs * PACK], vec![Pack::ZERO; packs]);
+        drop(set);
+        Some(Self { grid, windows, gates, tolls, extrapolated, loads, prices })
     }
 
     pub fn point(&self) -> Point<'_, W> {
@@ -60,7 +86,7 @@ impl<'a, W: Window> Saddle<'a, W> {
             column.map(|cell| f64::from(cell.point.0[resource % PACK])).collect()
         };
         let tolls = (0..self.grid.spans.len()).map(tolls_of).collect();
-        Point { grid: self.grid, windows: &self.windows, prices: self.prices.point(), tolls }
+        Point { grid: &self.grid, windows: &self.windows, prices: self.prices.point(), tolls }
     }
 
     fn stride<const PLAIN: bool>(&mut self, step: Step) -> Distances {
@@ -86,8 +112,8 @@ impl<'a, W: Window> Saddle<'a, W> {
             let loads = self.loads.iter_mut().flat_map(|pack| &mut pack.0);
             loads.zip(&window.frame().loads).for_each(|(load, own)| *load += own);
         }
-        let of_prices = self.prices.step(step, self.loads.iter().flat_map(|pack| pack.0));
-        of_tolls + of_windows.into_iter().sum() + of_prices
+        self.prices.meet(&self.loads);
+        of_tolls + of_windows.into_iter().sum()
     }
 
     /// A toll falls by the price of its gate's capacity, and rises by the traffic through the gate.
@@ -111,12 +137,6 @@ impl<'a, W: Window> Saddle<'a, W> {
         }
         stride.distances()
     }
-}
-
-impl<W: Window> Model for Saddle<'_, W> {
-    fn step(&mut self, step: Step) -> Distances {
-        if step.is_plain() { self.stride::<true>(step) } else { self.stride::<false>(step) }
-    }
 
     fn drop_anchor(&mut self) -> Distances {
         let drop = |window: &mut W| {
@@ -128,5 +148,21 @@ impl<W: Window> Model for Saddle<'_, W> {
         let of_windows: Vec<Distances> = self.windows.par_iter_mut().map(drop).collect();
         let of_shared = Distances::new(Cell::drop_anchors(&mut self.tolls), self.prices.drop_anchors());
         of_windows.into_iter().sum::<Distances>() + of_shared
+    }
+}
+
+impl<W: OfSet> Model for Saddle<'_, W> {
+    fn step(&mut self, step: Step) -> Distances {
+        let stride = |layer: &mut Layer<W>| {
+            if step.is_plain() { layer.stride::<true>(step) } else { layer.stride::<false>(step) }
+        };
+        let of_layers: Vec<Distances> = self.layers.par_iter_mut().map(stride).collect();
+        let total = self.layers[0].grid.problem.objective().total();
+        let mut prices: Vec<&mut Prices> = self.layers.iter_mut().map(|layer| &mut layer.prices).collect();
+        of_layers.into_iter().sum::<Distances>() + prices::step(&mut prices, total, step)
+    }
+
+    fn drop_anchor(&mut self) -> Distances {
+        self.layers.par_iter_mut().map(Layer::drop_anchor).collect::<Vec<_>>().into_iter().sum()
     }
 }

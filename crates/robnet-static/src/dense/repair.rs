@@ -1,9 +1,10 @@
 //! The steps of a repair that both sets share: from shares to paths, and from matrices to a bound.
 
 use rayon::prelude::*;
-use robnet_design::{Bound, Certificate, Objective, Problem, Quote};
+use robnet_design::Quote;
 use robnet_graph::{ArcId, DemandId, IdVec, Path, ResourceId, shortest_path, shortest_path_tree};
 
+use super::grid::Grid;
 use super::tile::Tile;
 use super::window::{Point, Set, Window};
 use crate::loads::Shares;
@@ -40,32 +41,34 @@ pub(super) struct Proof {
 }
 
 impl Proof {
-    pub fn at<S: Set>(set: &S, point: &Point<S::Window>) -> Self {
+    /// The `prices` are feasible, and in the problem's units.
+    pub fn at<S: Set>(set: &S, point: &Point<S::Window>, prices: &IdVec<ResourceId, f64>) -> Self {
         let problem = point.grid.problem;
-        let prices = feasible_prices(problem, &point.prices);
         let quote = |(index, &price): (usize, &f64)| {
             let mut quote = if price > 0.0 { set.matrix(point, ResourceId::new(index)) } else { Quote::default() };
             quote.price = price;
             quote
         };
-        let quotes: IdVec<ResourceId, Quote> = prices.par_iter().enumerate().map(quote).collect::<Vec<_>>().into();
+        let quotes: IdVec<ResourceId, Quote> =
+            prices.as_slice().par_iter().enumerate().map(quote).collect::<Vec<_>>().into();
         let mut charges = IdVec::filled(problem.demands().len(), Vec::new());
         for (resource, quote) in quotes.entries() {
             quote.volumes.iter().for_each(|&(demand, volume)| charges[demand].push((resource, quote.price * volume)));
         }
         let payment = |(demand, charges): (&robnet_graph::Demand, &Vec<(ResourceId, f64)>)| {
-            shortest_path(problem.network(), demand.from, demand.to, lengths(problem, charges)).map_or(0.0, |way| way.0)
+            shortest_path(problem.network(), demand.from, demand.to, lengths(point.grid, charges))
+                .map_or(0.0, |way| way.0)
         };
         let payments: Vec<f64> = problem.demands().as_slice().par_iter().zip(charges.as_slice()).map(payment).collect();
         Self { value: payments.iter().sum(), quotes, charges }
     }
 
-    /// The bound with its certificate. A volume is left out if no way that is shorter than its demand's shortest route
+    /// The quotes for a certificate. A volume is left out if no way that is shorter than its demand's shortest route
     /// leads to the resource and on, since the demand pays the same without it.
-    pub fn into_bound(mut self, problem: &Problem) -> Bound {
-        let network = problem.network();
+    pub fn into_quotes(mut self, grid: &Grid) -> IdVec<ResourceId, Quote> {
+        let (problem, network) = (grid.problem, grid.problem.network());
         let needed = |(demand, charges): (&robnet_graph::Demand, &Vec<(ResourceId, f64)>)| -> Vec<ResourceId> {
-            let tree = shortest_path_tree(network, demand.from, lengths(problem, charges));
+            let tree = shortest_path_tree(network, demand.from, lengths(grid, charges));
             let whole = tree.distance(demand.to).unwrap_or(0.0);
             let level = |node| tree.distance(node).map_or(whole, |distance| distance.min(whole));
             let climbs = |&arc: &ArcId| level(network.arcs()[arc].to) > level(network.arcs()[arc].from);
@@ -76,22 +79,12 @@ impl Proof {
         quotes.par_iter_mut().enumerate().for_each(|(index, quote)| {
             quote.volumes.retain(|(demand, _)| needed[demand.index()].binary_search(&ResourceId::new(index)).is_ok());
         });
-        Bound::new(self.value, Certificate::Static(self.quotes))
+        self.quotes
     }
 }
 
-/// The costs, or else `prices` scaled so that the installed capacities are worth 1.
-fn feasible_prices(problem: &Problem, prices: &IdVec<ResourceId, f64>) -> Vec<f64> {
-    if problem.objective() == Objective::Cost {
-        return prices.ids().map(|resource| problem.unit_price(resource)).collect();
-    }
-    let installed = |resource| problem.network().link_of_resource(resource).capacity.unwrap_or(0.0);
-    let worth: f64 = prices.entries().map(|(resource, price)| price * installed(resource)).sum();
-    prices.iter().map(|price| if worth.is_normal() { price / worth } else { 0.0 }).collect()
-}
-
-fn lengths(problem: &Problem, charges: &[(ResourceId, f64)]) -> impl Fn(ArcId) -> Option<f64> {
-    let mut lengths = IdVec::filled(problem.network().resources().len(), 0.0);
+fn lengths(grid: &Grid, charges: &[(ResourceId, f64)]) -> impl Fn(ArcId) -> Option<f64> {
+    let mut lengths = IdVec::filled(grid.spans.len(), 0.0);
     charges.iter().for_each(|&(resource, charge)| lengths[resource] = charge);
-    move |arc| problem.is_usable(arc).then(|| lengths[problem.network().arcs()[arc].resource])
+    move |arc| grid.is_up(arc).then(|| lengths[grid.problem.network().arcs()[arc].resource])
 }

@@ -12,11 +12,11 @@ use robnet_pdhg::{Cell, Pack};
 use super::carriage::RoutableWindow;
 use super::grid::{Grid, WindowPlan};
 use super::tile::Tile;
-use super::window::{Frame, Point, Set};
+use super::window::{Frame, OfSet, Point, Set};
 use super::{carried, tolled};
 use crate::loads::{Evaluated, Shares};
 
-pub(super) struct Routable<'a> {
+struct Routable<'a> {
     grid: &'a Grid<'a>,
     /// Each resource's capacity, but at most `ample`.
     capacities: Vec<f64>,
@@ -29,7 +29,7 @@ pub(super) struct Routable<'a> {
 }
 
 impl<'a> Routable<'a> {
-    pub fn new(grid: &'a Grid) -> Self {
+    fn new(grid: &'a Grid) -> Self {
         let (network, ample) = (grid.problem.network(), 2.0 * grid.peaks.iter().sum::<f64>());
         let installed = |id| (network.link_of_resource(id).capacity.unwrap_or(0.0) / grid.volume_unit).min(ample);
         let capacities: Vec<f64> = network.resources().ids().map(installed).collect();
@@ -80,6 +80,12 @@ impl<'a> Routable<'a> {
                 plan.sources.get(lane).map_or((0.0, 0.0), |&source| (price * sizes[lane], toll + reaches(source)))
             })
         })
+    }
+}
+
+impl OfSet for RoutableWindow {
+    fn set<'a>(grid: &'a Grid) -> impl Set<Window = Self> + 'a {
+        Routable::new(grid)
     }
 }
 

@@ -1,27 +1,24 @@
 //! The order of the work: steps, and now and then a bound and a plan.
 
-use robnet_design::{DesignError, Problem, Settings, Uncertainty};
-use robnet_pdhg::{Cell, Run};
+use robnet_design::{Bound, Certificate, DesignError, Problem, Settings, Uncertainty};
+use robnet_pdhg::{History, Run};
 
+use super::carriage::RoutableWindow;
 use super::grid::Grid;
-use super::hose::Hose;
+use super::hose::HoseWindow;
 use super::model::Saddle;
+use super::prices;
 use super::repair::Proof;
-use super::routable::Routable;
 use super::tolls::Tolling;
-use super::window::Set;
+use super::window::{OfSet, Set};
 use crate::loads::{self, Shares};
 use crate::record::Record;
-use robnet_pdhg::History;
 
 /// A repair costs as much as about this many steps, so it comes no more often.
 const STEPS_PER_REPAIR: f64 = 120.0;
 
 /// Later it comes after this share of the steps so far.
 const SHARE_PER_REPAIR: f64 = 0.2;
-
-/// The memory of a solve as a multiple of its cells'. The repair lists the shares and volumes again, in double precision.
-const MEMORY_PER_CELL: f64 = 2.0;
 
 /// The model is scaled for the objective so far. One that has fallen below this share of it calls for another.
 const RESCALING: f64 = 0.1;
@@ -43,29 +40,30 @@ pub(crate) fn solve(problem: &Problem, cheapest: Shares, gap: f64, settings: &Se
     while record.gap() > gap && record.best.objective < RESCALING * unit && !settings.stop.is_due() {
         unit = record.best.objective;
         let grid = Grid::new(problem, &peaks, unit);
-        let search = Search { grid: &grid, record: &mut record, gap, settings };
+        let search = Search { grid, record: &mut record, gap, settings };
         // Within the pool, a step hands out its windows without waking a thread first.
         rayon::scope(|_| match problem.hoses() {
-            Some(hoses) => search.run(&Hose::new(&grid, hoses)),
-            None => search.run(&Routable::new(&grid)),
+            Some(_) => search.run::<HoseWindow>(),
+            None => search.run::<RoutableWindow>(),
         })?;
     }
     Ok(record)
 }
 
 struct Search<'a> {
-    grid: &'a Grid<'a>,
+    grid: Grid<'a>,
     record: &'a mut Record,
     gap: f64,
     settings: &'a Settings,
 }
 
 impl Search<'_> {
-    fn run(self, set: &impl Set) -> Result<(), DesignError> {
+    fn run<W: OfSet>(self) -> Result<(), DesignError> {
         let Self { grid, record, gap, settings } = self;
-        let bytes = (grid.cells() + grid.windows.len() * set.cells_per_window()) * size_of::<Cell>();
-        settings.check_memory("the first-order model", MEMORY_PER_CELL * bytes as f64)?;
-        let Some(mut model) = Saddle::new(grid, set, &record.best.shares, &settings.stop) else { return Ok(()) };
+        let mut model = Saddle::<W>::default();
+        if !model.add(grid, &record.best.shares, 1, settings)? {
+            return Ok(());
+        }
         let (mut run, mut history) = (Run::new(1.0), History::default());
         let (unit, mut best_proof, mut bound) = (record.best.objective, None, record.bound.value);
         loop {
@@ -77,13 +75,15 @@ impl Search<'_> {
             if !run.residual().is_finite() {
                 break;
             }
-            let point = model.point();
-            let proof = Proof::at(set, &point);
+            let layer = &model.layers[0];
+            let (set, point) = (W::set(&layer.grid), layer.point());
+            let prices = prices::feasible(layer.grid.problem, &[&layer.prices]).remove(0);
+            let (proof, plan) =
+                rayon::join(|| Proof::at(&set, &point, &prices), || set.plan(&point, &record.best.shares));
             if proof.value > bound {
                 (bound, best_proof) = (proof.value, Some(proof));
             }
-            let plan = set.plan(&point, &record.best.shares)?;
-            record.offer(plan);
+            record.offer(plan?);
             settings.report(record.best.objective, bound);
             let open = robnet_core::gap(record.best.objective, bound);
             let needs_rescaling = record.best.objective < RESCALING * unit;
@@ -91,8 +91,9 @@ impl Search<'_> {
                 break;
             }
         }
-        drop(model);
-        record.bound.raise(best_proof.map(|proof| proof.into_bound(grid.problem)).unwrap_or_default());
+        let grid = model.layers.remove(0).grid;
+        let certified = |proof: Proof| Bound::new(proof.value, Certificate::Static(proof.into_quotes(&grid)));
+        record.bound.raise(best_proof.map(certified).unwrap_or_default());
         Ok(())
     }
 }

@@ -11,9 +11,6 @@ use super::window::{Point, Window};
 use super::{paths, repair};
 use crate::loads::{Evaluated, Shares};
 
-/// A share below this is noise of the iteration.
-const DUST: f64 = 1e-6;
-
 pub(super) fn plan(point: &Point<impl Window>, first: &Shares) -> Evaluated {
     let (problem, network) = (point.grid.problem, point.grid.problem.network());
     let metrics: Vec<Metric> =
@@ -27,16 +24,16 @@ pub(super) fn plan(point: &Point<impl Window>, first: &Shares) -> Evaluated {
         };
         let mut spare: IdVec<ArcId, f64> = network.arcs().iter().map(|arc| cover(arc.resource)).collect();
         let clipped = flow.iter().zip(&spare).map(|(share, cover)| share.min(*cover)).collect();
-        let mut paths = paths::split(network, demand, clipped, DUST);
+        let mut paths = paths::split(network, demand, clipped, point.grid.dust);
         for (path, share) in &paths {
             let resources = path.arcs().iter().map(|&arc| &network.resources()[network.arcs()[arc].resource]);
             resources.flatten().for_each(|&arc| spare[arc] -= share);
         }
         for (arc, spare) in network.arcs().ids().zip(spare.iter_mut()) {
-            *spare = if *spare > DUST && problem.is_usable(arc) { *spare } else { 0.0 };
+            *spare = if *spare > point.grid.dust && point.grid.is_up(arc) { *spare } else { 0.0 };
         }
         let missing = 1.0 - paths.iter().map(|path| path.1).sum::<f64>();
-        if missing > DUST {
+        if missing > point.grid.dust {
             take_paths(network, demand.from, demand.to, missing, &mut spare)
                 .into_iter()
                 .for_each(|more| join(&mut paths, more));

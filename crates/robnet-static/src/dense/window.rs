@@ -64,6 +64,11 @@ pub(super) trait Window: Send + Sync {
     fn drop_anchors(&mut self) -> Distances;
 }
 
+/// A window that knows its set.
+pub(super) trait OfSet: Window + Sized {
+    fn set<'a>(grid: &'a Grid) -> impl Set<Window = Self> + 'a;
+}
+
 /// The point of the whole model, after a plain step.
 pub(super) struct Point<'a, W> {
     pub grid: &'a Grid<'a>,

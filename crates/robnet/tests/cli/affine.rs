@@ -73,3 +73,10 @@ fn route_names_a_demand_that_the_plan_lacks() {
     desk.write("traffic.json", reversed);
     assert!(desk.refusal("route plan.json --traffic traffic.json").contains("demand \"back\""));
 }
+
+#[test]
+fn a_model_that_the_time_limit_cannot_hold_is_not_built() {
+    let plan = Desk::new().json("design @backbones/germany50.json --routing affine --gamma 10 --time-limit 0.5");
+    assert!(plan["assumptions"].to_string().contains("needs a time limit of about"), "{}", plan["assumptions"]);
+    assert_eq!(plan["verified"], true);
+}

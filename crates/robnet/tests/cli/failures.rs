@@ -98,6 +98,13 @@ fn bad_failures_are_named() {
 }
 
 #[test]
+fn states_whose_routable_loads_would_pass_the_time_limit_are_refused() {
+    let line = "simulate @backbones/germany50.json --metric unit --uncertainty routable --failures links";
+    let refusal = Desk::new().refusal(&format!("{line} --threads 1 --time-limit 5"));
+    assert!(refusal.contains("89 failure states") && refusal.contains("routable set"), "{refusal}");
+}
+
+#[test]
 fn a_risk_that_is_spelled_in_two_ways_is_refused() {
     let desk = ring();
     desk.write("links.csv", desk.read("links.csv").replacen("north", "North.", 1));
