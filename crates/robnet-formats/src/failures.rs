@@ -14,7 +14,7 @@ use crate::{file, names};
 
 const KINDS: [&str; 3] = ["link", "node", "risk"];
 
-/// Under one of these headings, the first column has the failures' own names.
+/// The column under one of these headings has the failures' own names.
 const NAME_HEADINGS: [&str; 5] = ["name", "failure", "state", "scenario", "case"];
 
 /// The state in which all of `items` are down. Each is the name of a link, a node or a shared-risk group, or says
@@ -32,25 +32,23 @@ pub fn read_failures(path: &Path, network: &Network, options: &ReadOptions) -> R
         };
         let (name, rows) = sheet::failure_rows(&sheets)?;
         let is_item = |text: &&str| item(network, text).is_ok();
-        let is_header = |cells: &[&str]| {
-            NAME_HEADINGS.iter().any(|heading| cells[0].eq_ignore_ascii_case(heading)) && !is_item(&cells[0])
-        };
-        let header = rows.iter().position(|(_, cells)| is_header(cells));
+        let is_heading = |cell: &&str| NAME_HEADINGS.iter().any(|heading| cell.eq_ignore_ascii_case(heading));
+        let header = rows.iter().enumerate().find_map(|(row, (_, cells))| {
+            Some((row, cells.iter().position(|cell| is_heading(cell) && !is_item(cell))?))
+        });
         let listed = |(line, cells): &(usize, Vec<&str>)| {
-            let (own, items) = if header.is_some() {
-                (Some(cells[0]).filter(|own| !own.is_empty()), &cells[1..])
-            } else {
-                (None, &cells[..])
-            };
+            let mut items = cells.clone();
+            let own = header.and_then(|(_, column)| items.get_mut(column)).map(std::mem::take);
             let mut parts = Vec::new();
             for cell in items.iter().filter(|cell| !cell.is_empty()) {
                 // A cell may hold several, unless the marks are part of one name.
                 let marks: &[char] = if is_item(cell) { &[] } else { &[';', ',', '+'] };
                 parts.extend(cell.split(marks).map(str::trim));
             }
-            state(network, own, &parts).map_err(|cause| FormatError::at(sheet::place(name, *line), cause))
+            state(network, own.filter(|own| !own.is_empty()), &parts)
+                .map_err(|cause| FormatError::at(sheet::place(name, *line), cause))
         };
-        let states = rows[header.map_or(0, |header| header + 1)..].iter().map(listed).collect::<Result<Vec<_>, _>>()?;
+        let states = rows[header.map_or(0, |(row, _)| row + 1)..].iter().map(listed).collect::<Result<Vec<_>, _>>()?;
         if states.is_empty() {
             Err(FormatError::new("it lists no failures"))
         } else {

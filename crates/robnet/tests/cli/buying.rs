@@ -78,3 +78,11 @@ fn bad_offers_are_named() {
     ];
     insta::assert_snapshot!(refusals.join("\n"));
 }
+
+#[test]
+fn a_blank_price_per_km_among_given_ones_is_refused() {
+    let desk = Desk::new();
+    desk.write("prices.csv", "Capacity,Price,Price per km\n10G,2000,\n100G,9000,15\n");
+    let refusal = desk.refusal("design @small/regional.xlsx --catalogue prices.csv");
+    assert!(refusal.contains("line 2: the price per km is missing"), "{refusal}");
+}

@@ -21,9 +21,11 @@ fn a_simulation_ranks_failures_and_names_what_they_cut_off() {
     assert_eq!(desk.json(&format!("simulate {RING}"))["objective"], 0.4);
     assert_eq!(desk.json(&format!("simulate {RING} --fail ab"))["objective"], 0.8);
     insta::assert_snapshot!(desk.run(&format!("simulate {RING} --failures links,risks")).transcript());
-    desk.write("own.csv", "name,down\nstorm,bc,cd\n");
-    let plan = desk.json(&format!("simulate {RING} --failures own.csv"));
-    assert_eq!((&plan["states"][1]["name"], &plan["states"][1]["down"]), (&json!("storm"), &json!(["bc", "cd"])));
+    for list in ["name,down\nstorm,bc,cd\n", "Down,Name\nbc+cd,storm\n"] {
+        desk.write("own.csv", list);
+        let plan = desk.json(&format!("simulate {RING} --failures own.csv"));
+        assert_eq!((&plan["states"][1]["name"], &plan["states"][1]["down"]), (&json!("storm"), &json!(["bc", "cd"])));
+    }
 }
 
 #[test]

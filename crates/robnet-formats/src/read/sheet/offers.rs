@@ -33,12 +33,21 @@ pub(crate) fn read(
     })?;
     let columns = Columns::under(header, FIELDS, context)?;
     let (decimal, mut records) = (columns.decimal(context)?, Records::new());
+    let states_per_km =
+        |row| columns.record(row, decimal).is_ok_and(|record| record.number(Field::CostPerKm) != Ok(None));
+    let has_per_km = columns.rows().any(states_per_km);
     let offer = |row| {
         let record = columns.record(row, decimal)?;
         let mut read = || {
             let capacity = records.rate(&record, Field::Capacity)?.ok_or("the capacity is missing")?;
             let price = record.number(Field::Cost)?.ok_or("the price is missing")?;
-            let per_km = record.number(Field::CostPerKm)?.unwrap_or(0.0);
+            let per_km = record.number(Field::CostPerKm)?;
+            if per_km.is_none() && has_per_km {
+                return Err(
+                    "the price per km is missing, while other modules have one; write 0 if there is none".into()
+                );
+            }
+            let per_km = per_km.unwrap_or(0.0);
             match () {
                 _ if capacity <= 0.0 => Err(format!("a module's capacity is {capacity}, but must be above 0")),
                 _ if price.min(per_km) < 0.0 => {
