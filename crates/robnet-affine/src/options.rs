@@ -25,7 +25,7 @@ pub enum Method {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The model; [`choose`] picks one by size.
+    /// The model; [`choose`](crate::choose) picks one by size.
     pub variant: Variant,
     /// How to solve.
     pub method: Method,

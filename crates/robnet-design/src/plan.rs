@@ -91,7 +91,7 @@ pub enum Proof {
     Vertices {
         /// Each demand's paths.
         paths: IdVec<DemandId, Vec<Path>>,
-        /// As in [`Vertices`].
+        /// As in [`Vertices`](crate::Vertices).
         envelope: Vec<Halfspace>,
     },
     /// A less flexible routing needs no more.

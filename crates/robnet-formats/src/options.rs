@@ -11,7 +11,7 @@ use crate::read::decimal::Decimal;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The mode of every link, in place of the file's. Unless it is directed, [twins](Network::twins) become one link.
+    /// The mode of every link, in place of the file's. Unless it is directed, twins become one link.
     pub links: Option<LinkMode>,
     /// Whether SNDlib's hop limits and admissible paths apply.
     pub restrict: bool,
