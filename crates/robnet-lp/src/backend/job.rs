@@ -27,6 +27,10 @@ pub(crate) enum Care {
 pub(crate) struct Job {
     pub numbers: Arc<Numbers>,
     pub options: Options,
+    #[cfg_attr(
+        not(any(feature = "clarabel", feature = "highs")),
+        expect(dead_code, reason = "only those two heed it")
+    )]
     pub care: Care,
     pub findings: Findings,
 }

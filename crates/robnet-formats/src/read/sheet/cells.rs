@@ -73,10 +73,12 @@ impl Sheet {
         Ok(sheet)
     }
 
+    #[cfg(feature = "xlsx")]
     pub(super) fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }
 
+    #[cfg(feature = "xlsx")]
     pub(super) fn cell_count(&self) -> usize {
         self.cells.len()
     }
