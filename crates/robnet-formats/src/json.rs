@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use std::marker::PhantomData;
 use std::{fmt, io};
 
+use rayon::prelude::*;
 use serde::de::{self, DeserializeOwned, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::ser::Formatter;
@@ -93,11 +94,47 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for MembersVisitor<T> {
     }
 }
 
+// An array whose records are so large that each is made and written by a thread of its own. Only `to_text` can write it.
+// A doc comment would become its description in the schema.
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[serde(transparent)]
+#[schemars(inline)]
+pub(crate) struct Bulk<T>(pub Vec<T>);
+
+impl<T: Send> Bulk<T> {
+    /// The `record` of each of `items`.
+    pub fn of<I: Sync>(items: &[I], record: impl Fn(&I) -> T + Send + Sync) -> Self {
+        Self(items.par_iter().map(record).collect())
+    }
+}
+
+/// A record's finished text, which [`RecordPerLine`] takes as it is.
+struct Written(Vec<u8>);
+
+impl Serialize for Written {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(&self.0)
+    }
+}
+
+impl<T: Serialize + Sync> Serialize for Bulk<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let written = |record| Written(to_bytes(record, RecordPerLine { arrays: 1, ..RecordPerLine::default() }));
+        // A few at a time, so that the text is not held twice.
+        let batches = self.0.chunks(4 * rayon::current_num_threads());
+        serializer.collect_seq(batches.flat_map(|batch| batch.par_iter().map(written).collect::<Vec<_>>()))
+    }
+}
+
+fn to_bytes(value: &impl Serialize, formatter: RecordPerLine) -> Vec<u8> {
+    let mut serializer = serde_json::Serializer::with_formatter(Vec::new(), formatter);
+    value.serialize(&mut serializer).expect("records have string keys, and memory takes every write");
+    serializer.into_inner()
+}
+
 /// `value` as text that ends with a newline. Each element of an array takes one line.
 pub(crate) fn to_text(value: &impl Serialize) -> String {
-    let mut serializer = serde_json::Serializer::with_formatter(Vec::new(), RecordPerLine::default());
-    value.serialize(&mut serializer).expect("records have string keys, and memory takes every write");
-    let text = String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8") + "\n";
+    let text = String::from_utf8(to_bytes(value, RecordPerLine::default())).expect("JSON is UTF-8") + "\n";
     // JSON allows the controls from U+007F on, but a saved file gets shown too.
     if let Cow::Owned(safe) = crate::without_controls(&text) { safe } else { text }
 }
@@ -138,6 +175,10 @@ impl RecordPerLine {
 }
 
 impl Formatter for RecordPerLine {
+    fn write_byte_array<W: ?Sized + io::Write>(&mut self, writer: &mut W, written: &[u8]) -> io::Result<()> {
+        writer.write_all(written)
+    }
+
     fn begin_array<W: ?Sized + io::Write>(&mut self, writer: &mut W) -> io::Result<()> {
         self.arrays += 1;
         self.open(writer, b"[")

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::regions::{members_of, terms_of};
 use crate::error::{FormatError, Result};
-use crate::json::Members;
+use crate::json::{Bulk, Members};
 use crate::set::each;
 use crate::{Instance, names};
 
@@ -41,7 +41,7 @@ struct LegRecord {
     poles: Vec<f64>,
 }
 
-pub(super) fn records(routing: &AffineRouting, instance: &Instance) -> (VariantRecord, Vec<CommodityRecord>) {
+pub(super) fn records(routing: &AffineRouting, instance: &Instance) -> (VariantRecord, Bulk<CommodityRecord>) {
     let Variant { formulation, aggregation, largest, .. } = routing.variant;
     let variant =
         VariantRecord { formulation: formulation.name().into(), aggregate: aggregation.name().into(), largest };
@@ -50,12 +50,12 @@ pub(super) fn records(routing: &AffineRouting, instance: &Instance) -> (VariantR
         conserved: commodity.conserved,
         legs: commodity.legs.iter().map(|leg| LegRecord::of(leg, instance)).collect(),
     };
-    (variant, routing.commodities.iter().map(commodity).collect())
+    (variant, Bulk::of(&routing.commodities, commodity))
 }
 
 pub(super) fn resolve(
     variant: &VariantRecord,
-    commodities: &[CommodityRecord],
+    Bulk(commodities): &Bulk<CommodityRecord>,
     instance: &Instance,
 ) -> Result<AffineRouting> {
     let unknown =

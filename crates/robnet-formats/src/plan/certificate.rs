@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::regions::{members_of, terms_of};
 use super::states::{down_of, resolve_down};
 use crate::error::{FormatError, Result};
-use crate::json::Members;
+use crate::json::{Bulk, Members};
 use crate::set::each;
 use crate::{Instance, names};
 
@@ -72,7 +72,7 @@ pub(super) struct LengthRecord {
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a price and a matrix per arc")]
 pub(super) struct StaticRecord {
-    quotes: Vec<QuoteRecord>,
+    quotes: Bulk<QuoteRecord>,
 }
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
@@ -98,7 +98,7 @@ pub(super) struct AffineRecord {
     prices: Vec<Weighted>,
     #[serde(skip_serializing_if = "Option::is_none")]
     largest: Option<Vec<String>>,
-    payments: Vec<PaymentRecord>,
+    payments: Bulk<PaymentRecord>,
 }
 
 /// A node, and the hops with which a flow passes it.
@@ -128,7 +128,7 @@ pub(super) fn record(certificate: &Certificate, instance: &Instance) -> Certific
     };
     match cases::certificate(certificate) {
         CertificateCase::Static(quotes) => CertificateRecord::Static(StaticRecord {
-            quotes: quotes.iter().map(|quote| QuoteRecord::of(quote, instance)).collect(),
+            quotes: Bulk::of(quotes.as_slice(), |quote| QuoteRecord::of(quote, instance)),
         }),
         CertificateCase::Flows(cases) => CertificateRecord::Flows(in_states(cases)),
         CertificateCase::Paths(cases) => CertificateRecord::Paths(in_states(cases)),
@@ -146,7 +146,7 @@ pub(super) fn record(certificate: &Certificate, instance: &Instance) -> Certific
             centre: duals.centre.clone(),
             prices: duals.prices.as_slice().to_vec(),
             largest: duals.largest.as_ref().map(|ids| ids.iter().map(|&id| demands[id].name.clone()).collect()),
-            payments: duals.payments.iter().map(payment).collect(),
+            payments: Bulk::of(&duals.payments, payment),
         }),
     }
 }
@@ -157,7 +157,7 @@ pub(super) fn resolve(record: &CertificateRecord, instance: &Instance) -> Result
     };
     Ok(match record {
         CertificateRecord::Static(StaticRecord { quotes }) => {
-            Certificate::Static(each("quotes", quotes, |quote| quote.resolve(instance))?.into())
+            Certificate::Static(each("quotes", &quotes.0, |quote| quote.resolve(instance))?.into())
         }
         CertificateRecord::Flows(cases) => in_states(Freedom::Flows, cases)?,
         CertificateRecord::Paths(cases) => in_states(Freedom::Paths, cases)?,
@@ -172,7 +172,7 @@ pub(super) fn resolve(record: &CertificateRecord, instance: &Instance) -> Result
             Certificate::Dynamic(lengths.iter().map(|lengths| lengths.clone().into()).collect())
         }
         CertificateRecord::Affine(AffineRecord { centre, prices, largest, payments }) => {
-            let payments = each("payments", payments, |payment| payment.resolve(instance))?;
+            let payments = each("payments", &payments.0, |payment| payment.resolve(instance))?;
             let mut duals = AffineCertificate::new(centre.clone(), prices.clone().into(), payments);
             let demand = |name: &String| names::demand(&instance.demands, name).map_err(FormatError::new);
             duals.largest = largest.as_ref().map(|names| each("largest", names, demand)).transpose()?;

@@ -10,6 +10,7 @@ use super::recovery::{self, DetourRecord, PairRecord, SteeredRecord};
 use super::regions::{self, DivisionRecord, HalfspaceRecord, PartRecord, StepRecord};
 use super::splits::{SplitRecord, resolve_splits, resolve_tolls, splits_of, tolls_of};
 use crate::error::{FormatError, Result};
+use crate::json::Bulk;
 use crate::set::{MatrixRecord, each, required};
 use crate::{Instance, names};
 
@@ -53,7 +54,7 @@ pub(super) struct RoutingRecord {
     #[serde(skip_serializing_if = "Option::is_none")]
     envelope: Option<Vec<HalfspaceRecord>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    commodities: Option<Vec<CommodityRecord>>,
+    commodities: Option<Bulk<CommodityRecord>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     history: Option<Vec<StepRecord>>,
     #[serde(skip_serializing_if = "Option::is_none")]
