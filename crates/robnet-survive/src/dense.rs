@@ -5,15 +5,40 @@
 //! and routes the others. The shares and the prices come from `robnet-static`'s dense model, with a layer for each state.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use robnet_columns::{Designer, Effort, Engine, Loads, Market, Round, Tariff};
-use robnet_design::{Certificate, DesignError, Problem, Routing, Settings, StaticRouting};
+use robnet_design::{Certificate, DesignError, Problem, Routing, Settings, StaticRouting, Stop, Uncertainty};
 use robnet_static::Layers;
 
 use crate::reroute::{self, Reroute};
 
 /// Its steps are so much cheaper than its repair that a round takes this many times as many as it is asked for.
 const STEPS_FACTOR: usize = 2;
+
+/// The last repair, the check and the plan take about this long for each demand on each arc in each state. Over the
+/// routable set the checker solves an LP for each load, in which nearly every demand then has a share.
+const HOSE_SECONDS: f64 = 3e-7;
+const ROUTABLE_SECONDS: f64 = 4e-5;
+
+/// So much of that may come after the time limit.
+const GRACE_SECONDS: f64 = 1.0;
+
+/// When the search must end, so that its plan is checked near the `stop`.
+pub(crate) fn early_stop(problem: &Problem, stop: &Stop) -> Stop {
+    let per_share = match problem.uncertainty() {
+        Uncertainty::Hose { .. } => HOSE_SECONDS,
+        Uncertainty::Routable => ROUTABLE_SECONDS,
+        _ => 0.0,
+    };
+    let network = problem.network();
+    let shares = problem.failures().count(network) as f64 * (problem.demands().len() * network.arcs().len()) as f64;
+    let seconds = per_share * shares / rayon::current_num_threads() as f64 - GRACE_SECONDS;
+    match stop.remaining().filter(|_| seconds > 0.0) {
+        Some(left) => stop.clone().or_after(left.saturating_sub(Duration::from_secs_f64(seconds))),
+        None => stop.clone(),
+    }
+}
 
 pub(crate) struct Dense<'a> {
     problem: &'a Problem,
@@ -107,7 +132,7 @@ impl Designer for Dense<'_> {
 
 #[cfg(test)]
 mod tests {
-    use robnet_design::{Bound, Buying, Objective, Outcome, Plan, Supply, Uncertainty};
+    use robnet_design::{Bound, Buying, Objective, Outcome, Plan, Supply};
     use robnet_testkit::failing::{optimum_of, problem};
     use robnet_testkit::wide::Units;
     use robnet_testkit::{assert_verified, at_most, cases};

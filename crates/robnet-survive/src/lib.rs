@@ -73,15 +73,23 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     if *recovery == Recovery::Protect {
         return robnet_columns::solve(problem, &mut protect::engine(problem, &routes)?, *gap, settings);
     }
-    let Intact { routing, bound } = intact::design(problem, settings)?
-        .unwrap_or_else(|| Intact { routing: reroute::on_routes(routes), bound: Bound::default() });
-    let engine = reroute::engine(problem, &routing)?;
+    let early = settings.clone().with_stop(dense::early_stop(problem, &settings.stop));
+    let (first, floor) = match intact::design(problem, settings)? {
+        // Split demands take longer to check, so single routes stay if no time is left.
+        Some(Intact { bound, .. }) if early.stop.is_due() => (reroute::on_routes(routes), bound),
+        Some(Intact { routing, bound }) => (routing, bound),
+        None => (reroute::on_routes(routes), Bound::default()),
+    };
+    let engine = reroute::engine(problem, &first)?;
     let mut designer: Box<dyn Designer> =
         if engine.size() <= SMALL_SIZE { Box::new(engine) } else { Box::new(Dense::new(problem, engine)) };
-    match recovery {
-        Recovery::Dynamic => dynamic::solve(problem, designer.as_mut(), *gap, settings),
-        _ => robnet_columns::solve_from(problem, designer.as_mut(), bound, *gap, settings),
-    }
+    let outcome = match recovery {
+        Recovery::Dynamic => dynamic::solve(problem, designer.as_mut(), *gap, &early),
+        _ => robnet_columns::solve_from(problem, designer.as_mut(), floor, *gap, &early),
+    }?;
+    let is_cut_short = early.stop.is_due() && !settings.stop.is_due() && matches!(outcome, Outcome::Feasible(_));
+    let why = "the search ended before the time limit, to leave time for checking the plan";
+    Ok(outcome.with_notes(is_cut_short.then(|| why.into())))
 }
 
 /// The search for static routings, or for protected pairs, before its first round. Or else the demands without a route.
