@@ -130,6 +130,7 @@ impl Problem {
     /// The network and the demands once `plan` is carried out. Arcs and resources keep their ids.
     ///
     /// A duplex link whose directions get different capacities becomes two directed links, the second named with a `'`.
+    /// Directed twins name their [`cable`](Link::cable), so that they stay twins whatever their capacities become.
     pub fn applied(&self, plan: &Plan) -> Result<(Network, Demands), DesignError> {
         let provided = self.provided(plan);
         by_resource(self, |resource, link| (link.capacity, link.stand_in) = (Some(provided[resource]), false))
@@ -142,9 +143,14 @@ fn by_resource(problem: &Problem, change: impl Fn(ResourceId, &mut Link)) -> Res
     for node in old.nodes() {
         network.add_node(node.clone())?;
     }
+    let twins = old.twins();
     for (id, link) in old.links().entries() {
+        let cable = || link.cable.clone().unwrap_or_else(|| old.links()[id.min(twins[id].unwrap_or(id))].name.clone());
         let changed = |&arc: &ArcId| {
             let mut link = link.clone();
+            if twins[id].is_some() {
+                link.cable = Some(cable());
+            }
             change(old.arcs()[arc].resource, &mut link);
             link
         };
@@ -156,6 +162,7 @@ fn by_resource(problem: &Problem, change: impl Fn(ResourceId, &mut Link)) -> Res
                 there.set_weights([link.weight_from(link.from), None]);
                 back.set_weights([link.weight_from(link.to), None]);
                 back.interfaces.reverse();
+                (there.cable, back.cable) = (Some(cable()), Some(cable()));
                 while old.link_named(&back.name).or(network.link_named(&back.name)).is_some() {
                     back.name.push('\'');
                 }

@@ -187,6 +187,9 @@ pub(crate) struct LinkRecord {
     pub from_interface: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub to_interface: Option<String>,
+    /// Two opposite directed links that name the same cable are its two directions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cable: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay: Option<f64>,
     /// In kilometres.
@@ -246,6 +249,7 @@ impl LinkRecord {
             setup_cost: unless(0.0, link.setup_cost),
             from_interface: link.interfaces[0].clone(),
             to_interface: link.interfaces[1].clone(),
+            cable: link.cable.clone(),
             delay: link.delay,
             length: link.length,
             risks: link.risks.clone(),
@@ -273,6 +277,7 @@ impl LinkRecord {
         link.modules = self.modules.iter().map(|module| Module::new(module.capacity, module.cost)).collect();
         link.setup_cost = self.setup_cost.unwrap_or(link.setup_cost);
         link.interfaces = [self.from_interface.clone(), self.to_interface.clone()];
+        link.cable.clone_from(&self.cable);
         link.delay = self.delay;
         link.length = self.length;
         link.risks.clone_from(&self.risks);

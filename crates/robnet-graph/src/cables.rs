@@ -7,8 +7,9 @@ use crate::{ArcId, IdVec, LinkId, LinkMode, Network};
 impl Network {
     /// Each directed link's twin, if it has one: the directed link that is the other direction of the same cable.
     ///
-    /// Among parallel links, those of equal capacity and delay are twins first, and the rest pair in the order of
-    /// the links. A duplex link, a shared link and a self-loop are whole cables, and have no twin.
+    /// Twins name the same [`cable`](crate::Link::cable), or both name none. Where that leaves a choice, links of equal
+    /// capacity and delay are twins first, and the rest pair in the order of the links. A duplex link, a shared link
+    /// and a self-loop are whole cables, and have no twin.
     pub fn twins(&self) -> IdVec<LinkId, Option<LinkId>> {
         let mut twins = IdVec::filled(self.links().len(), None);
         // Adding zero makes the two zeros one.
@@ -19,7 +20,7 @@ impl Network {
                 if link.mode != LinkMode::Directed || link.from == link.to || twins[id].is_some() {
                     continue;
                 }
-                let traits = alike_only.then(|| (bits(link.capacity), bits(link.delay)));
+                let traits = (link.cable.as_deref(), alike_only.then(|| (bits(link.capacity), bits(link.delay))));
                 match waiting.get_mut(&(link.to, link.from, traits)).and_then(VecDeque::pop_front) {
                     Some(twin) => (twins[id], twins[twin]) = (Some(twin), Some(id)),
                     None => waiting.entry((link.from, link.to, traits)).or_default().push_back(id),

@@ -55,6 +55,9 @@ pub struct Link {
     pub setup_cost: f64,
     /// The names of the routers' interfaces at `from` and at `to`.
     pub interfaces: [Option<String>; 2],
+    /// The name of the cable, such as a circuit id. Two opposite directed links with the same one are
+    /// [twins](crate::Network::twins).
+    pub cable: Option<String>,
     /// The price of one unit of capacity.
     pub cost: f64,
     /// The time that traffic takes to cross.
@@ -95,6 +98,7 @@ impl Link {
             modules: Vec::new(),
             setup_cost: 0.0,
             interfaces: [None, None],
+            cable: None,
             cost: 1.0,
             delay: None,
             length: None,

@@ -71,3 +71,16 @@ fn links_that_are_alike_are_twins_first_and_the_rest_pair_in_order() {
     let reverse: Vec<_> = network.reverse_arcs().iter().map(|arc| arc.map(ArcId::index)).collect();
     assert_eq!(reverse, [&twins[..7], &[Some(8), Some(7)]].concat());
 }
+
+#[test]
+fn links_that_name_a_cable_are_twins_whatever_their_capacities() {
+    let (mut network, a, b) = pair();
+    let directed = [(a, b, 10.0, "p"), (a, b, 40.0, "q"), (b, a, 10.0, "q"), (b, a, 40.0, "p"), (b, a, 10.0, "r")];
+    for (number, (from, to, capacity, cable)) in directed.into_iter().enumerate() {
+        let mut link = Link::new(format!("e{number}"), from, to).with_capacity(capacity);
+        link.cable = Some(cable.into());
+        network.add_link(link.with_mode(LinkMode::Directed)).unwrap();
+    }
+    let twins: Vec<_> = network.twins().iter().map(|twin| twin.map(LinkId::index)).collect();
+    assert_eq!(twins, [Some(3), Some(2), Some(1), Some(0), None]);
+}
