@@ -38,12 +38,13 @@ use crate::space::Ranges;
 
 /// The best affine routing of a variant, and its capacities: chapter 4 of Al-Najjar's thesis.
 ///
-/// Routes obey each demand's `paths`, `links` and `max_hops`. The search starts from the best static
+/// Routes obey each demand's `paths`, `links`, `max_hops` and `max_delay`. The search starts from the best static
 /// plan and never returns a worse one. The plan's capacities are the worst-case loads of its flows,
 /// recomputed over the whole set, and its bound is what the checker derives from its certificate. The cut formulation is NP-hard, and the others take polynomial time,
 /// except for paths over scenarios, auxiliary variables or the routable set, where the bound may stay short.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, AffineError> {
     problem.require_plain("affine routing")?;
+    let problem = &*problem.with_timely_paths()?;
     let ranges = Ranges::of(problem)?;
     options.validate_with(problem, &ranges)?;
     options.settings.noting(options.gap, |settings| {
@@ -56,6 +57,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, AffineErro
 /// The path formulation lists every path and the cut formulation every cut, so both need a small network.
 pub fn plain_model(problem: &Problem, options: &Options) -> Result<Model, AffineError> {
     problem.require_plain("affine routing")?;
+    let problem = &*problem.with_timely_paths()?;
     let ranges = Ranges::of(problem)?;
     options.clone().with_method(Method::Dual).validate_with(problem, &ranges)?;
     plain::model(problem, &ranges, options.variant)

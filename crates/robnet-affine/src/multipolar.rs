@@ -213,6 +213,7 @@ impl Multipolar {
     /// The model with its robust rows dualised, for another solver to read.
     pub fn plain_model(&self, problem: &Problem) -> Result<Model> {
         problem.require_plain("multipolar routing")?;
+        let problem = &*problem.with_timely_paths()?;
         let (space, commodities) = self.parts(problem)?;
         Master::whole(problem, Formulation::NodeArc, &space, &commodities)
     }
@@ -220,6 +221,7 @@ impl Multipolar {
     /// The best routing for these poles, and its capacities. It is never worse than the best static one.
     pub fn solve(&self, problem: &Problem) -> Result<Outcome> {
         problem.require_plain("multipolar routing")?;
+        let problem = &*problem.with_timely_paths()?;
         let (space, mut commodities) = self.parts(problem)?;
         self.settings.noting(self.gap, |settings| {
             let first = robnet_static::first_plan(problem, settings)?;

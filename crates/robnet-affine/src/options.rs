@@ -56,7 +56,7 @@ impl Options {
 
     /// Refuses a formulation that cannot be aggregated that way, and a model that is too large.
     pub fn validate(&self, problem: &Problem) -> Result<(), AffineError> {
-        self.validate_with(problem, &Ranges::of(problem)?)
+        self.validate_with(&*problem.with_timely_paths()?, &Ranges::of(problem)?)
     }
 
     pub(crate) fn validate_with(&self, problem: &Problem, ranges: &Ranges) -> Result<(), AffineError> {

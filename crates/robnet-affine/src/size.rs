@@ -89,6 +89,7 @@ pub fn choose_within(
     largest: Option<usize>,
     memory: f64,
 ) -> Result<Variant, AffineError> {
+    let problem = &*problem.with_timely_paths()?;
     let ranges = Ranges::of(problem)?;
     let flops = |variant: Variant| estimate(problem, &ranges, variant, Engine::Structured).flops;
     let strongest = |aggregation| {

@@ -16,6 +16,8 @@ pub enum Status {
     Infeasible,
     /// The limit came before any answer.
     Stopped,
+    /// The answer is what a given network does. Nothing was chosen, so it is neither good nor best.
+    Simulated,
 }
 
 impl fmt::Display for Status {
@@ -25,6 +27,7 @@ impl fmt::Display for Status {
             Self::Feasible => "feasible",
             Self::Infeasible => "infeasible",
             Self::Stopped => "stopped",
+            Self::Simulated => "simulated",
         })
     }
 }

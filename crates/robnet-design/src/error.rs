@@ -25,6 +25,8 @@ pub enum DesignError {
     Unserved { what: &'static str, case: &'static str },
     #[error("{place}: {reason}")]
     Refused { place: String, reason: String },
+    #[error("the time does not suffice to examine every state, and some would tell nothing about the others")]
+    Stopped,
     #[error(transparent)]
     Graph(#[from] GraphError),
     #[error(transparent)]

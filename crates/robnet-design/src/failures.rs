@@ -20,6 +20,10 @@ pub struct Failures {
     pub risks: bool,
     /// Further states.
     pub listed: Vec<State>,
+    /// The links that are out of service in every state, the first included. Failures come on top.
+    ///
+    /// No state lists them. A demand that they leave without a route is cut off in the first state, and exempt in all.
+    pub drained: Option<State>,
 }
 
 /// Some links that are down together. A node that has failed is all its links.
@@ -76,6 +80,12 @@ impl Failures {
         *self == Self::default()
     }
 
+    /// Whether `link` is out of service in every state.
+    #[inline]
+    pub fn drains(&self, link: LinkId) -> bool {
+        self.drained.as_ref().is_some_and(|drained| drained.holds(link))
+    }
+
     /// How many states there are at most, the intact one included. It lists no pair.
     pub fn count(&self, network: &Network) -> usize {
         let cables = cables(network).len();
@@ -85,7 +95,8 @@ impl Failures {
 
     /// The states, the intact one first. Of several with the same links, the first is kept.
     pub fn states(&self, network: &Network) -> Vec<State> {
-        let mut states = vec![State::of("intact".into(), [])];
+        let first = if self.drained.is_some() { "no failure" } else { "intact" };
+        let mut states = vec![State::of(first.into(), [])];
         let cables = if self.links || self.pairs { cables(network) } else { Vec::new() };
         let name = |cable: &[LinkId; 2]| &network.links()[cable[0]].name;
         states.extend(cables.iter().map(|cable| State::of(format!("link {}", name(cable)), *cable)));
@@ -106,6 +117,9 @@ impl Failures {
             let pair =
                 |second| State::of(format!("links {} and {}", name(first), name(second)), [*first, *second].concat());
             states.extend(cables[position + 1..].iter().map(pair));
+        }
+        for state in &mut states {
+            state.links.retain(|&link| !self.drains(link));
         }
         let mut seen = HashSet::new();
         states.retain(|state| seen.insert(state.links.clone()));

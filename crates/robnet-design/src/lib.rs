@@ -5,6 +5,7 @@ mod affine;
 pub mod cases;
 mod certificate;
 mod check;
+mod delays;
 mod envelope;
 mod error;
 mod failures;
@@ -30,7 +31,7 @@ mod vertices;
 
 pub use affine::{AffineRouting, Aggregation, Commodity, Formulation, Leg, MultipolarRouting, Rule, Variant, Waypoint};
 pub use certificate::{AffineCertificate, Bound, Case, Certificate, Freedom, Payment, Quote, Weighted};
-pub use check::{Fault, Filling, Report, check, fillings, proven_bound, worst_traffic};
+pub use check::{Fault, Filling, Report, check, check_until, fillings, proven_bound, worst_traffic};
 pub use envelope::Envelope;
 pub use error::DesignError;
 pub use failures::{Failures, State};

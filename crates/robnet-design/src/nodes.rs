@@ -62,6 +62,7 @@ impl<'a> Splitting<'a> {
             let mut link =
                 Link::new(format!("node:{}", node.name), id, splitting.exits[id]).with_mode(LinkMode::Directed);
             (link.capacity, link.cost) = (node.capacity.or(around), node.cost.unwrap_or(0.0));
+            link.delay = Some(0.0);
             splitting.inner[id] = Some(splitting.new.add_link(link)?);
         }
         Ok(splitting)
@@ -86,6 +87,11 @@ impl<'a> Splitting<'a> {
             (piece.name, piece.from, piece.to) = (name, from, to);
             piece
         };
+        let approach = |name: String, from: NodeId, to: NodeId| {
+            let mut approach = piece(name, from, to, 0.0);
+            approach.delay = Some(0.0);
+            approach
+        };
         // Both directions of a shared link pass one middle link, as in section 1.5.1.
         let mut middle = None;
         for &arc in arcs {
@@ -102,9 +108,8 @@ impl<'a> Splitting<'a> {
                     *middle.insert((start, end, self.new.add_link(piece(name.clone(), start, end, link.cost))?))
                 }
             };
-            let before = self.new.add_link(piece(format!("{name}:in"), self.exits[ends.from], start, 0.0))?;
-            self.chains[arc] =
-                vec![before, shared, self.new.add_link(piece(format!("{name}:out"), end, ends.to, 0.0))?];
+            let before = self.new.add_link(approach(format!("{name}:in"), self.exits[ends.from], start))?;
+            self.chains[arc] = vec![before, shared, self.new.add_link(approach(format!("{name}:out"), end, ends.to))?];
         }
         Ok(())
     }

@@ -68,6 +68,8 @@ pub struct Problem {
     pub(crate) supply: Supply,
     /// Whether some node was split, so that the links are no longer the planner's.
     pub(crate) has_split_nodes: bool,
+    /// Whether a plan must keep each demand's `max_delay`, or only tell where it does not.
+    pub(crate) binds_delays: bool,
 }
 
 /// A demand from a node to itself takes no route, so nothing restricts it.
@@ -83,7 +85,7 @@ impl Problem {
     ///
     /// A node with a capacity or a cost is split in two, with a link `node:NAME` between the halves, which
     /// all traffic from, to or through the node crosses. The problem and its plans are stated on that network.
-    /// A demand from a node to itself loads nothing, not even that node.
+    /// A demand from a node to itself loads nothing, not even that node. A demand's `max_delay` binds in the intact network.
     pub fn new(
         network: Network,
         demands: Demands,
@@ -101,7 +103,18 @@ impl Problem {
         }
         let (set, limits) = sets::polytope(&network, &demands, &uncertainty)?;
         let (failures, supply) = Default::default();
-        Ok(Self { network, demands, uncertainty, objective, set, limits, failures, supply, has_split_nodes })
+        Ok(Self {
+            network,
+            demands,
+            uncertainty,
+            objective,
+            set,
+            limits,
+            failures,
+            supply,
+            has_split_nodes,
+            binds_delays: true,
+        })
     }
 
     /// The same problem over another set.
@@ -161,8 +174,14 @@ impl Problem {
         (weights, mixed)
     }
 
-    /// Whether `arc` can carry traffic: under congestion, one of capacity zero cannot.
+    /// Whether `arc` can carry traffic: a drained one cannot, nor under congestion one of capacity zero.
+    #[inline]
     pub fn is_usable(&self, arc: ArcId) -> bool {
+        self.has_capacity(arc) && !self.failures.drains(self.network.arcs()[arc].link)
+    }
+
+    #[inline]
+    pub(crate) fn has_capacity(&self, arc: ArcId) -> bool {
         self.objective == Objective::Cost || self.network.link_of(arc).capacity != Some(0.0)
     }
 
@@ -243,17 +262,19 @@ impl Problem {
     /// The cheapest route of `demand` by [`Problem::unit_price`], if it has a route.
     pub fn cheapest_route(&self, demand: DemandId) -> Option<Path> {
         let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network.arcs()[arc].resource));
-        self.demands[demand].shortest_route(&self.network, length).map(|route| route.1)
+        self.shortest_route(demand, length).map(|route| route.1)
     }
 
     /// Each demand's cheapest route by [`Problem::unit_price`], or else the demands that need a
-    /// route and have none. A demand that is zero, nominally and in the whole set, needs none.
+    /// route and have none. A demand that is zero, nominally and in the whole set, needs none, nor does one that is
+    /// [drained off](Self::is_drained_off).
     #[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
     pub fn cheapest_routes(&self) -> Result<Result<IdVec<DemandId, Option<Path>>, Vec<DemandId>>, DesignError> {
+        self.require_delays()?;
         let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network.arcs()[arc].resource));
         let trees: Vec<OnceLock<PathTree>> = self.network.nodes().iter().map(|_| OnceLock::new()).collect();
         let routes = self.demands.as_slice().par_iter().enumerate().map(|(index, demand)| {
-            if demand.is_restricted() {
+            if self.is_restricted(DemandId::new(index)) {
                 return self.cheapest_route(DemandId::new(index));
             }
             trees[demand.from.index()]
@@ -262,7 +283,7 @@ impl Problem {
         });
         let routes: IdVec<DemandId, Option<Path>> = routes.collect::<Vec<_>>().into();
         let mut stranded = Vec::new();
-        for id in routes.ids().filter(|&id| routes[id].is_none()) {
+        for id in routes.ids().filter(|&id| routes[id].is_none() && !self.is_drained_off(id)) {
             if self.demands[id].value > 0.0 || self.greatest(&self.set, &[(id.index(), 1.0)])? > 0.0 {
                 stranded.push(id);
             }

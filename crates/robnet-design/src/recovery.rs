@@ -68,14 +68,19 @@ pub struct Forwarded {
     pub waypoints: Option<usize>,
     /// Whether a demand has only one list.
     pub single_list: bool,
-    /// The demands that do not go straight to their sinks, each with its lists of waypoints and their shares. A waypoint
-    /// that has failed or is cut off is skipped.
+    /// The demands that do not go straight to their sinks, each with its lists of waypoints and their shares.
+    ///
+    /// In a state that cuts a waypoint off, its list is dropped, and that share takes the shortest paths.
     pub steered: Vec<(DemandId, Lists)>,
+    /// The most demands that may be steered.
+    pub max_steered: Option<usize>,
+    /// Whether only the waypoint that is cut off is left out, as older plans have it. Routers do not do that.
+    pub skips_waypoints: bool,
 }
 
 impl Forwarded {
     /// Segment routing with at most so many `waypoints` in a list.
     pub fn by_segments(waypoints: usize, steered: Vec<(DemandId, Lists)>) -> Self {
-        Self { waypoints: Some(waypoints), single_list: false, steered }
+        Self { waypoints: Some(waypoints), steered, ..Self::default() }
     }
 }

@@ -1,6 +1,6 @@
 //! A problem's failures and supply, and the problems that are derived from it.
 
-use robnet_graph::{ArcId, Demand, Demands, IdVec, Link, LinkId, LinkMode, Network, ResourceId};
+use robnet_graph::{ArcId, Demand, DemandId, Demands, IdVec, Link, LinkId, LinkMode, Network, ResourceId};
 
 use crate::{Buying, DesignError, Failures, Objective, Plan, Problem, State, Supply};
 
@@ -8,7 +8,7 @@ impl Problem {
     /// The same problem, in which every matrix must be carried in each state of `failures` too.
     ///
     /// A demand that a state leaves without a route is exempt in it.
-    pub fn with_failures(mut self, failures: Failures) -> Result<Self, DesignError> {
+    pub fn with_failures(mut self, mut failures: Failures) -> Result<Self, DesignError> {
         let links = self.network().links();
         if self.has_split_nodes && !failures.is_none() {
             return Err(DesignError::Unserved {
@@ -20,14 +20,18 @@ impl Problem {
                 place: "the failure of risks".into(),
                 reason: "no link has any `risks`",
             });
-        } else if let Some(state) =
-            failures.listed.iter().find(|state| state.links.iter().any(|&id| links.get(id).is_none()))
+        } else if let Some(state) = failures
+            .listed
+            .iter()
+            .chain(&failures.drained)
+            .find(|state| state.links.iter().any(|&id| links.get(id).is_none()))
         {
             return Err(DesignError::Mismatch {
                 place: format!("failure {:?}", state.name),
                 reason: "it names an unknown link",
             });
         }
+        failures.drained = failures.drained.map(|drained| State::new(drained.name, self.network(), drained.links));
         self.failures = failures;
         Ok(self)
     }
@@ -75,6 +79,16 @@ impl Problem {
         self.is_usable(arc) && !state.holds(self.network().arcs()[arc].link)
     }
 
+    /// Whether the drained links take every route from `demand`, which has one with them.
+    pub fn is_drained_off(&self, demand: DemandId) -> bool {
+        let has_route = |is_open: &dyn Fn(ArcId) -> bool| {
+            self.demands()[demand].shortest_route(self.network(), |arc| is_open(arc).then_some(1.0)).is_some()
+        };
+        self.failures.drained.is_some()
+            && !has_route(&|arc| self.is_usable(arc))
+            && has_route(&|arc| self.has_capacity(arc))
+    }
+
     /// Whether it has no failures, and buys all its capacity anew and to the brim.
     pub fn is_plain(&self) -> bool {
         self.failures.is_none() && self.supply == Supply::default()
@@ -102,7 +116,9 @@ impl Problem {
     /// The plain problem of the least congestion of `capacities`. Arcs and resources keep their ids.
     pub fn congested(&self, capacities: &IdVec<ResourceId, f64>) -> Result<Self, DesignError> {
         let (network, demands) = by_resource(self, |resource, link| link.capacity = Some(capacities[resource]))?;
-        Problem::new(network, demands, self.uncertainty().clone(), Objective::Congestion)
+        let mut congested = Problem::new(network, demands, self.uncertainty().clone(), Objective::Congestion)?;
+        congested.binds_delays = self.binds_delays;
+        Ok(congested)
     }
 
     /// The same problem under other routing `weights`, one per arc.

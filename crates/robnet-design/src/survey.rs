@@ -12,7 +12,8 @@ pub struct Survey {
     pub harms: Vec<Harm>,
     /// For each resource, the position of the first state in which it carries most.
     pub worst_states: IdVec<ResourceId, usize>,
-    /// Under forwarding by weights, if every link has a delay: each demand's. Otherwise it is empty.
+    /// Each demand's, if every link has a delay, and routers forward by weights or some demand with fixed paths has a
+    /// delay limit. Otherwise it is empty.
     pub delays: IdVec<DemandId, Delay>,
 }
 
@@ -42,14 +43,16 @@ pub struct Harm {
     pub utilization: f64,
     /// That resource, unless nothing is carried.
     pub fullest: Option<ResourceId>,
-    /// The demands that have no route, and so are exempt.
+    /// The demands that have no route, and so are exempt. Those of the first state are not listed again.
     pub cut_off: Vec<DemandId>,
+    /// The demands that have a path above their `max_delay`. Those of the first state are not listed again.
+    pub late: Vec<DemandId>,
 }
 
 impl Harm {
     /// The harm with these parts.
     pub fn new(state: State, utilization: f64, fullest: Option<ResourceId>, cut_off: Vec<DemandId>) -> Self {
-        Self { state, utilization, fullest, cut_off }
+        Self { state, utilization, fullest, cut_off, late: Vec::new() }
     }
 
     /// The sum of the values of the demands that are cut off.

@@ -36,7 +36,7 @@ impl Options {
 /// come first from a cheap search over link lengths, and then from a sweep over the vertices that
 /// [`Problem::vertices`] lists; a whole sweep also gives a valid plan. If there are too many vertices,
 /// or the stop comes before a whole sweep, the plan is the best static one. Routes obey each demand's
-/// `paths`, `links` and `max_hops`.
+/// `paths`, `links`, `max_hops` and `max_delay`.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
     options.settings.noting(options.gap, |settings| {
         let settings = &with_duals(settings);

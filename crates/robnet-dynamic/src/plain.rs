@@ -12,6 +12,7 @@ use robnet_lp::{Expr, Model, sum};
 /// where [`Problem::vertices`] is, and past 20 million variables.
 pub fn plain_model(problem: &Problem) -> Result<Model, DesignError> {
     problem.require_plain("the plain model of dynamic routing")?;
+    let problem = &*problem.with_timely_paths()?;
     let (network, demands) = (problem.network(), problem.demands());
     let mut groups = BTreeMap::<(NodeId, Option<DemandId>), Vec<DemandId>>::new();
     for (id, demand) in demands.entries().filter(|(_, demand)| demand.from != demand.to) {

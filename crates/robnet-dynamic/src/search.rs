@@ -41,8 +41,7 @@ pub(crate) fn solve(problem: &Problem, start: &Plan, gap: f64, settings: &Settin
         return Ok(Outcome::of(Plan::new(capacities, routing, start.objective), 0.0));
     };
     let mut search = Search { master, capacities, proof, round: 0, gap: gap.max(TARGET_GAP) };
-    if *problem.uncertainty() == Uncertainty::Routable && !problem.demands().iter().any(|demand| demand.is_restricted())
-    {
+    if *problem.uncertainty() == Uncertainty::Routable && !problem.demands().ids().any(|id| problem.is_restricted(id)) {
         let installed = |resource| problem.network().link_of_resource(resource).capacity.unwrap_or(0.0);
         search.offer(start.capacities.ids().map(installed).collect(), || Proof::Installed);
     }

@@ -1,7 +1,7 @@
 //! The worst matrix for given link lengths.
 
 use robnet_design::{DesignError, Problem, Traffic};
-use robnet_graph::{IdVec, NodeId, ResourceId, shortest_path_tree};
+use robnet_graph::{Demand, DemandId, IdVec, NodeId, ResourceId, shortest_path_tree};
 
 pub(crate) type Lengths = IdVec<ResourceId, f64>;
 
@@ -10,13 +10,13 @@ pub(crate) fn worst_matrix(problem: &Problem, lengths: &Lengths) -> Result<(Traf
     let network = problem.network();
     let length = |arc| problem.is_usable(arc).then(|| lengths[network.arcs()[arc].resource]);
     let mut trees = IdVec::<NodeId, _>::filled(network.nodes().len(), None);
-    let distance = |demand: &robnet_graph::Demand| match demand.is_restricted() {
-        true => demand.shortest_route(network, length).map(|route| route.0),
+    let distance = |(id, demand): (DemandId, &Demand)| match problem.is_restricted(id) {
+        true => problem.shortest_route(id, length).map(|route| route.0),
         false => trees[demand.from]
             .get_or_insert_with(|| shortest_path_tree(network, demand.from, length))
             .distance(demand.to),
     };
-    let distances: Vec<f64> = problem.demands().iter().map(distance).map(Option::unwrap_or_default).collect();
+    let distances: Vec<f64> = problem.demands().entries().map(distance).map(Option::unwrap_or_default).collect();
     // A little weight on every demand makes the matrix one that no other dominates.
     let nudge = 1e-6 * distances.iter().copied().fold(0.0, f64::max).max(1e-100);
     let worst = problem.heaviest(&distances.iter().map(|distance| distance + nudge).collect::<Vec<_>>())?;

@@ -38,6 +38,8 @@ pub(crate) struct Ground<'a> {
     pub sinks: Vec<NodeId>,
     /// The arc that must have the same weight as each.
     pub twins: IdVec<ArcId, Option<ArcId>>,
+    /// The weight of each arc that keeps one: it is drained, or leaves a router that carries no transit.
+    pub pinned: IdVec<ArcId, Option<u32>>,
     /// One over each arc's capacity, and the other arc that shares it. Of two such arcs, the second has zero.
     pub gauges: Vec<(f64, Option<ArcId>)>,
     pub may_tie: bool,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use robnet_design::{DesignError, Fault, Forwarded, Plan, Problem, Routing, State, Survey, paths_in};
-use robnet_graph::{ArcId, IdVec, Path, ResourceId};
+use robnet_graph::{ArcId, IdVec, NodeId, Path, ResourceId, shortest_path};
 
 use crate::options::{MAX_WEIGHT, Rules, Weights};
 
@@ -19,6 +19,8 @@ pub struct Report {
     pub loads: IdVec<ResourceId, f64>,
     /// What each state does.
     pub survey: Option<Survey>,
+    /// For each state of the survey, each resource's greatest load.
+    pub state_loads: Vec<IdVec<ResourceId, f64>>,
 }
 
 /// Replays `weights` for every matrix of the set in every state, and holds them to `rules` and to the delay limits.
@@ -34,7 +36,8 @@ pub fn check(problem: &Problem, rules: &Rules, weights: &Weights) -> Result<Repo
         ));
     }
     rules.validate(problem)?;
-    let (new, forwarded) = (problem.reweighted(weights)?, Routing::Forwarded(Forwarded::default()));
+    let (new, forwarded) =
+        (problem.reweighted(weights)?.with_delays_reported(), Routing::Forwarded(Forwarded::default()));
     // The plan claims no capacities, so only its loads count.
     let found =
         robnet_design::check(&new, &Plan::new(IdVec::filled(network.resources().len(), 0.0), forwarded.clone(), 0.0))?;
@@ -51,7 +54,9 @@ pub fn check(problem: &Problem, rules: &Rules, weights: &Weights) -> Result<Repo
         }
     }
     for (arc, reverse) in network.reverse_arcs().entries().filter(|_| rules.symmetric) {
-        if reverse.is_some_and(|reverse| arc < reverse && weights[arc] != weights[reverse]) {
+        let ends = network.arcs()[arc];
+        let is_exempt = rules.no_transit.contains(&ends.from) || rules.no_transit.contains(&ends.to);
+        if !is_exempt && reverse.is_some_and(|reverse| arc < reverse && weights[arc] != weights[reverse]) {
             faults.push(format!("the two directions of link {:?} differ in weight", network.link_of(arc).name));
         }
     }
@@ -76,5 +81,36 @@ pub fn check(problem: &Problem, rules: &Rules, weights: &Weights) -> Result<Repo
         let moved = rules.kept.iter().filter(|&&id| before.get(id).map(arcs) != after.get(id).map(arcs));
         faults.extend(moved.map(|&id| format!("demand {:?} does not keep today's routes", demands[id].name)));
     }
-    Ok(Report { faults, congestion: found.needed, loads: found.loads, survey: found.survey })
+    if !rules.no_transit.is_empty() {
+        faults.extend(transit_faults(&new, &rules.no_transit, weights));
+    }
+    Ok(Report {
+        faults,
+        congestion: found.needed,
+        loads: found.loads,
+        survey: found.survey,
+        state_loads: found.state_loads,
+    })
+}
+
+/// What is wrong with the `weights` of `problem`, if these `routers` must carry no transit.
+fn transit_faults(problem: &Problem, routers: &[NodeId], weights: &Weights) -> Vec<String> {
+    let (network, mut faults) = (problem.network(), Vec::new());
+    for &router in routers.iter().filter(|&&router| network.outgoing(router).any(|arc| weights[arc] != MAX_WEIGHT)) {
+        faults.push(format!("router {:?} does not stay in max-metric", network.nodes()[router].name));
+    }
+    let all_paths = paths_in(problem, &Routing::Forwarded(Forwarded::default()), &State::exactly("intact", []));
+    for (demand, paths) in problem.demands().iter().zip(all_paths.unwrap_or_default()) {
+        let barred_tail =
+            |arc: ArcId| Some(network.arcs()[arc].from).filter(|tail| *tail != demand.from && routers.contains(tail));
+        let Some(router) = paths.iter().flat_map(|path| path.0.arcs()).find_map(|&arc| barred_tail(arc)) else {
+            continue;
+        };
+        let around = |arc| (problem.is_usable(arc) && barred_tail(arc).is_none()).then_some(1.0);
+        if shortest_path(network, demand.from, demand.to, around).is_some() {
+            let router = &network.nodes()[router].name;
+            faults.push(format!("demand {:?} crosses router {router:?}, which carries no transit", demand.name));
+        }
+    }
+    faults
 }

@@ -1,7 +1,7 @@
 //! The few states and matrices that the annealing looks at, and the exact evaluation that chooses them.
 
 use robnet_columns::Loads;
-use robnet_design::{DesignError, Problem, State, Uncertainty};
+use robnet_design::{DesignError, Problem, State, Stop, Uncertainty};
 use robnet_graph::ResourceId;
 use robnet_survive::{Forwarding, Lists};
 
@@ -42,10 +42,10 @@ impl<'a> Focus<'a> {
     }
 
     /// The congestion of `weights` over the whole set and all states. What fills the fullest links comes into focus.
-    pub fn evaluate(&mut self, weights: &Weights) -> Result<f64, DesignError> {
+    pub fn evaluate(&mut self, weights: &Weights, stop: &Stop) -> Result<f64, DesignError> {
         let (problem, lists) = (self.problem, Lists::new());
         let forwarding = Forwarding::new(problem, &weights.iter().map(|&weight| weight.into()).collect(), &lists)?;
-        let loads: Vec<Loads> = forwarding.loads(self.states)?;
+        let loads: Vec<Loads> = forwarding.loads_until(self.states, stop)?;
         // A state that leaves a link as it is says nothing new about it.
         let of_state = |(state, own): (usize, &Loads)| {
             let matters =

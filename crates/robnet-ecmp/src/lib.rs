@@ -15,7 +15,7 @@ use robnet_design::{Bound, DesignError, Objective, Problem};
 use robnet_graph::{DemandId, shortest_path};
 
 pub use self::check::{Report, check};
-pub use self::options::{MAX_WEIGHT, Options, Rules, Weights};
+pub use self::options::{MAX_WEIGHT, Options, Rules, Weights, in_max_metric};
 
 /// Weights, why there are none, or that none were found in time.
 pub type Outcome = robnet_core::Outcome<Solved, Infeasibility>;
@@ -54,7 +54,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         return Err(DesignError::Unserved { what: "the search for weights", case: "the cost objective" });
     }
     options.rules.validate(problem)?;
-    if let Err(stranded) = problem.cheapest_routes()? {
+    if let Err(stranded) = problem.clone().with_delays_reported().cheapest_routes()? {
         return Ok(Outcome::Infeasible(Infeasibility::NoRoute(stranded[0])));
     }
     let network = problem.network();

@@ -65,6 +65,9 @@ impl<'a> Mover<'a> {
             _ if self.random.random_bool(DIVERTING) => self.divert(walk)?,
             _ => self.shift(walk),
         };
+        if walk.ground.pinned[arc].is_some() {
+            return None;
+        }
         let weight = u32::try_from(weight)
             .ok()
             .filter(|&weight| (1..=MAX_WEIGHT).contains(&weight) && weight != walk.weights[arc])?;

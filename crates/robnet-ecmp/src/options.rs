@@ -1,7 +1,7 @@
 //! What weights must obey, and what a solve can be told.
 
-use robnet_design::{DesignError, Problem, Settings};
-use robnet_graph::{ArcId, Demand, DemandId, IdVec};
+use robnet_design::{DesignError, Problem, Settings, Stop};
+use robnet_graph::{ArcId, Demand, DemandId, IdVec, Network, NodeId};
 
 /// The greatest weight that OSPF takes.
 pub const MAX_WEIGHT: u32 = 65_535;
@@ -21,6 +21,9 @@ pub struct Rules {
     pub max_changes: Option<usize>,
     /// The demands that keep the routes that the network's own weights give them.
     pub kept: Vec<DemandId>,
+    /// The routers that carry no transit, as [`in_max_metric`] finds them. Their links keep [`MAX_WEIGHT`], and no
+    /// demand crosses them that has another route.
+    pub no_transit: Vec<NodeId>,
 }
 
 /// The rules, and the settings that all searches share.
@@ -33,6 +36,29 @@ pub struct Options {
     pub starts: Vec<Weights>,
     /// The limits, the seed and the listener.
     pub settings: Settings,
+    /// When to give up with [`DesignError::Stopped`], if no weights can be evaluated and checked by then. Otherwise the
+    /// first ones are always evaluated.
+    pub give_up: Stop,
+}
+
+/// What a router in max-metric advertises on each of its links: under OSPF, and under IS-IS with wide metrics.
+const MAX_METRICS: [f64; 3] = [65_535.0, 16_777_214.0, 16_777_215.0];
+
+/// The routers that advertise the greatest metric on all their links, to keep transit away, and could carry some.
+///
+/// If every link has such a metric, it tells no router from another, and there are none.
+pub fn in_max_metric(network: &Network) -> Vec<NodeId> {
+    let is_greatest = |arc: ArcId| {
+        network.link_of(arc).weight_from(network.arcs()[arc].from).is_some_and(|weight| MAX_METRICS.contains(&weight))
+    };
+    if network.arcs().ids().all(is_greatest) {
+        return Vec::new();
+    }
+    let joins_two = |node| {
+        let leaves_for_another = |from| network.outgoing(node).any(|arc| network.arcs()[arc].to != from);
+        network.incoming(node).any(|arc| leaves_for_another(network.arcs()[arc].from))
+    };
+    network.nodes().ids().filter(|&node| network.outgoing(node).all(is_greatest) && joins_two(node)).collect()
 }
 
 /// Whether `delay` is above the limit of `demand` by more than the rounding of its sum.
@@ -62,6 +88,9 @@ impl Rules {
                 _ => continue,
             };
             return Err(DesignError::Refused { place: format!("link {:?}", link.name), reason });
+        }
+        if self.no_transit.iter().any(|&node| network.nodes().get(node).is_none()) {
+            return Err(DesignError::Mismatch { place: "a router without transit".into(), reason: "it is unknown" });
         }
         match self.kept.iter().all(|&id| problem.demands().get(id).is_some()) {
             true => Ok(()),

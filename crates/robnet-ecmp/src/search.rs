@@ -1,12 +1,12 @@
 //! The order of the work: the starts, the bound, and then runs of annealing on every thread, each twice as long as the last.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use robnet_core::OPTIMALITY_GAP;
-use robnet_design::{Bound, DesignError, Problem, Settings, State, Stop};
+use robnet_design::{Bound, DesignError, Failures, Problem, Settings, State, Stop};
 use robnet_graph::{ArcId, IdVec, NodeId};
 use robnet_igp::Routes;
 
@@ -26,6 +26,13 @@ const DEFAULT_LIMIT: Duration = Duration::from_secs(60);
 const BOUND_SHARE: f64 = 0.15;
 const BOUND_GAP: f64 = 1e-3;
 const MANY_DEMANDS: usize = 1_000;
+
+/// A check of the weights takes about as long as so many evaluations, and so does the first plan of the bound under failures.
+const CHECK_EVALUATIONS: f64 = 2.0;
+const BOUND_EVALUATIONS: f64 = 6.0;
+
+/// The last evaluation may end this much too late.
+const LATENESS: Duration = Duration::from_secs(1);
 
 /// The first run has so many moves for each arc.
 const MOVES_PER_ARC: usize = 40;
@@ -61,6 +68,8 @@ struct Search<'a> {
     today: Option<Weights>,
     best: Mutex<Best>,
     bound: f64,
+    /// When to give up the evaluation of what a run has found. It comes after the end of the runs.
+    last_evaluation: Stop,
 }
 
 pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound), DesignError> {
@@ -73,26 +82,51 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound),
         ground: ground(problem, options)?,
         options,
         states: &states,
-        today: starts::today(problem),
+        today: starts::today(problem, &options.rules),
         best: Mutex::default(),
         bound: 0.0,
+        last_evaluation: Stop::never(),
     };
     let (mut focus, mut random) = (Focus::new(problem, &states), SmallRng::seed_from_u64(settings.seed));
-    for start in search
-        .today
-        .clone()
-        .into_iter()
-        .chain(options.starts.iter().cloned())
-        .chain(search.fresh_starts(0, &mut random))
-    {
-        if search.best().found.is_none() || !stop.is_due() {
-            search.try_weights(&mut focus, search.symmetric(start))?;
-        }
+    let given = search.today.clone().into_iter().chain(options.starts.iter().cloned());
+    let starts = given.chain(search.fresh_starts(0, &mut random)).map(|start| search.conformed(start));
+    let mut starts = starts.collect::<Vec<_>>().into_iter();
+    let began = Instant::now();
+    if let Some(first) = starts.next() {
+        search.try_weights(&mut focus, first, &options.give_up)?;
     }
-    let bound = free_splitting(problem, settings.clone().with_stop(stop.share(BOUND_SHARE)))?;
+    let evaluation = began.elapsed();
+    let check = evaluation.mul_f64(CHECK_EVALUATIONS);
+    if options.give_up.remaining().is_some_and(|left| left < check) {
+        return Err(DesignError::Stopped);
+    }
+    // Each thread ends with an evaluation of its own.
+    let closing = evaluation * rayon::current_num_threads() as u32;
+    let left = stop.remaining().unwrap_or(Duration::MAX).saturating_sub(check);
+    search.last_evaluation = Stop::after(left.saturating_add(LATENESS));
+    let stop = stop.or_after(left.saturating_sub(closing));
+    for start in starts {
+        let until = if search.best().found.is_none() { &options.give_up } else { &stop };
+        unless_stopped(search.try_weights(&mut focus, start, until).map(drop))?;
+    }
+    let has_time = stop.remaining().is_none_or(|left| evaluation.mul_f64(BOUND_EVALUATIONS) < left / 2);
+    let relaxed = if has_time { problem } else { &without_failures(problem)? };
+    let bound = free_splitting(relaxed, settings.clone().with_stop(stop.share(BOUND_SHARE)))?;
     search.bound = bound.value;
-    robnet_columns::on_each_thread(|number, _| search.work(number as u64, &stop, has_deadline))?;
+    robnet_columns::on_each_thread(|number, _| unless_stopped(search.work(number as u64, &stop, has_deadline)))?;
     Ok((search.best.into_inner().unwrap_or_else(PoisonError::into_inner), bound))
+}
+
+/// The stop may come in the middle of an evaluation, which then counts for nothing.
+fn unless_stopped(result: Result<(), DesignError>) -> Result<(), DesignError> {
+    if result == Err(DesignError::Stopped) { Ok(()) } else { result }
+}
+
+/// The problem of the first state alone.
+fn without_failures(problem: &Problem) -> Result<Problem, DesignError> {
+    let mut failures = Failures::default();
+    failures.drained.clone_from(&problem.failures().drained);
+    problem.clone().with_failures(failures)
 }
 
 fn ground<'a>(problem: &'a Problem, Options { rules, .. }: &Options) -> Result<Ground<'a>, DesignError> {
@@ -107,9 +141,14 @@ fn ground<'a>(problem: &'a Problem, Options { rules, .. }: &Options) -> Result<G
         [first, ..] if first != arc => (0.0, None),
         ref arcs => (problem.unit_price(network.arcs()[arc].resource), arcs.get(1).copied()),
     };
-    let twins = if rules.symmetric { network.reverse_arcs() } else { IdVec::filled(network.arcs().len(), None) };
+    let pinned = starts::pinned(problem, rules);
+    let twin = |(arc, reverse): (ArcId, &Option<ArcId>)| {
+        let is_stubs = |arc: ArcId| rules.no_transit.contains(&network.arcs()[arc].from);
+        reverse.filter(|&reverse| rules.symmetric && !is_stubs(arc) && !is_stubs(reverse))
+    };
+    let twins = network.reverse_arcs().entries().map(twin).collect();
     let (breaches, gauges) = (Breaches::new(problem, rules, today.as_ref()), network.arcs().ids().map(gauge).collect());
-    Ok(Ground { problem, breaches, sinks, twins, gauges, may_tie: !rules.unique })
+    Ok(Ground { problem, breaches, sinks, twins, pinned, gauges, may_tie: !rules.unique })
 }
 
 fn free_splitting(problem: &Problem, settings: Settings) -> Result<Bound, DesignError> {
@@ -136,7 +175,11 @@ impl<'a> Search<'a> {
         self.best().congestion() * (1.0 - OPTIMALITY_GAP) <= self.bound
     }
 
-    fn symmetric(&self, mut weights: Weights) -> Weights {
+    /// `weights` with the pinned ones in their places, and symmetric if they must be.
+    fn conformed(&self, mut weights: Weights) -> Weights {
+        for (weight, pinned) in weights.iter_mut().zip(&self.ground.pinned) {
+            *weight = pinned.unwrap_or(*weight);
+        }
         starts::make_symmetric(&mut weights, &self.ground.twins);
         weights
     }
@@ -161,8 +204,9 @@ impl<'a> Search<'a> {
     }
 
     /// Evaluates `weights` exactly, and keeps them if they are valid and the best. Returns the congestion of valid ones.
-    fn try_weights(&self, focus: &mut Focus<'a>, weights: Weights) -> Result<f64, DesignError> {
-        let (congestion, Ground { problem, breaches, sinks, .. }) = (focus.evaluate(&weights)?, &self.ground);
+    fn try_weights(&self, focus: &mut Focus<'a>, weights: Weights, stop: &Stop) -> Result<f64, DesignError> {
+        let congestion = focus.evaluate(&weights, stop)?;
+        let Ground { problem, breaches, sinks, .. } = &self.ground;
         let is_valid = !breaches.are_possible || {
             let routes = Routes::new(
                 problem.network(),
@@ -196,7 +240,7 @@ impl<'a> Search<'a> {
                 .collect();
             limits.dedup();
             limits.retain(|&limit| limit < most);
-            let (all, mut weights) = (stop.share(LOWER_SHARE), self.symmetric(today.clone()));
+            let (all, mut weights) = (stop.share(LOWER_SHARE), self.conformed(today.clone()));
             for (done, &limit) in limits.iter().enumerate() {
                 mover.anchor = Some((today, limit));
                 weights = self.cool(
@@ -227,7 +271,7 @@ impl<'a> Search<'a> {
                 self.cool(
                     &mut focus,
                     &mut mover,
-                    self.symmetric(start),
+                    self.conformed(start),
                     (moves << round.min(20), warmth * heat),
                     stop,
                 )?;
@@ -248,7 +292,7 @@ impl<'a> Search<'a> {
         if stop.is_due() || self.is_proven() {
             return Ok(weights);
         }
-        let mut known = self.try_weights(focus, weights.clone())?;
+        let mut known = self.try_weights(focus, weights.clone(), stop)?;
         let stretch =
             if focus.is_whole() { moves } else { (moves / RENEWALS).max(LEAST_MOVES_PER_ARC * weights.len()) };
         let (allowed, mut temperature, mut done, mut last) = (stop.remaining(), heat, 0, weights.clone());
@@ -285,7 +329,7 @@ impl<'a> Search<'a> {
             (done, last, weights) =
                 (done + stretch, best.map_or_else(|| walk.weights.clone(), |best| best.1), walk.weights);
             if is_promising {
-                known = known.min(self.try_weights(focus, last.clone())?);
+                known = known.min(self.try_weights(focus, last.clone(), &self.last_evaluation)?);
             }
         }
         Ok(last)

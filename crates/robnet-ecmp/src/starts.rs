@@ -3,13 +3,32 @@
 use rand::Rng;
 use rand::rngs::SmallRng;
 use robnet_design::Problem;
-use robnet_graph::{ArcId, IdVec};
+use robnet_graph::{ArcId, IdVec, LinkArc};
 
-use crate::options::{MAX_WEIGHT, Weights};
+use crate::options::{MAX_WEIGHT, Rules, Weights};
+
+/// The weight that each arc must have, if any. No traffic says what a drained link's should be, so it keeps today's.
+pub(crate) fn pinned(problem: &Problem, rules: &Rules) -> IdVec<ArcId, Option<u32>> {
+    let network = problem.network();
+    let weight = |(id, arc): (ArcId, &LinkArc)| {
+        if rules.no_transit.contains(&arc.from) {
+            Some(MAX_WEIGHT)
+        } else if problem.failures().drains(arc.link) {
+            network.link_of(id).weight_from(arc.from).map(rounded)
+        } else {
+            None
+        }
+    };
+    network.arcs().entries().map(weight).collect()
+}
 
 /// The network's own weights, or the nearest in proportion that OSPF takes.
-pub(crate) fn today(problem: &Problem) -> Option<Weights> {
-    let whole = robnet_igp::whole_weights(problem.network()).ok()?;
+pub(crate) fn today(problem: &Problem, rules: &Rules) -> Option<Weights> {
+    let mut whole = robnet_igp::whole_weights(problem.network()).ok()?;
+    // A max-metric is no measure for the other weights.
+    for arc in rules.no_transit.iter().flat_map(|&node| problem.network().outgoing(node)) {
+        whole[arc] = MAX_WEIGHT.into();
+    }
     if whole.iter().all(|&weight| weight <= MAX_WEIGHT.into()) {
         return Some(whole.iter().map(|&weight| weight as u32).collect());
     }

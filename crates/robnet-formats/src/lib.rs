@@ -35,8 +35,8 @@ pub use instance::Instance;
 pub use names::{demand_named, link_named, node_named};
 pub use options::ReadOptions;
 pub use plan::{
-    Answer, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, RobustWeights, Status, WeightsAnswer,
-    WeightsPlan,
+    Answer, DelayLimits, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, RobustWeights, Status,
+    WeightsAnswer, WeightsPlan,
 };
 pub use read::decimal::Decimal;
 pub use robnet_design as design;

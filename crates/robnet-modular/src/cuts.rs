@@ -81,7 +81,8 @@ fn of_side(shop: &Shop, side: &[bool], states: &[State], cut_off: &[Vec<DemandId
         };
         let whole = sent(&cut_off[0])?;
         for (position, (state, exempt)) in states.iter().zip(cut_off).enumerate() {
-            let up: Vec<(LinkId, u8)> = links.iter().copied().filter(|entry| !state.holds(entry.0)).collect();
+            let is_up = |&(link, _): &(LinkId, u8)| !state.holds(link) && !problem.failures().drains(link);
+            let up: Vec<(LinkId, u8)> = links.iter().copied().filter(is_up).collect();
             if !up.is_empty() && (position == 0 || up.len() < links.len()) {
                 let payment = if *exempt == cut_off[0] { whole } else { sent(exempt)? };
                 let known = found.entry(up).or_insert((0.0, position));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use robnet::formats::{PlanFile, ReadOptions, WorkbookCell};
+use robnet::report::headline;
 use robnet::{Configure, Description};
 
 use crate::errors::{detached, input};
@@ -88,9 +89,14 @@ impl Plan {
     /// The status, the objective, the bound, the two verdicts, the seconds, the reasons and the notes.
     #[allow(clippy::type_complexity, reason = "Python names the parts")]
     fn fields(&self) -> (String, Option<f64>, Option<f64>, bool, bool, f64, Vec<String>, Vec<String>) {
-        let (plan, status) = (&self.0, self.0.status.to_string());
+        let (plan, status) = (&self.0, headline::status(&self.0).to_string());
         let (reasons, notes) = (plan.reasons.clone(), plan.assumptions.clone());
         (status, plan.objective(), plan.bound, plan.verified, plan.bound_verified, plan.seconds, reasons, notes)
+    }
+
+    /// The traffic that it is for, the total of its years, and its warnings.
+    fn headline(&self) -> (Option<String>, Option<f64>, Vec<String>) {
+        (headline::traffic(&self.0), self.0.total(), self.0.warnings())
     }
 
     fn instance(&self) -> Instance {

@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod chart;
+#[doc(hidden)]
+pub mod headline;
 mod layout;
 mod map;
 mod page;

@@ -1,6 +1,6 @@
 //! What the map shows: a network, in one or several views.
 
-use robnet_graph::{ArcId, DemandId, Demands, IdVec, Network, Path, ResourceId};
+use robnet_graph::{ArcId, DemandId, Demands, IdVec, LinkId, Network, Path, ResourceId};
 use serde::Serialize;
 
 use crate::Cell;
@@ -77,6 +77,17 @@ impl Scene {
 }
 
 impl View {
+    /// Draws the links that are down as cut.
+    pub fn mark_down(&mut self, network: &Network, is_down: impl Fn(LinkId) -> bool) {
+        let down: Vec<_> = network.arcs().iter().filter(|arc| is_down(arc.link)).collect();
+        for arc in &down {
+            self.classes[arc.resource.index()] = "cut".into();
+        }
+        if !down.is_empty() {
+            self.legend.push(("cut", "down".into()));
+        }
+    }
+
     /// Colours each resource by its value, in round steps that reach `top`, and marks those above `limit`.
     pub fn shade(&mut self, values: &IdVec<ResourceId, f64>, top: f64, limit: f64, show: &dyn Fn(f64) -> String) {
         let step = round_up(top / LEVELS.len() as f64);

@@ -2,7 +2,7 @@
 
 use robnet_core::gap;
 use robnet_design::{Problem, Survey, Uncertainty};
-use robnet_formats::{Answer, PlanFile, RateUnit, is_control};
+use robnet_formats::{Answer, PlanFile, RateUnit, Status, is_control};
 use robnet_graph::{Network, NodeId, Path, ResourceId};
 
 /// `text` on one line, with control and direction characters spelled out.
@@ -71,9 +71,9 @@ pub fn counted(count: usize, noun: &str) -> String {
     }
 }
 
-/// The bound of a plan that has an answer, with its gap and what it rests on.
+/// The bound of a plan that has an answer, with its gap and what it rests on. A simulation has none to show.
 pub fn bound(plan: &PlanFile) -> Option<String> {
-    let (objective, bound) = plan.objective().zip(plan.bound)?;
+    let (objective, bound) = plan.objective().zip(plan.bound).filter(|_| plan.status != Status::Simulated)?;
     let source = match &plan.bound_method {
         _ if plan.bound_verified => ", verified".into(),
         Some(method) => format!(", from {method}"),
@@ -106,7 +106,14 @@ pub(crate) fn scope(problem: &Problem) -> String {
             counted(count, "failure")
         ),
     };
-    set_in_words(problem.uncertainty()) + &failures
+    let drained = problem.failures().drained.as_ref().map(|drained| format!(" while {} is drained", drained.name));
+    set_in_words(problem.uncertainty()) + &drained.unwrap_or_default() + &failures
+}
+
+/// What some traffic does at this `congestion`, in words that never make an overload sound safe.
+pub(crate) fn loads_up_to(congestion: f64) -> String {
+    let verb = if congestion > 1.0 + 1e-6 { "overloads a link, to" } else { "loads no link above" };
+    format!("{verb} {}", percent(congestion))
 }
 
 /// The end of a sentence about the worst case of `resource`, if that is in a failure.

@@ -2,10 +2,12 @@
 
 mod options;
 mod plain;
+mod pricing;
 mod scheme;
 mod single;
 mod spare;
 mod table;
+mod timely;
 
 use std::sync::Arc;
 
@@ -20,6 +22,7 @@ pub use self::options::Options;
 pub use self::plain::plain_model;
 use self::scheme::Segments;
 use self::table::Tables;
+use self::timely::Timely;
 
 /// Lists are priced by a search whose worst case grows with the nodes to this power.
 const MOST_WAYPOINTS: usize = 4;
@@ -36,8 +39,8 @@ const UNCAPPED_SHARE: f64 = 0.6;
 
 /// The best lists of waypoints under the links' weights, and the capacities that they need.
 ///
-/// Lists and shares are the same in every state, and a waypoint that has failed or is cut off is skipped. The bound is
-/// certified. It is that of split demands without a cap, also where the options allow less.
+/// Lists and shares are the same in every state. A list is dropped where one of its waypoints is cut off, and its share
+/// takes the shortest paths. In the intact network each list keeps its demand's `max_delay`. The bound is certified. It is that of split demands without a cap, also where the options allow less.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
     let (settings, cap) = (&options.settings, options.max_steered.unwrap_or(usize::MAX));
     if problem.supply().buying == Buying::Modules {
@@ -77,10 +80,10 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
                 .map(|found| spare::fewer(problem, &tables, lists_of(&found.plan), &options.settings.stop))
                 .transpose()
         };
-        lists = spare::shrunk(problem, lists, &settings.stop, within)?;
+        lists = spare::shrunk(problem, &tables, lists, &settings.stop, within)?;
     }
     if lists.len() > cap {
-        let movable = spare::weightiest(problem, &lists, cap);
+        let movable = spare::weightiest(problem, &tables, &lists, cap);
         lists = split(Some(movable), gap, &settings.clone().with_listener(|_| ()))?
             .solved()
             .map_or_else(Lists::new, |solved| lists_of(&solved.plan));
@@ -96,6 +99,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         .collect();
     let mut routing = Forwarded::by_segments(options.waypoints, lists.into_iter().collect());
     routing.single_list = options.single_list;
+    routing.max_steered = options.max_steered;
     let objective = problem.value_of(&needs);
     Ok(Outcome::proven(Plan::new(needs, Routing::Forwarded(routing), objective), solved.proof()).with_notes(notes))
 }
@@ -131,7 +135,18 @@ fn tables<'a>(problem: &'a Problem, options: &Options) -> Result<Result<Arc<Tabl
     options
         .settings
         .check_memory("the table of all segments", BYTES_PER_PAIR * (problem.network().nodes().len() as f64).powi(2))?;
-    Ok(problem.cheapest_routes()?.map(|_| Arc::new(Tables::new(problem, weights))))
+    if let Err(stranded) = problem.cheapest_routes()? {
+        return Ok(Err(stranded));
+    }
+    let tables = Tables::new(problem, weights, options.waypoints);
+    let Timely { needed, late, .. } = &tables.timely;
+    Ok(if !late.is_empty() {
+        Err(late.clone())
+    } else if options.max_steered.is_some_and(|most| needed.len() > most) {
+        Err(needed.keys().copied().collect())
+    } else {
+        Ok(Arc::new(tables))
+    })
 }
 
 fn lists_of(plan: &Plan) -> Lists {

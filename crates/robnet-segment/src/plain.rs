@@ -16,7 +16,8 @@ const RESOURCES_PER_LIST: f64 = 10.0;
 ///
 /// It has the problem's supply. With modules or single lists it is a MILP. It knows no cap on the steered demands.
 pub fn plain_model(problem: &Problem, options: &Options) -> Result<Model, DesignError> {
-    let (network, tables) = (problem.network(), Tables::new(problem, check_forwardable(problem, &options.settings)?));
+    let network = problem.network();
+    let tables = Tables::new(problem, check_forwardable(problem, &options.settings)?, options.waypoints);
     let lists = (network.nodes().len() as f64).powi(options.waypoints as i32)
         * (problem.demands().len() * tables.states.len()) as f64;
     options.settings.check_size("the plain model", RESOURCES_PER_LIST * lists)?;
@@ -34,6 +35,7 @@ pub fn plain_model(problem: &Problem, options: &Options) -> Result<Model, Design
                 }
             }
         }
+        lists.retain(|list| tables.timely.allows(h, list) || problem.is_drained_off(h));
         let mut shares = Vec::new();
         for (p, list) in lists.iter().enumerate() {
             let name = ("share", &demand.name, p);

@@ -1,21 +1,15 @@
 //! Segment routing for the engine: a column is a list of waypoints, which loads every block at once.
-//!
-//! The cheapest list is found by a depth-first search, shortest lists first. In each block the traffic *stands* at the
-//! last waypoint that it did not skip there. A start is dropped once it costs as much as the best whole list, or as much
-//! as another that stands at the same node in every block.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use robnet_columns::{Block, Engine, Loads, Pool, Room, Scheme, Split, Tariff};
 use robnet_design::{DesignError, Forwarded, Freedom, Problem, Routing};
-use robnet_graph::{Demand, DemandId, IdVec, NodeId, ResourceId};
+use robnet_graph::{Demand, DemandId, NodeId, ResourceId};
 use robnet_survive::{Forwarding, Lists};
 
-use crate::table::{Table, Tables};
-
-/// A longer list must save this share, or rounding would steer demands for nothing.
-const LEAST_SAVING: f64 = 1e-13;
+use crate::pricing::{Priced, Search};
+use crate::table::Tables;
 
 type Column = Arc<[NodeId]>;
 
@@ -38,12 +32,13 @@ impl<'a> Segments<'a> {
         movable: Option<Vec<bool>>,
     ) -> Result<Engine<'a, Self>, DesignError> {
         let straight: Column = Arc::new([]);
-        let split = |demand: &Demand| {
+        let split = |(id, demand): (DemandId, &Demand)| {
             let is_routed = demand.from != demand.to && tables.of(0).step(demand.from, demand.to, demand.to).is_some();
-            Vec::from_iter(is_routed.then(|| (straight.clone(), 1.0)))
+            let first = tables.timely.needed.get(&id).map_or_else(|| straight.clone(), |list| list[..].into());
+            Vec::from_iter(is_routed.then_some((first, 1.0)))
         };
         let pool =
-            Pool::new(Block::new(tables.states[0].clone(), None, 0), problem.demands().iter().map(split).collect());
+            Pool::new(Block::new(tables.states[0].clone(), None, 0), problem.demands().entries().map(split).collect());
         Engine::new(problem, Self { problem, tables, waypoints, movable, states: vec![0] }, pool)
     }
 }
@@ -81,28 +76,17 @@ impl Scheme for Segments<'_> {
     fn cheapest(&self, pool: &Pool<Column>, _: usize, tariff: &Tariff) -> Vec<Option<(f64, Column)>> {
         let priced: Vec<usize> =
             (0..self.states.len()).filter(|&block| tariff.prices(block).iter().any(|&price| price > 0.0)).collect();
-        let fresh = || Search {
-            blocks: priced
-                .iter()
-                .map(|&block| (self.tables.of(self.states[block]), tariff.prices(block).clone()))
-                .collect(),
-            nodes: self.problem.network().nodes().len(),
-            ..Search::default()
-        };
+        let of_block = |&block: &usize| Priced::new(self.tables.of(self.states[block]), tariff.prices(block).clone());
+        let fresh = || Search::new(self.problem, &self.tables.timely, priced.iter().map(of_block).collect());
         let one = |search: &mut Search, (index, split): (usize, &Split<Column>)| {
             let (id, demand) = (DemandId::new(index), &self.problem.demands()[DemandId::new(index)]);
             split.first()?;
             let nudged = demand.value.max(tariff.least(0, id));
-            priced
-                .iter()
-                .zip(&mut search.blocks)
-                .for_each(|(&block, own)| tariff.lengths(block, id, nudged, &mut own.1));
-            let list: Column = search
-                .cheapest(
-                    demand,
-                    if self.movable.as_ref().is_none_or(|movable| movable[index]) { self.waypoints } else { 0 },
-                )
-                .into();
+            for (&block, own) in priced.iter().zip(&mut search.blocks) {
+                tariff.lengths(block, id, nudged, &mut own.lengths);
+            }
+            let is_movable = self.movable.as_ref().is_none_or(|movable| movable[index]);
+            let list: Column = search.cheapest(id, if is_movable { self.waypoints } else { 0 }).into();
             let mut length = 0.0;
             for &block in &priced {
                 let surcharge = |resource| {
@@ -130,78 +114,5 @@ impl Scheme for Segments<'_> {
 
     fn routing(&self, pool: &Pool<Column>) -> Routing {
         Routing::Forwarded(Forwarded::by_segments(self.waypoints, lists_of(pool).into_iter().collect()))
-    }
-}
-
-#[derive(Default)]
-struct Search<'a> {
-    /// Each block's segments, and what the demand at hand pays for each resource there.
-    blocks: Vec<(&'a Table, IdVec<ResourceId, f64>)>,
-    nodes: usize,
-    /// By the length of the list, and then by block.
-    stands: Vec<NodeId>,
-    /// By the length of the list, and then by node: the least that was paid to stand there in every block.
-    reached: Vec<f64>,
-    list: Vec<NodeId>,
-    best: (f64, Vec<NodeId>),
-}
-
-impl Search<'_> {
-    fn cheapest(&mut self, demand: &Demand, waypoints: usize) -> Vec<NodeId> {
-        self.stands.clear();
-        self.stands.resize((waypoints + 2) * self.blocks.len(), demand.from);
-        self.best = (self.go(0, demand.to, demand.to, f64::INFINITY), Vec::new());
-        for length in 1..=waypoints {
-            self.reached.clear();
-            self.reached.resize(if length > 2 { length * self.nodes } else { 0 }, f64::INFINITY);
-            self.extend(demand, 0.0, length);
-        }
-        std::mem::take(&mut self.best.1)
-    }
-
-    /// What it costs to go on to `next` from where the traffic stands after `depth` waypoints, or `limit` if that is less.
-    #[inline]
-    fn go(&mut self, depth: usize, next: NodeId, sink: NodeId, limit: f64) -> f64 {
-        let (count, mut paid) = (self.blocks.len(), 0.0);
-        for (block, (table, lengths)) in self.blocks.iter().enumerate() {
-            let here = self.stands[depth * count + block];
-            let segment = table.step(here, next, sink);
-            self.stands[(depth + 1) * count + block] = if segment.is_some() { next } else { here };
-            paid += segment.unwrap_or_default().iter().map(|&(resource, share)| share * lengths[resource]).sum::<f64>();
-            if paid >= limit {
-                return limit;
-            }
-        }
-        paid
-    }
-
-    fn extend(&mut self, demand: &Demand, paid: f64, length: usize) {
-        let (depth, count) = (self.list.len(), self.blocks.len());
-        for next in (0..self.nodes).map(NodeId::new) {
-            let left = self.best.0 * (1.0 - LEAST_SAVING) - paid;
-            if left <= 0.0 {
-                return;
-            } else if next == demand.to || Some(&next) == self.list.last().or(Some(&demand.from)) {
-                continue;
-            }
-            let step = self.go(depth, next, demand.to, left);
-            if step >= left {
-                continue;
-            }
-            self.list.push(next);
-            if depth + 1 == length {
-                let last = self.go(depth + 1, demand.to, demand.to, left - step);
-                if last < left - step {
-                    self.best = (paid + step + last, self.list.clone());
-                }
-            } else {
-                let is_there = self.stands[(depth + 1) * count..][..count].iter().all(|&node| node == next);
-                let known = self.reached.get_mut(depth * self.nodes + next.index()).filter(|_| is_there);
-                if known.is_none_or(|known| paid + step < std::mem::replace(known, known.min(paid + step))) {
-                    self.extend(demand, paid + step, length);
-                }
-            }
-            self.list.pop();
-        }
     }
 }

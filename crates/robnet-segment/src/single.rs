@@ -74,8 +74,8 @@ pub(crate) fn search(
     options: &Options,
 ) -> Result<Lists, DesignError> {
     let (market, stop, resources) = (Market::of(problem), &options.settings.stop, problem.network().resources().len());
-    let (lists, rows, visitors) =
-        (IdVec::filled(problem.demands().len(), Vec::new()), IdVec::filled(resources, Vec::new()), IdVec::default());
+    let lists = problem.demands().ids().map(|id| tables.timely.first_list(id)).collect();
+    let (rows, visitors) = (IdVec::filled(resources, Vec::new()), IdVec::default());
     let (states, shares, touched) = Default::default();
     let straight = Walk {
         problem,
@@ -275,6 +275,9 @@ impl Walk<'_> {
                     trial.extend(
                         old[..position].iter().copied().chain(node).chain(old[position + dropped..].iter().copied()),
                     );
+                    if !self.tables.timely.allows(id, &trial) {
+                        continue;
+                    }
                     // Each waypoint must earn more than the mean of what a move may lose.
                     let rise = self.rise(id, &trial, &now) + HEAT * objective * (trial.len() as f64 - old.len() as f64);
                     if rise < best.0 && trial != old {

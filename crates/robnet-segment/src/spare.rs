@@ -48,10 +48,15 @@ fn by_steered_volume(problem: &Problem, lists: &Lists) -> Vec<DemandId> {
     volumes.into_iter().map(|entry| entry.1).collect()
 }
 
-/// For each demand, whether it is among the `count` that steer most traffic.
-pub(crate) fn weightiest(problem: &Problem, lists: &Lists, count: usize) -> Vec<bool> {
+/// For each demand, whether it is among the `count` that steer most traffic. Those that are late unless steered come
+/// first, even beyond the count.
+pub(crate) fn weightiest(problem: &Problem, tables: &Tables, lists: &Lists, count: usize) -> Vec<bool> {
+    let needed = &tables.timely.needed;
+    let others = by_steered_volume(problem, lists).into_iter().rev().filter(|id| !needed.contains_key(id));
     let mut chosen = vec![false; problem.demands().len()];
-    by_steered_volume(problem, lists).iter().rev().take(count).for_each(|id| chosen[id.index()] = true);
+    for id in needed.keys().copied().chain(others.take(count.saturating_sub(needed.len()))) {
+        chosen[id.index()] = true;
+    }
     chosen
 }
 
@@ -68,6 +73,7 @@ pub(crate) fn until_decided(settings: &Settings, allowed: f64) -> Settings {
 /// The last lists that `within` finds, as ever fewer of the demands of `lists` may be steered.
 pub(crate) fn shrunk(
     problem: &Problem,
+    tables: &Tables,
     mut lists: Lists,
     stop: &Stop,
     within: impl Fn(Vec<bool>) -> Result<Option<Lists>, DesignError>,
@@ -75,7 +81,7 @@ pub(crate) fn shrunk(
     let mut shares = &KEPT_SHARES[..];
     for _ in (0..MOST_SOLVES).take_while(|_| !stop.is_due()) {
         let Some(share) = shares.first().filter(|_| lists.len() > 1) else { break };
-        match within(weightiest(problem, &lists, (share * lists.len() as f64) as usize))? {
+        match within(weightiest(problem, tables, &lists, (share * lists.len() as f64) as usize))? {
             Some(fewer) => lists = fewer,
             None => shares = &shares[1..],
         }
@@ -98,6 +104,9 @@ pub(crate) fn fewer(problem: &Problem, tables: &Tables, mut lists: Lists, stop: 
     // The cells whose crossings were asked for, and what the others' demands have gained since.
     let mut gained = BTreeMap::<(usize, ResourceId), BTreeMap<usize, f64>>::new();
     for id in (0..PASSES).flat_map(|_| by_steered_volume(problem, &before)) {
+        if tables.timely.needed.contains_key(&id) {
+            continue;
+        }
         // The first trials are quick, and a plan that steers needlessly is worse than one that is a moment late.
         let Some(own) = lists.get(&id).filter(|_| is_nominal || !stop.is_due()) else { continue };
         let (demand, peak, mut changes) =

@@ -10,6 +10,8 @@ use robnet_design::{Problem, State};
 use robnet_graph::{ArcId, Demand, IdVec, NodeId, ResourceId};
 use robnet_igp::Routes;
 
+use crate::timely::Timely;
+
 type Segment = Option<Arc<[(ResourceId, f64)]>>;
 
 /// One state's segments.
@@ -17,6 +19,8 @@ pub(crate) struct Table {
     nodes: usize,
     /// By start, and then by end.
     segments: Vec<Segment>,
+    /// Whether some node is cut off from another.
+    pub has_gaps: bool,
 }
 
 pub(crate) struct Tables<'a> {
@@ -24,14 +28,16 @@ pub(crate) struct Tables<'a> {
     weights: IdVec<ArcId, u64>,
     routes: Routes,
     pub states: Vec<State>,
+    pub timely: Timely<'a>,
     tables: Vec<OnceLock<Table>>,
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(problem: &'a Problem, weights: IdVec<ArcId, u64>) -> Self {
+    pub fn new(problem: &'a Problem, weights: IdVec<ArcId, u64>, waypoints: usize) -> Self {
         let (network, states) = (problem.network(), problem.states());
         let routes = Routes::new(network, |arc| problem.is_usable(arc).then(|| weights[arc]), network.nodes().ids());
-        Self { problem, weights, routes, tables: states.iter().map(|_| OnceLock::new()).collect(), states }
+        let timely = Timely::new(problem, &routes, waypoints);
+        Self { problem, weights, routes, timely, tables: states.iter().map(|_| OnceLock::new()).collect(), states }
     }
 
     pub fn weights(&self) -> &IdVec<ArcId, u64> {
@@ -63,12 +69,13 @@ impl<'a> Tables<'a> {
                 .spread(NodeId::new(pair / nodes), NodeId::new(pair % nodes), |arc, share| shares.push((arc, share)));
             has_route.then(|| footprint(network, shares).into())
         };
-        Table { nodes, segments: (0..nodes * nodes).map(segment).collect() }
+        let segments: Vec<Segment> = (0..nodes * nodes).map(segment).collect();
+        Table { nodes, has_gaps: segments.iter().any(Option::is_none), segments }
     }
 }
 
 impl Table {
-    /// The segment from `here` to `next`, unless traffic for `sink` skips that waypoint.
+    /// The segment from `here` to `next`, unless that waypoint is cut off for traffic to `sink`.
     #[inline]
     pub fn step(&self, here: NodeId, next: NodeId, sink: NodeId) -> Option<&[(ResourceId, f64)]> {
         self.segments[next.index() * self.nodes + sink.index()].as_ref()?;
@@ -76,14 +83,18 @@ impl Table {
     }
 
     /// Tells `visit` the shares of `demand` by way of `waypoints`; a resource may come more than once.
+    ///
+    /// If a waypoint is cut off, the list is dropped, and the demand goes straight.
     #[inline]
     pub fn trace(&self, demand: &Demand, waypoints: &[NodeId], mut visit: impl FnMut(ResourceId, f64)) {
+        let mut segments = std::iter::once(&demand.from).chain(waypoints).zip(waypoints);
+        let is_dropped = self.has_gaps && segments.any(|(&here, &next)| self.step(here, next, demand.to).is_none());
         let mut here = demand.from;
-        for &next in waypoints.iter().chain([&demand.to]) {
-            if let Some(segment) = self.step(here, next, demand.to) {
-                segment.iter().for_each(|&(resource, share)| visit(resource, share));
-                here = next;
+        for &next in if is_dropped { &[] } else { waypoints }.iter().chain([&demand.to]) {
+            for &(resource, share) in self.step(here, next, demand.to).unwrap_or_default() {
+                visit(resource, share);
             }
+            here = next;
         }
     }
 }

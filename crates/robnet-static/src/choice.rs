@@ -70,7 +70,8 @@ fn exactly(problem: &Problem, record: Record, gap: f64, settings: &Settings) -> 
         _ => false,
     };
     let pairs = problem.demands().len() * problem.network().arcs().len();
-    if !settings.solver.gives_duals() || (has_full_masters && pairs <= SMALL_PLAIN_MODEL) {
+    let is_small = pairs <= SMALL_PLAIN_MODEL && problem.delay_limited().next().is_none();
+    if !settings.solver.gives_duals() || (has_full_masters && is_small) {
         node_arc::solve(problem, record, robnet_robust::Method::Dual, gap, settings)
     } else {
         generate::solve(problem, record, gap, settings)

@@ -32,7 +32,7 @@ const FIRST_PLAN_SHARE: f64 = 0.7;
 
 /// The best static routing and its capacities: model (1.4) of Al-Najjar's thesis.
 ///
-/// Routes obey each demand's `paths`, `links` and `max_hops`. The plan's capacities are the
+/// Routes obey each demand's `paths`, `links`, `max_hops` and `max_delay`. The plan's capacities are the
 /// worst-case loads of its routing, recomputed over the whole set, so the plan is valid however
 /// accurate the LP solver was and whenever the stop came. The bound comes with a certificate, unless a
 /// search for single paths has raised it. The problem is solvable in polynomial time.

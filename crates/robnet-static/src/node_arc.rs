@@ -42,7 +42,7 @@ impl<'a> NodeArc<'a> {
         let mut load = IdVec::filled(reserved.len(), UncertainExpr::default());
         let mut flows = IdVec::default();
 
-        for (h, demand) in problem.demands().entries() {
+        for (h, demand) in problem.with_timely_paths()?.demands().entries() {
             // After the stop nothing will solve the model, so the rest is left out.
             if !routed(h) || demand.from == demand.to || settings.stop.is_due() {
                 flows.push(None);

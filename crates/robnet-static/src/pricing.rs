@@ -142,7 +142,10 @@ impl Prices {
         // A path that is shortest at the least volumes stays so if the demand is no greater on any of its resources.
         let by_tree = |h: usize| {
             let (demand, quoted) = (&demands[DemandId::new(h)], &self.volumes[h]);
-            if demand.is_restricted() || self.least[h] == 0.0 || quoted.iter().any(|entry| entry.1 < self.least[h]) {
+            if problem.is_restricted(DemandId::new(h))
+                || self.least[h] == 0.0
+                || quoted.iter().any(|entry| entry.1 < self.least[h])
+            {
                 return None;
             }
             let grow = || shortest_path_tree(network, demand.from, |arc| resource(arc).map(|id| self.prices[id]));
@@ -152,7 +155,7 @@ impl Prices {
         };
         let offer = |(h, paths): (usize, &Vec<(Path, f64)>)| {
             let length = |arc| resource(arc).map(|id| self.prices[id] * self.volume(h, id));
-            let searched = || Some(demands[DemandId::new(h)].shortest_route(network, length)?.1);
+            let searched = || Some(problem.shortest_route(DemandId::new(h), length)?.1);
             let Some(path) = by_tree(h).or_else(searched) else { return Offer::default() };
             let shortest = path.length(length).expect("the path is over usable arcs");
             let known = paths.iter().filter_map(|(path, _)| path.length(length)).fold(f64::INFINITY, f64::min);

@@ -23,6 +23,8 @@ pub(crate) fn solve(problem: &Problem, split: &Solved, settings: &Settings) -> R
         settings.report(best.objective, bound.value);
         if problem.demands().len() * problem.network().arcs().len() > MOST_BINARIES {
             settings.explain_gap("the single-path MILP would be too large, so the plan is that of a local search");
+        } else if let Err(refusal) = problem.with_timely_paths() {
+            settings.explain_gap(format!("the plan is that of a local search, without the MILP: {refusal}"));
         } else if let Some(searched) =
             settings.unless_failed("the single-path MILP", search(problem, &mut best, settings))?
         {
@@ -84,7 +86,7 @@ fn improve(problem: &Problem, split: &StaticRouting, settings: &Settings) -> Res
                     (current.loads[resource] - if taken.arcs().contains(&arc) { volume } else { 0.0 }).max(0.0);
                 problem.is_usable(arc).then(|| (score(resource, others + volume) - score(resource, others)).min(1e100))
             };
-            let detour = demand.shortest_route(network, growth).map(|route| route.1);
+            let detour = problem.shortest_route(h, growth).map(|route| route.1);
             for path in split.shares[h].iter().map(|entry| &entry.0).chain(&detour) {
                 let changes = changes(problem, h, &current.shares[h][0].0, path, &crossings)?;
                 let gain: f64 =

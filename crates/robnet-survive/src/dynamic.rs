@@ -85,7 +85,7 @@ fn heaviest_blocks(problem: &Problem, first: &Solved, states: &[State]) -> Resul
         let mut distance =
             |demand| finder.route(demand, |id| prices[id], |_| 0.0)?.length(|arc| Some(prices[arcs[arc].resource]));
         let matrix = problem
-            .heaviest(&problem.demands().iter().map(|demand| distance(demand).unwrap_or(0.0)).collect::<Vec<_>>())?;
+            .heaviest(&problem.demands().ids().map(|demand| distance(demand).unwrap_or(0.0)).collect::<Vec<_>>())?;
         Ok(Block::new(state.clone(), Some(Arc::new(matrix.into_iter().map(|volume| volume.max(0.0)).collect())), 0))
     };
     wanted.into_iter().map(block).collect()

@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use robnet_columns::{Footprint, Loading, Loads, footprint};
 use robnet_design::{
-    Bound, Certificate, DesignError, Forwarded, Outcome, Plan, Problem, Routing, Settings, State, Uncertainty,
+    Bound, Certificate, DesignError, Forwarded, Outcome, Plan, Problem, Routing, Settings, State, Stop, Uncertainty,
 };
-use robnet_graph::{ArcId, Demand, DemandId, IdVec, NodeId};
+use robnet_graph::{ArcId, Demand, DemandId, IdVec, Network, NodeId};
 use robnet_igp::{Routes, whole_weights};
 
 /// Each state keeps a load per resource and its list of links, in the search and in the checker.
@@ -106,58 +106,108 @@ impl<'a> Forwarding<'a> {
         states: &[State],
         examine: impl Fn(&[(DemandId, Footprint)]) -> T + Sync,
     ) -> Vec<T> {
-        let network = self.problem.network();
-        let one = |routes: &mut Routes, state: &State| {
-            let down = || state.links.iter().flat_map(|&link| network.arcs_of(link));
-            let hit = self.intact.demands_on(down().map(|&arc| network.arcs()[arc].resource));
-            down().filter(|_| !hit.is_empty()).for_each(|&arc| routes.set_weight(arc, None));
-            let moved: Vec<_> = hit.into_iter().map(|id| (id, follow(self.problem, self.lists, routes, id))).collect();
-            routes.undo();
-            examine(&moved)
-        };
+        let one = |routes: &mut Routes, state: &State| examine(&self.moved(routes, state));
         states.par_iter().with_min_len(8).map_init(|| self.routes.clone(), one).collect()
+    }
+
+    /// The demands that `state` moves, with their new footprints. The intact `routes` are left as they were.
+    fn moved(&self, routes: &mut Routes, state: &State) -> Vec<(DemandId, Footprint)> {
+        let network = self.problem.network();
+        let down = || state.links.iter().flat_map(|&link| network.arcs_of(link));
+        let hit = self.intact.demands_on(down().map(|&arc| network.arcs()[arc].resource));
+        if hit.is_empty() {
+            return Vec::new();
+        }
+        for &arc in down() {
+            routes.set_weight(arc, None);
+        }
+        let moved = hit.into_iter().map(|id| (id, follow(self.problem, self.lists, routes, id))).collect();
+        routes.undo();
+        moved
     }
 
     /// Each resource's greatest load over the set, in each of `states`.
     pub fn loads(&self, states: &[State]) -> Result<Vec<Loads>, DesignError> {
-        self.in_states(states, |moved| self.intact.after(moved)).into_iter().collect()
+        self.loads_until(states, &Stop::never())
+    }
+
+    /// The same, unless the `stop` comes while states are left, which is [`DesignError::Stopped`].
+    pub fn loads_until(&self, states: &[State], stop: &Stop) -> Result<Vec<Loads>, DesignError> {
+        let one = |routes: &mut Routes, state: &State| {
+            if stop.is_due() { Err(DesignError::Stopped) } else { self.intact.after(&self.moved(routes, state)) }
+        };
+        states.par_iter().with_min_len(8).map_init(|| self.routes.clone(), one).collect()
     }
 
     /// Each resource's greatest load over the set and all the problem's states.
     pub fn needs(&self) -> Result<Loads, DesignError> {
-        let loads = self.loads(&self.problem.states())?;
-        Ok(loads[0].ids().map(|id| loads.iter().map(|loads| loads[id]).fold(0.0, f64::max)).collect())
+        Ok(greatest(&self.loads(&self.problem.states())?))
+    }
+
+    /// The demands that have a path above their delay limit in the intact network.
+    fn late(&self) -> Vec<DemandId> {
+        let mut by_sink = BTreeMap::new();
+        let is_late = |&id: &DemandId| {
+            let Demand { from, to, .. } = self.problem.demands()[id];
+            let delays = by_sink.entry(to).or_insert_with(|| slowest_delays(self.problem.network(), &self.routes, to));
+            delays[from] > self.problem.delay_limit(id)
+        };
+        self.problem.delay_limited().filter(is_late).collect()
     }
 }
 
-/// A waypoint that cannot be reached, or that does not reach the sink, is skipped.
+fn greatest(loads: &[Loads]) -> Loads {
+    loads[0].ids().map(|id| loads.iter().map(|loads| loads[id]).fold(0.0, f64::max)).collect()
+}
+
+/// The delay of each node's slowest path to `sink`, if it has a route.
+pub fn slowest_delays(network: &Network, routes: &Routes, sink: NodeId) -> IdVec<NodeId, Option<f64>> {
+    let distance = |node| Some((routes.distance(node, sink)?, node));
+    let mut nearest_first: Vec<(u64, NodeId)> = network.nodes().ids().filter_map(distance).collect();
+    nearest_first.sort_unstable();
+    let mut delays = IdVec::filled(network.nodes().len(), None);
+    for (_, node) in nearest_first {
+        let through = |arc| network.link_of(arc).delay.unwrap_or(0.0) + delays[network.arcs()[arc].to].unwrap_or(0.0);
+        delays[node] = Some(routes.hops(node, sink).map(through).fold(0.0, f64::max));
+    }
+    delays
+}
+
+/// A list is dropped if one of its waypoints is cut off, and its share goes straight.
 fn follow(problem: &Problem, lists: &Lists, routes: &mut Routes, id: DemandId) -> Footprint {
-    let (Demand { from, to, .. }, straight, mut shares) = (&problem.demands()[id], [(Vec::new(), 1.0)], Vec::new());
-    for (waypoints, share) in lists.get(&id).map_or(&straight[..], Vec::as_slice).iter().filter(|_| from != to) {
-        let mut here = *from;
-        for &next in waypoints.iter().chain([to]) {
-            if routes.distance(next, *to).is_some()
-                && routes.spread(here, next, |arc, part| shares.push((arc, share * part)))
-            {
-                here = next;
-            }
+    let Demand { from, to, .. } = problem.demands()[id];
+    if from == to {
+        return Footprint::default();
+    }
+    let (straight, mut shares) = ([(Vec::new(), 1.0)], Vec::new());
+    for (waypoints, share) in lists.get(&id).map_or(&straight[..], Vec::as_slice) {
+        let starts = std::iter::once(&from).chain(waypoints);
+        let is_whole = starts.zip(waypoints.iter().chain([&to])).all(|(&a, &b)| routes.distance(a, b).is_some());
+        let mut here = from;
+        for &next in if is_whole { &waypoints[..] } else { &[] }.iter().chain([&to]) {
+            routes.spread(here, next, |arc, part| shares.push((arc, share * part)));
+            here = next;
         }
     }
     footprint(problem.network(), shares)
 }
 
 /// The capacities that the links' weights need. Nothing is left to choose.
-pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome, DesignError> {
+pub(crate) fn solve(problem: &Problem, settings: &Settings, stop: &Stop) -> Result<Outcome, DesignError> {
     let (weights, lists) = (check_forwardable(problem, settings)?, Lists::new());
     let forwarding = Forwarding::new(problem, &weights, &lists)?;
     let is_routed =
         |(id, demand): (DemandId, &Demand)| demand.from == demand.to || !forwarding.intact.footprint(id).is_empty();
-    if !problem.demands().entries().all(is_routed)
+    if (!problem.demands().entries().all(is_routed) || problem.delay_limited().next().is_some())
         && let Err(stranded) = problem.cheapest_routes()?
     {
         return Ok(Outcome::Infeasible(stranded));
     }
-    let needs = forwarding.needs()?;
+    let late = forwarding.late();
+    if !late.is_empty() {
+        return Ok(Outcome::Infeasible(late));
+    }
+    let needs = greatest(&forwarding.loads_until(&problem.states(), stop)?);
     let objective = problem.value_of(&needs);
     Ok(Outcome::proven(
         Plan::new(needs, Routing::Forwarded(Forwarded::default()), objective),

@@ -24,7 +24,7 @@ pub(crate) struct Intact {
     pub bound: Bound,
 }
 
-/// `None` if nothing fails, if a demand has no route, or if installed capacity makes the design another problem.
+/// `None` if nothing fails, if a demand has no route, or if a drain or installed capacity makes the design another problem.
 pub(crate) fn design(problem: &Problem, settings: &Settings) -> Result<Option<Intact>, DesignError> {
     if problem.failures().is_none() || problem.supply().buying != Buying::Anew {
         return Ok(None);
@@ -51,6 +51,9 @@ pub(crate) fn main_paths(problem: &Problem, settings: &Settings) -> Result<Optio
 }
 
 fn solve(problem: &Problem, settings: &Settings) -> Result<Option<Solved>, DesignError> {
+    if problem.failures().drained.is_some() {
+        return Ok(None);
+    }
     let quiet = settings.clone().without_notes().with_listener(|_| ()).with_stop(settings.stop.share(TIME_SHARE));
     let mut options = robnet_static::Options::new(Default::default(), quiet.clone());
     options.gap = GAP;

@@ -11,11 +11,11 @@ mod reroute;
 
 use robnet_columns::{Designer, SMALL_SIZE};
 pub use robnet_design as design;
-use robnet_design::{Bound, DesignError, Outcome, Problem, Settings};
+use robnet_design::{Bound, DesignError, Outcome, Problem, Settings, Stop};
 use robnet_graph::DemandId;
 
 use self::dense::Dense;
-pub use self::forward::{Forwarding, Lists, check_forwardable, check_states};
+pub use self::forward::{Forwarding, Lists, check_forwardable, check_states, slowest_delays};
 use self::intact::Intact;
 pub use self::plain::plain_model;
 
@@ -45,6 +45,9 @@ pub struct Options {
     /// The search ends once the bound is within this share of the objective. At zero, a small problem is solved to
     /// optimality, and a large one to a gap that a note states.
     pub gap: f64,
+    /// Under [`Recovery::Igp`], when to give up with [`DesignError::Stopped`]. There is no plan until every state is
+    /// routed, so the stop of the settings does not end that.
+    pub give_up: Stop,
 }
 
 impl Options {
@@ -62,9 +65,9 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     if problem.supply().buying == robnet_design::Buying::Modules {
         return Err(DesignError::Unserved { what: "robnet-survive", case: "modules" });
     } else if options.recovery == Recovery::Igp {
-        return forward::solve(problem, &options.settings);
+        return forward::solve(problem, &options.settings, &options.give_up);
     }
-    let Options { recovery, settings, gap } = options;
+    let Options { recovery, settings, gap, .. } = options;
     check_states(problem, settings)?;
     let routes = match problem.cheapest_routes()? {
         Ok(routes) => routes,

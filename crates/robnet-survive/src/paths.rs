@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use robnet_columns::Tariff;
 use robnet_design::{Problem, State};
-use robnet_graph::{ArcId, Demand, DemandId, IdVec, NodeId, Path, ResourceId};
+use robnet_graph::{ArcId, DemandId, IdVec, NodeId, Path, ResourceId};
 
 /// An arc as a search sees it: with its other end and its resource.
 type Step = (ArcId, NodeId, ResourceId);
@@ -72,18 +72,20 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// The shortest route of `demand`. `rest` never overestimates what is left from a node.
+    /// The shortest route of a demand, whose delay limit binds if nothing is down. `rest` never overestimates what is left from a node.
     #[inline]
     pub fn route(
         &mut self,
-        demand: &Demand,
+        id: DemandId,
         length: impl Fn(ResourceId) -> f64,
         rest: impl Fn(NodeId) -> f64,
     ) -> Option<Path> {
-        let network = self.problem.network();
-        if demand.is_restricted() {
-            let length = |arc| self.problem.is_up(self.state, arc).then(|| length(network.arcs()[arc].resource));
-            return demand.shortest_route(network, length).map(|route| route.1);
+        let (network, demand) = (self.problem.network(), &self.problem.demands()[id]);
+        let of_arc = |arc| self.problem.is_up(self.state, arc).then(|| length(network.arcs()[arc].resource));
+        if self.state.links.is_empty() && self.problem.is_restricted(id) {
+            return self.problem.shortest_route(id, of_arc).map(|route| route.1);
+        } else if demand.is_restricted() {
+            return demand.shortest_route(network, of_arc).map(|route| route.1);
         }
         self.search([Some(demand.from), Some(demand.to)], 0, length, rest);
         let (mut arcs, mut node) = (Vec::new(), Some(demand.to).filter(|&sink| self.labels[sink].0.is_finite())?);
@@ -111,7 +113,7 @@ impl<'a> Finder<'a> {
                 (&guides[demand.to], if least > 0.0 { least } else { demand.value.max(f64::MIN_POSITIVE.sqrt()) });
             let length = |resource| least * prices[resource] + surcharges[resource];
             let path =
-                self.route(demand, |resource| length(resource) + nudged * nudges[resource], |node| least * guide[node]);
+                self.route(id, |resource| length(resource) + nudged * nudges[resource], |node| least * guide[node]);
             let found = path.map(|path| {
                 (path.arcs().iter().map(|&arc| length(problem.network().arcs()[arc].resource)).sum(), path)
             });

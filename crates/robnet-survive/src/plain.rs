@@ -18,14 +18,16 @@ pub fn plain_model(problem: &Problem, settings: &Settings) -> Result<Model, Desi
         "the plain model",
         3.0 * problem.failures().count(network) as f64 * (flows * network.arcs().len()) as f64,
     )?;
+    let timely = problem.with_timely_paths()?;
     let mut model = RobustModel::new();
     let reserved = problem.reserve(&mut model);
     for (s, state) in problem.states().iter().enumerate() {
+        let demands = if s == 0 { timely.demands() } else { demands };
         let mut groups = BTreeMap::<(NodeId, Option<DemandId>), Vec<DemandId>>::new();
         for (h, demand) in demands.entries().filter(|(_, demand)| demand.from != demand.to) {
             // A demand that needs a route in the intact network and has none stays in, and makes the model infeasible.
             if demand.shortest_route(network, |arc| problem.is_up(state, arc).then_some(1.0)).is_some()
-                || (s == 0 && demand.value > 0.0)
+                || (s == 0 && demand.value > 0.0 && !problem.is_drained_off(h))
             {
                 groups.entry((demand.from, (!is_nominal || demand.is_restricted()).then_some(h))).or_default().push(h);
             }

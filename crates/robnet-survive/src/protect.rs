@@ -30,7 +30,9 @@ pub(crate) fn engine<'a>(
 ) -> Result<Engine<'a, Protect<'a>>, DesignError> {
     let (network, scheme) =
         (problem.network(), Protect { problem, reverse: Arc::new(problem.network().reverse_arcs()) });
-    if *problem.failures() != Failures::of_links() {
+    let mut served = Failures::of_links();
+    served.drained.clone_from(&problem.failures().drained);
+    if *problem.failures() != served {
         return Err(DesignError::Unserved {
             what: "1+1 protection",
             case: "any failures but those of each single link",
@@ -47,8 +49,8 @@ pub(crate) fn engine<'a>(
     let lengths = network.resources().ids().map(|id| problem.unit_price(id) + hop).collect();
     let first = |(id, demand): (DemandId, &Demand)| -> Result<Split<Column>, DesignError> {
         let refusal = |reason: String| DesignError::Refused { place: format!("demand {:?}", demand.name), reason };
-        if demand.paths.is_some() || demand.max_hops.is_some() {
-            return Err(refusal("1+1 protection does not serve given paths or hop limits".into()));
+        if demand.paths.is_some() || demand.max_hops.is_some() || problem.delay_limit(id).is_some() {
+            return Err(refusal("1+1 protection does not serve given paths, hop limits or a max_delay".into()));
         }
         match routes[id].as_ref().filter(|route| route.hops() > 0).map(|_| scheme.pair(demand, &lengths)) {
             Some(Ok(pair)) => Ok(vec![(Arc::new(pair), 1.0)]),

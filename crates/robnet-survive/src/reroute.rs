@@ -121,7 +121,7 @@ impl Reroute<'_> {
             broken.iter().for_each(|(path, share)| add(&mut loads, path, -share * volume));
             let overflow = |id: ResourceId| ((loads[id] - room.capacities[id]) / (lost * volume) + 1.0).clamp(0.0, 1.0);
             let length = |id| room.prices[id] * (IDLE_PRICE + if lost * volume > 0.0 { overflow(id) } else { 0.0 });
-            if let Some(path) = finder.route(&problem.demands()[id], length, |_| 0.0) {
+            if let Some(path) = finder.route(id, length, |_| 0.0) {
                 add(&mut loads, &path, lost * volume);
                 match split.iter_mut().find(|known| *known.0 == path) {
                     Some(known) => known.1 += lost,

@@ -18,20 +18,21 @@ pub fn allowed(limit: Option<f64>) -> f64 {
 fn available() -> Option<f64> {
     let mut system = System::new();
     system.refresh_memory();
-    let allowed = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
+    let allowed = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
     Some(system.available_memory().min(allowed).min(process_limit().unwrap_or(u64::MAX)) as f64)
         .filter(|&bytes| bytes > 0.0)
 }
 
-/// What `ulimit` allows this process, where Linux tells.
+/// What `ulimit` leaves this process, where Linux tells.
 fn process_limit() -> Option<u64> {
-    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
-    let limit = |line: &str| {
-        ["Max address space", "Max data size"]
-            .iter()
-            .find_map(|name| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok())
+    let [limits, status] = ["limits", "status"].map(|name| std::fs::read_to_string(format!("/proc/self/{name}")).ok());
+    let number = |text: &Option<String>, name: &str| -> Option<u64> {
+        text.as_ref()?.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok())
     };
-    limits.lines().filter_map(limit).min()
+    // What is taken is in kilobytes. One byte is left at least, since none would read as no limit.
+    let taken = 1024 * number(&status, "VmData:").unwrap_or(0);
+    let limit = ["Max address space", "Max data size"].into_iter().filter_map(|name| number(&limits, name)).min()?;
+    Some(limit.saturating_sub(taken).max(1))
 }
 
 /// Refuses a job that keeps about so many `bytes` for each node and each node at an `end` of a demand, if that is too much.

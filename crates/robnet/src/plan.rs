@@ -4,8 +4,8 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use robnet_formats::{Answer, PlanFile, WeightsAnswer};
-use robnet_report::Report;
+use robnet_formats::{Answer, PlanFile, Status, WeightsAnswer};
+use robnet_report::{Report, headline};
 
 use crate::error::Error;
 use crate::policies::Policy;
@@ -18,7 +18,6 @@ pub struct Plan {
     file: PlanFile,
     /// The policy of a design, which the file does not say if there is no routing.
     pub(crate) policy: Option<Policy>,
-    pub(crate) is_simulation: bool,
     /// Where it was read from, for errors.
     path: Option<PathBuf>,
 }
@@ -30,7 +29,7 @@ impl Plan {
         Ok(Self { path: Some(path.as_ref().into()), ..file.into() })
     }
 
-    /// Checks the answer and its bound from the plan's own content, with code that shares nothing with the solver.
+    /// Checks the answer and its bound from the plan's own content, and names the members that it could not check.
     pub fn verify(&self) -> Result<Verification, Error> {
         self.verify_with(&Verify::default())
     }
@@ -52,10 +51,16 @@ impl Plan {
         Ok(())
     }
 
+    /// What the answer leaves wrong although it passes its check, one sentence each: overloaded links, traffic that is cut
+    /// off, and broken delay limits.
+    pub fn warnings(&self) -> Vec<String> {
+        headline::warnings(self)
+    }
+
     /// The few lines that the command prints.
     pub fn summary(&self) -> Result<String, Error> {
         let text = match &self.answer {
-            Answer::Design(answer) if self.is_simulation => summary::design::of_simulation(self, answer),
+            Answer::Design(answer) if self.status == Status::Simulated => summary::design::of_simulation(self, answer),
             Answer::Design(answer) => summary::design::of(self, answer, self.policy.map(Policy::name)),
             Answer::Weights(answer @ WeightsAnswer { robust: Some(robust), .. }) => {
                 Ok(summary::robust_weights::of(self, answer, robust))
@@ -102,7 +107,7 @@ impl Deref for Plan {
 
 impl From<PlanFile> for Plan {
     fn from(file: PlanFile) -> Self {
-        Self { file, policy: None, is_simulation: false, path: None }
+        Self { file, policy: None, path: None }
     }
 }
 

@@ -2,11 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use robnet_core::{Listener, Settings};
+use robnet_core::{Listener, Settings, Stop};
 use robnet_formats::PlanFile;
 use robnet_lp::Solver;
 
 use crate::monitor::{Event, Monitor};
+
+/// Work that has no answer before its end may pass the time limit by this much, so that a small one always ends.
+const GRACE: Duration = Duration::from_secs(1);
 
 pub struct Run {
     started: Instant,
@@ -27,6 +30,12 @@ impl Run {
     /// Also stops `limit` from now.
     pub fn limit(&mut self, limit: Duration) {
         self.quiet.stop = self.quiet.stop.clone().or_after(limit);
+    }
+
+    /// When to give up work that has no answer before its end, such as a simulation.
+    pub fn give_up(&self) -> Stop {
+        let Some(left) = self.quiet.stop.remaining() else { return self.monitor.stop.clone() };
+        self.monitor.stop.clone().or_after(left.saturating_add(GRACE))
     }
 
     /// Tells a note that no plan keeps.

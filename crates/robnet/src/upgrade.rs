@@ -37,7 +37,8 @@ pub fn moved_links(links: &[LinkId], old: &Network, new: &Network) -> Vec<LinkId
 /// The `failures` of `old`, in the `new` network that a plan has made of it.
 pub fn moved_failures(failures: &Failures, old: &Network, new: &Network) -> Failures {
     let mut moved = failures.clone();
-    moved.listed =
-        failures.listed.iter().map(|state| State::exactly(&state.name, moved_links(&state.links, old, new))).collect();
+    for state in moved.listed.iter_mut().chain(&mut moved.drained) {
+        *state = State::exactly(&state.name, moved_links(&state.links, old, new));
+    }
     moved
 }

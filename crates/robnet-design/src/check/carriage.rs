@@ -9,7 +9,7 @@ use super::fault::Fault;
 use super::load::Load;
 use super::routers::{Converged, Routers, merge};
 use super::routes::{self, Tree};
-use super::{shares, states};
+use super::{shares, states, timely};
 use crate::{DesignError, Detour, Forwarded, Problem, Protected, Rerouted, Routing, StaticRouting};
 
 /// A demand in one state.
@@ -17,7 +17,7 @@ use crate::{DesignError, Detour, Forwarded, Problem, Protected, Rerouted, Routin
 pub(super) struct Carried {
     /// Its share on each resource, in order.
     pub shares: Vec<(ResourceId, f64)>,
-    /// Of its slowest path, under forwarding by weights.
+    /// Of its slowest path.
     pub delay: f64,
     /// Whether it has no route, and so is exempt.
     pub is_cut_off: bool,
@@ -27,24 +27,31 @@ pub(super) struct Carried {
 pub(super) enum Carriage<'a> {
     Paths { intact: &'a StaticRouting, detours: &'a [Detour], by_state: HashMap<&'a [LinkId], usize> },
     Pairs(&'a Protected),
-    Hops { routers: Routers<'a>, lists: HashMap<DemandId, &'a [(Vec<NodeId>, f64)]> },
+    Hops { routers: Routers<'a>, lists: HashMap<DemandId, &'a [(Vec<NodeId>, f64)]>, skips: bool },
 }
 
 type Checked<T> = Result<Result<T, Vec<Fault>>, DesignError>;
 
 impl<'a> Carriage<'a> {
-    /// `None` for a routing that reacts to the matrix.
-    pub fn of(problem: &'a Problem, routing: &'a Routing, adversary: &Adversary) -> Checked<Option<Self>> {
+    /// `None` for a routing that reacts to the matrix. The `exempt` demands, which are in order, need no route.
+    pub fn of(
+        problem: &'a Problem,
+        routing: &'a Routing,
+        adversary: &Adversary,
+        exempt: &[DemandId],
+    ) -> Checked<Option<Self>> {
         let (carriage, faults) = match routing {
-            Routing::Static(intact) => return Self::of_paths(problem, intact, &[], adversary),
+            Routing::Static(intact) => return Self::of_paths(problem, intact, &[], adversary, exempt),
             Routing::Rerouted(Rerouted { intact, detours }) => {
-                return Self::of_paths(problem, intact, detours, adversary);
+                return Self::of_paths(problem, intact, detours, adversary, exempt);
             }
-            Routing::Protected(routing) => (Self::Pairs(routing), pair_faults(problem, routing, adversary)?),
+            Routing::Protected(routing) => (Self::Pairs(routing), pair_faults(problem, routing, adversary, exempt)?),
             Routing::Forwarded(routing) => {
                 let lists = routing.steered.iter().map(|(id, lists)| (*id, &lists[..])).collect();
                 match Routers::new(problem) {
-                    Ok(routers) => (Self::Hops { routers, lists }, list_faults(problem, routing)),
+                    Ok(routers) => {
+                        (Self::Hops { routers, lists, skips: routing.skips_waypoints }, list_faults(problem, routing))
+                    }
                     Err(fault) => return Ok(Err(vec![fault])),
                 }
             }
@@ -60,8 +67,9 @@ impl<'a> Carriage<'a> {
         intact: &'a StaticRouting,
         detours: &'a [Detour],
         adversary: &Adversary,
+        exempt: &[DemandId],
     ) -> Checked<Option<Self>> {
-        let mut faults = shares::faults(problem, intact, adversary)?;
+        let mut faults = shares::faults(problem, intact, adversary, exempt)?;
         let by_state: HashMap<_, _> =
             detours.iter().enumerate().map(|(position, detour)| (&detour.down[..], position)).collect();
         let is_sound = |(position, detour): (usize, &Detour)| {
@@ -91,7 +99,7 @@ impl<'a> Carriage<'a> {
                 }
                 hit.iter().for_each(|&id| _ = moved.entry(id).or_insert(&intact.shares[id]));
                 let carried = |(id, paths): (DemandId, &Vec<_>)| {
-                    // One without paths in the intact network is never above zero.
+                    // One without paths in the intact network is never above zero, or is drained off.
                     let carried =
                         if intact.shares[id].is_empty() { Carried::default() } else { reach.over_paths(id, paths)? };
                     Ok((id, carried))
@@ -99,11 +107,11 @@ impl<'a> Carriage<'a> {
                 moved.into_iter().map(carried).collect()
             }
             Self::Pairs(routing) => hit.iter().map(|&id| Ok((id, reach.over_pairs(id, &routing.pairs[id])?))).collect(),
-            Self::Hops { routers, lists } => {
+            Self::Hops { routers, lists, skips } => {
                 let (mut converged, straight) = (routers.without(down), [(Vec::new(), 1.0)]);
                 let carried = |&id: &DemandId| {
                     let lists = lists.get(&id).copied().unwrap_or(&straight);
-                    (id, forwarded(problem, &mut converged, &problem.demands()[id], lists))
+                    (id, forwarded(problem, &mut converged, &problem.demands()[id], lists, *skips))
                 };
                 Ok(hit.iter().map(carried).collect())
             }
@@ -117,10 +125,16 @@ fn on_resources(problem: &Problem, arcs: impl Iterator<Item = (ArcId, f64)>) -> 
     shares
 }
 
-fn forwarded(problem: &Problem, converged: &mut Converged, demand: &Demand, lists: &[(Vec<NodeId>, f64)]) -> Carried {
+fn forwarded(
+    problem: &Problem,
+    converged: &mut Converged,
+    demand: &Demand,
+    lists: &[(Vec<NodeId>, f64)],
+    skips: bool,
+) -> Carried {
     let (mut shares, mut slowest) = (Vec::new(), 0.0f64);
     for (waypoints, share) in lists.iter().filter(|list| list.1 > 0.0 && demand.from != demand.to) {
-        let Some(stretches) = converged.stretches(demand, waypoints) else {
+        let Some(stretches) = converged.stretches(demand, waypoints, skips) else {
             return Carried { is_cut_off: true, ..Carried::default() };
         };
         let mut delay = 0.0;
@@ -133,6 +147,20 @@ fn forwarded(problem: &Problem, converged: &mut Converged, demand: &Demand, list
     }
     merge(&mut shares);
     Carried { shares, delay: slowest, is_cut_off: false }
+}
+
+/// The demands that have a route only with the drained links, in order.
+pub(super) fn drained_off(problem: &Problem) -> Vec<DemandId> {
+    if problem.failures().drained.is_none() {
+        return Vec::new();
+    }
+    let mut reach = Reach { problem, down: &[], trees: BTreeMap::new() };
+    let undrained = |arc| if states::has_capacity(problem, arc) { 1.0 } else { f64::INFINITY };
+    let is_lost = |&id: &DemandId| {
+        let demand = &problem.demands()[id];
+        !reach.has_route(demand) && routes::distance(problem.network(), demand, undrained).is_finite()
+    };
+    problem.demands().ids().filter(is_lost).collect()
 }
 
 /// What is left of the network in one state.
@@ -154,7 +182,16 @@ impl Reach<'_> {
     }
 
     pub fn is_whole(&self, path: &Path) -> bool {
-        path.arcs().iter().all(|&arc| self.down.binary_search(&self.problem.network().arcs()[arc].link).is_err())
+        let mut links = path.arcs().iter().map(|&arc| self.problem.network().arcs()[arc].link);
+        links.all(|link| self.down.binary_search(&link).is_err() && !states::is_drained(self.problem, link))
+    }
+
+    /// A demand on these `paths`, each with its share.
+    fn over<'p>(&self, paths: impl Iterator<Item = (&'p Path, f64)> + Clone) -> Carried {
+        let in_use = paths.clone().filter(|path| path.1 > 0.0);
+        let delay = in_use.map(|(path, _)| timely::delay_of(self.problem.network(), path.arcs())).fold(0.0, f64::max);
+        let arcs = paths.flat_map(|(path, share)| path.arcs().iter().map(move |&arc| (arc, share)));
+        Carried { shares: on_resources(self.problem, arcs), delay, is_cut_off: false }
     }
 
     /// The demand is exempt if it has no route, and else has this `fault`.
@@ -179,8 +216,7 @@ impl Reach<'_> {
         if let Some(fault) = shares::total_fault(demand, paths.iter().map(|path| path.1)) {
             return self.unless_cut_off(demand, fault);
         }
-        let arcs = paths.iter().flat_map(|(path, share)| path.arcs().iter().map(|&arc| (arc, *share)));
-        Ok(Carried { shares: on_resources(self.problem, arcs), ..Carried::default() })
+        Ok(self.over(paths.iter().map(|(path, share)| (path, *share))))
     }
 
     fn over_pairs(&mut self, id: DemandId, pairs: &[([Path; 2], f64)]) -> Result<Carried, Fault> {
@@ -195,18 +231,17 @@ impl Reach<'_> {
             };
             return self.unless_cut_off(demand, fault);
         }
-        let whole = pairs
-            .iter()
-            .flat_map(|(paths, share)| paths.iter().filter(|path| self.is_whole(path)).map(move |path| (path, *share)));
-        let arcs = whole.flat_map(|(path, share)| path.arcs().iter().map(move |&arc| (arc, share)));
-        Ok(Carried {
-            shares: on_resources(self.problem, arcs.filter(|_| demand.from != demand.to)),
-            ..Carried::default()
-        })
+        let both = pairs.iter().flat_map(|(paths, share)| paths.iter().map(move |path| (path, *share)));
+        Ok(self.over(both.filter(|(path, _)| demand.from != demand.to && self.is_whole(path))))
     }
 }
 
-fn pair_faults(problem: &Problem, routing: &Protected, adversary: &Adversary) -> Result<Vec<Fault>, DesignError> {
+fn pair_faults(
+    problem: &Problem,
+    routing: &Protected,
+    adversary: &Adversary,
+    exempt: &[DemandId],
+) -> Result<Vec<Fault>, DesignError> {
     if routing.pairs.len() != problem.demands().len() {
         return Ok(vec![Fault::Shape { what: "list of pairs per demand" }]);
     }
@@ -221,7 +256,8 @@ fn pair_faults(problem: &Problem, routing: &Protected, adversary: &Adversary) ->
                 .or((*share < 0.0).then_some("has a negative share"));
             faults.extend(problem.map(|problem| Fault::Path { demand: demand.name.clone(), number, problem }));
         }
-        if demand.from != demand.to && (!pairs.is_empty() || adversary.greatest(&Load::volume(id))? > 0.0) {
+        let may_go_without = demand.from == demand.to || (pairs.is_empty() && exempt.binary_search(&id).is_ok());
+        if !may_go_without && (!pairs.is_empty() || adversary.greatest(&Load::volume(id))? > 0.0) {
             faults.extend(shares::total_fault(demand, pairs.iter().map(|pair| pair.1)));
         }
     }
@@ -236,6 +272,9 @@ fn list_faults(problem: &Problem, routing: &Forwarded) -> Vec<Fault> {
             number: 1,
             problem: "is restricted, which routers do not heed",
         });
+    }
+    if let Some(most) = routing.max_steered.filter(|&most| routing.steered.len() > most) {
+        faults.push(Fault::Steered { count: routing.steered.len(), most });
     }
     for (id, lists) in &routing.steered {
         let Some(demand) = problem.demands().get(*id).filter(|_| seen.insert(id, ()).is_none()) else {

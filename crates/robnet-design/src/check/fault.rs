@@ -14,6 +14,12 @@ pub enum Fault {
     Path { demand: String, number: usize, problem: &'static str },
     #[error("demand {demand:?}: its shares sum to {total}, not 1")]
     Shares { demand: String, total: f64 },
+    #[error("demand {demand:?} has a path with the delay {delay}, above its limit of {limit}")]
+    Late { demand: String, delay: f64, limit: f64 },
+    #[error("link {link:?} has no delay, which delay limits need")]
+    NoDelay { link: String },
+    #[error("{count} demands are steered, but only {most} may be")]
+    Steered { count: usize, most: usize },
     #[error("demand {demand:?} is in {count} commodities, not in one")]
     Carriers { demand: String, count: usize },
     #[error("the commodity of demand {demand:?}: {problem}")]

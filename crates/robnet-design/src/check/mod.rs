@@ -25,6 +25,7 @@ mod routes;
 mod shares;
 mod states;
 mod survival;
+mod timely;
 mod tolerance;
 mod witness;
 mod worst;
@@ -42,8 +43,8 @@ use self::worst::Worst;
 use crate::{
     AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, StaticRouting, Traffic, Uncertainty,
 };
-use crate::{Harm, Survey};
-use robnet_graph::{DemandId, LinkId};
+use crate::{Harm, Stop, Survey};
+use robnet_graph::{DemandId, LinkId, Path};
 
 /// What the checker found.
 #[derive(Clone, Debug)]
@@ -82,20 +83,26 @@ type Examined = Result<Result<Vec<Worst>, Vec<Fault>>, DesignError>;
 
 /// Checks `plan` against `problem`, to 1e-6 of each link's own capacity and each demand's own volume.
 ///
-/// It confirms that each demand's routing is a flow within the demand's restrictions, maximises
+/// It confirms that each demand's routing is a flow within the demand's restrictions and delay limit, maximises
 /// each resource's load over the set, and recomputes the objective. Box, budget and scenario sets
 /// are maximised in closed form, hose sets by a network simplex, and the others by an LP. A multi-static plan is checked region by
 /// region, and a dynamic one vertex by vertex. With failures it lists the states anew, and checks each. The bound is [`proven_bound`]'s to judge.
 pub fn check(problem: &Problem, plan: &Plan) -> Result<Report, DesignError> {
+    check_until(problem, plan, &Stop::never())
+}
+
+/// The same as [`check`], unless the `stop` comes while states are left, which is [`DesignError::Stopped`].
+pub fn check_until(problem: &Problem, plan: &Plan, stop: &Stop) -> Result<Report, DesignError> {
     let network = problem.network();
-    if plan.capacities.len() != network.resources().len() {
+    if let Some(fault) = timely::missing_delay(problem) {
+        return Ok(Report::broken(vec![fault], f64::NAN));
+    } else if plan.capacities.len() != network.resources().len() {
         return Ok(Report::broken(vec![Fault::Shape { what: "capacity per resource" }], f64::NAN));
     }
     let (objective, examiner) = (price::of_plan(problem, plan), Examiner { problem, plan, explained: &[] });
     let examined = match survival::applies(problem, &plan.routing) {
-        true => {
-            survival::all(problem, &plan.routing, &examiner.allowed())?.map(|all| (greatest(&all.found), Some(all)))
-        }
+        true => survival::all(problem, &plan.routing, &examiner.allowed(), stop)?
+            .map(|all| (greatest(&all.found), Some(all))),
         false => examiner.routing(&plan.routing)?.map(|worst| (worst.iter().map(|worst| worst.load).collect(), None)),
     };
     let (loads, survived): (IdVec<ResourceId, f64>, _) = match examined {
@@ -137,14 +144,15 @@ fn surveyed(
         found.iter().position(|state| state.loads[id] >= most * (1.0 - 1e-9)).unwrap_or(0)
     };
     let worst_states = greatest.entries().map(worst).collect();
-    let harm = |Found { state, loads, cut_off, .. }: Found| {
+    let harm = |Found { state, loads, cut_off, late, .. }: Found| {
         let fullness = loads
             .ids()
             .rev()
             .filter(|&id| loads[id] > 0.0 && provided[id] > 0.0)
             .map(|id| (id, loads[id] / provided[id]));
         let fullest = fullness.max_by(|a, b| a.1.total_cmp(&b.1));
-        (Harm::new(state, fullest.map_or(0.0, |fullest| fullest.1), fullest.map(|fullest| fullest.0), cut_off), loads)
+        let (fullest, utilization) = fullest.unzip();
+        (Harm { state, utilization: utilization.unwrap_or(0.0), fullest, cut_off, late }, loads)
     };
     let (harms, loads) = found.into_iter().map(harm).unzip();
     (Survey::new(harms, worst_states, delays), loads)
@@ -224,6 +232,9 @@ impl Examiner<'_> {
             Routing::Rerouted(_) | Routing::Protected(_) | Routing::Forwarded(_) => {
                 unreachable!("they are examined state by state")
             }
+            Routing::Affine(_) | Routing::Multipolar(_) if timely::any_binds(problem) => {
+                Examiner { problem: &timely::as_given_paths(problem)?, ..*self }.routing(routing)
+            }
             Routing::Affine(routing) => self.flows(routing, &whole),
             Routing::Multipolar(routing) => match poles::fault(problem, routing)? {
                 Some(fault) => Ok(Err(vec![fault])),
@@ -243,13 +254,16 @@ impl Examiner<'_> {
             Routing::Dynamic(routing) => match &routing.proof {
                 Proof::Routing(routing) => self.routing(routing),
                 Proof::Vertices { paths, envelope } => {
+                    let delay = |path: &Path| timely::delay_of(problem.network(), path.arcs());
+                    let slowest = paths.iter().map(|paths| paths.iter().map(delay).fold(0.0, f64::max));
+                    let mut delays = problem.demands().iter().zip(slowest);
+                    if let Some(fault) = delays.find_map(|(demand, delay)| timely::fault(problem, demand, delay)) {
+                        return Ok(Err(vec![fault]));
+                    }
                     dynamic::worst(problem, paths, envelope, &[], &self.allowed(), !self.explained.is_empty())
                 }
                 Proof::Installed => {
-                    let free = problem
-                        .demands()
-                        .iter()
-                        .all(|demand| demand.paths.is_none() && demand.links.is_none() && demand.max_hops.is_none());
+                    let free = !problem.demands().iter().any(routes::is_restricted) && !timely::any_binds(problem);
                     if *problem.uncertainty() != Uncertainty::Routable || !free {
                         return Ok(Err(vec![Fault::Cover {
                             reason: "the installed capacities are known to carry only the routable set, on any routes"
@@ -283,7 +297,7 @@ impl Examiner<'_> {
     }
 
     fn shares(&self, routing: &StaticRouting, adversary: &Adversary) -> Examined {
-        match shares::faults(self.problem, routing, adversary)? {
+        match shares::faults(self.problem, routing, adversary, &[])? {
             faults if faults.is_empty() => {
                 let loads = shares::loads(self.problem, routing);
                 // Tolls settle a load only if they show that it fits.

@@ -190,12 +190,16 @@ impl Converged<'_> {
     }
 
     /// The ends of the stretches that `demand` travels by way of `waypoints`, unless it has no route.
-    pub fn stretches(&mut self, demand: &Demand, waypoints: &[NodeId]) -> Option<Vec<[NodeId; 2]>> {
+    ///
+    /// If a waypoint is cut off, the demand `skips` it, or else goes straight.
+    pub fn stretches(&mut self, demand: &Demand, waypoints: &[NodeId], skips: bool) -> Option<Vec<[NodeId; 2]>> {
         self.way(demand.from, demand.to)?;
         let (mut stretches, mut here) = (Vec::new(), demand.from);
         for &waypoint in waypoints {
             if self.way(here, waypoint).is_some() && self.way(waypoint, demand.to).is_some() {
                 stretches.push([std::mem::replace(&mut here, waypoint), waypoint]);
+            } else if !skips {
+                return Some(vec![[demand.from, demand.to]]);
             }
         }
         stretches.push([here, demand.to]);

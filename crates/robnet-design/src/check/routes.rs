@@ -24,6 +24,11 @@ impl Tree {
         Self::grow(network, root, Direction::FromRoot, None, |label, arc| label + length(arc))
     }
 
+    /// Distances to `root`.
+    pub fn toward(network: &Network, root: NodeId, length: impl Fn(ArcId) -> f64) -> Self {
+        Self::grow(network, root, Direction::ToRoot, None, |label, arc| label + length(arc))
+    }
+
     /// Each label is the reciprocal of the least `width` on the widest way.
     pub fn widest(network: &Network, root: NodeId, direction: Direction, width: impl Fn(ArcId) -> f64) -> Self {
         Self::grow(network, root, direction, None, |label, arc| label.max(width(arc).max(0.0).recip().abs()))

@@ -1,18 +1,19 @@
 //! Checks of a static routing.
 
-use robnet_graph::{Demand, Network, Path};
+use robnet_graph::{Demand, DemandId, Network, Path};
 
-use super::{Adversary, Fault, Load, routes};
+use super::{Adversary, Fault, Load, routes, timely};
 use crate::{DesignError, Problem, StaticRouting};
 
 const SHARE_TOLERANCE: f64 = 1e-9;
 
 /// Shares on paths from source to sink form a unit flow if they are not negative and sum to 1.
-/// A demand from a node to itself needs none.
+/// A demand from a node to itself needs none, nor do the `exempt` ones, which are in order.
 pub(super) fn faults(
     problem: &Problem,
     routing: &StaticRouting,
     adversary: &Adversary,
+    exempt: &[DemandId],
 ) -> Result<Vec<Fault>, DesignError> {
     if routing.shares.len() != problem.demands().len() {
         return Ok(vec![Fault::Shape { what: "list of paths per demand" }]);
@@ -26,9 +27,11 @@ pub(super) fn faults(
             let negative = (*share < 0.0).then_some("has a negative share");
             if let Some(problem) = path_problem(problem.network(), demand, path).or(negative).or(second) {
                 faults.push(Fault::Path { demand: demand.name.clone(), number, problem });
+            } else if *share > 0.0 && demand.max_delay.is_some() {
+                faults.extend(timely::fault(problem, demand, timely::delay_of(problem.network(), path.arcs())));
             }
         }
-        if !shares.is_empty() || adversary.greatest(&Load::volume(id))? > 0.0 {
+        if !shares.is_empty() || (exempt.binary_search(&id).is_err() && adversary.greatest(&Load::volume(id))? > 0.0) {
             faults.extend(total_fault(demand, shares.iter().map(|path| path.1)));
         }
     }

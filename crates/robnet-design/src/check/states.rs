@@ -12,7 +12,8 @@ pub(super) fn all(problem: &Problem) -> BTreeSet<Vec<LinkId>> {
     let twins = twins(problem.network());
     let mut states = BTreeSet::from([Vec::new()]);
     let mut add = |down: Vec<LinkId>| {
-        states.insert(BTreeSet::from_iter(down.iter().flat_map(|&link| [link, twins[link]])).into_iter().collect());
+        let cables = down.iter().flat_map(|&link| [link, twins[link]]);
+        states.insert(BTreeSet::from_iter(cables.filter(|&link| !is_drained(problem, link))).into_iter().collect());
     };
     let those = |test: &dyn Fn(&Link) -> bool| links.ids().filter(|&id| test(&links[id])).collect();
     for first in links.ids().filter(|_| failures.links || failures.pairs) {
@@ -38,7 +39,8 @@ pub(super) fn twins(network: &Network) -> IdVec<LinkId, LinkId> {
             let back = network.outgoing(link.to).map(|arc| network.arcs()[arc]).filter(|arc| arc.to == link.from);
             let suits = |&other: &LinkId| {
                 let matches = (links[other].capacity, links[other].delay) == (link.capacity, link.delay);
-                twins[other] == other && links[other].mode == LinkMode::Directed && (matches || !must_match)
+                let is_free = twins[other] == other && links[other].mode == LinkMode::Directed;
+                is_free && links[other].cable == link.cable && (matches || !must_match)
             };
             if let Some(other) = back.map(|arc| arc.link).filter(suits).min().filter(|_| twins[id] == id) {
                 (twins[id], twins[other]) = (other, id);
@@ -48,9 +50,17 @@ pub(super) fn twins(network: &Network) -> IdVec<LinkId, LinkId> {
     twins
 }
 
+pub(super) fn is_drained(problem: &Problem, link: LinkId) -> bool {
+    problem.failures().drained.as_ref().is_some_and(|drained| drained.links.binary_search(&link).is_ok())
+}
+
+/// Under congestion, a link of capacity zero can carry nothing.
+pub(super) fn has_capacity(problem: &Problem, arc: ArcId) -> bool {
+    problem.objective() == Objective::Cost || problem.network().link_of(arc).capacity != Some(0.0)
+}
+
 /// Whether `arc` can carry traffic while the links `down`, which are in order, cannot.
 pub(super) fn is_up(problem: &Problem, down: &[LinkId], arc: ArcId) -> bool {
-    let (network, link) = (problem.network(), problem.network().arcs()[arc].link);
-    let is_closed = problem.objective() == Objective::Congestion && network.links()[link].capacity == Some(0.0);
-    !is_closed && down.binary_search(&link).is_err()
+    let link = problem.network().arcs()[arc].link;
+    has_capacity(problem, arc) && !is_drained(problem, link) && down.binary_search(&link).is_err()
 }

@@ -5,14 +5,14 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use robnet_graph::{DemandId, IdVec, LinkId, Path, ResourceId};
+use robnet_graph::{Demand, DemandId, IdVec, LinkId, Path, ResourceId};
 
 use super::adversary::Adversary;
-use super::carriage::{Carriage, Carried, Reach};
+use super::carriage::{self, Carriage, Carried, Reach};
 use super::fault::Fault;
 use super::load::Load;
-use super::{dynamic, states};
-use crate::{Delay, DesignError, Halfspace, Problem, Proof, Routing, State, Uncertainty};
+use super::{dynamic, states, timely};
+use crate::{Delay, DesignError, Halfspace, Problem, Proof, Routing, State, Stop, Uncertainty};
 
 /// A thread takes this many demands of the intact network at once.
 const DEMANDS_PER_TASK: usize = 2_000;
@@ -25,6 +25,7 @@ pub(super) struct Found {
     pub state: State,
     pub loads: Loads,
     pub cut_off: Vec<DemandId>,
+    pub late: Vec<DemandId>,
     /// The demands that are slower than in the intact network.
     slower: Vec<(DemandId, f64)>,
 }
@@ -37,8 +38,14 @@ pub(super) struct Survived {
 
 /// Whether `routing` is examined state by state.
 pub(super) fn applies(problem: &Problem, routing: &Routing) -> bool {
+    let reports_delays = !problem.binds_delays && has_delay_limits(problem);
     !problem.failures().is_none()
+        || (reports_delays && matches!(routing, Routing::Static(_)))
         || matches!(proving(routing), Routing::Rerouted(_) | Routing::Protected(_) | Routing::Forwarded(_))
+}
+
+fn has_delay_limits(problem: &Problem) -> bool {
+    problem.demands().iter().any(|demand| demand.max_delay.is_some())
 }
 
 /// The routing that carries the traffic of a dynamic plan.
@@ -75,13 +82,15 @@ pub(super) struct Intact<'a> {
     carried: IdVec<DemandId, Carried>,
     loads: IdVec<ResourceId, Load>,
     worst: Loads,
+    drained_off: Vec<DemandId>,
 }
 
 impl<'a> Intact<'a> {
     /// `None` for a routing that reacts to the matrix.
     pub fn of(problem: &'a Problem, routing: &'a Routing) -> Checked<Option<Self>> {
         let adversary = Adversary::new(problem);
-        let carriage = match Carriage::of(problem, proving(routing), &adversary)? {
+        let drained_off = carriage::drained_off(problem);
+        let carriage = match Carriage::of(problem, proving(routing), &adversary, &drained_off)? {
             Ok(Some(carriage)) => carriage,
             other => return Ok(other.map(|_| None)),
         };
@@ -93,14 +102,18 @@ impl<'a> Intact<'a> {
         };
         let mut loads = IdVec::<ResourceId, Load>::filled(problem.network().resources().len(), Load::default());
         for (id, carried) in carried.entries() {
-            if carried.is_cut_off && adversary.greatest(&Load::volume(id))? > 0.0 {
+            if let Some(fault) = timely::fault(problem, &problem.demands()[id], carried.delay) {
+                return Ok(Err(vec![fault]));
+            }
+            let is_stranded = carried.is_cut_off && drained_off.binary_search(&id).is_err();
+            if is_stranded && adversary.greatest(&Load::volume(id))? > 0.0 {
                 return Ok(Err(vec![Fault::Shares { demand: problem.demands()[id].name.clone(), total: 0.0 }]));
             }
             carried.shares.iter().for_each(|&(resource, share)| loads[resource].weights.push((id, share)));
         }
         let worst =
             loads.as_slice().par_iter().map(|load| adversary.greatest(load)).collect::<Result<Vec<_>, _>>()?.into();
-        Ok(Ok(Some(Self { problem, adversary, carriage, carried, loads, worst })))
+        Ok(Ok(Some(Self { problem, adversary, carriage, carried, loads, worst, drained_off })))
     }
 
     /// The demands that differ from the intact network while the links `down` are, in order.
@@ -141,7 +154,16 @@ impl<'a> Intact<'a> {
         Load { constant: 0.0, weights: self.loads[resource].weights.iter().filter(stays).copied().chain(new).collect() }
     }
 
+    fn is_late(&self, id: DemandId, carried: &Carried) -> bool {
+        timely::is_late(&self.problem.demands()[id], carried.delay)
+    }
+
     fn examine(&self, state: State) -> Checked<Found> {
+        if state.links.is_empty() {
+            let late = self.carried.ids().filter(|&id| self.is_late(id, &self.carried[id])).collect();
+            let (loads, cut_off) = (self.worst.clone(), self.drained_off.clone());
+            return Ok(Ok(Found { state, loads, cut_off, late, slower: Vec::new() }));
+        }
         let moved = match self.moved(&state.links) {
             Ok(moved) => moved,
             Err(fault) => return Ok(Err(within(&state, vec![fault]))),
@@ -163,12 +185,16 @@ impl<'a> Intact<'a> {
         let cut_off = moved.iter().filter(is_lost).map(|entry| entry.0).collect();
         let delays = moved.iter().map(|(id, carried)| (*id, carried.delay));
         let slower = delays.filter(|&(id, delay)| delay > self.carried[id].delay).collect();
-        Ok(Ok(Found { state, loads, cut_off, slower }))
+        let turns_late =
+            |(id, carried): &&(DemandId, Carried)| self.is_late(*id, carried) && !self.is_late(*id, &self.carried[*id]);
+        let late = moved.iter().filter(turns_late).map(|entry| entry.0).collect();
+        Ok(Ok(Found { state, loads, cut_off, late, slower }))
     }
 
     fn delays(&self, found: &[Found]) -> IdVec<DemandId, Delay> {
         let has_delays = self.problem.network().links().iter().all(|link| link.delay.is_some());
-        if !has_delays || !matches!(self.carriage, Carriage::Hops { .. }) {
+        let are_wanted = matches!(self.carriage, Carriage::Hops { .. }) || has_delay_limits(self.problem);
+        if !(has_delays && are_wanted) {
             return IdVec::default();
         }
         let mut delays: IdVec<DemandId, Delay> =
@@ -185,15 +211,19 @@ impl<'a> Intact<'a> {
 }
 
 /// Examines `routing` in every state. A dynamic one finds its flows within `capacities`.
-pub(super) fn all(problem: &Problem, routing: &Routing, capacities: &Loads) -> Checked<Survived> {
+pub(super) fn all(problem: &Problem, routing: &Routing, capacities: &Loads, stop: &Stop) -> Checked<Survived> {
     let intact = match Intact::of(problem, routing)? {
         Ok(intact) => intact,
         Err(faults) => return Ok(Err(faults)),
     };
     let proof = if let Routing::Dynamic(dynamic) = proving(routing) { Some(&dynamic.proof) } else { None };
+    let drained_off = if intact.is_none() { carriage::drained_off(problem) } else { Vec::new() };
     let examine = |state: State| match (&intact, proof) {
+        _ if stop.is_due() => Err(DesignError::Stopped),
         (Some(intact), _) => intact.examine(state),
-        (_, Some(Proof::Vertices { paths, envelope })) => by_vertices(problem, state, (paths, envelope), capacities),
+        (_, Some(Proof::Vertices { paths, envelope })) => {
+            by_vertices(problem, state, (paths, envelope), &drained_off, capacities)
+        }
         _ => Ok(Err(vec![Fault::Shape { what: "routing for each failure state" }])),
     };
     let found = named_states(problem).into_par_iter().map(examine).collect::<Result<Vec<_>, _>>()?;
@@ -207,6 +237,7 @@ fn by_vertices(
     problem: &Problem,
     state: State,
     (paths, envelope): (&IdVec<DemandId, Vec<Path>>, &[Halfspace]),
+    drained_off: &[DemandId],
     capacities: &Loads,
 ) -> Checked<Found> {
     let network = problem.network();
@@ -214,18 +245,31 @@ fn by_vertices(
         return Ok(Err(vec![Fault::Shape { what: "link of the network per step of a path" }]));
     }
     let mut reach = Reach { problem, down: &state.links, trees: BTreeMap::new() };
-    let whole: IdVec<DemandId, Vec<Path>> =
-        paths.iter().map(|paths| paths.iter().filter(|path| reach.is_whole(path)).cloned().collect()).collect();
+    let open = |(demand, paths): (&Demand, &Vec<Path>)| {
+        let is_barred = |path: &Path| {
+            timely::binds(problem, &state.links, demand)
+                && timely::is_late(demand, timely::delay_of(network, path.arcs()))
+        };
+        paths.iter().filter(|path| reach.is_whole(path) && !is_barred(path)).cloned().collect()
+    };
+    if paths.len() != problem.demands().len() {
+        return Ok(Err(vec![Fault::Shape { what: "list of paths per demand" }]));
+    }
+    let whole: IdVec<DemandId, Vec<Path>> = problem.demands().iter().zip(paths).map(open).collect();
     let lost = problem
         .demands()
         .entries()
         .zip(paths.iter().zip(&whole))
         .filter(|(_, (all, whole))| !all.is_empty() && whole.is_empty());
-    let cut_off: Vec<DemandId> =
-        lost.filter(|((_, demand), _)| !reach.has_route(demand)).map(|((id, _), _)| id).collect();
-    Ok(match dynamic::worst(problem, &whole, envelope, &cut_off, capacities, false)? {
+    let cut_off: Vec<DemandId> = match state.links[..] {
+        [] => drained_off.to_vec(),
+        _ => lost.filter(|((_, demand), _)| !reach.has_route(demand)).map(|((id, _), _)| id).collect(),
+    };
+    let exempt = [&cut_off, drained_off].concat();
+    Ok(match dynamic::worst(problem, &whole, envelope, &exempt, capacities, false)? {
         Ok(worst) => {
-            Ok(Found { state, loads: worst.iter().map(|worst| worst.load).collect(), cut_off, slower: Vec::new() })
+            let loads = worst.iter().map(|worst| worst.load).collect();
+            Ok(Found { state, loads, cut_off, late: Vec::new(), slower: Vec::new() })
         }
         Err(faults) => Err(within(&state, faults)),
     })

@@ -65,6 +65,16 @@ pub struct Routed {
 }
 
 impl Routed {
+    /// Lowers the limits to the installed capacities. A plan of least congestion allows more if it is overloaded itself.
+    pub fn hold_to_installed(&mut self, problem: &Problem) {
+        if problem.objective() == Objective::Congestion {
+            for (id, limit) in problem.network().resources().ids().zip(self.limits.iter_mut()) {
+                *limit = limit.min(problem.network().link_of_resource(id).capacity.unwrap_or(0.0));
+            }
+            self.overflowing = overflowing(&self.loads, &self.limits);
+        }
+    }
+
     /// Adds `amount` of traffic on `path`, for which the plan has no demand.
     pub fn add(&mut self, problem: &Problem, path: &Path, amount: f64) {
         path.arcs().iter().for_each(|&arc| self.loads[problem.network().arcs()[arc].resource] += amount);
@@ -135,7 +145,7 @@ pub fn route_in(problem: &Problem, plan: &Plan, traffic: &Traffic, state: &State
     let provided = problem.provided(plan);
     let limit = |resource| match problem.objective() {
         Objective::Cost => problem.supply().max_utilization * provided[resource],
-        Objective::Congestion => plan.objective * network.link_of_resource(resource).capacity.unwrap_or(0.0),
+        Objective::Congestion => plan.objective * provided[resource],
     };
     let limits: IdVec<ResourceId, f64> = plan.capacities.ids().map(limit).collect();
     let fixed = paths_in(problem, &plan.routing, state);
@@ -151,7 +161,8 @@ pub fn route_in(problem: &Problem, plan: &Plan, traffic: &Traffic, state: &State
             fill(problem, state, id, traffic[id], paths);
         }
         if paths.is_empty() && traffic[id] > 0.0 {
-            if problem.cheapest_route(id).is_some() { &mut cut_off } else { &mut stranded }.push(id);
+            let has_route = problem.is_drained_off(id) || problem.cheapest_route(id).is_some();
+            if has_route { &mut cut_off } else { &mut stranded }.push(id);
         }
     }
     let mut loads = IdVec::filled(network.resources().len(), 0.0);
@@ -183,7 +194,13 @@ fn follow(
     let capacities = &plan.capacities;
     let is_whole = |path: &&Path| path.arcs().iter().all(|&arc| problem.is_up(state, arc));
     let on = |paths: &IdVec<DemandId, Vec<Path>>| {
-        let whole = paths.iter().map(|paths| paths.iter().filter(is_whole).cloned().collect()).collect();
+        let open = |(id, paths): (DemandId, &Vec<Path>)| {
+            let limit = problem.delay_limit(id).filter(|_| state.links.is_empty());
+            let delay = |path: &Path| path.length(|arc| problem.network().link_of(arc).delay);
+            let is_timely = |path: &&Path| limit.is_none_or(|limit| delay(path) <= Some(limit));
+            paths.iter().filter(is_whole).filter(is_timely).cloned().collect()
+        };
+        let whole = paths.entries().map(open).collect();
         send(problem, &whole, capacities, traffic)
     };
     let within_rooms = |routing: &AffineRouting, traffic: &Traffic, weights: Vec<f64>| {
@@ -223,7 +240,11 @@ fn fill(problem: &Problem, state: &State, id: DemandId, volume: f64, paths: &mut
     if paths.is_empty() && volume > 0.0 {
         let length =
             |arc| problem.is_up(state, arc).then(|| problem.unit_price(problem.network().arcs()[arc].resource));
-        paths.extend(demand.shortest_route(problem.network(), length).map(|route| (route.1, 1.0)));
+        let route = match state.links[..] {
+            [] => problem.shortest_route(id, length),
+            _ => demand.shortest_route(problem.network(), length),
+        };
+        paths.extend(route.map(|route| (route.1, 1.0)));
     }
     let total = total(paths);
     paths.iter_mut().for_each(|path| path.1 = path.1 / total * volume);

@@ -65,7 +65,7 @@ fn forwarded(problem: &Problem, routing: &Forwarded, state: &State) -> Option<Fl
     let mut flows = Flows::filled(lists.len(), Vec::new());
     for (id, demand) in problem.demands().entries() {
         for (waypoints, share) in lists[id] {
-            let Some(stretches) = converged.stretches(demand, waypoints) else { break };
+            let Some(stretches) = converged.stretches(demand, waypoints, routing.skips_waypoints) else { break };
             let mut paths = vec![(Vec::new(), 1.0)];
             for [from, to] in stretches {
                 paths = joined(paths, split(problem.network(), from, converged.way(from, to)?.shares.clone()));

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use robnet_design::{Certificate, DesignError, Failures, Objective, Plan, Problem, Supply, Survey, Uncertainty};
-use robnet_graph::{IdVec, Network, ResourceId};
+use robnet_graph::{Demands, IdVec, Network, ResourceId};
 
 use super::certificate;
-use super::record::{CapacityRecord, Goal, PlanRecord};
+use super::record::{CapacityRecord, DelayRule, Goal, PlanRecord};
 use super::routing::RoutingRecord;
 use super::states::{self, FailuresRecord};
 use super::supply::{PurchaseRecord, SupplyRecord};
@@ -34,21 +34,59 @@ pub struct DesignAnswer {
     pub survey: Option<Survey>,
     /// The factor by which the instance's traffic was grown, if any.
     pub growth: Option<f64>,
+    /// What the demands' `max_delay` did.
+    pub delay_limits: DelayLimits,
+}
+
+/// What the demands' `max_delay` does in a plan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DelayLimits {
+    /// It binds in the intact network, and each failure that breaks it is reported.
+    #[default]
+    Bind,
+    /// Each state that breaks it is reported, as in a simulation.
+    Reported,
+    /// Nothing: the plan is from a release that left it unused.
+    Unheeded,
+}
+
+pub(super) fn has_delay_limits(instance: &Instance) -> bool {
+    instance.demands.iter().any(|demand| demand.max_delay.is_some())
 }
 
 impl DesignAnswer {
     /// The answer `plan` for `objective`.
     pub fn new(objective: Objective, plan: Option<Plan>) -> Self {
-        let (failures, supply) = Default::default();
-        Self { objective, plan, nominal: None, certificate: None, failures, supply, survey: None, growth: None }
+        let (failures, supply, delay_limits) = Default::default();
+        Self {
+            objective,
+            plan,
+            nominal: None,
+            certificate: None,
+            failures,
+            supply,
+            survey: None,
+            growth: None,
+            delay_limits,
+        }
     }
 
     /// The problem that this answers on `instance`. Without a set, the traffic is nominal.
     pub fn problem(&self, instance: &Instance) -> Result<Problem, DesignError> {
         let set = instance.uncertainty.clone().unwrap_or(Uncertainty::Nominal);
-        Problem::new(instance.network.clone(), instance.demands.clone(), set, self.objective)?
+        let mut demands = instance.demands.clone();
+        if self.delay_limits == DelayLimits::Unheeded {
+            let mut unlimited = demands.as_slice().to_vec();
+            for demand in &mut unlimited {
+                demand.max_delay = None;
+            }
+            demands = Demands::from_list(&instance.network, unlimited)?;
+        }
+        let problem = Problem::new(instance.network.clone(), demands, set, self.objective)?
             .with_failures(self.failures.clone())?
-            .with_supply(self.supply)
+            .with_supply(self.supply)?;
+        Ok(if self.delay_limits == DelayLimits::Reported { problem.with_delays_reported() } else { problem })
     }
 
     pub(super) fn from_record(record: &PlanRecord, instance: &Instance) -> Result<Self> {
@@ -71,7 +109,13 @@ impl DesignAnswer {
         let (certificate, survey) = findings.unwrap_or_default();
         let failures = FailuresRecord::resolve(record.failures.as_ref(), &instance.network)?;
         let supply = record.supply.as_ref().map_or_else(Supply::default, SupplyRecord::resolve);
+        let delay_limits = match record.delay_limits {
+            Some(DelayRule::Reported) => DelayLimits::Reported,
+            None if has_delay_limits(instance) => DelayLimits::Unheeded,
+            Some(DelayRule::Bind) | None => DelayLimits::Bind,
+        };
         Ok(Self {
+            delay_limits,
             objective,
             plan,
             nominal: record.nominal,
@@ -88,6 +132,11 @@ impl DesignAnswer {
         (record.nominal, record.growth) = (self.nominal, self.growth);
         (record.failures, record.supply) =
             (FailuresRecord::of(&self.failures, &instance.network), SupplyRecord::of(self.supply));
+        record.delay_limits = match self.delay_limits {
+            DelayLimits::Bind => has_delay_limits(instance).then_some(DelayRule::Bind),
+            DelayLimits::Reported => Some(DelayRule::Reported),
+            DelayLimits::Unheeded => None,
+        };
         let Some(plan) = &self.plan else { return };
         let instance = &*as_solved(instance).expect("a plan has been made for it");
         let network = &instance.network;

@@ -19,7 +19,7 @@ use std::path::Path;
 
 pub use robnet_core::Status;
 
-pub use self::design::DesignAnswer;
+pub use self::design::{DelayLimits, DesignAnswer};
 pub use self::disjoint::DisjointAnswer;
 pub use self::migrate::{MigrateAnswer, Period};
 use self::record::{PlanRecord, ProblemKind};
@@ -54,6 +54,8 @@ pub struct PlanFile {
     pub answer: Answer,
     /// If it is the last of several years' plans, those of the years before. Each year starts from what the last one installed.
     pub earlier: Vec<PlanFile>,
+    /// What the file states and this value does not hold: a member of another kind of plan, or a sum that is wrong.
+    pub misstated: Vec<String>,
 }
 
 /// Which problem was solved, and with what result.
@@ -88,6 +90,7 @@ impl PlanFile {
             instance,
             answer,
             earlier: Vec::new(),
+            misstated: Vec::new(),
         }
     }
 
@@ -99,6 +102,12 @@ impl PlanFile {
             Answer::Disjoint(disjoint) => disjoint.plan.as_ref().map(|plan| plan.1),
             Answer::Migrate(migrate) => migrate.plan.as_ref().map(|plan| plan.1),
         }
+    }
+
+    /// The sum of the objectives of all years, for a design with growth in which each year has an answer.
+    pub fn total(&self) -> Option<f64> {
+        let Answer::Design(DesignAnswer { growth: Some(_), .. }) = self.answer else { return None };
+        self.earlier.iter().chain([self]).map(Self::objective).sum()
     }
 
     /// The JSON Schema of a plan.
@@ -140,9 +149,12 @@ impl PlanFile {
             ProblemKind::Disjoint => Answer::Disjoint(DisjointAnswer::from_record(&record, &instance)?),
             ProblemKind::Migrate => Answer::Migrate(MigrateAnswer::from_record(&record, &instance)?),
         };
+        let foreign = |name| format!("the plan states `{name}`, which is no member of its kind of plan");
+        let mut misstated: Vec<String> = record.foreign_members().into_iter().map(foreign).collect();
+        misstated.extend(states::misstated_volume(&record.states, &instance));
         let PlanRecord { status, bound, bound_verified, bound_method, verified, seconds, reasons, assumptions, .. } =
             record;
-        Ok(Self {
+        let mut plan = Self {
             status,
             bound,
             bound_verified,
@@ -154,7 +166,13 @@ impl PlanFile {
             instance,
             answer,
             earlier,
-        })
+            misstated,
+        };
+        if let Some(stated) = record.total.filter(|&stated| !plan.total().is_some_and(|sum| states::agree(stated, sum)))
+        {
+            plan.misstated.push(format!("the plan states {stated} as the total, which is not the sum of its years"));
+        }
+        Ok(plan)
     }
 
     /// The plan as JSON.
@@ -168,6 +186,7 @@ impl PlanFile {
             problem: ProblemKind::Design,
             status: self.status,
             objective: self.objective(),
+            total: self.total(),
             bound: self.bound,
             bound_verified: self.bound_verified,
             bound_method: self.bound_method.clone(),
@@ -178,6 +197,7 @@ impl PlanFile {
             reasons: self.reasons.clone(),
             assumptions: self.assumptions.clone(),
             failures: None,
+            delay_limits: None,
             supply: None,
             growth: None,
             modules: Vec::new(),
@@ -185,6 +205,7 @@ impl PlanFile {
             delays: Vec::new(),
             ecmp: None,
             kept: Vec::new(),
+            no_transit: Vec::new(),
             curve: Vec::new(),
             earlier: self.earlier.iter().map(Self::to_record).collect(),
             capacities: None,

@@ -17,6 +17,9 @@ pub(super) struct PlanRecord {
     pub problem: ProblemKind,
     pub status: Status,
     pub objective: Option<f64>,
+    /// The sum of the objectives of all years.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub total: Option<f64>,
     pub bound: Option<f64>,
     #[serde(default)]
     pub bound_verified: bool,
@@ -34,6 +37,8 @@ pub(super) struct PlanRecord {
     pub assumptions: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub failures: Option<FailuresRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_limits: Option<DelayRule>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub supply: Option<SupplyRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -56,6 +61,8 @@ pub(super) struct PlanRecord {
     pub ecmp: Option<bool>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub kept: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub no_transit: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub curve: Vec<(usize, f64)>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -87,8 +94,56 @@ pub(super) struct PlanRecord {
 
 impl PlanRecord {
     pub fn has_answer(&self) -> bool {
-        matches!(self.status, Status::Optimal | Status::Feasible)
+        matches!(self.status, Status::Optimal | Status::Feasible | Status::Simulated)
     }
+
+    /// The members that it has, but that its kind of plan does not, so that reading would drop them.
+    pub fn foreign_members(&self) -> Vec<&'static str> {
+        let design = matches!(self.problem, ProblemKind::Design);
+        let weights = matches!(self.problem, ProblemKind::Weights);
+        let disjoint = matches!(self.problem, ProblemKind::Disjoint);
+        let migrate = matches!(self.problem, ProblemKind::Migrate);
+        let robust = weights && self.ecmp.is_some();
+        let members = [
+            ("minimizes", self.minimizes.is_some(), design),
+            ("nominal", self.nominal.is_some(), design),
+            ("supply", self.supply.is_some(), design),
+            ("growth", self.growth.is_some(), design),
+            ("modules", !self.modules.is_empty(), design),
+            ("capacities", self.capacities.is_some(), design),
+            ("routing", self.routing.is_some(), design),
+            ("failures", self.failures.is_some(), design || robust),
+            ("delay_limits", self.delay_limits.is_some(), design || robust),
+            ("states", !self.states.is_empty(), design || robust),
+            ("delays", !self.delays.is_empty(), !self.states.is_empty()),
+            ("certificate", self.certificate.is_some(), design || weights),
+            ("symmetric", self.symmetric.is_some(), weights),
+            ("max_changes", self.max_changes.is_some(), weights),
+            ("ecmp", self.ecmp.is_some(), weights),
+            ("today", self.today.is_some(), weights),
+            ("weights", self.weights.is_some(), weights),
+            ("kept", !self.kept.is_empty(), robust),
+            ("no_transit", !self.no_transit.is_empty(), robust),
+            ("curve", !self.curve.is_empty(), robust),
+            ("paths", self.paths.is_some(), disjoint || (weights && !robust)),
+            ("k", self.k.is_some(), disjoint),
+            ("max_hops", self.max_hops.is_some(), disjoint),
+            ("node_disjoint", self.node_disjoint.is_some(), disjoint),
+            ("method", self.method.is_some(), migrate),
+            ("baselines", self.baselines.is_some(), migrate),
+            ("installed", self.installed.is_some(), migrate),
+            ("periods", self.periods.is_some(), migrate),
+        ];
+        members.into_iter().filter(|&(_, is_there, belongs)| is_there && !belongs).map(|member| member.0).collect()
+    }
+}
+
+/// What the demands' `max_delay` did.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum DelayRule {
+    Bind,
+    Reported,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, schemars::JsonSchema)]

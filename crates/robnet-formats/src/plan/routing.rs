@@ -43,6 +43,11 @@ pub(super) struct RoutingRecord {
     #[serde(skip_serializing_if = "Option::is_none")]
     waypoints: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    max_steered: Option<usize>,
+    /// Whether a list is dropped whole once a waypoint is cut off. If this is missing, only that waypoint is skipped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    drops_lists: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     steered: Option<Vec<SteeredRecord>>,
     /// For each resource, the tolls that are not zero, by the positions of their resources.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -98,6 +103,8 @@ impl RoutingRecord {
                 policy: Policy::Segment,
                 single_path: routing.single_list.then_some(true),
                 waypoints: routing.waypoints,
+                max_steered: routing.max_steered,
+                drops_lists: (!routing.skips_waypoints).then_some(true),
                 steered: Some(recovery::steered_of(routing, instance)),
                 ..Self::default()
             },
@@ -142,6 +149,9 @@ impl RoutingRecord {
                     (required(&self.waypoints, "waypoints")?, required(&self.steered, "steered")?);
                 let mut routing = recovery::resolve_steered(*waypoints, steered, instance)?;
                 routing.single_list = self.single_path.unwrap_or(false);
+                routing.max_steered = self.max_steered;
+                // With one waypoint the two rules are the same.
+                routing.skips_waypoints = *waypoints > 1 && self.drops_lists != Some(true);
                 Routing::Forwarded(routing)
             }
             Policy::Static if self.pairs.is_some() => {

@@ -19,6 +19,8 @@ pub(super) struct FailuresRecord {
     risks: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     listed: Vec<ListedRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    drained: Option<ListedRecord>,
 }
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
@@ -45,6 +47,9 @@ pub(super) struct HarmRecord {
     /// For the reader: the sum of those demands' values.
     #[serde(skip_serializing_if = "Option::is_none")]
     cut_off_volume: Option<f64>,
+    /// The demands that have a path above their `max_delay`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    late: Vec<String>,
 }
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
@@ -78,15 +83,17 @@ impl FailuresRecord {
             nodes,
             risks,
             listed: failures.listed.iter().map(listed).collect(),
+            drained: failures.drained.as_ref().map(listed),
         })
     }
 
     pub fn resolve(record: Option<&Self>, network: &Network) -> Result<Failures> {
         let mut failures = Failures::default();
-        let Some(&Self { links, pairs, nodes, risks, ref listed }) = record else { return Ok(failures) };
+        let Some(&Self { links, pairs, nodes, risks, ref listed, ref drained }) = record else { return Ok(failures) };
         (failures.links, failures.pairs, failures.nodes, failures.risks) = (links, pairs, nodes, risks);
         let state = |ListedRecord { name, down }: &ListedRecord| Ok(State::exactly(name, resolve_down(network, down)?));
         failures.listed = each("failures.listed", listed, state)?;
+        failures.drained = drained.as_ref().map(state).transpose().map_err(|error| error.under("failures.drained"))?;
         Ok(failures)
     }
 }
@@ -105,6 +112,7 @@ pub(super) fn records(
         worst_for: Vec::new(),
         cut_off: harm.cut_off.iter().map(|&id| demands[id].name.clone()).collect(),
         cut_off_volume: (!harm.cut_off.is_empty()).then(|| harm.lost(demands)),
+        late: harm.late.iter().map(|&id| demands[id].name.clone()).collect(),
     };
     let mut states: Vec<HarmRecord> = survey.harms.iter().map(record).collect();
     survey.worst_states.entries().for_each(|(resource, &state)| states[state].worst_for.push(named(resource)));
@@ -131,7 +139,9 @@ pub(super) fn resolve(states: &[HarmRecord], delays: &[DelayRecord], instance: &
         next += 1;
         let state = State::exactly(&record.name, resolve_down(network, &record.down)?);
         let fullest = record.fullest.as_ref().map(resource).transpose()?;
-        Ok(Harm::new(state, record.utilization, fullest, each("cut_off", &record.cut_off, demand)?))
+        let mut harm = Harm::new(state, record.utilization, fullest, each("cut_off", &record.cut_off, demand)?);
+        harm.late = each("late", &record.late, demand)?;
+        Ok(harm)
     })?;
     let mut all = IdVec::filled(if delays.is_empty() { 0 } else { demands.len() }, Delay::default());
     each("delays", delays, |record| {
@@ -142,4 +152,19 @@ pub(super) fn resolve(states: &[HarmRecord], delays: &[DelayRecord], instance: &
         Ok(())
     })?;
     Ok((!harms.is_empty()).then(|| Survey::new(harms, worst_states, all)))
+}
+
+/// Whether two sums differ only by their rounding.
+pub(super) fn agree(stated: f64, sum: f64) -> bool {
+    (stated - sum).abs() <= 1e-9 * sum
+}
+
+/// The first state whose `cut_off_volume` is not that of its demands, as a fault.
+pub(super) fn misstated_volume(states: &[HarmRecord], Instance { demands, .. }: &Instance) -> Option<String> {
+    let is_wrong = |state: &&HarmRecord| {
+        let values = state.cut_off.iter().filter_map(|name| demands.named(name)).map(|id| demands[id].value);
+        state.cut_off_volume.is_some_and(|stated| !agree(stated, values.sum()))
+    };
+    let state = states.iter().find(is_wrong)?;
+    Some(format!("the plan misstates the volume that is cut off in the state {:?}", state.name))
 }

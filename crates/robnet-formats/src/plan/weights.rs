@@ -1,10 +1,11 @@
 //! The members of a plan that answer a weights problem.
 
 use robnet_design::{Certificate, DesignError, Failures, Objective, Problem, Survey, Uncertainty};
-use robnet_graph::{ArcId, DemandId, IdVec, Path, ResourceId};
+use robnet_graph::{ArcId, DemandId, IdVec, NodeId, Path, ResourceId};
 
 use super::certificate::{self, CertificateRecord, LengthRecord, LengthsRecord};
-use super::record::{PlanRecord, ProblemKind, TodayRecord, WeightRecord};
+use super::design::has_delay_limits;
+use super::record::{DelayRule, PlanRecord, ProblemKind, TodayRecord, WeightRecord};
 use super::route::RouteRecord;
 use super::states::{self, FailuresRecord};
 use crate::error::{FormatError, Result};
@@ -39,6 +40,10 @@ pub struct RobustWeights {
     pub failures: Failures,
     /// The demands that keep today's routes.
     pub kept: Vec<DemandId>,
+    /// The routers that stay in max-metric, and carry no transit.
+    pub no_transit: Vec<NodeId>,
+    /// Whether the plan is from a release that did not say which failures break a delay limit.
+    pub omits_late: bool,
     /// Under a limit on the changes: numbers of changes, each with the least congestion that was found.
     pub curve: Vec<(usize, f64)>,
     /// What each state does under the new weights.
@@ -57,10 +62,13 @@ impl RobustWeights {
 
     fn from_record(record: &PlanRecord, ecmp: bool, instance: &Instance) -> Result<Self> {
         let certificate = record.certificate.as_ref().map(|proof| certificate::resolve(proof, instance));
+        let node = |name: &String| names::node(&instance.network, name).map_err(FormatError::new);
         Ok(Self {
             ecmp,
             failures: FailuresRecord::resolve(record.failures.as_ref(), &instance.network)?,
             kept: each("kept", &record.kept, |name| names::demand(&instance.demands, name).map_err(FormatError::new))?,
+            no_transit: each("no_transit", &record.no_transit, node)?,
+            omits_late: record.delay_limits.is_none() && has_delay_limits(instance),
             curve: record.curve.clone(),
             survey: states::resolve(&record.states, &record.delays, instance)?,
             certificate: certificate.transpose().map_err(|error| error.under("certificate"))?,
@@ -70,6 +78,8 @@ impl RobustWeights {
     fn fill(&self, record: &mut PlanRecord, instance: &Instance) {
         (record.ecmp, record.failures) = (Some(self.ecmp), FailuresRecord::of(&self.failures, &instance.network));
         record.kept = self.kept.iter().map(|&id| instance.demands[id].name.clone()).collect();
+        record.no_transit = self.no_transit.iter().map(|&id| instance.network.nodes()[id].name.clone()).collect();
+        record.delay_limits = (has_delay_limits(instance) && !self.omits_late).then_some(DelayRule::Bind);
         record.curve.clone_from(&self.curve);
         (record.states, record.delays) =
             self.survey.as_ref().map(|survey| states::records(survey, instance)).unwrap_or_default();

@@ -75,6 +75,11 @@ class Verification(_Printed):
     bound_verified: bool
     faults: list[str]
 
+    @property
+    def unchecked(self) -> dict[str, str]:
+        """The members of the plan that were not checked, each with the reason."""
+        return dict(self.data["unchecked"])
+
 
 @dataclass(frozen=True)
 class Fitted:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
 
-Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "stopped"]
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "stopped", "simulated"]
 
 
 def shown(summary: str, page: str) -> str:
@@ -33,7 +33,7 @@ class Plan(Held):
 
     _native: _robnet.Plan
     status: Status
-    #: `None` without an answer.
+    #: `None` without an answer. Of several years, it is the last one's.
     objective: float | None
     #: No answer is better than this.
     bound: float | None
@@ -63,6 +63,21 @@ class Plan(Held):
     def __getstate__(self) -> dict[str, Any]:
         # A saved plan does not say which job made it, and the summary depends on that.
         return {name: value for name, value in vars(self).items() if name != "data"} | {"summary": self.summary}
+
+    @property
+    def traffic(self) -> str | None:
+        """The traffic set that the answer is for, and whether that was only assumed."""
+        return self._native.headline()[0]
+
+    @property
+    def total(self) -> float | None:
+        """The spend of all years, for a design with `growth`."""
+        return self._native.headline()[1]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a verified answer still leaves wrong: overloads, traffic that is cut off, and broken delay limits."""
+        return self._native.headline()[2]
 
     @cached_property
     def summary(self) -> str:
@@ -160,7 +175,16 @@ class Plan(Held):
         return self.summary
 
     def __repr__(self) -> str:
-        return f"<robnet.Plan {self.status}: objective={self.objective}, bound={self.bound}, verified={self.verified}>"
+        traffic, total, warnings = self._native.headline()
+        status = ", ".join([self.status, *dict.fromkeys(warning.split(":")[0] for warning in warnings)])
+        facts = [] if total is None else [f"total={total}"]
+        facts.append(f"objective={self.objective}")
+        if self.status != "simulated":
+            facts.append(f"bound={self.bound}")
+        facts.append(f"verified={self.verified}")
+        if traffic is not None:
+            facts.append(f"traffic={traffic!r}")
+        return f"<robnet.Plan {status}: {', '.join(facts)}>"
 
     def _repr_html_(self) -> str:
         return shown(self.summary, self._native.html())

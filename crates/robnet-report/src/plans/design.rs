@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use robnet_design::{Buying, DesignError, Objective, Plan, Problem, Routing, Traffic, check, route, worst_traffic};
-use robnet_formats::{DesignAnswer, Instance};
+use robnet_formats::{DesignAnswer, Instance, PlanFile};
 use robnet_graph::{IdVec, Path, ResourceId};
 
 use super::states::Surveyed;
@@ -13,11 +13,15 @@ use crate::{Cell, Report, Table};
 
 type Fill = Vec<(usize, f64, f64)>;
 
-pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnswer) -> Result<(), DesignError> {
-    let Some(plan) = &answer.plan else { return Ok(()) };
+pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) -> Result<(), DesignError> {
+    let (instance, Some(plan)) = (&file.instance, &answer.plan) else { return Ok(()) };
     let problem = answer.problem(instance)?;
     let (network, priced) = (problem.network(), answer.objective == Objective::Cost);
-    let (set, policy, objective) = (text::scope(&problem), plan.routing.policy(), number(plan.objective));
+    let (set, policy) = (text::scope(&problem), plan.routing.policy());
+    let objective = match file.total().filter(|_| !file.earlier.is_empty()) {
+        Some(total) => format!("{} over {}", number(total), text::counted(file.earlier.len() + 1, "year")),
+        None => number(plan.objective),
+    };
     let (expands, provided) = (answer.supply.buying != Buying::Anew, problem.provided(plan));
     report.sentence = match priced {
         true if expands => format!(
@@ -27,9 +31,7 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnsw
         true => {
             format!("Capacities that cost {objective} carry {}, under {policy} routing.", set.trim_end_matches(','))
         }
-        false => {
-            format!("Under {policy} routing, {set} loads no link above {} of its capacity.", percent(plan.objective))
-        }
+        false => format!("Under {policy} routing, {set} {} of its capacity.", text::loads_up_to(plan.objective)),
     };
     if let Some(nominal) = answer.nominal.filter(|&nominal| nominal > 0.0) {
         report.facts.push(("Premium over nominal traffic", percent(plan.objective / nominal - 1.0)));
@@ -85,6 +87,7 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnsw
         view.caption = "Each link's worst-case load, as a share of its capacity.".into();
         view.shade(&values, top, 1.0, &round_percent);
     }
+    view.mark_down(network, |link| answer.failures.drains(link));
     match &surveyed {
         Some(surveyed) => _ = surveyed.follow_worst(&mut view)?,
         None if !follow(&problem, plan, &mut view)? => return Ok(()),
@@ -126,12 +129,17 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &DesignAnsw
 }
 
 fn demand_table(instance: &Instance, view: &View, surveyed: Option<&Surveyed>) -> Table {
-    let headings = ["demand", "from", "to", "value", "deviation", "paths", "waypoints"];
+    let headings = ["demand", "from", "to", "value", "deviation", "paths", "waypoints", "delay limit"];
     let mut table = Table::new("Demands", headings.into_iter().chain(Surveyed::DELAY_HEADINGS));
     for (position, demand) in instance.demands.iter().enumerate() {
         let lists = view.waypoints.get(&position).map(|lists| lists.0.as_str());
-        let own =
-            [demand.value.into(), demand.deviation.into(), view.paths.get(position).map(Vec::len).into(), lists.into()];
+        let own = [
+            demand.value.into(),
+            demand.deviation.into(),
+            view.paths.get(position).map(Vec::len).into(),
+            lists.into(),
+            demand.max_delay.into(),
+        ];
         let delays = surveyed.into_iter().flat_map(|surveyed| surveyed.delay_cells(position));
         table.push_about(
             Subject::Demand,

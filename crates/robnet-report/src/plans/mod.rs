@@ -14,7 +14,7 @@ use robnet_formats::{Answer, PlanFile, Status, WeightsAnswer};
 use crate::report::{Report, ReportError};
 use crate::scene::Scene;
 use crate::text::{self, counted};
-use crate::{Chart, Table};
+use crate::{Chart, Table, headline};
 
 impl Report {
     /// The report of `plan`. It repeats the plan's `verified` and `reasons`, so check a saved plan first.
@@ -31,15 +31,20 @@ impl Report {
             warnings: plan.reasons.clone(),
             facts: vec![
                 ("Network", sizes.map(|(count, noun)| counted(count, noun)).join(", ")),
-                ("Status", format!("{}{checked}, in {:.2} s", plan.status, plan.seconds)),
+                ("Status", format!("{}{checked}, in {:.2} s", headline::status(plan), plan.seconds)),
             ],
             assumptions: plan.assumptions.clone(),
             ..Self::default()
         };
-        report.facts.extend(text::bound(plan).map(|bound| ("Proven bound", bound)));
+        report.facts.splice(..0, headline::traffic(plan).map(|traffic| ("Traffic", traffic)));
+        if plan.reasons.is_empty() {
+            report.warnings = headline::warnings(plan);
+        }
+        let label = if plan.earlier.is_empty() { "Proven bound" } else { "Proven bound of the last year" };
+        report.facts.extend(text::bound(plan).map(|bound| (label, bound)));
         match &plan.answer {
             _ if !plan.reasons.is_empty() => {}
-            Answer::Design(answer) => design::fill(&mut report, &plan.instance, answer)?,
+            Answer::Design(answer) => design::fill(&mut report, plan, answer)?,
             Answer::Weights(WeightsAnswer { robust: Some(robust), plan: Some(found), .. }) => {
                 robust_weights::fill(&mut report, &plan.instance, robust, found)?
             }
@@ -60,7 +65,7 @@ impl Report {
         if report.scene.is_none() {
             report.sentence = match plan.status {
                 Status::Infeasible => "No answer exists.",
-                Status::Stopped => "The search ended before it found an answer.",
+                Status::Stopped => "The time was up before there was an answer.",
                 _ => "This plan fails its check.",
             }
             .into();
@@ -72,7 +77,7 @@ impl Report {
     fn show_years(&mut self, plan: &PlanFile) {
         let years = text::years(plan);
         if years.len() > 1 {
-            self.facts.push(("All years", text::number(years.iter().map(|year| year.1).sum())));
+            self.facts.splice(..0, plan.total().map(|total| ("All years", text::number(total))));
             self.chart = Some(Chart::bars("The spend in each year", years));
         }
     }

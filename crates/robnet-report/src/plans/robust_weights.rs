@@ -24,12 +24,12 @@ pub(super) fn fill(
     plan: &WeightsPlan,
 ) -> Result<(), DesignError> {
     let (Instance { network, demands, units, .. }, routing) = (instance, &Routing::Forwarded(Forwarded::default()));
-    let today = robust.problem(instance)?;
+    let today = robust.problem(instance)?.with_delays_reported();
     let new = today.reweighted(&plan.weights)?;
     let (before, Some(after)) = (replay(&today, routing)?, replay(&new, routing)?) else { return Ok(()) };
     let now = before.as_ref().map_or_else(String::new, |before| format!(", against {} today", percent(before.needed)));
     report.sentence =
-        format!("Under these weights, {} loads no link above {}{now}.", text::scope(&today), percent(plan.congestion));
+        format!("Under these weights, {} {}{now}.", text::scope(&today), text::loads_up_to(plan.congestion));
     let old_weight = |arc: ArcId| network.link_of(arc).weight_from(network.arcs()[arc].from);
     let is_changed = |arc: ArcId| old_weight(arc).is_some_and(|old| old != f64::from(plan.weights[arc]));
     let changes = plan.weights.ids().filter(|&arc| is_changed(arc)).count();
@@ -73,6 +73,7 @@ pub(super) fn fill(
             View { name: name.into(), caption, notes: capacities.ids().map(note).collect(), ..View::default() };
         fullness.insert(0, surveyed.fullness(&found.loads));
         view.shade(&fullness[0], top, 1.0, &round_percent);
+        view.mark_down(network, |link| robust.failures.drains(link));
         surveyed.follow_worst(&mut view)?;
         views.push(view);
     }

@@ -91,8 +91,10 @@ impl Surveyed<'_> {
             self.view(&harms[state], &state_loads[state], top, rank * demands.len() < DETAILED_DEMANDS)
         };
         views.extend(ranked[..shown].par_iter().enumerate().map(view).collect::<Result<Vec<_>, _>>()?);
-        let mut table =
-            Table::new("Failures", ["failure", "fullest link", "from", "to", "full %", "demands cut off", "cut off"]);
+        let mut table = Table::new(
+            "Failures",
+            ["failure", "fullest link", "from", "to", "full %", "demands cut off", "cut off", "demands too slow"],
+        );
         for (rank, harm) in ranked.iter().map(|&state| &harms[state]).enumerate() {
             let fullest = harm
                 .fullest
@@ -102,6 +104,7 @@ impl Surveyed<'_> {
                 harm.utilization.into(),
                 is_cut.then_some(harm.cut_off.len()).into(),
                 is_cut.then(|| harm.lost(demands)).into(),
+                (!harm.late.is_empty()).then_some(harm.late.len()).into(),
             ];
             let cells = [harm.state.name.as_str().into()].into_iter().chain(fullest).chain(amounts);
             table.push_about(Subject::View, if rank < shown { first + rank } else { first - 1 }, cells);
@@ -111,8 +114,8 @@ impl Surveyed<'_> {
 
     fn view(&self, harm: &Harm, loads: &Loads, top: f64, is_detailed: bool) -> Result<View, DesignError> {
         let (network, fullness, show) = (self.problem.network(), self.fullness(loads), |value| rate(value, self.unit));
-        let is_down = |id: ResourceId| harm.state.holds(network.arcs()[network.resources()[id][0]].link);
-        let note = |id: ResourceId| match is_down(id) {
+        let is_down = |link| harm.state.holds(link) || self.problem.failures().drains(link);
+        let note = |id: ResourceId| match is_down(network.arcs()[network.resources()[id][0]].link) {
             true => "It is down.".into(),
             false => format!(
                 "It carries up to {} of {} ({}).",
@@ -136,8 +139,7 @@ impl Surveyed<'_> {
         let mut view =
             View { name: harm.state.name.clone(), caption, notes: loads.ids().map(note).collect(), ..View::default() };
         view.shade(&fullness, top, 1.0, &round_percent);
-        loads.ids().filter(|&id| is_down(id)).for_each(|id| view.classes[id.index()] = "cut".into());
-        view.legend.extend((!harm.state.links.is_empty()).then(|| ("cut", "down".into())));
+        view.mark_down(network, is_down);
         if is_detailed {
             self.follow(&mut view, &harm.state, |_| &harm.state)?;
         }

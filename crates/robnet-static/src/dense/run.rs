@@ -26,7 +26,7 @@ const RESCALING: f64 = 0.1;
 /// Whether the set is a hose or the routable set, and no demand has restrictions.
 pub(crate) fn serves(problem: &Problem) -> bool {
     matches!(problem.uncertainty(), Uncertainty::Hose { .. } | Uncertainty::Routable)
-        && !problem.demands().iter().any(|demand| demand.is_restricted())
+        && !problem.demands().ids().any(|id| problem.is_restricted(id))
 }
 
 /// The best plan from the `cheapest` routes on, once it is within the share `gap`, at the stop, or when it stalls.

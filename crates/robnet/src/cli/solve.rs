@@ -82,7 +82,7 @@ fn plan(
     })?;
     let exported = exports.save_weights(&plan).and(exports.save_orders(&plan));
     if delivery.json {
-        plan.reasons.iter().for_each(output::note);
+        plan.warnings().iter().chain(&plan.reasons).for_each(output::note);
     }
     deliver(delivery, || plan.to_json(), || plan.summary(), || plan.report())?;
     exported.map(|()| Verdict::of(plan.verified))

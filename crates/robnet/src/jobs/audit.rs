@@ -1,8 +1,10 @@
 //! What the checker makes of a design's outcome, before anything is shown.
 
 use robnet_core::supports;
-use robnet_design::{Bound, Buying, Certificate, Outcome, Problem, Solved, Survey, check, proven_bound};
-use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile};
+use robnet_design::{
+    Bound, Buying, Certificate, DesignError, Outcome, Problem, Solved, Stop, Survey, check_until, proven_bound,
+};
+use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
 
 use crate::summary::describe;
 
@@ -17,24 +19,32 @@ pub struct Audited {
 
 impl Audited {
     pub fn of(problem: &Problem, outcome: Outcome) -> Self {
+        Self::until(problem, outcome, &Stop::never()).expect("the stop never comes")
+    }
+
+    /// `None` if the `stop` comes before every state is checked.
+    pub fn until(problem: &Problem, outcome: Outcome, stop: &Stop) -> Option<Self> {
         let (Outcome::Optimal(solved) | Outcome::Feasible(solved)) = outcome else {
-            return Self { outcome, faults: Vec::new(), bound_verified: false, survey: None };
+            return Some(Self { outcome, faults: Vec::new(), bound_verified: false, survey: None });
         };
         // Where nothing is left to choose, the check itself derives the bound.
         let is_forced = solved.certificate == Some(Certificate::Forced) && solved.plan.routing.policy() == "igp";
-        let (report, checked) =
-            rayon::join(|| check(problem, &solved.plan), || (!is_forced).then(|| checked_bound(problem, &solved)));
+        let (report, checked) = rayon::join(
+            || check_until(problem, &solved.plan, stop),
+            || (!is_forced).then(|| checked_bound(problem, &solved)),
+        );
         let needed = report.as_ref().ok().filter(|report| report.passed()).map_or(0.0, |report| report.needed);
         let forced =
             Bound::new(if supports(needed, solved.bound) { solved.bound } else { needed }, Certificate::Forced);
         let (bound, note) = checked.unwrap_or((forced, None));
         let (faults, survey) = match report {
             Ok(report) => (report.faults.iter().map(ToString::to_string).collect(), report.survey),
+            Err(DesignError::Stopped) => return None,
             Err(error) => (vec![format!("the plan could not be checked: {error}")], None),
         };
         let outcome = Outcome::proven(solved.plan, bound).with_notes(solved.notes.into_iter().chain(note));
         let bound_verified = outcome.solved().is_some_and(|solved| solved.certificate.is_some());
-        Self { outcome, faults, bound_verified, survey }
+        Some(Self { outcome, faults, bound_verified, survey })
     }
 
     pub fn is_verified(&self) -> bool {
@@ -76,6 +86,13 @@ pub fn answer_to(problem: &Problem) -> DesignAnswer {
     let mut answer = DesignAnswer::new(problem.objective(), None);
     (answer.failures, answer.supply) = (problem.failures().clone(), problem.supply());
     answer
+}
+
+/// The plan of a job that was given up before it had examined every state.
+pub fn stopped(instance: Instance, answer: Answer) -> PlanFile {
+    let mut file = PlanFile::new(Status::Stopped, instance, answer);
+    file.reasons.push(format!("{} (see --time-limit)", DesignError::Stopped));
+    file
 }
 
 /// The bound to state, and a note if that is less than the solver's.

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use robnet_design::{Buying, Failures, Objective, Problem, Supply};
+use robnet_design::{Buying, Objective, Problem, Supply};
 use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
 use robnet_lp::Model;
 use robnet_modular::Shortage;
-use robnet_report::text::rate;
+use robnet_report::text::{counted, rate};
 use serde::{Deserialize, Serialize};
 
 use super::audit::{Audited, answer_to};
@@ -30,6 +30,7 @@ use crate::request::routing::{
 use crate::request::solving::Solving;
 use crate::request::source::Source;
 use crate::request::tables::Tables;
+use crate::request::unused::{self, Field};
 use crate::run::Run;
 use crate::{memory, upgrade};
 
@@ -142,8 +143,12 @@ impl Design {
         }
         let mut answer = DesignAnswer::new(objective, None);
         (answer.failures, answer.supply) = (self.failures.read(&instance.network, &self.tables, run)?, supply);
-        if self.routers.recovery == Some(Recovery::Protect) && !self.failures.are_given() {
-            answer.failures = Failures::of_links();
+        if self.routers.recovery == Some(Recovery::Protect) && !self.failures.name_failures() {
+            answer.failures.links = true;
+        }
+        self.note_unused(&instance, &answer, policy, run);
+        if policy == Policy::Igp && supply.buying != Buying::Anew {
+            check_candidates(&instance, supply, run).with_context(named)?;
         }
         if by_modules && policy != Policy::Igp && self.solving.time_limit.is_none() {
             run.assume(format!(
@@ -154,6 +159,26 @@ impl Design {
         }
         let first = self.year(instance, answer, policy, self.buying.years().first().copied(), run)?;
         Ok(Designing { request: self.clone(), policy, first })
+    }
+
+    fn note_unused(&self, instance: &Instance, answer: &DesignAnswer, policy: Policy, run: &mut Run) {
+        let mut used = unused::in_carrying(instance, &answer.failures);
+        used.extend(unused::in_objective(answer.objective, answer.supply));
+        if policy.takes(Flag::Metric) {
+            used.extend([Field::Weight, Field::Delay]);
+        }
+        unused::note(instance, &used, run);
+        if self.routers.recovery == Some(Recovery::Reroute) {
+            if !self.failures.name_failures() {
+                run.assume("--recovery is left unused, since nothing fails (see --failures)");
+            } else if policy.takes(Flag::Metric) {
+                run.assume("--recovery is left unused, since routers reconverge by their weights");
+            }
+        }
+        let has_limits = instance.demands.iter().any(|demand| demand.max_delay.is_some());
+        if has_limits && policy == Policy::Dynamic && self.failures.name_failures() {
+            run.assume("max_delay binds in the intact network; dynamic routing fixes no paths whose delays in a failure could be told");
+        }
     }
 
     /// The design of `instance` once its traffic has reached this `growth`, from that of `answer`.
@@ -174,6 +199,27 @@ impl Design {
         )?;
         Ok(Year { instance, problem, router, growth, memory })
     }
+}
+
+/// Routers forward over every link of the file, so under IGP routing a link with nothing installed is no choice.
+fn check_candidates(instance: &Instance, supply: Supply, run: &mut Run) -> Result<()> {
+    let links = instance.network.links();
+    let empty: Vec<_> = links.iter().filter(|link| link.installed() == 0.0).collect();
+    let Some(first) = empty.first() else { return Ok(()) };
+    ensure!(
+        !supply.setup_costs,
+        "--setup-costs: link {:?} has nothing installed, and igp routing cannot choose whether to build it; leave it out \
+         of the file, drop --setup-costs to build it, or let --routing static choose",
+        first.name
+    );
+    if empty.len() < links.len() {
+        run.assume(format!(
+            "nothing is installed on {}, such as {:?}; routers forward over those too, so they are built",
+            counted(empty.len(), "link"),
+            first.name
+        ));
+    }
+    Ok(())
 }
 
 struct Designing {

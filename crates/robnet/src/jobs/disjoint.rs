@@ -21,6 +21,7 @@ use crate::request::input::Input;
 use crate::request::solving::Solving;
 use crate::request::source::Source;
 use crate::request::tables::Tables;
+use crate::request::unused::{self, Field};
 use crate::run::Run;
 use crate::verify::faults;
 
@@ -116,9 +117,8 @@ impl Disjoint {
         self.ends.apply(instance)?;
         ensure!(!instance.demands.is_empty(), "it lists no demands; give --from and --to");
         instance.network = self.cost.apply(&instance.network)?;
-        if instance.demands.iter().any(|demand| demand.paths.is_some()) {
-            run.assume("the demands' given paths are left unused");
-        }
+        unused::note(instance, &[Field::Cost, Field::MaxHops, Field::Links], run);
+        instance.uncertainty = None;
         let idle = instance.demands.iter().filter(|demand| demand.from == demand.to).count();
         if idle > 0 {
             run.assume(format!(

@@ -24,6 +24,7 @@ use crate::request::parse;
 use crate::request::solving::Solving;
 use crate::request::source::Source;
 use crate::request::tables::Tables;
+use crate::request::unused::{self, Field};
 use crate::run::Run;
 use crate::verify::faults;
 
@@ -151,6 +152,8 @@ impl Migrate {
 
     fn problem(&self, instance: &mut Instance, answer: &mut MigrateAnswer, run: &mut Run) -> Result<Problem> {
         self.ends.apply(instance)?;
+        unused::note(instance, &[Field::Cost, Field::Periods, Field::ChangePrices], run);
+        instance.uncertainty = None;
         instance.periods = Some(instance.period_count());
         let routed: Vec<_> = instance.demands.iter().filter(|demand| demand.from != demand.to).cloned().collect();
         if routed.len() < instance.demands.len() {

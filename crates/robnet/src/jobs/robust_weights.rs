@@ -2,13 +2,14 @@
 
 use anyhow::{Result, bail};
 use robnet_core::{OPTIMALITY_GAP, Standing, Status};
-use robnet_design::{Problem, Settings};
+use robnet_design::{DesignError, Problem, Settings, Stop};
 use robnet_ecmp::{Infeasibility, Options, Outcome, Rules, Weights};
 use robnet_formats::{Answer, Instance, PlanFile, RobustWeights, WeightsAnswer, WeightsPlan};
 use robnet_graph::{Demands, IdVec};
 use robnet_lp::Model;
 use robnet_report::text::number;
 
+use super::audit;
 use crate::job::Task;
 use crate::plan::Plan;
 use crate::run::Run;
@@ -39,14 +40,21 @@ impl Task for RobustWeighing {
         let (Self { instance, problem, rules }, mut options) = (*self, Options::default());
         (options.rules, options.settings) = (rules.clone(), run.design_settings());
         options.settings.memory = Some(memory::allowed(None));
-        let today = today(&problem, &options.settings);
+        options.give_up = run.give_up();
+        let today = today(&problem, &options.settings, &options.give_up);
         options.starts.extend(unique_start(&problem, &rules, &run));
-        let outcome = robnet_ecmp::solve(&problem, &options)?;
+        let outcome = match robnet_ecmp::solve(&problem, &options) {
+            Err(DesignError::Stopped) => {
+                let mut answer = WeightsAnswer::default();
+                answer.robust = Some(Box::new(question(&problem, &rules)));
+                return Ok(run.stamp(audit::stopped(instance, Answer::Weights(answer))).into());
+            }
+            outcome => outcome?,
+        };
         run.show("checking");
-        let (mut answer, mut robust) = (WeightsAnswer::default(), RobustWeights::default());
+        let (mut answer, mut robust) = (WeightsAnswer::default(), question(&problem, &rules));
         (answer.symmetric, answer.max_changes, answer.today) =
             (rules.symmetric, rules.max_changes, today.map(|today| (today, 0)));
-        (robust.ecmp, robust.failures, robust.kept) = (!rules.unique, problem.failures().clone(), rules.kept.clone());
         let (mut status, mut bound, mut reasons, mut bound_verified) = (outcome.status(), None, Vec::new(), false);
         match outcome {
             Outcome::Optimal(solved) | Outcome::Feasible(solved) => {
@@ -80,11 +88,22 @@ impl Task for RobustWeighing {
     }
 }
 
+/// What a plan says was asked.
+fn question(problem: &Problem, rules: &Rules) -> RobustWeights {
+    let mut robust = RobustWeights::default();
+    robust.ecmp = !rules.unique;
+    robust.failures = problem.failures().clone();
+    robust.kept.clone_from(&rules.kept);
+    robust.no_transit.clone_from(&rules.no_transit);
+    robust
+}
+
 /// The congestion under the network's own weights, if routers can work with those.
-pub fn today(problem: &Problem, settings: &Settings) -> Option<f64> {
+pub fn today(problem: &Problem, settings: &Settings, give_up: &Stop) -> Option<f64> {
     let mut options = robnet_survive::Options::new(robnet_survive::Recovery::Igp);
     options.settings = settings.clone();
-    let outcome = robnet_survive::solve(problem, &options).ok()?;
+    options.give_up = give_up.clone();
+    let outcome = robnet_survive::solve(&problem.clone().with_delays_reported(), &options).ok()?;
     let loads = outcome.solved()?.plan.capacities.entries().filter(|entry| *entry.1 > 0.0);
     // Dividing gives the checker's last digit, which multiplying by a unit price does not.
     Some(
@@ -97,7 +116,7 @@ pub fn today(problem: &Problem, settings: &Settings) -> Option<f64> {
 /// Weights with unique paths for the heaviest matrix, where unique paths or delay limits make valid weights hard to find.
 fn unique_start(problem: &Problem, rules: &Rules, run: &Run) -> Option<Weights> {
     let has_limits = problem.demands().iter().any(|demand| demand.max_delay.is_some());
-    if !(rules.unique || has_limits) || !rules.kept.is_empty() {
+    if !(rules.unique || has_limits) || !rules.kept.is_empty() || problem.failures().drained.is_some() {
         return None;
     }
     let matrix = problem.heaviest(&vec![1.0; problem.demands().len()]).ok()?;

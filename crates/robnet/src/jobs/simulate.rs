@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use robnet_design::{
-    Detour, Fault, Objective, Outcome, Problem, Rerouted, Routing, State, StaticRouting, check, paths_in,
+    DesignError, Detour, Fault, Objective, Outcome, Problem, Rerouted, Routing, State, StaticRouting, Stop,
+    check_until, paths_in,
 };
-use robnet_formats::{Answer, DesignAnswer, FormatError, Instance, PlanFile};
+use robnet_formats::{Answer, DelayLimits, DesignAnswer, FormatError, Instance, PlanFile, Status};
 use robnet_graph::{DemandId, IdVec};
 use robnet_lp::Model;
+use robnet_report::headline;
 use serde::{Deserialize, Serialize};
 
-use super::audit::Audited;
+use super::audit::{self, Audited};
 use crate::error::Error;
 use crate::job::{Job, Task};
 use crate::monitor::Monitor;
@@ -25,6 +27,7 @@ use crate::request::set::SetFlags;
 use crate::request::solving::Solving;
 use crate::request::source::Source;
 use crate::request::tables::Tables;
+use crate::request::unused::{self, Field};
 use crate::run::Run;
 use crate::{memory, upgrade};
 
@@ -102,7 +105,7 @@ impl Simulate {
         }
         let mut instance = input.load(&self.tables, Costs::Unused, run)?;
         if self.set == SetFlags::default() && instance.uncertainty.is_none() {
-            run.assume("the traffic is nominal (see --gamma and --uncertainty)");
+            run.assume(headline::ASSUMED_NOMINAL);
         }
         self.set.apply(&mut instance, &input, &self.tables, run)?;
         let mut answer = DesignAnswer::new(Objective::Congestion, None);
@@ -111,10 +114,18 @@ impl Simulate {
             Some(Answer::Weights(answer)) => (answer.robust.as_ref().map(|robust| &robust.failures), None),
             _ => (None, None),
         };
-        answer.failures = match saved.zip(own_failures).filter(|_| !self.failures.are_given()) {
-            Some((file, own)) => upgrade::moved_failures(own, &file.instance.network, &instance.network),
-            None => self.failures.read(&instance.network, &self.tables, run)?,
-        };
+        answer.delay_limits = DelayLimits::Reported;
+        answer.failures = self.failures.read(&instance.network, &self.tables, run)?;
+        if let Some((file, own)) = saved.zip(own_failures) {
+            let own = upgrade::moved_failures(own, &file.instance.network, &instance.network);
+            let drained = answer.failures.drained.take().or_else(|| own.drained.clone());
+            if !self.failures.name_failures() {
+                answer.failures = own;
+            }
+            answer.failures.drained = drained;
+        }
+        let mut used = unused::in_carrying(&instance, &answer.failures);
+        used.extend(unused::in_objective(answer.objective, answer.supply));
         let keeps_routes = |(file, routing): &(&PlanFile, &Routing)| {
             let names = |instance: &Instance| {
                 instance.demands.iter().map(|demand| (demand.name.clone(), demand.from, demand.to)).collect::<Vec<_>>()
@@ -132,16 +143,28 @@ impl Simulate {
             self.metric.unwrap_or(Metric::File).apply(&mut instance, run).with_context(|| self.input.name())?;
             // Without delays or lengths, no delay is shown.
             _ = delays::give(&mut instance, true, run);
+            used.extend([Field::Weight, Field::Delay]);
         }
+        if let Err(error) = delays::give_for_limits(&mut instance, run) {
+            run.assume(format!("max_delay is not checked: {error:#}"));
+        }
+        unused::note(&instance, &used, run);
         let problem = answer.problem(&instance).with_context(|| self.input.name())?;
-        let routing = kept.map(|(file, routing)| moved(routing, &file.instance, &instance));
-        Ok(Simulating { instance, problem, routing })
+        let routing = kept.map(|(file, routing)| moved(routing, &file.instance, &instance, run));
+        Ok(Simulating { instance, answer, problem, routing })
     }
 }
 
 /// The `routing` of a plan for `old`, with its states named by the links of `new`.
-fn moved(routing: &Routing, old: &Instance, new: &Instance) -> Routing {
+fn moved(routing: &Routing, old: &Instance, new: &Instance, run: &mut Run) -> Routing {
     let mut routing = routing.clone();
+    if let Routing::Forwarded(routing) = &mut routing
+        && std::mem::take(&mut routing.skips_waypoints)
+    {
+        run.assume(
+            "a list is dropped whole once a waypoint is cut off, as routers do, where the plan skips the waypoint",
+        );
+    }
     if let Routing::Rerouted(routing) = &mut routing {
         routing
             .detours
@@ -153,6 +176,8 @@ fn moved(routing: &Routing, old: &Instance, new: &Instance) -> Routing {
 
 struct Simulating {
     instance: Instance,
+    /// The question, so far.
+    answer: DesignAnswer,
     problem: Problem,
     /// A saved plan's, unless routers simply forward.
     routing: Option<Routing>,
@@ -166,43 +191,55 @@ impl Task for Simulating {
     }
 
     fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
-        let (Self { instance, problem, routing }, mut options) =
-            (*self, robnet_survive::Options::new(robnet_survive::Recovery::Igp));
+        let Self { instance, answer, problem, routing } = *self;
+        let mut options = robnet_survive::Options::new(robnet_survive::Recovery::Igp);
         options.settings = run.design_settings();
         options.settings.memory = Some(memory::allowed(None));
+        options.give_up = run.give_up();
         let is_forced = routing.is_none();
         let outcome = match routing {
-            None => robnet_survive::solve(&problem, &options)?,
+            None => robnet_survive::solve(&problem, &options).map_err(Into::into),
             Some(routing) => {
                 robnet_survive::check_states(&problem, &options.settings)?;
-                replay(&problem, routing, &mut run)?
+                replay(&problem, routing, &options.give_up, &mut run)
             }
         };
         run.show("checking");
-        let mut file = Audited::of(&problem, outcome).into_file(instance, &problem);
+        let audited = match outcome {
+            Err(error) if error.downcast_ref() == Some(&DesignError::Stopped) => None,
+            outcome => Audited::until(&problem, outcome?, &options.give_up),
+        };
+        let Some(audited) = audited else {
+            return Ok(run.stamp(audit::stopped(instance, Answer::Design(answer))).into());
+        };
+        let mut file = audited.into_file(instance, &problem);
+        if let Answer::Design(found) = &mut file.answer {
+            found.delay_limits = answer.delay_limits;
+        }
+        if file.objective().is_some() {
+            file.status = Status::Simulated;
+        }
         file.bound = file.bound.filter(|_| is_forced);
-        let mut plan = Plan::from(run.stamp(file));
-        plan.is_simulation = true;
-        Ok(plan)
+        Ok(run.stamp(file).into())
     }
 }
 
 /// The loads of a saved `routing`. Where it has no answer to a state, its demands take what is left of their paths.
-fn replay(problem: &Problem, routing: Routing, run: &mut Run) -> Result<Outcome> {
+fn replay(problem: &Problem, routing: Routing, stop: &Stop, run: &mut Run) -> Result<Outcome> {
     if let Err(stranded) = problem.cheapest_routes()? {
         return Ok(Outcome::Infeasible(stranded));
     }
     let mut plan = robnet_design::Plan::new(IdVec::filled(problem.network().resources().len(), 0.0), routing, 0.0);
     let is_whole =
         |found: &robnet_design::Report| found.faults.iter().all(|fault| matches!(fault, Fault::Overload { .. }));
-    let mut found = check(problem, &plan)?;
+    let mut found = check_until(problem, &plan, stop)?;
     if !is_whole(&found) && !matches!(plan.routing, Routing::Forwarded(_)) {
         run.assume("in a state that the plan was not made for, a demand keeps those of its paths that are whole, or else takes the widest links");
         run.assume_all(
             matches!(plan.routing, Routing::Protected(_)).then(|| "a protected demand then counts once".into()),
         );
         plan.routing = mended(problem, &plan.routing);
-        found = check(problem, &plan)?;
+        found = check_until(problem, &plan, stop)?;
     }
     if let Some(fault) = found.faults.iter().find(|fault| !matches!(fault, Fault::Overload { .. })) {
         bail!("the plan's routing cannot be replayed: {fault}");

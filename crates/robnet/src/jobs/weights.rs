@@ -7,7 +7,7 @@ use robnet_core::{OPTIMALITY_GAP, supports};
 use robnet_design::Uncertainty;
 use robnet_formats::{Answer, Instance, PlanFile, RobustWeights, WeightsAnswer, WeightsPlan};
 use robnet_lp::Model;
-use robnet_report::text::number;
+use robnet_report::text::{counted, number};
 use robnet_uspr::{
     Evidence, Fault, Inequalities, Infeasibility, Method, Options, Problem, Report, Solved, check, check_today,
 };
@@ -31,12 +31,16 @@ use crate::request::set::SetFlags;
 use crate::request::solving::Solving;
 use crate::request::source::Source;
 use crate::request::tables::Tables;
+use crate::request::unused::{self, Field};
 use crate::run::Run;
 use crate::summary::describe;
 use crate::verify::faults;
 
 /// Each thread of the search keeps a tree of shortest paths per destination, with its volumes and a copy to go back to.
 const BYTES_PER_TREE_NODE: f64 = 120.0;
+
+/// The fields that every search for weights uses. Delays give a start even without limits.
+const USED: [Field; 3] = [Field::Capacity, Field::Weight, Field::Delay];
 
 type Outcome = robnet_core::Outcome<Solved, Infeasibility>;
 
@@ -155,7 +159,9 @@ impl Weights {
             .into_iter()
             .try_for_each(|metric| metric.apply(&mut instance, run))
             .with_context(|| self.input.name())?;
-        let is_asked = self.ecmp || self.failures.are_given() || self.set != SetFlags::default();
+        let no_transit = robnet_ecmp::in_max_metric(&instance.network);
+        let needs_states = self.ecmp || self.failures.are_given() || !no_transit.is_empty();
+        let is_asked = needs_states || self.set != SetFlags::default();
         let is_papers = !matches!(self.method, WeightsMethod::Auto | WeightsMethod::Search);
         // Only the search for one matrix can keep a demand on a given path.
         let is_for_one = is_papers
@@ -171,9 +177,20 @@ impl Weights {
             .with_context(|| self.input.name())?;
         let has_set =
             (is_asked || !is_for_one) && instance.uncertainty.as_ref().is_some_and(|set| *set != Uncertainty::Nominal);
-        if !(self.ecmp || self.failures.are_given() || has_set) {
+        self.note_unused_flags(run);
+        if !(needs_states || has_set) {
+            // The rules tell of restrictions, nodes' capacities and the set themselves.
+            let told = [Field::MaxHops, Field::Paths, Field::Links, Field::NodeCapacity, Field::Set];
+            unused::note(&instance, &[&USED[..], &told, &[Field::Value, Field::MaxDelay]].concat(), run);
             let problem = self.rules.apply(&mut instance, run).with_context(|| self.input.name())?;
             return Ok(Box::new(Weighing { request: self.clone(), instance, problem }));
+        }
+        if let Some(&first) = no_transit.first() {
+            let (count, name) = (counted(no_transit.len(), "router"), &instance.network.nodes()[first].name);
+            ensure!(!is_papers, "router {name:?} is in max-metric, and that --method cannot keep transit away from it");
+            run.assume(format!(
+                "max-metric is advertised by {count}, such as {name:?}; those weights stay, and carry no transit"
+            ));
         }
         ensure!(!is_papers, "that --method serves unique paths under one matrix, without failures");
         ensure!(
@@ -181,13 +198,27 @@ impl Weights {
             "{}: --ecmp, a traffic set and failures do not serve nodes with a capacity or a cost",
             self.input.name()
         );
-        let (rules, mut robust) = (
+        let (mut rules, mut robust) = (
             self.rules.apply_robustly(&mut instance, self.ecmp, run).with_context(|| self.input.name())?,
             RobustWeights::default(),
         );
         robust.failures = self.failures.read(&instance.network, &self.tables, run)?;
+        rules.no_transit = no_transit;
+        unused::note(&instance, &[&USED[..], &unused::in_carrying(&instance, &robust.failures)].concat(), run);
+        if robust.failures.drained.is_some() {
+            run.assume("the weights are for the time of the drain, and drained links keep theirs");
+        }
         let problem = robust.problem(&instance).with_context(|| self.input.name())?;
         Ok(Box::new(RobustWeighing { instance, problem, rules }))
+    }
+
+    fn note_unused_flags(&self, run: &mut Run) {
+        let has_milp = matches!(self.method, WeightsMethod::Milp | WeightsMethod::Iterative);
+        for (flag, is_given) in [("--no-subpath", self.no_subpath), ("--no-precedence", self.no_precedence)] {
+            if is_given && !has_milp {
+                run.assume(format!("{flag} changes only the MILP, of --method milp or of --export"));
+            }
+        }
     }
 
     fn inequalities(&self) -> Inequalities {
@@ -266,6 +297,7 @@ fn simulated(problem: &Problem, run: &Run) -> Option<f64> {
     robust_weights::today(
         &RobustWeights::default().problem(&instance).ok().filter(|_| !is_split)?,
         &run.quiet_settings(),
+        &robnet_core::Stop::never(),
     )
 }
 

@@ -33,7 +33,7 @@ pub fn choose(
 ) -> Result<Box<dyn Router>> {
     ensure!(
         choice.problem.failures().is_none(),
-        "{what} does not serve --failures; plain static, dynamic, igp and segment routing do"
+        "{what} does not serve --failures or --drain; plain static, dynamic, igp and segment routing do"
     );
     refuse_modules(what, choice.problem)?;
     let policy = plain(&Choice { problem: &choice.problem.plain(), ..*choice }, run)?;

@@ -1,6 +1,6 @@
 //! Segment routing.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use robnet_design::{Buying, Outcome, Problem, Routing, Settings};
 use robnet_graph::shortest_path_tree;
 use robnet_lp::Model;
@@ -47,17 +47,18 @@ impl Router for Options {
                 Err(stranded) => Outcome::Infeasible(stranded),
             },
         };
-        let note = outcome.solved().and_then(|solved| skipped_waypoint(problem, &solved.plan.routing));
+        let note = outcome.solved().and_then(|solved| dropped_list(problem, &solved.plan.routing));
         Ok(outcome.with_notes(note))
     }
 
     fn plain_model(&self, problem: &Problem) -> Result<Model> {
+        ensure!(self.max_steered.is_none(), "--export: the plain model knows no --max-steered");
         Ok(robnet_segment::plain_model(problem, self)?)
     }
 }
 
 /// A note on the first waypoint that a failure takes from a demand which it leaves a route.
-fn skipped_waypoint(problem: &Problem, routing: &Routing) -> Option<String> {
+fn dropped_list(problem: &Problem, routing: &Routing) -> Option<String> {
     let (network, Routing::Forwarded(routing)) = (problem.network(), routing) else { return None };
     problem.states().iter().skip(1).find_map(|state| {
         let mut trees = std::collections::BTreeMap::new();
@@ -66,7 +67,7 @@ fn skipped_waypoint(problem: &Problem, routing: &Routing) -> Option<String> {
             let tree = trees.entry(demand.from).or_insert_with(|| shortest_path_tree(network, demand.from, |arc| problem.is_up(state, arc).then_some(1.0)));
             let lost = tree.distance(demand.to).and(lists.iter().flat_map(|list| &list.0).find(|&&node| tree.distance(node).is_none()))?;
             let (waypoint, failure) = (&network.nodes()[*lost].name, &state.name);
-            Some(format!("a waypoint that is cut off is skipped, as {waypoint:?} of demand {:?} is after the failure of {failure}", demand.name))
+            Some(format!("a list is dropped once a waypoint is cut off, as {waypoint:?} of demand {:?} is after the failure of {failure}, and its share takes the shortest paths", demand.name))
         })
     })
 }

@@ -1,6 +1,6 @@
 //! Delays for links that state none.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use robnet_formats::Instance;
 use robnet_graph::Position;
 
@@ -40,4 +40,14 @@ pub fn give(instance: &mut Instance, absolute: bool, run: &mut Run) -> Result<()
     })?;
     instance.units.delay = (!drawn).then_some(robnet_formats::TimeUnit::Millisecond);
     Ok(())
+}
+
+/// Gives the links delays if some demand has a `max_delay`.
+pub fn give_for_limits(instance: &mut Instance, run: &mut Run) -> Result<()> {
+    let Some(demand) = instance.demands.iter().find(|demand| demand.max_delay.is_some() && demand.from != demand.to)
+    else {
+        return Ok(());
+    };
+    let needing = format!("the max_delay of demand {:?}", demand.name);
+    give(instance, true, run).context(needing)
 }

@@ -20,10 +20,9 @@ pub struct Ends {
 }
 
 impl Ends {
-    /// Makes the pair, if one is given, the instance's only demand. A traffic set has no meaning here, and goes.
+    /// Makes the pair, if one is given, the instance's only demand.
     pub(crate) fn apply(&self, instance: &mut Instance) -> Result<()> {
         ensure!(self.from.is_some() == self.to.is_some(), "--from and --to go together");
-        instance.uncertainty = None;
         let Some((from, to)) = self.from.as_ref().zip(self.to.as_ref()) else { return Ok(()) };
         let network = &instance.network;
         let demand = Demand::new(

@@ -23,15 +23,23 @@ pub struct FailureFlags {
     /// What may fail: links, pairs (of links), nodes, risks (shared-risk groups), or a file with one failure per row; joined by commas
     #[cfg_attr(feature = "cli", arg(long, value_name = "KINDS", value_delimiter = ',', help_heading = "Failures"))]
     pub failures: Vec<String>,
-    /// One failure of this link, node or risk; repeat it for several that are down together
+    /// One more state, in which this link, node or risk is down; repeat it for several that are down together
     #[cfg_attr(feature = "cli", arg(long, value_name = "LINK", help_heading = "Failures"))]
     pub fail: Vec<String>,
+    /// Take this link, node or risk out of every state, as for maintenance; failures come on top; may be repeated
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", help_heading = "Failures"))]
+    pub drain: Vec<String>,
 }
 
-/// The state in which all of `items` are down, if there are any.
-pub fn state_of(items: &[String], network: &Network) -> Result<Option<State>> {
+/// The state in which all of `items`, the values of `flag`, are down, if there are any.
+pub fn state_of(flag: &'static str, items: &[String], network: &Network) -> Result<Option<State>> {
     let items: Vec<&str> = items.iter().map(String::as_str).collect();
-    (!items.is_empty()).then(|| failure_named(network, &items).context("--fail")).transpose()
+    (!items.is_empty()).then(|| failure_named(network, &items).context(flag)).transpose()
+}
+
+/// A state is named after its items, as in `link e1 and risk duct`.
+pub fn names_a_risk(state: &State) -> bool {
+    state.name.split(" and ").any(|item| item.starts_with("risk "))
 }
 
 /// A duct that is spelled in two ways would never fail as a whole.
@@ -56,6 +64,11 @@ impl FailureFlags {
         *self != Self::default()
     }
 
+    /// Whether anything fails, besides what is drained.
+    pub(crate) fn name_failures(&self) -> bool {
+        !self.failures.is_empty() || !self.fail.is_empty()
+    }
+
     fn words(&self) -> impl Iterator<Item = &str> {
         self.failures.iter().flat_map(|text| text.split(',')).map(str::trim)
     }
@@ -69,7 +82,9 @@ impl FailureFlags {
         let mut failures = Failures::default();
         [failures.links, failures.pairs, failures.nodes, failures.risks] =
             KINDS.map(|kind| self.words().any(|word| word == kind));
-        if failures.risks {
+        let failed = state_of("--fail", &self.fail, network)?;
+        let drained = state_of("--drain", &self.drain, network)?;
+        if failures.risks || failed.iter().chain(&drained).any(names_a_risk) {
             check_spelling(network)?;
         }
         for path in self.files() {
@@ -83,7 +98,14 @@ impl FailureFlags {
             run.assume_all(read.notes);
             failures.listed.extend(read.value);
         }
-        failures.listed.extend(state_of(&self.fail, network)?);
+        if let Some(state) = failed.as_ref().filter(|_| !self.failures.is_empty()) {
+            run.assume(format!(
+                "--fail adds one state, in which only {} is down; --drain takes it out of every state, with failures on top",
+                state.name
+            ));
+        }
+        failures.listed.extend(failed);
+        failures.drained = drained;
         Ok(failures)
     }
 }

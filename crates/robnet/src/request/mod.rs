@@ -22,3 +22,4 @@ pub mod set;
 pub mod solving;
 pub mod source;
 pub mod tables;
+pub mod unused;

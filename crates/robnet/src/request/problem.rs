@@ -6,12 +6,14 @@ use anyhow::{Context, Result, bail, ensure};
 use robnet_design::{Objective, Uncertainty};
 use robnet_formats::Instance;
 use robnet_graph::{Demand, Demands};
+use robnet_report::headline;
 use robnet_report::text::{counted, number};
 use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
 
 use super::amounts::{self, Amounts};
 use super::cost::Cost;
+use super::delays;
 use super::input::Costs;
 use super::input::{Input, measured};
 use super::tables::Tables;
@@ -109,7 +111,11 @@ impl DesignProblem {
         let is_unused = costs == Costs::Unused || self.objective == Some(Goal::Congestion);
         let mut instance = input.load(tables, if is_unused { Costs::Unused } else { self.cost.of_file() }, run)?;
         instance.network = self.cost.apply(&instance.network).with_context(|| input.name())?;
+        if is_unused && self.cost != Cost::File {
+            run.assume("--cost is left unused, since nothing is paid per unit of capacity");
+        }
         self.give_set(&mut instance, input, tables, run)?;
+        delays::give_for_limits(&mut instance, run).with_context(|| input.name())?;
         let objective = match self.objective {
             Some(Goal::Congestion) => Objective::Congestion,
             Some(Goal::Cost) => Objective::Cost,
@@ -149,7 +155,7 @@ impl DesignProblem {
             _ if self.gamma.is_some() => SetKind::Budget,
             (None, Some(kind)) if self.deviation.is_none() || matches!(kind, SetKind::Box | SetKind::Budget) => kind,
             (None, _) => {
-                run.assume("the traffic set is a budget set (see --uncertainty)");
+                run.assume(headline::ASSUMED_BUDGET);
                 SetKind::Budget
             }
         };

@@ -1,9 +1,11 @@
 //! The words that several commands use for instances, sets and plans.
 
 use robnet_design::cases::{self, ProofCase, RoutingCase};
-use robnet_design::{Problem, Routing, Uncertainty};
+use robnet_design::{Problem, Routing};
 use robnet_formats::{Instance, PlanFile, Status};
 use robnet_graph::{Demand, DemandId, Network, ResourceId};
+use robnet_report::headline;
+pub use robnet_report::headline::set;
 pub use robnet_report::text::path;
 use robnet_report::text::{bound, counted, number};
 
@@ -18,15 +20,6 @@ pub fn instance(instance: &Instance) -> String {
     format!("{}: {nodes}, {links}, {}", instance.name, counted(instance.demands.len(), "demand"))
 }
 
-pub fn set(set: &Uncertainty) -> String {
-    match set {
-        Uncertainty::Budget { gamma, .. } => format!("budget, Γ = {}", number(*gamma)),
-        Uncertainty::Scenarios { matrices, .. } => format!("scenarios, {}", counted(matrices.len(), "matrix")),
-        Uncertainty::Inequalities { rows, .. } => format!("inequalities, {}", counted(rows.len(), "row")),
-        _ => set.kind().into(),
-    }
-}
-
 /// What there is to say about a routing beyond its policy.
 pub fn routing_detail(routing: &Routing) -> String {
     match cases::routing(routing) {
@@ -35,8 +28,9 @@ pub fn routing_detail(routing: &Routing) -> String {
         RoutingCase::Protected(_) => "1+1 on disjoint paths".into(),
         RoutingCase::Forwarded(routing) => routing.waypoints.map_or_else(String::new, |most| {
             let lists = if routing.single_list { "one list" } else { "lists" };
+            let cap = routing.max_steered.map_or_else(String::new, |most| format!(" of at most {most}"));
             format!(
-                "{} steered, on {lists} of at most {}",
+                "{} steered{cap}, on {lists} of at most {}",
                 counted(routing.steered.len(), "demand"),
                 counted(most, "waypoint")
             )
@@ -65,6 +59,10 @@ pub fn routing_detail(routing: &Routing) -> String {
 pub fn no_route(problem: &Problem, id: DemandId) -> String {
     let (network, demand) = (problem.network(), &problem.demands()[id]);
     let [from, to] = [demand.from, demand.to].map(|node| &network.nodes()[node].name);
+    let delay = |arc| problem.is_usable(arc).then(|| network.link_of(arc).delay.unwrap_or(0.0));
+    if let Some((limit, (least, _))) = problem.delay_limit(id).zip(demand.shortest_route(network, delay)) {
+        return if least > limit { too_slow(demand, least) } else { too_slow_by_weights(demand) };
+    }
     let why = if robnet_graph::shortest_path(network, demand.from, demand.to, |_| Some(1.0)).is_none() {
         ""
     } else if demand.shortest_route(network, |_| Some(1.0)).is_none() {
@@ -73,6 +71,15 @@ pub fn no_route(problem: &Problem, id: DemandId) -> String {
         " over links whose capacity is above zero"
     };
     format!("demand {:?} has no route from {from:?} to {to:?}{why}", demand.name)
+}
+
+fn too_slow_by_weights(demand: &Demand) -> String {
+    format!(
+        "demand {:?} has the delay limit {}, which the paths that the weights give it do not keep; robnet weights can \
+         change those, and --routing segment with enough --waypoints and --max-steered can steer it",
+        demand.name,
+        number(demand.max_delay.unwrap_or(0.0))
+    )
 }
 
 /// Why no path meets the delay limit of `demand`.
@@ -96,19 +103,46 @@ pub fn resource_object(network: &Network, resource: ResourceId) -> serde_json::V
     serde_json::json!({"link": network.links()[arc.link].name, "from": from, "to": to})
 }
 
-/// The status, the reasons, and the objective under `label` with its bound.
+/// The facts that say what was asked: the traffic first, since it is the one that may be assumed.
+pub fn question(plan: &PlanFile) -> Table {
+    let mut facts = Table::of_facts();
+    if let Some(traffic) = headline::traffic(plan) {
+        facts.fact("traffic", traffic);
+    }
+    facts.fact("network", instance(&plan.instance));
+    facts
+}
+
+/// The status with its warnings and reasons, and the objective under `label` with its bound. Several years lead with
+/// their total.
 pub fn result(facts: &mut Table, plan: &PlanFile, label: &str) {
+    status(facts, plan);
+    let Some(objective) = plan.objective() else { return };
+    match plan.total().filter(|_| !plan.earlier.is_empty()) {
+        Some(total) => {
+            facts.fact(label, format_args!("{} over {}", number(total), counted(plan.earlier.len() + 1, "year")));
+        }
+        None => {
+            facts.fact(label, number(objective));
+            if let Some(bound) = bound(plan) {
+                facts.fact("bound", bound);
+            }
+        }
+    }
+}
+
+/// The status, and next to it what it does not say.
+pub fn status(facts: &mut Table, plan: &PlanFile) {
     let checked = match (plan.status, plan.verified) {
         (Status::Infeasible | Status::Stopped, _) => "",
         (_, true) => ", verified",
         (_, false) => ", but FAILS ITS CHECK",
     };
-    facts.fact("status", format_args!("{}{checked}, in {:.2} s", plan.status, plan.seconds));
+    let has_years = !plan.earlier.is_empty() && headline::status(plan) == Status::Optimal;
+    let scope = if has_years { " year by year" } else { "" };
+    facts.fact("status", format_args!("{}{scope}{checked}, in {:.2} s", headline::status(plan), plan.seconds));
+    reasons(facts, "warning", &headline::warnings(plan));
     reasons(facts, "reason", &plan.reasons);
-    if let Some(objective) = plan.objective() {
-        facts.fact(label, number(objective));
-        bound(plan).into_iter().for_each(|bound| facts.fact("bound", bound));
-    }
 }
 
 pub fn reasons(facts: &mut Table, label: &str, reasons: &[String]) {

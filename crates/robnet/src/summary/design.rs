@@ -14,10 +14,7 @@ const LISTED_STEPS: usize = 6;
 
 /// The facts that say what was asked.
 fn question(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Table {
-    let mut facts = Table::of_facts();
-    facts.fact("network", describe::instance(&file.instance));
-    let growth = answer.growth.map_or_else(String::new, |growth| format!(", grown by a factor of {}", number(growth)));
-    facts.fact("traffic", describe::set(file.instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal)) + &growth);
+    let mut facts = describe::question(file);
     states::state(&mut facts, &answer.failures, answer.survey.as_ref());
     if answer.supply.max_utilization < 1.0 {
         facts.fact("headroom", format_args!("no link above {}", percent(answer.supply.max_utilization)));
@@ -33,20 +30,12 @@ fn question(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Tab
 /// What a planner reads after `robnet simulate`.
 pub fn of_simulation(file: &PlanFile, answer: &DesignAnswer) -> Result<String> {
     let (mut facts, instance) = (question(file, answer, None), &file.instance);
-    let (Some(plan), Some(survey), true) = (&answer.plan, &answer.survey, file.verified) else {
-        return of(file, answer, None);
-    };
-    facts.fact("status", format_args!("verified, in {:.2} s", file.seconds));
-    let overloading = survey.harms.iter().filter(|harm| harm.utilization > 1.0 + 1e-6).count();
-    let verdict = match (overloading, survey.harms.len()) {
-        (0, _) => String::new(),
-        (_, 1) => ", OVERLOADED".into(),
-        (some, all) => format!(", OVERLOADED in {some} of {all} states"),
-    };
-    facts.fact("fullest", percent(plan.objective) + &verdict);
+    let (Some(plan), true) = (&answer.plan, file.verified) else { return of(file, answer, None) };
+    describe::status(&mut facts, file);
+    facts.fact("fullest", percent(plan.objective));
     match plan.objective {
         0.0 => {}
-        full if overloading == 0 => facts.fact(
+        full if full <= 1.0 + 1e-6 => facts.fact(
             "growth",
             format_args!("traffic can grow by {} before the first link fills", percent((full.recip() - 1.0).max(0.0))),
         ),
@@ -54,12 +43,9 @@ pub fn of_simulation(file: &PlanFile, answer: &DesignAnswer) -> Result<String> {
             .fact("growth", format_args!("traffic must fall by {} for every link to fit", percent(1.0 - full.recip()))),
     }
     let links = fullest_links(answer.problem(instance)?.network(), plan, answer, instance.units.rate);
-    Ok(format!(
-        "{facts}\n{links}{}{}{}",
-        states::worst(instance, survey),
-        states::cuts(instance, survey),
-        states::delays(instance, survey)
-    ))
+    let of_states =
+        |survey| [states::worst, states::cuts, states::delays].map(|table| table(instance, survey)).concat();
+    Ok(format!("{facts}\n{links}{}", answer.survey.as_ref().map_or_else(String::new, of_states)))
 }
 
 /// The `policy` that was asked for is known even if there is no routing.
@@ -76,7 +62,7 @@ pub fn of(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Resul
     }
     let cuts = answer.survey.as_ref().map_or_else(String::new, |survey| states::cuts(&file.instance, survey));
     if let Some(bill) = bill::of(file)? {
-        return Ok(format!("{bill}\n{facts}{cuts}"));
+        return Ok(format!("{facts}\n{bill}{cuts}"));
     }
     let is_split = plan.capacities.len() > file.instance.network.resources().len();
     let split = is_split.then(|| answer.problem(&file.instance)).transpose()?;

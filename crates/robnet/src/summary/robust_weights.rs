@@ -1,6 +1,5 @@
 //! What an operator reads after `robnet weights` for a traffic set, for failures, or with ties.
 
-use robnet_design::Uncertainty;
 use robnet_formats::{PlanFile, RobustWeights, WeightsAnswer};
 use robnet_report::text::{number, percent};
 
@@ -8,9 +7,7 @@ use super::table::Table;
 use super::{describe, states, weights};
 
 pub fn of(file: &PlanFile, answer: &WeightsAnswer, robust: &RobustWeights) -> String {
-    let (mut facts, instance) = (Table::of_facts(), &file.instance);
-    facts.fact("network", describe::instance(instance));
-    facts.fact("traffic", describe::set(instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal)));
+    let (mut facts, instance) = (describe::question(file), &file.instance);
     states::state(&mut facts, &robust.failures, robust.survey.as_ref());
     facts.fact("paths", if robust.ecmp { "split evenly where they tie" } else { "one per demand" });
     describe::result(&mut facts, file, "congestion");

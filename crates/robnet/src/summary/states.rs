@@ -3,7 +3,8 @@
 use robnet_design::{Failures, Survey};
 use robnet_formats::Instance;
 use robnet_graph::DemandId;
-use robnet_report::text::{counted, number, percent, rate};
+use robnet_report::headline;
+use robnet_report::text::{number, percent, rate};
 
 use super::describe;
 use super::table::Table;
@@ -11,23 +12,13 @@ use super::table::Table;
 const LISTED: usize = 5;
 const LISTED_CUTS: usize = 10;
 
-/// Adds the failures to `facts`, if there are any.
+/// Adds the drain and the failures to `facts`, if there are any.
 pub fn state(facts: &mut Table, failures: &Failures, survey: Option<&Survey>) {
-    let listed = match &failures.listed[..] {
-        [only] => only.name.clone(),
-        all => format!("{} listed", all.len()),
-    };
-    let kinds = [
-        (failures.links || failures.pairs, "each link"),
-        (failures.pairs, "each two links"),
-        (failures.nodes, "each node"),
-        (failures.risks, "each shared-risk group"),
-        (!failures.listed.is_empty(), &listed),
-    ];
-    let kinds: Vec<&str> = kinds.iter().filter(|kind| kind.0).map(|kind| kind.1).collect();
-    let count = survey.map_or_else(String::new, |survey| format!(" ({})", counted(survey.harms.len() - 1, "state")));
-    if !kinds.is_empty() {
-        facts.fact("failures", kinds.join(", ") + &count);
+    if let Some(drained) = &failures.drained {
+        facts.fact("drained", &drained.name);
+    }
+    if let Some(failures) = headline::failures(failures, survey) {
+        facts.fact("failures", failures);
     }
 }
 
@@ -56,7 +47,7 @@ pub fn cuts(Instance { demands, units, .. }: &Instance, survey: &Survey) -> Stri
             .map(|&id| demands[id].name.as_str())
             .chain((harm.cut_off.len() > 3).then_some("..."));
         table.row([
-            harm.state.name.clone(),
+            if harm.state.links.is_empty() { "the drain".into() } else { harm.state.name.clone() },
             harm.cut_off.len().to_string(),
             rate(harm.lost(demands), units.rate),
             names.collect::<Vec<_>>().join(", "),

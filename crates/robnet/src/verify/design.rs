@@ -1,14 +1,14 @@
 //! The check of a design, and the traffic that fills its links.
 
 use anyhow::Result;
-use robnet_design::{Plan, Problem, Report, Traffic, check, proven_bound, worst_traffic};
-use robnet_formats::{DesignAnswer, PlanFile};
+use robnet_design::{Plan, Problem, Report, Routing, Traffic, check, proven_bound, worst_traffic};
+use robnet_formats::{DelayLimits, DesignAnswer, PlanFile};
 use robnet_graph::{DemandId, ResourceId};
 use robnet_report::text::{after, number, plain};
 use serde_json::Value;
 
-use super::faults;
 use super::findings::Findings;
+use super::survey::Found;
 use crate::summary::describe;
 use crate::summary::table::Table;
 
@@ -23,13 +23,14 @@ pub fn findings(file: &PlanFile, answer: &DesignAnswer, links: &[String], all_li
     let named = links.iter().map(|name| robnet_formats::link_named(network, name)).collect::<Result<Vec<_>, _>>()?;
     let report = check(&problem, plan)?;
     findings.faults = report.faults.iter().map(ToString::to_string).collect();
-    findings.faults.extend(
-        report
-            .survey
-            .as_ref()
-            .filter(|_| report.passed())
-            .and_then(|found| faults::of_survey(answer.survey.as_ref(), found)),
-    );
+    let is_dynamic = matches!(plan.routing, Routing::Dynamic(_));
+    if report.passed() {
+        let (survey, state_loads) = (report.survey.as_ref(), (!is_dynamic).then_some(&report.state_loads[..]));
+        let found = Found { problem: &problem, survey, state_loads, capacities: &problem.provided(plan) };
+        findings.faults.extend(found.fault(answer.survey.as_ref()));
+    }
+    findings.unchecked = unchecked(answer, plan);
+    findings.states = Some((answer.failures.clone(), report.survey.clone()));
     findings.objective = Some(report.objective);
     match answer.certificate.as_ref().map(|proof| proven_bound(&problem, &plan.routing, proof)).transpose()? {
         Some(Ok(proven)) => findings.proven = Some(proven),
@@ -50,6 +51,21 @@ pub fn findings(file: &PlanFile, answer: &DesignAnswer, links: &[String], all_li
     }
     findings.members.push(("loads", loads.into()));
     Ok(findings)
+}
+
+fn unchecked(answer: &DesignAnswer, plan: &Plan) -> Vec<(&'static str, &'static str)> {
+    let is_dynamic = matches!(plan.routing, Routing::Dynamic(_));
+    let has_matrices = matches!(&plan.routing, Routing::Dynamic(routing) if !routing.matrices.is_empty());
+    let has_history = matches!(&plan.routing, Routing::MultiStatic(routing) if !routing.history.is_empty());
+    let members = [
+        (answer.delay_limits == DelayLimits::Unheeded, "max_delay", "the plan was made without regard to it"),
+        (answer.nominal.is_some(), "nominal", "the plan does not hold the design for nominal traffic"),
+        (answer.growth.is_some(), "growth", "the plan holds only the grown traffic; the ratios of years are checked"),
+        (has_history, "routing.history", "the plan does not hold the routings of those steps"),
+        (has_matrices, "routing.matrices", "the bound does not rest on them"),
+        (is_dynamic && answer.survey.is_some(), "states.fullest and states.worst_for", "flows are free to choose"),
+    ];
+    members.into_iter().filter(|member| member.0).map(|(_, name, why)| (name, why)).collect()
 }
 
 fn load_object(problem: &Problem, plan: &Plan, report: &Report, resource: ResourceId) -> Value {

@@ -1,27 +1,18 @@
 //! What is wrong with an answer: the checkers' faults, and numbers that it misstates.
 
 use robnet_core::{Standing, supports};
-use robnet_design::{Harm, Survey};
-use robnet_formats::{DisjointAnswer, MigrateAnswer, PlanFile, Status, WeightsAnswer, WeightsPlan};
+use robnet_design::Objective;
+use robnet_formats::{Answer, DisjointAnswer, MigrateAnswer, PlanFile, Status, WeightsAnswer, WeightsPlan};
 use robnet_uspr::Certificate;
+
+/// Whether two numbers differ by more than this `share`. Two infinities do not.
+pub fn differs(stated: f64, found: f64, share: f64) -> bool {
+    stated != found && !(found.is_finite() && (stated - found).abs() <= share * found)
+}
 
 /// The fault of a plan that states `what` otherwise than the checker found.
 pub fn misstated(what: &str, stated: f64, found: f64) -> Option<String> {
-    ((stated - found).abs() > 1e-9 * found)
-        .then(|| format!("the plan states {stated} as the {what}, but it is {found}"))
-}
-
-/// The first state about which the plan's own survey differs from the one that was `found`.
-pub fn of_survey(stated: Option<&Survey>, found: &Survey) -> Option<String> {
-    let differs = |&(position, harm): &(usize, &Harm)| {
-        stated.and_then(|stated| stated.harms.get(position)).is_none_or(|own| {
-            own.state != harm.state
-                || own.cut_off != harm.cut_off
-                || (own.utilization - harm.utilization).abs() > 1e-5 * harm.utilization
-        })
-    };
-    let (_, harm) = found.harms.iter().enumerate().find(differs)?;
-    Some(format!("the plan misstates what is cut off or how full the links get in the state {:?}", harm.state.name))
+    differs(stated, found, 1e-9).then(|| format!("the plan states {stated} as the {what}, but it is {found}"))
 }
 
 /// A status that the plan's own numbers contradict, or that leaves nothing to check.
@@ -35,7 +26,24 @@ pub fn of_status(file: &PlanFile) -> Option<String> {
         None if file.status == Status::Optimal && !standing.is_optimal() => {
             Some("the plan says optimal, but its bound does not reach its objective".into())
         }
+        None if file.status == Status::Simulated && !is_simulation(file) => {
+            Some("the plan says simulated, but it buys or changes something".into())
+        }
         None => None,
+    }
+}
+
+fn is_simulation(file: &PlanFile) -> bool {
+    matches!(&file.answer, Answer::Design(answer) if answer.objective == Objective::Congestion)
+}
+
+/// The fault of a plan that states the congestion of today's weights otherwise than it was `found`.
+pub fn of_today(stated: f64, found: Option<f64>) -> Option<String> {
+    match found {
+        None => Some("the plan states the congestion of today's weights, but routers cannot work with those".into()),
+        Some(found) => {
+            misstated("congestion of today's weights", stated, found).filter(|_| differs(stated, found, 1e-5))
+        }
     }
 }
 

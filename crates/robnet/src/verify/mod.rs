@@ -4,17 +4,22 @@ mod design;
 pub mod faults;
 mod findings;
 pub mod robust_weights;
+mod survey;
+mod years;
+
+use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
-use robnet_formats::{Answer, PlanFile, WeightsAnswer};
-use robnet_report::text::number;
+use robnet_formats::{Answer, PlanFile, Status, WeightsAnswer};
+use robnet_report::headline;
+use robnet_report::text::{counted, number};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use self::findings::Findings;
-use crate::summary::describe;
+use crate::problems;
 use crate::summary::table::Table;
-use crate::{problems, upgrade};
+use crate::summary::{describe, states};
 
 /// What a check of a design should show besides its verdict.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -40,23 +45,52 @@ pub struct Verification {
     pub objective: Option<f64>,
     /// The bound that the plan's certificate proves, if it has one.
     pub proven: Option<f64>,
+    /// The members of the plan that were not checked, each with the reason.
+    pub unchecked: Vec<(String, String)>,
     members: Vec<(&'static str, Value)>,
     summary: String,
 }
 
 impl Verification {
     pub(crate) fn of(file: &PlanFile, request: &Verify) -> Result<Self> {
-        let Findings { mut faults, objective, proven, members, details } = examine(file, request)?;
+        let Findings { mut faults, objective, proven, unchecked, states, mut members, details } =
+            examine(file, request)?;
+        let mut unchecked: Vec<(String, String)> =
+            unchecked.into_iter().map(|(name, why)| (name.into(), why.into())).collect();
+        faults.extend(file.misstated.iter().cloned());
         faults.extend(faults::of_status(file));
-        faults.extend(proven.and_then(|proven| faults::unsupported_bound(file, proven)));
-        for ((year, earlier), next) in (1..).zip(&file.earlier).zip(file.earlier.iter().skip(1).chain([file])) {
-            let mut own = Self::of(earlier, &Verify::default())?.faults;
-            let is_continued = !own.is_empty() || upgrade::applied(earlier)?.network == next.instance.network;
-            own.extend((!is_continued).then(|| "the next year does not start from its network".into()));
-            faults.extend(own.into_iter().map(|fault| format!("year {year}: {fault}")));
+        match proven {
+            Some(proven) => faults.extend(faults::unsupported_bound(file, proven)),
+            None if file.bound > Some(0.0) => {
+                let source = file.bound_method.as_ref().map(|method| format!("; it comes from {method}"));
+                let why = format!("the plan has no certificate{}", source.unwrap_or_default());
+                unchecked.insert(0, ("bound".into(), why));
+            }
+            None => {}
         }
-        let found = Self { faults, objective, proven, members, summary: String::new() };
-        Ok(Self { summary: format!("{}{details}", found.facts(file)), ..found })
+        for ((year, earlier), next) in (1..).zip(&file.earlier).zip(file.earlier.iter().skip(1).chain([file])) {
+            let mut own = Self::of(earlier, &Verify::default())?;
+            if own.is_verified() {
+                own.faults.extend(years::fault(earlier, next)?.map(String::from));
+            }
+            faults.extend(own.faults.into_iter().map(|fault| format!("year {year}: {fault}")));
+            own.unchecked.retain(|member| !unchecked.contains(member));
+            unchecked.extend(own.unchecked.into_iter().map(|(name, why)| (format!("{name} of year {year}"), why)));
+        }
+        let mut facts = describe::question(file);
+        if let Some((failures, survey)) = &states {
+            states::state(&mut facts, failures, survey.as_ref());
+            if headline::failures(failures, None).is_none() {
+                facts.fact("failures", "none");
+            }
+            let names: Vec<&str> =
+                survey.iter().flat_map(|survey| &survey.harms[1..]).map(|harm| &*harm.state.name).collect();
+            members.push(("failures", names.into()));
+            members.push(("drained", failures.drained.as_ref().map(|drained| &*drained.name).into()));
+        }
+        let found = Self { faults, objective, proven, unchecked, members, summary: String::new() };
+        found.add_verdict(&mut facts, file);
+        Ok(Self { summary: format!("{facts}{details}"), ..found })
     }
 
     /// Whether the plan has no fault.
@@ -81,32 +115,39 @@ impl Verification {
             "bound_verified": self.is_bound_verified(),
             "objective": self.objective,
             "faults": self.faults,
+            "unchecked": self.unchecked.iter().cloned().collect::<BTreeMap<_, _>>(),
         });
         self.members.iter().for_each(|(name, value)| object[name] = value.clone());
         format!("{object}\n")
     }
 
-    fn facts(&self, file: &PlanFile) -> Table {
-        let mut facts = Table::of_facts();
-        facts.fact("network", describe::instance(&file.instance));
+    fn add_verdict(&self, facts: &mut Table, file: &PlanFile) {
         facts.fact("check", if self.is_verified() { "verified" } else { "FAILED" });
-        describe::reasons(&mut facts, "fault", &self.faults);
+        describe::reasons(facts, "fault", &self.faults);
+        if self.is_verified() {
+            describe::reasons(facts, "warning", &headline::warnings(file));
+        }
+        let total = file.total().filter(|_| self.is_verified() && !file.earlier.is_empty());
+        if let Some(total) = total {
+            facts.fact("total", format_args!("{} over {}", number(total), counted(file.earlier.len() + 1, "year")));
+        }
         if let Some(objective) = self.objective {
-            facts.fact("objective", number(objective));
+            facts.fact(if total.is_some() { "last year" } else { "objective" }, number(objective));
         }
-        if self.is_bound_verified() {
-            facts.fact(
-                "bound",
-                format_args!("{}, proven again from the certificate", number(file.bound.unwrap_or(0.0))),
-            );
-            facts.fact("status", file.status);
-        } else if self.is_verified() {
-            let source =
-                file.bound_method.as_ref().map_or_else(String::new, |method| format!(" (it comes from {method})"));
-            facts.fact("bound", format_args!("not checked, since the plan has no certificate{source}"));
-            facts.fact("status", format_args!("{}, as the plan states", file.status));
+        if !self.is_verified() {
+            return;
         }
-        facts
+        if let Some(bound) = file.bound.filter(|_| self.is_bound_verified() && file.status != Status::Simulated) {
+            facts.fact("bound", format_args!("{}, proven again from the certificate", number(bound)));
+        }
+        let is_claimed = self.unchecked.iter().any(|(name, _)| name.starts_with("bound"));
+        facts.fact(
+            "status",
+            format_args!("{}{}", headline::status(file), if is_claimed { ", as the plan states" } else { "" }),
+        );
+        for (name, why) in &self.unchecked {
+            facts.fact("not checked", format_args!("{name}: {why}"));
+        }
     }
 }
 
@@ -125,7 +166,11 @@ fn examine(file: &PlanFile, request: &Verify) -> Result<Findings> {
             as_stated(faults::of_disjoint(&problems::disjoint(&file.instance, answer)?, answer))
         }
         Answer::Migrate(answer) => {
-            as_stated(faults::of_migration(&problems::migration(&file.instance, answer)?, answer))
+            let mut findings = as_stated(faults::of_migration(&problems::migration(&file.instance, answer)?, answer));
+            if answer.never_move.or(answer.always_shortest).is_some() {
+                findings.unchecked.push(("baselines", "the plan does not hold their paths"));
+            }
+            findings
         }
         _ => bail!("this version cannot check that kind of plan"),
     })
@@ -140,5 +185,13 @@ fn weights_findings(file: &PlanFile, answer: &WeightsAnswer) -> Result<Findings>
     let report = robnet_uspr::check(&problem, &plan.weights);
     let objective = Some(report.congestion).filter(|congestion| congestion.is_finite());
     let proven = faults::weights_bound(&problem, answer);
-    Ok(Findings { faults: faults::of_weights(&problem, plan, &report), objective, proven, ..Findings::default() })
+    let mut faults = faults::of_weights(&problem, plan, &report);
+    if let Some((congestion, ties)) = answer.today {
+        let today = robnet_uspr::check_today(&problem);
+        faults.extend(faults::of_today(congestion, today.as_ref().map(|today| today.congestion)));
+        if let Some(found) = today.map(|today| today.tied.len()).filter(|&found| found != ties) {
+            faults.push(format!("the plan states that {ties} demands tie today, but {found} do"));
+        }
+    }
+    Ok(Findings { faults, objective, proven, ..Findings::default() })
 }

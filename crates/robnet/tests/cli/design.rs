@@ -16,7 +16,7 @@ fn backbones_reach_their_known_optima() {
 #[test]
 fn a_file_alone_is_enough() {
     let desk = Desk::new();
-    desk.changed("too-slow", |_| {});
+    desk.line_of_three(|_| {});
     insta::assert_snapshot!(desk.run("design net.json").transcript());
     insta::assert_snapshot!(desk.run("info @backbones/abilene.json").transcript());
 }
@@ -24,7 +24,7 @@ fn a_file_alone_is_enough() {
 #[test]
 fn odd_networks_are_ordinary_input() {
     let desk = Desk::new();
-    desk.changed("too-slow", |net| {
+    desk.line_of_three(|net| {
         net["nodes"].as_array_mut().unwrap().push(json!({"id": "alone"}));
         net["links"].as_array_mut().unwrap().extend([
             json!({"id": "twin", "from": "a", "to": "b", "cost": 0.5}),
@@ -52,7 +52,7 @@ fn a_demand_without_a_route_is_named() {
 #[test]
 fn measured_matrices_form_a_set() {
     let desk = Desk::new();
-    desk.changed("too-slow", |_| {});
+    desk.line_of_three(|_| {});
     desk.write("days/1.json", json!({"demands": [{"from": "a", "to": "c", "value": 2}]}));
     desk.write("days/2.txt", "DEMANDS ( x ( a b ) 1 5 UNLIMITED y ( a c ) 1 1 UNLIMITED )");
     desk.write("days/.hidden", "not traffic");

@@ -4,12 +4,16 @@ mod affine;
 mod bounds;
 mod buying;
 mod cables;
+mod delays;
 mod design;
+mod drains;
 mod failures;
 mod files;
 mod first_order;
 mod guides;
+mod headlines;
 mod history;
+mod inputs;
 mod library;
 mod outputs;
 mod paths;
@@ -60,6 +64,14 @@ impl Desk {
         let mut instance = serde_json::from_str(&text).unwrap();
         change(&mut instance);
         self.write("net.json", instance);
+    }
+
+    /// Saves the links a-b and b-c, with one demand from a to c, as `net.json`, after `change`.
+    fn line_of_three(&self, change: impl FnOnce(&mut Value)) {
+        self.changed("too-slow", |instance| {
+            instance["demands"][0].as_object_mut().unwrap().remove("max_delay");
+            change(instance);
+        });
     }
 
     /// `@` stands for the folder of the fixtures.

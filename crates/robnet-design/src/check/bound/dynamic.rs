@@ -8,7 +8,7 @@ use robnet_graph::{Demand, IdVec, ResourceId};
 
 use super::{Derived, factors, is_amount, refusal};
 use crate::check::routes::{self, Tree};
-use crate::check::{Adversary, Load};
+use crate::check::{Adversary, Load, timely};
 use crate::{DesignError, Problem};
 
 use robnet_graph::LinkId;
@@ -37,8 +37,8 @@ pub(super) fn payment(
     let (problem, network) = (adversary.problem, adversary.problem.network());
     let length = |arc| length_in(problem, down, arc, lengths);
     let mut trees = BTreeMap::new();
-    let mut distance = |demand: &Demand| match routes::is_restricted(demand) {
-        true => routes::distance(network, demand, length),
+    let mut distance = |demand: &Demand| match routes::is_restricted(demand) || timely::binds(problem, down, demand) {
+        true => timely::distance(problem, down, demand, length),
         false => {
             trees.entry(demand.from).or_insert_with(|| Tree::shortest(network, demand.from, length)).labels[demand.to]
         }

@@ -16,8 +16,8 @@ mod quotes;
 use self::prices::{Derived, factors, is_amount, is_usable, length_of, refusal};
 use robnet_graph::{IdVec, ResourceId};
 
-use super::{price, survival};
-use crate::{Buying, Certificate, Forwarded, Freedom, Objective, Problem, Routing, Supply};
+use super::{price, survival, timely};
+use crate::{Buying, Certificate, Forwarded, Freedom, Objective, Problem, Routing, Stop, Supply};
 
 /// The lower bound that `certificate` proves for plans of the same kind as `routing`, or why it is no certificate for them.
 ///
@@ -28,17 +28,19 @@ pub fn proven_bound(problem: &Problem, routing: &Routing, certificate: &Certific
         matches!(routing, Routing::Static(_) | Routing::Rerouted(_) | Routing::Protected(_) | Routing::Forwarded(_));
     let derived = match (certificate, routing) {
         _ if problem.supply().buying == Buying::Modules => refusal("no certificate bounds a design in modules"),
+        (Certificate::Priced(..), _) if problem.failures().drained.is_some() => refusal("it leaves out the drain"),
         (Certificate::Priced(prices, inner), _) => priced(problem, routing, prices, inner),
         (Certificate::Forced, Routing::Forwarded(Forwarded { waypoints: None | Some(0), .. })) => forced(problem),
         (Certificate::Cases(Freedom::Flows, all), _) => cases::flows(problem, all),
         (Certificate::Cases(Freedom::Paths, all), _) if is_static => cases::paths(problem, all),
         (Certificate::Cases(Freedom::Pairs, all), Routing::Protected(_)) => cases::pairs(problem, all),
-        (Certificate::Cases(Freedom::Lists, all), Routing::Forwarded(routing)) => {
-            lists::bound(problem, all, routing.waypoints.unwrap_or(0))
-        }
+        (Certificate::Cases(Freedom::Lists, all), Routing::Forwarded(routing)) => lists::bound(problem, all, routing),
         _ if problem.supply() != Supply::default() => refusal("it leaves out what is installed, or the headroom"),
         (Certificate::Dynamic(lengths), _) => dynamic::bound(problem, lengths),
         (Certificate::Static(quotes), _) if is_static => quotes::bound(problem, quotes),
+        (Certificate::Affine(_), _) if timely::any_binds(problem) => {
+            proven_bound(&timely::as_given_paths(problem)?, routing, certificate)
+        }
         (Certificate::Affine(duals), Routing::Affine(flows)) => affine::bound(problem, flows, &[], duals),
         (Certificate::Affine(duals), Routing::Multipolar(routing)) => {
             affine::bound(problem, &routing.flows, &routing.poles, duals)
@@ -50,10 +52,11 @@ pub fn proven_bound(problem: &Problem, routing: &Routing, certificate: &Certific
 
 /// Under plain forwarding there is one routing, so what its loads need is the optimum.
 fn forced(problem: &Problem) -> Derived {
-    let found = match survival::all(problem, &Routing::Forwarded(Forwarded::default()), &IdVec::default())? {
-        Ok(survived) => survived.found,
-        Err(faults) => return refusal(faults[0].to_string()),
-    };
+    let found =
+        match survival::all(problem, &Routing::Forwarded(Forwarded::default()), &IdVec::default(), &Stop::never())? {
+            Ok(survived) => survived.found,
+            Err(faults) => return refusal(faults[0].to_string()),
+        };
     let greatest = |id| found.iter().map(|state| state.loads[id]).fold(0.0, f64::max);
     Ok(Ok(price::of_needs(problem, &found[0].loads.ids().map(greatest).collect())))
 }

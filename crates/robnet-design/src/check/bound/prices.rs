@@ -21,9 +21,9 @@ pub(super) fn is_amount(value: f64) -> bool {
     (0.0..=1e100).contains(&value)
 }
 
-/// Under congestion, a link of capacity zero can carry nothing.
+/// Whether `arc` can carry traffic while nothing has failed.
 pub(super) fn is_usable(problem: &Problem, arc: ArcId) -> bool {
-    problem.objective() == Objective::Cost || problem.network().link_of(arc).capacity != Some(0.0)
+    states::is_up(problem, &[], arc)
 }
 
 /// The length of `arc` when each resource has `length`; infinite if it can carry nothing.

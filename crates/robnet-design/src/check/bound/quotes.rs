@@ -15,7 +15,7 @@ use super::{Derived, factors, is_amount, refusal};
 use crate::check::fault::Fault;
 use crate::check::lp::solve;
 use crate::check::routes::{self, Tree};
-use crate::check::{Adversary, Load, witness};
+use crate::check::{Adversary, Load, timely, witness};
 use crate::{DesignError, HoseBound, Problem, Quote, Uncertainty};
 use robnet_graph::LinkId;
 
@@ -82,12 +82,12 @@ impl Tariff {
         let payment = |index: usize| {
             let id = DemandId::new(index);
             let (demand, (listed, unlisted)) = (&problem.demands()[id], &self.volumes[id]);
-            if listed.is_empty() && !routes::is_restricted(demand) {
+            if listed.is_empty() && !routes::is_restricted(demand) && !timely::binds(problem, down, demand) {
                 let grow = || Tree::shortest(network, demand.from, |arc| length_in(problem, down, arc, &self.prices));
                 return unlisted * trees[demand.from].get_or_init(grow).labels[demand.to];
             }
             let lengths = self.lengths(id);
-            routes::distance(network, demand, |arc| length_in(problem, down, arc, &lengths))
+            timely::distance(problem, down, demand, |arc| length_in(problem, down, arc, &lengths))
         };
         // A demand without a route is exempt, or is zero throughout the set, or there is no plan.
         let payments: Vec<f64> =

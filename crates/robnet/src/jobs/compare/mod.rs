@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use robnet_design::{Outcome, Problem, Uncertainty};
+use robnet_design::{Outcome, Problem, Supply, Uncertainty};
 use robnet_formats::{DesignAnswer, Instance};
 use robnet_lp::Model;
 use serde::{Deserialize, Serialize};
@@ -27,10 +27,11 @@ use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
 use crate::request::metric::Metric;
 use crate::request::problem::DesignProblem;
-use crate::request::routing::{AffineFlags, PoleFlags, PolicyFlags, RegionFlags, RouterFlags, SearchFlags};
+use crate::request::routing::{AffineFlags, Flag, PoleFlags, PolicyFlags, RegionFlags, RouterFlags, SearchFlags};
 use crate::request::solving::Solving;
 use crate::request::source::Source;
 use crate::request::tables::Tables;
+use crate::request::unused::{self, Field};
 use crate::run::Run;
 use crate::summary::describe;
 
@@ -143,6 +144,15 @@ impl Compare {
         let (baseline, others) =
             ((Policy::Static, (Policy::Static.entry().choose)(&choice, run)?), others(&choice, run)?);
         let failures = self.failures.read(&instance.network, &self.tables, run)?;
+        let mut used = unused::in_carrying(&instance, &failures);
+        used.extend(unused::in_objective(objective, Supply::default()));
+        if others.iter().any(|(policy, _)| policy.takes(Flag::Metric)) {
+            used.extend([Field::Weight, Field::Delay]);
+        }
+        unused::note(&instance, &used, run);
+        if !failures.is_none() {
+            run.assume("failures and drains count only in the row \"survivable\"");
+        }
         let mut survivors = Vec::new();
         for problem in problems.iter().filter(|_| !failures.is_none()) {
             let problem = problem.clone().with_failures(failures.clone()).with_context(|| self.input.name())?;

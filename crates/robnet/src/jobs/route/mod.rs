@@ -40,6 +40,9 @@ pub struct Route {
     /// Send them after the failure of this link, node or risk; repeat it for several that are down together
     #[cfg_attr(feature = "cli", arg(long, value_name = "LINK"))]
     pub fail: Vec<String>,
+    /// Send them while this link, node or risk is drained, besides what the plan drains; may be repeated
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME"))]
+    pub drain: Vec<String>,
     /// How to read tables.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -63,6 +66,16 @@ impl Route {
         self.replay(plan, monitor).map_err(Error::of)
     }
 
+    /// What is down besides the plan's own drain.
+    fn state(&self, problem: &Problem) -> Result<State> {
+        let drained = failures::state_of("--drain", &self.drain, problem.network())?;
+        let failed = failures::state_of("--fail", &self.fail, problem.network())?;
+        let parts: Vec<State> = drained.into_iter().chain(failed).collect();
+        let names: Vec<&str> = parts.iter().map(|part| part.name.as_str()).collect();
+        let links = parts.iter().flat_map(|part| &part.links).copied();
+        Ok(State::exactly(names.join(" and "), links.filter(|&link| !problem.failures().drains(link))))
+    }
+
     fn replay(&self, file: &Plan, monitor: &Monitor) -> Result<Replay> {
         let (answer, plan) = file.named(design_of(file))?;
         let problem = file.named(answer.problem(&file.instance).map_err(Into::into))?;
@@ -77,14 +90,16 @@ impl Route {
         }
         let matrices = read.value.scenarios(network, &demands)?;
         let extended = Problem::new(network.clone(), demands.clone(), Uncertainty::Nominal, answer.objective)?;
-        let state = failures::state_of(&self.fail, problem.network())?.unwrap_or_else(|| State::exactly("intact", []));
+        let state = self.state(&problem)?;
         let mut notes = read.notes;
-        if !self.fail.is_empty() && problem.states().iter().all(|planned| planned.links != state.links) {
+        if problem.states().iter().all(|planned| planned.links != state.links) {
             notes.push(format!("the plan was not made for the failure of {}", state.name));
             monitor.tell(Event::Note(&notes[notes.len() - 1]));
         }
-        let length =
-            |arc| extended.is_up(&state, arc).then(|| extended.unit_price(extended.network().arcs()[arc].resource));
+        let length = |arc| {
+            (extended.is_up(&state, arc) && !answer.failures.drains(extended.network().arcs()[arc].link))
+                .then(|| extended.unit_price(extended.network().arcs()[arc].resource))
+        };
         let detour = |id| {
             let route = extended.demands()[id].shortest_route(extended.network(), length);
             route.map(|route| route.1).with_context(|| describe::no_route(&extended, id))
@@ -96,6 +111,7 @@ impl Route {
         let send = |matrix: &Scenario| {
             let (own, unplanned) = matrix.traffic.as_slice().split_at(planned.len());
             let mut routed = route_in(&problem, plan, &own.to_vec().into(), &state)?;
+            routed.hold_to_installed(&problem);
             detours.iter().zip(unplanned).for_each(|(path, &amount)| routed.add(&problem, path, amount));
             if !self.paths {
                 routed.paths = Default::default();

@@ -23,7 +23,7 @@ pub fn summary(sent: &[Sent], with_paths: bool) -> String {
     let mut table = Table::new("<<<<><");
     table.row(["matrix", "in the set", "fullest link", "", "full", "result"]);
     for sent in sent {
-        let Routed { distance, overflowing, stranded, .. } = sent.routed;
+        let Routed { distance, overflowing, stranded, cut_off, .. } = sent.routed;
         let inside = match (*distance > 0.0, sent.routed.covered) {
             (false, _) => "yes".into(),
             (true, true) => format!("no, {} below", rate(*distance, sent.unit)),
@@ -33,7 +33,8 @@ pub fn summary(sent: &[Sent], with_paths: bool) -> String {
             sent.fullest().map(|id| describe::resource(sent.problem.network(), id)).unwrap_or_default();
         let full = sent.fullest().map(|id| sent.fullness(id)).filter(|share| share.is_finite()).map(percent);
         let result = match (overflowing.len(), stranded.len()) {
-            (0, 0) => "fits".into(),
+            (0, 0) if cut_off.is_empty() => "fits".into(),
+            (0, 0) => format!("cuts off {}; the rest fits", counted(cut_off.len(), "demand")),
             (links, 0) => format!("overflows {}", counted(links, "link")),
             (_, demands) => format!("strands {}", counted(demands, "demand")),
         };

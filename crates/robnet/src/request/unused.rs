@@ -1,0 +1,204 @@
+//! The fields of an instance that a job leaves unused. Each one that the instance states is named in a note.
+
+use robnet_design::{Buying, Failures, Objective, Supply, Uncertainty};
+use robnet_formats::Instance;
+use robnet_graph::{Demand, Link};
+
+use super::failures::names_a_risk;
+use crate::run::Run;
+
+/// A field of an instance, or several that go together, on which an answer may depend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    NodeCapacity,
+    NodeCost,
+    Capacity,
+    Cost,
+    Modules,
+    SetupCost,
+    Delay,
+    Risks,
+    Weight,
+    Periods,
+    ChangePrices,
+    Value,
+    Deviation,
+    MaxDelay,
+    MaxHops,
+    Paths,
+    Links,
+    Set,
+}
+
+struct Entry {
+    field: Field,
+    /// As the instance format spells it.
+    name: &'static str,
+    is_stated: fn(&Instance) -> bool,
+    /// What follows if it is left unused.
+    so: &'static str,
+}
+
+fn any_link(instance: &Instance, test: fn(&Link) -> bool) -> bool {
+    instance.network.links().iter().any(test)
+}
+
+fn any_demand(instance: &Instance, test: fn(&Demand) -> bool) -> bool {
+    instance.demands.iter().any(test)
+}
+
+const ENTRIES: [Entry; 18] = [
+    Entry {
+        field: Field::MaxDelay,
+        name: "max_delay",
+        is_stated: |instance| any_demand(instance, |demand| demand.max_delay.is_some()),
+        so: "a path may be slower",
+    },
+    Entry {
+        field: Field::MaxHops,
+        name: "max_hops",
+        is_stated: |instance| any_demand(instance, |demand| demand.max_hops.is_some()),
+        so: "a path may be longer",
+    },
+    Entry {
+        field: Field::Paths,
+        name: "the demands' paths",
+        is_stated: |instance| any_demand(instance, |demand| demand.paths.is_some()),
+        so: "any path may be taken",
+    },
+    Entry {
+        field: Field::Links,
+        name: "the demands' links",
+        is_stated: |instance| any_demand(instance, |demand| demand.links.is_some()),
+        so: "any link may be crossed",
+    },
+    Entry {
+        field: Field::Periods,
+        name: "since, until, cost_from and periods",
+        is_stated: |instance| {
+            instance.periods > Some(1)
+                || any_link(instance, |link| link.since > 1 || link.until.is_some() || !link.cost_from.is_empty())
+        },
+        so: "every link counts as present",
+    },
+    Entry {
+        field: Field::Set,
+        name: "uncertainty",
+        is_stated: |instance| instance.uncertainty.as_ref().is_some_and(|set| *set != Uncertainty::Nominal),
+        so: "no traffic set counts",
+    },
+    Entry {
+        field: Field::Deviation,
+        name: "deviation",
+        is_stated: |instance| any_demand(instance, |demand| demand.deviation > Some(0.0)),
+        so: "only box and budget sets have peaks",
+    },
+    Entry {
+        field: Field::Value,
+        name: "the demands' value",
+        is_stated: |instance| any_demand(instance, |demand| demand.value != 1.0 && demand.value != 0.0),
+        so: "volumes do not come from it",
+    },
+    Entry {
+        field: Field::Capacity,
+        name: "capacity",
+        is_stated: |instance| any_link(instance, |link| link.installed() > 0.0),
+        so: "what is installed counts for nothing",
+    },
+    Entry {
+        field: Field::NodeCapacity,
+        name: "the nodes' capacity",
+        is_stated: |instance| instance.network.nodes().iter().any(|node| node.capacity.is_some()),
+        so: "it limits nothing",
+    },
+    Entry {
+        field: Field::Risks,
+        name: "risks",
+        is_stated: |instance| any_link(instance, |link| !link.risks.is_empty()),
+        so: "no links fail together",
+    },
+    Entry {
+        field: Field::Weight,
+        name: "weight",
+        is_stated: |instance| any_link(instance, |link| link.weights()[0].is_some()),
+        so: "routes are free",
+    },
+    Entry {
+        field: Field::Delay,
+        name: "delay",
+        is_stated: |instance| any_link(instance, |link| link.delay.is_some()),
+        so: "nothing limits it",
+    },
+    Entry {
+        field: Field::Cost,
+        name: "cost",
+        is_stated: |instance| any_link(instance, |link| link.cost != 1.0),
+        so: "nothing is paid per unit",
+    },
+    Entry {
+        field: Field::NodeCost,
+        name: "the nodes' cost",
+        is_stated: |instance| instance.network.nodes().iter().any(|node| node.cost.is_some()),
+        so: "nodes are free",
+    },
+    Entry {
+        field: Field::Modules,
+        name: "modules",
+        is_stated: |instance| any_link(instance, |link| !link.modules.is_empty()),
+        so: "none is bought",
+    },
+    Entry {
+        field: Field::SetupCost,
+        name: "setup_cost",
+        is_stated: |instance| any_link(instance, |link| link.setup_cost > 0.0),
+        so: "none is paid",
+    },
+    Entry {
+        field: Field::ChangePrices,
+        name: "install and uninstall",
+        is_stated: |instance| any_link(instance, |link| link.install + link.uninstall > 0.0),
+        so: "no change is paid for",
+    },
+];
+
+/// Tells `run` of each field that `instance` states, and that is not among those that are `used`.
+pub fn note(instance: &Instance, used: &[Field], run: &mut Run) {
+    let unused = ENTRIES.iter().filter(|entry| !used.contains(&entry.field) && (entry.is_stated)(instance));
+    let unused: Vec<String> = unused.map(|entry| format!("{} ({})", entry.name, entry.so)).collect();
+    if !unused.is_empty() {
+        run.assume(format!("left unused: {}", unused.join("; ")));
+    }
+}
+
+/// The fields that every job uses or refuses which sends the traffic of the set of `instance` through these `failures`.
+pub fn in_carrying(instance: &Instance, failures: &Failures) -> Vec<Field> {
+    let mut used = vec![Field::MaxDelay, Field::MaxHops, Field::Paths, Field::Links, Field::Set];
+    used.extend_from_slice(match instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal) {
+        Uncertainty::Box | Uncertainty::Budget { .. } => &[Field::Value, Field::Deviation],
+        Uncertainty::Routable => &[Field::Capacity, Field::NodeCapacity],
+        Uncertainty::Nominal | Uncertainty::Hose { .. } => &[Field::Value],
+        _ => &[],
+    });
+    if failures.risks || failures.listed.iter().chain(&failures.drained).any(names_a_risk) {
+        used.push(Field::Risks);
+    }
+    if any_demand(instance, |demand| demand.max_delay.is_some()) {
+        used.push(Field::Delay);
+    }
+    used
+}
+
+/// The fields on which this `objective` depends, with capacity from `supply`.
+pub fn in_objective(objective: Objective, supply: Supply) -> Vec<Field> {
+    match (objective, supply.buying) {
+        (Objective::Cost, Buying::Anew) => vec![Field::Cost, Field::NodeCost],
+        (Objective::Cost, Buying::Additions) => {
+            vec![Field::Cost, Field::NodeCost, Field::Capacity, Field::NodeCapacity]
+        }
+        (Objective::Cost, Buying::Modules) if supply.setup_costs => {
+            vec![Field::Modules, Field::Capacity, Field::SetupCost]
+        }
+        (Objective::Cost, Buying::Modules) => vec![Field::Modules, Field::Capacity],
+        _ => vec![Field::Capacity, Field::NodeCapacity],
+    }
+}

@@ -1,0 +1,225 @@
+//! Every field of an instance and every flag changes the answer of every command, or is named in a message.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use crate::Desk;
+
+/// Each command and policy. `net.json` follows.
+const JOBS: [&str; 17] = [
+    "design",
+    "design --objective congestion",
+    "design --expand",
+    "design --modules",
+    "design --modules --routing igp",
+    "design --single-path",
+    "design --recovery protect",
+    "design --routing affine",
+    "design --routing multi-static",
+    "design --routing multipolar",
+    "design --routing dynamic",
+    "design --routing segment",
+    "simulate",
+    "weights",
+    "weights --ecmp",
+    "disjoint -k 2",
+    "migrate",
+];
+
+/// Three ways from s to t. The one by a is the cheapest, the shortest, the widest and the slowest.
+fn base() -> Value {
+    let link = |from: &str, to: &str, capacity: u32, price: u32, delay: u32| {
+        json!({
+            "id": format!("{from}{to}"), "from": from, "to": to, "capacity": capacity, "cost": price, "weight": price,
+            "delay": delay, "modules": [{"capacity": 10, "cost": price}],
+        })
+    };
+    json!({
+        "format": "robnet-instance/1",
+        "nodes": [{"id": "s"}, {"id": "a"}, {"id": "b"}, {"id": "t"}],
+        "links": [
+            link("s", "a", 20, 2, 9), link("a", "t", 30, 2, 9), link("s", "b", 10, 3, 2), link("b", "t", 10, 3, 2),
+            link("s", "t", 5, 9, 1),
+        ],
+        "demands": [{"id": "h", "from": "s", "to": "t", "value": 60}],
+    })
+}
+
+/// Each field, where it stands, and a value at which it matters.
+fn fields() -> Vec<(&'static str, &'static str, Value)> {
+    vec![
+        ("capacity", "/nodes/1", json!(1)),
+        ("cost", "/nodes/1", json!(50)),
+        ("capacity", "/links/0", json!(1)),
+        ("cost", "/links/0", json!(50)),
+        ("modules", "/links/0", json!([{"capacity": 100, "cost": 1}])),
+        ("setup_cost", "/links/0", json!(50)),
+        ("delay", "/links/0", json!(50)),
+        ("risks", "/links/0", json!(["duct"])),
+        ("weight", "/links/0", json!(50)),
+        ("reverse_weight", "/links/5", json!(1)),
+        ("since", "/links/0", json!(2)),
+        ("until", "/links/0", json!(1)),
+        ("cost_from", "/links/0", json!({"2": 50})),
+        ("install", "/links/0", json!(50)),
+        ("uninstall", "/links/0", json!(50)),
+        ("value", "/demands/0", json!(90)),
+        ("deviation", "/demands/0", json!(200)),
+        ("max_delay", "/demands/0", json!(5)),
+        ("max_hops", "/demands/0", json!(1)),
+        ("paths", "/demands/0", json!([["st"]])),
+        ("links", "/demands/0", json!(["st"])),
+        ("uncertainty", "", json!({"kind": "scenarios", "matrices": [{"name": "m", "values": {"h": 200}}]})),
+        ("periods", "", json!(3)),
+    ]
+}
+
+/// They name, describe or shape the network, and so no job can pass over them; or they stand in for another field.
+const OTHER_FIELDS: &str = "$schema format name description source units nodes links demands id from to mode lon lat x y \
+                            length stand_in from_interface to_interface cable";
+
+/// What a command answers, and what it says besides.
+fn outcome(instance: &Value, line: &str) -> (Value, String) {
+    let desk = Desk::new();
+    desk.write("net.json", instance);
+    desk.write("matrix.csv", "from,to,value\ns,t,200\n");
+    desk.write("prices.csv", "capacity,price\n100,1\n");
+    let (job, flags) = line.split_once(' ').unwrap_or((line, ""));
+    let ran = desk.run(&format!("{job} net.json {flags} --json --threads 1"));
+    assert!(ran.code <= 2, "{line}: {}", ran.stderr);
+    let plan: Value = serde_json::from_str(&ran.stdout).unwrap_or_default();
+    // Equal optima may differ in their last digits.
+    let objective = plan["objective"].as_f64().map(|objective| format!("{objective:.4e}"));
+    let members = ["status", "today", "delays", "total"].map(|member| plan[member].clone());
+    let states = plan["states"].as_array().map(Vec::len);
+    // A refusal counts only if it names its cause.
+    (if ran.code == 2 { Value::Null } else { json!([objective, members, states]) }, ran.stderr)
+}
+
+/// The cases in which the answer stays, and no message has the word.
+fn silent(cases: Vec<(String, [(Value, String); 2], &str)>) -> Vec<String> {
+    let is_silent = |(_, [before, after], word): &(String, [(Value, String); 2], &str)| {
+        let [(before, _), (after, said)] = [before, after].map(|(instance, line)| outcome(instance, line));
+        (before == after || after.is_null()) && !said.contains(word)
+    };
+    cases.into_par_iter().filter(is_silent).map(|case| case.0).collect()
+}
+
+#[test]
+fn each_field_changes_the_answer_or_is_named() {
+    let mut cases = Vec::new();
+    for (name, place, value) in fields() {
+        let mut before = base();
+        match name {
+            "reverse_weight" => {
+                let link =
+                    json!({"id": "ts", "from": "t", "to": "s", "capacity": 1, "cost": 99, "weight": 99, "delay": 1});
+                before["links"].as_array_mut().unwrap().push(link);
+            }
+            "until" => before["periods"] = 2.into(),
+            "uninstall" => before["links"][1]["until"] = 1.into(),
+            _ => {}
+        }
+        if name == "uninstall" {
+            before["periods"] = 2.into();
+        }
+        let mut after = before.clone();
+        after.pointer_mut(place).unwrap()[name] = value;
+        for job in JOBS {
+            let runs = [before.clone(), after.clone()].map(|instance| (instance, job.to_string()));
+            cases.push((format!("{place}/{name} in {job}"), runs, name.trim_start_matches("reverse_")));
+        }
+    }
+    assert_eq!(silent(cases), [""; 0]);
+}
+
+#[test]
+fn no_field_is_missing_from_that_test() {
+    let schema: Value = serde_json::from_str(&robnet::Instance::schema()).unwrap();
+    let records = ["NodeRecord", "LinkRecord", "DemandRecord"].map(|name| &schema["$defs"][name]);
+    let all = records.into_iter().chain([&schema]).flat_map(|record| record["properties"].as_object().unwrap().keys());
+    let known: BTreeSet<&str> =
+        fields().into_iter().map(|field| field.0).chain(OTHER_FIELDS.split_whitespace()).collect();
+    assert_eq!(all.filter(|name| !known.contains(name.as_str())).collect::<Vec<_>>(), [""; 0]);
+}
+
+/// Each flag with a value at which it matters.
+const FLAGS: [&str; 34] = [
+    "--objective congestion",
+    "--uncertainty routable",
+    "--deviation 3",
+    "--gamma 0.5",
+    "--traffic matrix.csv",
+    "--cost unit",
+    "--failures nodes",
+    "--fail a",
+    "--drain a",
+    "--expand",
+    "--modules",
+    "--catalogue prices.csv",
+    "--setup-costs",
+    "--max-utilization 0.5",
+    "--growth 2",
+    "--recovery reroute",
+    "--metric unit",
+    "--waypoints 0",
+    "--max-steered 0",
+    "--ecmp",
+    "--max-delay 5",
+    "--stretch 1",
+    "--keep h",
+    "--max-changes 0",
+    "--no-subpath",
+    "--no-precedence",
+    "--reroute 0.5",
+    "--max-table 1",
+    "--max-hops 1",
+    "--install 50",
+    "--installed st",
+    "--gravity 10",
+    "--demands matrix.csv",
+    "--links shared",
+];
+
+/// They say how to read, to search or to deliver, and not what the question is; or their own tests show their effect.
+const OTHER_FLAGS: &str = "help json output report export bill apply config dialect only-changes first-colour first-color \
+    decimal sheet column ignore-column default-capacity restrict time-limit solver threads seed gap method memory-limit \
+    routing single-path formulation aggregate largest strategy partition max-routings poles max-poles symmetric from to \
+    node-disjoint uninstall";
+
+fn flags_of(job: &str) -> Vec<String> {
+    let help = Desk::new().run(&format!("{} --help", job.split(' ').next().unwrap())).stdout;
+    let flag = |line: &str| {
+        let mut words = line.split_whitespace().skip_while(|word| word.len() == 3 && word.ends_with(','));
+        Some(words.next()?.strip_prefix("--")?.to_string())
+    };
+    help.lines().filter(|line| line.starts_with("  ")).filter_map(flag).collect()
+}
+
+#[test]
+fn each_flag_changes_the_answer_or_is_named() {
+    let mut instance = base();
+    instance["links"][0]["weight"] = 9.into();
+    instance["links"][4]["weight"] = 5.into();
+    instance["demands"].as_array_mut().unwrap().push(json!({"id": "back", "from": "t", "to": "s", "value": 40}));
+    let mut cases = Vec::new();
+    for job in JOBS {
+        let mut instance = instance.clone();
+        if job == "migrate" {
+            instance["demands"].as_array_mut().unwrap().pop();
+            instance["links"][4]["uninstall"] = 1.into();
+        }
+        for name in flags_of(job).iter().filter(|name| !OTHER_FLAGS.split_whitespace().any(|other| other == *name)) {
+            let flag = FLAGS.iter().find(|flag| flag[2..].split(' ').next() == Some(name)).expect(name);
+            let word = flag.split(' ').next().unwrap();
+            if !job.contains(word) {
+                let runs = [job.into(), format!("{job} {flag}")].map(|line| (instance.clone(), line));
+                cases.push((format!("{job} {flag}"), runs, word));
+            }
+        }
+    }
+    assert!(cases.len() > 250, "{}", cases.len());
+    assert_eq!(silent(cases), [""; 0]);
+}
