@@ -175,3 +175,11 @@ fn a_text_cell_whose_point_may_group_thousands_is_refused() {
     let rows = vec![cells(["from", "to", "capacity"]), cells(["a", "b", "31.000"])];
     assert!(refusal(robnet_formats::workbook(&[("Links", rows)]).unwrap()).contains("--decimal"));
 }
+
+#[test]
+fn a_row_may_name_its_cable_and_several_modules() {
+    let instance = parse("from,to,cable,modules\na,b,west,100:9000; 400:24000\nb,a,west,100 @ 9000\n");
+    let link = instance.network.links().iter().next().unwrap();
+    let modules: Vec<_> = link.modules.iter().map(|module| (module.capacity, module.cost)).collect();
+    assert_eq!((link.cable.as_deref(), modules), (Some("west"), vec![(100.0, 9000.0), (400.0, 24000.0)]));
+}

@@ -25,6 +25,7 @@ fields! {
         siteb sitez endb";
     FromInterface "from_interface" "";
     ToInterface "to_interface" "";
+    Cable "cable" "cableid cablename";
     Mode "mode" "";
     Capacity "capacity" "cap bandwidth bw speed linkcapacity";
     Speed "LinkSpeedRaw" "";
@@ -104,6 +105,7 @@ pub(super) const LINK_FIELDS: &[Field] = {
         To,
         FromInterface,
         ToInterface,
+        Cable,
         Mode,
         Capacity,
         Speed,

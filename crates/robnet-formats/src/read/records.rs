@@ -129,6 +129,7 @@ impl Records {
             setup_cost: values.number(Field::SetupCost)?,
             from_interface: values.text(Field::FromInterface).map(String::from),
             to_interface: values.text(Field::ToInterface).map(String::from),
+            cable: values.text(Field::Cable).map(String::from),
             delay: self.delay(values, Field::Delay)?,
             length: values.get(Field::Length).map(|given| self.lengths.read(given, Field::Length)).transpose()?,
             risks: values.text(Field::Risks).map(risks::split).unwrap_or_default(),
@@ -142,7 +143,7 @@ impl Records {
         })
     }
 
-    /// Written as `10G @ 500; 100G @ 2000`, or as JSON.
+    /// Written as `10G @ 500; 100G @ 2000`, with `:` in place of `@`, or as JSON.
     fn modules(&mut self, values: &impl Values) -> Result<Vec<ModuleRecord>, String> {
         let Some(given) = values.get(Field::Modules) else { return Ok(Vec::new()) };
         let headings = [given.heading, values.get(Field::Capacity).map_or("", |capacity| capacity.heading)];
@@ -152,7 +153,7 @@ impl Records {
             .map(|all| all.iter().map(|each| format!("{}@{}", each.capacity, each.cost)).collect::<Vec<_>>().join(";"));
         let module = |text: &str| {
             let refusal = || format!("a module is written as capacity @ price, but is {:?}", text.trim());
-            let (capacity, cost) = text.split_once('@').ok_or_else(refusal)?;
+            let (capacity, cost) = text.split_once(['@', ':']).ok_or_else(refusal)?;
             let decimal = if text.contains(',') { given.decimal } else { Decimal::Point };
             let [capacity, cost] = [capacity, cost].map(|text| Given { text: text.trim(), decimal, ..given });
             Ok(ModuleRecord {

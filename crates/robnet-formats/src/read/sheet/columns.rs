@@ -130,7 +130,8 @@ impl<'a> Columns<'a> {
 
     pub fn decimal(&self, context: &Context) -> Result<Decimal> {
         use Field::*;
-        let texts = [Id, Label, From, To, FromInterface, ToInterface, Mode, Modules, Risks, Key, Unit, Date, Time];
+        let texts =
+            [Id, Label, From, To, FromInterface, ToInterface, Cable, Mode, Modules, Risks, Key, Unit, Date, Time];
         let numeric = self.known.iter().filter(|entry| !texts.contains(&entry.0)).map(|entry| entry.1);
         decimal_mark(
             context.options.decimal,
