@@ -52,7 +52,7 @@ pub fn expand<E: From<DesignError>>(
     let mut search = Search { problem, free, best: first.plan.clone(), bound: Bound::default() };
     search.best.objective = problem.value_of(&first.plan.capacities);
     search.take(first, Some(&costs));
-    if is_anew {
+    if is_anew || search.best.objective == 0.0 {
         return Ok(Outcome::proven(search.best, search.bound).with_notes(first.notes.clone()));
     }
 

@@ -7,6 +7,9 @@ use crate::shop::Shop;
 /// With more rungs than this, they lie so close that a link is simply rounded up.
 const MOST_RUNGS: usize = 400;
 
+/// So many purchases are tried for one link. Where modules are free, each costs what the last did, and adds no rung.
+const MOST_TRIES: usize = 8 * MOST_RUNGS;
+
 #[derive(Clone)]
 pub(crate) struct Rung {
     /// The load that the link can then carry.
@@ -19,11 +22,12 @@ pub(crate) struct Rung {
 pub(crate) struct Ladders<'a> {
     shop: &'a Shop<'a>,
     rungs: IdVec<LinkId, Vec<Rung>>,
+    tries: IdVec<LinkId, usize>,
 }
 
 impl<'a> Ladders<'a> {
     pub fn new(shop: &'a Shop) -> Self {
-        Self { shop, rungs: IdVec::filled(shop.stalls.len(), Vec::new()) }
+        Self { shop, rungs: IdVec::filled(shop.stalls.len(), Vec::new()), tries: IdVec::filled(shop.stalls.len(), 0) }
     }
 
     fn rung(&self, link: LinkId, load: f64) -> Option<Rung> {
@@ -38,7 +42,9 @@ impl<'a> Ladders<'a> {
         // The last rung may yet give way to one that costs the same.
         while self.rungs[link].iter().nth_back(1).is_none_or(|rung| rung.capacity < load)
             && self.rungs[link].len() < MOST_RUNGS
+            && self.tries[link] < MOST_TRIES
         {
+            self.tries[link] += 1;
             let above = self.rungs[link]
                 .last()
                 .map_or(0.0, |rung| (rung.capacity * (1.0 + 1e-9)).max(f64::MIN_POSITIVE.sqrt()));

@@ -34,6 +34,15 @@ const LEAST_TREE_SHARE: f64 = 0.2;
 /// With more items the master's steps are too slow for a tree, and it only solves its root.
 const MOST_ITEMS: usize = 3_000;
 
+/// Ends the search when one thread leaves it, even by a panic, since the others would go on without its tree.
+struct Ending<'a>(&'a Record<'a>);
+
+impl Drop for Ending<'_> {
+    fn drop(&mut self) {
+        self.0.end();
+    }
+}
+
 pub(crate) fn run(
     shop: &Shop,
     designer: &mut dyn Designer,
@@ -58,7 +67,8 @@ pub(crate) fn run(
     record.raise(0.0);
     let designer = &*designer;
     robnet_columns::on_each_thread(|number, threads| {
-        work(record, designer, number, threads).inspect_err(|_| record.end())
+        let _ending = Ending(record);
+        work(record, designer, number, threads)
     })?;
     let mut known = record.known();
     let (_, plan) = known.best.take().expect("the search starts with a plan");

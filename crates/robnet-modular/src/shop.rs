@@ -15,6 +15,9 @@ pub(crate) const ROUNDING: f64 = 5e-7;
 /// No routing puts a demand on one link more often: once for each stretch of a list of waypoints.
 const MOST_CROSSINGS: f64 = 5.0;
 
+/// Greater counts are no longer whole numbers in floating point.
+const MOST_MODULES: f64 = 1e15;
+
 /// One count per item.
 pub(crate) type Counts = Vec<f64>;
 
@@ -80,6 +83,12 @@ impl<'a> Shop<'a> {
                     .iter()
                     .filter_map(replaced)
                     .fold((traffic / gives).ceil(), |most, count| most.min(count - 1.0));
+                if most > MOST_MODULES {
+                    let reason = format!(
+                        "the traffic could need more than {MOST_MODULES:e} of its modules of capacity {capacity:e}; are both in the same unit?"
+                    );
+                    return Err(DesignError::Refused { place: format!("link {:?}", link.name), reason });
+                }
                 items.push(Item { link: id, gives, cost, most });
             }
             let mut resources: Vec<ResourceId> =

@@ -8,6 +8,7 @@ mod fixed;
 mod igp;
 mod multipolar;
 mod multistatic;
+mod restated;
 pub mod router;
 mod segment;
 mod surviving;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use robnet_design::{Buying, Supply};
 use robnet_formats::{Catalogue, Instance};
-use robnet_graph::{Demand, Demands, Module};
+use robnet_graph::{Demand, Demands, Link, Module};
 use serde::{Deserialize, Serialize};
 
 use super::amounts::{self, Amounts};
@@ -76,7 +76,9 @@ impl BuyingFlags {
         Ok(supply)
     }
 
-    /// Gives the links of `instance`, which was read from `file`, the modules of the price list, unless they have their own.
+    /// Gives the links of `instance`, which was read from `file`, the modules of the price list.
+    ///
+    /// A link's own modules go before the workbook's price list, and give way to `--catalogue`.
     pub(crate) fn offer(
         &self,
         instance: &mut Instance,
@@ -92,35 +94,48 @@ impl BuyingFlags {
         let is_workbook = |file: &&Path| file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx"));
         let advice =
             "--modules: no link offers any; give each link its `modules`, or one price list with --catalogue FILE";
+        let without = links.len() - offering;
+        let cannot_grow = format!("{without} of {} links offer no modules, so they cannot grow", links.len());
         let read = match (&self.catalogue, file.filter(is_workbook)) {
             (Some(path), _) => Catalogue::read(path, instance, &tables.options())?,
-            (None, _) if offering > 0 => {
-                let without = links.len() - offering;
-                run.assume_all(
-                    (without > 0)
-                        .then(|| format!("{without} of {} links offer no modules, so they cannot grow", links.len())),
-                );
+            (None, Some(workbook)) => match Catalogue::read(workbook, instance, &tables.options()) {
+                Ok(read) => read,
+                Err(error) if offering == 0 => return Err(error).context(advice),
+                Err(_) if without == 0 => return Ok(()),
+                // An error at some row is in a price list that the workbook does have.
+                Err(error) if error.place.is_some() => return Err(error.into()),
+                Err(error) => {
+                    run.assume(format!("{cannot_grow}; {}", error.cause));
+                    return Ok(());
+                }
+            },
+            (None, None) if offering > 0 => {
+                run.assume_all((without > 0).then_some(cannot_grow));
                 return Ok(());
-            }
-            (None, Some(workbook)) => {
-                let read = Catalogue::read(workbook, instance, &tables.options()).context(advice)?;
-                run.assume("the modules are those of the workbook's price list (see --catalogue)");
-                read
             }
             (None, None) => bail!(advice),
         };
-        run.assume_all(
-            read.notes
-                .into_iter()
-                .chain((offering > 0).then(|| "the price list replaces the links' own modules".into())),
-        );
+        match (&self.catalogue, offering) {
+            (Some(_), 0) => {}
+            (Some(_), _) => run.assume("the price list replaces the links' own modules"),
+            (None, 0) => run.assume("the modules are those of the workbook's price list (see --catalogue)"),
+            (None, _) => run.assume(format!(
+                "{offering} of {} links have modules of their own, and {without} those of the workbook's price list (see --catalogue)",
+                links.len()
+            )),
+        }
+        run.assume_all(read.notes);
+        let keeps_own = |link: &Link| self.catalogue.is_none() && !link.modules.is_empty();
         let (network, offers) = (&instance.network, &read.value.offers);
-        if let Some(id) =
-            links.ids().find(|&id| network.length(id).is_none() && offers.iter().any(|offer| offer[2] > 0.0))
-        {
+        if let Some(id) = links.ids().find(|&id| {
+            !keeps_own(&links[id]) && network.length(id).is_none() && offers.iter().any(|offer| offer[2] > 0.0)
+        }) {
             bail!("link {:?}: a price per km needs its length, or coordinates at both of its ends", links[id].name);
         }
         instance.network = network.map_links(|id, mut link| {
+            if keeps_own(&link) {
+                return link;
+            }
             // To the cent, as a price is quoted.
             let for_length = |per_km: f64| match per_km * network.length(id).unwrap_or(0.0) {
                 price if price > 100.0 => (100.0 * price).round() / 100.0,

@@ -1,6 +1,7 @@
 //! Upgrades of an installed network.
 
-use serde_json::Value;
+use robnet::formats::{WorkbookCell, workbook};
+use serde_json::{Value, json};
 
 use crate::{Desk, fixtures};
 
@@ -85,4 +86,91 @@ fn a_blank_price_per_km_among_given_ones_is_refused() {
     desk.write("prices.csv", "Capacity,Price,Price per km\n10G,2000,\n100G,9000,15\n");
     let refusal = desk.refusal("design @small/regional.xlsx --catalogue prices.csv");
     assert!(refusal.contains("line 2: the price per km is missing"), "{refusal}");
+}
+
+/// A ring of six nodes with four chords, and a demand between each two nodes. `offer` completes each link.
+fn ring(offer: impl Fn(usize, &mut Value)) -> Desk {
+    let pairs = (0..6).map(|node| (node, (node + 1) % 6)).chain([(2, 4), (5, 2), (1, 3), (0, 2)]);
+    let ends =
+        |id: String, (from, to): (usize, usize)| json!({"id": id, "from": format!("n{from}"), "to": format!("n{to}")});
+    let mut links: Vec<Value> = pairs.enumerate().map(|(number, pair)| ends(format!("e{number}"), pair)).collect();
+    for (number, link) in links.iter_mut().enumerate() {
+        offer(number, link);
+    }
+    let mut demands = Vec::new();
+    for (from, to) in (0..6).flat_map(|to| (0..to).map(move |from| (from, to))) {
+        let mut demand = ends(format!("h{from}{to}"), (from, to));
+        demand["value"] = (1 + (3 * from + 5 * to) % 9).into();
+        demands.push(demand);
+    }
+    let (desk, nodes) = (Desk::new(), [0, 1, 2, 3, 4, 5].map(|node| json!({"id": format!("n{node}")})));
+    desk.write("net.json", json!({"format": "robnet-instance/1", "nodes": nodes, "links": links, "demands": demands}));
+    desk
+}
+
+#[test]
+fn a_module_that_is_free_or_nearly_so_ends_the_search_on_two_threads() {
+    for price in [0.0, 1e-30] {
+        let desk = ring(|number, link| {
+            link["setup_cost"] = (15 + 7 * number % 11).into();
+            link["modules"] =
+                json!([{"capacity": 4 + 6 * (number % 2), "cost": if number == 0 { price } else { 9.0 }}]);
+        });
+        let design = "design net.json --uncertainty nominal --setup-costs";
+        let alone = desk.json(&format!("{design} --threads 1"))["objective"].as_f64().unwrap();
+        desk.assert_optimum(&format!("{design} --threads 2"), alone);
+    }
+}
+
+#[test]
+fn more_modules_than_can_be_counted_are_refused() {
+    let desk = ring(|_, link| link["modules"] = json!([{"capacity": 1e-20, "cost": 1}]));
+    for routing in ["static", "igp --metric unit", "segment --metric unit"] {
+        let refusal = desk.refusal(&format!("design net.json --modules --routing {routing}"));
+        assert!(refusal.contains(r#"link "e0""#) && refusal.contains("more than 1e15 of its modules"), "{refusal}");
+    }
+}
+
+#[test]
+fn a_links_own_modules_go_before_the_workbooks_price_list() {
+    let rows = |text: &str| {
+        text.lines().map(|line| line.split(',').map(|cell| WorkbookCell::Text(cell.into())).collect()).collect()
+    };
+    let design = |prices: &str| {
+        let (desk, links) = (Desk::new(), rows("from,to,capacity,modules\na,b,1,10 @ 3\nb,c,1"));
+        let sheets = [("Links", links), ("Demands", rows("from,to,value\na,c,5")), ("Prices", rows(prices))];
+        std::fs::write(desk.0.path().join("net.xlsx"), workbook(&sheets).unwrap()).unwrap();
+        desk
+    };
+    design("capacity,price\n10,2").assert_optimum("design net.xlsx --modules", 5.0);
+    assert!(design("capacity,price\n10,ask").refusal("design net.xlsx --modules").contains("row 2"));
+}
+
+const FLEXIBLE: [&str; 5] = ["affine", "affine --aggregate source", "multi-static", "multipolar", "dynamic"];
+
+#[test]
+fn a_set_without_traffic_needs_no_additions() {
+    let desk = pair(PRICES);
+    desk.write("demands.csv", "from,to,value,deviation\na,b,0,9\n");
+    for routing in FLEXIBLE {
+        desk.assert_optimum(&format!("{} --expand --routing {routing}", PAIR.replace("nominal", "hose")), 0.0);
+    }
+}
+
+#[test]
+fn no_flexible_policy_adds_more_than_static_routing() {
+    let desk = Desk::new();
+    // The cheapest route is empty, and the installed ones are dear. A wide gap ends the search early.
+    desk.write("links.csv", "from,to,capacity,cost\na,b,0,1\na,c,7,30\nc,b,9,50\na,d,4,9\nd,b,3,70\n");
+    for (value, gap) in [(4, 0.0), (11, 0.0), (11, 0.5)] {
+        desk.write("demands.csv", format!("from,to,value,deviation\na,b,{value},3\na,d,1,1\n"));
+        let design = format!("design links.csv --demands demands.csv --gamma 1 --expand --gap {gap} -o plan.json");
+        let fixed = desk.json(&design)["objective"].as_f64().unwrap();
+        for routing in FLEXIBLE {
+            let plan = desk.json(&format!("{design} --routing {routing}"));
+            assert!(plan["objective"].as_f64().unwrap() <= fixed * (1.0 + 1e-6), "{routing}: {}", plan["objective"]);
+            assert!(routing.starts_with(plan["routing"]["policy"].as_str().unwrap()));
+            assert_eq!(desk.json("verify plan.json")["verified"], true);
+        }
+    }
 }
