@@ -45,5 +45,5 @@ pub use traffic::Matrices;
 pub use units::{RateUnit, TimeUnit, Units};
 pub use write::{
     Dialect, InstanceFormat, RouterFile, WeightsFormat, WorkbookCell, cell as csv_cell, segment_policies,
-    table as csv_table, workbook,
+    segment_policies_from, table as csv_table, workbook,
 };

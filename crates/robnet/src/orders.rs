@@ -1,10 +1,11 @@
 //! What carries a plan out: the upgraded network, the bill of materials, and the routers' configuration.
 
+use std::num::NonZeroU32;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use robnet_design::Routing;
-use robnet_formats::{Answer, Dialect, Instance, InstanceFormat, save, save_bytes, segment_policies, workbook};
+use robnet_formats::{Answer, Dialect, Instance, InstanceFormat, save, save_bytes, segment_policies_from, workbook};
 use robnet_report::Table;
 use serde::{Deserialize, Serialize};
 
@@ -29,7 +30,7 @@ pub enum Language {
     Junos,
 }
 
-/// How to write weights for routers.
+/// How to write the routers' configuration.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
 #[cfg_attr(feature = "cli", derive(clap::Args))]
 #[serde(default, deny_unknown_fields)]
@@ -41,7 +42,12 @@ pub struct Configure {
     /// Leave out of --config the weights that stay as they are
     #[cfg_attr(feature = "cli", arg(long, requires = "config"))]
     pub only_changes: bool,
+    /// The first colour of the SR policies in --config, which also numbers their lists [default: 1000000]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", requires = "config"))]
+    pub first_color: Option<NonZeroU32>,
 }
+
+pub(crate) const COLORS_WITHOUT_POLICIES: &str = "--first-color belongs to design --routing segment";
 
 fn has_ending(path: &Path, ending: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
@@ -148,6 +154,7 @@ impl Plan {
                 },
             );
             let files = match (&self.answer, routing) {
+                (Answer::Weights(_), _) if request.first_color.is_some() => bail!(COLORS_WITHOUT_POLICIES),
                 (Answer::Weights(answer), _) => dialect.write(
                     &self.instance,
                     &answer.plan.as_ref().context("it has no weights")?.weights,
@@ -156,7 +163,7 @@ impl Plan {
                 (_, Some(Routing::Forwarded(routing)))
                     if routing.waypoints.is_some() && matches!(dialect, Dialect::Frr | Dialect::FrrIsis) =>
                 {
-                    segment_policies(&self.instance, routing)?
+                    segment_policies_from(&self.instance, routing, request.first_color.map(u32::from))?
                 }
                 _ => bail!("configuration is written for weights, and in FRR's language for segment routing"),
             };

@@ -9,7 +9,7 @@ use crate::instance::Instance;
 /// A name, a GraphML type, and how to get the value.
 pub(super) type Attribute<T> = (&'static str, &'static str, fn(&T) -> Option<String>);
 
-pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 17] = [
+pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 18] = [
     ("mode", "string", |link| Some(mode(link.mode).into())),
     ("capacity", "double", |link| text(link.capacity)),
     ("stand_in", "boolean", |link| link.stand_in.then(|| "true".into())),
@@ -24,6 +24,7 @@ pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 17] = [
     ("length", "double", |link| text(link.length)),
     ("from_interface", "string", |link| link.interfaces[0].clone()),
     ("to_interface", "string", |link| link.interfaces[1].clone()),
+    ("cable", "string", |link| link.cable.clone()),
     ("risks", "string", |link| (!link.risks.is_empty()).then(|| crate::risks::join(&link.risks))),
     ("weight", "long", |link| text(link.weights()[0])),
     ("reverse_weight", "long", |link| text(link.weights()[1])),

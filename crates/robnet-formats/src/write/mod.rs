@@ -3,15 +3,18 @@
 mod book;
 mod graphml;
 mod instance;
+mod interfaces;
 mod lists;
 mod losses;
 mod routers;
+mod segments;
 mod sndlib;
 mod text;
 mod weights;
 
 pub use book::{WorkbookCell, workbook};
 pub use instance::InstanceFormat;
-pub use routers::{Dialect, RouterFile, segment_policies};
+pub use routers::{Dialect, RouterFile};
+pub use segments::{segment_policies, segment_policies_from};
 pub use text::{cell, table};
 pub use weights::WeightsFormat;

@@ -5,7 +5,9 @@ use std::path::Path;
 
 use robnet_graph::{ArcId, IdVec, Network, Position};
 
+use super::interfaces;
 use super::text::{cell, table, words};
+use crate::error::{FormatError, Noted};
 
 /// A way to write link weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +17,7 @@ pub enum WeightsFormat {
     Csv,
     /// The whole graph, with one edge per arc.
     Repetita,
-    /// For each router, one `ip ospf cost` stanza per link that leaves it. Interfaces are named after the links.
+    /// For each router, one `ip ospf cost` stanza per interface. One without a name is named after its link.
     Frr,
 }
 
@@ -31,10 +33,12 @@ impl WeightsFormat {
     }
 
     /// The text of the file. Characters that would end a name in the format are replaced by `_`.
+    ///
+    /// An interface is never renamed. Where [`try_write`](Self::try_write) refuses, the text is a comment that says why.
     pub fn write(self, network: &Network, weights: &IdVec<ArcId, u32>) -> String {
         let node_names = || network.nodes().iter().map(|node| node.name.as_str());
         let arcs = || network.arcs().entries().zip(weights);
-        let mut text = String::new();
+        let mut text;
         match self {
             Self::Csv => {
                 let row = |((id, arc), weight): ((ArcId, &robnet_graph::LinkArc), &u32)| {
@@ -71,23 +75,44 @@ impl WeightsFormat {
                 }
             }
             Self::Frr => {
-                let is_plain = |c: char| c.is_ascii_alphanumeric() || "._-/".contains(c);
-                let (routers, interfaces) = (
-                    words(node_names(), is_plain),
-                    words(network.links().iter().map(|link| link.name.as_str()), is_plain),
-                );
-                for (node, router) in network.nodes().ids().zip(&routers) {
-                    _ = writeln!(text, "! router {router}");
-                    let mut leaving: Vec<ArcId> = network.outgoing(node).collect();
-                    leaving.sort();
-                    for (arc, weight) in leaving.into_iter().map(|arc| (network.arcs()[arc], weights[arc])) {
-                        let (interface, peer) = (&interfaces[arc.link.index()], &routers[arc.to.index()]);
-                        _ = writeln!(text, "interface {interface}\n ! to {peer}\n ip ospf cost {weight}\nexit\n!");
-                    }
-                    text.push('\n');
-                }
+                let refusal = |error: FormatError| format!("! {}\n", error.to_string().replace(char::is_control, "_"));
+                text = frr(network, weights).map_or_else(refusal, |written| written.value);
             }
         }
         text
     }
+
+    /// The same with notes, and with an error where FRR could not load the weights.
+    pub fn try_write(self, network: &Network, weights: &IdVec<ArcId, u32>) -> Result<Noted<String>, FormatError> {
+        match self {
+            Self::Frr => frr(network, weights),
+            _ => Ok(Noted { value: self.write(network, weights), notes: Vec::new() }),
+        }
+    }
+}
+
+fn frr(network: &Network, weights: &IdVec<ArcId, u32>) -> Result<Noted<String>, FormatError> {
+    let is_plain = |c: char| interfaces::is_plain(c) || c == '/';
+    let routers = words(network.nodes().iter().map(|node| node.name.as_str()), is_plain);
+    let after_link = |arc: ArcId| network.link_of(arc).name.replace(|c| !is_plain(c), "_");
+    let (mut text, mut notes, mut made_up) = (String::new(), Vec::new(), 0);
+    for (node, router) in network.nodes().ids().zip(&routers) {
+        if let Some(note) = interfaces::drained(network, node, weights)? {
+            notes.push(note);
+            continue;
+        }
+        _ = writeln!(text, "! router {router}");
+        for interface in interfaces::of(network, node, after_link) {
+            interface.check_name(true)?;
+            made_up += usize::from(!interface.is_given);
+            let peers: Vec<&str> = interface.peers().map(|peer| routers[peer.index()].as_str()).collect();
+            let (name, weight) = (&interface.name, interface.weight(weights)?);
+            _ = writeln!(text, "interface {name}\n ! to {}\n ip ospf cost {weight}\nexit\n!", peers.join(", "));
+        }
+        text.push('\n');
+    }
+    if made_up > 0 {
+        notes.push(interfaces::unnamed(made_up, "links"));
+    }
+    Ok(Noted { value: text, notes })
 }

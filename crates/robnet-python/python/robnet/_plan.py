@@ -153,7 +153,10 @@ class Plan(Held):
         self._native.save_bill(path)
 
     def save_config(self, folder: FileName, **flags: Any) -> None:
-        """Writes each router's configuration and its rollback. The keywords are `dialect` and `only_changes`."""
+        """Writes each router's configuration and its rollback.
+
+        The keywords are `dialect` and `only_changes` for weights, and `first_color` for segment routing.
+        """
         warn(self._native.save_config(folder, Call(flags).keywords()))
 
     def __str__(self) -> str:

@@ -1,5 +1,6 @@
 //! The flags of each command: the library's request, and where the answer goes.
 
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use crate::flags::{Input, Tables};
@@ -34,6 +35,9 @@ pub struct DesignArgs {
     pub bill: Vec<PathBuf>,
     #[command(flatten)]
     pub orders: Orders,
+    /// The first colour of the SR policies in --config, which also numbers their lists [default: 1000000]
+    #[arg(long, value_name = "N", requires = "config")]
+    pub first_color: Option<NonZeroU32>,
 }
 
 #[derive(clap::Args, Default)]
@@ -73,6 +77,7 @@ pub struct CompareArgs {
 /// Find OSPF weights of least congestion: with one shortest path per demand, or with even splitting
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  robnet weights polska.txt --stretch 1.5 --export weights.csv")]
+#[command(mut_arg("first_color", |flag| flag.hide(true)))]
 pub struct WeightsArgs {
     #[command(flatten)]
     pub request: crate::Weights,

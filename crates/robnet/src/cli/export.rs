@@ -65,10 +65,8 @@ impl<'a> Exports<'a> {
         let config = self.config.iter().map(|(folder, request)| plan.save_config(folder, request));
         let results: Vec<_> =
             self.applied.iter().map(|path| plan.save_applied(path)).chain(bills).chain(config).collect();
-        results
-            .into_iter()
-            .try_for_each(|notes| notes.map(|notes| notes.iter().for_each(output::note)))
-            .map_err(Into::into)
+        results.iter().flatten().flatten().for_each(output::note);
+        Ok(results.into_iter().try_for_each(|result| result.map(drop))?)
     }
 
     pub fn save_models(&self, job: &Job<Plan>) -> Result<()> {
@@ -79,9 +77,13 @@ impl<'a> Exports<'a> {
     pub fn save_weights(&self, plan: &Plan) -> Result<()> {
         let Answer::Weights(answer) = &plan.answer else { return Ok(()) };
         let Some(found) = answer.plan.as_ref().filter(|_| plan.verified) else { return Ok(()) };
-        let write =
-            |(path, format): &(&Path, WeightsFormat)| save(path, &format.write(&plan.instance.network, &found.weights));
+        let write = |(path, format): &(&Path, WeightsFormat)| {
+            let written = format.try_write(&plan.instance.network, &found.weights);
+            let written = written.with_context(|| path.display().to_string())?;
+            written.notes.iter().for_each(output::note);
+            Ok(save(path, &written.value)?)
+        };
         let results: Vec<_> = self.weights.iter().map(write).collect();
-        Ok(results.into_iter().collect::<Result<(), _>>()?)
+        results.into_iter().collect()
     }
 }

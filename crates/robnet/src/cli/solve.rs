@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::flags::Solving;
 use crate::formats::save;
+use crate::orders::COLORS_WITHOUT_POLICIES;
 use crate::report::Report;
 use crate::{Configure, Error, Job, Monitor, Plan, Policy};
 use anyhow::{Context, Result, ensure};
@@ -20,17 +21,19 @@ pub fn simulate(SimulateArgs { request, delivery }: &SimulateArgs) -> Result<Ver
     plan(|monitor| request.prepare(monitor), &exports, delivery)
 }
 
-pub fn design(DesignArgs { request, delivery, export, bill, orders }: &DesignArgs) -> Result<Verdict> {
+pub fn design(DesignArgs { request, delivery, export, bill, orders, first_color }: &DesignArgs) -> Result<Verdict> {
     let exports = reserve(&request.inputs(), &request.solving, delivery, export.as_slice(), false)?;
     ensure!(bill.is_empty() || request.buying.expands(), "--bill belongs to --expand or --modules");
     let is_steered =
         request.routing == Some(Policy::Segment) || request.routers.waypoints.or(request.routers.max_steered).is_some();
     ensure!(orders.config.is_none() || is_steered, "--config belongs to --routing segment");
-    plan(|monitor| request.prepare(monitor), &exports.with_orders(orders, bill, Configure::default())?, delivery)
+    let configure = Configure { first_color: *first_color, ..Configure::default() };
+    plan(|monitor| request.prepare(monitor), &exports.with_orders(orders, bill, configure)?, delivery)
 }
 
 pub fn weights(WeightsArgs { request, delivery, export, orders, configure }: &WeightsArgs) -> Result<Verdict> {
     let exports = reserve(&request.inputs(), &request.solving, delivery, export, true)?;
+    ensure!(configure.first_color.is_none(), COLORS_WITHOUT_POLICIES);
     plan(|monitor| request.prepare(monitor), &exports.with_orders(orders, &[], configure.clone())?, delivery)
 }
 

@@ -13,7 +13,7 @@ const HOSTILE: &str = "x\"\nno router ospf\n!; y";
 fn triangle(name: &str) -> Desk {
     let link = |id: &str, from: &str, to: &str| json!({"id": id, "from": from, "to": to, "capacity": 8, "weight": 5, "delay": 1.5});
     let mut links = [link(name, "s", "t"), link("sm", "s", name), link("mt", name, "t")];
-    (links[0]["from_interface"], links[1]["to_interface"]) = ("ge-0/0/1".into(), name.into());
+    links[0]["from_interface"] = "ge-0/0/1".into();
     let (desk, nodes) = (Desk::new(), ["s", name, "t"].map(|id| json!({"id": id})));
     let demands = json!([{"id": "h", "from": "s", "to": "t", "value": 12}]);
     desk.write("net.json", json!({"format": "robnet-instance/1", "nodes": nodes, "links": links, "demands": demands}));
@@ -82,6 +82,97 @@ fn each_dialect_has_a_file_per_router_in_which_names_stay_text() {
     desk.json("weights net.json --ecmp --max-changes 1 --config changes --only-changes");
     assert_eq!(files(&desk, "changes").len(), 1);
     assert!(desk.refusal("weights net.json --ecmp --config changes").contains("new or empty folder"));
+}
+
+/// Routers b and c hang on a. Each link has its interface at a, and its weights from and to a.
+fn star(links: [(&str, u32, u32); 2]) -> Desk {
+    let desk = Desk::new();
+    let rows = ["b", "c"].into_iter().zip(links);
+    let rows = rows.map(|(to, (interface, there, back))| format!("a,{to},10,{interface},{there},{back}\n"));
+    desk.write(
+        "net.csv",
+        format!("from,to,capacity,from_interface,metric,reverse_weight\n{}", rows.collect::<String>()),
+    );
+    desk.write("demands.csv", "from,to,value\na,b,1\n");
+    desk
+}
+
+const KEEP_ALL: &str = "weights net.csv --demands demands.csv --ecmp --max-changes 0";
+
+#[test]
+fn an_interface_with_two_links_has_one_stanza_or_is_refused() {
+    let desk = star([("eth0", 7, 1), ("eth0", 7, 1)]);
+    desk.json(&format!("{KEEP_ALL} --config out --export all.conf"));
+    let page = "! router a\n! to b, c\ninterface eth0\n ip ospf cost 7\nexit\n";
+    assert_eq!([desk.read("out/a.conf"), desk.read("out/rollback/a.conf")], [page, page]);
+    assert_eq!(desk.read("all.conf").matches("eth0").count(), 1);
+
+    let desk = star([("eth0", 7, 1), ("eth0", 8, 1)]);
+    for output in ["--config out", "--config out --only-changes", "--export out.conf"] {
+        let ran = desk.run(&format!("{KEEP_ALL} {output}"));
+        assert!(ran.code == 2 && ran.stderr.contains(r#"interface "eth0" of router "a": it has one cost"#), "{output}");
+        assert_eq!(files(&desk, "").len(), 2);
+    }
+}
+
+#[test]
+fn an_interface_keeps_its_name_or_is_refused() {
+    let long = "HundredGigE0/0/0/1.20";
+    for name in [long, "eth 0", "eth0;reload", "\"eth0\nno router ospf\""] {
+        for output in ["--config out", "--export out.conf"] {
+            let ran = star([(name, 1, 1), ("eth1", 1, 1)]).run(&format!("{KEEP_ALL} {output}"));
+            assert!(ran.code == 2 && ran.stderr.contains(r#"correct it on link "a_b""#), "{name}: {}", ran.stderr);
+        }
+    }
+    let desk = star([(long, 1, 1), ("eth1", 1, 1)]);
+    desk.json(&format!("{KEEP_ALL} --config out --dialect ios-xr"));
+    assert!(desk.read("out/a.conf").contains(&format!("interface {long}\n")));
+
+    // The name that would be made up for the first link is the second's own.
+    let desk = star([("", 1, 1), ("to-b", 2, 1)]);
+    desk.json(&format!("{KEEP_ALL} --config out"));
+    let page = desk.read("out/a.conf");
+    assert!(page.contains("to-b-2\n ip ospf cost 1") && page.contains("to-b\n ip ospf cost 2"), "{page}");
+}
+
+#[test]
+fn a_drained_router_gets_no_cost_and_no_rollback() {
+    let desk = star([("eth0", 65_535, 1), ("eth1", 65_535, 1)]);
+    let ran = desk.run(&format!("{KEEP_ALL} --config out --export all.conf"));
+    assert!(ran.code == 0 && ran.stderr.contains(r#"router "a" has the greatest metric"#), "{}", ran.stderr);
+    let written = [files(&desk, "out"), files(&desk, "out/rollback"), vec![desk.0.path().join("all.conf")]].concat();
+    assert_eq!(written.len(), 5);
+    assert!(written.iter().all(|file| !std::fs::read_to_string(file).unwrap().contains("65535")));
+
+    // One link at the greatest cost is configured so.
+    let desk = star([("eth0", 65_535, 1), ("eth1", 10, 1)]);
+    desk.json(&format!("{KEEP_ALL} --config out"));
+    assert!(desk.read("out/rollback/a.conf").contains("eth0\n ip ospf cost 65535"));
+}
+
+#[test]
+fn weights_that_would_undrain_a_router_are_refused() {
+    use robnet::formats::{Dialect, Instance};
+    for greatest in [65_535, 16_777_214, 16_777_215] {
+        let text = format!("from,to,metric,reverse_weight\na,b,{greatest},1\n");
+        let instance = Instance::parse(text.as_bytes(), &Default::default()).unwrap().value;
+        let write = |weights: [u32; 2]| Dialect::FrrIsis.write(&instance, &weights.into_iter().collect(), false);
+        assert!(write([5, 2]).unwrap_err().cause.contains("would take no effect"));
+        assert_eq!(write([greatest, 2]).unwrap().value.iter().map(|file| &file.name).collect::<Vec<_>>(), ["b.conf"]);
+    }
+}
+
+#[test]
+fn colours_and_lists_start_where_the_user_says() {
+    let (desk, design) =
+        (triangle("m"), "design net.json --uncertainty nominal --routing segment --objective congestion");
+    let ran = desk.run(&format!("{design} --config out --first-color 700"));
+    assert!(ran.stderr.contains("the colours 700 to 701"), "{}", ran.stderr);
+    let removed = |color| format!("  no policy color {color} endpoint 10.255.0.3\n  no segment-list robnet-{color}\n");
+    assert!(desk.read("out/rollback/s.conf").contains(&format!("eng\n{}{} exit", removed(700), removed(701))));
+    let ran = desk.run(&format!("{design} --config more --first-color 4294967295"));
+    assert!(ran.code == 2 && ran.stderr.contains("must all lie from 1"), "{}", ran.stderr);
+    assert!(desk.refusal("weights net.json --config more --first-color 5").contains("belongs to design"));
 }
 
 #[test]
