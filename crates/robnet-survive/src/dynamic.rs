@@ -15,9 +15,11 @@ use robnet_graph::{IdVec, ResourceId};
 use crate::paths::Finder;
 use crate::reroute;
 
-/// The static plan may take this share of the time, and ends at this gap.
+/// The static plan may take this share of the time.
 const STATIC_SHARE: f64 = 0.4;
-const STATIC_GAP: f64 = 1e-3;
+
+/// A search that gives only a bound ends at this gap.
+const BOUND_GAP: f64 = 1e-3;
 
 /// The most blocks times demands for which each vertex is routed. The checker solves an LP for many of those blocks.
 const MOST_SPLITS: usize = 150_000;
@@ -32,9 +34,9 @@ pub(crate) fn solve(
     let quiet = settings.clone().without_notes().with_listener(|_| ());
     // With one worst matrix, a static routing per state is as good, and far quicker to check.
     let is_certain = matches!(problem.uncertainty(), Uncertainty::Nominal | Uncertainty::Box);
-    let rough = if is_certain { gap } else { gap.max(STATIC_GAP) };
+    let rough = if is_certain { gap } else { gap.max(BOUND_GAP) };
     let first =
-        robnet_columns::solve(problem, fixed, rough, &quiet.clone().with_stop(settings.stop.share(STATIC_SHARE)))?;
+        robnet_columns::solve(problem, fixed, gap, &quiet.clone().with_stop(settings.stop.share(STATIC_SHARE)))?;
     let (Some(first), Ok(routes), states) = (first.solved(), problem.cheapest_routes()?, problem.states()) else {
         return Ok(first);
     };

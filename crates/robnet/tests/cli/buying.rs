@@ -158,6 +158,13 @@ fn a_set_without_traffic_needs_no_additions() {
 }
 
 #[test]
+fn a_dynamic_plan_that_is_the_static_one_costs_no_more() {
+    let (desk, design) = (Desk::new(), "design @examples/germany.xlsx --gamma 10 --expand --max-utilization 0.4");
+    let cost = |routing: &str| desk.json(&format!("{design} --routing {routing}"))["objective"].as_f64().unwrap();
+    assert!(cost("dynamic") <= cost("static") * (1.0 + 1e-5));
+}
+
+#[test]
 fn no_flexible_policy_adds_more_than_static_routing() {
     let desk = Desk::new();
     // The cheapest route is empty, and the installed ones are dear. A wide gap ends the search early.
