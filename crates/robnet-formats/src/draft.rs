@@ -46,6 +46,9 @@ pub(crate) struct Draft {
     /// The positions of the nodes that only join links, and have no traffic of their own.
     #[serde(skip)]
     pub junctions: Vec<usize>,
+    /// Where the links stand, if a table lists them.
+    #[serde(skip)]
+    pub layout: Option<crate::read::sheet::Layout>,
 }
 
 impl Draft {

@@ -44,6 +44,6 @@ pub use robnet_graph as graph;
 pub use traffic::Matrices;
 pub use units::{RateUnit, TimeUnit, Units};
 pub use write::{
-    Dialect, InstanceFormat, RouterFile, WeightsFormat, WorkbookCell, cell as csv_cell, segment_policies,
+    Dialect, InstanceFormat, RouterFile, SourceTable, WeightsFormat, WorkbookCell, cell as csv_cell, segment_policies,
     segment_policies_from, table as csv_table, workbook,
 };

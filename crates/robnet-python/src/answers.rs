@@ -129,6 +129,10 @@ impl Plan {
         detached(py, || self.0.save_report(path))
     }
 
+    fn save_applied(&self, py: Python, path: PathBuf) -> PyResult<Vec<String>> {
+        detached(py, || self.0.save_applied(path))
+    }
+
     fn save_bill(&self, py: Python, path: PathBuf) -> PyResult<()> {
         detached(py, || self.0.save_bill(path))
     }

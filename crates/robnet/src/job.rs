@@ -24,6 +24,15 @@ pub struct Job<A> {
     task: Box<dyn Task<Answer = A>>,
     /// `None` if the caller's pool has the threads that were asked for.
     pool: Option<ThreadPool>,
+    /// What is added to the answer.
+    finish: Box<dyn FnOnce(&mut A) + Send + Sync>,
+}
+
+impl Job<crate::Plan> {
+    /// The same job, whose plan remembers the table that its network came from.
+    pub(crate) fn with_origin(self, origin: Option<crate::origin::Origin>) -> Self {
+        Self { finish: Box::new(|plan| plan.origin = origin), ..self }
+    }
 }
 
 impl<A: Send> Job<A> {
@@ -47,7 +56,7 @@ impl<A: Send> Job<A> {
             let pool = threads.map(|count| ThreadPoolBuilder::new().num_threads(count).build());
             let pool = pool.transpose().context("--threads")?;
             let task = within(pool.as_ref(), || prepare(&mut run))?;
-            anyhow::Ok(Self { run, task, pool })
+            anyhow::Ok(Self { run, task, pool, finish: Box::new(|_| ()) })
         };
         start().map_err(Error::of)
     }
@@ -59,9 +68,11 @@ impl<A: Send> Job<A> {
 
     /// Searches until the answer is proven or a limit comes, and checks what it found.
     pub fn solve(self) -> Result<A, Error> {
-        let Self { run, task, pool } = self;
+        let Self { run, task, pool, finish } = self;
         run.show("solving");
-        within(pool.as_ref(), || task.solve(run)).map_err(Error::of)
+        let mut answer = within(pool.as_ref(), || task.solve(run)).map_err(Error::of)?;
+        finish(&mut answer);
+        Ok(answer)
     }
 }
 

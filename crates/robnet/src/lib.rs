@@ -9,6 +9,7 @@ mod jobs;
 mod memory;
 mod monitor;
 mod orders;
+mod origin;
 mod plan;
 mod policies;
 mod problems;

@@ -10,6 +10,7 @@ use robnet_report::Table;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, FailedCheck};
+use crate::origin::has_ending;
 use crate::plan::Plan;
 use crate::upgrade;
 
@@ -49,10 +50,6 @@ pub struct Configure {
 
 pub(crate) const COLORS_WITHOUT_POLICIES: &str = "--first-color belongs to design --routing segment";
 
-fn has_ending(path: &Path, ending: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
-}
-
 /// The format of a network at `path`; `None` for a workbook.
 fn network_format(path: &Path) -> Result<Option<InstanceFormat>> {
     let refusal =
@@ -68,6 +65,16 @@ pub fn save_instance(instance: &Instance, path: impl AsRef<Path>) -> Result<Vec<
         None => instance.to_workbook().and_then(|written| save_bytes(path, &written.value).map(|()| written.notes)),
     };
     saved.map_err(Error::of)
+}
+
+fn growth_note(path: &Path, growth: f64) -> Option<String> {
+    match InstanceFormat::of(path) {
+        _ if growth == 1.0 => None,
+        Some(InstanceFormat::Links | InstanceFormat::Graphml) => {
+            Some(format!("its capacities are for {growth} times the traffic of the input"))
+        }
+        _ => Some(format!("its demands are grown to {growth} times those of the input")),
+    }
 }
 
 fn check_bill(path: &Path) -> Result<()> {
@@ -109,9 +116,25 @@ impl Plan {
         self.if_verified(|| upgrade::applied(self))
     }
 
-    /// Saves that instance, in the format that the name ends in. Returns what that format cannot hold.
+    /// Saves that instance, in the format that the name ends in. Returns notes on what the file holds and lacks.
+    ///
+    /// If the request read a workbook or a CSV file, and the name has the same ending, the file is a copy of that one
+    /// with the plan's capacities, weights and grown demands. A plan that was itself read from a file knows no such table.
     pub fn save_applied(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
-        save_instance(&self.applied()?, path)
+        let (instance, path) = (self.applied()?, path.as_ref());
+        let growth = if let Answer::Design(answer) = &self.answer { answer.growth.unwrap_or(1.0) } else { 1.0 };
+        let notes = match self.origin.as_ref().map_or(Err(None), |origin| origin.updated(&instance, growth, path)) {
+            Ok(updated) => {
+                save_bytes(path, &updated.value).map_err(Error::of)?;
+                updated.notes
+            }
+            Err(lost) => {
+                let mut notes = save_instance(&instance, path)?;
+                notes.extend(lost.into_iter().chain(growth_note(path, growth)));
+                notes
+            }
+        };
+        Ok(notes.iter().map(|note| format!("{}: {note}", path.display())).collect())
     }
 
     /// The bill of materials of a plan that adds to an installed network.

@@ -21,6 +21,7 @@ pub struct Plan {
     pub(crate) is_simulation: bool,
     /// Where it was read from, for errors.
     path: Option<PathBuf>,
+    pub(crate) origin: Option<crate::origin::Origin>,
 }
 
 impl Plan {
@@ -102,7 +103,7 @@ impl Deref for Plan {
 
 impl From<PlanFile> for Plan {
     fn from(file: PlanFile) -> Self {
-        Self { file, policy: None, is_simulation: false, path: None }
+        Self { file, policy: None, is_simulation: false, path: None, origin: None }
     }
 }
 

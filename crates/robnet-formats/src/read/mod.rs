@@ -19,4 +19,4 @@ pub(crate) mod sheet;
 mod sndlib;
 mod sndlib_native;
 mod sndlib_xml;
-mod xml;
+pub(crate) mod xml;

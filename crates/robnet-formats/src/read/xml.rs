@@ -43,7 +43,7 @@ impl<'a> Document<'a> {
 }
 
 /// The parser recurses once per level.
-fn check_depth(text: &str) -> Result<()> {
+pub(crate) fn check_depth(text: &str) -> Result<()> {
     let mut depth = 0usize;
     let mut rest = text;
     while let Some(start) = rest.find('<') {

@@ -14,6 +14,12 @@ pub enum WorkbookCell {
     Empty,
 }
 
+/// `text` behind an apostrophe, if a reader would take it for a comment or for guarded text.
+#[cfg(feature = "xlsx")]
+pub(super) fn guarded(text: &str) -> String {
+    if text.starts_with(['#', '\'']) { format!("'{text}") } else { text.into() }
+}
+
 /// An XLSX file with these sheets, each by its name and its rows. The first row is the header.
 #[cfg(feature = "xlsx")]
 pub fn workbook(sheets: &[(&str, Vec<Vec<WorkbookCell>>)]) -> Result<Vec<u8>, FormatError> {
@@ -29,11 +35,7 @@ pub fn workbook(sheets: &[(&str, Vec<Vec<WorkbookCell>>)]) -> Result<Vec<u8>, Fo
                         WorkbookCell::Text(text) if row == 0 => {
                             _ = sheet.write_string_with_format(row, column, text, &bold)?
                         }
-                        // A reader would take these for a comment, or for guarded text.
-                        WorkbookCell::Text(text) if text.starts_with(['#', '\'']) => {
-                            _ = sheet.write_string(row, column, format!("'{text}"))?
-                        }
-                        WorkbookCell::Text(text) => _ = sheet.write_string(row, column, text)?,
+                        WorkbookCell::Text(text) => _ = sheet.write_string(row, column, guarded(text))?,
                         WorkbookCell::Number(number) => _ = sheet.write_number(row, column, *number)?,
                         WorkbookCell::Empty => {}
                     }

@@ -110,7 +110,7 @@ impl<'a> Interface<'a> {
         let weight = weights[self.arcs[0]];
         let Some(&other) = self.arcs.iter().find(|&&arc| weights[arc] != weight) else { return Ok(weight) };
         Err(self.error(format_args!(
-            "it has one cost, but the plan gives link {:?} {weight} and link {:?} {}; fix both with --keep, or correct the names",
+            "it has one cost, but the plan gives link {:?} {weight} and link {:?} {}; if they are no LAN, correct the names",
             self.link().name,
             self.network.link_of(other).name,
             weights[other]

@@ -38,7 +38,7 @@ pub(super) fn text(value: Option<impl ToString>) -> Option<String> {
     value.map(|value| value.to_string())
 }
 
-fn mode(mode: LinkMode) -> &'static str {
+pub(super) fn mode(mode: LinkMode) -> &'static str {
     match mode {
         LinkMode::Directed => "directed",
         LinkMode::Shared => "shared",

@@ -10,6 +10,7 @@ mod routers;
 mod segments;
 mod sndlib;
 mod text;
+mod update;
 mod weights;
 
 pub use book::{WorkbookCell, workbook};
@@ -17,4 +18,5 @@ pub use instance::InstanceFormat;
 pub use routers::{Dialect, RouterFile};
 pub use segments::{segment_policies, segment_policies_from};
 pub use text::{cell, table};
+pub use update::SourceTable;
 pub use weights::WeightsFormat;

@@ -148,6 +148,10 @@ class Plan(Held):
         """Writes one HTML page that works offline."""
         self._native.save_report(path)
 
+    def save_applied(self, path: FileName) -> None:
+        """Saves the network as the plan leaves it. A workbook or a CSV file that the job read keeps all else."""
+        warn(self._native.save_applied(path))
+
     def save_bill(self, path: FileName) -> None:
         """Saves the bill of materials as `.csv` or `.xlsx`."""
         self._native.save_bill(path)

@@ -110,7 +110,8 @@ impl Design {
 
     /// Reads the input and makes every choice, which leaves only the search.
     pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Plan>, Error> {
-        Job::new(&self.solving, monitor, |run| self.task(run))
+        let origin = crate::origin::Origin::of(&self.input, &self.tables, self.buying.catalogue.is_some());
+        Ok(Job::new(&self.solving, monitor, |run| self.task(run))?.with_origin(origin))
     }
 
     fn flags(&self) -> PolicyFlags<'_> {

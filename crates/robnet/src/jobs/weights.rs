@@ -137,7 +137,8 @@ impl Weights {
 
     /// Reads the input and makes every choice, which leaves only the search.
     pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Plan>, Error> {
-        Job::of_any(&self.solving, monitor, |run| self.task(run))
+        let origin = crate::origin::Origin::of(&self.input, &self.tables, false);
+        Ok(Job::of_any(&self.solving, monitor, |run| self.task(run))?.with_origin(origin))
     }
 
     fn task(&self, run: &mut Run) -> Result<Box<dyn Task<Answer = Plan>>> {

@@ -91,6 +91,12 @@ impl BuyingFlags {
         if self.setup_costs && links.iter().all(|link| link.setup_cost == 0.0) {
             run.assume("no link has a setup cost");
         }
+        let halves = instance.network.twins().iter().flatten().count();
+        if halves > 0 {
+            run.assume(format!(
+                "{halves} directed links are halves of cables, and each pays for its own modules; with --links duplex a cable has the lower of its two capacities, and pays once"
+            ));
+        }
         let is_workbook = |file: &&Path| file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx"));
         let advice =
             "--modules: no link offers any; give each link its `modules`, or one price list with --catalogue FILE";

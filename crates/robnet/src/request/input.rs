@@ -95,6 +95,11 @@ impl Input {
         ensure!(self.gravity.is_none() || self.demands.is_none(), "--gravity cannot be used with --demands");
         amounts::check("--gravity", self.gravity)?;
         amounts::check("--default-capacity", self.default_capacity)?;
+        let changes = Self { file: Source::default(), ..self.clone() } != Self::default();
+        Ok(source.read(&self.options(tables, costs), changes)?)
+    }
+
+    pub(crate) fn options(&self, tables: &Tables, costs: Costs) -> robnet_formats::ReadOptions {
         let mut options = tables.options();
         (options.gravity, options.default_capacity) = (self.gravity, self.default_capacity);
         options.links = self.links.map(|mode| match mode {
@@ -104,8 +109,7 @@ impl Input {
         });
         (options.restrict, options.ignore_costs) = (self.restrict, costs == Costs::Unused);
         options.demands.clone_from(&self.demands);
-        let changes = Self { file: Source::default(), ..self.clone() } != Self::default();
-        Ok(source.read(&options, changes)?)
+        options
     }
 
     /// The instance. What was assumed goes to `run`.

@@ -1,6 +1,7 @@
 //! The command as a user runs it.
 
 mod affine;
+mod applying;
 mod bounds;
 mod buying;
 mod cables;

@@ -48,6 +48,7 @@ pub(super) fn read(
     records.finish(&mut draft, &links.header.sheet.name, context.options, notes)?;
     links.note(notes);
     draft.name_links(notes);
+    draft.layout = Some(super::Layout::of(links, decimal));
     Ok(draft)
 }
 

@@ -7,6 +7,7 @@ mod failures;
 mod grid;
 mod headless;
 mod known;
+mod layout;
 mod links;
 mod numbers;
 mod offers;
@@ -21,6 +22,7 @@ pub(crate) use self::book::{demands_and_history, for_traffic, network, of_workbo
 pub(crate) use self::cells::Sheet;
 pub(crate) use self::failures::rows as failure_rows;
 pub(crate) use self::known::{Entry, Known, Table};
+pub(crate) use self::layout::{Content, Layout, volumes};
 pub(crate) use self::offers::read as offers;
 pub(crate) use self::separated::read as of_text;
 pub(crate) use self::traffic::read as traffic;

@@ -29,13 +29,22 @@ fn declared(text: &str) -> Option<u8> {
     }
 }
 
+/// Whether commas alone split the first row, and make as many cells of each other. A cell may then list things between semicolons.
+fn is_regular_with_commas(text: &str) -> bool {
+    let mut reader = reader(text, b',');
+    let rows: Vec<_> = reader.byte_records().take(4 * PREAMBLE).flatten().collect();
+    let Some(first) = rows.first().filter(|first| first.len() > 2) else { return false };
+    !first.as_slice().iter().any(|byte| SEPARATORS.contains(byte)) && rows.iter().all(|row| row.len() == first.len())
+}
+
 pub(crate) fn read(text: &str) -> Result<Sheet> {
     let fits = SEPARATORS.map(|separator| (fit(text, separator), separator));
     // Decimal commas split the rows as regularly as the true separator does, so any other that is nearly as good wins.
     let best = fits.iter().map(|entry| entry.0).max().unwrap_or(0);
     let rows = text.lines().filter(|line| !line.trim().is_empty()).take(4 * PREAMBLE).count();
     let plausible = |entry: &&(usize, u8)| 4 * entry.0 >= 3 * best && entry.0 > rows.min(2);
-    let Some(separator) = declared(text).or(fits.iter().rfind(plausible).map(|entry| entry.1)) else {
+    let stated = declared(text).or_else(|| is_regular_with_commas(text).then_some(b','));
+    let Some(separator) = stated.or(fits.iter().rfind(plausible).map(|entry| entry.1)) else {
         return by_spaces(text);
     };
     let mut sheet = Sheet::new(String::new(), separator == b';');
