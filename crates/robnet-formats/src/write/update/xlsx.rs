@@ -50,7 +50,9 @@ pub(super) fn patch(bytes: &[u8], edits: &Edits, notes: &mut Vec<String>) -> Res
         parts.insert(path.into(), splices.apply(text));
     }
     if has_formulas(&mut archive, &parts) {
-        notes.push("its formulas keep their old results until a spreadsheet opens it".into());
+        notes.push(
+            "its formulas keep their old results until they are recalculated, in LibreOffice by Ctrl+Shift+F9".into(),
+        );
     }
     rewritten(archive, parts).map_err(FormatError::new)
 }
