@@ -78,6 +78,23 @@ def test_an_upgrade_is_carried_out():
     assert len(list(Path("routers").glob("*.set"))) == 6
 
 
+def test_a_plan_goes_into_a_copy_of_its_table():
+    Path("links.csv").write_text("from,to,capacity,metric,owner\na,b,1G,1,me\n")
+    Path("demands.csv").write_text("from,to,Gbps\na,b,4\nb,a,4\n")
+    plan = robnet.design("links.csv", demands="demands.csv", uncertainty="nominal", routing="igp", expand=True)
+    Path("links.csv").unlink()
+    plan.save_applied("upgraded.csv")
+    assert Path("upgraded.csv").read_text() == "from,to,capacity,metric,owner\na,b,4G,1,me\n"
+
+
+def test_policies_start_at_the_given_colour():
+    plan = robnet.design(GERMANY, uncertainty="nominal", routing="segment", objective="congestion")
+    plan.save_config("policies", first_color=700)
+    pages = [page.read_text() for page in Path("policies").glob("*.conf")]
+    assert pages
+    assert all("policy color 700 " in page for page in pages)
+
+
 def test_infeasibility_is_a_status():
     plan = robnet.weights(f"{SMALL}/too-slow.json")
     assert (plan.status, plan.objective, plan.verified) == ("infeasible", None, False)
