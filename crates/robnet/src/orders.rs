@@ -1,14 +1,16 @@
 //! What carries a plan out: the upgraded network, the bill of materials, and the routers' configuration.
 
+use std::num::NonZeroU32;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use robnet_design::Routing;
-use robnet_formats::{Answer, Dialect, Instance, InstanceFormat, save, save_bytes, segment_policies, workbook};
+use robnet_formats::{Answer, Dialect, Instance, InstanceFormat, save, save_bytes, segment_policies_from, workbook};
 use robnet_report::Table;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, FailedCheck};
+use crate::origin::has_ending;
 use crate::plan::Plan;
 use crate::upgrade;
 
@@ -29,7 +31,7 @@ pub enum Language {
     Junos,
 }
 
-/// How to write weights for routers.
+/// How to write the routers' configuration.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
 #[cfg_attr(feature = "cli", derive(clap::Args))]
 #[serde(default, deny_unknown_fields)]
@@ -41,11 +43,12 @@ pub struct Configure {
     /// Leave out of --config the weights that stay as they are
     #[cfg_attr(feature = "cli", arg(long, requires = "config"))]
     pub only_changes: bool,
+    /// The first colour of the SR policies in --config, which also numbers their lists [default: 1000000]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", requires = "config"))]
+    pub first_color: Option<NonZeroU32>,
 }
 
-fn has_ending(path: &Path, ending: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
-}
+pub(crate) const COLORS_WITHOUT_POLICIES: &str = "--first-color belongs to design --routing segment";
 
 /// The format of a network at `path`; `None` for a workbook.
 fn network_format(path: &Path) -> Result<Option<InstanceFormat>> {
@@ -62,6 +65,16 @@ pub fn save_instance(instance: &Instance, path: impl AsRef<Path>) -> Result<Vec<
         None => instance.to_workbook().and_then(|written| save_bytes(path, &written.value).map(|()| written.notes)),
     };
     saved.map_err(Error::of)
+}
+
+fn growth_note(path: &Path, growth: f64) -> Option<String> {
+    match InstanceFormat::of(path) {
+        _ if growth == 1.0 => None,
+        Some(InstanceFormat::Links | InstanceFormat::Graphml) => {
+            Some(format!("its capacities are for {growth} times the traffic of the input"))
+        }
+        _ => Some(format!("its demands are grown to {growth} times those of the input")),
+    }
 }
 
 fn check_bill(path: &Path) -> Result<()> {
@@ -103,9 +116,25 @@ impl Plan {
         self.if_verified(|| upgrade::applied(self))
     }
 
-    /// Saves that instance, in the format that the name ends in. Returns what that format cannot hold.
+    /// Saves that instance, in the format that the name ends in. Returns notes on what the file holds and lacks.
+    ///
+    /// If the request read a workbook or a CSV file, and the name has the same ending, the file is a copy of that one
+    /// with the plan's capacities, weights and grown demands. A plan that was itself read from a file knows no such table.
     pub fn save_applied(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
-        save_instance(&self.applied()?, path)
+        let (instance, path) = (self.applied()?, path.as_ref());
+        let growth = if let Answer::Design(answer) = &self.answer { answer.growth.unwrap_or(1.0) } else { 1.0 };
+        let notes = match self.origin.as_ref().map_or(Err(None), |origin| origin.updated(&instance, growth, path)) {
+            Ok(updated) => {
+                save_bytes(path, &updated.value).map_err(Error::of)?;
+                updated.notes
+            }
+            Err(lost) => {
+                let mut notes = save_instance(&instance, path)?;
+                notes.extend(lost.into_iter().chain(growth_note(path, growth)));
+                notes
+            }
+        };
+        Ok(notes.iter().map(|note| format!("{}: {note}", path.display())).collect())
     }
 
     /// The bill of materials of a plan that adds to an installed network.
@@ -148,6 +177,7 @@ impl Plan {
                 },
             );
             let files = match (&self.answer, routing) {
+                (Answer::Weights(_), _) if request.first_color.is_some() => bail!(COLORS_WITHOUT_POLICIES),
                 (Answer::Weights(answer), _) => dialect.write(
                     &self.instance,
                     &answer.plan.as_ref().context("it has no weights")?.weights,
@@ -156,7 +186,7 @@ impl Plan {
                 (_, Some(Routing::Forwarded(routing)))
                     if routing.waypoints.is_some() && matches!(dialect, Dialect::Frr | Dialect::FrrIsis) =>
                 {
-                    segment_policies(&self.instance, routing)?
+                    segment_policies_from(&self.instance, routing, request.first_color.map(u32::from))?
                 }
                 _ => bail!("configuration is written for weights, and in FRR's language for segment routing"),
             };

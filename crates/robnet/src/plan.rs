@@ -20,6 +20,7 @@ pub struct Plan {
     pub(crate) policy: Option<Policy>,
     /// Where it was read from, for errors.
     path: Option<PathBuf>,
+    pub(crate) origin: Option<crate::origin::Origin>,
 }
 
 impl Plan {
@@ -107,7 +108,7 @@ impl Deref for Plan {
 
 impl From<PlanFile> for Plan {
     fn from(file: PlanFile) -> Self {
-        Self { file, policy: None, path: None }
+        Self { file, policy: None, path: None, origin: None }
     }
 }
 

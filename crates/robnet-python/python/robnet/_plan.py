@@ -163,12 +163,19 @@ class Plan(Held):
         """Writes one HTML page that works offline."""
         self._native.save_report(path)
 
+    def save_applied(self, path: FileName) -> None:
+        """Saves the network as the plan leaves it. A workbook or a CSV file that the job read keeps all else."""
+        warn(self._native.save_applied(path))
+
     def save_bill(self, path: FileName) -> None:
         """Saves the bill of materials as `.csv` or `.xlsx`."""
         self._native.save_bill(path)
 
     def save_config(self, folder: FileName, **flags: Any) -> None:
-        """Writes each router's configuration and its rollback. The keywords are `dialect` and `only_changes`."""
+        """Writes each router's configuration and its rollback.
+
+        The keywords are `dialect` and `only_changes` for weights, and `first_color` for segment routing.
+        """
         warn(self._native.save_config(folder, Call(flags).keywords()))
 
     def __str__(self) -> str:
