@@ -12,24 +12,28 @@ use cargo_metadata::MetadataCommand;
 
 use crate::workspace;
 
-/// The commit whose public interface every later one keeps.
-const RELEASE: &str = "4bd5d0c";
+/// The commits whose public interfaces every later one keeps.
+const RELEASES: [&str; 2] = ["4bd5d0c", "55f8ce6"];
 /// The released crates that are programs themselves, and keep their source.
 const PROGRAMS: [&str; 2] = ["robnet", "robnet-testkit"];
 
 /// Compile the released command, xtask and tests against today's crates
 #[derive(clap::Args)]
 pub struct Args {
-    /// The released commit
-    #[arg(long, default_value = RELEASE)]
-    release: String,
+    /// The released commit; may be repeated
+    #[arg(long, default_values = RELEASES)]
+    release: Vec<String>,
 }
 
 /// Fails with the compiler's errors if any of those programs no longer compiles.
 pub fn run(args: &Args) -> Result<()> {
+    args.release.iter().try_for_each(|commit| compile(commit))
+}
+
+fn compile(commit: &str) -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let released = scratch.path();
-    check_out(&args.release, released)?;
+    check_out(commit, released)?;
     for entry in fs::read_dir(released.join("crates"))? {
         let name = entry?.file_name().to_string_lossy().into_owned();
         if !PROGRAMS.contains(&name.as_str()) {
@@ -42,8 +46,8 @@ pub fn run(args: &Args) -> Result<()> {
     let mut check = workspace::cargo();
     check.current_dir(released).env("CARGO_TARGET_DIR", target);
     let status = check.args(["check", "--quiet", "--workspace", "--all-targets"]).status()?;
-    ensure!(status.success(), "programs written against {} no longer compile", args.release);
-    println!("the command, xtask and tests of {} compile against today's crates", args.release);
+    ensure!(status.success(), "programs written against {commit} no longer compile");
+    println!("the command, xtask and tests of {commit} compile against today's crates");
     Ok(())
 }
 

@@ -266,7 +266,7 @@ impl Problem {
     }
 
     /// Each demand's cheapest route by [`Problem::unit_price`], or else the demands that need a
-    /// route and have none. A demand that is zero, nominally and in the whole set, needs none, nor does one that is
+    /// route and have none. A demand that is zero in the whole set needs none, nor does one that is
     /// [drained off](Self::is_drained_off).
     #[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
     pub fn cheapest_routes(&self) -> Result<Result<IdVec<DemandId, Option<Path>>, Vec<DemandId>>, DesignError> {
@@ -284,7 +284,7 @@ impl Problem {
         let routes: IdVec<DemandId, Option<Path>> = routes.collect::<Vec<_>>().into();
         let mut stranded = Vec::new();
         for id in routes.ids().filter(|&id| routes[id].is_none() && !self.is_drained_off(id)) {
-            if self.demands[id].value > 0.0 || self.greatest(&self.set, &[(id.index(), 1.0)])? > 0.0 {
+            if self.greatest(&self.set, &[(id.index(), 1.0)])? > 0.0 {
                 stranded.push(id);
             }
         }

@@ -59,6 +59,11 @@ impl Problem {
         Ok(self)
     }
 
+    /// Whether some node has a capacity or a cost, and so is two nodes and a link of the problem's network.
+    pub fn has_split_nodes(&self) -> bool {
+        self.has_split_nodes
+    }
+
     /// The failures.
     pub fn failures(&self) -> &Failures {
         &self.failures

@@ -120,3 +120,15 @@ def test_an_error_has_the_commands_message(command, file, keywords, flags):
 def test_an_unknown_keyword_lists_the_known_ones():
     with pytest.raises(TypeError, match=r'"gama" is no keyword.*gamma'):
         robnet.design(f"{SMALL}/diamond.json", gama=1)
+
+
+def test_a_plan_leads_with_its_total_and_with_what_it_leaves_wrong():
+    simulation = robnet.simulate(GERMANY, drain="Berlin", failures="links")
+    assert simulation.status == "simulated"
+    assert repr(simulation).startswith("<robnet.Plan simulated, OVERLOADED, CUT OFF: ")
+    assert "ASSUMED" in simulation.traffic
+    assert any("the drain leaves no route" in warning for warning in simulation.warnings)
+    years = robnet.design(GERMANY, routing="igp", modules=True, growth=[2, 2])
+    assert (years.objective, years.total) == (0, years.data["earlier"][0]["objective"])
+    assert f"total={years.total}" in repr(years)
+    assert "bound" in robnet.verify(years).unchecked

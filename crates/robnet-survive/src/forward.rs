@@ -65,6 +65,9 @@ pub fn check_forwardable(problem: &Problem, settings: &Settings) -> Result<IdVec
         let reason = "it has given paths, links or a hop limit, which routers do not heed".into();
         return Err(DesignError::Refused { place: format!("demand {:?}", demand.name), reason });
     }
+    if problem.has_split_nodes() {
+        return Err(DesignError::Unserved { what: "forwarding by weights", case: "nodes with a capacity or a cost" });
+    }
     check_states(problem, settings)?;
     let nodes = problem.network().nodes().len();
     settings

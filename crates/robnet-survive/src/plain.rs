@@ -27,7 +27,7 @@ pub fn plain_model(problem: &Problem, settings: &Settings) -> Result<Model, Desi
         for (h, demand) in demands.entries().filter(|(_, demand)| demand.from != demand.to) {
             // A demand that needs a route in the intact network and has none stays in, and makes the model infeasible.
             if demand.shortest_route(network, |arc| problem.is_up(state, arc).then_some(1.0)).is_some()
-                || (s == 0 && demand.value > 0.0 && !problem.is_drained_off(h))
+                || (s == 0 && !problem.is_drained_off(h) && problem.greatest(problem.set(), &[(h.index(), 1.0)])? > 0.0)
             {
                 groups.entry((demand.from, (!is_nominal || demand.is_restricted()).then_some(h))).or_default().push(h);
             }

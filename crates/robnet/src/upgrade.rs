@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail};
 use robnet_design::{Failures, State};
-use robnet_formats::{Answer, Instance, PlanFile};
+use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile};
 use robnet_graph::{LinkId, Network};
 
 /// The instance of `file` with the plan's capacities or weights. Arcs keep their ids, but a link may become two.
@@ -14,8 +14,11 @@ pub fn applied(file: &PlanFile) -> Result<Instance> {
             bail!("a plan for nodes with a capacity or a cost cannot be written back into its network")
         }
         Answer::Design(answer) => {
+            // The demands keep their delay limits, even if the plan did not heed them.
+            let mut question = DesignAnswer::new(answer.objective, None);
+            question.supply = answer.supply;
             (instance.network, instance.demands) =
-                answer.problem(&file.instance)?.applied(answer.plan.as_ref().with_context(no_answer)?)?;
+                question.problem(&file.instance)?.applied(answer.plan.as_ref().with_context(no_answer)?)?;
         }
         Answer::Weights(answer) => {
             instance.network =

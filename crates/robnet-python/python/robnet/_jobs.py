@@ -69,7 +69,7 @@ def route(plan: Plan | FileName, traffic: Any, **flags: Any) -> Replay:
 
 
 def verify(plan: Plan | FileName, **flags: Any) -> Verification:
-    """Checks a plan from its own content, with code that shares nothing with the solver."""
+    """Checks a plan from its own content, and names what it could not check."""
     with Call(flags) as call:
         verified, proven, faults, summary, json = _robnet.verify(call.subject(plan), call.keywords(), call.watcher)
         return Verification(summary, json, verified, proven, faults)

@@ -120,7 +120,7 @@ pub struct MigrateArgs {
     pub export: Option<PathBuf>,
 }
 
-/// Check a saved plan from its own content, with code that shares nothing with the solver
+/// Check a saved plan from its own content, and name what could not be checked
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  robnet verify plan.json --link de1.de_fr1.fr")]
 pub struct VerifyArgs {

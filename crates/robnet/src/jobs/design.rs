@@ -169,6 +169,11 @@ impl Design {
             used.extend([Field::Weight, Field::Delay]);
         }
         unused::note(instance, &used, run);
+        let mut unpriced =
+            instance.network.nodes().iter().filter(|node| node.capacity.is_some() && node.cost.is_none());
+        if let Some(node) = unpriced.next().filter(|_| answer.supply.buying == Buying::Additions) {
+            run.assume(format!("node {:?} has a capacity and no cost, so it grows for nothing", node.name));
+        }
         if self.routers.recovery == Some(Recovery::Reroute) {
             if !self.failures.name_failures() {
                 run.assume("--recovery is left unused, since nothing fails (see --failures)");

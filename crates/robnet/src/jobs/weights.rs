@@ -39,8 +39,8 @@ use crate::verify::faults;
 /// Each thread of the search keeps a tree of shortest paths per destination, with its volumes and a copy to go back to.
 const BYTES_PER_TREE_NODE: f64 = 120.0;
 
-/// The fields that every search for weights uses. Delays give a start even without limits.
-const USED: [Field; 3] = [Field::Capacity, Field::Weight, Field::Delay];
+/// The fields that every search for weights uses.
+const USED: [Field; 2] = [Field::Capacity, Field::Weight];
 
 type Outcome = robnet_core::Outcome<Solved, Infeasibility>;
 
@@ -180,10 +180,14 @@ impl Weights {
             (is_asked || !is_for_one) && instance.uncertainty.as_ref().is_some_and(|set| *set != Uncertainty::Nominal);
         self.note_unused_flags(run);
         if !(needs_states || has_set) {
-            // The rules tell of restrictions, nodes' capacities and the set themselves.
-            let told = [Field::MaxHops, Field::Paths, Field::Links, Field::NodeCapacity, Field::Set];
-            unused::note(&instance, &[&USED[..], &told, &[Field::Value, Field::MaxDelay]].concat(), run);
             let problem = self.rules.apply(&mut instance, run).with_context(|| self.input.name())?;
+            // The rules have told of restrictions, nodes' capacities and the set themselves.
+            let mut used =
+                vec![Field::MaxHops, Field::Paths, Field::Links, Field::NodeCapacity, Field::Set, Field::Value];
+            if instance.demands.iter().any(|demand| demand.max_delay.is_some()) || self.metric == Some(Metric::Delay) {
+                used.extend([Field::MaxDelay, Field::Delay]);
+            }
+            unused::note(&instance, &[&USED[..], &used].concat(), run);
             return Ok(Box::new(Weighing { request: self.clone(), instance, problem }));
         }
         if let Some(&first) = no_transit.first() {
@@ -205,7 +209,11 @@ impl Weights {
         );
         robust.failures = self.failures.read(&instance.network, &self.tables, run)?;
         rules.no_transit = no_transit;
-        unused::note(&instance, &[&USED[..], &unused::in_carrying(&instance, &robust.failures)].concat(), run);
+        unused::note(
+            &instance,
+            &[&USED[..], &[Field::Delay], &unused::in_carrying(&instance, &robust.failures)].concat(),
+            run,
+        );
         if robust.failures.drained.is_some() {
             run.assume("the weights are for the time of the drain, and drained links keep theirs");
         }

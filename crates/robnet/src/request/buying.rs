@@ -89,7 +89,7 @@ impl BuyingFlags {
         let links = instance.network.links();
         let offering = links.iter().filter(|link| !link.modules.is_empty()).count();
         if self.setup_costs && links.iter().all(|link| link.setup_cost == 0.0) {
-            run.assume("no link has a setup cost");
+            run.assume("--setup-costs is left unused, since no link has a setup cost");
         }
         let halves = instance.network.twins().iter().flatten().count();
         if halves > 0 {

@@ -132,7 +132,8 @@ const ENTRIES: [Entry; 18] = [
     Entry {
         field: Field::Cost,
         name: "cost",
-        is_stated: |instance| any_link(instance, |link| link.cost != 1.0),
+        // Readers give a link without a cost 1, or its weight.
+        is_stated: |instance| any_link(instance, |link| link.cost != 1.0 && Some(link.cost) != link.weights()[0]),
         so: "nothing is paid per unit",
     },
     Entry {

@@ -142,3 +142,17 @@ fn names_cannot_drive_the_terminal() {
     let ran = desk.run("design net.json");
     assert!(ran.code == 0 && ran.stdout.contains("\\u{1b}]0;title") && !ran.stdout.contains('\u{1b}'));
 }
+
+#[test]
+fn a_demand_without_traffic_in_the_set_needs_no_route() {
+    let desk = Desk::new();
+    desk.line_of_three(|net| {
+        net["nodes"].as_array_mut().unwrap().push(json!({"id": "island"}));
+        net["demands"].as_array_mut().unwrap().push(json!({"id": "idle", "from": "a", "to": "island", "value": 1}));
+        net["uncertainty"] = json!({"kind": "scenarios", "matrices": [{"name": "m", "values": {"h1": 0.5}}]});
+    });
+    assert_eq!(desk.json("simulate net.json --metric unit")["objective"], 0.5);
+    for policy in ["static", "affine", "multi-static", "multipolar", "dynamic", "segment --metric unit"] {
+        desk.assert_optimum(&format!("design net.json --routing {policy}"), 1.0);
+    }
+}

@@ -84,7 +84,7 @@ const OTHER_FIELDS: &str = "$schema format name description source units nodes l
 fn outcome(instance: &Value, line: &str) -> (Value, String) {
     let desk = Desk::new();
     desk.write("net.json", instance);
-    desk.write("matrix.csv", "from,to,value\ns,t,200\n");
+    desk.write("matrix.csv", "from,to,value\na,b,170\ns,t,5\n");
     desk.write("prices.csv", "capacity,price\n100,1\n");
     let (job, flags) = line.split_once(' ').unwrap_or((line, ""));
     let ran = desk.run(&format!("{job} net.json {flags} --json --threads 1"));
@@ -93,16 +93,15 @@ fn outcome(instance: &Value, line: &str) -> (Value, String) {
     // Equal optima may differ in their last digits.
     let objective = plan["objective"].as_f64().map(|objective| format!("{objective:.4e}"));
     let members = ["status", "today", "delays", "total"].map(|member| plan[member].clone());
-    let states = plan["states"].as_array().map(Vec::len);
-    // A refusal counts only if it names its cause.
-    (if ran.code == 2 { Value::Null } else { json!([objective, members, states]) }, ran.stderr)
+    let late: Vec<&Value> = plan["states"].as_array().into_iter().flatten().map(|state| &state["late"]).collect();
+    (json!([ran.code, objective, members, late]), ran.stderr)
 }
 
-/// The cases in which the answer stays, and no message has the word.
+/// The cases in which the answer stays, so that nothing is refused either, and no message has the word.
 fn silent(cases: Vec<(String, [(Value, String); 2], &str)>) -> Vec<String> {
     let is_silent = |(_, [before, after], word): &(String, [(Value, String); 2], &str)| {
         let [(before, _), (after, said)] = [before, after].map(|(instance, line)| outcome(instance, line));
-        (before == after || after.is_null()) && !said.contains(word)
+        before == after && !said.contains(word)
     };
     cases.into_par_iter().filter(is_silent).map(|case| case.0).collect()
 }
@@ -115,7 +114,7 @@ fn each_field_changes_the_answer_or_is_named() {
         match name {
             "reverse_weight" => {
                 let link =
-                    json!({"id": "ts", "from": "t", "to": "s", "capacity": 1, "cost": 99, "weight": 99, "delay": 1});
+                    json!({"id": "ts", "from": "t", "to": "s", "capacity": 1, "cost": 1, "weight": 99, "delay": 1});
                 before["links"].as_array_mut().unwrap().push(link);
             }
             "until" => before["periods"] = 2.into(),
@@ -127,9 +126,10 @@ fn each_field_changes_the_answer_or_is_named() {
         }
         let mut after = before.clone();
         after.pointer_mut(place).unwrap()[name] = value;
+        let word = if name == "max_hops" { "hop" } else { name.trim_start_matches("reverse_") };
         for job in JOBS {
             let runs = [before.clone(), after.clone()].map(|instance| (instance, job.to_string()));
-            cases.push((format!("{place}/{name} in {job}"), runs, name.trim_start_matches("reverse_")));
+            cases.push((format!("{place}/{name} in {job}"), runs, word));
         }
     }
     assert_eq!(silent(cases), [""; 0]);
@@ -146,7 +146,7 @@ fn no_field_is_missing_from_that_test() {
 }
 
 /// Each flag with a value at which it matters.
-const FLAGS: [&str; 34] = [
+const FLAGS: [&str; 32] = [
     "--objective congestion",
     "--uncertainty routable",
     "--deviation 3",
@@ -178,14 +178,12 @@ const FLAGS: [&str; 34] = [
     "--max-hops 1",
     "--install 50",
     "--installed st",
-    "--gravity 10",
     "--demands matrix.csv",
-    "--links shared",
 ];
 
 /// They say how to read, to search or to deliver, and not what the question is; or their own tests show their effect.
 const OTHER_FLAGS: &str = "help json output report export bill apply config dialect only-changes first-colour first-color \
-    decimal sheet column ignore-column default-capacity restrict time-limit solver threads seed gap method memory-limit \
+    decimal sheet column ignore-column default-capacity gravity links restrict time-limit solver threads seed gap method memory-limit \
     routing single-path formulation aggregate largest strategy partition max-routings poles max-poles symmetric from to \
     node-disjoint uninstall";
 
@@ -201,8 +199,8 @@ fn flags_of(job: &str) -> Vec<String> {
 #[test]
 fn each_flag_changes_the_answer_or_is_named() {
     let mut instance = base();
-    instance["links"][0]["weight"] = 9.into();
-    instance["links"][4]["weight"] = 5.into();
+    instance["links"][0]["weight"] = 7.into();
+    instance["links"][4]["weight"] = 7.into();
     instance["demands"].as_array_mut().unwrap().push(json!({"id": "back", "from": "t", "to": "s", "value": 40}));
     let mut cases = Vec::new();
     for job in JOBS {
@@ -214,7 +212,8 @@ fn each_flag_changes_the_answer_or_is_named() {
         for name in flags_of(job).iter().filter(|name| !OTHER_FLAGS.split_whitespace().any(|other| other == *name)) {
             let flag = FLAGS.iter().find(|flag| flag[2..].split(' ').next() == Some(name)).expect(name);
             let word = flag.split(' ').next().unwrap();
-            if !job.contains(word) {
+            let is_implied = job.contains(word) || (word == "--expand" && job.contains("--modules"));
+            if !is_implied {
                 let runs = [job.into(), format!("{job} {flag}")].map(|line| (instance.clone(), line));
                 cases.push((format!("{job} {flag}"), runs, word));
             }

@@ -23,7 +23,8 @@ fn every_released_plan_has_a_report_with_a_map() {
     let desk = Desk::new();
     for file in std::fs::read_dir(format!("{}released", fixtures())).unwrap().flatten() {
         let ran = desk.run(&format!("report @released/{} -o out.html", file.file_name().display()));
-        let page = desk.read("out.html");
+        // A chart names its namespace, which loads nothing.
+        let page = desk.read("out.html").replace("http://www.w3.org/2000/svg", "");
         assert!(
             ran.code == 0 && page.contains("<svg id=\"map\"") && page.contains("<table>"),
             "{file:?}: {}",
