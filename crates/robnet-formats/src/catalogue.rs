@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::account::Topic;
 use crate::error::{FormatError, Noted};
 use crate::file;
 use crate::instance::Instance;
@@ -30,7 +31,8 @@ impl Catalogue {
             else {
                 return Err(FormatError::new("a price list is a table with the columns capacity and price"));
             };
-            let (mut offers, stated) = sheet::offers(&sheets, context, &mut notes)?;
+            let (mut offers, stated) = sheet::offers(&sheets, instance.units.rate, context, &mut notes)?;
+            context.take_account(instance.units.rate, &mut notes).check(Topic::ALWAYS)?;
             match (stated, instance.units.rate) {
                 (Some(stated), Some(unit)) => {
                     offers.iter_mut().for_each(|offer| offer[0] = stated.convert(offer[0], unit))

@@ -46,13 +46,19 @@ pub(crate) struct Draft {
     /// The positions of the nodes that only join links, and have no traffic of their own.
     #[serde(skip)]
     pub junctions: Vec<usize>,
+    /// Whether it is the instance of a saved plan, which stays as it was solved.
+    #[serde(skip)]
+    pub is_of_plan: bool,
 }
 
 impl Draft {
     /// Names each link without an id after its ends, and numbers the ids that repeat.
     pub fn name_links(&mut self, notes: &mut Vec<String>) {
         let mut given = Distinct::new("link", self.links.iter().map(|link| link.id.clone()));
-        self.links.iter_mut().filter(|link| !link.id.is_empty()).for_each(|link| link.id = given.name(&link.id));
+        for link in self.links.iter_mut().filter(|link| !link.id.is_empty()) {
+            link.circuit.get_or_insert_with(|| link.id.clone());
+            link.id = given.name(&link.id);
+        }
         let mut made = given.note(notes);
         self.links
             .iter_mut()
@@ -190,6 +196,9 @@ pub(crate) struct LinkRecord {
     /// Two opposite directed links that name the same cable are its two directions.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cable: Option<String>,
+    /// An id that the link may share with its other direction.
+    #[serde(skip)]
+    pub circuit: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay: Option<f64>,
     /// In kilometres.
@@ -250,6 +259,7 @@ impl LinkRecord {
             from_interface: link.interfaces[0].clone(),
             to_interface: link.interfaces[1].clone(),
             cable: link.cable.clone(),
+            circuit: None,
             delay: link.delay,
             length: link.length,
             risks: link.risks.clone(),

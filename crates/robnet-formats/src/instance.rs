@@ -3,6 +3,7 @@
 use robnet_design::Uncertainty;
 use robnet_graph::{Demands, Network};
 
+use crate::account::Account;
 use crate::draft::{self, DemandRecord, Draft, LinkRecord, NodeRecord, place};
 use crate::error::{FormatError, Result};
 use crate::set::SetRecord;
@@ -29,6 +30,8 @@ pub struct Instance {
     pub periods: Option<u32>,
     /// What its numbers count.
     pub units: Units,
+    /// How its tables were read. It is not saved, and plays no part in equality.
+    pub account: Account,
 }
 
 impl Instance {
@@ -43,6 +46,7 @@ impl Instance {
             uncertainty: None,
             periods: None,
             units: Units::default(),
+            account: Account::default(),
         }
     }
 
@@ -80,7 +84,17 @@ impl Instance {
         }
         let uncertainty = uncertainty.map(|set| set.resolve(&network, &mut demands));
         let uncertainty = uncertainty.transpose().map_err(|error| error.under("uncertainty"))?;
-        Ok(Self { name, description, source, network, demands, uncertainty, periods, units })
+        Ok(Self {
+            name,
+            description,
+            source,
+            network,
+            demands,
+            uncertainty,
+            periods,
+            units,
+            account: Account::default(),
+        })
     }
 
     pub(crate) fn to_draft(&self) -> Draft {

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod account;
 mod cables;
 mod catalogue;
 mod controls;
@@ -23,6 +24,7 @@ mod set;
 mod snapshots;
 mod text;
 mod traffic;
+mod twins;
 mod units;
 mod write;
 

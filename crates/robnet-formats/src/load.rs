@@ -15,10 +15,12 @@ use crate::read::context::{Context, Purpose};
 use crate::read::sheet::{self, Known, Sheet, Table};
 use crate::reconcile::reconcile;
 use crate::traffic::Matrices;
-use crate::{file, gravity};
+use crate::{file, gravity, twins};
 
 impl Instance {
     /// Reads a file in any known format. A plan gives the instance that it was made for.
+    ///
+    /// What is left in doubt is noted. [`Account::check`](crate::account::Account::check) makes an error of it.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
         let mut read = Self::parse(&file::load(path)?, options).map_err(|error| error.in_file(path))?;
         if read.value.name.is_empty() {
@@ -31,22 +33,27 @@ impl Instance {
     pub fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
         let (context, mut notes) = (&Context::new(options)?, Vec::new());
         let (mut draft, other_sheets) = content::network(bytes, context, &mut notes)?;
+        if !draft.is_of_plan {
+            twins::name_cables(&mut draft.links, options.links == Some(LinkMode::Directed), &mut notes);
+        }
         let aliases = apply_link_options(&mut draft, options, &mut notes)?;
         let network = network_of(&draft)?;
 
         let has_own = !draft.demands.is_empty() || !other_sheets.is_empty();
-        if has_own && (options.demands.is_some() || options.gravity.is_some()) {
+        if has_own && !options.keeps_demands() {
             let others =
                 options.demands.as_ref().map_or_else(|| "the gravity model".into(), |path| path.display().to_string());
             notes.push(format!("the network's own demands are replaced by those of {others}"));
         }
-        let mut history = Vec::new();
+        let (mut history, mut lines) = (Vec::new(), Vec::new());
         let mut demands = match (&options.demands, options.gravity) {
             (Some(path), _) => {
+                context.turn_to(path);
                 let mut read = || {
                     let mut apart = demands_apart(&file::load(path)?, &network, context, &mut notes)?;
                     aliases.apply(&mut apart.demands);
                     reconcile(&mut draft, &mut apart, &mut notes);
+                    lines.extend(apart.demands.iter().map(|demand| demand.line));
                     demands_of(&apart, &network)
                 };
                 read().map_err(|error| error.in_file(path))?
@@ -59,6 +66,7 @@ impl Instance {
                     (own, history) = workbook_traffic(&other_sheets, &network, context, &mut notes)?;
                 }
                 reconcile(&mut draft, &mut own, &mut notes);
+                lines.extend(own.demands.iter().map(|demand| demand.line));
                 demands_of(&own, &network)?
             }
         };
@@ -68,7 +76,12 @@ impl Instance {
             set = Some(with_history(&mut instance, history, &mut notes)?);
             (demands, draft.units) = (instance.demands, instance.units);
         }
-        let mut instance = Self::assemble(draft, network, demands)?;
+        let mut account = context.take_account(draft.units.rate, &mut notes);
+        account.set_lines("links", draft.links.iter().map(|link| link.line));
+        account.set_lines("nodes", draft.nodes.iter().map(|node| node.line));
+        account.set_lines("demands", lines.into_iter());
+        notes.extend(account.doubts.iter().map(|doubt| doubt.error.to_string()));
+        let mut instance = Self { account, ..Self::assemble(draft, network, demands)? };
         instance.uncertainty = set.or(instance.uncertainty);
         Ok(Noted { value: instance, notes })
     }

@@ -1,6 +1,8 @@
 //! What a reader can be told.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use robnet_graph::LinkMode;
 
@@ -26,19 +28,61 @@ pub struct ReadOptions {
     pub decimal: Option<Decimal>,
     /// The sheets of a workbook to read, each as `NAME`, or with its role as in `links=NAME`.
     pub sheets: Vec<String>,
-    /// The columns or attributes that hold some fields, each as in `from=A-end`. In a table without a header, a
-    /// column is named by its number from 1.
+    /// The columns or attributes that hold some fields, each as in `from=A-end`. A column without a heading
+    /// of its own is named by its number from 1.
     pub columns: Vec<String>,
+    /// The columns or attributes to leave unused, whatever they look like. A column without a heading has its number.
+    pub ignored_columns: Vec<String>,
     /// Whether the links' costs will go unused. A link without a cost among links with one is otherwise refused.
     pub ignore_costs: bool,
     /// The bytes that reading may take. A file that would need more is refused before it is unpacked.
     pub memory: Option<f64>,
+    /// The sheets and columns above that some file has had. Clones share it, since one list serves several files.
+    pub(crate) matched: Arc<Mutex<HashSet<(Flag, String)>>>,
+}
+
+/// An option that names a part of a file.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub(crate) enum Flag {
+    Sheet,
+    Column,
+    IgnoreColumn,
 }
 
 impl ReadOptions {
     /// The options that change nothing.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A sentence for each sheet or column that they name, and that no file read with them or a clone has had.
+    pub fn unmatched(&self) -> Vec<String> {
+        let matched = self.matched.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut sentences = Vec::new();
+        for (flag, texts, name, part) in [
+            (Flag::Sheet, &self.sheets, "--sheet", "sheet"),
+            (Flag::Column, &self.columns, "--column", "column"),
+            (Flag::IgnoreColumn, &self.ignored_columns, "--ignore-column", "column"),
+        ] {
+            for text in texts.iter().filter(|&text| !matched.contains(&(flag, text.clone()))) {
+                sentences.push(format!("{name} {text:?} matches no {part} that was read, so it has no effect"));
+            }
+        }
+        sentences
+    }
+
+    /// Whether the demands are those of the network's own file.
+    pub(crate) fn keeps_demands(&self) -> bool {
+        self.demands.is_none() && self.gravity.is_none()
+    }
+
+    pub(crate) fn record_match(&self, flag: Flag, text: &str) {
+        self.matched.lock().unwrap_or_else(PoisonError::into_inner).insert((flag, text.into()));
+    }
+
+    /// The same options for matrices. Restrictions and costs are no part of one, so they need no note and no refusal.
+    pub(crate) fn for_matrices(&self) -> Self {
+        Self { restrict: true, ignore_costs: true, ..self.clone() }
     }
 
     /// Refuses `count` of some `items`, if they would not fit in the memory at about so many `bytes` each.

@@ -49,6 +49,10 @@ impl Instance {
                 (link.from, link.to, link.since, link.until) = (moved(link.from), moved(link.to), period, Some(period))
             });
             for link in &mut present {
+                if snapshot.account.has_keys {
+                    let [from, to] = [link.from, link.to].map(|node| &network.nodes()[node].name);
+                    link.name = format!("{from}_{to}[{}]", link.name);
+                }
                 if let Some((own, common)) = snapshot.units.rate.zip(units.rate) {
                     link.capacity = link.capacity.map(|capacity| own.convert(capacity, common));
                 }

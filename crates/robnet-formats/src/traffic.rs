@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use robnet_design::{Scenario, Traffic};
 use robnet_graph::{Demand, DemandId, Demands, Network, NodeId};
 
+use crate::account::Topic;
 use crate::draft::{DemandRecord, Draft, place};
 use crate::error::{FormatError, Noted, Result};
 use crate::read::content::{self, Content};
@@ -35,11 +36,11 @@ impl Matrices {
     pub fn read(paths: &[PathBuf], instance: &Instance, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
         let mut listed = Vec::new();
         paths.iter().try_for_each(|path| list_files(path, 0, &mut listed))?;
-        let options = for_matrices(options);
-        let context = Context::new(&options)?;
-        let known = Known::new(&instance.network, &instance.demands, &context);
-        let read =
-            |path: &PathBuf| tables(&file::load(path)?, &file::stem(path), &known).map_err(|error| error.in_file(path));
+        let options = options.for_matrices();
+        let read = |path: &PathBuf| {
+            let context = Context::new(&options)?;
+            tables(&file::load(path)?, &file::stem(path), instance, &context).map_err(|error| error.in_file(path))
+        };
         let (mut files, mut notes, mut said) = (Vec::new(), Vec::new(), HashSet::new());
         // Collected first, so that the error is that of the first bad file.
         for (path, read) in listed.iter().zip(listed.par_iter().map(read).collect::<Vec<_>>()) {
@@ -53,10 +54,8 @@ impl Matrices {
 
     /// As [`Matrices::read`], from one file's content.
     pub fn parse(bytes: &[u8], instance: &Instance, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
-        let options = for_matrices(options);
-        let context = Context::new(&options)?;
-        let Noted { value, mut notes } =
-            tables(bytes, "matrix", &Known::new(&instance.network, &instance.demands, &context))?;
+        let options = options.for_matrices();
+        let Noted { value, mut notes } = tables(bytes, "matrix", instance, &Context::new(&options)?)?;
         Ok(Noted { value: Self::of_tables(vec![(None, value)], instance, &mut notes)?, notes })
     }
 
@@ -165,22 +164,18 @@ fn list_files(path: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()>
     listed.iter().try_for_each(|inner| list_files(inner, depth + 1, files))
 }
 
-/// Restrictions and costs are no part of a matrix, so they need no note and no refusal.
-fn for_matrices(options: &ReadOptions) -> ReadOptions {
-    ReadOptions { restrict: true, ignore_costs: true, ..options.clone() }
-}
-
 /// The matrices of one file, each with a name.
-fn tables(bytes: &[u8], stem: &str, known: &Known) -> Result<Noted<Vec<Table>>> {
+fn tables(bytes: &[u8], stem: &str, instance: &Instance, context: &Context) -> Result<Noted<Vec<Table>>> {
     let mut notes = Vec::new();
-    let mut tables = match content::of(bytes, Purpose::History, known.context, &mut notes)? {
-        Content::Records(draft) => vec![table_of(*draft, known.network)?],
-        Content::Sheets(sheets) => sheet::traffic(
-            &sheet::for_traffic(sheets, Purpose::History, known.context, &mut notes)?,
-            known,
-            &mut notes,
-        )?,
+    let mut tables = match content::of(bytes, Purpose::History, context, &mut notes)? {
+        Content::Records(draft) => vec![table_of(*draft, &instance.network)?],
+        Content::Sheets(sheets) => {
+            let sheets = sheet::for_traffic(sheets, Purpose::History, context, &mut notes)?;
+            let known = Known::new(&instance.network, &instance.demands, context);
+            sheet::traffic(&sheets, &known, &mut notes)?
+        }
     };
+    context.take_account(instance.units.rate, &mut notes).check(Topic::ALWAYS)?;
     tables.iter_mut().filter(|table| table.name.is_empty()).for_each(|table| table.name = stem.into());
     Ok(Noted { value: tables, notes })
 }

@@ -7,12 +7,14 @@ use robnet_formats::PlanFile;
 use robnet_lp::Solver;
 
 use crate::monitor::{Event, Monitor};
+use crate::request::reading::Reading;
 
 pub struct Run {
     started: Instant,
     /// Without a listener.
     quiet: Settings,
     pub solver: Solver,
+    pub reading: Reading,
     monitor: Monitor,
     assumptions: Vec<String>,
 }
@@ -21,7 +23,14 @@ impl Run {
     /// Starts the clock.
     pub fn start(monitor: &Monitor, solver: Solver, seed: u64) -> Self {
         let quiet = Settings::new(monitor.stop.clone(), seed);
-        Self { started: Instant::now(), quiet, solver, monitor: monitor.clone(), assumptions: Vec::new() }
+        Self {
+            started: Instant::now(),
+            quiet,
+            solver,
+            monitor: monitor.clone(),
+            assumptions: Vec::new(),
+            reading: Reading::default(),
+        }
     }
 
     /// Also stops `limit` from now.

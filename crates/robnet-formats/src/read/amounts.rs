@@ -6,6 +6,7 @@ use super::decimal::Decimal;
 use crate::units::shifted;
 
 const KILOMETRES_PER_MILE: f64 = 1.609344;
+const KILOMETRES_PER_FOOT: f64 = 0.0003048;
 const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', '₹'];
 
 /// What a number measures.
@@ -20,7 +21,7 @@ pub(super) enum Kind {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Unit {
     pub power: i32,
-    factor: f64,
+    pub factor: f64,
 }
 
 impl Unit {
@@ -30,6 +31,8 @@ impl Unit {
 }
 
 impl Kind {
+    pub const ALL: [Self; 3] = [Self::Rate, Self::Time, Self::Length];
+
     /// The unit that `word` names.
     pub fn unit(self, word: &str) -> Option<Unit> {
         let plain: String = word.chars().filter(|c| !c.is_whitespace()).take(24).flat_map(char::to_lowercase).collect();
@@ -42,6 +45,7 @@ impl Kind {
             (Self::Length, "km" | "kms" | "kilometre" | "kilometres" | "kilometer" | "kilometers") => 0,
             (Self::Length, "m" | "metre" | "metres" | "meter" | "meters") => -3,
             (Self::Length, "mi" | "mile" | "miles") => return Some(Unit { power: 0, factor: KILOMETRES_PER_MILE }),
+            (Self::Length, "ft" | "foot" | "feet") => return Some(Unit { power: 0, factor: KILOMETRES_PER_FOOT }),
             _ => return None,
         };
         Some(Unit::of_power(power))
@@ -49,6 +53,11 @@ impl Kind {
 
     /// The unit that `heading` states: in brackets, as its last word, or as the end of its last word.
     pub fn unit_in(self, heading: &str) -> Option<Unit> {
+        self.word_in(heading).and_then(|word| self.unit(word))
+    }
+
+    /// That unit as it is written.
+    pub fn word_in(self, heading: &str) -> Option<&str> {
         let bracketed = heading.split(['(', '[', '（']).skip(1).filter_map(|rest| rest.split([')', ']', '）']).next());
         let last_words =
             bracketed.chain([heading.split(['(', '[', '（']).next().unwrap_or_default()]).flat_map(|text| {
@@ -64,7 +73,8 @@ impl Kind {
         // The last word of `Node B` or `A->G` is no unit.
         let is_spelled_out =
             |word: &&str| word.len() > 1 || heading.contains(&format!("({word})")) || self != Self::Rate;
-        last_words.filter(is_spelled_out).chain(joined).find_map(|word| self.unit(word))
+        let word = last_words.filter(is_spelled_out).chain(joined).find(|word| self.unit(word).is_some());
+        word.filter(|_| self != Self::Rate || !has_factor(heading))
     }
 }
 
@@ -74,11 +84,68 @@ pub(super) const SUFFIXES: [&str; 22] = [
     "msec", "usec", "ms", "us", "km", "miles", "pct", "utc",
 ];
 
+/// What an amount of data may be per, with its seconds. A month has no one length.
+const PERIODS: [(&str, f64); 9] = [
+    ("/day", 86_400.0),
+    ("/d", 86_400.0),
+    ("perday", 86_400.0),
+    ("per_day", 86_400.0),
+    ("/hour", 3600.0),
+    ("/hr", 3600.0),
+    ("/h", 3600.0),
+    ("perhour", 3600.0),
+    ("per_hour", 3600.0),
+];
+
+/// What traffic and capacity are counted in besides rates of bits.
+const COUNTED: &str = "kb mb gb tb pb kib mib gib tib bytes kbytes mbytes gbytes tbytes octets pps kpps mpps packets \
+    pkts erlang erlangs erl calls channels wavelengths lambdas % percent pbps pbit";
+
+/// Whether `heading` scales its numbers, as in `Capacity (x100 Gbps)`.
+fn has_factor(heading: &str) -> bool {
+    let lower = heading.to_lowercase();
+    let inside = lower.split_once(['(', '[']).map_or("", |parts| parts.1.trim_start());
+    let is_times =
+        inside.strip_prefix(['x', '×']).is_some_and(|rest| rest.trim_start().starts_with(|c: char| c.is_ascii_digit()));
+    is_times || ["thousand", "million", "'000", "000s"].iter().any(|word| inside.contains(word))
+}
+
+/// The unit that `heading` states for traffic, if it is one that robnet cannot convert.
+pub(super) fn foreign_rate(heading: &str) -> Option<&str> {
+    if Kind::Rate.unit_in(heading).is_some() {
+        return None;
+    }
+    let is_counted = |text: &&str| {
+        let first = text.split(['/', ' ']).next().unwrap_or_default();
+        COUNTED.split_whitespace().any(|word| first.eq_ignore_ascii_case(word))
+    };
+    match heading.split_once(['(', '[']) {
+        Some((_, rest)) => {
+            Some(rest.trim_end_matches([')', ']']).trim()).filter(|inside| has_factor(heading) || is_counted(inside))
+        }
+        None => {
+            let starts = std::iter::once(0).chain(heading.match_indices([' ', '_']).map(|(at, _)| at + 1));
+            starts.take(8).map(|start| &heading[start..]).find(is_counted)
+        }
+    }
+}
+
 /// `plain` is `word` in lower case and without spaces.
 fn rate_unit(word: &str, plain: &str) -> Option<Unit> {
     let prefixes =
         [("kilo", 3), ("mega", 6), ("giga", 9), ("tera", 12), ("k", 3), ("m", 6), ("g", 9), ("t", 12), ("", 0)];
     let (rest, power) = prefixes.iter().find_map(|&(prefix, power)| Some((plain.strip_prefix(prefix)?, power)))?;
+    if let Some((amount, seconds)) =
+        PERIODS.iter().find_map(|&(ending, seconds)| Some((rest.strip_suffix(ending)?, seconds)))
+    {
+        let bits = match amount.trim_end_matches('_') {
+            "b" if word.contains('B') => 8.0,
+            "byte" | "bytes" => 8.0,
+            "bit" | "bits" => 1.0,
+            _ => return None,
+        };
+        return Some(Unit { power, factor: bits / seconds });
+    }
     let per_second = ["/s", "/sec", "ps", "_s", "persec", "persecond", "_per_s", "_per_sec", "_per_second"];
     let stem = per_second.iter().find_map(|ending| rest.strip_suffix(ending));
     // A capital B is a byte only where the word also has small letters, since headings are often all capitals.
@@ -148,12 +215,21 @@ pub(super) struct Gauge {
     /// The first number without a unit, and the first with one.
     examples: [Option<String>; 2],
     headings: HashMap<String, Option<Unit>>,
+    /// Whether some number is an amount per hour or day.
+    has_means: bool,
 }
 
 impl Gauge {
     pub fn new(kind: Kind) -> Self {
         let usual = (kind == Kind::Length).then_some(Unit::of_power(0));
-        Self { kind, usual, power: usual.map(|unit| unit.power), examples: [None, None], headings: HashMap::new() }
+        Self {
+            kind,
+            usual,
+            power: usual.map(|unit| unit.power),
+            examples: [None, None],
+            headings: HashMap::new(),
+            has_means: false,
+        }
     }
 
     pub fn unit_in(&mut self, heading: &str) -> Option<Unit> {
@@ -163,8 +239,24 @@ impl Gauge {
         }
     }
 
-    pub fn read(&mut self, given: Given, what: impl std::fmt::Display) -> Result<f64, String> {
-        let unit = self.unit_in(given.heading);
+    /// Notes that amounts were spread over their time.
+    pub fn note(&self, notes: &mut Vec<String>) {
+        if self.has_means {
+            notes.push("amounts per hour or day are read as mean rates; the peak is higher".into());
+        }
+    }
+
+    /// The number that is `given`. A column of its own may state its unit as a `word`.
+    pub fn read(&mut self, given: Given, word: Option<&str>, what: impl std::fmt::Display) -> Result<f64, String> {
+        let (kind, headed) = (self.kind, self.unit_in(given.heading));
+        let unit = match (word.map(|word| (word, kind.unit(word))), headed) {
+            (None, _) | (Some((_, None)), Some(_)) => headed,
+            (Some((word, None)), None) => return Err(format!("{word:?} is no unit of {what} that robnet knows")),
+            (Some((word, stated)), Some(_)) if stated != headed => {
+                return Err(format!("the unit of {what} is {word:?}, but its heading is {:?}", given.heading));
+            }
+            (Some((_, stated)), _) => stated,
+        };
         self.read_in(given, unit, what)
     }
 
@@ -184,6 +276,7 @@ impl Gauge {
                 (number, own.or(unit).or(self.usual))
             }
         };
+        self.has_means |= self.kind == Kind::Rate && unit.is_some_and(|unit| unit.factor < 1.0);
         // Zero is the same in every unit.
         if number != 0.0 {
             self.examples[usize::from(unit.is_some())].get_or_insert_with(|| given.text.into());
@@ -205,7 +298,9 @@ pub(super) fn rate_in_title(title: &str) -> Option<Unit> {
     // `100 Gbps upgrade` names a project, and no unit.
     let follows_a_number =
         |index: usize| index > 0 && words[index - 1].len() < 4 && words[index - 1].parse::<f64>().is_ok();
-    let is_spelled_out = |word: &str| ["ps", "/s"].iter().any(|ending| word.to_ascii_lowercase().ends_with(ending));
+    let is_spelled_out = |word: &str| {
+        ["ps", "/s", "/day", "/hour", "/h"].iter().any(|ending| word.to_ascii_lowercase().ends_with(ending))
+    };
     (0..words.len())
         .filter(|&index| is_spelled_out(words[index]) && !follows_a_number(index))
         .find_map(|index| Kind::Rate.unit(words[index]))

@@ -2,23 +2,23 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::amounts::{self, Given, Kind, Unit};
+use super::amounts::{self, Kind, Unit};
+pub(super) use super::attributes::Attributes;
+use super::attributes::{Item, List};
 use super::context::{Context, Purpose};
 use super::decimal::Decimal;
 use super::directions::DUPLEX;
 use super::distinct::Distinct;
-use super::fields::{DEMAND_FIELDS, Field, LINK_FIELDS, NODE_FIELDS, Rank};
-use super::records::{Extras, Records, Values};
+use super::fields::{DEMAND_FIELDS, Field, LINK_FIELDS, NODE_FIELDS};
+use super::records::{Extras, Records, Values, raw_speed};
+use super::status::Statuses;
 use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, place};
 use crate::error::{FormatError, Result};
+use crate::limits;
 use crate::text::composed;
-use crate::{limits, risks};
 
 /// The most names of unused attributes that a note lists.
 const LISTED: usize = 100;
-
-/// Values by their names, in the order of the file.
-pub(super) type Attributes = Vec<(String, String)>;
 
 pub(super) struct Graph<'a> {
     context: &'a Context<'a>,
@@ -35,34 +35,15 @@ pub(super) struct Graph<'a> {
     nodes: Vec<(String, Item)>,
     edges: Vec<([String; 2], Item)>,
     demands: Vec<([String; 2], Item)>,
-    /// The names of the values that mean nothing to robnet.
-    unused: BTreeSet<String>,
-}
-
-/// The values of a node, an edge or a demand that robnet has a use for.
-struct Item {
-    /// `None` in JSON, where the position in its list names an item.
-    line: Option<usize>,
-    values: Vec<Value>,
-}
-
-struct Value {
-    field: Field,
-    rank: Rank,
-    name: String,
-    text: String,
-}
-
-impl Values for Item {
-    fn get(&self, field: Field) -> Option<Given<'_>> {
-        let value = self.values.iter().find(|value| value.field == field)?;
-        Some(Given { text: &value.text, heading: &value.name, decimal: Decimal::Point })
-    }
+    /// The attributes of the nodes, the edges and the demands.
+    lists: [List<'a>; 3],
 }
 
 impl<'a> Graph<'a> {
     pub fn new(context: &'a Context<'a>) -> Self {
-        let (name, description, source, units, nodes, edges, demands, unused) = Default::default();
+        let (name, description, source, units, nodes, edges, demands) = Default::default();
+        let lists = [("nodes", NODE_FIELDS), ("links", LINK_FIELDS), ("demands", DEMAND_FIELDS)]
+            .map(|(role, fields)| List::new(context, role, fields));
         let (directed, is_drawing, has_arrows) = Default::default();
         Self {
             context,
@@ -76,12 +57,12 @@ impl<'a> Graph<'a> {
             nodes,
             edges,
             demands,
-            unused,
+            lists,
         }
     }
 
     pub fn add_node(&mut self, line: Option<usize>, id: String, values: Attributes) -> Result<()> {
-        let item = self.item(line, NODE_FIELDS, values, ("nodes", self.nodes.len()))?;
+        let item = self.lists[0].item(line, values, self.nodes.len())?;
         self.nodes.push((composed(&id).into(), item));
         limits::NODES.check(self.nodes.len())
     }
@@ -89,7 +70,7 @@ impl<'a> Graph<'a> {
     /// An edge's label is a caption, and no id.
     pub fn add_edge(&mut self, line: Option<usize>, ends: [String; 2], mut values: Attributes) -> Result<()> {
         values.retain(|entry| entry.0 != "label");
-        let item = self.item(line, LINK_FIELDS, values, ("links", self.edges.len()))?;
+        let item = self.lists[1].item(line, values, self.edges.len())?;
         self.edges.push((ends.map(|end| composed(&end).into()), item));
         limits::LINKS.check(self.edges.len())
     }
@@ -114,7 +95,7 @@ impl<'a> Graph<'a> {
 
     /// The ends are the file's own ids of nodes.
     pub fn add_demand(&mut self, ends: [String; 2], values: Attributes) -> Result<()> {
-        let item = self.item(None, DEMAND_FIELDS, values, ("demands", self.demands.len()))?;
+        let item = self.lists[2].item(None, values, self.demands.len())?;
         self.demands.push((ends.map(|end| composed(&end).into()), item));
         limits::DEMANDS.check(self.demands.len())
     }
@@ -129,50 +110,6 @@ impl<'a> Graph<'a> {
             "unit" | "rateunit" | "capacityunit" | "bandwidthunit" => self.units[0] = Kind::Rate.unit(value),
             "delayunit" | "latencyunit" => self.units[1] = Kind::Time.unit(value),
             _ => {}
-        }
-    }
-
-    fn item(
-        &mut self,
-        line: Option<usize>,
-        fields: &[Field],
-        given: Attributes,
-        (list, position): (&str, usize),
-    ) -> Result<Item> {
-        let mut values = Vec::<Value>::new();
-        for (name, text) in given.into_iter().filter(|entry| !entry.1.trim().is_empty()) {
-            let Some((field, rank)) = self.context.ranked_field(&name, fields) else {
-                self.leave_unused(name);
-                continue;
-            };
-            let new = Value { field, rank, name, text: composed(text.trim()).into() };
-            let Some(old) = values.iter_mut().find(|old| old.field == field) else {
-                values.push(new);
-                continue;
-            };
-            match field {
-                // GML writes a list by repeating its key.
-                Field::Risks => old.text = risks::join(&[risks::split(&old.text), risks::split(&new.text)].concat()),
-                Field::Position => old.text = format!("{},{}", old.text, new.text),
-                _ if new.rank < old.rank => self.leave_unused(std::mem::replace(old, new).name),
-                Field::Label | Field::Id => self.leave_unused(new.name),
-                _ if new.rank > old.rank => self.leave_unused(new.name),
-                _ if is_same(old, &new) => {}
-                _ => {
-                    let cause = format!(
-                        "{:?} is {} and {:?} is {}, but both stand for {field}; choose as in --column {field}={}",
-                        old.name, old.text, new.name, new.text, old.name
-                    );
-                    return Err(FormatError::at(place(line, list, position), cause));
-                }
-            }
-        }
-        Ok(Item { line, values })
-    }
-
-    fn leave_unused(&mut self, name: String) {
-        if self.unused.len() < LISTED {
-            self.unused.insert(name);
         }
     }
 
@@ -203,7 +140,11 @@ impl<'a> Graph<'a> {
         }
         labels.note(notes);
         let name_of = |id: &String| names.get(id.as_str()).cloned().ok_or_else(|| format!("no node has the id {id:?}"));
+        let (mut of_links, mut statuses) = (Statuses::default(), Statuses::default());
         for (position, ([from, to], item)) in self.edges.iter().enumerate() {
+            if !of_links.admits(item, || place(item.line, "links", position)) {
+                continue;
+            }
             let mut read = || self.link(name_of(from)?, name_of(to)?, item, &mut records);
             draft.links.push(read().map_err(|cause| placed(item, "links", position, cause))?);
         }
@@ -212,6 +153,9 @@ impl<'a> Graph<'a> {
         let labelled: BTreeSet<&String> = names.values().collect();
         let end = |id: &String| name_of(id).or_else(|cause| labelled.get(id).map(|name| (*name).clone()).ok_or(cause));
         for (position, ([from, to], item)) in self.demands.iter().enumerate() {
+            if !statuses.admits(item, || place(None, "demands", position)) {
+                continue;
+            }
             let mut read = || {
                 let (value, Extras { deviation, max_delay, max_hops }) = of_demands.demand(item)?;
                 let (id, from, to) = (item.text(Field::Id).unwrap_or_default().into(), end(from)?, end(to)?);
@@ -224,8 +168,16 @@ impl<'a> Graph<'a> {
         draft.name_demands();
         if purpose == Purpose::Network {
             self.note_speeds(notes);
-            records.finish(&mut draft, "", self.context.options, notes)?;
+            of_links.finish("links", self.context, notes);
+            records.finish(&mut draft, "", self.context, notes)?;
             self.note(notes);
+            self.lists[0].account(notes);
+            self.lists[1].account(notes);
+        }
+        if purpose != Purpose::Network || self.context.options.keeps_demands() {
+            statuses.finish("demands", self.context, notes);
+            of_demands.rates.note(notes);
+            self.lists[2].account(notes);
         }
         Ok(Draft { name: self.name, description: self.description, source: self.source, ..draft })
     }
@@ -243,14 +195,16 @@ impl<'a> Graph<'a> {
         match item.text(Field::Key).filter(|_| link.id.is_empty()).map(|key| (key, key.parse::<u32>())) {
             None | Some((_, Ok(0))) => {}
             Some((_, Ok(number))) => link.id = format!("{from}_{to}#{}", u64::from(number) + 1),
-            Some((key, Err(_))) => link.id = format!("{from}_{to}[{key}]"),
+            Some((key, Err(_))) => {
+                link.id = format!("{from}_{to}[{key}]");
+                link.circuit = Some(key.into());
+            }
         }
         Ok(LinkRecord { line: item.line, from, to, ..link })
     }
 
     fn note_speeds(&self, notes: &mut Vec<String>) {
-        if self.edges.iter().any(|(_, item)| item.text(Field::Speed).is_some() && item.text(Field::Capacity).is_none())
-        {
+        if self.edges.iter().any(|(_, item)| raw_speed(item).is_some()) {
             notes.push("capacities are LinkSpeedRaw in Mbit/s".into());
         }
     }
@@ -261,17 +215,12 @@ impl<'a> Graph<'a> {
         } else if !self.directed && self.edges.iter().any(|(_, item)| item.text(Field::Mode).is_none()) {
             notes.push(DUPLEX.into());
         }
-        if !self.unused.is_empty() {
-            let names: Vec<&str> = self.unused.iter().map(String::as_str).collect();
+        let unused: BTreeSet<&str> = self.lists.iter().flat_map(List::unused).collect();
+        if !unused.is_empty() {
+            let names: Vec<&str> = unused.into_iter().take(LISTED).collect();
             notes.push(format!("these attributes are left unused: {}", names.join(", ")));
         }
     }
-}
-
-/// Whether two values of one field say the same.
-fn is_same(a: &Value, b: &Value) -> bool {
-    let unit = |value: &Value| [Kind::Rate, Kind::Time, Kind::Length].map(|kind| kind.unit_in(&value.name));
-    unit(a) == unit(b) && (a.text == b.text || a.text.parse::<f64>().is_ok_and(|number| b.text.parse() == Ok(number)))
 }
 
 /// The two numbers of `pos`, in brackets or not.

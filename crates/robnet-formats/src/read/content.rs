@@ -5,7 +5,7 @@ use serde::de::IgnoredAny;
 
 use super::context::{Context, Purpose};
 use super::sheet::{self, Sheet};
-use super::{directions, dot, gml, graphml, node_link, ospf, repetita, sndlib_native, sndlib_xml, xml};
+use super::{directions, dot, gml, graphml, lab, node_link, ospf, repetita, sndlib_native, sndlib_xml, xml};
 use crate::draft::{self, Draft};
 use crate::error::{FormatError, Result};
 use crate::{json, text};
@@ -27,7 +27,7 @@ pub(crate) enum Content {
 pub(crate) fn of(bytes: &[u8], purpose: Purpose, context: &Context, notes: &mut Vec<String>) -> Result<Content> {
     context.options.check_room(bytes.len(), "bytes", BYTES_PER_BYTE)?;
     if bytes.starts_with(b"PK\x03\x04") {
-        return sheet::of_workbook(bytes, context, notes).map(Content::Sheets);
+        return sheet::tidied(sheet::of_workbook(bytes, context, notes)?, context, notes).map(Content::Sheets);
     }
     let text = text::decode(bytes, notes)?;
     let draft = match text.trim_start().chars().next() {
@@ -41,7 +41,7 @@ pub(crate) fn of(bytes: &[u8], purpose: Purpose, context: &Context, notes: &mut 
         _ if sndlib_native::recognises(&text) => {
             sndlib_native::read(&text::composed(&text))?.into_draft(purpose, context.options, notes)?
         }
-        _ => return Ok(Content::Sheets(vec![sheet::of_text(&text)?])),
+        _ => return sheet::tidied(vec![sheet::of_text(&text)?], context, notes).map(Content::Sheets),
     };
     Ok(Content::Records(Box::new(draft)))
 }
@@ -92,12 +92,13 @@ fn from_json(text: &str, purpose: Purpose, context: &Context, notes: &mut Vec<St
     match format.as_deref() {
         Some(format) if format.starts_with("robnet-plan/") => {
             json::check_format(Some(format), PLAN_FORMAT)?;
-            return Ok(json::parse::<Plan>(text)?.instance);
+            return Ok(Draft { is_of_plan: true, ..json::parse::<Plan>(text)?.instance });
         }
         Some(format) if format.starts_with("robnet-") => json::check_format(Some(format), draft::FORMAT)?,
         None if node_link::recognises(text) => {
             return node_link::read(text, context, notes)?.into_draft(purpose, notes);
         }
+        None if lab::recognises(text) => return lab::read(text, context)?.into_draft(purpose, notes),
         format => match json::parse::<Head>(text)? {
             Head { nodes: None, demands: None } => {
                 return Err(FormatError::new(format_args!("it is JSON, but {UNKNOWN}")));

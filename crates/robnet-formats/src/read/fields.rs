@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::LazyLock;
 
-use super::amounts::SUFFIXES;
+use super::amounts::Kind;
 
 macro_rules! fields {
     ($($field:ident $name:literal $others:expr;)*) => {
@@ -26,12 +26,17 @@ fields! {
     FromInterface "from_interface" "";
     ToInterface "to_interface" "";
     Cable "cable" "cableid cablename";
+    Circuit "circuit" "circuitid circuitname circuitno circuitnumber circuitref cid cktid trunk";
+    Status "status" "state linkstatus linkstate circuitstatus circuitstate operstatus operstate operationalstatus \
+        operationalstate adminstatus adminstate servicestatus lifecycle lifecyclestatus inservice active enabled \
+        decommissioned disabled outofservice shutdown";
     Mode "mode" "";
     Capacity "capacity" "cap bandwidth bw speed linkcapacity";
     Speed "LinkSpeedRaw" "";
     StandIn "stand_in" "";
     Cost "cost" "price unitcost linkcost";
     CostPerKm "price_per_km" "costperkm perkm pricekm costkm";
+    Currency "currency" "";
     Modules "modules" "";
     SetupCost "setup_cost" "openingcost fixedcost";
     Delay "delay" "latency";
@@ -39,6 +44,7 @@ fields! {
     Risks "risks" "risk riskgroup riskgroups sharedrisk sharedrisks srlg srlgs srg duct ducts conduit";
     Weight "weight" "";
     Metric "metric" "igp igpmetric igpweight igpcost ospf ospfcost ospfweight ospfmetric";
+    TeMetric "te_metric" "";
     ReverseWeight "reverse_weight" "reversemetric";
     Since "since" "";
     Until "until" "";
@@ -57,7 +63,12 @@ fields! {
     Deviation "deviation" "dev";
     MaxDelay "max_delay" "delaylimit";
     MaxHops "max_hops" "hoplimit";
-    Unit "unit" "units";
+    Service "service" "class serviceclass servicetype trafficclass classofservice cos qos qosclass application customer \
+        vpn vrf product";
+    Pair "pair" "";
+    Unit "unit" "units uom";
+    LengthUnit "length_unit" "";
+    DelayUnit "delay_unit" "";
     Date "date" "day";
     Time "time" "timestamp datetime ts t hour period interval slot sample snapshot matrix scenario step";
 }
@@ -73,7 +84,7 @@ const RARER: [(Field, &str); 11] = [
     ),
     (Field::Delay, "linkdelay linklatency onewaydelay propagationdelay"),
     (Field::Length, "dist km miles linklength fibrelength fiberlength routelength spanlength"),
-    (Field::Metric, "isis isismetric iscost temetric"),
+    (Field::Metric, "isis isismetric iscost"),
     (
         Field::Label,
         "node nodename nodeid site sitename siteid router routername pop popname host hostname device city location code",
@@ -94,23 +105,26 @@ const INTERFACES: &str = "interface port intf if ifname";
 
 pub(super) const NODE_FIELDS: &[Field] = {
     use Field::*;
-    &[Label, Id, Lon, Lat, X, Y, Position, Junction, Capacity, Cost]
+    &[Label, Id, Lon, Lat, X, Y, Position, Junction, Capacity, Cost, Unit]
 };
 
 pub(super) const LINK_FIELDS: &[Field] = {
     use Field::*;
     &[
+        Circuit,
         Id,
         From,
         To,
         FromInterface,
         ToInterface,
         Cable,
+        Status,
         Mode,
         Capacity,
         Speed,
         StandIn,
         Cost,
+        Currency,
         Modules,
         SetupCost,
         Delay,
@@ -118,6 +132,7 @@ pub(super) const LINK_FIELDS: &[Field] = {
         Risks,
         Weight,
         Metric,
+        TeMetric,
         ReverseWeight,
         Since,
         Until,
@@ -125,12 +140,14 @@ pub(super) const LINK_FIELDS: &[Field] = {
         Uninstall,
         Key,
         Unit,
+        LengthUnit,
+        DelayUnit,
     ]
 };
 
 pub(super) const DEMAND_FIELDS: &[Field] = {
     use Field::*;
-    &[From, To, Value, Id, Deviation, MaxDelay, MaxHops, Unit, Date, Time]
+    &[From, To, Value, Id, Deviation, MaxDelay, MaxHops, Service, Pair, Status, Unit, DelayUnit, Date, Time]
 };
 
 pub(super) const ENDS: &[Field] = &[Field::From, Field::To];
@@ -142,6 +159,10 @@ pub(super) enum Rank {
     Given,
     Usual,
     Rarer,
+    /// It is put together from words that robnet knows.
+    Compound,
+    /// As `Side A name`, which is the port where there is a `Side A device`.
+    Last,
 }
 
 static FIELDS_BY_NAME: LazyLock<HashMap<String, Vec<(Field, Rank)>>> = LazyLock::new(|| {
@@ -159,9 +180,16 @@ static FIELDS_BY_NAME: LazyLock<HashMap<String, Vec<(Field, Rank)>>> = LazyLock:
         for (sides, field) in SIDES.into_iter().zip(fields) {
             for (side, noun) in sides.split(' ').flat_map(|side| nouns.split(' ').map(move |noun| (side, noun))) {
                 for ending in ["", "name", "id"] {
-                    add(&format!("{side}{noun}{ending}"), field, Rank::Rarer);
-                    add(&format!("{noun}{ending}{side}"), field, Rank::Rarer);
-                    add(&format!("{noun}{side}{ending}"), field, Rank::Rarer);
+                    let rank = if noun == "side" && !ending.is_empty() { Rank::Last } else { Rank::Rarer };
+                    add(&format!("{side}{noun}{ending}"), field, rank);
+                    add(&format!("{noun}{ending}{side}"), field, rank);
+                    add(&format!("{noun}{side}{ending}"), field, rank);
+                }
+                if side.len() == 1 {
+                    for word in ["side", "end", "termination"] {
+                        add(&format!("{word}{side}{noun}"), field, Rank::Compound);
+                        add(&format!("{side}{word}{noun}"), field, Rank::Compound);
+                    }
                 }
             }
         }
@@ -169,7 +197,8 @@ static FIELDS_BY_NAME: LazyLock<HashMap<String, Vec<(Field, Rank)>>> = LazyLock:
     all
 });
 
-fn plain(name: &str) -> String {
+/// `name` in lower case, and without punctuation.
+pub(super) fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).take(40).flat_map(char::to_lowercase).collect()
 }
 
@@ -184,33 +213,65 @@ impl Field {
     pub fn listed() -> String {
         NAMES.iter().map(|entry| entry.1).collect::<Vec<_>>().join(", ")
     }
+
+    pub fn name(self) -> &'static str {
+        NAMES[self as usize].1
+    }
+
+    /// What it measures, if its numbers may have a unit.
+    pub fn kind(self) -> Option<Kind> {
+        match self {
+            Self::Capacity | Self::Value | Self::Deviation | Self::Modules => Some(Kind::Rate),
+            Self::Delay | Self::MaxDelay => Some(Kind::Time),
+            Self::Length => Some(Kind::Length),
+            _ => None,
+        }
+    }
+
+    /// The field that states the unit of numbers of this `kind`.
+    pub fn unit_of(kind: Kind) -> Self {
+        match kind {
+            Kind::Rate => Self::Unit,
+            Kind::Time => Self::DelayUnit,
+            Kind::Length => Self::LengthUnit,
+        }
+    }
+
+    pub fn is_price(self) -> bool {
+        matches!(self, Self::Cost | Self::CostPerKm | Self::SetupCost | Self::Install | Self::Uninstall)
+    }
+
+    /// Whether it holds one number.
+    pub fn is_numeric(self) -> bool {
+        use Field::*;
+        let is_plain = matches!(
+            self,
+            Speed | Weight | Metric | TeMetric | ReverseWeight | Since | Until | Lon | Lat | X | Y | MaxHops
+        );
+        is_plain || self.is_price() || (self.kind().is_some() && self != Modules)
+    }
+
+    /// Whether all the columns that stand for it count.
+    pub fn is_cumulative(self) -> bool {
+        matches!(self, Self::Risks | Self::Status)
+    }
+
+    /// Whether a record may have several, of which the first is as good as any.
+    pub fn is_name(self) -> bool {
+        matches!(self, Self::Id | Self::Label | Self::Circuit | Self::Cable | Self::Service)
+    }
 }
 
 impl fmt::Display for Field {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(NAMES[*self as usize].1)
+        f.write_str(self.name())
     }
 }
 
-/// The one of `fields` that `name` stands for, whatever its case, its punctuation and its unit.
-pub(super) fn ranked_field(name: &str, fields: &[Field]) -> Option<(Field, Rank)> {
-    let named = |word: &str| {
-        let known = FIELDS_BY_NAME.get(word)?;
-        fields.iter().find_map(|field| known.iter().find(|entry| entry.0 == *field).copied())
-    };
-    let stem = plain(name.split(['(', '[', '（']).next().unwrap_or_default());
-    let per_km = ["/km", "per km"].iter().any(|sign| name.to_lowercase().contains(sign));
-    let without_unit = |unit: &&str| {
-        let stem = stem.strip_suffix(unit)?;
-        named(stem).or_else(|| ["in", "per"].iter().find_map(|word| named(stem.strip_suffix(word)?)))
-    };
-    match named(&stem).or_else(|| SUFFIXES.iter().find_map(without_unit))? {
-        // A price per kilometre is no price of a link.
-        (Field::Cost, rank) if per_km || stem.ends_with("km") => {
-            fields.contains(&Field::CostPerKm).then_some((Field::CostPerKm, rank))
-        }
-        found => Some(found),
-    }
+/// The one of `fields` that has this [`plain`] name.
+pub(super) fn known_as(name: &str, fields: &[Field]) -> Option<(Field, Rank)> {
+    let known = FIELDS_BY_NAME.get(name)?;
+    fields.iter().find_map(|field| known.iter().find(|entry| entry.0 == *field).copied())
 }
 
 pub(super) fn whole(value: f64, field: Field) -> Result<u32, String> {

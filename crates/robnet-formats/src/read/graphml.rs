@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::attributed::{Attributes, Graph, with_captioned_capacity};
 use super::context::Context;
+use super::fields::Field;
 use super::xml::{Document, Element};
 use crate::error::Result;
 
@@ -52,9 +53,7 @@ pub(super) fn read<'c>(document: &Document, context: &'c Context) -> Result<Grap
         }
         graph.add_node(Some(node.line()), node.required_attribute("id")?, with_drawn_node(values(node)?, node))?;
     }
-    // networkx writes a multigraph's keys as ids, which then repeat from pair to pair.
-    let mut ids = HashSet::new();
-    let are_keys = !body.children("edge").filter_map(|edge| edge.attribute("id")).all(|id| ids.insert(id));
+    let are_keys = ids_are_keys(root, body, context);
     for edge in body.children("edge") {
         let caption = edge.descendant("EdgeLabel").map(Element::text);
         let mut values = with_captioned_capacity(values(edge)?, caption.as_deref(), context);
@@ -77,6 +76,39 @@ pub(super) fn read<'c>(document: &Document, context: &'c Context) -> Result<Grap
         }
     }
     Ok(graph)
+}
+
+/// Whether the edges' ids only tell apart the edges of one pair of nodes, as networkx writes a multigraph's keys.
+///
+/// They mostly repeat from pair to pair. Where they happen not to, only the manner of the file shows it.
+fn ids_are_keys(root: Element, body: Element, context: &Context) -> bool {
+    let ids: Vec<&str> = body.children("edge").filter_map(|edge| edge.attribute("id")).collect();
+    if ids.iter().collect::<HashSet<_>>().len() < ids.len() {
+        return true;
+    }
+    let is_number = |text: &str| text.parse::<u32>().is_ok();
+    let is_numbered = |key: Element| key.attribute("id").and_then(|id| id.strip_prefix('d')).is_some_and(is_number);
+    let names_links = |key: Element| {
+        key.attribute("for") == Some("edge")
+            && key
+                .attribute("attr.name")
+                .is_some_and(|name| context.field(name, &[Field::Id]).is_some() && name != "label")
+    };
+    let is_of_networkx = body.attribute("id").is_none() && root.children("key").all(is_numbered);
+    if !is_of_networkx || ids.len() < body.children("edge").count() || root.children("key").any(names_links) {
+        return false;
+    }
+    let numbers: Vec<usize> = ids.iter().filter_map(|id| id.parse().ok()).collect();
+    if numbers.is_empty() {
+        // Words that are all different also make good names, so they stay ids.
+        if !ids.iter().all(|id| id.strip_prefix('e').is_some_and(is_number)) {
+            context.record_keys();
+        }
+        return false;
+    }
+    // Other programs count the edges through.
+    let is_counted = numbers.len() > 2 && numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
+    !is_counted
 }
 
 /// With the label and the position that yEd keeps in its own elements, unless the node has others.

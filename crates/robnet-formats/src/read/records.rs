@@ -1,17 +1,22 @@
 //! From named values to the records of nodes, links and demands, whether a table or a graph file holds them.
 
-use super::amounts::{Gauge, Given, Kind, Unit};
+use super::amounts::{Gauge, Given, Kind, Unit, foreign_rate};
+use super::context::Context;
 use super::decimal::Decimal;
-use super::fields::{Field, whole};
+use super::fields::{Field, plain, whole};
+use super::groups::Groups;
+use super::headings::{split_at_bracket, without_brackets};
+use super::money::{Price, Prices, are_terms};
 use crate::draft::{Draft, LinkRecord, Mode, ModuleRecord, NodeRecord, place};
 use crate::error::{FormatError, Result};
-use crate::options::ReadOptions;
-use crate::risks;
 use crate::units::{RateUnit, TimeUnit, Units, shifted};
 
 /// The value of each field of one record, unless it is empty.
 pub(super) trait Values {
     fn get(&self, field: Field) -> Option<Given<'_>>;
+
+    /// The values of all the columns that stand for `field`.
+    fn all(&self, field: Field) -> Vec<Given<'_>>;
 
     fn text(&self, field: Field) -> Option<&str> {
         self.get(field).map(|given| given.text)
@@ -40,12 +45,15 @@ pub(super) struct Records {
     pub rates: Gauge,
     pub delays: Gauge,
     lengths: Gauge,
-    /// The unit of capacity that costs are per, if their heading says.
-    cost_unit: Option<Unit>,
+    pub prices: Prices,
+    groups: Groups,
+    /// The power of ten of the bit/s that costs are per, if they say.
+    cost_power: Option<i32>,
     /// For each link, whether it states a cost itself.
     priced: Vec<bool>,
     has_weight_as_cost: bool,
     has_metric: bool,
+    has_te_metric: bool,
 }
 
 impl Records {
@@ -55,15 +63,18 @@ impl Records {
             rates,
             delays,
             lengths,
-            cost_unit: None,
+            prices: Prices::default(),
+            groups: Groups::default(),
+            cost_power: None,
             priced: Vec::new(),
             has_weight_as_cost: false,
             has_metric: false,
+            has_te_metric: false,
         }
     }
 
     pub fn units(&self) -> Units {
-        let rate = self.rates.power.or(self.rates.usual.or(self.cost_unit).map(|unit| unit.power));
+        let rate = self.rates.power.or(self.rates.usual.map(|unit| unit.power)).or(self.cost_power);
         let delay = self.delays.power.or(self.delays.usual.map(|unit| unit.power));
         Units { rate: rate.and_then(RateUnit::of_power), delay: delay.and_then(TimeUnit::of_power) }
     }
@@ -71,28 +82,57 @@ impl Records {
     /// A rate, whose unit may also stand in a column of its own.
     pub fn rate(&mut self, values: &impl Values, field: Field) -> Result<Option<f64>, String> {
         let Some(given) = values.get(field) else { return Ok(None) };
-        let stated = |word: &str| {
-            Kind::Rate.unit(word).ok_or_else(|| format!("{word:?} is no unit of traffic that robnet knows"))
-        };
-        let mut unit = self.rates.unit_in(given.heading);
-        if unit.is_none() {
-            unit = values.text(Field::Unit).map(stated).transpose()?;
+        let word = values.text(Field::Unit);
+        if field != Field::Deviation {
+            return self.rates.read(given, word, field).map(Some);
         }
-        if let Some(value) = values.get(Field::Value).filter(|_| unit.is_none() && field == Field::Deviation) {
-            unit = self.rates.unit_in(value.heading);
-        }
+        // A deviation that states no unit has that of its value.
+        let of_value = values.get(Field::Value).and_then(|value| self.rates.unit_in(value.heading));
+        let unit = self.rates.unit_in(given.heading).or(word.and_then(|word| Kind::Rate.unit(word))).or(of_value);
         self.rates.read_in(given, unit, field).map(Some)
     }
 
     fn delay(&mut self, values: &impl Values, field: Field) -> Result<Option<f64>, String> {
-        values.get(field).map(|given| self.delays.read(given, field)).transpose()
+        values.get(field).map(|given| self.delays.read(given, values.text(Field::DelayUnit), field)).transpose()
+    }
+
+    pub fn price(&mut self, values: &impl Values, field: Field) -> Result<Option<Price>, String> {
+        values.get(field).map(|given| self.prices.read(given, values.text(Field::Currency), field)).transpose()
+    }
+
+    /// A price that is paid once, whatever the capacity and the length.
+    fn lump_sum(&mut self, values: &impl Values, field: Field) -> Result<Option<f64>, String> {
+        match self.price(values, field)? {
+            Some(price) if price.per_rate.is_some() || price.is_per_length => {
+                Err(format!("{field} is one amount, and cannot be per unit of capacity or length"))
+            }
+            price => Ok(price.map(|price| price.amount)),
+        }
+    }
+
+    /// The cost of a unit of capacity, per the first unit that any cost states.
+    fn cost(&mut self, values: &impl Values) -> Result<Option<f64>, String> {
+        let Some(price) = self.price(values, Field::Cost)? else { return Ok(None) };
+        if price.is_per_length {
+            return Err("a cost is per unit of capacity; for a price per km, give --cost length".into());
+        }
+        let shift = price.per_rate.map_or(0, |power| *self.cost_power.get_or_insert(power) - power);
+        Ok(Some(shifted(price.amount, shift)))
+    }
+
+    fn capacity(&mut self, values: &impl Values) -> Result<Option<f64>, String> {
+        let Some(speed) = raw_speed(values) else { return self.rate(values, Field::Capacity) };
+        // The Topology Zoo gives speeds in bit/s, which are unwieldy.
+        self.rates.power.get_or_insert(RateUnit::Megabit.power());
+        self.rates.read_in(speed, Some(Unit::of_power(0)), Field::Speed).map(Some)
     }
 
     pub fn node(&mut self, id: String, values: &impl Values) -> Result<NodeRecord, String> {
         let pair = |a, b| Ok::<_, String>(values.number(a)?.zip(values.number(b)?));
         let (lon, lat) = pair(Field::Lon, Field::Lat)?.unzip();
         let (x, y) = pair(Field::X, Field::Y)?.filter(|_| lon.is_none()).unzip();
-        let (capacity, cost) = (self.rate(values, Field::Capacity)?, values.number(Field::Cost)?);
+        let (capacity, cost) = (self.rate(values, Field::Capacity)?, self.price(values, Field::Cost)?);
+        let cost = cost.map(|price| price.amount);
         Ok(NodeRecord { line: None, id, lon, lat, x, y, capacity, cost })
     }
 
@@ -105,40 +145,41 @@ impl Records {
             "shared" => Ok(Mode::Shared),
             _ => Err(format!("the mode must be duplex, directed or shared, but is {text:?}")),
         };
-        let (cost, weight, metric) =
-            (values.number(Field::Cost)?, values.number(Field::Weight)?, values.number(Field::Metric)?);
+        let (cost, weight) = (self.cost(values)?, values.number(Field::Weight)?);
+        let mut metric = values.number(Field::Metric)?;
+        if metric.or(weight).is_none() {
+            metric = values.number(Field::TeMetric)?;
+            self.has_te_metric |= metric.is_some();
+        }
         self.priced.push(cost.is_some());
         self.has_weight_as_cost |= cost.is_none() && weight.is_some();
         self.has_metric |= cost.or(weight).is_none() && metric.is_some();
-        if let Some(given) = values.get(Field::Cost).filter(|_| self.cost_unit.is_none()) {
-            self.cost_unit = per_unit(given.heading);
-        }
-        let mut capacity = self.rate(values, Field::Capacity)?;
-        if let Some(speed) = values.get(Field::Speed).filter(|_| capacity.is_none()) {
-            // The Topology Zoo gives speeds in bit/s, which are unwieldy.
-            self.rates.power.get_or_insert(RateUnit::Megabit.power());
-            capacity = Some(self.rates.read_in(speed, Some(Unit::of_power(0)), Field::Speed)?);
-        }
+        let capacity = self.capacity(values)?;
+        let length_unit = values.text(Field::LengthUnit);
         Ok(LinkRecord {
             id: values.text(Field::Id).unwrap_or_default().into(),
+            circuit: values.text(Field::Circuit).map(String::from),
             mode: values.text(Field::Mode).map(mode).transpose()?,
             capacity,
             stand_in: values.is_true(Field::StandIn),
             cost: cost.or(weight),
             modules: self.modules(values)?,
-            setup_cost: values.number(Field::SetupCost)?,
+            setup_cost: self.lump_sum(values, Field::SetupCost)?,
             from_interface: values.text(Field::FromInterface).map(String::from),
             to_interface: values.text(Field::ToInterface).map(String::from),
             cable: values.text(Field::Cable).map(String::from),
             delay: self.delay(values, Field::Delay)?,
-            length: values.get(Field::Length).map(|given| self.lengths.read(given, Field::Length)).transpose()?,
-            risks: values.text(Field::Risks).map(risks::split).unwrap_or_default(),
+            length: values
+                .get(Field::Length)
+                .map(|given| self.lengths.read(given, length_unit, Field::Length))
+                .transpose()?,
+            risks: self.groups.read(&values.all(Field::Risks)),
             weight: metric.or(weight.filter(|weight| (0.0..f64::INFINITY).contains(weight))),
             reverse_weight: values.number(Field::ReverseWeight)?,
             since: count(Field::Since)?,
             until: count(Field::Until)?,
-            install: values.number(Field::Install)?,
-            uninstall: values.number(Field::Uninstall)?,
+            install: self.lump_sum(values, Field::Install)?,
+            uninstall: self.lump_sum(values, Field::Uninstall)?,
             ..LinkRecord::default()
         })
     }
@@ -148,6 +189,7 @@ impl Records {
         let Some(given) = values.get(Field::Modules) else { return Ok(Vec::new()) };
         let headings = [given.heading, values.get(Field::Capacity).map_or("", |capacity| capacity.heading)];
         let unit = headings.iter().find_map(|heading| self.rates.unit_in(heading));
+        let unit = unit.or_else(|| Kind::Rate.unit(values.text(Field::Unit)?));
         let listed = serde_json::from_str::<Vec<ModuleRecord>>(given.text).ok();
         let listed = listed
             .map(|all| all.iter().map(|each| format!("{}@{}", each.capacity, each.cost)).collect::<Vec<_>>().join(";"));
@@ -158,7 +200,7 @@ impl Records {
             let [capacity, cost] = [capacity, cost].map(|text| Given { text: text.trim(), decimal, ..given });
             Ok(ModuleRecord {
                 capacity: self.rates.read_in(capacity, unit, "a module's capacity")?,
-                cost: cost.number("a module's price")?,
+                cost: self.prices.read(cost, values.text(Field::Currency), "a module's price")?.amount,
             })
         };
         listed.as_deref().unwrap_or(given.text).split(';').filter(|text| !text.trim().is_empty()).map(module).collect()
@@ -177,14 +219,20 @@ impl Records {
     }
 
     /// Completes `draft`, whose nodes and links these records are. `sheet` is that of the links, if they have one.
-    pub fn finish(self, draft: &mut Draft, sheet: &str, options: &ReadOptions, notes: &mut Vec<String>) -> Result<()> {
+    pub fn finish(self, draft: &mut Draft, sheet: &str, context: &Context, notes: &mut Vec<String>) -> Result<()> {
+        let options = context.options;
         draft.units = self.units();
-        if let Some((per, unit)) = self.cost_unit.zip(draft.units.rate) {
-            draft
-                .links
-                .iter_mut()
-                .filter_map(|link| link.cost.as_mut())
-                .for_each(|cost| *cost = shifted(*cost, unit.power() - per.power));
+        if let Some((per, unit)) = self.cost_power.zip(draft.units.rate) {
+            for cost in draft.links.iter_mut().filter_map(|link| link.cost.as_mut()) {
+                *cost = shifted(*cost, unit.power() - per);
+            }
+        }
+        if !options.ignore_costs || draft.links.iter().any(|link| !link.modules.is_empty()) {
+            self.prices.finish(notes).map_err(FormatError::new)?;
+        }
+        self.groups.finish(&mut draft.links, context, notes);
+        if self.has_te_metric {
+            notes.push("links without an IGP metric are routed by their TE metric (see --column)".into());
         }
         let unpriced = draft.links.iter().position(|link| link.cost.is_none());
         match unpriced.filter(|_| !options.ignore_costs && draft.links.iter().any(|link| link.cost.is_some())) {
@@ -224,9 +272,22 @@ impl Records {
     }
 }
 
-/// The unit in a heading such as `Cost (EUR/Gbps)` or `price per Mbit/s`.
-fn per_unit(heading: &str) -> Option<Unit> {
-    let lower = heading.to_ascii_lowercase();
-    let start = lower.find("per").map(|at| at + 3).or(lower.find('/').map(|at| at + 1))?;
-    Kind::Rate.unit(heading[start..].trim_matches([' ', '_', ')', ']']))
+/// The Topology Zoo's speed in bit/s, unless a capacity is stated. Its `LinkSpeed` is the same number without its unit.
+pub(super) fn raw_speed(values: &impl Values) -> Option<Given<'_>> {
+    let has_other = values.get(Field::Capacity).is_some_and(|given| plain(given.heading) != "linkspeed");
+    values.get(Field::Speed).filter(|_| !has_other)
+}
+
+/// The unit that `heading` states for `field`, as it is written. `context` keeps one that cannot be converted.
+pub(super) fn stated_unit(field: Field, heading: &str, place: Option<String>, context: &Context) -> Option<String> {
+    if field.is_price() {
+        let terms = without_brackets(split_at_bracket(heading).1);
+        return are_terms(terms).then(|| terms.into());
+    } else if let Some(word) = field.kind()?.word_in(heading) {
+        return Some(word.into());
+    }
+    let unit = foreign_rate(heading).filter(|_| matches!(field, Field::Capacity | Field::Value))?;
+    let cause = format!("{heading:?} is in {unit}, which robnet cannot convert");
+    context.record_foreign_unit(unit, FormatError { place, ..FormatError::new(cause) });
+    Some(unit.into())
 }

@@ -67,7 +67,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
             )
         })?,
     };
-    let (instance, notes) = args.input.read(&args.tables)?;
+    let (instance, notes) = read(args)?;
     notes.iter().for_each(output::note);
     let written = format.write(&instance).with_context(|| args.input.file.to_string())?;
     written.notes.iter().for_each(output::note);
@@ -83,9 +83,16 @@ pub fn run(args: &Args) -> Result<Verdict> {
 
 fn workbook(args: &Args) -> Result<Verdict> {
     let path = args.output.as_ref().context("--to xlsx needs a file: give it with -o")?;
-    let (instance, notes) = args.input.read(&args.tables)?;
+    let (instance, notes) = read(args)?;
     let written = instance.to_workbook().with_context(|| args.input.file.to_string())?;
     notes.iter().chain(&written.notes).for_each(output::note);
     crate::formats::save_bytes(path, &written.value)?;
     Ok(Verdict::Good)
+}
+
+/// The copy may be put to any use, and no longer shows what was left in doubt.
+fn read(args: &Args) -> Result<(crate::Instance, Vec<String>)> {
+    let read = args.input.read(&args.tables)?;
+    read.0.account.check(crate::formats::account::Topic::ALL).with_context(|| args.input.file.to_string())?;
+    Ok(read)
 }

@@ -98,7 +98,9 @@ impl Fit {
         ensure!(self.coverage > 0.0 && self.coverage <= 1.0, "--coverage must be above 0 and at most 1");
         amounts::check("--growth", [self.growth])?;
         let mut instance = self.input.load(&self.tables, Costs::Needed, &mut run)?;
+        run.reading.rely_on(robnet_formats::account::Topic::ALL)?;
         let history = self.history(&mut instance, &mut run)?;
+        run.assume_all(run.reading.unmatched());
         if instance.demands.iter().any(|demand| demand.value > 0.0) {
             run.assume("the network's own values and deviations are replaced by the measured ones");
         }

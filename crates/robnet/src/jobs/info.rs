@@ -8,10 +8,10 @@ use robnet_report::text::rate;
 use robnet_report::text::{counted, number};
 use serde_json::json;
 
-use crate::summary::describe;
 use crate::summary::table::Table;
+use crate::summary::{account, describe};
 
-/// The counts and ranges of an instance, and the demands that no route serves.
+/// The counts and ranges of an instance, the demands that no route serves, and how its tables were read.
 #[derive(Clone, Debug)]
 pub struct Description<'a> {
     instance: &'a Instance,
@@ -26,10 +26,10 @@ impl<'a> Description<'a> {
 
     /// What the command prints.
     pub fn summary(&self) -> String {
-        facts(self.instance, &self.unroutable).to_string()
+        facts(self.instance, &self.unroutable).to_string() + &account::tables(&self.instance.account)
     }
 
-    /// The counts as one JSON object.
+    /// The counts and the account as one JSON object.
     pub fn to_json(&self) -> String {
         let Self { instance, unroutable } = self;
         let object = json!({
@@ -42,6 +42,8 @@ impl<'a> Description<'a> {
             "units": instance.units,
             "uncertainty": instance.uncertainty.as_ref().map(|set| set.kind()),
             "unroutable": unroutable,
+            "tables": instance.account.tables,
+            "doubts": instance.account.doubts,
         });
         format!("{object}\n")
     }

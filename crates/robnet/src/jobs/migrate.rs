@@ -131,7 +131,7 @@ impl Migrate {
     fn read(&self, run: &mut Run) -> Result<Instance> {
         let mut snapshots = Vec::new();
         for source in std::iter::once(&self.input.file).chain(&self.later) {
-            let (snapshot, notes) = self.input.read_other(source, &self.tables, self.cost.of_file())?;
+            let (snapshot, notes) = self.input.read_other(source, &self.tables, self.cost.of_file(), run)?;
             run.assume_all(
                 notes.into_iter().map(|note| if self.later.is_empty() { note } else { format!("{source}: {note}") }),
             );

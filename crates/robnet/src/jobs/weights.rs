@@ -151,6 +151,9 @@ impl Weights {
         );
         amounts::check("--reroute", self.reroute)?;
         let mut instance = self.input.load(&self.tables, Costs::Unused, run)?;
+        if self.metric.is_none() {
+            run.reading.rely_on(&[robnet_formats::account::Topic::Metrics])?;
+        }
         self.metric
             .into_iter()
             .try_for_each(|metric| metric.apply(&mut instance, run))

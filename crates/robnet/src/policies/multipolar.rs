@@ -44,7 +44,7 @@ fn poles(choice: &Choice, run: &mut Run) -> Result<Poles> {
         run.assume(format!("{} generated (see --poles and --max-poles)", counted(count, "pole")));
         return Ok(poles);
     }
-    let read = Matrices::read(&flags.poles, instance, &tables.options())?;
+    let read = Matrices::read(&flags.poles, instance, &run.reading.options(tables))?;
     run.assume_all(read.notes);
     Poles::given(problem, read.value.scenarios(&instance.network, &instance.demands)?, &run.quiet_settings())
         .map_err(with_advice)

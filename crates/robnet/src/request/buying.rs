@@ -93,7 +93,7 @@ impl BuyingFlags {
         let advice =
             "--modules: no link offers any; give each link its `modules`, or one price list with --catalogue FILE";
         let read = match (&self.catalogue, file.filter(is_workbook)) {
-            (Some(path), _) => Catalogue::read(path, instance, &tables.options())?,
+            (Some(path), _) => Catalogue::read(path, instance, &run.reading.options(tables))?,
             (None, _) if offering > 0 => {
                 let without = links.len() - offering;
                 run.assume_all(
@@ -103,7 +103,7 @@ impl BuyingFlags {
                 return Ok(());
             }
             (None, Some(workbook)) => {
-                let read = Catalogue::read(workbook, instance, &tables.options()).context(advice)?;
+                let read = Catalogue::read(workbook, instance, &run.reading.options(tables)).context(advice)?;
                 run.assume("the modules are those of the workbook's price list (see --catalogue)");
                 read
             }

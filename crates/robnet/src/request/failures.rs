@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use robnet_design::{Failures, State};
+use robnet_formats::account::Topic;
 use robnet_formats::{failure_named, read_failures};
 use robnet_graph::Network;
 use serde::{Deserialize, Serialize};
@@ -70,6 +71,7 @@ impl FailureFlags {
         [failures.links, failures.pairs, failures.nodes, failures.risks] =
             KINDS.map(|kind| self.words().any(|word| word == kind));
         if failures.risks {
+            run.reading.rely_on(&[Topic::Risks])?;
             check_spelling(network)?;
         }
         for path in self.files() {
@@ -79,10 +81,13 @@ impl FailureFlags {
                 path.display().to_string(),
                 KINDS.join(", ")
             );
-            let read = read_failures(path, network, &tables.options())?;
+            let options = run.reading.options(tables);
+            run.reading.rely_on_named_risks(network, |network| read_failures(path, network, &options))?;
+            let read = read_failures(path, network, &options)?;
             run.assume_all(read.notes);
             failures.listed.extend(read.value);
         }
+        run.reading.rely_on_risks_among(&self.fail, network)?;
         failures.listed.extend(state_of(&self.fail, network)?);
         Ok(failures)
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use robnet_design::Scenario;
-use robnet_formats::{Instance, Matrices, Noted};
+use robnet_formats::{Instance, Matrices, Noted, ReadOptions};
 use robnet_graph::LinkMode;
 use robnet_report::text::counted;
 use serde::{Deserialize, Serialize};
@@ -74,14 +74,21 @@ impl Input {
         Self { file: network.into(), ..Self::default() }
     }
 
-    /// The instance, and what had to be assumed or left unused.
+    /// The instance, and what had to be assumed or left unused. Doubts are noted, and stay in the instance's account.
     pub fn read(&self, tables: &Tables) -> Result<(Instance, Vec<String>), Error> {
-        self.read_other(&self.file, tables, Costs::Needed).map_err(Error::of)
+        self.read_alone(tables, Costs::Needed).map_err(Error::of)
     }
 
     /// The same for a use in which costs play no part, so that a link may lack one.
     pub fn read_without_costs(&self, tables: &Tables) -> Result<(Instance, Vec<String>), Error> {
-        self.read_other(&self.file, tables, Costs::Unused).map_err(Error::of)
+        self.read_alone(tables, Costs::Unused).map_err(Error::of)
+    }
+
+    fn read_alone(&self, tables: &Tables, costs: Costs) -> Result<(Instance, Vec<String>)> {
+        let options = tables.options();
+        let (instance, mut notes) = self.read_with(&self.file, options.clone(), costs)?;
+        notes.extend(options.unmatched());
+        Ok((instance, notes))
     }
 
     /// The files that it reads.
@@ -89,13 +96,25 @@ impl Input {
         self.file.path().into_iter().chain(self.demands.as_deref()).collect()
     }
 
-    /// Reads `source` with the same flags.
-    pub(crate) fn read_other(&self, source: &Source, tables: &Tables, costs: Costs) -> Result<(Instance, Vec<String>)> {
+    /// Reads `source` with the same flags, for `run`. A doubt is an error as soon as the job relies on its topic.
+    pub(crate) fn read_other(
+        &self,
+        source: &Source,
+        tables: &Tables,
+        costs: Costs,
+        run: &mut Run,
+    ) -> Result<(Instance, Vec<String>)> {
+        let (instance, mut notes) = self.read_with(source, run.reading.options(tables), costs)?;
+        run.reading.admit(source.to_string(), &instance.account)?;
+        notes.retain(|note| instance.account.doubts.iter().all(|doubt| doubt.error.to_string() != *note));
+        Ok((instance, notes))
+    }
+
+    fn read_with(&self, source: &Source, mut options: ReadOptions, costs: Costs) -> Result<(Instance, Vec<String>)> {
         ensure!(*source != Source::default(), "the request names no network");
         ensure!(self.gravity.is_none() || self.demands.is_none(), "--gravity cannot be used with --demands");
         amounts::check("--gravity", self.gravity)?;
         amounts::check("--default-capacity", self.default_capacity)?;
-        let mut options = tables.options();
         (options.gravity, options.default_capacity) = (self.gravity, self.default_capacity);
         options.links = self.links.map(|mode| match mode {
             Mode::Duplex => LinkMode::Duplex,
@@ -110,7 +129,7 @@ impl Input {
 
     /// The instance. What was assumed goes to `run`.
     pub(crate) fn load(&self, tables: &Tables, costs: Costs, run: &mut Run) -> Result<Instance> {
-        let (instance, notes) = self.read_other(&self.file, tables, costs)?;
+        let (instance, notes) = self.read_other(&self.file, tables, costs, run)?;
         run.assume_all(notes);
         Ok(instance)
     }
@@ -138,7 +157,7 @@ impl Input {
 
 /// The matrices under `paths`. Each pair of nodes with traffic becomes a demand of `instance`, if it is none yet.
 pub fn measured(paths: &[PathBuf], tables: &Tables, instance: &mut Instance, run: &mut Run) -> Result<Vec<Scenario>> {
-    let Noted { value: matrices, mut notes, .. } = Matrices::read(paths, instance, &tables.options())?;
+    let Noted { value: matrices, mut notes, .. } = Matrices::read(paths, instance, &run.reading.options(tables))?;
     instance.units.rate = matrices.unit();
     let listed = instance.demands.len();
     instance.demands = matrices.covering(&instance.network, &instance.demands)?;

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, anyhow};
 use robnet_formats::Instance;
+use robnet_formats::account::Topic;
 use robnet_graph::{CostUnit, Link};
 use robnet_igp::{WeightError, whole_weights};
 use serde::{Deserialize, Serialize};
@@ -28,6 +29,9 @@ pub enum Metric {
 impl Metric {
     /// Writes the weights into `instance`, and makes sure that routers can work with them.
     pub(crate) fn apply(self, instance: &mut Instance, run: &mut Run) -> Result<()> {
+        if self == Self::File {
+            instance.account.check(&[Topic::Metrics])?;
+        }
         if self == Self::Delay {
             delays::give(instance, false, run).context("--metric delay")?;
         }

@@ -16,6 +16,7 @@ pub mod metric;
 #[cfg(feature = "cli")]
 pub mod parse;
 pub mod problem;
+pub mod reading;
 pub mod routing;
 pub mod rules;
 pub mod set;

@@ -32,7 +32,11 @@ impl Source {
     pub(crate) fn read(&self, options: &ReadOptions, change: bool) -> Result<(Instance, Vec<String>), FormatError> {
         let Noted { value, notes, .. } = match self {
             Self::File(path) => Instance::read(path, options)?,
-            Self::Instance(instance) if change => Instance::parse(instance.to_json().as_bytes(), options)?,
+            Self::Instance(instance) if change => {
+                let mut read = Instance::parse(instance.to_json().as_bytes(), options)?;
+                read.value.account.doubts.extend_from_slice(&instance.account.doubts);
+                read
+            }
             Self::Instance(instance) => return Ok((Instance::clone(instance), Vec::new())),
         };
         Ok((value, notes))

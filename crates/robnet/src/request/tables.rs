@@ -15,9 +15,12 @@ pub struct Tables {
     /// The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links, demands, traffic and prices; may be repeated
     #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", help_heading = "Input"))]
     pub sheet: Vec<String>,
-    /// The column or attribute that holds a field, as in from=A-end, or by its number if there is no header; may be repeated
+    /// The column or attribute that holds a field, as in from=A-end, or by its number; may be repeated
     #[cfg_attr(feature = "cli", arg(long, value_name = "FIELD=HEADING", help_heading = "Input"))]
     pub column: Vec<String>,
+    /// A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a metric; may be repeated
+    #[cfg_attr(feature = "cli", arg(long, value_name = "HEADING", help_heading = "Input"))]
+    pub ignore_column: Vec<String>,
 }
 
 /// A decimal mark.
@@ -39,7 +42,9 @@ impl Tables {
             Mark::Point => Decimal::Point,
             Mark::Comma => Decimal::Comma,
         });
-        (options.sheets, options.columns) = (self.sheet.clone(), self.column.clone());
+        options.sheets.clone_from(&self.sheet);
+        options.columns.clone_from(&self.column);
+        options.ignored_columns.clone_from(&self.ignore_column);
         options.memory = Some(crate::memory::allowed(None));
         options
     }

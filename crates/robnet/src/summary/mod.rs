@@ -1,5 +1,6 @@
 //! Plans in a few lines of text.
 
+pub mod account;
 mod bill;
 pub mod describe;
 pub mod design;

@@ -6,6 +6,7 @@ mod buying;
 mod cables;
 mod design;
 mod failures;
+mod field;
 mod files;
 mod first_order;
 mod guides;

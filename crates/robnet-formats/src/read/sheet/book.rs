@@ -1,25 +1,36 @@
 //! Which sheets of a workbook are read for what.
 
+use std::collections::HashSet;
+
 use robnet_graph::{Demands, Network};
 
-use super::cells::Sheet;
+use super::cells::{Row, Sheet};
 use super::columns::{Columns, header_with};
 use super::known::{Known, Table};
 use super::roles::{self, Evidence, Role};
-use super::{headless, links, traffic};
+use super::{accounting, headless, links, offers, traffic};
+use crate::account::Topic;
 use crate::draft::Draft;
 use crate::error::{FormatError, Result};
 use crate::read::context::{Context, Purpose};
-use crate::read::fields::{ENDS, LINK_FIELDS};
+use crate::read::doubts::names_risks;
+use crate::read::fields::{ENDS, Field, LINK_FIELDS};
 
 /// The sheets that are not hidden, or that `--sheet` names.
 #[cfg(feature = "xlsx")]
 pub(crate) fn of_workbook(bytes: &[u8], context: &Context, notes: &mut Vec<String>) -> Result<Vec<Sheet>> {
-    super::workbook::read(bytes, |name| {
+    let mut hidden = Vec::new();
+    let reads_hidden = |name: &str| {
         let is_chosen = roles::choices_of(name, context).next().is_some();
-        notes.extend((!is_chosen).then(|| format!("the sheet {name:?} is hidden, and is left out (see --sheet)")));
+        hidden.extend((!is_chosen).then(|| name.to_owned()));
         is_chosen
-    })
+    };
+    let sheets = super::workbook::read(bytes, reads_hidden, notes)?;
+    for name in hidden {
+        notes.push(format!("the sheet {name:?} is hidden, and is left out (see --sheet)"));
+        context.record(crate::account::Table { sheet: Some(name), role: "hidden", ..Default::default() });
+    }
+    Ok(sheets)
 }
 
 #[cfg(not(feature = "xlsx"))]
@@ -78,7 +89,34 @@ pub(crate) fn network(
     let draft = links::read(&columns, of_nodes.map(|index| &sheets[index]), context, notes)?;
 
     let others = sheets.into_iter().enumerate().filter(|&(index, _)| index != of_links && Some(index) != of_nodes);
-    Ok(Some((draft, without_networks(others.map(|entry| entry.1).collect(), context, notes))))
+    let others: Vec<Sheet> = others.map(|entry| entry.1).collect();
+    for sheet in &others {
+        offers::account(sheet, context);
+        doubt_risks(sheet, &draft, context);
+    }
+    Ok(Some((draft, without_networks(others, context, notes))))
+}
+
+/// Raises a doubt if `sheet` seems to list the shared risks of the links of `draft`.
+fn doubt_risks(sheet: &Sheet, draft: &Draft, context: &Context) {
+    let Some(header) = accounting::likely_header(sheet) else { return };
+    let first = header.filled().next().map(|cell| cell.1).filter(|_| names_risks(&sheet.name));
+    let Some(heading) = header.texts().find(|heading| names_risks(heading)).or(first) else { return };
+    // Another list of links is another state of the network.
+    let is_other_list = header_with(sheet, &[Field::From, Field::To, Field::Capacity], context).is_some();
+    if is_other_list || sheet.name.to_lowercase().contains("failure") || context.ignores(heading) {
+        return;
+    }
+    let names: HashSet<&str> =
+        draft.links.iter().flat_map(|link| [link.id.as_str(), link.circuit.as_deref().unwrap_or(&link.id)]).collect();
+    let mut words = sheet.below(header).flat_map(Row::texts).flat_map(|text| text.split([';', ',', ' ']).chain([text]));
+    if header_with(sheet, ENDS, context).is_some() || words.any(|word| names.contains(word)) {
+        let cause = format!(
+            "this sheet is left unused, but looks like shared risks; name each link's in a column risks of its own row, \
+             or leave it out with --ignore-column {heading:?}"
+        );
+        context.doubt(Topic::Risks, header.error(cause));
+    }
 }
 
 fn without_networks(mut sheets: Vec<Sheet>, context: &Context, notes: &mut Vec<String>) -> Vec<Sheet> {

@@ -24,8 +24,8 @@ pub(crate) struct Sheet {
     /// Whether 1.234 may well be a thousand: between semicolons, or as text in a workbook.
     pub(super) points_may_group: bool,
     text: String,
-    /// Where each cell ends in `text`, and whether a workbook holds it as a number.
-    cells: Vec<(u32, bool)>,
+    /// Where each cell ends in `text`, whether a workbook holds it as a number, and whether it is continued.
+    cells: Vec<(u32, bool, bool)>,
     /// Each row's line, where it ends in `cells`, and whether it starts with `#`.
     rows: Vec<(u32, u32, bool)>,
     /// Whether the row that is being built does.
@@ -47,6 +47,8 @@ pub(super) struct Row<'a> {
 pub(super) struct Cell<'a> {
     pub(super) text: &'a str,
     pub(super) is_number: bool,
+    /// Whether it is merged with the cell above.
+    pub(super) is_continued: bool,
 }
 
 impl Sheet {
@@ -60,17 +62,32 @@ impl Sheet {
         header: &[String],
         rows: impl Iterator<Item = (usize, R)>,
     ) -> Result<Self> {
-        let mut sheet = Self::new(self.name.clone(), self.points_may_group);
-        header.iter().enumerate().try_for_each(|(column, heading)| sheet.put_as_is(column, heading, false))?;
-        sheet.end_row(0);
+        let mut sheet = self.emptied(self.name.clone());
+        sheet.add_row(0, false, header.iter().map(|heading| Cell::of(heading)))?;
         for (line, cells) in rows {
-            cells
-                .into_iter()
-                .enumerate()
-                .try_for_each(|(column, cell)| sheet.put_as_is(column, cell.text, cell.is_number))?;
-            sheet.end_row(line);
+            sheet.add_row(line, false, cells)?;
         }
         Ok(sheet)
+    }
+
+    /// A sheet like this one, with another `name` and no rows.
+    pub(super) fn emptied(&self, name: String) -> Self {
+        Self::new(name, self.points_may_group)
+    }
+
+    /// Adds `cells`, which come from another sheet, as a row.
+    pub(super) fn add_row<'a>(
+        &mut self,
+        line: usize,
+        is_hashed: bool,
+        cells: impl IntoIterator<Item = Cell<'a>>,
+    ) -> Result<()> {
+        for (column, cell) in cells.into_iter().enumerate() {
+            self.put_as_is(column, cell)?;
+        }
+        self.is_hashed = is_hashed;
+        self.end_row(line);
+        Ok(())
     }
 
     #[cfg(feature = "xlsx")]
@@ -94,10 +111,10 @@ impl Sheet {
         // A writer guards text that looks like a formula or a comment with an apostrophe.
         let text =
             text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@', '#', '\''])).unwrap_or(text);
-        self.put_as_is(column, &composed(text), is_number)
+        self.put_as_is(column, Cell { text: &composed(text), is_number, is_continued: false })
     }
 
-    fn put_as_is(&mut self, column: usize, text: &str, is_number: bool) -> Result<()> {
+    fn put_as_is(&mut self, column: usize, Cell { text, is_number, is_continued }: Cell) -> Result<()> {
         if text.is_empty() {
             return Ok(());
         }
@@ -108,9 +125,9 @@ impl Sheet {
         } else if position < self.cells.len() {
             return Err(FormatError::new("its cells are out of order"));
         }
-        self.cells.resize(position, (self.text.len() as u32, false));
+        self.cells.resize(position, (self.text.len() as u32, false, false));
         self.text.push_str(text);
-        self.cells.push((self.text.len() as u32, is_number));
+        self.cells.push((self.text.len() as u32, is_number, is_continued));
         Ok(())
     }
 
@@ -170,9 +187,9 @@ impl<'a> Row<'a> {
             return Cell::default();
         }
         let position = self.start + column;
-        let (start, (end, is_number)) =
+        let (start, (end, is_number, is_continued)) =
             (position.checked_sub(1).map_or(0, |before| self.sheet.cells[before].0), self.sheet.cells[position]);
-        Cell { text: &self.sheet.text[start as usize..end as usize], is_number }
+        Cell { text: &self.sheet.text[start as usize..end as usize], is_number, is_continued }
     }
 
     pub(super) fn text(self, column: usize) -> &'a str {
@@ -181,7 +198,7 @@ impl<'a> Row<'a> {
 
     /// The cell in `column`, unless it is empty.
     pub(super) fn given(self, column: usize, heading: &'a str, decimal: Decimal) -> Option<Given<'a>> {
-        let Cell { text, is_number } = self.cell(column);
+        let Cell { text, is_number, .. } = self.cell(column);
         (!text.is_empty()).then_some(Given { text, heading, decimal: if is_number { Decimal::Point } else { decimal } })
     }
 
@@ -214,7 +231,7 @@ impl<'a> Row<'a> {
 
 impl<'a> Cell<'a> {
     pub(super) fn of(text: &'a str) -> Self {
-        Self { text, is_number: false }
+        Self { text, ..Self::default() }
     }
 }
 

@@ -1,22 +1,27 @@
 //! A list whose header names its columns.
 
+use std::collections::HashSet;
+
+use super::accounting::Layout;
 use super::cells::{PREAMBLE, Row, Sheet, UNSAVED, is_total};
-use super::numbers::{decimal_mark, is_number};
+use super::choice::{Choice, choose};
+use super::numbers::decimal_mark;
 use crate::error::Result;
 use crate::read::amounts::Given;
 use crate::read::context::Context;
 use crate::read::decimal::Decimal;
 use crate::read::fields::{ENDS, Field, Rank};
 use crate::read::records::Values;
+use crate::read::status::Statuses;
 
 /// The most headings that a note lists.
 const LISTED: usize = 20;
 
 pub(super) struct Columns<'a> {
     pub header: Row<'a>,
-    known: Vec<(Field, usize, Rank)>,
-    /// The columns whose headings mean nothing to robnet.
-    pub others: Vec<usize>,
+    chosen: Vec<Choice>,
+    /// The columns that `--ignore-column` names.
+    ignored: Vec<usize>,
 }
 
 /// One row of a list.
@@ -24,20 +29,41 @@ pub(super) struct Record<'a> {
     columns: &'a Columns<'a>,
     row: Row<'a>,
     decimal: Decimal,
+    /// The column of its volume, where several hold one.
+    volume: Option<usize>,
 }
 
-impl Values for Record<'_> {
-    fn get(&self, field: Field) -> Option<Given<'_>> {
-        let column = self.columns.of(field)?;
+impl Record<'_> {
+    pub fn with_volume_in(self, column: usize) -> Self {
+        Self { volume: Some(column), ..self }
+    }
+
+    fn given(&self, column: usize) -> Option<Given<'_>> {
         self.row.given(column, self.columns.header.text(column), self.decimal)
     }
 }
 
+impl Values for Record<'_> {
+    fn get(&self, field: Field) -> Option<Given<'_>> {
+        match (field, self.volume) {
+            (Field::Value, Some(column)) => self.given(column),
+            _ => self.given(self.columns.of(field)?),
+        }
+    }
+
+    fn all(&self, field: Field) -> Vec<Given<'_>> {
+        self.columns.all_of(field).into_iter().filter_map(|column| self.given(column)).collect()
+    }
+}
+
+/// Whether `row` has a heading for each of `required`.
+pub(super) fn names_all(row: Row, required: &[Field], context: &Context) -> bool {
+    required.iter().all(|&field| row.texts().any(|text| context.field(text, &[field]).is_some()))
+}
+
 /// The first row of `sheet` that names each of `required`. One that is commented out counts if no other does.
 pub(super) fn header_with<'a>(sheet: &'a Sheet, required: &[Field], context: &Context) -> Option<Row<'a>> {
-    let names_all =
-        |row: &Row| required.iter().all(|&field| row.texts().any(|text| context.field(text, &[field]).is_some()));
-    sheet.rows().take(PREAMBLE).filter(names_all).min_by_key(|row| row.is_hashed)
+    sheet.rows().take(PREAMBLE).filter(|&row| names_all(row, required, context)).min_by_key(|row| row.is_hashed)
 }
 
 impl<'a> Columns<'a> {
@@ -47,52 +73,43 @@ impl<'a> Columns<'a> {
     }
 
     pub fn under(header: Row<'a>, fields: &[Field], context: &Context) -> Result<Self> {
-        let mut found: Vec<(Field, usize, Rank)> = Vec::new();
-        let mut columns = Self { header, known: Vec::new(), others: Vec::new() };
-        for (column, heading) in header.filled() {
-            match context.ranked_field(heading, fields) {
-                Some((field, rank)) => found.push((field, column, rank)),
-                None => columns.others.push(column),
-            }
-        }
-        // "demand" heads a column of ids as often as one of volumes.
-        let has_two_values = found.iter().filter(|entry| entry.0 == Field::Value).count() > 1;
-        for (field, column, _) in found.iter_mut().filter(|entry| has_two_values && entry.2 != Rank::Given) {
-            let holds_numbers = || header.sheet.below(header).next().is_some_and(|row| is_number(row.text(*column)));
-            if header.text(*column).eq_ignore_ascii_case("demand") && !holds_numbers() {
-                *field = Field::Id;
-            }
-        }
-        found.sort_by_key(|entry| entry.2);
-        for (field, column, rank) in found {
-            match columns.known.iter().find(|entry| entry.0 == field) {
-                None => columns.known.push((field, column, rank)),
-                Some(&(_, _, surest)) if surest < rank || matches!(field, Field::Id | Field::Label) => {
-                    columns.others.push(column)
-                }
-                Some(&(_, earlier, _)) => {
-                    let (earlier, heading) = (header.text(earlier), header.text(column));
-                    return Err(header.error(format_args!(
-                        "both {earlier:?} and {heading:?} could be the column {field}; choose as in --column {:?}",
-                        format!("{field}={earlier}")
-                    )));
-                }
-            }
-        }
-        columns.others.sort_unstable();
-        Ok(columns)
+        let ignored = header.filled().filter(|(_, heading)| context.ignores(heading)).map(|cell| cell.0).collect();
+        Ok(Self { header, chosen: choose(header, fields, context)?, ignored })
     }
 
     pub fn of(&self, field: Field) -> Option<usize> {
-        self.known.iter().find(|entry| entry.0 == field).map(|entry| entry.1)
+        self.chosen.iter().find(|choice| choice.field == field).map(|choice| choice.column)
     }
 
-    /// Lets `column` stand for `field`, in place of any other.
-    pub fn adopt(&mut self, column: usize, field: Field) {
-        self.others.extend(self.of(field));
-        self.others.retain(|&other| other != column);
-        self.known.retain(|entry| entry.0 != field && entry.1 != column);
-        self.known.push((field, column, Rank::Given));
+    /// The columns of `field`, from left to right.
+    pub fn all_of(&self, field: Field) -> Vec<usize> {
+        let mut columns: Vec<usize> =
+            self.chosen.iter().filter(|choice| choice.field == field).map(|choice| choice.column).collect();
+        columns.sort_unstable();
+        columns
+    }
+
+    /// The columns whose headings mean nothing to robnet.
+    pub fn others(&self) -> Vec<usize> {
+        let taken: HashSet<usize> =
+            self.chosen.iter().map(|choice| choice.column).chain(self.ignored.clone()).collect();
+        self.header.filled().map(|cell| cell.0).filter(|column| !taken.contains(column)).collect()
+    }
+
+    /// Lets `columns` stand for `field`, in place of any other.
+    pub fn adopt(&mut self, columns: &[usize], field: Field) {
+        self.chosen.retain(|choice| choice.field != field && !columns.contains(&choice.column));
+        self.chosen.extend(columns.iter().map(|&column| Choice { field, column, rank: Rank::Given }));
+    }
+
+    /// Leaves the column of `field` unused.
+    pub fn release(&mut self, field: Field) {
+        self.adopt(&[], field);
+    }
+
+    pub fn is_in_service(&self, row: Row<'a>, statuses: &mut Statuses) -> bool {
+        let record = Record { columns: self, row, decimal: Decimal::Point, volume: None };
+        statuses.admits(&record, || row.sheet.place(row.line))
     }
 
     pub fn text(&self, row: Row<'a>, field: Field) -> &'a str {
@@ -102,18 +119,23 @@ impl<'a> Columns<'a> {
     /// The values in `row`, which must fit under the header.
     pub fn record(&'a self, row: Row<'a>, decimal: Decimal) -> Result<Record<'a>> {
         row.check_width(self.header.width)?;
-        match self.known.iter().find(|entry| row.text(entry.1) == UNSAVED) {
-            Some((field, ..)) => {
+        match self.chosen.iter().find(|choice| row.text(choice.column) == UNSAVED) {
+            Some(Choice { field, .. }) => {
                 Err(row
                     .error(format_args!("{field} is {UNSAVED}; open the workbook in a spreadsheet, and save it again")))
             }
-            None => Ok(Record { columns: self, row, decimal }),
+            None => Ok(Record { columns: self, row, decimal, volume: None }),
         }
     }
 
     /// The rows of the list, without those of totals.
     pub fn rows(&self) -> impl Iterator<Item = Row<'a>> + Clone {
-        let is_sum = |row: Row<'a>| ENDS.iter().any(|&end| self.text(row, end).is_empty()) && row.texts().any(is_total);
+        let ends = [Field::From, Field::To].map(|end| self.of(end));
+        let is_sum = move |row: Row<'a>| match ends.map(|end| end.map_or("", |column| row.text(column))) {
+            ["", _] | [_, ""] => row.texts().any(is_total),
+            // The label may be merged across both.
+            [from, to] => from == to && is_total(from),
+        };
         self.header.sheet.below(self.header).filter(move |&row| !is_sum(row))
     }
 
@@ -129,22 +151,31 @@ impl<'a> Columns<'a> {
     }
 
     pub fn decimal(&self, context: &Context) -> Result<Decimal> {
-        use Field::*;
-        let texts =
-            [Id, Label, From, To, FromInterface, ToInterface, Cable, Mode, Modules, Risks, Key, Unit, Date, Time];
-        let numeric = self.known.iter().filter(|entry| !texts.contains(&entry.0)).map(|entry| entry.1);
+        let numeric = self.chosen.iter().filter(|choice| choice.field.is_numeric()).map(|choice| choice.column);
         decimal_mark(
             context.options.decimal,
             self.rows().flat_map(|row| numeric.clone().map(move |column| (row, column))),
         )
     }
 
-    pub fn note(&self, notes: &mut Vec<String>) {
+    /// Accounts for the list in this `role`, and notes what it leaves out.
+    pub fn account(&self, role: &'static str, context: &Context, notes: &mut Vec<String>) {
+        self.account_by(self.rows(), role, context, notes);
+    }
+
+    /// The same, where only some `rows` can raise a doubt.
+    pub fn account_by(
+        &self,
+        rows: impl Iterator<Item = Row<'a>>,
+        role: &'static str,
+        context: &Context,
+        notes: &mut Vec<String>,
+    ) {
         self.header.sheet.note_comments(self.header, notes);
-        if !self.others.is_empty() {
-            let headings: Vec<String> =
-                self.others.iter().take(LISTED).map(|&column| format!("{:?}", self.header.text(column))).collect();
-            notes.push(format!("these columns are left unused: {}", headings.join(", ")));
+        let mut unused = Layout { header: self.header, shift: 0, role, chosen: &self.chosen }.record(rows, context);
+        unused.truncate(LISTED);
+        if !unused.is_empty() {
+            notes.push(format!("these columns are left unused: {}", unused.join(", ")));
         }
     }
 }

@@ -4,7 +4,9 @@ use std::collections::HashSet;
 
 use robnet_graph::NodeId;
 
+use super::accounting::Layout;
 use super::cells::{PREAMBLE, Row, Sheet, is_total};
+use super::choice::Choice;
 use super::known::{Entry, Known, Table};
 use super::numbers::{decimal_mark, is_number};
 use super::series::is_statistic;
@@ -12,7 +14,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::read::amounts::{Kind, Unit, rate_in_title};
 use crate::read::decimal::Decimal;
-use crate::read::fields::{ENDS, Field};
+use crate::read::fields::{ENDS, Field, Rank};
 use crate::read::records::Records;
 
 /// What may stand between the two nodes of a heading.
@@ -32,19 +34,19 @@ pub(super) fn check_room(entries: usize, known: &Known) -> Result<()> {
 }
 
 /// Reads the cells of a grid, in which an empty cell is no traffic.
-pub(super) struct Volumes<'a> {
-    header: Row<'a>,
+pub(super) struct Volumes {
     decimal: Decimal,
     records: Records,
-    /// The unit that each column's heading states, and the one that the row states.
+    /// The unit that each column's heading states.
     units: Vec<Option<Unit>>,
-    row_unit: Option<Unit>,
+    /// The column in which a row may state its own.
+    unit_column: Option<usize>,
     empty: usize,
 }
 
-impl<'a> Volumes<'a> {
+impl Volumes {
     /// For the `columns` of `rows`, whose headings stand `shift` columns to their left.
-    pub fn new(
+    pub fn new<'a>(
         header: Row<'a>,
         rows: impl Iterator<Item = Row<'a>> + Clone,
         columns: &[usize],
@@ -59,24 +61,19 @@ impl<'a> Volumes<'a> {
         records.rates.usual = corner.or(header.sheet.stated_rate(header));
         let units = std::iter::repeat_n(None, shift).chain(header.texts().map(rate_in_title)).collect();
         Ok(Self {
-            header,
             decimal: decimal_mark(known.context.options.decimal, cells)?,
             records,
             units,
-            row_unit: None,
+            unit_column: unit_column(header, known).map(|column| column + shift),
             empty: 0,
         })
     }
 
-    /// Takes `word`, unless it is empty, as the unit of the volumes in `row`.
-    pub fn take_unit_from(&mut self, row: Row, word: &str) -> Result<()> {
-        let unit = || {
-            Kind::Rate
-                .unit(word)
-                .ok_or_else(|| row.error(format_args!("{word:?} is no unit of traffic that robnet knows")))
-        };
-        self.row_unit = (!word.is_empty()).then(unit).transpose()?;
-        Ok(())
+    /// The unit that `row` states for its volumes.
+    fn unit_of(&self, row: Row) -> Result<Option<Unit>> {
+        let word = self.unit_column.map(|column| row.text(column)).filter(|word| !word.is_empty());
+        let unknown = |word: &str| row.error(format_args!("{word:?} is no unit of traffic that robnet knows"));
+        word.map(|word| Kind::Rate.unit(word).ok_or_else(|| unknown(word))).transpose()
     }
 
     pub fn entry(&mut self, row: Row, column: usize, id: &str, ends: Ends) -> Result<Option<Entry>> {
@@ -88,7 +85,7 @@ impl<'a> Volumes<'a> {
             self.empty += usize::from(!is_diagonal);
             return Ok(None);
         };
-        let unit = self.units.get(column).copied().flatten().or(self.row_unit);
+        let unit = self.units.get(column).copied().flatten().or(self.unit_of(row)?);
         let volume = self.records.rates.read_in(given, unit, format_args!("the volume in column {}", column + 1));
         let volume = volume.map_err(|cause| row.error(cause))?;
         Ok((!is_diagonal || volume != 0.0).then(|| Entry::new(row, id, ends, volume)))
@@ -96,7 +93,7 @@ impl<'a> Volumes<'a> {
 
     /// The `tables` that these volumes went into, with their unit.
     pub fn finish(self, mut tables: Vec<Table>, notes: &mut Vec<String>) -> Vec<Table> {
-        self.header.sheet.note_comments(self.header, notes);
+        self.records.rates.note(notes);
         if self.empty > 0 {
             notes.push(format!("empty cells are read as no traffic; there are {}", self.empty));
         }
@@ -105,14 +102,37 @@ impl<'a> Volumes<'a> {
     }
 }
 
+fn unit_column(header: Row, known: &Known) -> Option<usize> {
+    let is_unit = |text: &str| known.node(text).is_none() && known.context.field(text, &[Field::Unit]).is_some();
+    header.filled().find(|cell| is_unit(cell.1)).map(|cell| cell.0)
+}
+
+/// Accounts for a grid with these columns of `labels` and of `volumes`.
+fn account(
+    header: Row,
+    shift: usize,
+    labels: &[(Field, usize)],
+    volumes: &[usize],
+    known: &Known,
+    notes: &mut Vec<String>,
+) {
+    let unit = unit_column(header, known).map(|column| (Field::Unit, column + shift));
+    let used = labels.iter().copied().chain(unit).chain(volumes.iter().map(|&column| (Field::Value, column)));
+    let chosen: Vec<Choice> = used.map(|(field, column)| Choice { field, column, rank: Rank::Usual }).collect();
+    let role = if labels.iter().any(|label| ENDS.contains(&label.0)) { "demands" } else { "traffic" };
+    header.sheet.note_comments(header, notes);
+    Layout { header, shift, role, chosen: &chosen }.record(header.sheet.below(header), known.context);
+}
+
 /// The matrices of `sheet`, or `None` if no row looks like the start of any.
 pub(super) fn read(sheet: &Sheet, known: &Known, notes: &mut Vec<String>) -> Result<Option<Vec<Table>>> {
     for row in sheet.rows().take(PREAMBLE) {
         let is_pair =
             |&(_, heading): &(usize, &str)| known.node(heading).is_none() && !pairs(heading, known).is_empty();
+        let headings = row.filled().count() - usize::from(unit_column(row, known).is_some());
         if is_square(row, known) {
             return square(row, known, notes).map(Some);
-        } else if row.filled().count() > 1 && 2 * row.filled().filter(is_pair).count() >= row.filled().count() {
+        } else if headings > 1 && 2 * row.filled().filter(is_pair).count() >= headings {
             return wide(row, known, notes).map(Some);
         }
     }
@@ -146,7 +166,9 @@ fn square(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Tab
     let is_sum = |text: &str| known.is_total(text) || (is_statistic(text) && known.node(text).is_none());
     let mut targets = Vec::new();
     for (column, heading) in header.filled().filter(|entry| entry.0 + shift > labels && !is_sum(entry.1)) {
-        if known.node(heading).is_none() && is_remarks(header, column + shift, heading, notes) {
+        if known.context.ignores(heading) {
+            continue;
+        } else if known.node(heading).is_none() && is_remarks(header, column + shift, heading, known, notes) {
             continue;
         }
         targets.push((column + shift, known.required(header, heading)?));
@@ -184,11 +206,15 @@ fn square(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Tab
             table.entries.extend(entry.filter(|entry| keeps_zeros || entry.volume != 0.0));
         }
     }
+    account(header, shift, &[(if transposed { Field::To } else { Field::From }, labels)], &columns, known, notes);
     Ok(volumes.finish(vec![table], notes))
 }
 
-/// Whether `column` holds no number, so that it can be left out. That is noted.
-fn is_remarks(header: Row, column: usize, heading: &str, notes: &mut Vec<String>) -> bool {
+/// Whether `column` holds no number, so that it has no volumes. One that is left unused is noted.
+fn is_remarks(header: Row, column: usize, heading: &str, known: &Known, notes: &mut Vec<String>) -> bool {
+    if known.context.field(heading, &[Field::Unit]).is_some() {
+        return true;
+    }
     let is_remarks = header.sheet.below(header).all(|row| !is_number(row.text(column)));
     notes.extend(is_remarks.then(|| format!("the column {heading:?} is left unused")));
     is_remarks
@@ -202,7 +228,7 @@ fn check_headed(row: Row, header: Row, shift: usize, labels: usize) -> Result<()
 }
 
 /// Each pair that `heading` can stand for, with the demand's id if it is one.
-fn pairs<'a>(heading: &'a str, known: &Known) -> Vec<(&'a str, Ends)> {
+pub(super) fn pairs<'a>(heading: &'a str, known: &Known) -> Vec<(&'a str, Ends)> {
     if let Some(demand) = known.demands.named(heading).map(|id| &known.demands[id]).filter(|_| !is_number(heading)) {
         return vec![(heading, (demand.from, demand.to))];
     } else if heading.len() > LONGEST_HEADING {
@@ -229,6 +255,7 @@ fn wide(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Table
     let labels = first.filled().next().map_or(0, |cell| cell.0);
     for (column, heading) in header.texts().enumerate() {
         match pairs(heading, known)[..] {
+            _ if known.context.ignores(heading) => {}
             [(id, ends)] => series.push((column, id, ends)),
             [_, _, ..] => {
                 return Err(header.error(format_args!("{heading:?} fits several pairs of nodes; write it as A->B")));
@@ -236,7 +263,7 @@ fn wide(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Table
             [] if column != labels && (is_total(heading) || is_statistic(heading)) => {}
             [] if known.context.field(heading, &[Field::Date, Field::Time]).is_some() => times.push(column),
             [] if column == labels && !heading.contains(['>', '→']) => times.push(column),
-            [] if heading.is_empty() || is_remarks(header, column, heading, notes) => {}
+            [] if heading.is_empty() || is_remarks(header, column, heading, known, notes) => {}
             [] => {
                 return Err(
                     header.error(format_args!("{heading:?} is neither a demand's id nor a pair of nodes such as A->B"))
@@ -245,8 +272,9 @@ fn wide(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Table
         }
     }
     let rows = header.sheet.below(header);
-    let mut volumes =
-        Volumes::new(header, rows.clone(), &series.iter().map(|each| each.0).collect::<Vec<_>>(), 0, known)?;
+    let columns: Vec<usize> = series.iter().map(|each| each.0).collect();
+    let mut volumes = Volumes::new(header, rows.clone(), &columns, 0, known)?;
+    account(header, 0, &times.iter().map(|&column| (Field::Time, column)).collect::<Vec<_>>(), &columns, known, notes);
     let has_times = times.iter().any(|&column| !first.text(column).is_empty());
     let mut tables = Vec::new();
     for row in rows {

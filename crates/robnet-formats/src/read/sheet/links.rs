@@ -9,8 +9,9 @@ use crate::draft::{Draft, LinkRecord, Mode, NodeRecord};
 use crate::error::{FormatError, Result};
 use crate::read::context::Context;
 use crate::read::directions::are_directed;
-use crate::read::fields::{Field, NODE_FIELDS};
+use crate::read::fields::{ENDS, Field, NODE_FIELDS};
 use crate::read::records::Records;
+use crate::read::status::Statuses;
 use crate::{limits, names};
 
 /// The memory of a link while it is read, and as part of a network.
@@ -29,37 +30,77 @@ pub(super) fn read(
     limits::LINKS.check(count)?;
     context.options.check_room(count, "links", BYTES_PER_LINK)?;
     let (decimal, mut draft, mut records) = (links.decimal(context)?, Draft::default(), Records::new());
+    let (sheet, mut statuses, mut ends) = (links.header.sheet, Statuses::default(), Vec::new());
+    records.rates.usual = sheet.stated_rate(links.header);
     for row in links.rows() {
-        let [from, to] = links.ends(row)?.map(String::from);
-        let link = records.link(&links.record(row, decimal)?).map_err(|cause| row.error(cause))?;
-        draft.links.push(LinkRecord { line: Some(row.line), from, to, ..link });
-    }
-    match nodes {
-        Some(sheet) => {
-            draft.nodes = listed_nodes(sheet, &draft.links, &mut records, context, notes)?;
-            match_ends(&mut draft, links.header.sheet, sheet)?;
+        if !links.is_in_service(row, &mut statuses) {
+            ends.extend(ENDS.iter().map(|&end| (row.line, links.text(row, end))).filter(|end| !end.1.is_empty()));
+            continue;
         }
-        None => draft.nodes = ends_as_nodes(&draft.links, notes),
+        check_is_new(links, row)?;
+        let [from, to] = links.ends(row)?;
+        ends.extend([(row.line, from), (row.line, to)]);
+        let link = records.link(&links.record(row, decimal)?).map_err(|cause| row.error(cause))?;
+        draft.links.push(LinkRecord { line: Some(row.line), from: from.into(), to: to.into(), ..link });
+    }
+    if draft.links.is_empty() {
+        return Err(links.header.error("none of the links below this header is in service (see --ignore-column)"));
+    }
+    statuses.finish("links", context, notes);
+    match nodes {
+        Some(nodes) => {
+            draft.nodes = listed_nodes(nodes, &draft.links, &mut records, context, notes)?;
+            match_ends(&mut draft, sheet, nodes)?;
+        }
+        None => draft.nodes = ends_as_nodes(&ends, &mut draft.links, notes),
     }
     if draft.links.iter().all(|link| link.mode.is_none()) {
         let directed = are_directed(draft.links.iter(), context.options, notes)?;
         draft.links.iter_mut().for_each(|link| link.mode = directed.then_some(Mode::Directed));
     }
-    records.finish(&mut draft, &links.header.sheet.name, context.options, notes)?;
-    links.note(notes);
+    records.finish(&mut draft, &sheet.name, context, notes)?;
+    links.account("links", context, notes);
     draft.name_links(notes);
     Ok(draft)
 }
 
-fn ends_as_nodes(links: &[LinkRecord], notes: &mut Vec<String>) -> Vec<NodeRecord> {
-    let (mut seen, mut folded) = (HashSet::new(), HashMap::new());
-    let ends = links.iter().flat_map(|link| [(link.line, &link.from), (link.line, &link.to)]);
-    let nodes: Vec<NodeRecord> = ends
-        .filter(|end| seen.insert(end.1))
-        .map(|(line, id)| NodeRecord { line, ..NodeRecord::new(id.clone(), None) })
-        .collect();
-    if let Some((a, b)) = nodes.iter().find_map(|node| Some((folded.insert(fold(&node.id), &node.id)?, &node.id))) {
-        notes.push(format!("{a:?} and {b:?} are different nodes"));
+/// Refuses a row that may only go on with the link above, since reading it as another would double the capacity.
+fn check_is_new<'a>(links: &Columns<'a>, row: Row<'a>) -> Result<()> {
+    let cell = |field| links.of(field).map(|column| row.cell(column)).unwrap_or_default();
+    let is_own = |field| !cell(field).is_continued && !cell(field).text.is_empty();
+    let telling = [Field::Id, Field::Circuit, Field::Capacity, Field::FromInterface, Field::ToInterface];
+    if ENDS.iter().all(|&end| cell(end).is_continued) && !telling.into_iter().any(is_own) {
+        return Err(row.error(
+            "its ends are merged with those above, and it has no id or capacity of its own; give each link one row",
+        ));
+    }
+    Ok(())
+}
+
+/// The nodes that `ends` name, each on its line. Names that differ only in case are one node, unless a link joins them.
+fn ends_as_nodes(ends: &[(usize, &str)], links: &mut [LinkRecord], notes: &mut Vec<String>) -> Vec<NodeRecord> {
+    let is_telling = |link: &&LinkRecord| link.from != link.to && fold(&link.from) == fold(&link.to);
+    let case_matters = links.iter().find(is_telling).inspect(|LinkRecord { from, to, .. }| {
+        notes.push(format!("{from:?} and {to:?} are different nodes"));
+    });
+    let case_matters = case_matters.is_some();
+    let (mut nodes, mut firsts, mut spellings) = (Vec::new(), HashMap::new(), HashMap::new());
+    for &(line, name) in ends {
+        if spellings.contains_key(name) {
+            continue;
+        }
+        let first = *firsts.entry(if case_matters { name.into() } else { fold(name) }).or_insert(name);
+        if first == name {
+            nodes.push(NodeRecord { line: Some(line), ..NodeRecord::new(name.into(), None) });
+        } else if spellings.len() == nodes.len() {
+            notes.push(format!("names that differ only in case, as {first:?} and {name:?} do, are one node"));
+        }
+        spellings.insert(name, first);
+    }
+    if spellings.len() > nodes.len() {
+        for end in links.iter_mut().flat_map(|link| [&mut link.from, &mut link.to]) {
+            *end = spellings[end.as_str()].into();
+        }
     }
     nodes
 }
@@ -91,7 +132,7 @@ fn listed_nodes(
     let matches = |column: usize| columns.rows().filter(|row| ends.contains(&fold(row.text(column)))).count();
     let names =
         candidates.map(|entry| entry.0).min_by_key(|&column| usize::MAX - matches(column)).ok_or_else(refusal)?;
-    columns.adopt(names, Field::Label);
+    columns.adopt(&[names], Field::Label);
 
     let (decimal, mut nodes, mut seen) = (columns.decimal(context)?, Vec::new(), HashSet::new());
     for row in sheet.below(header) {
@@ -108,7 +149,8 @@ fn listed_nodes(
             ..records.node(name.into(), &record).map_err(|cause| row.error(cause))?
         });
     }
-    columns.note(notes);
+    // A site that no link reaches may well be planned or closed.
+    columns.account_by(columns.rows().filter(|row| ends.contains(&fold(row.text(names)))), "nodes", context, notes);
     Ok(nodes)
 }
 

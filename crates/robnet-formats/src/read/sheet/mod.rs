@@ -1,27 +1,38 @@
 //! Tables as people keep them, in CSV or in a workbook.
 
+mod accounting;
 mod book;
 mod cells;
+mod choice;
 mod columns;
 mod failures;
 mod grid;
+mod header;
 mod headless;
 mod known;
 mod links;
+mod listed;
+#[cfg(feature = "xlsx")]
+mod merged;
 mod numbers;
 mod offers;
 mod roles;
+mod sections;
 mod separated;
 mod series;
+#[cfg(feature = "xlsx")]
+mod styles;
+mod tidy;
 mod traffic;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
 pub(crate) use self::book::{demands_and_history, for_traffic, network, of_workbook};
 pub(crate) use self::cells::Sheet;
-pub(crate) use self::failures::rows as failure_rows;
+pub(crate) use self::failures::{Failure, rows as failure_rows};
 pub(crate) use self::known::{Entry, Known, Table};
 pub(crate) use self::offers::read as offers;
 pub(crate) use self::separated::read as of_text;
+pub(crate) use self::tidy::tidied;
 pub(crate) use self::traffic::read as traffic;
 pub(crate) use crate::draft::row_place as place;

@@ -15,11 +15,14 @@ pub(super) fn decimal_mark<'a>(
     }
     let (mut shown, mut doubtful): (Option<(Decimal, Row, &str)>, _) = (None, None);
     for (row, column) in cells {
-        let Cell { text, is_number } = row.cell(column);
+        let Cell { text, is_number, .. } = row.cell(column);
         if is_number || !text.contains(['.', ',']) {
             continue;
         }
-        let digits = amounts::split(text).number;
+        // A currency may stand first.
+        let digits =
+            amounts::split(text.trim_start_matches(|c: char| c.is_alphabetic() || "$€£¥₹ ".contains(c))).number;
+        let digits = digits.trim_end_matches('.');
         let mark = match (Decimal::Point.parse(digits), Decimal::Comma.parse(digits)) {
             (Some(_), None) => Decimal::Point,
             (None, Some(_)) => Decimal::Comma,

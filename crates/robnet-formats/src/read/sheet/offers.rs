@@ -1,14 +1,18 @@
 //! A price list of modules.
 
 use super::cells::Sheet;
-use super::columns::{Columns, header_with};
+use super::columns::{Columns, Record, header_with};
 use crate::error::{FormatError, Result};
 use crate::read::context::Context;
 use crate::read::fields::{ENDS, Field};
-use crate::read::records::{Records, Values};
-use crate::units::RateUnit;
+use crate::read::money::Price;
+use crate::read::records::Records;
+use crate::read::records::Values;
+use crate::read::status::Statuses;
+use crate::units::{RateUnit, shifted};
 
-const FIELDS: &[Field] = &[Field::Capacity, Field::CostPerKm, Field::Cost, Field::Unit, Field::Label];
+const FIELDS: &[Field] =
+    &[Field::Capacity, Field::CostPerKm, Field::Cost, Field::Currency, Field::Unit, Field::Status, Field::Label];
 
 /// Whether `sheet` has the columns of a price list, and not the ends of links.
 pub(super) fn is_price_list(sheet: &Sheet, context: &Context) -> bool {
@@ -16,9 +20,19 @@ pub(super) fn is_price_list(sheet: &Sheet, context: &Context) -> bool {
         && header_with(sheet, ENDS, context).is_none()
 }
 
-/// Each module's capacity, price and price per kilometre, and the unit of the capacities.
+/// Accounts for `sheet` if it is a price list. Its doubts wait until it is read.
+pub(super) fn account(sheet: &Sheet, context: &Context) {
+    let header = header_with(sheet, &[Field::Capacity, Field::Cost], context).filter(|_| is_price_list(sheet, context));
+    if let Some(Ok(columns)) = header.map(|header| Columns::under(header, FIELDS, context)) {
+        columns.account_by(std::iter::empty(), "prices", context, &mut Vec::new());
+    }
+}
+
+/// Each module's capacity, price and price per kilometre, and the unit of the capacities. Those that state none are
+/// in the `usual` one.
 pub(crate) fn read(
     sheets: &[Sheet],
+    usual: Option<RateUnit>,
     context: &Context,
     notes: &mut Vec<String>,
 ) -> Result<(Vec<[f64; 3]>, Option<RateUnit>)> {
@@ -33,36 +47,45 @@ pub(crate) fn read(
     })?;
     let columns = Columns::under(header, FIELDS, context)?;
     let (decimal, mut records) = (columns.decimal(context)?, Records::new());
-    let states_per_km =
-        |row| columns.record(row, decimal).is_ok_and(|record| record.number(Field::CostPerKm) != Ok(None));
-    let has_per_km = columns.rows().any(states_per_km);
-    let offer = |row| {
+    records.rates.usual = header.sheet.stated_rate(header);
+    let mut statuses = Statuses::default();
+    let rows: Vec<_> = columns.rows().filter(|&row| columns.is_in_service(row, &mut statuses)).collect();
+    let has_per_km = rows.iter().any(|&row| !columns.text(row, Field::CostPerKm).is_empty());
+    let mut offers = Vec::new();
+    for row in rows {
         let record = columns.record(row, decimal)?;
-        let mut read = || {
-            let capacity = records.rate(&record, Field::Capacity)?.ok_or("the capacity is missing")?;
-            let price = record.number(Field::Cost)?.ok_or("the price is missing")?;
-            let per_km = record.number(Field::CostPerKm)?;
-            if per_km.is_none() && has_per_km {
-                return Err(
-                    "the price per km is missing, while other modules have one; write 0 if there is none".into()
-                );
-            }
-            let per_km = per_km.unwrap_or(0.0);
-            match () {
-                _ if capacity <= 0.0 => Err(format!("a module's capacity is {capacity}, but must be above 0")),
-                _ if price.min(per_km) < 0.0 => {
-                    Err(format!("a module's price is {}, but cannot be negative", price.min(per_km)))
-                }
-                _ => Ok([capacity, price, per_km]),
-            }
-        };
-        read().map_err(|cause| row.error(cause))
-    };
-    let offers = columns.rows().map(offer).collect::<Result<Vec<_>>>()?;
-    columns.note(notes);
+        if has_per_km && record.get(Field::CostPerKm).is_none() {
+            return Err(
+                row.error("the price per km is missing, while other modules have one; write 0 if there is none")
+            );
+        }
+        offers.push(offer(&record, &mut records, usual).map_err(|cause| row.error(cause))?);
+    }
+    statuses.finish("modules", context, notes);
+    records.prices.finish(notes).map_err(|cause| header.error(cause))?;
+    columns.account("prices", context, notes);
     if offers.is_empty() {
         Err(header.error("no modules follow this header"))
     } else {
         Ok((offers, records.units().rate))
     }
+}
+
+fn offer(record: &Record, records: &mut Records, usual: Option<RateUnit>) -> Result<[f64; 3], String> {
+    let capacity = records.rate(record, Field::Capacity)?.ok_or("the capacity is missing")?;
+    let price = records.price(record, Field::Cost)?.ok_or("the price is missing")?;
+    let per_km = records.price(record, Field::CostPerKm)?;
+    if capacity <= 0.0 {
+        return Err(format!("a module's capacity is {capacity}, but must be above 0"));
+    } else if price.is_per_length {
+        return Err("the price is per length; put it in a column price per km".into());
+    }
+    let unit = records.units().rate.or(usual);
+    let of_module = |price: Price| match (price.per_rate, unit) {
+        _ if price.amount < 0.0 => Err(format!("a module's price is {}, but cannot be negative", price.amount)),
+        (None, _) => Ok(price.amount),
+        (Some(power), Some(unit)) => Ok(price.amount * shifted(capacity, unit.power() - power)),
+        (Some(_), None) => Err("the price is per unit of traffic, but the capacity states no unit; give it one".into()),
+    };
+    Ok([capacity, of_module(price)?, per_km.map_or(Ok(0.0), of_module)?])
 }

@@ -3,6 +3,7 @@
 use super::cells::{Row, Sheet};
 use super::columns::header_with;
 use crate::error::{FormatError, Result};
+use crate::options::Flag;
 use crate::read::context::Context;
 use crate::read::fields::{DEMAND_FIELDS, ENDS, Field, LINK_FIELDS};
 
@@ -51,6 +52,14 @@ pub(super) fn choices_of<'a>(name: &str, context: &'a Context) -> impl Iterator<
         .map(|text| choice(text))
         .filter(move |choice| choice.1.trim().to_lowercase() == name)
         .map(|choice| choice.0)
+}
+
+/// Records that each `--sheet` which names `sheet` has matched.
+pub(super) fn record_choices(sheet: &Sheet, context: &Context) {
+    let name = sheet.name.trim().to_lowercase();
+    for text in context.options.sheets.iter().filter(|text| choice(text).1.trim().to_lowercase() == name) {
+        context.options.record_match(Flag::Sheet, text);
+    }
 }
 
 /// Refuses `--sheet` for the `role` that is wanted, if `sheets` have none of that name.
@@ -108,6 +117,11 @@ pub(super) fn of(sheet: &Sheet, context: &Context) -> Option<(Role, Evidence)> {
     Some((role, if chosen.is_some() { Evidence::Chosen } else { evidence }))
 }
 
+/// Whether `title` says which role its table has.
+pub(super) fn is_named_for_one(title: &str) -> bool {
+    by_name(title).is_some()
+}
+
 fn by_name(name: &str) -> Option<Role> {
     let name = name.to_lowercase();
     let words: Vec<&str> = name.split(|c: char| !c.is_alphabetic()).map(|word| word.trim_end_matches('s')).collect();
@@ -129,7 +143,7 @@ pub(super) fn by_columns(header: Row, context: &Context) -> Option<Role> {
         header.texts().any(|text| is_own(text) && context.field(text, other).is_none())
     };
     use Field::*;
-    if only(LINK_FIELDS, DEMAND_FIELDS, &[Capacity, Cost, Weight, Metric, Modules, Risks, Mode]) {
+    if only(LINK_FIELDS, DEMAND_FIELDS, &[Capacity, Cost, Weight, Metric, TeMetric, Modules, Risks, Mode]) {
         Some(Role::Links)
     } else if only(DEMAND_FIELDS, LINK_FIELDS, &[Value, Deviation, MaxDelay, MaxHops]) {
         // A list of links may have their bandwidth beside their load.

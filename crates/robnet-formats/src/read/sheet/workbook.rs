@@ -6,9 +6,10 @@ use std::io::{self, Cursor, Read};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::cells::{Sheet, UNSAVED};
+use super::merged;
+use super::styles::{self, Shown};
 use crate::error::{FormatError, Result};
 use crate::limits;
-use crate::read::xml::Document;
 
 /// The bytes of a part that hold its root element's attributes.
 const HEAD: u64 = 1 << 16;
@@ -45,20 +46,26 @@ fn check_strings(head: &str) -> Result<()> {
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 /// The sheets that have cells. A hidden one is read only if `reads_hidden` its name.
-pub(super) fn read(bytes: &[u8], mut reads_hidden: impl FnMut(&str) -> bool) -> Result<Vec<Sheet>> {
+pub(super) fn read(
+    bytes: &[u8],
+    mut reads_hidden: impl FnMut(&str) -> bool,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Sheet>> {
     check_size(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let worksheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let wanted = worksheets.filter(|sheet| sheet.visible == SheetVisible::Visible || reads_hidden(&sheet.name));
     let names: Vec<String> = wanted.map(|sheet| sheet.name.clone()).collect();
-    let (mut sheets, mut cells_before, percentages) = (Vec::new(), 0, percentage_styles(bytes).unwrap_or_default());
+    let (mut sheets, mut cells_before, styles) = (Vec::new(), 0, styles::read(bytes).unwrap_or_default());
     for name in names {
-        let (mut sheet, has_gaps) = sheet_of(&mut workbook, &name, &percentages, &HashSet::new())?;
+        let (mut sheet, has_gaps) = sheet_of(&mut workbook, &name, &styles, &HashSet::new())?;
         // Looking for formulas takes a second pass, which only a sheet with an empty cell needs.
         let unsaved = if has_gaps { unsaved_formulas(&mut workbook, &name)? } else { HashSet::new() };
         if !unsaved.is_empty() {
-            sheet = sheet_of(&mut workbook, &name, &percentages, &unsaved)?.0;
+            sheet = sheet_of(&mut workbook, &name, &styles, &unsaved)?.0;
         }
+        let ranges = workbook.merge_cells_by_sheet_name(&name).map_err(unreadable)?;
+        sheet = merged::filled(sheet, ranges.iter().map(|range| [range.start, range.end]).collect(), notes)?;
         cells_before += sheet.cell_count();
         limits::CELLS.check(cells_before)?;
         sheets.extend((!sheet.is_empty()).then_some(sheet));
@@ -74,7 +81,7 @@ pub(super) fn read(bytes: &[u8], mut reads_hidden: impl FnMut(&str) -> bool) -> 
 fn sheet_of(
     workbook: &mut Workbook,
     name: &str,
-    percentages: &[bool],
+    styles: &[Shown],
     unsaved: &HashSet<(u32, u32)>,
 ) -> Result<(Sheet, bool)> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
@@ -87,9 +94,8 @@ fn sheet_of(
         }
         let text = match cell.get_value() {
             _ if unsaved.contains(&(row, column)) => UNSAVED.into(),
-            // The cell holds 0.2, and shows 20%.
-            DataRef::Float(share) if percentages.get(style) == Some(&true) => {
-                format!("{}%", (1e11 * share).round() / 1e9)
+            value @ DataRef::Float(number) => {
+                styles.get(style).and_then(|shown| shown.text(*number)).unwrap_or_else(|| text_of(value))
             }
             value => text_of(value),
         };
@@ -107,27 +113,6 @@ fn unsaved_formulas(workbook: &mut Workbook, name: &str) -> Result<HashSet<(u32,
         unsaved.extend((cell.formula.is_some() && cell.value == DataRef::Empty).then_some(cell.pos));
     }
     Ok(unsaved)
-}
-
-/// For each style of cell, whether it shows a number as a percentage.
-fn percentage_styles(bytes: &[u8]) -> Option<Vec<bool>> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).ok()?;
-    let text = io::read_to_string(archive.by_name("xl/styles.xml").ok()?).ok()?;
-    let document = Document::parse(text.trim_start_matches('\u{feff}')).ok()?;
-    // A sign in quotes is only text.
-    let shows_percent = |code: &str| code.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'));
-    let custom = document
-        .root()
-        .items("numFmts", "numFmt")
-        .filter(|format| format.attribute("formatCode").is_some_and(shows_percent));
-    let formats: HashSet<&str> = custom.filter_map(|format| format.attribute("numFmtId")).chain(["9", "10"]).collect();
-    Some(
-        document
-            .root()
-            .items("cellXfs", "xf")
-            .map(|style| style.attribute("numFmtId").is_some_and(|id| formats.contains(id)))
-            .collect(),
-    )
 }
 
 fn text_of(value: &DataRef) -> String {

@@ -66,8 +66,9 @@ impl Route {
     fn replay(&self, file: &Plan, monitor: &Monitor) -> Result<Replay> {
         let (answer, plan) = file.named(design_of(file))?;
         let problem = file.named(answer.problem(&file.instance).map_err(Into::into))?;
-        let read = Matrices::read(&self.traffic, &file.instance, &self.tables.options())?;
-        read.notes.iter().for_each(|note| monitor.tell(Event::Note(note)));
+        let options = self.tables.options();
+        let read = Matrices::read(&self.traffic, &file.instance, &options)?;
+        read.notes.iter().chain(&options.unmatched()).for_each(|note| monitor.tell(Event::Note(note)));
         let (network, planned) = (&file.instance.network, &file.instance.demands);
         let demands = read.value.covering(network, planned)?;
         if demands.len() > planned.len() && !self.unplanned {

@@ -1,0 +1,206 @@
+//! Prices, as they stand in cells and headings: with a currency, in thousands, or per unit of something.
+
+use std::collections::HashMap;
+
+use super::amounts::{self, Given, Kind};
+
+const CODES: &str = "EUR USD GBP CHF JPY CNY RMB INR CAD AUD NZD SEK NOK DKK PLN CZK HUF RON BRL MXN ZAR SGD HKD KRW \
+    TRY AED SAR ILS THB IDR MYR RUB";
+const SIGNS: [(&str, &str); 11] = [
+    ("€", "EUR"),
+    ("EURO", "EUR"),
+    ("EUROS", "EUR"),
+    ("$", "USD"),
+    ("US$", "USD"),
+    ("DOLLAR", "USD"),
+    ("DOLLARS", "USD"),
+    ("£", "GBP"),
+    ("POUNDS", "GBP"),
+    ("¥", "JPY"),
+    ("₹", "INR"),
+];
+const THOUSANDS: [&str; 10] = ["K", "THOUSAND", "THOUSANDS", "TSD", "000", "000S", "1000", "1000S", "X1000", "×1000"];
+const MILLIONS: [&str; 6] = ["M", "MN", "MM", "MIO", "MILLION", "MILLIONS"];
+/// Words that change no amount.
+const FILLERS: [&str; 13] =
+    ["IN", "OF", "X", "-", "EACH", "UNIT", "MODULE", "PORT", "LINK", "MONTH", "MO", "YEAR", "YR"];
+
+/// What the words around a price say.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Terms {
+    pub currency: Option<&'static str>,
+    /// 1000 for a price in thousands.
+    pub scale: Option<f64>,
+    /// The power of ten of the bit/s that it is per.
+    pub per_rate: Option<i32>,
+    pub is_per_length: bool,
+    /// How many of those units, or kilometres, it is per.
+    divisor: Option<f64>,
+    has_other_words: bool,
+}
+
+fn currency(word: &str) -> Option<&'static str> {
+    let by_sign = || SIGNS.iter().find(|sign| sign.0 == word).map(|sign| sign.1);
+    CODES.split_whitespace().find(|code| *code == word).or_else(by_sign)
+}
+
+fn scale(word: &str) -> Option<f64> {
+    if THOUSANDS.contains(&word) { Some(1e3) } else { MILLIONS.contains(&word).then_some(1e6) }
+}
+
+/// As in `kEUR`, `M€`, `$000` and the German `TEUR`.
+fn scaled_currency(word: &str) -> Option<(f64, &'static str)> {
+    word.char_indices().find_map(|(at, _)| {
+        let (start, end) = word.split_at(at);
+        let leading = scale(start).or((start == "T").then_some(1e3));
+        leading.zip(currency(end)).or(scale(end).zip(currency(start)))
+    })
+}
+
+impl Terms {
+    pub fn of(text: &str) -> Self {
+        let mut text: String = text.chars().take(120).filter(|c| !"'’".contains(*c)).collect();
+        for (written, plain) in [("/sec", "ps"), ("/s", "ps"), ("/", " per "), ("Per", " per "), ("PER", " per ")] {
+            text = text.replace(written, plain);
+        }
+        let (mut terms, mut per) = (Self::default(), None);
+        for word in
+            text.split(|c: char| c.is_whitespace() || "()[]（）_,:.".contains(c)).filter(|word| !word.is_empty())
+        {
+            match (per.take(), word.parse::<u32>()) {
+                _ if word == "per" => per = Some(1.0),
+                (Some(_), Ok(count)) if count > 0 => per = Some(count.into()),
+                (Some(count), _) if terms.take_divisor(word, count) => {}
+                _ => terms.take_word(&word.to_uppercase()),
+            }
+        }
+        terms
+    }
+
+    /// Whether a price with them is another than its bare number.
+    pub fn changes_amounts(self) -> bool {
+        !self.has_other_words && self.scale.or(self.divisor).is_some()
+    }
+
+    /// Takes in what follows "per", if it is a rate or a length, such as `km` or `100G`.
+    fn take_divisor(&mut self, word: &str, count: f64) -> bool {
+        let written = amounts::split(word);
+        let count = count * written.number.parse().ok().filter(|&number: &f64| number > 0.0).unwrap_or(1.0);
+        let size = if let Some(unit) = Kind::Length.unit(written.unit) {
+            self.is_per_length = true;
+            unit.factor * 10f64.powi(unit.power)
+        } else if let Some(unit) = Kind::Rate.unit(written.unit) {
+            self.per_rate = Some(unit.power);
+            unit.factor
+        } else {
+            return false;
+        };
+        self.divisor = Some(self.divisor.unwrap_or(1.0) * count * size);
+        true
+    }
+
+    fn take_word(&mut self, word: &str) {
+        if let Some(code) = currency(word) {
+            self.currency = Some(code);
+        } else if let Some(factor) = scale(word) {
+            self.scale = Some(factor);
+        } else if let Some((factor, code)) = scaled_currency(word) {
+            self.scale = Some(factor);
+            self.currency = Some(code);
+        } else if word.ends_with("PERKM") {
+            self.is_per_length = true;
+        } else {
+            self.has_other_words |= !FILLERS.contains(&word);
+        }
+    }
+}
+
+/// Whether `text` says what a price is in or per, and nothing else.
+pub(super) fn are_terms(text: &str) -> bool {
+    let terms = Terms::of(text);
+    terms.changes_amounts() || (!terms.has_other_words && terms.currency.is_some())
+}
+
+/// An amount in whole units of its currency.
+#[derive(Clone, Copy)]
+pub(super) struct Price {
+    pub amount: f64,
+    /// The power of ten of the bit/s that it is per, if it says so.
+    pub per_rate: Option<i32>,
+    /// Whether it is per kilometre.
+    pub is_per_length: bool,
+}
+
+/// Reads the prices of one table or graph.
+#[derive(Default)]
+pub(super) struct Prices {
+    headings: HashMap<String, Terms>,
+    /// The first currency, and the first that differs from it.
+    currencies: Vec<&'static str>,
+    /// The first heading that scales its prices.
+    scaled: Option<(String, f64)>,
+}
+
+impl Prices {
+    /// The price that is `given`. A column of its own may state its `currency`.
+    pub fn read(
+        &mut self,
+        given: Given,
+        currency: Option<&str>,
+        what: impl std::fmt::Display,
+    ) -> Result<Price, String> {
+        let headed = match self.headings.get(given.heading) {
+            Some(&terms) => terms,
+            None => *self.headings.entry(given.heading.into()).or_insert(Terms::of(given.heading)),
+        };
+        let (number, mut own) = match given.decimal.parse(given.text) {
+            Some(number) => (number, Terms::default()),
+            None => {
+                with_terms(given).ok_or_else(|| format!("{what} must be a finite number, but is {:?}", given.text))?
+            }
+        };
+        if let Some(stated) = currency.map(Terms::of) {
+            if stated.has_other_words {
+                return Err(format!("{:?} is no currency that robnet knows", currency.unwrap_or_default()));
+            }
+            own.currency = own.currency.or(stated.currency);
+            own.scale = own.scale.or(stated.scale);
+        }
+        if let Some(scale) = headed.scale.filter(|_| own.scale.is_none()) {
+            self.scaled.get_or_insert_with(|| (given.heading.into(), scale));
+        }
+        // Many currencies are written with this sign.
+        let code =
+            if given.text.contains('$') { headed.currency.or(own.currency) } else { own.currency.or(headed.currency) };
+        self.currencies.extend(code.filter(|code| !self.currencies.contains(code)));
+        let per = if own.divisor.is_some() { own } else { headed };
+        Ok(Price {
+            amount: number * own.scale.or(headed.scale).unwrap_or(1.0) / per.divisor.unwrap_or(1.0),
+            per_rate: per.per_rate,
+            is_per_length: per.is_per_length,
+        })
+    }
+
+    /// Refuses prices in several currencies, and notes those that were scaled.
+    pub fn finish(&self, notes: &mut Vec<String>) -> Result<(), String> {
+        if let [first, second, ..] = self.currencies[..] {
+            return Err(format!("some prices are in {first} and others in {second}; convert them to one currency"));
+        }
+        if let Some((heading, scale)) = &self.scaled {
+            notes.push(format!("the prices under {heading:?} are multiplied by {scale}"));
+        }
+        Ok(())
+    }
+}
+
+/// A cell such as `EUR 2,000` or `2.5 k€`.
+fn with_terms(given: Given) -> Option<(f64, Terms)> {
+    let start = given.text.find(|c: char| c.is_ascii_digit() || "-.".contains(c))?;
+    let end = given.text.rfind(|c: char| c.is_ascii_digit())? + 1;
+    let terms = Terms::of(&format!("{} {}", &given.text[..start], &given.text[end..]));
+    // Accountants write a negative amount in brackets.
+    if terms.has_other_words || given.text.starts_with('(') {
+        return None;
+    }
+    Some((given.decimal.parse(given.text.get(start..end)?)?, terms))
+}

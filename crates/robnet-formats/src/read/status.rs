@@ -1,0 +1,109 @@
+//! Which rows are in service.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::amounts::Given;
+use super::context::Context;
+use super::fields::{Field, plain};
+use super::headings::is_among;
+use super::records::Values;
+use crate::account::Topic;
+use crate::error::FormatError;
+
+const IN_SERVICE: &str = "active up upup inservice is live operational operating inoperation production inproduction \
+    prod connected installed commissioned provisioned deployed enabled online inuse lit existing current working ok";
+const PLANNED: &str =
+    "planned planning proposed future ordered onorder provisioning underconstruction inbuild candidate";
+const GONE: &str = "decommissioned decom decomm decommed retired ceased cancelled canceled terminated removed deleted \
+    dismantled disconnected deprovisioned inactive down downdown updown admindown administrativelydown shutdown \
+    disabled offline outofservice oos notinservice notinuse discontinued";
+const YES: &str = "yes y true x";
+const NO: &str = "no n false";
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Status {
+    InService,
+    Planned,
+    Gone,
+}
+
+impl Status {
+    /// What `text` says by itself. A date or a remark in brackets may follow the word.
+    pub fn named(text: &str) -> Option<Self> {
+        let word = plain(text.split(|c: char| c.is_ascii_digit() || "([".contains(c)).next()?);
+        let kinds = [(Self::InService, IN_SERVICE), (Self::Planned, PLANNED), (Self::Gone, GONE)];
+        kinds.into_iter().find(|kind| is_among(&word, kind.1)).map(|kind| kind.0)
+    }
+
+    /// What a cell says. Yes and no answer its heading, such as `Active` or `Disabled`.
+    pub fn of(text: &str, heading: &str) -> Option<Self> {
+        let asked = Self::named(heading);
+        // Under "Status", 0 and 1 are somebody's codes.
+        let is_yes = is_among(&plain(text), YES) || (asked.is_some() && text == "1");
+        let is_no = is_among(&plain(text), NO) || (asked.is_some() && text == "0");
+        match asked.unwrap_or(Self::InService) {
+            asked if is_yes => Some(asked),
+            Self::InService if is_no => Some(Self::Gone),
+            _ if is_no || matches!(text, "-" | "–") => Some(Self::InService),
+            _ => Self::named(text),
+        }
+    }
+}
+
+/// Sorts out the records of one list.
+#[derive(Default)]
+pub(super) struct Statuses {
+    /// How many records are left out for each word.
+    left_out: BTreeMap<String, usize>,
+    /// The words under each heading, up to two.
+    seen: BTreeMap<String, BTreeSet<String>>,
+    /// For each heading, the first word that robnet does not know, with its place.
+    unknown: BTreeMap<String, (String, String)>,
+}
+
+impl Statuses {
+    /// Whether the record counts. A planned link does if it states when it comes, or what opening it costs.
+    pub fn admits(&mut self, values: &impl Values, place: impl Fn() -> String) -> bool {
+        let is_candidate = || values.get(Field::Since).or(values.get(Field::SetupCost)).is_some();
+        let mut reason = None;
+        for Given { text, heading, .. } in values.all(Field::Status) {
+            let seen = self.seen.entry(heading.into()).or_default();
+            if seen.len() < 2 {
+                seen.insert(plain(text));
+            }
+            match Status::of(text, heading) {
+                Some(Status::InService) => {}
+                Some(Status::Planned) if is_candidate() => {}
+                Some(_) if Status::named(text).is_some() => reason = Some(format!("{text:?}")),
+                Some(_) => reason = Some(format!("with {text:?} under {heading:?}")),
+                None => _ = self.unknown.entry(heading.into()).or_insert_with(|| (text.into(), place())),
+            }
+        }
+        let Some(reason) = reason else { return true };
+        *self.left_out.entry(reason).or_default() += 1;
+        false
+    }
+
+    /// Notes which `records` were left out. An unknown word is a doubt, unless it is the only one in its column.
+    pub fn finish(self, records: &str, context: &Context, notes: &mut Vec<String>) {
+        if !self.left_out.is_empty() {
+            let counts: Vec<String> =
+                self.left_out.iter().take(8).map(|(word, count)| format!("{count} {word}")).collect();
+            notes.push(format!(
+                "{records} that are not in service are left out: {} (see --ignore-column)",
+                counts.join(", ")
+            ));
+        }
+        for (heading, (text, place)) in self.unknown {
+            if self.seen[&heading].len() == 1 && self.left_out.is_empty() {
+                notes.push(format!("{records} with the status {text:?} are taken to be in service"));
+                continue;
+            }
+            let cause = format!(
+                "robnet cannot tell whether {text:?} under {heading:?} is in service; write \"active\" or \"inactive\", \
+                 or keep every row with --ignore-column {heading:?}"
+            );
+            context.doubt(Topic::Status, FormatError::at(place, cause));
+        }
+    }
+}
