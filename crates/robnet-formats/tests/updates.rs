@@ -169,6 +169,21 @@ fn a_sheet_with_prefixes_and_without_references_is_changed_too() {
 }
 
 #[test]
+fn merged_capacities_are_parted_and_keep_the_unit_of_their_format() {
+    let (mut book, format) = (Workbook::new(), Format::new().set_num_format(r#"0 "Gbps""#));
+    let links = sheet(&mut book, "Links", "Id,From,To,Capacity|p,a,b|q,a,b");
+    links.merge_range(1, 3, 2, 3, "", &format).unwrap().write_number_with_format(1, 3, 10, &format).unwrap();
+    let before = book.save_to_buffer().unwrap();
+    let after = updated(&before, &planned(&before, 1.0), 1.0).unwrap();
+    let xml = part(&after.value, LINKS);
+    assert!(
+        xml.contains(r#""D2" s="1"><v>70<"#) && xml.contains(r#""D3" s="1"><v>10<"#) && !xml.contains("merge"),
+        "{xml}"
+    );
+    assert!(after.notes.iter().any(|note| note.contains("are parted, the first at D2")), "{:?}", after.notes);
+}
+
+#[test]
 fn a_copy_that_would_not_read_as_planned_is_an_error() {
     let mut book = Workbook::new();
     let links = sheet(&mut book, "Links", "From,To,Capacity|a,b,10|b,c,20");

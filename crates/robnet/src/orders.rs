@@ -123,14 +123,14 @@ impl Plan {
     pub fn save_applied(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         let (instance, path) = (self.applied()?, path.as_ref());
         let growth = if let Answer::Design(answer) = &self.answer { answer.growth.unwrap_or(1.0) } else { 1.0 };
-        let notes = match self.origin.as_ref().map_or(Err(None), |origin| origin.updated(&instance, growth, path)) {
-            Ok(updated) => {
+        let notes = match self.origin.as_ref().map(|origin| origin.updated(&instance, growth, path)) {
+            Some(Ok(updated)) => {
                 save_bytes(path, &updated.value).map_err(Error::of)?;
                 updated.notes
             }
-            Err(lost) => {
+            other => {
                 let mut notes = save_instance(&instance, path)?;
-                notes.extend(lost.into_iter().chain(growth_note(path, growth)));
+                notes.extend(other.and_then(Result::err).into_iter().chain(growth_note(path, growth)));
                 notes
             }
         };

@@ -5,19 +5,22 @@ use std::ops::Range;
 use super::edits::Cells;
 use crate::error::{FormatError, Result};
 use crate::read::sheet::Layout;
-use crate::text::{composed, decode};
+use crate::text::decode;
 use crate::write::book::WorkbookCell;
 use crate::write::text::cell;
 
-const SEPARATORS: [char; 4] = [';', '\t', '|', ','];
+/// Of two that split the header equally often, the later wins, as in the reader.
+const SEPARATORS: [char; 4] = [',', '|', '\t', ';'];
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 pub(super) fn patch(bytes: &[u8], layout: &Layout, cells: &Cells, notes: &mut Vec<String>) -> Result<Vec<u8>> {
     let text = decode(bytes, &mut Vec::new())?;
     let starts: Vec<usize> = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+    let width_by = |&separator: &char| fields(&text, starts[layout.header - 1], separator).len();
     let separator = SEPARATORS
         .into_iter()
-        .find(|&separator| splits_header(&text, starts[layout.header - 1], separator, layout))
+        .max_by_key(width_by)
+        .filter(|separator| width_by(separator) > 1)
         .ok_or_else(|| FormatError::new("its cells are not separated by commas, semicolons, tabs or bars"))?;
     let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
     let width = cells.keys().map(|place| place.1 + 1).fold(layout.width, usize::max);
@@ -57,15 +60,6 @@ pub(super) fn patch(bytes: &[u8], layout: &Layout, cells: &Cells, notes: &mut Ve
         patched += &edited(line, Vec::new());
     }
     Ok((patched + &text[copied..]).into_bytes())
-}
-
-fn splits_header(text: &str, start: usize, separator: char, layout: &Layout) -> bool {
-    let fields = fields(text, start, separator);
-    layout.ends.iter().flatten().all(|&column| {
-        let heading = layout.headings[column].replace('"', "");
-        fields.len() >= layout.headings.len()
-            && composed(&text[fields[column].clone()]).replace('"', "").contains(&heading)
-    })
 }
 
 /// The fields of the record at `start`, with their quotes. There is at least one.

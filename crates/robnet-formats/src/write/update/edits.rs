@@ -13,7 +13,7 @@ pub(super) type Place = (usize, usize);
 #[derive(Clone)]
 pub(super) struct Edit {
     pub value: WorkbookCell,
-    /// The cell whose formatting it takes in a workbook, if its own place has none.
+    /// The cell whose formatting it takes in a workbook.
     pub styled_like: Place,
 }
 

@@ -73,6 +73,7 @@ impl<'a> Editor<'a> {
     pub fn edit(&mut self, units: &[f64]) {
         let is_split = self.has_split_links();
         let names_cables = is_split || self.could_pair_anew();
+        let is_reweighted = self.rows.iter().any(|row| self.weight(row.arcs.there) != row.read.weight);
         for (row, unit) in self.rows.iter().zip(units) {
             let link = self.link(row.arcs.there);
             if let Some(capacity) = link.capacity.filter(|_| self.has_new_capacity(row)) {
@@ -82,7 +83,8 @@ impl<'a> Editor<'a> {
             if let Some(column) = self.layout.stand_in.filter(|_| row.read.stand_in && !link.stand_in) {
                 self.set(row, row.line, column, WorkbookCell::Empty);
             }
-            self.set_weights(row);
+            // A new column takes the place of a TE metric in every row.
+            self.set_weights(row, is_reweighted && self.layout.weights[0].is_none());
             if is_split {
                 self.set_text(row, self.layout.mode, "mode", mode(row.arcs.mode(&self.planned.network)));
             }
@@ -152,12 +154,12 @@ impl<'a> Editor<'a> {
         self.set(row, line, column, weight.map_or(WorkbookCell::Empty, |weight| self.notation("").write(weight)));
     }
 
-    fn set_weights(&mut self, row: &Row) {
+    fn set_weights(&mut self, row: &Row, is_new_column: bool) {
         let there = self.weight(row.arcs.there);
-        if there != row.read.weight {
+        if there != row.read.weight || is_new_column {
             self.set_weight(row, row.line, 0, there);
-            self.new_weights += 1;
         }
+        self.new_weights += usize::from(there != row.read.weight);
         let Some(back) = row.arcs.back.map(|back| self.weight(back)) else { return };
         self.new_weights += usize::from(back != row.read.reverse_weight.or(row.read.weight));
         if row.arcs.split_off(&self.planned.network).is_some() {

@@ -10,6 +10,8 @@ mod edits;
 mod links;
 #[cfg(feature = "xlsx")]
 mod markup;
+#[cfg(feature = "xlsx")]
+mod references;
 mod table;
 #[cfg(feature = "xlsx")]
 mod worksheet;

@@ -5,8 +5,9 @@ use std::fmt::Write;
 
 use roxmltree::Node;
 
-use super::edits::{Cells, Place};
+use super::edits::{Cells, Edit, Place};
 use super::markup::{self, Splices, attributes, child, children, source};
+use super::references::{area, holds, place, reference};
 use crate::error::{FormatError, Result};
 use crate::write::book::{WorkbookCell, guarded};
 use crate::write::lists::Rows;
@@ -15,31 +16,37 @@ pub(super) struct Patched {
     pub xml: String,
     /// The cells whose formulas gave way to values.
     pub lost_formulas: Vec<String>,
+    /// The first cells of the ranges that are no longer merged.
+    pub unmerged: Vec<String>,
 }
 
 struct Grid<'a> {
     prefix: &'a str,
     rows: BTreeMap<usize, Node<'a, 'a>>,
     cells: BTreeMap<Place, Node<'a, 'a>>,
+    /// The cells that take the value of one which they were merged with.
+    copies: BTreeMap<Place, Node<'a, 'a>>,
 }
 
-pub(super) fn patch(xml: &str, edits: &Cells) -> Result<Patched> {
+/// Edits beyond `last_line` are new rows, which go below all that the sheet holds.
+pub(super) fn patch(xml: &str, edits: &Cells, last_line: usize) -> Result<Patched> {
     let document = markup::parse(xml)?;
     let root = document.root_element();
     let data = child(root, "sheetData")?;
-    let grid = Grid::of(data);
-    let mut edits = edits.clone();
-    // Merged cells show the value of the first.
-    for merged in children(root, "mergeCells").flat_map(|list| children(list, "mergeCell")).filter_map(area) {
-        let hidden = edits.range(merged[0]..=merged[1]).map(|edit| *edit.0);
-        for place in hidden.filter(|&place| place != merged[0] && holds(merged, place)).collect::<Vec<_>>() {
-            edits.remove(&place);
-        }
-    }
+    let (mut grid, mut splices) = (Grid::of(data), Splices::default());
+    let filled = grid.cells.iter().rfind(|(_, cell)| cell.has_children());
+    let shift = filled.map_or(0, |(place, _)| place.0.saturating_sub(last_line));
+    let moved = |(&(line, column), edit): (&Place, &Edit)| {
+        ((if line > last_line { line + shift } else { line }, column), edit.clone())
+    };
+    let mut edits: Cells = edits.iter().map(moved).collect();
+    let unmerged = match child(root, "mergeCells") {
+        Ok(list) => grid.unmerge(list, &mut edits, &mut splices),
+        Err(_) => Vec::new(),
+    };
     let lost = grid.lost_formulas(&edits)?;
 
-    let mut splices = Splices::default();
-    for line in edits.keys().chain(&lost).map(|place| place.0).collect::<BTreeSet<usize>>() {
+    for line in edits.keys().chain(&lost).chain(grid.copies.keys()).map(|place| place.0).collect::<BTreeSet<usize>>() {
         let row = grid.row(line, &edits, &lost);
         match grid.rows.range(line..).next() {
             Some((&own, old)) if own == line => splices.replace(old.range(), row),
@@ -51,7 +58,7 @@ pub(super) fn patch(xml: &str, edits: &Cells) -> Result<Patched> {
         let last = grid.cells.keys().chain(edits.keys()).fold((1, 0), |last, at| (last.0.max(at.0), last.1.max(at.1)));
         splices.replace(dimension.range(), format!(r#"<{}dimension ref="A1:{}"/>"#, grid.prefix, reference(last)));
     }
-    Ok(Patched { xml: splices.apply(xml), lost_formulas: lost.into_iter().map(reference).collect() })
+    Ok(Patched { xml: splices.apply(xml), lost_formulas: lost.into_iter().map(reference).collect(), unmerged })
 }
 
 /// A whole worksheet, in the `namespace` of its workbook.
@@ -81,7 +88,35 @@ impl<'a> Grid<'a> {
                 next = column + 1;
             }
         }
-        Self { prefix: markup::prefix(data), rows, cells }
+        Self { prefix: markup::prefix(data), rows, cells, copies: BTreeMap::new() }
+    }
+
+    /// Parts each range of `list` that joins rows and has an edit, since it shows only its first cell. Returns those cells.
+    fn unmerge(&mut self, list: Node, edits: &mut Cells, splices: &mut Splices) -> Vec<String> {
+        let (mut kept, mut parted) = (Vec::new(), Vec::new());
+        for range in children(list, "mergeCell") {
+            let Some([first, last]) = area(range) else { continue };
+            let is_inside = |place: &Place| holds([first, last], *place);
+            let edited: Vec<Place> = edits.range(first..=last).map(|edit| *edit.0).filter(is_inside).collect();
+            if edited.is_empty() || first.1 != last.1 {
+                for hidden in edited.iter().filter(|&&place| place != first) {
+                    edits.remove(hidden);
+                }
+                kept.push(source(range));
+                continue;
+            }
+            if let Some(&shown) = self.cells.get(&first) {
+                let lines = self.rows.range(first.0..=last.0).skip(1);
+                self.copies.extend(lines.map(|(&line, _)| ((line, first.1), shown)));
+            }
+            parted.push(reference(first));
+        }
+        if !parted.is_empty() {
+            // The schema allows no empty list.
+            let rest = format!("<{0}mergeCells>{1}</{0}mergeCells>", self.prefix, kept.concat());
+            splices.replace(list.range(), if kept.is_empty() { String::new() } else { rest });
+        }
+        parted
     }
 
     /// The formulas in edited cells, and those that are stored only as copies of them.
@@ -112,9 +147,14 @@ impl<'a> Grid<'a> {
                 formula.map_or_else(|| source(old).into(), |formula| source(old).replacen(source(formula), "", 1)),
             );
         }
-        let style = |place: Place| self.cells.get(&place)?.attribute("s")?.parse().ok();
+        for (&place, &shown) in self.copies.range(places.clone()) {
+            let value: String = shown.children().filter(|part| part.tag_name().name() != "f").map(source).collect();
+            let (at, kept) = (reference(place), attributes(shown, &["r"]));
+            cells.insert(place, format!(r#"<{prefix}c r="{at}"{kept}>{value}</{prefix}c>"#));
+        }
+        let style = |place: Place| self.copies.get(&place).or(self.cells.get(&place))?.attribute("s")?.parse().ok();
         for (&place, edit) in edits.range(places) {
-            cells.insert(place, cell(prefix, place, style(place).or_else(|| style(edit.styled_like)), &edit.value));
+            cells.insert(place, cell(prefix, place, style(edit.styled_like), &edit.value));
         }
         let kept = self.rows.get(&line).map(|&row| attributes(row, &["r", "spans"])).unwrap_or_default();
         format!(r#"<{prefix}row r="{line}"{kept}>{}</{prefix}row>"#, cells.into_values().collect::<String>())
@@ -145,31 +185,4 @@ fn escaped(text: &str) -> String {
         }
     }
     escaped
-}
-
-/// Such as `AB7`.
-fn reference((line, column): Place) -> String {
-    let (mut letters, mut rest) = (String::new(), column + 1);
-    while rest > 0 {
-        letters.insert(0, char::from(b'A' + ((rest - 1) % 26) as u8));
-        rest = (rest - 1) / 26;
-    }
-    format!("{letters}{line}")
-}
-
-fn place(reference: &str) -> Option<Place> {
-    let (letters, digits) = reference.split_at(reference.find(|c: char| !c.is_ascii_uppercase())?);
-    let column = letters.bytes().take(4).fold(0, |column, letter| 26 * column + usize::from(letter - b'A') + 1);
-    Some((digits.parse().ok()?, column.checked_sub(1)?))
-}
-
-/// The first and the last cell of the range that `node` refers to.
-fn area(node: Node) -> Option<[Place; 2]> {
-    let range = node.attribute("ref")?;
-    let (first, last) = range.split_once(':').unwrap_or((range, range));
-    Some([place(first)?, place(last)?]).filter(|[first, last]| first <= last)
-}
-
-fn holds([first, last]: [Place; 2], place: Place) -> bool {
-    (first.0..=last.0).contains(&place.0) && (first.1..=last.1).contains(&place.1)
 }
