@@ -25,26 +25,26 @@ impl Origin {
         let is_table = |path: &&Path| ["xlsx", "xlsm", "csv", "tsv"].iter().any(|ending| has_ending(path, ending));
         // A pipe can be read only once.
         let path = input.file.path().filter(is_table).filter(|path| path.is_file())?;
-        let table = SourceTable::read(path, &input.options(tables, Costs::Unused)).ok()?;
+        let table = SourceTable::read(path, &input.options(tables.options(), Costs::Unused)).ok()?;
         Some(Self { path: path.into(), table, has_catalogue })
     }
 
     /// The file to write at `path`, for the `planned` instance with its traffic's `growth`.
     ///
-    /// Where that cannot be a copy of this one, the error is the note on what a new file lacks, if it lacks anything.
-    pub fn updated(&self, planned: &Instance, growth: f64, path: &Path) -> Result<Noted<Vec<u8>>, Option<String>> {
+    /// Where that cannot be a copy of this one, the error is the note on what a new file lacks.
+    pub fn updated(&self, planned: &Instance, growth: f64, path: &Path) -> Result<Noted<Vec<u8>>, String> {
         let ending = if self.table.is_workbook() { "xlsx" } else { "csv" };
         let lost =
-            format!("it is written anew, without the columns and sheets of {} that went unused", self.path.display());
+            format!("it is written anew, without any column or sheet of {} that went unused", self.path.display());
         if has_ending(&self.path, "xlsm") {
-            return Err(Some(format!("{lost}, and without its macros")));
+            return Err(format!("{lost}, and without its macros"));
         } else if !has_ending(path, ending) {
-            return Err(self.table.holds_more().then(|| format!("{lost}; a name that ends in .{ending} keeps them")));
+            return Err(format!("{lost}; a name that ends in .{ending} keeps them"));
         }
         let mut updated = self
             .table
             .updated(planned, growth)
-            .map_err(|why| Some(format!("{lost}, since the plan cannot be written into a copy of that: {why}")))?;
+            .map_err(|why| format!("{lost}, since the plan cannot be written into a copy of that: {why}"))?;
         if self.has_catalogue {
             updated.notes.push("it does not hold the price list; give --catalogue again".into());
         }

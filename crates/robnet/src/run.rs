@@ -7,6 +7,7 @@ use robnet_formats::PlanFile;
 use robnet_lp::Solver;
 
 use crate::monitor::{Event, Monitor};
+use crate::request::reading::Reading;
 
 /// Work that has no answer before its end may pass the time limit by this much, so that a small one always ends.
 const GRACE: Duration = Duration::from_secs(1);
@@ -16,6 +17,7 @@ pub struct Run {
     /// Without a listener.
     quiet: Settings,
     pub solver: Solver,
+    pub reading: Reading,
     monitor: Monitor,
     assumptions: Vec<String>,
 }
@@ -24,7 +26,14 @@ impl Run {
     /// Starts the clock.
     pub fn start(monitor: &Monitor, solver: Solver, seed: u64) -> Self {
         let quiet = Settings::new(monitor.stop.clone(), seed);
-        Self { started: Instant::now(), quiet, solver, monitor: monitor.clone(), assumptions: Vec::new() }
+        Self {
+            started: Instant::now(),
+            quiet,
+            solver,
+            monitor: monitor.clone(),
+            assumptions: Vec::new(),
+            reading: Reading::default(),
+        }
     }
 
     /// Also stops `limit` from now.

@@ -103,8 +103,8 @@ impl BuyingFlags {
         let without = links.len() - offering;
         let cannot_grow = format!("{without} of {} links offer no modules, so they cannot grow", links.len());
         let read = match (&self.catalogue, file.filter(is_workbook)) {
-            (Some(path), _) => Catalogue::read(path, instance, &tables.options())?,
-            (None, Some(workbook)) => match Catalogue::read(workbook, instance, &tables.options()) {
+            (Some(path), _) => Catalogue::read(path, instance, &run.reading.options(tables))?,
+            (None, Some(workbook)) => match Catalogue::read(workbook, instance, &run.reading.options(tables)) {
                 Ok(read) => read,
                 Err(error) if offering == 0 => return Err(error).context(advice),
                 Err(_) if without == 0 => return Ok(()),

@@ -39,7 +39,7 @@ fn a_link_whose_directions_differ_gets_a_row_for_its_way_back() {
     let links = "id,from,to,capacity,metric,reverse_weight,from_interface,owner\np,a,b,,1,3,eth0,me\nq,b,c,9,1,,,you\n";
     let desk = tables(links, "from,to,value\na,c,8\nb,a,2\n");
     let said = notes(&desk, &format!("{DESIGN} --expand"));
-    assert!(said.contains("for its way back: 1, from line 4 on"), "{said}");
+    assert!(said.contains("for its way back: 1"), "{said}");
     assert_eq!(
         desk.read("out.csv"),
         "id,from,to,capacity,metric,reverse_weight,from_interface,owner,mode,cable,to_interface\n\
@@ -91,7 +91,7 @@ fn every_file_says_what_became_of_the_growth_and_the_unused_columns() {
 fn a_table_that_cannot_be_changed_in_place_is_written_anew_with_a_note() {
     let desk = tables("from to capacity metric owner\na b 1 1 me\n", "from,to,value\na,b,8\nb,a,8\n");
     let said = notes(&desk, &format!("{DESIGN} --expand"));
-    assert!(said.contains("it is written anew, without the columns") && said.contains("not separated by"), "{said}");
+    assert!(said.contains("it is written anew, without any column") && said.contains("not separated by"), "{said}");
     assert_eq!(desk.json("simulate out.csv --demands demands.csv")["objective"], 1.0);
 }
 

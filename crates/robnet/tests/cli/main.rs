@@ -9,6 +9,7 @@ mod delays;
 mod design;
 mod drains;
 mod failures;
+mod field;
 mod files;
 mod first_order;
 mod guides;

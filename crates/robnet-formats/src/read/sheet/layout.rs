@@ -8,12 +8,13 @@ use super::book::demands_and_history;
 use super::cells::{Row, Sheet};
 use super::columns::Columns;
 use super::numbers::{decimal_mark, is_number};
+use crate::account::{Account, Column};
 use crate::draft::Draft;
 use crate::error::Result;
-use crate::read::amounts;
+use crate::read::amounts::{self, Given};
 use crate::read::context::Context;
 use crate::read::decimal::Decimal;
-use crate::read::fields::{DEMAND_FIELDS, Field};
+use crate::read::fields::Field;
 
 /// The list that links were read from. Columns count from 0, and lines from 1.
 #[derive(Debug)]
@@ -75,7 +76,7 @@ impl Layout {
             capacity: columns.of(Field::Capacity),
             stand_in: columns.of(Field::StandIn),
             weights: [columns.of(Field::Metric).or(columns.of(Field::Weight)), columns.of(Field::ReverseWeight)],
-            unused: columns.others.clone(),
+            unused: columns.others(),
         }
     }
 
@@ -95,31 +96,35 @@ fn content(row: Row, column: usize) -> Content {
 
 impl Content {
     /// What follows its number, such as ` Gbit/s`; `None` if it is no amount.
+    ///
+    /// A stored number gets any unit from its format, which stays with the cell.
     pub fn unit(&self) -> Option<&str> {
         let starts_with_number = self.text.starts_with(|c: char| c.is_ascii_digit() || c == '.');
         let end = self.text.rfind(|c: char| c.is_ascii_digit()).filter(|_| starts_with_number)?;
-        Some(&self.text[end + 1..])
+        Some(if self.is_number { "" } else { &self.text[end + 1..] })
     }
 }
 
 /// The cells of `sheets` that hold the volumes of demands or matrices, or deviations that are no percentages.
-pub(crate) fn volumes(sheets: &[Sheet], network: &Network, context: &Context) -> Result<Vec<Volume>> {
+///
+/// `account` is that of the instance which was read from them.
+pub(crate) fn volumes(
+    sheets: &[Sheet],
+    network: &Network,
+    account: &Account,
+    context: &Context,
+) -> Result<Vec<Volume>> {
     let (listed, history) = demands_and_history(sheets, network, context, &mut Vec::new())?;
     let mut volumes = Vec::new();
     for sheet in sheets {
         let tables = listed.iter().chain(&history).filter(|table| table.sheet == sheet.name);
         let lines: BTreeSet<usize> = tables.flat_map(|table| &table.entries).filter_map(|entry| entry.line).collect();
-        if lines.is_empty() {
-            continue;
-        }
-        let list = Columns::find(sheet, DEMAND_FIELDS, context)?;
-        let cells: Vec<(Row, usize)> = sheet
-            .rows()
-            .filter(|row| lines.contains(&row.line))
-            .flat_map(|row| volume_columns(row, list.as_ref()).into_iter().map(move |column| (row, column)))
-            .filter(|(row, column)| is_number(row.text(*column)))
-            .collect();
-        let mark = decimal_mark(context.options.decimal, cells.iter().copied())?;
+        let accounts = account.tables.iter().filter(|table| table.sheet.as_ref() == Some(&sheet.name));
+        let columns: Vec<usize> = accounts.flat_map(|table| &table.columns).filter_map(traffic_column).collect();
+        let rows = sheet.rows().filter(|row| lines.contains(&row.line));
+        let cells = rows.flat_map(|row| columns.iter().map(move |&column| (row, column)));
+        let cells = cells.filter(|(row, column)| is_number(row.text(*column)));
+        let mark = decimal_mark(context.options.decimal, cells.clone())?;
         for (row, column) in cells {
             let content = content(row, column);
             let written = amounts::split(&content.text);
@@ -132,13 +137,12 @@ pub(crate) fn volumes(sheets: &[Sheet], network: &Network, context: &Context) ->
     Ok(volumes)
 }
 
-/// Without a `list` of ends, the row is one of a grid, and starts with its label.
-fn volume_columns(row: Row, list: Option<&Columns>) -> Vec<usize> {
-    let Some(list) = list else { return row.filled().skip(1).map(|(column, _)| column).collect() };
-    let Some(value) = list.of(Field::Value) else { return list.others.clone() };
-    let is_amount = |&column: &usize| {
-        let given = row.given(column, list.header.text(column), Decimal::Point);
-        given.is_some_and(|given| amounts::Given { text: "1", ..given }.percentage().is_none())
-    };
-    [value].into_iter().chain(list.of(Field::Deviation).filter(is_amount)).collect()
+/// The position of `column`, if it holds amounts of traffic.
+fn traffic_column(column: &Column) -> Option<usize> {
+    let is_percentage = Given { text: "1", heading: &column.heading, decimal: Decimal::Point }.percentage().is_some();
+    match Field::named(column.field?)? {
+        Field::Value => Some(column.number? - 1),
+        Field::Deviation if !is_percentage => Some(column.number? - 1),
+        _ => None,
+    }
 }

@@ -4,17 +4,18 @@ use std::path::Path;
 use std::sync::Arc;
 
 use robnet_design::Uncertainty;
-use robnet_graph::Network;
+use robnet_graph::{LinkMode, Network};
 
 use super::edits::{Edit, Edits, Notation};
 use super::links::{Editor, Row};
 use super::{arcs, compare, csv};
-use crate::draft::{Draft, row_place};
+use crate::draft::Draft;
 use crate::error::{FormatError, Noted, Result};
 use crate::instance::network_of;
 use crate::read::content::{self, Content};
 use crate::read::context::{Context, Purpose};
 use crate::read::sheet::{self, Layout, Sheet};
+use crate::twins::name_cables;
 use crate::write::lists::Lists;
 use crate::{Instance, ReadOptions, file};
 
@@ -46,11 +47,6 @@ impl SourceTable {
         self.bytes.starts_with(b"PK\x03\x04")
     }
 
-    /// Whether it may hold more than its instance does: it is a workbook, or some column of it is left unused.
-    pub fn holds_more(&self) -> bool {
-        self.is_workbook() || self.listed(&self.bytes).is_ok_and(|listed| !listed.layout.unused.is_empty())
-    }
-
     /// The file with the capacities and the weights of `planned`, in its own columns and units.
     ///
     /// `planned` must have been made from this file, with its traffic multiplied by `growth`. The notes say what changed,
@@ -65,7 +61,7 @@ impl SourceTable {
         let rows = self.rows(&listed, &network, planned)?;
         let mut editor = Editor::new(layout, &rows, planned, self.is_workbook());
         editor.edit(&self.units(layout, &rows, planned)?);
-        let (mut notes, mut options) = (changes(&editor, layout), self.options.clone());
+        let (mut notes, mut options) = (changes(&editor), self.options.clone());
         if editor.has_split_links() && options.links.take().is_some() {
             notes.push("read it without --links, since each row now states its mode".into());
         }
@@ -93,6 +89,7 @@ impl SourceTable {
 
     fn listed(&self, bytes: &[u8]) -> Result<Listed> {
         let (mut draft, traffic) = content::network(bytes, &Context::new(&self.options)?, &mut Vec::new())?;
+        name_cables(&mut draft.links, self.options.links == Some(LinkMode::Directed), &mut Vec::new());
         let layout = draft.layout.take().ok_or_else(|| FormatError::new("it is no table of links"))?;
         Ok(Listed { draft, layout, traffic })
     }
@@ -141,7 +138,7 @@ impl SourceTable {
         } else if growth == 1.0 || !compare::has_demands(planned, &own, growth) {
             return None;
         }
-        for volume in sheet::volumes(&listed.traffic, network, &Context::new(&self.options).ok()?).ok()? {
+        for volume in sheet::volumes(&listed.traffic, network, &own.account, &Context::new(&self.options).ok()?).ok()? {
             let notation = Notation { unit: volume.content.unit()?.into(), decimal: volume.decimal, in_workbook: true };
             let place = (volume.line, volume.column);
             let edit = Edit { value: notation.write(growth * volume.number), styled_like: place };
@@ -153,22 +150,21 @@ impl SourceTable {
     fn patched(&self, layout: &Layout, edits: &Edits, notes: &mut Vec<String>) -> Result<Vec<u8>> {
         #[cfg(feature = "xlsx")]
         if self.is_workbook() {
-            return super::xlsx::patch(&self.bytes, edits, notes);
+            return super::xlsx::patch(&self.bytes, layout, edits, notes);
         }
         csv::patch(&self.bytes, layout, &edits.cells[&layout.sheet], notes)
     }
 }
 
-fn changes(editor: &Editor, layout: &Layout) -> Vec<String> {
+fn changes(editor: &Editor) -> Vec<String> {
     let mut notes = vec![format!(
         "it is a copy of the input, in which {} of the capacities and {} of the weights are new",
         editor.new_capacities, editor.new_weights
     )];
     if editor.new_rows > 0 {
         notes.push(format!(
-            "each link whose directions now differ has a second row, for its way back: {}, from {} on",
-            editor.new_rows,
-            row_place(&layout.sheet, layout.last_line + 1)
+            "each link whose directions now differ has a second row at the end, for its way back: {}",
+            editor.new_rows
         ));
     }
     if !editor.new_columns.is_empty() {

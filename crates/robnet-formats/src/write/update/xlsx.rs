@@ -11,6 +11,7 @@ use super::edits::Edits;
 use super::markup::{self, Splices, attributes, child, children, prefix};
 use super::worksheet;
 use crate::error::{FormatError, Result};
+use crate::read::sheet::Layout;
 
 const WORKBOOK: &str = "xl/workbook.xml";
 const RELATIONS: &str = "xl/_rels/workbook.xml.rels";
@@ -21,7 +22,7 @@ const SHEET_TYPE: &str = "application/vnd.openxmlformats-officedocument.spreadsh
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
-pub(super) fn patch(bytes: &[u8], edits: &Edits, notes: &mut Vec<String>) -> Result<Vec<u8>> {
+pub(super) fn patch(bytes: &[u8], layout: &Layout, edits: &Edits, notes: &mut Vec<String>) -> Result<Vec<u8>> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(FormatError::new)?;
     let texts = [part(&mut archive, WORKBOOK)?, part(&mut archive, RELATIONS)?, part(&mut archive, TYPES)?];
     let documents = [markup::parse(&texts[0])?, markup::parse(&texts[1])?, markup::parse(&texts[2])?];
@@ -29,8 +30,14 @@ pub(super) fn patch(bytes: &[u8], edits: &Edits, notes: &mut Vec<String>) -> Res
     let mut index = Index { book, relations, types, splices: Default::default() };
     let mut parts = BTreeMap::new();
     for (name, cells) in edits.cells.iter().filter(|(_, cells)| !cells.is_empty()) {
-        let path = index.path_of(name).ok_or_else(|| FormatError::new(format_args!("it has no sheet {name:?}")))?;
-        let patched = worksheet::patch(&part(&mut archive, &path)?, cells)?;
+        let path = index
+            .path_of(name)
+            .ok_or_else(|| FormatError::new(format_args!("the table {name:?} shares its sheet with others")))?;
+        let last_line = if *name == layout.sheet { layout.last_line } else { usize::MAX };
+        let patched = worksheet::patch(&part(&mut archive, &path)?, cells, last_line)?;
+        if let Some(first) = patched.unmerged.first() {
+            notes.push(format!("in the sheet {name:?}, merged cells that change are parted, the first at {first}"));
+        }
         if let Some(first) = patched.lost_formulas.first() {
             let count = patched.lost_formulas.len();
             notes.push(format!(
