@@ -51,7 +51,7 @@ pub(crate) struct Draft {
     pub is_of_plan: bool,
     /// Where the links stand, if a table lists them.
     #[serde(skip)]
-    pub layout: Option<crate::read::sheet::Layout>,
+    pub layout: Option<crate::layout::Layout>,
 }
 
 impl Draft {

@@ -11,6 +11,7 @@ mod file;
 mod gravity;
 mod instance;
 mod json;
+mod layout;
 mod limits;
 mod load;
 mod names;

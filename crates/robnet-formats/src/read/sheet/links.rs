@@ -61,7 +61,7 @@ pub(super) fn read(
     records.finish(&mut draft, &sheet.name, context, notes)?;
     links.account("links", context, notes);
     draft.name_links(notes);
-    draft.layout = Some(super::Layout::of(links, decimal));
+    draft.layout = Some(super::layout::layout_of(links, decimal));
     Ok(draft)
 }
 

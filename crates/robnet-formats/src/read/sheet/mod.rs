@@ -25,6 +25,7 @@ mod series;
 mod styles;
 mod tidy;
 mod traffic;
+mod volumes;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
@@ -32,9 +33,10 @@ pub(crate) use self::book::{demands_and_history, for_traffic, network, of_workbo
 pub(crate) use self::cells::Sheet;
 pub(crate) use self::failures::{Failure, rows as failure_rows};
 pub(crate) use self::known::{Entry, Known, Table};
-pub(crate) use self::layout::{Content, Layout, volumes};
+pub(crate) use self::layout::{Content, link_rows};
 pub(crate) use self::offers::read as offers;
 pub(crate) use self::separated::read as of_text;
 pub(crate) use self::tidy::tidied;
 pub(crate) use self::traffic::read as traffic;
+pub(crate) use self::volumes::volumes;
 pub(crate) use crate::draft::row_place as place;

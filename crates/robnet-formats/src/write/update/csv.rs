@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::edits::Cells;
 use crate::error::{FormatError, Result};
-use crate::read::sheet::Layout;
+use crate::layout::Layout;
 use crate::text::decode;
 use crate::write::book::WorkbookCell;
 use crate::write::text::cell;

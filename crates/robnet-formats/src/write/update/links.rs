@@ -8,7 +8,8 @@ use super::arcs::Arcs;
 use super::edits::{Cells, Edit, Notation, copy_of};
 use crate::Instance;
 use crate::draft::LinkRecord;
-use crate::read::sheet::{Content, Layout};
+use crate::layout::Layout;
+use crate::read::sheet::Content;
 use crate::write::book::WorkbookCell;
 use crate::write::lists::mode;
 

@@ -12,9 +12,10 @@ use super::{arcs, compare, csv};
 use crate::draft::Draft;
 use crate::error::{FormatError, Noted, Result};
 use crate::instance::network_of;
+use crate::layout::Layout;
 use crate::read::content::{self, Content};
 use crate::read::context::{Context, Purpose};
-use crate::read::sheet::{self, Layout, Sheet};
+use crate::read::sheet::{self, Sheet};
 use crate::twins::name_cables;
 use crate::write::lists::Lists;
 use crate::{Instance, ReadOptions, file};
@@ -96,7 +97,7 @@ impl SourceTable {
 
     fn rows<'a>(&self, listed: &'a Listed, network: &Network, planned: &Instance) -> Result<Vec<Row<'a>>> {
         let cells = match content::of(&self.bytes, Purpose::Network, &Context::new(&self.options)?, &mut Vec::new())? {
-            Content::Sheets(sheets) => listed.layout.rows(&sheets, &listed.draft),
+            Content::Sheets(sheets) => sheet::link_rows(&listed.layout, &sheets, &listed.draft),
             Content::Records(_) => None,
         };
         let (cells, arcs) = cells

@@ -11,7 +11,7 @@ use super::edits::Edits;
 use super::markup::{self, Splices, attributes, child, children, prefix};
 use super::worksheet;
 use crate::error::{FormatError, Result};
-use crate::read::sheet::Layout;
+use crate::layout::Layout;
 
 const WORKBOOK: &str = "xl/workbook.xml";
 const RELATIONS: &str = "xl/_rels/workbook.xml.rels";
