@@ -123,7 +123,7 @@ impl Plan {
     pub fn save_applied(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         let (instance, path) = (self.applied()?, path.as_ref());
         let growth = if let Answer::Design(answer) = &self.answer { answer.growth.unwrap_or(1.0) } else { 1.0 };
-        let notes = match self.origin.as_ref().map(|origin| origin.updated(&instance, growth, path)) {
+        let mut notes = match self.origin.as_ref().map(|origin| origin.updated(&instance, growth, path)) {
             Some(Ok(updated)) => {
                 save_bytes(path, &updated.value).map_err(Error::of)?;
                 updated.notes
@@ -134,6 +134,8 @@ impl Plan {
                 notes
             }
         };
+        let first = self.earlier.first().unwrap_or(self);
+        notes.extend(upgrade::renamed_cable(&first.instance.network, &instance.network));
         Ok(notes.iter().map(|note| format!("{}: {note}", path.display())).collect())
     }
 

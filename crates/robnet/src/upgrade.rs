@@ -1,9 +1,11 @@
 //! The network once a plan is carried out.
 
+use std::collections::HashSet;
+
 use anyhow::{Context, Result, bail};
 use robnet_design::{Failures, State};
 use robnet_formats::{Answer, Instance, PlanFile};
-use robnet_graph::{LinkId, Network};
+use robnet_graph::{ArcId, IdVec, Link, LinkId, LinkMode, Network};
 
 /// The instance of `file` with the plan's capacities or weights. Arcs keep their ids, but a link may become two.
 pub fn applied(file: &PlanFile) -> Result<Instance> {
@@ -16,6 +18,10 @@ pub fn applied(file: &PlanFile) -> Result<Instance> {
         Answer::Design(answer) => {
             (instance.network, instance.demands) =
                 answer.problem(&file.instance)?.applied(answer.plan.as_ref().with_context(no_answer)?)?;
+            let twins = file.instance.network.reverse_arcs();
+            if instance.network.reverse_arcs() != twins {
+                instance.network = with_distinct_cables(&instance.network, &twins)?;
+            }
         }
         Answer::Weights(answer) => {
             instance.network =
@@ -24,6 +30,42 @@ pub fn applied(file: &PlanFile) -> Result<Instance> {
         _ => bail!("it is not a plan of robnet design or robnet weights"),
     }
     Ok(instance)
+}
+
+/// `network` in which each arc is paired with its entry of `twins` again.
+///
+/// Parallel links may name one cable, and their halves would then pair by capacity. All but the first get another name.
+fn with_distinct_cables(network: &Network, twins: &IdVec<ArcId, Option<ArcId>>) -> Result<Network> {
+    let (links, arcs) = (network.links(), network.arcs());
+    let ends = |link: &Link| (link.from.min(link.to), link.from.max(link.to));
+    let directed = arcs.entries().filter(|(_, arc)| links[arc.link].mode == LinkMode::Directed);
+    let (paired, alone): (Vec<_>, Vec<_>) = directed.partition(|&(id, _)| twins[id].is_some());
+    let mut cables: IdVec<LinkId, Option<String>> = links.iter().map(|link| link.cable.clone()).collect();
+    let mut taken: HashSet<_> =
+        alone.iter().map(|(_, arc)| (ends(&links[arc.link]), cables[arc.link].clone())).collect();
+    for (id, arc) in paired {
+        let Some(twin) = twins[id].filter(|&twin| id < twin) else { continue };
+        let (link, mut cable) = (&links[arc.link], cables[arc.link].clone());
+        while !taken.insert((ends(link), cable.clone())) {
+            cable = Some(format!("{} {}", cable.unwrap_or_default(), link.name));
+        }
+        cables[arcs[twin].link].clone_from(&cable);
+        cables[arc.link] = cable;
+    }
+    Ok(network.map_links(|id, mut link| {
+        link.cable.clone_from(&cables[id]);
+        link
+    })?)
+}
+
+/// A note on the first link of `new` that names another cable than it does in `old`.
+pub fn renamed_cable(old: &Network, new: &Network) -> Option<String> {
+    old.links().iter().find_map(|link| {
+        let (before, after) = (link.cable.as_ref()?, new.links()[new.link_named(&link.name)?].cable.as_ref()?);
+        (before != after).then(|| {
+            format!("parallel links that named one cable now name one each, so that their directions stay paired: {before:?} is {after:?} on link {:?}", link.name)
+        })
+    })
 }
 
 /// The links of `new` that have the arcs of these `links` of `old`, in order.

@@ -79,3 +79,17 @@ fn a_demand_from_a_node_to_itself_stops_no_command() {
     desk.write("day.csv", "from,to,value\nc,c,70\na,c,1\n");
     assert_eq!(desk.run("route plan.json --traffic day.csv").code, 0);
 }
+
+#[test]
+fn parallel_links_that_name_one_cable_keep_their_own_directions() {
+    let desk = Desk::new();
+    let link = |id: &str, capacity: u32| json!({"id": id, "from": "a", "to": "b", "capacity": capacity, "weight": 1, "cable": "sea"});
+    let demands =
+        json!([{"id": "h", "from": "a", "to": "b", "value": 80}, {"id": "g", "from": "b", "to": "a", "value": 40}]);
+    let (nodes, links) = (json!([{"id": "a"}, {"id": "b"}]), [link("p", 10), link("q", 40)]);
+    desk.write("net.json", json!({"format": "robnet-instance/1", "nodes": nodes, "links": links, "demands": demands}));
+    // p becomes 40 and 20, and q 80 and 40.
+    let ran = desk.run("design net.json --uncertainty nominal --routing igp --expand --fail p --apply new.json");
+    assert!(ran.stderr.contains(r#""sea" is "sea q" on link "q""#), "{}", ran.stderr);
+    assert_eq!(desk.json("simulate new.json --fail p")["objective"], 1.0);
+}
