@@ -16,6 +16,7 @@ mod library;
 mod outputs;
 mod paths;
 mod policies;
+mod promises;
 mod released;
 mod report;
 mod routers;
