@@ -5,12 +5,13 @@ use std::path::Path;
 
 use robnet_design::State;
 use robnet_graph::{Link, LinkId, Network, NodeId};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{FormatError, Noted};
 use crate::options::ReadOptions;
 use crate::read::content::{self, Content};
 use crate::read::context::{Context, Purpose};
-use crate::read::sheet::{self, Failure};
+use crate::read::sheet::{self, Failure, Items};
 use crate::{file, names};
 
 const KINDS: [&str; 4] = ["link", "node", "risk", "cable"];
@@ -38,8 +39,9 @@ pub fn read_failures(path: &Path, network: &Network, options: &ReadOptions) -> R
         let Content::Sheets(sheets) = content::of(&file::load(path)?, Purpose::Network, context, &mut notes)? else {
             return Err(FormatError::new("a list of failures is a table with one failure in each row"));
         };
-        let is_down = |text: &str| !text.is_empty() && in_cell(network, text, None).is_ok();
-        let rows = sheet::failure_rows(&sheets, &is_down, context, &mut notes)?;
+        let is_down = |text: &str| in_cell(network, text, None).is_ok_and(|items| !items.is_empty());
+        let is_near = |text: &str| names::is_near_any(text, known_names(network).into_iter());
+        let rows = sheet::failure_rows(&sheets, &Items { is_down: &is_down, is_near: &is_near }, context, &mut notes)?;
         let states = states(&rows, network, &mut notes)?;
         if states.is_empty() {
             Err(FormatError::new("it lists no failures"))
@@ -61,8 +63,7 @@ fn states(rows: &[Failure], network: &Network, notes: &mut Vec<String>) -> Resul
     let (mut above, mut joined) = (None, None);
     for (row, items) in rows.iter().zip(listed) {
         let name = row.name.or(above.filter(|_| is_long));
-        let position =
-            name.map_or(failures.len(), |name| *positions.entry(name.to_lowercase()).or_insert(failures.len()));
+        let position = name.map_or(failures.len(), |name| *positions.entry(folded(name)).or_insert(failures.len()));
         match failures.get_mut(position) {
             Some(failure) => {
                 failure.1.extend(items);
@@ -81,18 +82,28 @@ fn states(rows: &[Failure], network: &Network, notes: &mut Vec<String>) -> Resul
     failures.into_iter().map(placed).collect()
 }
 
+/// Names that differ only in case or in a final stop are one.
+fn folded(name: &str) -> String {
+    name.trim_end_matches('.').nfkc().flat_map(char::to_lowercase).collect()
+}
+
 fn in_row(network: &Network, row: &Failure, notes: &mut Vec<String>) -> Result<Vec<Item>, String> {
     let mut items = Vec::new();
     for &(text, kind) in &row.cells {
         items.extend(in_cell(network, text, kind)?);
     }
-    let Some([from, to]) = row.ends else { return Ok(items) };
-    let ends = between(network, node(network, from)?, node(network, to)?)?;
-    // Beside a link's name, its ends only describe it.
-    let is_named = |item: &Item| !item.0.starts_with("node ") && item.1.iter().any(|link| ends.1.contains(link));
-    if !items.iter().any(is_named) {
-        let forth = ends.1.iter().filter(|&&link| network.links()[link].from == network.links()[ends.1[0]].from);
-        if forth.count() > 1 {
+    let named = items.len();
+    for &[from, to] in &row.ends {
+        let ends = between(network, node(network, from)?, node(network, to)?)?;
+        // Beside a link's name, its ends only describe it.
+        if items[..named]
+            .iter()
+            .any(|item| !item.0.starts_with("node ") && item.1.iter().any(|link| ends.1.contains(link)))
+        {
+            continue;
+        }
+        let twins = network.twins();
+        if ends.1.iter().filter(|&&link| twins[link].is_none_or(|twin| link < twin)).count() > 1 {
             notes.push(format!(
                 "several links join {from:?} and {to:?}, and all fail together; name one to fail it alone"
             ));
@@ -115,7 +126,10 @@ fn in_cell(network: &Network, text: &str, kind: Option<&str>) -> Result<Vec<Item
     for part in text.split([';', ',', '+', '|', '\n']).map(str::trim).filter(|part| !part.is_empty()) {
         match one(part) {
             Ok(found) => items.push(found),
-            Err(cause) => items.extend(part.split_whitespace().map(one).collect::<Result<Vec<_>, _>>().or(Err(cause))?),
+            Err(cause) => {
+                let words = part.split([' ', '/', '&']).filter(|word| !matches!(*word, "" | "and"));
+                items.extend(words.map(one).collect::<Result<Vec<_>, _>>().or(Err(cause))?);
+            }
         }
     }
     Ok(items)
@@ -190,8 +204,11 @@ fn item(network: &Network, text: &str) -> Result<Item, String> {
     }
 }
 
-fn unknown(network: &Network, kind: Option<&str>, name: &str) -> String {
+fn known_names(network: &Network) -> BTreeSet<&String> {
     let of_links = network.links().iter().flat_map(|link| link.risks.iter().chain([&link.name]).chain(&link.cable));
-    let known: BTreeSet<&String> = of_links.chain(network.nodes().iter().map(|node| &node.name)).collect();
-    names::unknown(kind.unwrap_or("link, node or risk"), name, known.into_iter())
+    of_links.chain(network.nodes().iter().map(|node| &node.name)).collect()
+}
+
+fn unknown(network: &Network, kind: Option<&str>, name: &str) -> String {
+    names::unknown(kind.unwrap_or("link, node or risk"), name, known_names(network).into_iter())
 }

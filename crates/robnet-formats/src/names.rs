@@ -66,13 +66,22 @@ pub(crate) fn of_path(network: &Network, path: &Path) -> Vec<String> {
     path.arcs().iter().map(|&arc| network.link_of(arc).name.clone()).collect()
 }
 
-pub(crate) fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a String>) -> String {
+/// Those of the `known` names that `name` may be a slip for, the likeliest first.
+fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a String>) -> Vec<&'a String> {
     let folded = |name: &str| name.trim().chars().take(64).collect::<String>().to_lowercase();
     let wanted = folded(name);
     let likeness = |other: &'a String| (strsim::normalized_damerau_levenshtein(&wanted, &folded(other)), other);
     let mut near: Vec<(f64, &String)> = known.map(likeness).filter(|entry| entry.0 >= 0.5).collect();
     near.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let near: Vec<String> = near.iter().take(SUGGESTIONS).map(|entry| format!("{:?}", entry.1)).collect();
+    near.into_iter().map(|entry| entry.1).collect()
+}
+
+pub(crate) fn is_near_any<'a>(name: &str, known: impl Iterator<Item = &'a String>) -> bool {
+    !nearest(name, known).is_empty()
+}
+
+pub(crate) fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a String>) -> String {
+    let near: Vec<String> = nearest(name, known).iter().take(SUGGESTIONS).map(|other| format!("{other:?}")).collect();
     let hint = if near.is_empty() { String::new() } else { format!(" (nearest: {})", near.join(", ")) };
     format!("unknown {kind} {name:?}{hint}")
 }

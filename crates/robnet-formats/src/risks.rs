@@ -4,27 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::Value;
 
-/// What people write for a link that is in no group.
-const NOTHING: [&str; 12] =
-    ["-", "–", "—", "--", "none", "no", "n/a", "n.a.", "#n/a", "nan", "null", "_networkx_list_start"];
+/// What people write for a link that is in no group, in lower case and without punctuation.
+const NOTHING: &str = "none no na nan nil null nosrlg norisk notapplicable networkxliststart";
 
 /// What they write where they do not know yet.
-const PLACEHOLDERS: [&str; 14] = [
-    "tbd",
-    "t.b.d.",
-    "tbc",
-    "tba",
-    "todo",
-    "to be determined",
-    "to be confirmed",
-    "unknown",
-    "not known",
-    "pending",
-    "unassigned",
-    "?",
-    "??",
-    "???",
-];
+const PLACEHOLDERS: &str =
+    "tbd tbc tba todo tobedetermined tobeconfirmed tobedefined unknown notknown pending unassigned notassigned";
 
 /// What may stand between two names, or within one.
 const JOINERS: [&str; 4] = ["/", "+", "&", " and "];
@@ -52,8 +37,8 @@ fn name_of(value: Value) -> Option<String> {
 }
 
 fn typed(text: &str) -> Vec<String> {
-    let names = listed(text).filter(|name| !is_one_of(name, &NOTHING) && !is_one_of(name, &PLACEHOLDERS));
-    names.flat_map(codes).map(String::from).collect()
+    let names = listed(text).filter(|name| !is_nothing(name) && !is_placeholder(name));
+    names.flat_map(codes).collect()
 }
 
 fn listed(text: &str) -> impl Iterator<Item = &str> {
@@ -63,24 +48,45 @@ fn listed(text: &str) -> impl Iterator<Item = &str> {
     inside.unwrap_or(text).split([';', ',', '|', '\n']).map(move |name| name.trim().trim_matches(is_quote))
 }
 
-fn is_one_of(name: &str, words: &[&str]) -> bool {
-    words.iter().any(|word| name.eq_ignore_ascii_case(word))
+fn is_one_of(name: &str, words: &str) -> bool {
+    let plain: String = name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    words.split(' ').any(|word| word == plain)
+}
+
+fn is_nothing(name: &str) -> bool {
+    name.chars().all(|c| "-–—".contains(c)) || is_one_of(name, NOTHING)
+}
+
+fn is_placeholder(name: &str) -> bool {
+    let first = name.split(' ').next().unwrap_or_default();
+    (!name.is_empty() && name.chars().all(|c| c == '?')) || is_one_of(name, PLACEHOLDERS) || is_one_of(first, "tbd tbc")
 }
 
 /// The numbers or the codes of which `name` is a list, or else `name` itself.
-fn codes(name: &str) -> Vec<&str> {
-    if name.chars().all(|c| c.is_ascii_digit() || c.is_whitespace()) {
-        return name.split_whitespace().collect();
+fn codes(name: &str) -> Vec<String> {
+    let is_number = |word: &str| word.chars().all(|c| c.is_ascii_digit());
+    if name.split_whitespace().all(is_number) {
+        return name.split_whitespace().map(String::from).collect();
     }
     let words = name.split(|c: char| c.is_whitespace() || "/+&".contains(c));
     let words: Vec<&str> = words.filter(|word| !matches!(*word, "" | "and")).collect();
-    let is_code = |word: &&str| word.starts_with(char::is_alphabetic) && word.contains(|c: char| c.is_ascii_digit());
-    if words.len() > 1 && words.iter().all(is_code) { words } else { vec![name] }
+    let is_code =
+        |word: &&str| word.starts_with(char::is_alphabetic) && word.contains(|c: char| c.is_ascii_digit() || c == '_');
+    let stems: HashSet<Option<&str>> = words.iter().map(|word| Some(word.split_once('-')?.0)).collect();
+    let is_numbered =
+        |pair: &[&str]| matches!(*pair, [noun, number] if noun == words[0] && !is_number(noun) && is_number(number));
+    if words.len() > 1 && (words.iter().all(is_code) || (stems.len() == 1 && !stems.contains(&None))) {
+        words.into_iter().map(String::from).collect()
+    } else if words.len() > 2 && words.chunks(2).all(is_numbered) {
+        words.chunks(2).map(|pair| pair.join(" ")).collect()
+    } else {
+        vec![name.into()]
+    }
 }
 
 /// The word in `text` that stands for a group which is not known yet.
 pub(crate) fn placeholder(text: &str) -> Option<&str> {
-    listed(text).find(|name| is_one_of(name, &PLACEHOLDERS)).filter(|word| !split(text).iter().any(|name| name == word))
+    listed(text).find(|name| is_placeholder(name)).filter(|word| !split(text).iter().any(|name| name == word))
 }
 
 /// A name among `names` that may be a list, and another with which it would then share a group.

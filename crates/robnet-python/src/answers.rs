@@ -60,7 +60,12 @@ impl Instance {
         detached(py, || Ok(Description::of(&self.0).summary()))
     }
 
+    fn description(&self, py: Python) -> PyResult<String> {
+        detached(py, || Ok(Description::of(&self.0).to_json()))
+    }
+
     fn save(&self, py: Python, path: PathBuf) -> PyResult<Vec<String>> {
+        self.0.account.check(robnet::formats::account::Topic::ALL).map_err(input)?;
         detached(py, || robnet::save_instance(&self.0, path))
     }
 }

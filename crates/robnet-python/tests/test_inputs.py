@@ -100,3 +100,20 @@ def with_capacities(*capacities):
 def test_bad_input_names_its_place(graph, keywords, message):
     with pytest.raises(robnet.InputError, match=message):
         robnet.design(graph, **keywords)
+
+
+def test_a_doubtful_column_stays_with_its_network() -> None:
+    links = pd.DataFrame({"from": ["a", "a"], "to": ["b", "b"], "capacity": 10, "metric": 1, "corridor": "river"})
+    links["remark"] = float("nan")
+    network = robnet.Network.from_pandas(links, {("a", "b"): 5})
+    assert network.columns.set_index("heading")["field"].isna()["corridor"]
+    assert robnet.simulate(network).objective == 0.25
+    with pytest.raises(robnet.InputError, match="looks like shared risks"):
+        robnet.simulate(network, failures="risks")
+    ignoring = robnet.Network.from_pandas(links, {("a", "b"): 5}, ignore_column="corridor")
+    assert ignoring.columns.set_index("heading")["ignored"]["corridor"]
+
+
+def test_opposite_edges_with_one_key_are_one_cable() -> None:
+    graph = nx.MultiDiGraph([("a", "b", "x", {}), ("a", "b", "y", {}), ("b", "a", "y", {}), ("b", "a", "x", {})])
+    assert list(robnet.Network.from_networkx(graph).links["cable"]) == ["x", "y", "y", "x"]

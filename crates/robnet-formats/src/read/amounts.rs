@@ -1,11 +1,9 @@
 //! Numbers with units, as they stand in cells and headings.
 
-use std::collections::HashMap;
-
 use super::decimal::Decimal;
-use crate::units::shifted;
 
 const KILOMETRES_PER_MILE: f64 = 1.609344;
+const KILOMETRES_PER_NAUTICAL_MILE: f64 = 1.852;
 const KILOMETRES_PER_FOOT: f64 = 0.0003048;
 const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', '₹'];
 
@@ -45,6 +43,7 @@ impl Kind {
             (Self::Length, "km" | "kms" | "kilometre" | "kilometres" | "kilometer" | "kilometers") => 0,
             (Self::Length, "m" | "metre" | "metres" | "meter" | "meters") => -3,
             (Self::Length, "mi" | "mile" | "miles") => return Some(Unit { power: 0, factor: KILOMETRES_PER_MILE }),
+            (Self::Length, "nmi") => return Some(Unit { power: 0, factor: KILOMETRES_PER_NAUTICAL_MILE }),
             (Self::Length, "ft" | "foot" | "feet") => return Some(Unit { power: 0, factor: KILOMETRES_PER_FOOT }),
             _ => return None,
         };
@@ -62,7 +61,7 @@ impl Kind {
         let last_words =
             bracketed.chain([heading.split(['(', '[', '（']).next().unwrap_or_default()]).flat_map(|text| {
                 // In `rate_mbit_s`, the unit is two words.
-                let starts = text.trim().rmatch_indices([' ', '_', '-', ',', ':']).take(3).map(|(at, _)| at + 1);
+                let starts = text.trim().rmatch_indices([' ', '\n', '_', '-', ',', ':']).take(3).map(|(at, _)| at + 1);
                 starts.chain([0]).map(|start| &text.trim()[start..])
             });
         let lower = heading.trim().to_ascii_lowercase();
@@ -73,7 +72,13 @@ impl Kind {
         // The last word of `Node B` or `A->G` is no unit.
         let is_spelled_out =
             |word: &&str| word.len() > 1 || heading.contains(&format!("({word})")) || self != Self::Rate;
-        let word = last_words.filter(is_spelled_out).chain(joined).find(|word| self.unit(word).is_some());
+        // As in `(Mbps each way)`. A unit after a number is the size of what is counted.
+        let first_words = heading.split(['(', '[', '（']).skip(1).filter_map(|rest| rest.split([' ', ',', ';']).next());
+        let first_words = first_words.filter(|word| word.len() > 1 && !heading.contains(&format!("{word} /")));
+        let is_per_time =
+            self == Self::Rate && heading.split_whitespace().any(|word| TIMES.contains(&word.trim_matches([')', ']'])));
+        let mut words = last_words.filter(is_spelled_out).chain(joined).chain(first_words.filter(|_| !is_per_time));
+        let word = words.find(|word| self.unit(word).is_some());
         word.filter(|_| self != Self::Rate || !has_factor(heading))
     }
 }
@@ -98,16 +103,21 @@ const PERIODS: [(&str, f64); 9] = [
 ];
 
 /// What traffic and capacity are counted in besides rates of bits.
-const COUNTED: &str = "kb mb gb tb pb kib mib gib tib bytes kbytes mbytes gbytes tbytes octets pps kpps mpps packets \
-    pkts erlang erlangs erl calls channels wavelengths lambdas % percent pbps pbit";
+const COUNTED: &str = "kb mb gb tb pb kib mib gib tib ko mo go kbit mbit gbit tbit pbit bits bytes kbytes mbytes gbytes \
+    tbytes octets pps kpps mpps packets pkts erlang erlangs erl calls channels wavelengths lambdas stm oc % percent pbps";
 
-/// Whether `heading` scales its numbers, as in `Capacity (x100 Gbps)`.
+/// What an amount of data may be per, other than a second.
+const TIMES: [&str; 7] = ["min", "minute", "hour", "day", "week", "month", "year"];
+
+/// Whether `heading` scales its numbers, as in `Capacity (x100 Gbps)` and `Capacity (100G)`.
 fn has_factor(heading: &str) -> bool {
     let lower = heading.to_lowercase();
     let inside = lower.split_once(['(', '[']).map_or("", |parts| parts.1.trim_start());
     let is_times =
         inside.strip_prefix(['x', '×']).is_some_and(|rest| rest.trim_start().starts_with(|c: char| c.is_ascii_digit()));
-    is_times || ["thousand", "million", "'000", "000s"].iter().any(|word| inside.contains(word))
+    let size = split(inside.trim_end_matches([')', ']', ' ']));
+    let is_size = matches!(size.number, "10" | "40" | "100" | "400") && Kind::Rate.unit(size.unit).is_some();
+    is_times || is_size || ["thousand", "million", "'000", "000s"].iter().any(|word| inside.contains(word))
 }
 
 /// The unit that `heading` states for traffic, if it is one that robnet cannot convert.
@@ -116,7 +126,7 @@ pub(super) fn foreign_rate(heading: &str) -> Option<&str> {
         return None;
     }
     let is_counted = |text: &&str| {
-        let first = text.split(['/', ' ']).next().unwrap_or_default();
+        let first = text.split(['/', ' ', '-']).next().unwrap_or_default();
         COUNTED.split_whitespace().any(|word| first.eq_ignore_ascii_case(word))
     };
     match heading.split_once(['(', '[']) {
@@ -146,7 +156,7 @@ fn rate_unit(word: &str, plain: &str) -> Option<Unit> {
         };
         return Some(Unit { power, factor: bits / seconds });
     }
-    let per_second = ["/s", "/sec", "ps", "_s", "persec", "persecond", "_per_s", "_per_sec", "_per_second"];
+    let per_second = ["/s", "/sec", "/second", "ps", "_s", "persec", "persecond", "_per_s", "_per_sec", "_per_second"];
     let stem = per_second.iter().find_map(|ending| rest.strip_suffix(ending));
     // A capital B is a byte only where the word also has small letters, since headings are often all capitals.
     let has_byte_sign = word.contains('B') && word.contains(char::is_lowercase);
@@ -156,7 +166,7 @@ fn rate_unit(word: &str, plain: &str) -> Option<Unit> {
         ("b", true) | ("bit" | "bits", _) => 1.0,
         // GB is an amount, and no rate.
         ("b", false) if power > 0 && !word.ends_with('B') => 1.0,
-        ("", false) if power > 0 => 1.0,
+        ("" | "bs", false) if power > 0 => 1.0,
         ("e" | "be" | "ige" | "ig", false) if power == 9 => 1.0,
         _ => return None,
     };
@@ -205,103 +215,28 @@ impl Given<'_> {
     }
 }
 
-/// Brings the numbers of one kind in a table or a graph to one unit: the first that is stated.
-pub(super) struct Gauge {
-    kind: Kind,
-    /// The unit of numbers that state none, if the file as a whole does.
-    pub usual: Option<Unit>,
-    /// The power of the unit that numbers are converted to.
-    pub power: Option<i32>,
-    /// The first number without a unit, and the first with one.
-    examples: [Option<String>; 2],
-    headings: HashMap<String, Option<Unit>>,
-    /// Whether some number is an amount per hour or day.
-    has_means: bool,
-}
-
-impl Gauge {
-    pub fn new(kind: Kind) -> Self {
-        let usual = (kind == Kind::Length).then_some(Unit::of_power(0));
-        Self {
-            kind,
-            usual,
-            power: usual.map(|unit| unit.power),
-            examples: [None, None],
-            headings: HashMap::new(),
-            has_means: false,
-        }
-    }
-
-    pub fn unit_in(&mut self, heading: &str) -> Option<Unit> {
-        match self.headings.get(heading) {
-            Some(&unit) => unit,
-            None => *self.headings.entry(heading.into()).or_insert(self.kind.unit_in(heading)),
-        }
-    }
-
-    /// Notes that amounts were spread over their time.
-    pub fn note(&self, notes: &mut Vec<String>) {
-        if self.has_means {
-            notes.push("amounts per hour or day are read as mean rates; the peak is higher".into());
-        }
-    }
-
-    /// The number that is `given`. A column of its own may state its unit as a `word`.
-    pub fn read(&mut self, given: Given, word: Option<&str>, what: impl std::fmt::Display) -> Result<f64, String> {
-        let (kind, headed) = (self.kind, self.unit_in(given.heading));
-        let unit = match (word.map(|word| (word, kind.unit(word))), headed) {
-            (None, _) | (Some((_, None)), Some(_)) => headed,
-            (Some((word, None)), None) => return Err(format!("{word:?} is no unit of {what} that robnet knows")),
-            (Some((word, stated)), Some(_)) if stated != headed => {
-                return Err(format!("the unit of {what} is {word:?}, but its heading is {:?}", given.heading));
-            }
-            (Some((_, stated)), _) => stated,
-        };
-        self.read_in(given, unit, what)
-    }
-
-    /// The same, for a number that is in `unit` unless it states its own.
-    pub fn read_in(&mut self, given: Given, unit: Option<Unit>, what: impl std::fmt::Display) -> Result<f64, String> {
-        let (number, unit) = match given.decimal.parse(given.text) {
-            Some(number) => (number, unit.or(self.usual)),
-            None => {
-                let written = split(given.text);
-                let number = written.count
-                    * Given { text: written.number, ..given }.number(&what).or_else(|_| given.number(&what))?;
-                let unknown = || {
-                    format!("{what} is {:?}, but robnet knows no such unit as {:?} for it", given.text, written.unit)
-                };
-                let own =
-                    (!written.unit.is_empty()).then(|| self.kind.unit(written.unit).ok_or_else(unknown)).transpose()?;
-                (number, own.or(unit).or(self.usual))
-            }
-        };
-        self.has_means |= self.kind == Kind::Rate && unit.is_some_and(|unit| unit.factor < 1.0);
-        // Zero is the same in every unit.
-        if number != 0.0 {
-            self.examples[usize::from(unit.is_some())].get_or_insert_with(|| given.text.into());
-        }
-        if let [Some(bare), Some(stated)] = &self.examples {
-            return Err(format!(
-                "{bare:?} has no unit, but {stated:?} has one; give each number its unit, or put one in its heading"
-            ));
-        }
-        Ok(unit
-            .map_or(number, |unit| shifted(number * unit.factor, unit.power - *self.power.get_or_insert(unit.power))))
-    }
-}
-
 /// The unit of traffic that a title or a sheet's name states, as in `Busy hour, in Mbps`.
 pub(super) fn rate_in_title(title: &str) -> Option<Unit> {
+    let title = title.replace(" per ", "/");
     let words: Vec<&str> =
         title.split(|c: char| c.is_whitespace() || "()[],:;_".contains(c)).filter(|word| !word.is_empty()).collect();
     // `100 Gbps upgrade` names a project, and no unit.
-    let follows_a_number =
-        |index: usize| index > 0 && words[index - 1].len() < 4 && words[index - 1].parse::<f64>().is_ok();
-    let is_spelled_out = |word: &str| {
-        ["ps", "/s", "/day", "/hour", "/h"].iter().any(|ending| word.to_ascii_lowercase().ends_with(ending))
+    let follows_a_number = |index: usize| {
+        let before = index.checked_sub(1).map(|before| words[before]);
+        before.is_some_and(|number| {
+            number.len() < 4 && number.parse::<f64>().is_ok() && title.contains(&format!("{number} {}", words[index]))
+        })
     };
-    (0..words.len())
-        .filter(|&index| is_spelled_out(words[index]) && !follows_a_number(index))
-        .find_map(|index| Kind::Rate.unit(words[index]))
+    let is_spelled_out = |word: &str| word.to_ascii_lowercase().ends_with("ps") || word.contains('/');
+    (0..words.len()).filter(|&index| is_spelled_out(words[index]) && !follows_a_number(index)).find_map(|index| {
+        // As in `Mbps per direction`.
+        let without_last = words[index].rsplit_once('/').filter(|parts| is_spelled_out(parts.0));
+        Kind::Rate.unit(words[index]).or_else(|| Kind::Rate.unit(without_last?.0))
+    })
+}
+
+/// The unit that a title states for traffic, as in `Volumes in TB per month`, if robnet cannot convert it.
+pub(super) fn foreign_rate_in_title(title: &str) -> Option<&str> {
+    let stated = title.split_once(" in ").map(|parts| parts.1).or(title.find(['(', '[']).map(|at| &title[at..]))?;
+    foreign_rate(stated).filter(|unit| rate_in_title(title).is_none() && !has_factor(title) && unit.len() > 1)
 }

@@ -19,6 +19,8 @@ const ACCOUNTED: usize = 1000;
 
 /// The Topology Zoo's links count whatever their status, as in all that has been published on them.
 const ZOO_STATUS: &str = "LinkStatus";
+/// Its captions repeat the status.
+const ZOO_CAPTION: &str = "LinkLabel";
 
 /// Values by their names, in the order of the file.
 pub(super) type Attributes = Vec<(String, String)>;
@@ -80,7 +82,12 @@ pub(super) struct List<'a> {
 
 impl<'a> List<'a> {
     pub fn new(context: &'a Context<'a>, role: &'static str, fields: &'static [Field]) -> Self {
-        let setting = Setting { is_of_links: role == "links", reads_status: role != "nodes", ..Setting::default() };
+        let setting = Setting {
+            is_of_links: role == "links",
+            reads_status: role != "nodes",
+            amount: (role == "links").then_some(Field::Capacity),
+            ..Setting::default()
+        };
         Self { context, role, fields, names: BTreeMap::new(), setting }
     }
 
@@ -179,7 +186,7 @@ impl<'a> List<'a> {
             let ignored = field.is_none() && self.context.ignores(name);
             let unit = field.and_then(|field| stated_unit(field, name, None, self.context));
             columns.push(Column { number: None, heading: name.clone(), field: field.map(Field::name), unit, ignored });
-            match likeness(name, &usage.unused, &self.setting).filter(|_| !ignored) {
+            match likeness(name, &usage.unused, &self.setting).filter(|_| !ignored && name != ZOO_CAPTION) {
                 Some(_) if name == ZOO_STATUS => {
                     let planned =
                         usage.unused.find(|text| Status::named(text).is_some_and(|own| own != Status::InService));

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::amounts::{Kind, foreign_rate, split};
-use super::decimal::Decimal;
+use super::amounts::{Kind, foreign_rate};
 use super::fields::Field;
 use super::headings::{self, Direction, has_any, words};
 use super::status::Status;
@@ -15,7 +14,7 @@ const SAMPLED: usize = 50;
 
 const RISK_WORDS: &str = "srlg srlgs srg risk risks duct ducts conduit conduits trench trenches fate bridge crossing \
     corridor sheath subduct diversity";
-const RISK_PHRASES: [&str; 8] = [
+const RISK_PHRASES: [&str; 10] = [
     "right of way",
     "fibre route",
     "fiber route",
@@ -24,27 +23,36 @@ const RISK_PHRASES: [&str; 8] = [
     "cable route",
     "cable system",
     "failure group",
+    "failure domain",
+    "fault domain",
 ];
 /// With one of these, a heading speaks about a risk without naming one.
-const ABOUT_RISKS: &str = "owner length km type count size diameter depth score level rating cost";
+const ABOUT_RISKS: &str =
+    "owner length km type count size diameter depth score level rating cost color colour category status";
+/// These name a risk only if several links have the same.
+const PLANT_WORDS: &str = "cable span manhole";
 
 /// A sample of the values of a column that is left unused.
 #[derive(Default)]
-pub(super) struct Sample(BTreeSet<String>);
+pub(super) struct Sample {
+    texts: BTreeSet<String>,
+    has_repeats: bool,
+}
 
 impl Sample {
     pub fn add(&mut self, text: &str) {
-        if self.0.contains(text) || text.is_empty() {
+        if self.texts.contains(text) {
+            self.has_repeats = true;
             return;
         }
-        let is_telling = || self.0.len() < 2 * SAMPLED && text.starts_with(char::is_alphabetic) && is_out(text);
-        if self.0.len() < SAMPLED || is_telling() {
-            self.0.insert(text.into());
+        let is_telling = || self.texts.len() < 2 * SAMPLED && text.starts_with(char::is_alphabetic) && is_out(text);
+        if self.texts.len() < SAMPLED || is_telling() {
+            self.texts.insert(text.into());
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.texts.is_empty()
     }
 
     pub fn find(&self, test: impl Fn(&str) -> bool) -> Option<&str> {
@@ -52,18 +60,20 @@ impl Sample {
     }
 
     fn texts(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(String::as_str).filter(|text| !matches!(*text, "-" | "–"))
+        self.texts.iter().map(String::as_str).filter(|text| !matches!(*text, "-" | "–"))
     }
 }
 
 fn is_out(text: &str) -> bool {
-    Status::named(text).is_some_and(|status| status != Status::InService)
+    Status::named(text).is_some_and(|status| status != Status::InService) || Status::is_gone_by(text)
 }
 
 /// What a table already gives, and so which unused columns could add to it.
 #[derive(Default)]
 pub(super) struct Setting {
     pub is_of_links: bool,
+    /// The field of which a row has one amount, for one direction or for both.
+    pub amount: Option<Field>,
     /// Whether `--column` can give it a status.
     pub reads_status: bool,
     /// The kinds of number that it has without a unit.
@@ -115,28 +125,33 @@ pub(super) fn likeness(heading: &str, sample: &Sample, setting: &Setting) -> Opt
         let edit = Remedy::Edit("remove what is out of service");
         let remedy = if setting.reads_status { Remedy::ReadAs(Field::Status) } else { edit };
         Some(Likeness::new(Topic::Status, format!("a status, with {text:?}"), remedy))
-    } else if !setting.is_of_links {
-        None
-    } else if names_risks(heading) && sample.texts().any(|text| !risks::split(text).is_empty()) {
+    } else if setting.is_of_links && holds_risks(heading, &words, sample) {
         Some(Likeness::new(Topic::Risks, "shared risks", Remedy::ReadAs(Field::Risks)))
-    } else if sample
-        .texts()
-        .any(|text| Decimal::Comma.parse(split(text).number).or(Decimal::Point.parse(split(text).number)).is_some())
-    {
+    } else if sample.texts().any(|text| text.starts_with(|c: char| c.is_ascii_digit())) {
         of_numbers(&words, setting)
     } else {
         None
     }
 }
 
-/// The same for a column of numbers in a list of links.
+fn holds_risks(heading: &str, words: &[String], sample: &Sample) -> bool {
+    let is_shared_plant = sample.has_repeats && has_any(words, PLANT_WORDS) && !has_any(words, ABOUT_RISKS);
+    (names_risks(heading) || is_shared_plant) && sample.texts().any(|text| !risks::split(text).is_empty())
+}
+
+/// What a column of numbers looks like.
 fn of_numbers(words: &[String], setting: &Setting) -> Option<Likeness> {
     let (direction, rest) = headings::direction(words);
     let is_back = direction == Some(Direction::Back);
-    if is_back && headings::field_of(&rest.join(" "), &[Field::Capacity]).is_some() {
+    if let Some(field) =
+        setting.amount.filter(|&field| is_back && headings::field_of(&rest.join(" "), &[field]).is_some())
+    {
         let remedy = Remedy::Edit("give each direction a row of its own");
-        let like = Likeness::new(Topic::Units, "the capacity of the other direction", remedy);
-        return Some(Likeness { repeats: Some(Field::Capacity), ..like });
+        let like = Likeness::new(Topic::Units, format!("the {field} of the other direction"), remedy);
+        // A link's capacity serves both directions, but a demand goes one way.
+        return Some(Likeness { repeats: setting.is_of_links.then_some(field), ..like });
+    } else if !setting.is_of_links {
+        return None;
     }
     let is_metric = has_any(words, "metric metrics weight weights")
         || (has_any(words, "cost") && (direction.is_some() || headings::names_protocol(words)));
@@ -161,10 +176,19 @@ fn holds_units(words: &[String], sample: &Sample, kind: Kind) -> bool {
 
 /// A value which says that its row is out of service, or which sets it apart under a heading such as `Link state`.
 fn telling_status<'a>(heading: &str, words: &[String], sample: &'a Sample) -> Option<&'a str> {
-    let is_asked = has_any(words, "status lifecycle") || words.iter().any(|word| word.len() > 4 && is_gone(word));
-    let is_doubtful = |text: &&str| Status::of(text, heading) != Some(Status::InService);
-    let varies = sample.texts().nth(1).is_some() || !has_any(words, "status lifecycle");
-    sample.texts().find(|text| is_out(text)).or_else(|| sample.texts().find(is_doubtful).filter(|_| is_asked && varies))
+    if let Some(text) = sample.find(is_out).filter(|_| !has_any(words, "direction dir")) {
+        return Some(text);
+    }
+    let doubtful = sample.find(|text| Status::of(text, heading) != Some(Status::InService))?;
+    let is_telling = if has_any(words, "status lifecycle") {
+        sample.texts().nth(1).is_some()
+    } else if has_any(words, "state stage phase condition") {
+        sample.find(|text| Status::named(text).is_some()).is_some()
+    } else {
+        let is_denied = Status::named(heading).is_some() && Status::of(doubtful, heading).is_some() && doubtful != "0";
+        is_denied || words.iter().any(|word| word.len() > 4 && is_gone(word))
+    };
+    is_telling.then_some(doubtful)
 }
 
 fn is_gone(word: &str) -> bool {

@@ -253,7 +253,7 @@ impl Field {
 
     /// Whether all the columns that stand for it count.
     pub fn is_cumulative(self) -> bool {
-        matches!(self, Self::Risks | Self::Status)
+        matches!(self, Self::Risks | Self::Status | Self::Currency)
     }
 
     /// Whether a record may have several, of which the first is as good as any.

@@ -63,7 +63,7 @@ impl Groups {
         if let Some(name) = risks::spaced_list(self.lone.iter()) {
             notes.push(format!("the risk {name:?} is read as one name; put semicolons between several"));
         }
-        if let Some(cable) = clear_shared_cables(links) {
+        if let Some(cable) = clear_shared_cables(links, context.options.links.is_some()) {
             doubt(format!(
                 "several links name the cable {cable:?}, which looks like a shared risk; read its column as in \
                  --column risks=cable, or leave it out as in --ignore-column cable"
@@ -73,7 +73,7 @@ impl Groups {
 }
 
 /// Takes away the names that more links have than the two directions of one cable, and returns the first.
-fn clear_shared_cables(links: &mut [LinkRecord]) -> Option<String> {
+fn clear_shared_cables(links: &mut [LinkRecord], has_given_mode: bool) -> Option<String> {
     let mut members = HashMap::<&str, Vec<&LinkRecord>>::new();
     for link in links.iter() {
         if let Some(cable) = &link.cable {
@@ -82,7 +82,7 @@ fn clear_shared_cables(links: &mut [LinkRecord]) -> Option<String> {
     }
     let is_one = |members: &[&LinkRecord]| match members {
         [_] => true,
-        [a, b] => matches!(a.mode, Some(Mode::Directed)) && (&a.from, &a.to) == (&b.to, &b.from),
+        [a, b] => (has_given_mode || matches!(a.mode, Some(Mode::Directed))) && (&a.from, &a.to) == (&b.to, &b.from),
         _ => false,
     };
     let shared: HashSet<String> =

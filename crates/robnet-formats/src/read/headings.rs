@@ -17,45 +17,23 @@ const METRIC_WORDS: &str = "metric metrics cost weight link interface routing wi
 const RISK_WORDS: &str = "srlg srlgs srg srgs risk risks duct ducts conduit conduits trench trenches";
 const RISK_QUALIFIERS: &str = "shared group groups link id ids name names no number primary secondary other a b c z";
 
-/// The words for each direction of a link, the longer of two that start alike first.
-const FORTH: [&str; 17] = [
-    "a to z", "a to b", "a z", "a b", "a end", "a side", "side a", "az", "ab", "a", "forward", "fwd", "local",
-    "source", "src", "from", "near",
-];
-const BACK: [&str; 27] = [
-    "z to a",
-    "b to a",
-    "z a",
-    "b a",
-    "z end",
-    "b end",
-    "z side",
-    "b side",
-    "side z",
-    "side b",
-    "za",
-    "ba",
-    "z",
-    "b",
-    "reverse",
-    "rev",
-    "return",
-    "back",
-    "backward",
-    "remote",
-    "destination",
-    "dest",
-    "dst",
-    "target",
-    "to",
-    "far",
-    "peer",
-];
+/// The words for each direction of a link. A target metric is as often one that is aimed at.
+const FORTH: &str = "a to z,a to b,a z,a b,a end,a side,side a,az,ab,a,forward,fwd,local,source,src,from,near";
+const BACK: &str = "z to a,b to a,z a,b a,z end,b end,z side,b side,side z,side b,za,ba,z,b,reverse,rev,return,back,\
+    backward,remote,destination,dest,dst,to,far,peer";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Direction {
     Forth,
     Back,
+}
+
+impl Direction {
+    fn named(words: &[String]) -> Option<Self> {
+        let sign = words.join(" ");
+        let is_in = |signs: &str| signs.split(',').any(|own| own == sign);
+        if is_in(FORTH) { Some(Self::Forth) } else { is_in(BACK).then_some(Self::Back) }
+    }
 }
 
 /// The words of `text` in lower case. A capital after a small letter starts one.
@@ -83,18 +61,25 @@ pub(super) fn has_any(words: &[String], list: &str) -> bool {
 
 /// The direction with which `words` start or end, and the rest of them.
 pub(super) fn direction(words: &[String]) -> (Option<Direction>, &[String]) {
+    // A unit may follow.
+    let words = match words {
+        [rest @ .., last] if last.len() > 2 && is_unit(last) => rest,
+        _ => words,
+    };
     for length in (1..=3).rev().filter(|&length| length < words.len()) {
         let (start, end) = (words.split_at(length), words.split_at(words.len() - length));
         for (sign, rest) in [(end.1, end.0), start] {
-            let sign = sign.join(" ");
-            if FORTH.contains(&sign.as_str()) {
-                return (Some(Direction::Forth), rest);
-            } else if BACK.contains(&sign.as_str()) {
-                return (Some(Direction::Back), rest);
+            if let Some(direction) = Direction::named(sign) {
+                return (Some(direction), rest);
             }
         }
     }
     (None, words)
+}
+
+/// Whether `heading` is nothing but a direction, as `Z-A` is.
+pub(super) fn is_direction(heading: &str) -> bool {
+    Direction::named(&words(heading)).is_some()
 }
 
 pub(super) fn names_protocol(words: &[String]) -> bool {
@@ -135,6 +120,7 @@ pub(super) fn field_of(heading: &str, fields: &[Field]) -> Option<(Field, Rank)>
         Some(metric) => metric,
         None => exact
             .or_else(|| before_unit(heading, fields))
+            .or_else(|| before_unit(split_at_bracket(heading).0, fields))
             .or_else(|| of_links.as_deref().and_then(risks))
             .or_else(|| bare_rate(heading, fields))?,
     };
@@ -168,7 +154,7 @@ fn before_unit(heading: &str, fields: &[Field]) -> Option<(Field, Rank)> {
     if heading.len() > LONGEST || !fields.iter().any(|field| field.kind().is_some() || field.is_price()) {
         return None;
     }
-    heading.rmatch_indices([' ', '_', '-', ',', ':', '/']).find_map(|(at, _)| {
+    heading.rmatch_indices([' ', '\n', '_', '-', ',', ':', '/']).find_map(|(at, _)| {
         let (field, rank) = by_name(&heading[..at], fields)?;
         let unit = heading[at + 1..].trim();
         let unit = unit.strip_prefix("in ").unwrap_or(unit);

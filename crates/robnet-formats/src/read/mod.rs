@@ -11,6 +11,7 @@ pub(crate) mod distinct;
 mod dot;
 mod doubts;
 mod fields;
+mod gauge;
 mod gml;
 mod graphml;
 mod groups;

@@ -19,8 +19,14 @@ const SIGNS: [(&str, &str); 11] = [
     ("¥", "JPY"),
     ("₹", "INR"),
 ];
-const THOUSANDS: [&str; 10] = ["K", "THOUSAND", "THOUSANDS", "TSD", "000", "000S", "1000", "1000S", "X1000", "×1000"];
-const MILLIONS: [&str; 6] = ["M", "MN", "MM", "MIO", "MILLION", "MILLIONS"];
+const SCALES: [(f64, &str); 6] = [
+    (0.01, "CENT CENTS"),
+    (1e3, "K THOUSAND THOUSANDS TSD 000 000S 1000 1000S X1000 ×1000"),
+    (1e5, "LAKH LAKHS"),
+    (1e6, "M MN MM MIO MILLION MILLIONS"),
+    (1e7, "CRORE CRORES"),
+    (1e9, "BN BILLION BILLIONS"),
+];
 /// Words that change no amount.
 const FILLERS: [&str; 13] =
     ["IN", "OF", "X", "-", "EACH", "UNIT", "MODULE", "PORT", "LINK", "MONTH", "MO", "YEAR", "YR"];
@@ -45,7 +51,7 @@ fn currency(word: &str) -> Option<&'static str> {
 }
 
 fn scale(word: &str) -> Option<f64> {
-    if THOUSANDS.contains(&word) { Some(1e3) } else { MILLIONS.contains(&word).then_some(1e6) }
+    SCALES.iter().find(|entry| entry.1.split(' ').any(|own| own == word)).map(|entry| entry.0)
 }
 
 /// As in `kEUR`, `M€`, `$000` and the German `TEUR`.
@@ -103,7 +109,8 @@ impl Terms {
         if let Some(code) = currency(word) {
             self.currency = Some(code);
         } else if let Some(factor) = scale(word) {
-            self.scale = Some(factor);
+            // Each group of `1,000,000` is a word.
+            self.scale = Some(factor * self.scale.filter(|_| word == "000").unwrap_or(1.0));
         } else if let Some((factor, code)) = scaled_currency(word) {
             self.scale = Some(factor);
             self.currency = Some(code);
@@ -118,7 +125,22 @@ impl Terms {
 /// Whether `text` says what a price is in or per, and nothing else.
 pub(super) fn are_terms(text: &str) -> bool {
     let terms = Terms::of(text);
-    terms.changes_amounts() || (!terms.has_other_words && terms.currency.is_some())
+    let is_a_number = text.trim().parse::<f64>().is_ok();
+    !is_a_number && (terms.changes_amounts() || (!terms.has_other_words && terms.currency.is_some()))
+}
+
+/// The same for a cell, in which a lone `M` or `MM` may be anything.
+pub(super) fn are_plainly_terms(text: &str) -> bool {
+    let terms = Terms::of(text);
+    !terms.has_other_words && (terms.currency.is_some() || terms.divisor.is_some())
+}
+
+/// The scale that a title gives to the prices below it, as in `All prices in kEUR`.
+pub(super) fn scale_in_title(title: &str) -> Option<f64> {
+    let stated = title.rsplit_once(" in ").map(|parts| parts.1).or(title.split_once('(').map(|parts| parts.1))?;
+    let terms = Terms::of(stated);
+    let speaks_of_prices = ["price", "cost"].iter().any(|word| title.to_lowercase().contains(word));
+    terms.scale.filter(|_| !terms.has_other_words && (terms.currency.is_some() || speaks_of_prices))
 }
 
 /// An amount in whole units of its currency.
@@ -134,6 +156,8 @@ pub(super) struct Price {
 /// Reads the prices of one table or graph.
 #[derive(Default)]
 pub(super) struct Prices {
+    /// The scale of prices that state no currency and no scale, if the table as a whole has one.
+    pub usual: Option<f64>,
     headings: HashMap<String, Terms>,
     /// The first currency, and the first that differs from it.
     currencies: Vec<&'static str>,
@@ -142,14 +166,9 @@ pub(super) struct Prices {
 }
 
 impl Prices {
-    /// The price that is `given`. A column of its own may state its `currency`.
-    pub fn read(
-        &mut self,
-        given: Given,
-        currency: Option<&str>,
-        what: impl std::fmt::Display,
-    ) -> Result<Price, String> {
-        let headed = match self.headings.get(given.heading) {
+    /// The price that is `given`. Other `columns` may state its currency or its terms.
+    pub fn read(&mut self, given: Given, columns: &[Given], what: impl std::fmt::Display) -> Result<Price, String> {
+        let mut headed = match self.headings.get(given.heading) {
             Some(&terms) => terms,
             None => *self.headings.entry(given.heading.into()).or_insert(Terms::of(given.heading)),
         };
@@ -159,13 +178,18 @@ impl Prices {
                 with_terms(given).ok_or_else(|| format!("{what} must be a finite number, but is {:?}", given.text))?
             }
         };
-        if let Some(stated) = currency.map(Terms::of) {
+        for column in columns {
+            let stated = Terms::of(column.text);
             if stated.has_other_words {
-                return Err(format!("{:?} is no currency that robnet knows", currency.unwrap_or_default()));
+                return Err(format!("{:?} is no currency that robnet knows", column.text));
             }
             own.currency = own.currency.or(stated.currency);
             own.scale = own.scale.or(stated.scale);
+            if own.divisor.is_none() {
+                own = Terms { currency: own.currency, scale: own.scale, ..stated };
+            }
         }
+        headed.scale = headed.scale.or(self.usual.filter(|_| headed.currency.is_none()));
         if let Some(scale) = headed.scale.filter(|_| own.scale.is_none()) {
             self.scaled.get_or_insert_with(|| (given.heading.into(), scale));
         }

@@ -1,12 +1,14 @@
 //! From named values to the records of nodes, links and demands, whether a table or a graph file holds them.
 
-use super::amounts::{Gauge, Given, Kind, Unit, foreign_rate};
+use super::amounts::{Given, Kind, Unit, foreign_rate};
 use super::context::Context;
 use super::decimal::Decimal;
 use super::fields::{Field, plain, whole};
+use super::gauge::Gauge;
 use super::groups::Groups;
 use super::headings::{split_at_bracket, without_brackets};
 use super::money::{Price, Prices, are_terms};
+use crate::account::Topic;
 use crate::draft::{Draft, LinkRecord, Mode, ModuleRecord, NodeRecord, place};
 use crate::error::{FormatError, Result};
 use crate::units::{RateUnit, TimeUnit, Units, shifted};
@@ -54,6 +56,8 @@ pub(super) struct Records {
     has_weight_as_cost: bool,
     has_metric: bool,
     has_te_metric: bool,
+    /// Whether a plain `cost` stands beside a TE metric, and so may be the IGP's.
+    may_have_igp_cost: bool,
 }
 
 impl Records {
@@ -70,6 +74,7 @@ impl Records {
             has_weight_as_cost: false,
             has_metric: false,
             has_te_metric: false,
+            may_have_igp_cost: false,
         }
     }
 
@@ -97,7 +102,8 @@ impl Records {
     }
 
     pub fn price(&mut self, values: &impl Values, field: Field) -> Result<Option<Price>, String> {
-        values.get(field).map(|given| self.prices.read(given, values.text(Field::Currency), field)).transpose()
+        let Some(given) = values.get(field) else { return Ok(None) };
+        self.prices.read(given, &values.all(Field::Currency), field).map(Some)
     }
 
     /// A price that is paid once, whatever the capacity and the length.
@@ -150,6 +156,8 @@ impl Records {
         if metric.or(weight).is_none() {
             metric = values.number(Field::TeMetric)?;
             self.has_te_metric |= metric.is_some();
+            let is_bare = |cost: Given| plain(cost.heading) == "cost";
+            self.may_have_igp_cost |= metric.is_some() && values.get(Field::Cost).is_some_and(is_bare);
         }
         self.priced.push(cost.is_some());
         self.has_weight_as_cost |= cost.is_none() && weight.is_some();
@@ -200,7 +208,7 @@ impl Records {
             let [capacity, cost] = [capacity, cost].map(|text| Given { text: text.trim(), decimal, ..given });
             Ok(ModuleRecord {
                 capacity: self.rates.read_in(capacity, unit, "a module's capacity")?,
-                cost: self.prices.read(cost, values.text(Field::Currency), "a module's price")?.amount,
+                cost: self.prices.read(cost, &values.all(Field::Currency), "a module's price")?.amount,
             })
         };
         listed.as_deref().unwrap_or(given.text).split(';').filter(|text| !text.trim().is_empty()).map(module).collect()
@@ -231,7 +239,11 @@ impl Records {
             self.prices.finish(notes).map_err(FormatError::new)?;
         }
         self.groups.finish(&mut draft.links, context, notes);
-        if self.has_te_metric {
+        if self.may_have_igp_cost {
+            let cause = "the links have a cost and a TE metric, and either may be what routers go by; choose as in \
+                --column metric=cost";
+            context.doubt(Topic::Metrics, FormatError::new(cause));
+        } else if self.has_te_metric {
             notes.push("links without an IGP metric are routed by their TE metric (see --column)".into());
         }
         let unpriced = draft.links.iter().position(|link| link.cost.is_none());

@@ -13,10 +13,11 @@ use crate::error::FormatError;
 const IN_SERVICE: &str = "active up upup inservice is live operational operating inoperation production inproduction \
     prod connected installed commissioned provisioned deployed enabled online inuse lit existing current working ok";
 const PLANNED: &str =
-    "planned planning proposed future ordered onorder provisioning underconstruction inbuild candidate";
+    "planned planning proposed future ordered onorder provisioning underconstruction build inbuild candidate";
 const GONE: &str = "decommissioned decom decomm decommed retired ceased cancelled canceled terminated removed deleted \
     dismantled disconnected deprovisioned inactive down downdown updown admindown administrativelydown shutdown \
-    disabled offline outofservice oos notinservice notinuse discontinued";
+    disabled offline outofservice oos notinservice notinuse notactive notconnected discontinued decommission \
+    decommissioning deprovisioning cease failed faulty";
 const YES: &str = "yes y true x";
 const NO: &str = "no n false";
 
@@ -30,9 +31,17 @@ pub(super) enum Status {
 impl Status {
     /// What `text` says by itself. A date or a remark in brackets may follow the word.
     pub fn named(text: &str) -> Option<Self> {
-        let word = plain(text.split(|c: char| c.is_ascii_digit() || "([".contains(c)).next()?);
+        let words = text.split(['(', '[']).next()?.split(' ');
+        let word = plain(&words.take_while(|word| !word.starts_with(|c: char| c.is_ascii_digit())).collect::<String>());
         let kinds = [(Self::InService, IN_SERVICE), (Self::Planned, PLANNED), (Self::Gone, GONE)];
         kinds.into_iter().find(|kind| is_among(&word, kind.1)).map(|kind| kind.0)
+    }
+
+    /// Whether a remark starts or ends by saying that its row is gone, as in `decommissioned in May`.
+    pub fn is_gone_by(remark: &str) -> bool {
+        let remark = plain(remark);
+        let signs = ["decommissioned", "outofservice", "notinservice", "ceased"];
+        signs.iter().any(|sign| remark.starts_with(sign) || remark.ends_with(&format!("is{sign}")))
     }
 
     /// What a cell says. Yes and no answer its heading, such as `Active` or `Disabled`.

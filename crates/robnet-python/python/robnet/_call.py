@@ -24,7 +24,7 @@ Keywords: TypeAlias = list[tuple[str, list[str] | None]]
 #: The flags whose values are tables, those that name nodes or links, and those that say how the network is read.
 _TABLES = {"demands", "traffic", "poles", "catalogue"}
 _NAMING = {"from", "to", "fail", "installed", "link"}
-_READING = {"sheet", "column", "decimal", "links"}
+_READING = {"sheet", "column", "ignore_column", "decimal", "links"}
 
 
 class Held:

@@ -34,11 +34,17 @@ def node_link(names: Names) -> str:
     def attributes(own: Mapping[Any, Any], taken: set[str]) -> dict[str, Any]:
         return {str(key): _plain(value) for key, value in own.items() if str(key).lower() not in taken}
 
+    def circuit(edge: tuple[Any, ...]) -> dict[str, str]:
+        """Opposite edges whose keys are the same word are one cable."""
+        is_named = graph.is_directed() and len(edge) == 3 and isinstance(edge[2], str)
+        return {"circuit": edge[2]} if is_named and graph.has_edge(edge[1], edge[0], edge[2]) else {}
+
     nodes = [
         {"id": name, **attributes(graph.nodes[node], {"id", "name", "label"})} for name, node in names.nodes.items()
     ]
     links = [
         {"id": name, "source": names.name(edge[0]), "target": names.name(edge[1])}
+        | circuit(edge)
         | attributes(graph.edges[edge], {"id", "key", "name", "label", "source", "target"})
         for name, edge in names.edges.items()
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _graphs, _robnet, _tables
@@ -57,6 +58,19 @@ class Network(Held):
     @property
     def demands(self) -> pd.DataFrame:
         return _tables.frame_of_records(self.data.get("demands", []), self._names)
+
+    @property
+    def columns(self) -> pd.DataFrame:
+        """Each column or attribute that was read, with its sheet's role and the field that it was taken for, if any."""
+        records = []
+        for table in json.loads(self._native.description())["tables"]:
+            source = {
+                "file": table["file"] and Path(table["file"]).name,
+                "sheet": table["sheet"],
+                "role": table["role"],
+            }
+            records += [source | column for column in table["columns"] or [{}]]
+        return _tables.frame_of_records(records, self._names)
 
     def to_networkx(self) -> nx.Graph:
         """A copy of the graph that went in. A network from elsewhere becomes the simplest kind that holds it."""

@@ -61,7 +61,9 @@ def of_frame(what: str, frame: Any, names: Names, nodes: Callable[[], Sequence[s
             return ";".join(sorted(map(str, value)))
         return "" if is_missing else names.name(value)
 
-    numeric = [kind.kind in "fiu" for kind in frame.dtypes]
+    # pandas keeps a column that is empty throughout as one of numbers.
+    blank = frame.isna().all() & (len(frame) > 1)
+    numeric = [kind.kind in "fiu" and not is_blank for kind, is_blank in zip(frame.dtypes, blank, strict=True)]
     rows: Rows = [[heading(label) for label in frame.columns]]
     for label, values, gaps in zip(frame.index, frame.itertuples(index=False), frame.isna().to_numpy(), strict=True):
         cells = zip(values, gaps, numeric, rows[0], strict=True)

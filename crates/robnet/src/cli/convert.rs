@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use crate::flags::{Input, Tables};
 use crate::formats::InstanceFormat;
+use crate::formats::account::Topic;
+use crate::request::reading;
 use anyhow::{Context, Result};
 use clap::ValueEnum;
 
@@ -93,6 +95,6 @@ fn workbook(args: &Args) -> Result<Verdict> {
 /// The copy may be put to any use, and no longer shows what was left in doubt.
 fn read(args: &Args) -> Result<(crate::Instance, Vec<String>)> {
     let read = args.input.read(&args.tables)?;
-    read.0.account.check(crate::formats::account::Topic::ALL).with_context(|| args.input.file.to_string())?;
+    reading::check(&read.0.account, Topic::ALL, &args.input.file.to_string())?;
     Ok(read)
 }

@@ -37,7 +37,7 @@ impl Reading {
     /// Refuses a doubt about one of `topics`, on which the answer depends.
     pub fn rely_on(&self, topics: &[Topic]) -> Result<()> {
         for (name, account) in &self.doubts {
-            account.check(topics).with_context(|| name.clone())?;
+            check(account, topics, name)?;
         }
         Ok(())
     }
@@ -61,5 +61,13 @@ impl Reading {
             link
         })?;
         failures(&without).map(drop).or(Err(doubt))
+    }
+}
+
+/// Refuses a doubt about one of `topics`. Unless it names a file of its own, it is in the network called `name`.
+pub fn check(account: &Account, topics: &[Topic], name: &str) -> Result<()> {
+    match account.check(topics) {
+        Err(error) if error.file.is_none() => Err(error).context(name.to_owned()),
+        checked => Ok(checked?),
     }
 }

@@ -35,7 +35,7 @@ pub fn tables(account: &Account) -> String {
 }
 
 fn title(table: &account::Table) -> String {
-    let file = table.file.as_ref().map(|file| file.display().to_string());
+    let file = table.file.as_ref().and_then(|file| file.file_name()).map(|name| name.display().to_string());
     let sheet = table.sheet.as_ref().map(|name| format!("sheet {name:?}"));
     let source: Vec<String> = file.into_iter().chain(sheet).collect();
     if source.is_empty() { table.role.into() } else { format!("{}: {}", source.join(", "), table.role) }

@@ -77,8 +77,9 @@ fn a_list_of_failures_may_have_any_usual_form() {
         ("circuit,from,to\nk1,a,b", 0.6),
         ("west", 0.6),
         ("name,link,link\nflood,a-b,a->c", 1.2),
-        ("scenario,link\nflood,k1\ndig,k6\nflood,k2", 1.2),
+        ("scenario,link\nflood,k1\ndig,k6\nFlood.,k2", 1.2),
         ("scenario,link\nflood,k1\n,k2\ndig,k6", 1.2),
+        ("name,from,to,from,to,impact\nflood,a,b,a,c,high", 1.2),
         ("event,from,to\nflood,a,b\nflood,a,c", 1.2),
         ("Cuts of 2025\nname,links,comment,probability\nflood,k1 k2,a,0.1", 1.2),
     ] {
@@ -105,6 +106,8 @@ fn a_price_list_may_be_per_rate_in_thousands_or_with_a_currency() {
         "Capacity,Price (kEUR),Price per km (EUR)\n10G,1.6,4",
         "Capacity,Price\n,k€\n10G,2",
         "Capacity;Price\n10G;EUR 2.000,00",
+        "All prices in thousands of euros\nCapacity,Price\n10G,2",
+        "Capacity,Price,Basis\n10G,200,per Gbps",
         "Capacity,Price,Currency\n10G,2,kUSD",
     ] {
         desk.write("prices.csv", list);
@@ -119,12 +122,13 @@ fn a_price_list_may_be_per_rate_in_thousands_or_with_a_currency() {
 fn traffic_may_come_by_service_by_series_or_per_day() {
     let desk = plain();
     for (flag, table) in [
-        ("demands", "from,to,class,Gbps\na,e,voice,20\na,e,data,100\na,e,Total,120"),
+        ("demands", "from,to,class,Gbps\nA,e,voice,20\na,e,data,100\na,e,Total,120"),
         ("demands", "from,to,Voice (Gbps),Data (Mbps),Total\na,e,20,100000,120"),
         ("demands", "from,to,Traffic (TB/day)\na,e,1296"),
         ("demands", "pair,Mbps\na->e,120000"),
         ("traffic", "time,from,to,service,Gbps\n1,a,e,voice,20\n1,a,e,data,100\n2,a,e,data,110"),
         ("traffic", "from,to,class,08:00,09:00\na,e,voice,20,5\na,e,data,100,110"),
+        ("traffic", "from,to,08:00,09:00\n,,Mbps,Mbps\na,e,120000,5"),
         ("traffic", "Series;Time;Value\na->e;08:00;120 Gb/s\na->e;09:00;900 Mb/s"),
         ("traffic", "time,a->e,unit\n08:00,120,Gbps\n09:00,900,Mbps"),
         ("traffic", "time,from,to,Gbps\n2024-10-27 02:00,a,e,7\n2024-10-27 02:00,a,e,120"),

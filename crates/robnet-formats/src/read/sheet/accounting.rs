@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::cells::{PREAMBLE, Row, Sheet};
 use super::choice::{Choice, are_copies};
 use crate::account::{Column, Table};
+use crate::read::amounts::{Kind, foreign_rate_in_title};
 use crate::read::context::Context;
 use crate::read::doubts::{Sample, Setting, likeness};
 use crate::read::fields::{ENDS, Field, Rank};
@@ -31,6 +32,16 @@ impl Layout<'_> {
         match self.heading(column) {
             "" => (column + 1).to_string(),
             heading => heading.into(),
+        }
+    }
+
+    /// A column without a heading, or with only a direction for one, goes on with the field on its left.
+    fn full_heading(&self, column: usize, fields: &HashMap<usize, Field>) -> String {
+        let heading = self.heading(column);
+        match column.checked_sub(1).and_then(|left| fields.get(&left)) {
+            Some(left @ (Field::Risks | Field::Metric)) if heading.is_empty() => left.to_string(),
+            Some(left) if headings::is_direction(heading) => format!("{left} {heading}"),
+            _ => heading.into(),
         }
     }
 
@@ -66,13 +77,27 @@ impl Layout<'_> {
             unused.push(if heading.is_empty() { format!("column {}", column + 1) } else { format!("{heading:?}") });
             let is_copy =
                 |field| self.chosen.iter().any(|own| own.field == field && are_copies(self.header, own.column, column));
-            if let Some(like) = likeness(heading, &sample, &setting).filter(|like| !like.repeats.is_some_and(is_copy)) {
+            if let Some(like) = likeness(&self.full_heading(column, &fields), &sample, &setting)
+                .filter(|like| !like.repeats.is_some_and(is_copy))
+            {
                 context.doubt(like.topic, self.header.error(like.sentence("column", &self.name(column))));
             }
+        }
+        if setting.bare.contains(&Kind::Rate) {
+            self.record_title(context);
         }
         let header = (self.header.line > 0).then_some(self.header.line);
         context.record(Table { header, columns, ..table(self.header.sheet, self.role) });
         unused
+    }
+
+    /// Keeps a unit of traffic that a title states, if robnet cannot convert it.
+    fn record_title(&self, context: &Context) {
+        let sheet = self.header.sheet;
+        if let Some(unit) = sheet.titles(self.header).find_map(foreign_rate_in_title) {
+            let cause = format!("the title says that the table is in {unit}, which robnet cannot convert");
+            context.record_foreign_unit(unit, self.header.error(cause));
+        }
     }
 
     fn unit(&self, field: Field, heading: &str, context: &Context) -> Option<String> {
@@ -98,6 +123,7 @@ impl Layout<'_> {
         Setting {
             is_of_links: self.role == "links",
             reads_status: self.role == "prices" || ENDS.iter().all(|&end| self.has(end)) || self.has(Field::Pair),
+            amount: [Field::Value, Field::Capacity].into_iter().find(|&field| self.has(field) && self.role != "nodes"),
             bare,
             has_igp_metric: self.has(Field::Metric) || self.has(Field::Weight),
             has_chosen_metric: self

@@ -104,7 +104,8 @@ fn doubt_risks(sheet: &Sheet, draft: &Draft, context: &Context) {
     let Some(heading) = header.texts().find(|heading| names_risks(heading)).or(first) else { return };
     // Another list of links is another state of the network.
     let is_other_list = header_with(sheet, &[Field::From, Field::To, Field::Capacity], context).is_some();
-    if is_other_list || sheet.name.to_lowercase().contains("failure") || context.ignores(heading) {
+    let is_read = roles::of(sheet, context).is_some_and(|found| found.0 != Role::Links);
+    if is_other_list || is_read || sheet.name.to_lowercase().contains("failure") || context.ignores(heading) {
         return;
     }
     let names: HashSet<&str> =

@@ -170,10 +170,15 @@ impl Sheet {
         }
     }
 
-    /// The unit of traffic that its name states, or a row up to `header`.
+    /// What stands above `header`, and the sheet's name.
+    pub(super) fn titles(&self, header: Row) -> impl Iterator<Item = &str> {
+        let line = header.line;
+        self.rows().take_while(move |row| row.line < line).flat_map(Row::texts).chain([self.name.as_str()])
+    }
+
+    /// The unit of traffic that one of those states.
     pub(super) fn stated_rate(&self, header: Row) -> Option<Unit> {
-        let titles = self.rows().take_while(|row| row.line < header.line).flat_map(Row::texts);
-        titles.chain([self.name.as_str()]).find_map(rate_in_title)
+        self.titles(header).find_map(rate_in_title)
     }
 
     pub(super) fn place(&self, line: usize) -> String {

@@ -6,6 +6,7 @@ use crate::error::{FormatError, Result};
 use crate::read::amounts::Kind;
 use crate::read::context::Context;
 use crate::read::fields::{ENDS, Field, Rank, plain};
+use crate::read::money::are_plainly_terms;
 use crate::read::status::Status;
 
 /// A column, and what it stands for.
@@ -25,6 +26,7 @@ pub(super) fn choose(header: Row, fields: &[Field], context: &Context) -> Result
     add_numbered(&mut found, header, fields, context);
     find_ids(&mut found, header, context);
     find_units(&mut found, header, fields, context);
+    find_terms(&mut found, header, fields, context);
     let all = found.clone();
     found.retain(|choice| choice.rank == Rank::Given || is_plausible(choice, &all, header, fields));
     found.sort_by_key(|choice| choice.rank);
@@ -103,6 +105,20 @@ fn find_units(found: &mut Vec<Choice>, header: Row, fields: &[Field], context: &
         if let Some(field) = field.filter(|field| fields.contains(field)) {
             found.retain(|choice| choice.column != column);
             found.push(Choice { field, column, rank: if is_generic { Rank::Usual } else { Rank::Compound } });
+        }
+    }
+}
+
+/// Takes a column whose cells are all like `kEUR` or `per Gbps` for the terms of the prices.
+fn find_terms(found: &mut Vec<Choice>, header: Row, fields: &[Field], context: &Context) {
+    if !fields.contains(&Field::Currency) || !found.iter().any(|choice| choice.field.is_price()) {
+        return;
+    }
+    for (column, _) in header.filled().filter(|(_, heading)| !context.ignores(heading)) {
+        let is_open = found.iter().all(|choice| choice.column != column || choice.field == Field::Unit);
+        if is_open && values(header, column).next().is_some() && values(header, column).all(are_plainly_terms) {
+            found.retain(|choice| choice.column != column);
+            found.push(Choice { field: Field::Currency, column, rank: Rank::Usual });
         }
     }
 }

@@ -30,7 +30,15 @@ pub(crate) struct Failure<'a> {
     /// The cells that name what is down, each with the kind that its heading suggests.
     pub cells: Vec<(&'a str, Option<&'static str>)>,
     /// The ends of links that are down, where no cell names them.
-    pub ends: Option<[&'a str; 2]>,
+    pub ends: Vec<[&'a str; 2]>,
+}
+
+/// What the network makes of a cell.
+pub(crate) struct Items<'a> {
+    /// Whether it names things that can fail.
+    pub is_down: &'a dyn Fn(&str) -> bool,
+    /// Whether it is nearly the name of one.
+    pub is_near: &'a dyn Fn(&str) -> bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,10 +49,10 @@ enum Use {
     Unused,
 }
 
-/// The rows of the only sheet, or of the one that is named for failures. `is_down` says whether a cell names items.
+/// The rows of the only sheet, or of the one that is named for failures.
 pub(crate) fn rows<'a>(
     sheets: &'a [Sheet],
-    is_down: &dyn Fn(&str) -> bool,
+    items: &Items,
     context: &Context,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Failure<'a>>> {
@@ -53,9 +61,9 @@ pub(crate) fn rows<'a>(
         return Err(FormatError::new("it has several sheets; give the one that lists the failures the name Failures"));
     };
     let rows = sheet.rows().filter(|row| !row.is_hashed);
-    let header = header(rows.clone(), is_down, context);
+    let header = header(rows.clone(), items.is_down, context);
     let rows = rows.filter(|row| header.is_none_or(|header| row.line > header.line));
-    let uses = header.map_or(Ok(Vec::new()), |header| uses(header, rows.clone(), is_down, context, notes))?;
+    let uses = header.map_or(Ok(Vec::new()), |header| uses(header, rows.clone(), items, context, notes))?;
     rows.map(|row| failure(row, &uses)).collect()
 }
 
@@ -95,35 +103,36 @@ fn header<'a>(
 fn uses<'a>(
     header: Row,
     rows: impl Iterator<Item = Row<'a>> + Clone,
-    is_down: &dyn Fn(&str) -> bool,
+    items: &Items,
     context: &Context,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Use>> {
-    let has_items = |column: usize| rows.clone().any(|row| is_down(row.text(column)));
+    let texts =
+        |column: usize| rows.clone().map(move |row| row.text(column)).filter(|text| !text.is_empty()).take(PREAMBLE);
+    let has_items = |column: usize| texts(column).any(items.is_down);
     let ranks = header.filled().filter_map(|(column, heading)| Some((name_rank(heading, context)?, column)));
     let names = ranks.filter(|&(rank, column)| rank == 0 || !has_items(column)).min().map(|best| best.1);
     let (mut uses, mut unused) = (Vec::new(), Vec::new());
     for (column, heading) in header.texts().enumerate() {
-        let is_remark = has_any(&words(heading), REMARKS) || name_rank(heading, context).is_some();
-        let end = context.field(heading, ENDS).filter(|_| has_items(column) || !is_remark);
+        let is_remark = has_any(&words(heading), REMARKS);
+        let end = context.field(heading, ENDS).filter(|_| !is_remark || has_items(column));
         uses.push(match (end, item_kind(heading)) {
             _ if context.ignores(heading) => Use::Unused,
             _ if Some(column) == names => Use::Name,
-            (Some(end), _) if !uses.contains(&Use::End(end)) => Use::End(end),
+            (Some(end), _) => Use::End(end),
             (_, Some(kind)) => Use::Items(kind),
-            _ if is_remark && !(has_items(column) && name_rank(heading, context).is_some()) => {
-                unused.push(format!("{heading:?}"));
-                Use::Unused
-            }
-            _ => match rows.clone().map(|row| row.text(column)).find(|text| !text.is_empty()) {
-                Some(text) if !heading.is_empty() && !has_items(column) => {
+            _ if heading.is_empty() || (!is_remark && has_items(column)) => Use::Items(None),
+            _ => {
+                let is_plain = is_remark || name_rank(heading, context).is_some();
+                if let Some(text) = texts(column).find(|text| !is_plain && (items.is_near)(text)) {
                     return Err(header.error(format_args!(
                         "{text:?} under {heading:?} is no link, node or risk; correct it, or leave the column out with \
                          --ignore-column {heading:?}"
                     )));
                 }
-                _ => Use::Items(None),
-            },
+                unused.push(format!("{heading:?}"));
+                Use::Unused
+            }
         });
     }
     if !unused.is_empty() {
@@ -139,20 +148,19 @@ fn uses<'a>(
 }
 
 fn failure<'a>(row: Row<'a>, uses: &[Use]) -> Result<Failure<'a>> {
-    let mut failure = Failure { place: row.sheet.place(row.line), name: None, cells: Vec::new(), ends: None };
-    let mut ends = [None, None];
+    let (mut name, mut cells, mut ends) = (None, Vec::new(), [Vec::new(), Vec::new()]);
     for (column, text) in row.filled() {
         match uses.get(column).copied().unwrap_or(Use::Items(None)) {
-            Use::Name => failure.name = Some(text),
-            Use::End(end) => ends[usize::from(end == Field::To)] = Some(text),
-            Use::Items(kind) => failure.cells.push((text, kind)),
+            Use::Name => name = Some(text),
+            Use::End(end) => ends[usize::from(end == Field::To)].push(text),
+            Use::Items(kind) => cells.push((text, kind)),
             Use::Unused => {}
         }
     }
-    match ends {
-        [Some(from), Some(to)] => failure.ends = Some([from, to]),
-        [None, None] => {}
-        _ => return Err(row.error("only one end is given; give both, or name a node that fails in a column node")),
+    let [starts, ends] = ends;
+    if starts.len() != ends.len() {
+        return Err(row.error("only one end is given; give both, or name a node that fails in a column node"));
     }
-    Ok(failure)
+    let ends = starts.into_iter().zip(ends).map(<[_; 2]>::from).collect();
+    Ok(Failure { place: row.sheet.place(row.line), name, cells, ends })
 }

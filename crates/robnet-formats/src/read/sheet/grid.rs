@@ -15,6 +15,7 @@ use crate::limits;
 use crate::read::amounts::{Kind, Unit, rate_in_title};
 use crate::read::decimal::Decimal;
 use crate::read::fields::{ENDS, Field, Rank};
+use crate::read::headings::split_at_bracket;
 use crate::read::records::Records;
 
 /// What may stand between the two nodes of a heading.
@@ -25,8 +26,8 @@ const LONGEST_HEADING: usize = 500;
 
 type Ends = (NodeId, NodeId);
 
-/// The memory of one entry of a matrix, with the room that its list grows into.
-const BYTES_PER_ENTRY: f64 = 130.0;
+/// The memory of one entry of a matrix, with its row and the room that its list grows into.
+const BYTES_PER_ENTRY: f64 = 170.0;
 
 /// Refuses so many entries, if they would not fit in the memory.
 pub(super) fn check_room(entries: usize, known: &Known) -> Result<()> {
@@ -59,7 +60,8 @@ impl Volumes {
         let mut records = Records::new();
         let corner = header.filled().next().and_then(|(_, text)| rate_in_title(text));
         records.rates.usual = corner.or(header.sheet.stated_rate(header));
-        let units = std::iter::repeat_n(None, shift).chain(header.texts().map(rate_in_title)).collect();
+        let stated = |heading| Kind::Rate.unit_in(split_at_bracket(heading).1).or_else(|| rate_in_title(heading));
+        let units = std::iter::repeat_n(None, shift).chain(header.texts().map(stated)).collect();
         Ok(Self {
             decimal: decimal_mark(known.context.options.decimal, cells)?,
             records,
@@ -166,9 +168,8 @@ fn square(header: Row, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Tab
     let is_sum = |text: &str| known.is_total(text) || (is_statistic(text) && known.node(text).is_none());
     let mut targets = Vec::new();
     for (column, heading) in header.filled().filter(|entry| entry.0 + shift > labels && !is_sum(entry.1)) {
-        if known.context.ignores(heading) {
-            continue;
-        } else if known.node(heading).is_none() && is_remarks(header, column + shift, heading, known, notes) {
+        let is_ignored = known.context.ignores(heading);
+        if is_ignored || (known.node(heading).is_none() && is_remarks(header, column + shift, heading, known, notes)) {
             continue;
         }
         targets.push((column + shift, known.required(header, heading)?));

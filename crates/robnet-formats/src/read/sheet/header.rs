@@ -15,7 +15,7 @@ pub(super) fn joined(mut sheet: Sheet, context: &Context, notes: &mut Vec<String
         let above_numbers = sheet.rows().take(PREAMBLE).take_while(|row| !is_data(*row));
         let join = |(upper, lower): (Row, Row)| {
             let headings = with_units(upper, lower, context)
-                .or_else(|| with_units(lower, upper, context))
+                .or_else(|| with_units(lower, upper, context).filter(|_| !lower.texts().any(is_number)))
                 .or_else(|| grouped(upper, lower, context))?;
             Some((upper.line, lower.line, headings))
         };
@@ -53,7 +53,7 @@ fn field(heading: &str, context: &Context) -> Option<Field> {
 fn with_units(header: Row, units: Row, context: &Context) -> Option<Vec<String>> {
     let is_filler = |text: &str| matches!(plain(text).as_str(), "" | "unit" | "units" | "text" | "name" | "id" | "na");
     let mut stated = Vec::new();
-    for (column, text) in units.filled().filter(|(_, text)| *text == "%" || !is_filler(text)) {
+    for (column, text) in units.filled().filter(|(_, text)| is_unit(without_brackets(text)) || !is_filler(text)) {
         let (unit, heading) = (without_brackets(text), header.text(column));
         let is_name = field(heading, context).is_some_and(|field| field.is_name() || ENDS.contains(&field));
         let differs = |kind: &Kind| kind.unit_in(heading).zip(kind.unit(unit)).is_some_and(|(a, b)| a != b);
@@ -65,7 +65,7 @@ fn with_units(header: Row, units: Row, context: &Context) -> Option<Vec<String>>
     }
     // Nodes may be called GE or MI.
     let is_header = header.filled().count() > 1 && header.texts().any(|heading| field(heading, context).is_some());
-    if stated.is_empty() || !is_header {
+    if !is_header || (stated.is_empty() && units.filled().any(|cell| cell.1 != "-")) {
         return None;
     }
     let mut headings: Vec<String> = header.texts().map(String::from).collect();

@@ -10,6 +10,7 @@ use crate::error::{FormatError, Result};
 use crate::read::context::Context;
 use crate::read::directions::are_directed;
 use crate::read::fields::{ENDS, Field, NODE_FIELDS};
+use crate::read::money::scale_in_title;
 use crate::read::records::Records;
 use crate::read::status::Statuses;
 use crate::{limits, names};
@@ -31,6 +32,7 @@ pub(super) fn read(
     context.options.check_room(count, "links", BYTES_PER_LINK)?;
     let (decimal, mut draft, mut records) = (links.decimal(context)?, Draft::default(), Records::new());
     let (sheet, mut statuses, mut ends) = (links.header.sheet, Statuses::default(), Vec::new());
+    records.prices.usual = links.header.sheet.titles(links.header).find_map(scale_in_title);
     records.rates.usual = sheet.stated_rate(links.header);
     for row in links.rows() {
         if !links.is_in_service(row, &mut statuses) {

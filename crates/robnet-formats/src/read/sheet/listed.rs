@@ -1,13 +1,14 @@
 //! Traffic as a list: a row per demand, per demand and time, or per demand with a column per time or service.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use robnet_graph::NodeId;
 
 use super::cells::{Row, is_total};
 use super::columns::Columns;
-use super::known::{Entry, Known, Table};
+use super::known::{Entry, Known, Table, fold};
 use super::numbers::is_number;
+use super::times::Times;
 use super::{grid, series};
 use crate::error::Result;
 use crate::read::fields::{ENDS, Field, LINK_FIELDS};
@@ -92,21 +93,20 @@ impl<'a> List<'a> {
         let mut rows: Vec<Row> = rows.filter(|&row| columns.is_in_service(row, &mut statuses)).collect();
         statuses.finish("demands", known.context, notes);
 
+        let key = |row| (self.time(row), names(row).map(fold), columns.text(row, Field::Id));
         let mut counts = HashMap::<_, usize>::new();
         if columns.of(Field::Service).is_some() {
             for &row in &rows {
-                *counts.entry((self.time(row), names(row))).or_default() += 1;
+                *counts.entry(key(row)).or_default() += 1;
             }
             let is_sum = |service: &str| is_total(service) || service.eq_ignore_ascii_case("all");
             let listed = rows.len();
-            rows.retain(|&row| {
-                !is_sum(columns.text(row, Field::Service)) || counts[&(self.time(row), names(row))] == 1
-            });
+            rows.retain(|&row| !is_sum(columns.text(row, Field::Service)) || counts[&key(row)] == 1);
             if rows.len() < listed {
                 notes.push(format!("rows that sum up a pair's services are left out: {}", listed - rows.len()));
             }
         }
-        if columns.of(Field::Id).is_some() || counts.values().all(|&count| count == 1) {
+        if counts.values().all(|&count| count == 1) {
             self.columns.release(Field::Service);
         }
         self.rows = rows;
@@ -146,7 +146,7 @@ impl<'a> List<'a> {
         let (decimal, mut records) = (columns.decimal(self.known.context)?, Records::new());
         records.rates.usual = header.sheet.stated_rate(header);
         let (volumes, others) = (columns.all_of(Field::Value), columns.others());
-        let mut times = Times::new(!others.is_empty() || columns.of(Field::Date).or(columns.of(Field::Time)).is_some());
+        let mut times = Times::new(!others.is_empty());
         for &row in &self.rows {
             let (ends, time) = (self.ends(row)?, self.time(row));
             if time == ["", ""] && columns.of(Field::Date).or(columns.of(Field::Time)).is_some() {
@@ -200,47 +200,5 @@ fn repetition([from, to]: [&str; 2], time: [&str; 2], other: Option<&str>) -> St
             let of_clocks = || "; if the clocks went back, export the times in UTC or with their offsets".into();
             format!("{twice} for {time:?}{}", remedy.unwrap_or_else(of_clocks))
         }
-    }
-}
-
-/// The matrices of a list, by their times.
-struct Times<'a> {
-    tables: Vec<Table>,
-    /// Each time's matrix; an hour that the clocks repeat has two.
-    positions: HashMap<([&'a str; 2], bool), usize>,
-    /// The entries of each matrix, if none may repeat.
-    seen: Option<HashSet<(usize, (NodeId, NodeId), Box<str>)>>,
-}
-
-impl<'a> Times<'a> {
-    fn new(refuses_repeats: bool) -> Self {
-        Self { tables: Vec::new(), positions: HashMap::new(), seen: refuses_repeats.then(HashSet::new) }
-    }
-
-    /// Adds `entry` to the matrix of `time`, unless that has it already.
-    fn add(&mut self, time: [&'a str; 2], entry: Entry) -> bool {
-        for is_again in [false, true] {
-            if is_again && !series::may_come_twice(&time.join(" ")) {
-                break;
-            }
-            let position = *self.positions.entry((time, is_again)).or_insert_with(|| {
-                let name = format!("{}{}", time.join(" ").trim(), if is_again { " again" } else { "" });
-                self.tables.push(Table { name, ..Table::default() });
-                self.tables.len() - 1
-            });
-            if self.seen.as_mut().is_none_or(|seen| seen.insert((position, entry.ends, entry.id.clone()))) {
-                self.tables[position].entries.push(entry);
-                return true;
-            }
-        }
-        false
-    }
-
-    fn finish(self, notes: &mut Vec<String>) -> Vec<Table> {
-        if let Some(first) = self.positions.keys().filter(|key| key.1).map(|key| key.0.join(" ")).min() {
-            let first = first.trim();
-            notes.push(format!("times such as {first:?} come twice, as when the clocks go back; each is a matrix"));
-        }
-        self.tables
     }
 }

@@ -23,13 +23,14 @@ mod series;
 #[cfg(feature = "xlsx")]
 mod styles;
 mod tidy;
+mod times;
 mod traffic;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
 pub(crate) use self::book::{demands_and_history, for_traffic, network, of_workbook};
 pub(crate) use self::cells::Sheet;
-pub(crate) use self::failures::{Failure, rows as failure_rows};
+pub(crate) use self::failures::{Failure, Items, rows as failure_rows};
 pub(crate) use self::known::{Entry, Known, Table};
 pub(crate) use self::offers::read as offers;
 pub(crate) use self::separated::read as of_text;

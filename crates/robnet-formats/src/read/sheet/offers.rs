@@ -5,7 +5,7 @@ use super::columns::{Columns, Record, header_with};
 use crate::error::{FormatError, Result};
 use crate::read::context::Context;
 use crate::read::fields::{ENDS, Field};
-use crate::read::money::Price;
+use crate::read::money::{Price, scale_in_title};
 use crate::read::records::Records;
 use crate::read::records::Values;
 use crate::read::status::Statuses;
@@ -47,6 +47,7 @@ pub(crate) fn read(
     })?;
     let columns = Columns::under(header, FIELDS, context)?;
     let (decimal, mut records) = (columns.decimal(context)?, Records::new());
+    records.prices.usual = header.sheet.titles(header).find_map(scale_in_title);
     records.rates.usual = header.sheet.stated_rate(header);
     let mut statuses = Statuses::default();
     let rows: Vec<_> = columns.rows().filter(|&row| columns.is_in_service(row, &mut statuses)).collect();

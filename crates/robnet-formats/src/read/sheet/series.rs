@@ -117,20 +117,3 @@ fn seconds(name: &str, days: &mut HashMap<String, usize>) -> Option<f64> {
         .or_insert(count) as f64;
     Some(((24.0 * day + hour) * 60.0 + parts.get(1)?) * 60.0 + parts.get(2).unwrap_or(&0.0))
 }
-
-/// Whether the local time `name` lies in an hour that clocks repeat: early on a Sunday, in the autumn of either
-/// hemisphere.
-pub(super) fn may_come_twice(name: &str) -> bool {
-    let numbers: Vec<u32> = name.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse().ok()).collect();
-    let (year, dates, hour) = match numbers[..] {
-        [year @ 1900..3000, month, day, hour, _, ..] => (year, [(month, day); 2], hour),
-        [first, second, year @ 1900..3000, hour, _, ..] => (year, [(first, second), (second, first)], hour),
-        _ => return false,
-    };
-    // Counted from March, the days of the months follow one formula.
-    let is_sunday = |month: u32, day: u32| {
-        (year + year / 4 - year / 100 + year / 400 + (153 * (month - 3) + 2) / 5 + day + 2) % 7 == 0
-    };
-    (1..=3).contains(&hour)
-        && dates.iter().any(|&(month, day)| matches!(month, 3 | 4 | 10 | 11) && day <= 31 && is_sunday(month, day))
-}

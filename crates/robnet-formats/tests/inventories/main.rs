@@ -1,5 +1,8 @@
 //! Inventories as people keep them, and the account of how they were read.
 
+#[cfg(feature = "xlsx")]
+mod workbooks;
+
 use robnet_formats::account::Topic;
 use robnet_formats::graph::Link;
 use robnet_formats::{Instance, RateUnit, ReadOptions, failure_named};
@@ -37,6 +40,9 @@ fn a_unit_counts_wherever_it_stands() {
     for text in [
         "from,to,Capacity Gb/s,Length m\na,b,10,800",
         "from,to,Capacity in Mbit/s,Length in km\na,b,10000,0.8",
+        "from,to,\"Capacity\nMb/s\",km\na,b,10000,0.8",
+        "from,to,Capacity (Mbps per direction),km\na,b,10000,0.8",
+        "from,to,Capacity Gb/s (installed),Length m,cost\n,,-,m,€\na,b,10,800,1",
         "from,to,Gb/s,km\na,b,10,0.8",
         "from,to,capacity,length\n,,Mbps,m\na,b,10000,800",
         "from,to,capacity,length\n-,-,[Gbit/s],[m]\na,b,10,800",
@@ -68,6 +74,9 @@ fn risks_come_from_every_column_and_cell() {
     ] {
         let instance = read(format!("from,to,{headings}\na,b,{cells}"));
         assert_eq!(each(&instance, |link| link.risks.clone()), [["d1", "d2"]], "{headings}");
+    }
+    for (cell, names) in [("Duct 1 Duct 9", ["Duct 1", "Duct 9"]), ("DUCT-A DUCT-X", ["DUCT-A", "DUCT-X"])] {
+        assert_eq!(each(&read(format!("from,to,SRLG\na,b,{cell}")), |link| link.risks.clone()), [names]);
     }
     let (instance, notes) = read_with("from,to,SRLG\na,b,TBD\nb,c,tbd\nc,d,A4 bridge", &[]).unwrap();
     assert_eq!(each(&instance, |link| link.risks.join(";")), ["", "", "A4 bridge"]);
@@ -130,6 +139,16 @@ fn an_unused_column_that_could_matter_is_a_doubt_until_a_flag_settles_it() {
     }
     for (text, topic) in [
         ("from,to,status\na,b,active\nb,c,maintenance", Topic::Status),
+        ("from,to,In use\na,b,Y\nb,c,N", Topic::Status),
+        ("from,to,remark\na,b,decommissioned in May", Topic::Status),
+        ("from,to,SRLG,,owner\na,b,north,bridge,Ann", Topic::Risks),
+        ("from,to,Fibre cable\na,b,7\nb,c,7", Topic::Risks),
+        ("Links\nid,from,to\nk1,a,b\n\nSRLGs\nSRLG,Router A,Router Z\nnorth,a,b", Topic::Risks),
+        ("from,to,metric,Z-A\na,b,1,2", Topic::Metrics),
+        ("from,to,metric,Target metric\na,b,1,2", Topic::Metrics),
+        ("from,to,cost,TE metric\na,b,1,2", Topic::Metrics),
+        ("Links\nfrom,to,Gbps\na,b,1\nDemands in TB per month\nfrom,to,value\na,b,1", Topic::Units),
+        ("Links\nfrom,to\na,b\nDemands\nfrom,to,Traffic,Traffic Z-A (Gbps)\na,b,1,1", Topic::Units),
         ("from,to,capacity,Capacity Z-A\na,b,10,1", Topic::Units),
         ("from,to,SRLG\na,b,north/bridge\nb,c,south/bridge", Topic::Risks),
         ("from,to,Shared risk\na,b,yes\nb,c,yes", Topic::Risks),
@@ -265,72 +284,4 @@ fn the_account_has_every_table_and_column() {
             (None, None, true)
         ]
     );
-}
-
-#[cfg(feature = "xlsx")]
-mod workbooks {
-    use rust_xlsxwriter::{Format, Workbook, Worksheet};
-
-    use super::*;
-
-    /// A workbook of one sheet with these rows, after `change`.
-    fn book(text: &str, change: impl FnOnce(&mut Worksheet)) -> Vec<u8> {
-        let mut workbook = Workbook::new();
-        let sheet = workbook.add_worksheet();
-        for (row, line) in (0..).zip(text.lines()) {
-            sheet.write_row(row, 0, line.split(',')).unwrap();
-        }
-        change(sheet);
-        workbook.save_to_buffer().unwrap()
-    }
-
-    fn merged(text: &str, ranges: &[(u32, u16, u32, u16, &str)]) -> Vec<u8> {
-        book(text, |sheet| {
-            for &(top, left, bottom, right, value) in ranges {
-                sheet.merge_range(top, left, bottom, right, value, &Format::new()).unwrap();
-            }
-        })
-    }
-
-    #[test]
-    fn merged_cells_each_have_the_value() {
-        let ranges = [
-            (0, 0, 0, 4, "Backbone"),
-            (1, 0, 2, 0, "From"),
-            (1, 1, 2, 1, "To"),
-            (1, 2, 1, 3, "Metric"),
-            (1, 4, 2, 4, "Duct"),
-            (3, 0, 4, 0, "a"),
-            (3, 4, 4, 4, "river"),
-            (4, 2, 4, 3, "3"),
-            (5, 0, 5, 1, "Total"),
-        ];
-        let instance = read(merged("\n\n,,A-Z,Z-A\n,b,1,2\n,c\n,,4,5", &ranges));
-        let links = each(&instance, |link| (link.name.clone(), link.weight, link.reverse_weight, link.risks.join(";")));
-        assert_eq!(
-            links,
-            [("a_b".into(), Some(1), Some(2), "river".into()), ("a_c".into(), Some(3), Some(3), "river".into())]
-        );
-    }
-
-    #[test]
-    fn a_link_over_two_rows_is_never_counted_twice() {
-        let bytes = merged(
-            "from,to,capacity,duct\n,,,north\n,,,bridge",
-            &[(1, 0, 2, 0, "a"), (1, 1, 2, 1, "b"), (1, 2, 2, 2, "1G")],
-        );
-        assert!(read_with(bytes, &[]).unwrap_err().contains("row 3: its ends are merged"));
-    }
-
-    #[test]
-    fn a_number_format_may_state_the_unit() {
-        for (number, code) in
-            [(10.0, r#"0" Gbps""#), (1e4, r"#,##0\ \M\b\i\t/\s"), (1e7, r#"0.0,," Gb/s";-0"#), (10.0, r#"0"G""#)]
-        {
-            let bytes = book("from,to,capacity\na,b", |sheet| {
-                sheet.write_number_with_format(1, 2, number, &Format::new().set_num_format(code)).unwrap();
-            });
-            assert_eq!(gigabits(&read(bytes)), [10.0], "{code}");
-        }
-    }
 }
