@@ -1,6 +1,7 @@
 //! Which rows are in service.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::LazyLock;
 
 use super::amounts::Given;
 use super::context::Context;
@@ -28,20 +29,26 @@ pub(super) enum Status {
     Gone,
 }
 
+static BY_WORD: LazyLock<HashMap<&str, Status>> = LazyLock::new(|| {
+    let lists = [(IN_SERVICE, Status::InService), (PLANNED, Status::Planned), (GONE, Status::Gone)];
+    lists.into_iter().flat_map(|(words, status)| words.split_whitespace().map(move |word| (word, status))).collect()
+});
+
 impl Status {
     /// What `text` says by itself. A date or a remark in brackets may follow the word.
     pub fn named(text: &str) -> Option<Self> {
         let words = text.split(['(', '[']).next()?.split(' ');
         let word = plain(&words.take_while(|word| !word.starts_with(|c: char| c.is_ascii_digit())).collect::<String>());
-        let kinds = [(Self::InService, IN_SERVICE), (Self::Planned, PLANNED), (Self::Gone, GONE)];
-        kinds.into_iter().find(|kind| is_among(&word, kind.1)).map(|kind| kind.0)
+        BY_WORD.get(word.as_str()).copied()
     }
 
     /// Whether a remark starts or ends by saying that its row is gone, as in `decommissioned in May`.
     pub fn is_gone_by(remark: &str) -> bool {
         let remark = plain(remark);
         let signs = ["decommissioned", "outofservice", "notinservice", "ceased"];
-        signs.iter().any(|sign| remark.starts_with(sign) || remark.ends_with(&format!("is{sign}")))
+        signs
+            .iter()
+            .any(|sign| remark.starts_with(sign) || remark.strip_suffix(sign).is_some_and(|rest| rest.ends_with("is")))
     }
 
     /// What a cell says. Yes and no answer its heading, such as `Active` or `Disabled`.

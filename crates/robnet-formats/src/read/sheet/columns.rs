@@ -109,7 +109,7 @@ impl<'a> Columns<'a> {
 
     pub fn is_in_service(&self, row: Row<'a>, statuses: &mut Statuses) -> bool {
         let record = Record { columns: self, row, decimal: Decimal::Point, volume: None };
-        statuses.admits(&record, || row.sheet.place(row.line))
+        self.of(Field::Status).is_none() || statuses.admits(&record, || row.sheet.place(row.line))
     }
 
     pub fn text(&self, row: Row<'a>, field: Field) -> &'a str {

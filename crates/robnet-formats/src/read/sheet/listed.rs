@@ -87,8 +87,9 @@ impl<'a> List<'a> {
     fn select_rows(&mut self, notes: &mut Vec<String>) -> Result<()> {
         let (columns, known) = (&self.columns, self.known);
         let names = |row| [Field::From, Field::To, Field::Pair].map(|field| columns.text(row, field));
-        let rows = columns.rows().filter(|&row| !names(row).iter().any(|name| known.is_total(name)));
-        grid::check_room(rows.clone().count(), known)?;
+        let rows =
+            columns.rows().filter(|&row| !names(row).iter().any(|name| !name.is_empty() && known.is_total(name)));
+        grid::check_room(columns.rows().count(), known)?;
         let mut statuses = Statuses::default();
         let mut rows: Vec<Row> = rows.filter(|&row| columns.is_in_service(row, &mut statuses)).collect();
         statuses.finish("demands", known.context, notes);
@@ -133,7 +134,11 @@ impl<'a> List<'a> {
     /// The id of the demand in `row`, or of its part for the service that a `column` is named for.
     fn id(&self, row: Row<'a>, ends: (NodeId, NodeId), column: Option<&str>) -> String {
         let pair = self.columns.text(row, Field::Pair);
-        let own = if self.known.demands.named(pair).is_some() { pair } else { self.columns.text(row, Field::Id) };
+        let own = if !pair.is_empty() && self.known.demands.named(pair).is_some() {
+            pair
+        } else {
+            self.columns.text(row, Field::Id)
+        };
         match (own, column.unwrap_or(self.columns.text(row, Field::Service))) {
             (own, "") => own.into(),
             ("", service) => format!("{}:{service}", self.names(ends).join("_")),
