@@ -14,6 +14,7 @@ pub(super) type Place = (usize, usize);
 pub(super) struct Edit {
     pub value: WorkbookCell,
     /// The cell whose formatting it takes in a workbook.
+    #[cfg_attr(not(feature = "xlsx"), allow(dead_code, reason = "only a workbook has formatting"))]
     pub styled_like: Place,
 }
 
