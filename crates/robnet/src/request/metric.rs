@@ -49,6 +49,9 @@ impl Metric {
             (Self::Unit | Self::File, _) => Ok(1.0),
         };
         if self != Self::File {
+            if links.iter().any(|link| link.weight_from(link.from).is_some()) {
+                run.assume("--metric takes the place of the file's own weights");
+            }
             let weights = links.iter().map(weight).collect::<Result<Vec<f64>>>()?;
             // Counted in their common grain, three thirds tie with one whole.
             let unit = CostUnit::of(weights.iter().copied(), 0);

@@ -84,7 +84,7 @@ const OTHER_FIELDS: &str = "$schema format name description source units nodes l
 fn outcome(instance: &Value, line: &str) -> (Value, String) {
     let desk = Desk::new();
     desk.write("net.json", instance);
-    desk.write("matrix.csv", "from,to,value\na,b,170\ns,t,5\n");
+    desk.write("matrix.csv", "from,to,value\na,b,170\na,t,3\ns,t,5\n");
     desk.write("prices.csv", "capacity,price\n100,1\n");
     let (job, flags) = line.split_once(' ').unwrap_or((line, ""));
     let ran = desk.run(&format!("{job} net.json {flags} --json --threads 1"));
