@@ -26,6 +26,7 @@ jobs:
           python-version: "3.12"
       # The wheel's container leaves files that the runner's user cannot replace, so the binary comes first.
       - run: cargo install --locked --path crates/robnet --root binary --target-dir "$RUNNER_TEMP/target"
+      - run: cargo run --locked --package xtask --target-dir "$RUNNER_TEMP/target" -- licences && cp LICENSE-* binary/bin
       - uses: PyO3/maturin-action@v1
         with:
           args: --release --out wheels
@@ -40,5 +41,5 @@ jobs:
         with:
           name: robnet-${{ matrix.os }}
           path: |
-            binary/bin/robnet*
+            binary/bin/*
             wheels/*.whl

@@ -16,8 +16,8 @@ const HEAVY: [&str; 9] =
 /// What no crate pulls in without its default features.
 const OPTIONAL: [&str; 7] = ["clarabel", "coin_cbc", "highs", "calamine", "rust_xlsxwriter", "clap", "indicatif"];
 /// The crates that then pull in nothing heavy at all.
-const WITHOUT_SOLVER: [&str; 6] =
-    ["robnet-core", "robnet-pdhg", "robnet-graph", "robnet-igp", "robnet-treewidth", "robnet-disjoint"];
+const WITHOUT_SOLVER: [&str; 7] =
+    ["robnet-core", "robnet-model", "robnet-pdhg", "robnet-graph", "robnet-igp", "robnet-treewidth", "robnet-disjoint"];
 /// The crates that do not pull in Clarabel even with their default features.
 const WITHOUT_CLARABEL: [&str; 2] = ["robnet-disjoint", "robnet-rrct"];
 /// The one crate whose README needs a default feature, for all but its first example.
@@ -125,6 +125,10 @@ impl Outside {
         let examples = examples(&fs::read_to_string(self.unpacked(package).join("README.md"))?);
         ensure!(!examples.is_empty(), "its README has no example");
         ensure!(package.description.is_some() && !package.keywords.is_empty(), "it lacks a description or keywords");
+        for licence in ["LICENSE-MIT", "LICENSE-APACHE"] {
+            let packaged = fs::read(self.unpacked(package).join(licence)).ok();
+            ensure!(packaged == Some(fs::read(workspace::root().join(licence))?), "its package lacks {licence}");
+        }
         let full = self.consume(package, Features::Default, &examples, name == HOP_LIMITS)?;
         let light_examples = if name == HOP_LIMITS { &examples[..1] } else { &examples };
         let light = self.consume(package, Features::Without, light_examples, true)?;

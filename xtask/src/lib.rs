@@ -6,4 +6,5 @@ pub mod experiments;
 pub mod fixtures;
 pub mod generate;
 pub mod isolation;
+pub mod licences;
 pub mod workspace;

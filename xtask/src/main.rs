@@ -11,12 +11,14 @@ enum Task {
     Bench(xtask::bench::Args),
     Isolation(xtask::isolation::Args),
     Compatibility(xtask::compatibility::Args),
+    Licences(xtask::licences::Args),
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Isolation(args) => xtask::isolation::run(&args),
         Task::Compatibility(args) => xtask::compatibility::run(&args),
+        Task::Licences(args) => xtask::licences::run(&args),
         Task::Experiments(args) => xtask::experiments::run(&args),
         Task::Bench(args) => xtask::bench::run(&args),
     }

@@ -3,7 +3,7 @@
 //! The exact methods end `optimal`, but must factorise a matrix that grows much faster than the network. The
 //! first-order method has a good plan and bound early, but closes the last digits slowly.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use robnet_core::{OPTIMALITY_GAP, gap};
 use robnet_design::{Outcome, Problem, Solver};
@@ -29,10 +29,20 @@ const START_GAP: f64 = 0.005;
 /// and may take no more of a time limit. Nor may the first bound.
 const START_SHARE: f64 = 0.25;
 
-/// Building the first-order model, repairing it once and checking the result gets through about so much of its memory in
-/// a second. It is not started if that would end later than this after the time limit.
-const BYTES_PER_SECOND: f64 = 4e8;
+/// Building the first-order model, repairing it once and checking the result takes about as long as filling its memory
+/// so many times. It is not started if that would end more than the grace after the time limit.
+const FILLS_TO_FINISH: f64 = 5.0;
 const GRACE_SECONDS: f64 = 0.5;
+
+/// So many numbers are filled to measure that.
+const MEASURED_NUMBERS: usize = 5_000_000;
+
+/// How long a first-order model of so many `bytes` takes at least, on this machine.
+fn least_seconds(bytes: f64) -> f64 {
+    let started = Instant::now();
+    std::hint::black_box(vec![1.0f64; MEASURED_NUMBERS]);
+    FILLS_TO_FINISH * started.elapsed().as_secs_f64() * bytes / (MEASURED_NUMBERS * size_of::<f64>()) as f64
+}
 
 pub(crate) fn solve(problem: &Problem, ranges: &Ranges, options: &Options) -> Result<Outcome> {
     let (settings, variant) = (&options.settings, options.variant);
@@ -58,8 +68,11 @@ pub(crate) fn solve(problem: &Problem, ranges: &Ranges, options: &Options) -> Re
     let for_floor = for_start.settings.with_stop(settings.stop.share(START_SHARE));
     let floor = search::one_matrix_bound(problem, &start.plan, start.certificate.as_ref(), for_start.gap, &for_floor)?;
     let mut for_search = settings.clone();
-    let seconds = size::estimate(problem, ranges, variant, Engine::Fastest).bytes / BYTES_PER_SECOND;
-    if is_large && time_limit.is_some_and(|limit| seconds > limit.as_secs_f64() + GRACE_SECONDS) {
+    if is_large
+        && let Some(limit) = time_limit
+        && let seconds = least_seconds(size::estimate(problem, ranges, variant, Engine::Fastest).bytes)
+        && seconds > limit.as_secs_f64() + GRACE_SECONDS
+    {
         let why =
             format!("a model of this size needs a time limit of about {seconds:.0} s, so the plan is the static one");
         settings.explain_gap(why);

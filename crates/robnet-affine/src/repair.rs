@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use robnet_design::{Plan, Problem, Settings, Uncertainty, check};
+use robnet_design::{Plan, Problem, Settings, check};
 use robnet_graph::{IdVec, NodeId};
 
 use crate::commodity::{Commodity, LegId};
@@ -45,7 +45,7 @@ pub(crate) fn valid_or(
 ) -> Plan {
     let largest = commodities.iter().map(|commodity| commodity.ceiling).fold(0.0, f64::max);
     // Over the routable set, the checker's own error grows with the spread, and counts against the plan.
-    let spread = if *problem.uncertainty() == Uncertainty::Routable { SAFE_ROUTABLE_SPREAD } else { SAFE_SPREAD };
+    let spread = if problem.traffic().follows_capacities() { SAFE_ROUTABLE_SPREAD } else { SAFE_SPREAD };
     let is_safe = commodities.iter().all(|commodity| largest <= spread * commodity.smallest);
     if is_safe || check(problem, &plan).is_ok_and(|report| report.passed()) {
         return plan;

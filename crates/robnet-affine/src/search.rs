@@ -136,7 +136,7 @@ impl<'a> Search<'a> {
     fn new(problem: &'a Problem, ranges: &Ranges, start: &Plan, options: &'a Options) -> Result<Self> {
         let (variant, settings) = (options.variant, &options.settings);
         let mut space = Space::normalized(problem, ranges, variant.largest)?;
-        let routable = *problem.uncertainty() == Uncertainty::Routable;
+        let routable = problem.traffic().follows_capacities();
         let envelope = routable.then(|| Envelope::new(problem, settings)).transpose()?;
         if let Some(envelope) = &envelope {
             (space.set, space.is_envelope) = (envelope.set()?, true);

@@ -1,6 +1,6 @@
 //! How large a model will be, before it is built, and the best variant that is not too large.
 
-use robnet_design::{Aggregation, Formulation, Problem, Uncertainty, Variant};
+use robnet_design::{Aggregation, Formulation, Problem, Variant};
 use robnet_graph::DemandId;
 use robnet_polytope::Description;
 
@@ -46,17 +46,13 @@ pub(crate) enum Engine {
 
 /// Whether the method of [`crate::interior`] applies.
 pub(crate) fn has_structure(problem: &Problem, variant: Variant) -> bool {
-    variant.formulation != Formulation::Cut
-        && (is_packing(problem.set()) || *problem.uncertainty() == Uncertainty::Routable)
+    variant.formulation != Formulation::Cut && (is_packing(problem.set()) || problem.traffic().follows_capacities())
 }
 
 /// Whether the method of [`crate::first_order`] applies.
 pub(crate) fn has_first_order(problem: &Problem, variant: Variant) -> bool {
     !matches!(variant.formulation, Formulation::Path | Formulation::Cut)
-        && matches!(
-            problem.uncertainty(),
-            Uncertainty::Nominal | Uncertainty::Box | Uncertainty::Budget { .. } | Uncertainty::Hose { .. }
-        )
+        && (problem.traffic().stated_budget().is_some() || problem.hoses().is_some())
 }
 
 /// Whether an exact method would take long.
@@ -136,7 +132,7 @@ pub(crate) fn estimate(problem: &Problem, ranges: &Ranges, variant: Variant, eng
     }
     let row_nonzeros = match problem.set().description() {
         Description::Hull(points) => points.len() as f64 * terms,
-        _ if engine != Engine::Plain && *problem.uncertainty() == Uncertainty::Routable => shape.rows * terms / 2.0,
+        _ if engine != Engine::Plain && problem.traffic().follows_capacities() => shape.rows * terms / 2.0,
         Description::System(system) => {
             let entries = system.columns().iter().map(|column| column.entries.len()).sum::<usize>() as f64;
             3.0 * terms + if system.is_packing() { entries * terms / (1 + system.dimension()) as f64 } else { entries }
@@ -173,7 +169,7 @@ fn shape(problem: &Problem, ranges: &Ranges, variant: Variant, engine: Engine) -
         private: (uncertain - public) as f64,
         rows: match problem.set().description() {
             // The envelope gets a few facets per demand.
-            _ if *problem.uncertainty() == Uncertainty::Routable => 5.0 * uncertain as f64,
+            _ if problem.traffic().follows_capacities() => 5.0 * uncertain as f64,
             Description::Hull(points) => points.len() as f64,
             Description::System(system) => system.rows().len() as f64,
         },

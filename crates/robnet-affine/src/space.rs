@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use robnet_design::{Problem, Rule, Scenario, Uncertainty, Weighted};
-use robnet_graph::{DemandId, IdVec, max_flow};
+use robnet_design::{Problem, Rule, Scenario, Weighted};
+use robnet_graph::{DemandId, IdVec};
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::{Param, UncertainExpr};
 
@@ -24,13 +24,10 @@ pub(crate) struct Ranges {
 
 impl Ranges {
     pub fn of(problem: &Problem) -> Result<Self> {
-        let (network, set) = (problem.network(), problem.set());
-        let range = |(index, demand): (usize, &robnet_graph::Demand)| match problem.uncertainty() {
-            Uncertainty::Routable if demand.from == demand.to => Ok((demand.value, demand.value)),
-            Uncertainty::Routable => {
-                let installed = |arc| network.link_of(arc).capacity.unwrap_or(0.0);
-                Ok((0.0, max_flow(network, demand.from, demand.to, installed).value))
-            }
+        let set = problem.set();
+        let range = |(index, demand): (usize, &robnet_graph::Demand)| match problem.traffic().maximum_flows() {
+            Some(_) if demand.from == demand.to => Ok((demand.value, demand.value)),
+            Some(flows) => Ok((0.0, flows[DemandId::new(index)])),
             _ => Ok((-set.max_value(&[(index, -1.0)])?, set.max_value(&[(index, 1.0)])?)),
         };
         let ranges = problem.demands().as_slice().par_iter().enumerate().map(range).collect::<Result<Vec<_>>>()?;
@@ -150,7 +147,8 @@ impl Space {
             centre: OnceLock::new(),
         };
         // A slope along which the set does not extend is free, and makes an LP unbounded at the least rounding.
-        let has_rows = matches!(problem.uncertainty(), Uncertainty::Inequalities { .. }) && !is_packing(problem.set());
+        let is_system = matches!(problem.set().description(), Description::System(_));
+        let has_rows = is_system && !is_packing(problem.set()) && !problem.traffic().follows_capacities();
         let may_be_flat = flat_dimension(problem.set()).is_some() || (has_rows && space.origin.len() <= LARGEST_HULL);
         if largest.is_none() && may_be_flat {
             space.keep_to_hull()?;

@@ -15,7 +15,7 @@ pub(crate) struct Cell {
 pub(crate) struct Line {
     /// The volumes from which demands may rise.
     pub matrix: Arc<Vec<f64>>,
-    pub worth: f64,
+    pub dual: f64,
     /// Those above zero, by pack.
     pub thresholds: Vec<(u32, f64)>,
     /// Those above zero, by demand.
@@ -24,7 +24,7 @@ pub(crate) struct Line {
 
 impl Line {
     pub fn new(matrix: Arc<Vec<f64>>) -> Self {
-        Self { matrix, worth: 0.0, thresholds: Vec::new(), peaks: Vec::new() }
+        Self { matrix, dual: 0.0, thresholds: Vec::new(), peaks: Vec::new() }
     }
 }
 

@@ -1,16 +1,16 @@
-//! One round: shares over the pool, their loads, a tariff, and new columns.
+//! One round: shares over the pool, their loads, a dual solution, and new columns.
 
 use rayon::prelude::*;
-use robnet_design::{Case, Certificate, DesignError, Freedom, Problem, Routing, Settings, Uncertainty};
+use robnet_design::{Case, Certificate, DesignError, Freedom, Problem, Routing, Settings};
 use robnet_graph::DemandId;
 
 use crate::designer::{Designer, Effort, Round};
-use crate::loading::Loads;
-use crate::market::Market;
-use crate::memory::Memory;
+use crate::duals::DualSolution;
+use crate::incidence::Incidence;
+use crate::master::RestrictedMaster;
 use crate::scheme::{Pool, Room, Scheme};
-use crate::tariff::Tariff;
-use crate::traces::Traces;
+use robnet_design::SupplyModel;
+use robnet_evaluate::Loads;
 
 /// An idle column stays in the pool while, at its demand's least volume, it costs at most this many times the cheapest.
 const KEPT_LENGTH: f64 = 1.1;
@@ -32,6 +32,9 @@ const UNCERTAIN_WEIGHT: usize = 8;
 const HOSE_WEIGHT: usize = 24;
 const ROUTABLE_WEIGHT: usize = 200;
 
+/// The work of a sweep for each demand and resource in each block that is not in the pool.
+const WORK_PER_SWEPT_SPLIT: u64 = 150;
+
 /// However few blocks there are, this many may join in one sweep.
 const FIRST_BLOCKS: usize = 3;
 
@@ -41,13 +44,13 @@ pub struct Engine<'a, S: Scheme> {
     problem: &'a Problem,
     scheme: S,
     pool: Pool<S::Column>,
-    memory: Memory<'a>,
+    master: RestrictedMaster<'a>,
 }
 
 impl<'a, S: Scheme> Engine<'a, S> {
     /// The search from `pool`, whose splits must serve every demand that needs a route.
     pub fn new(problem: &'a Problem, scheme: S, pool: Pool<S::Column>) -> Result<Self, DesignError> {
-        Ok(Self { problem, scheme, pool, memory: Memory::new(problem)? })
+        Ok(Self { problem, scheme, pool, master: RestrictedMaster::new(problem)? })
     }
 
     /// The blocks and their columns, for a caller that finds shares by a method of its own.
@@ -55,34 +58,35 @@ impl<'a, S: Scheme> Engine<'a, S> {
         &mut self.pool
     }
 
-    /// Adds each demand's cheapest column at `tariff` if that saves something, drops those that are of no more use, and
+    /// Adds each demand's cheapest column at `solution` if that saves something, drops those that are of no more use, and
     /// returns what the demands pay.
-    fn renew(&mut self, traces: &Traces, tariff: &Tariff, effort: Effort) -> f64 {
-        self.memory.given.resize(self.pool.groups.len(), vec![0; self.problem.demands().len()]);
+    fn price_columns(&mut self, incidence: &Incidence, solution: &DualSolution, effort: Effort) -> f64 {
+        self.master.given.resize(self.pool.groups.len(), vec![0; self.problem.demands().len()]);
         let (scheme, pool) = (&self.scheme, &self.pool);
         let cheapest = || {
-            (0..pool.groups.len()).into_par_iter().map(|group| scheme.cheapest(pool, group, tariff)).collect::<Vec<_>>()
+            (0..pool.groups.len())
+                .into_par_iter()
+                .map(|group| scheme.cheapest(pool, group, solution))
+                .collect::<Vec<_>>()
         };
-        let (offers, lengths) = rayon::join(cheapest, || traces.lengths(tariff));
+        let (offers, lengths) = rayon::join(cheapest, || incidence.lengths(solution));
         let (mut payment, mut new, mut split_count) = (0.0, Vec::new(), 0);
         for (group, (splits, offers)) in self.pool.groups.iter_mut().zip(offers).enumerate() {
             for (h, (split, offer)) in splits.iter_mut().zip(offers).enumerate() {
                 let Some((length, column)) = offer else { continue };
-                let mut own = lengths[traces.columns(group, DemandId::new(h))].iter();
-                let known = own.clone().map(|lengths| lengths[1]).fold(f64::INFINITY, f64::min);
-                let first = usize::from(self.scheme.is_sparing());
-                let newest = if effort == Effort::Exact {
-                    usize::MAX
-                } else {
-                    (self.memory.given[group][h] / GIVEN_PER_KEPT).min(MOST_KEPT)
-                };
-                let (mut position, droppable) = (0.., first..split.len().saturating_sub(newest));
-                split.retain(|(_, share)| {
-                    position.next().is_some_and(|position| !droppable.contains(&position))
-                        | own.next().is_some_and(|own| own[0] <= KEPT_LENGTH * length)
-                        | (*share > 0.0)
-                });
-                (payment, split_count) = (payment + length.min(known), split_count + usize::from(split.len() > 1));
+                let own = &lengths[incidence.columns(group, DemandId::new(h))];
+                let known = own.iter().map(|lengths| lengths[1]).fold(f64::INFINITY, f64::min);
+                if effort != Effort::Exact {
+                    let newest = (self.master.given[group][h] / GIVEN_PER_KEPT).min(MOST_KEPT);
+                    let droppable = usize::from(self.scheme.is_sparing())..split.len().saturating_sub(newest);
+                    for position in droppable.rev() {
+                        if split[position].1 <= 0.0 && own[position][0] > KEPT_LENGTH * length {
+                            split.remove(position);
+                        }
+                    }
+                }
+                payment += length.min(known);
+                split_count += usize::from(split.len() > 1);
                 if length < known * (1.0 - 1e-8) && split.iter().all(|known| known.0 != column) {
                     new.push((known - length, group, DemandId::new(h), column));
                 }
@@ -92,37 +96,35 @@ impl<'a, S: Scheme> Engine<'a, S> {
             new.sort_by(|a, b| b.0.total_cmp(&a.0));
             new.truncate(SPARED_COLUMNS + (SPARED_GROWTH * split_count as f64) as usize);
         }
-        self.memory.growth += new.len();
+        self.master.growth += new.len();
         for (_, group, demand, column) in new {
             self.pool.groups[group][demand].push((column, 0.0));
-            self.memory.given[group][demand.index()] += 1;
+            self.master.given[group][demand.index()] += 1;
         }
         payment
     }
 }
 
 impl<S: Scheme> Designer for Engine<'_, S> {
-    fn round(&mut self, market: &Market, effort: Effort, settings: &Settings) -> Result<Round, DesignError> {
-        let mut traces = Traces::of(&self.scheme, &self.pool, market.prices.len());
-        let mut round = self.memory.round(&self.pool.blocks, &mut traces, market, effort, settings)?;
-        self.pool
-            .groups
-            .iter_mut()
-            .flat_map(|group| group.iter_mut())
-            .flatten()
-            .zip(&traces.shares)
-            .for_each(|(column, &share)| column.1 = share);
-        round.payment = self.renew(&traces, &round.tariff, effort);
+    fn round(&mut self, supply: &SupplyModel, effort: Effort, settings: &Settings) -> Result<Round, DesignError> {
+        let mut incidence = Incidence::of(&self.scheme, &self.pool, supply.prices.len());
+        let mut round = self.master.round(&self.pool.blocks, &mut incidence, supply, effort, settings)?;
+        for (column, &share) in
+            self.pool.groups.iter_mut().flat_map(|group| group.iter_mut()).flatten().zip(&incidence.shares)
+        {
+            column.1 = share;
+        }
+        round.payment = self.price_columns(&incidence, &round.tariff, effort);
         Ok(round)
     }
 
-    fn sweep(&mut self, market: &Market, capacities: &Loads, settings: &Settings) -> Result<Loads, DesignError> {
+    fn sweep(&mut self, supply: &SupplyModel, capacities: &Loads, settings: &Settings) -> Result<Loads, DesignError> {
         let blocks = self.pool.blocks.len();
         if self.is_complete() {
             return Ok(Loads::filled(capacities.len(), 0.0));
         }
         // Each resource that is bought by itself can have a worst state of its own.
-        let wanted = FIRST_BLOCKS.max(blocks / 2).max(market.offers.len().min(capacities.len()) / 2 + 1);
+        let wanted = FIRST_BLOCKS.max(blocks / 2).max(supply.offers.len().min(capacities.len()) / 2 + 1);
         let fits = |count: &usize| {
             settings
                 .check_memory("", BYTES_PER_SPLIT * ((blocks + count) * self.problem.demands().len()) as f64)
@@ -136,13 +138,15 @@ impl<S: Scheme> Designer for Engine<'_, S> {
         }
         let room = Room {
             capacities,
-            prices: &market.prices,
-            peaks: &self.memory.packing.peaks,
+            prices: &supply.prices,
+            peaks: &self.master.packing.peaks,
             vacancies,
             stop: &settings.stop,
         };
+        let splits = (self.scheme.block_count() - blocks) * (self.problem.demands().len() + capacities.len());
+        self.master.work += WORK_PER_SWEPT_SPLIT * splits as u64;
         let needs = self.scheme.sweep(&mut self.pool, &room)?;
-        self.memory.growth += self.pool.blocks.len() - blocks;
+        self.master.growth += self.pool.blocks.len() - blocks;
         Ok(needs)
     }
 
@@ -151,14 +155,18 @@ impl<S: Scheme> Designer for Engine<'_, S> {
     }
 
     fn growth(&self) -> usize {
-        self.memory.growth
+        self.master.growth
+    }
+
+    fn work(&self) -> u64 {
+        self.master.work
     }
 
     fn size(&self) -> usize {
-        let is_certain = self.memory.packing.is_certain() || self.pool.blocks[0].matrix.is_some();
-        let weight = match self.memory.packing.limits.len() {
+        let is_certain = self.master.packing.is_certain() || self.pool.blocks[0].matrix.is_some();
+        let weight = match self.master.packing.limits.len() {
             _ if is_certain => 1,
-            _ if *self.problem.uncertainty() == Uncertainty::Routable => ROUTABLE_WEIGHT,
+            _ if self.problem.traffic().follows_capacities() => ROUTABLE_WEIGHT,
             0 | 1 => UNCERTAIN_WEIGHT,
             _ => HOSE_WEIGHT,
         };
@@ -169,13 +177,15 @@ impl<S: Scheme> Designer for Engine<'_, S> {
         self.scheme.routing(&self.pool)
     }
 
-    fn certificate(&self, tariff: &Tariff) -> Certificate {
-        let (freedom, priced) =
-            (self.scheme.freedom(), |&block: &usize| tariff.prices(block).iter().any(|&price| price > 0.0));
-        let blocks = (0..tariff.blocks.len()).filter(|block| priced(block) || freedom == Freedom::Pairs);
+    fn certificate(&self, solution: &DualSolution) -> Certificate {
+        let freedom = self.scheme.freedom();
+        let priced = |&block: &usize| solution.prices(block).iter().any(|&price| price > 0.0);
+        let blocks = (0..solution.blocks.len()).filter(|block| priced(block) || freedom == Freedom::Pairs);
         Certificate::Cases(
             freedom,
-            blocks.map(|block| Case::new(self.pool.blocks[block].state.links.clone(), tariff.quotes(block))).collect(),
+            blocks
+                .map(|block| Case::new(self.pool.blocks[block].state.links.clone(), solution.quotes(block)))
+                .collect(),
         )
     }
 

@@ -3,8 +3,8 @@
 //! # The model
 //!
 //! A *block* is one failure state, with the whole traffic set or with one matrix. A *cell* is a resource in a block. A
-//! demand's *shares* of its columns sum to 1, and give it a share x of each cell. A [`Market`] sells *amounts* of its
-//! offers, which give the resources their capacity. The design is the cheapest amounts that hold each cell's load:
+//! demand's *shares* of its columns sum to 1, and give it a share x of each cell. The variables of a [`SupplyModel`] give
+//! the resources their capacity. The design is the cheapest *amounts* of those that hold each cell's load:
 //!
 //! ```text
 //! Σ least·x + Σ limit·threshold + Σ max(0, rise·x − Σ size·threshold)  ≤  capacity
@@ -14,36 +14,45 @@
 //! its `rise`, and a few *packs* limit those parts: the budget, or the hoses. Any other set is met matrix by matrix. A
 //! cell then has one *line* for each matrix that has overloaded it, where a packing needs only one.
 //!
-//! The dual of a line is its *worth*, and that of a rise is its *peak*, from zero to the worth. Worths are prices, and
-//! peaks give each price a matrix of the set. Together they are a [`Tariff`], at which every demand pays at least its
-//! cheapest column. That proves the bound, and that column joins the pool.
+//! Each line has a *dual*, and each rise has one from zero to that, its *peak*. The duals are prices, and the peaks give
+//! each price a matrix of the set. Together they are a [`DualSolution`], at which every demand pays at least its cheapest
+//! column. That proves the bound, and that column joins the pool.
 //!
-//! The shares come from a first-order method, and from an LP where that stalls. Blocks join only once they bind: a
-//! [sweep](Scheme::sweep) routes the others from those that are in, and finds which do not fit.
+//! The *restricted master* finds the shares by a first-order method, and by an LP where that stalls. Blocks join only once
+//! they bind: a [sweep](Scheme::sweep) routes the others from those that are in, and finds which do not fit.
 
 mod cells;
 mod designer;
+mod duals;
 mod engine;
 mod exact;
+mod finder;
+mod incidence;
 mod layout;
-mod loading;
-mod market;
-mod memory;
+mod master;
 mod packing;
 mod saddle;
 mod scheme;
 mod solve;
-mod tariff;
+mod supply;
 mod threads;
-mod traces;
 
 pub use designer::{Designer, Effort, Round};
+pub use duals::DualSolution;
 pub use engine::Engine;
-pub use loading::{Footprint, Loading, Loads, footprint};
-pub use market::{Market, Offer, Rule};
+#[doc(hidden)]
+pub use finder::{Finder, cheapest_paths};
 pub use robnet_design as design;
+pub use robnet_design::{CapacityVariable, SupplyModel};
+pub use robnet_evaluate::{Footprint, Loading, Loads, footprint};
+pub use robnet_lp::Cut;
 pub use scheme::{Block, Group, Pool, Room, Scheme, Split};
 pub use solve::{SMALL_SIZE, solve, solve_from};
-pub use tariff::Tariff;
 #[doc(hidden)]
-pub use threads::on_each_thread;
+pub use threads::{Worker, in_step, on_each_thread};
+// The names under which these were released.
+#[doc(hidden)]
+pub use {
+    duals::DualSolution as Tariff, robnet_design::CapacityVariable as Offer, robnet_design::SupplyModel as Market,
+    robnet_lp::Cut as Rule,
+};

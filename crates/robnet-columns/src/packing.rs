@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use robnet_design::{DesignError, Problem, Uncertainty};
+use robnet_design::{DesignError, Problem};
 use robnet_graph::Demand;
 
 /// Each demand has its least volume, and a part of its rise from 0 to 1. In each of its packs that part takes up room.
@@ -23,15 +23,16 @@ impl Packing {
     pub fn of(problem: &Problem) -> Result<Self, DesignError> {
         let demands = problem.demands();
         let each = |volume: &dyn Fn(&Demand) -> f64| demands.iter().map(volume).collect::<Vec<f64>>();
-        let (deviation, zeros) = (|demand: &Demand| demand.deviation.unwrap_or(0.0), vec![0.0; demands.len()]);
+        let zeros = vec![0.0; demands.len()];
         let (mut packs, mut limits, mut first_matrix) = (Vec::new(), Vec::new(), None);
-        let (least, rises) = match (problem.uncertainty(), problem.hoses()) {
-            (Uncertainty::Budget { gamma, .. }, _) if *gamma > 0.0 => {
-                (packs, limits) = (vec![[(0, 1.0), (0, 0.0)]; demands.len()], vec![gamma.min(demands.len() as f64)]);
-                (each(&|demand| demand.value), each(&deviation))
+        let (least, rises) = match (problem.traffic().budget(), problem.hoses()) {
+            (Some(budget), _) => {
+                if budget.gamma > 0.0 {
+                    packs = vec![[(0, 1.0), (0, 0.0)]; demands.len()];
+                    limits = vec![budget.gamma];
+                }
+                (budget.least.clone(), budget.rises.clone())
             }
-            (Uncertainty::Nominal | Uncertainty::Budget { .. }, _) => (each(&|demand| demand.value), zeros),
-            (Uncertainty::Box, _) => (each(&|demand| demand.value + deviation(demand)), zeros),
             (_, Some(hoses)) => {
                 let rises = each(&|demand| {
                     if demand.from == demand.to { 0.0 } else { hoses[demand.from][0].min(hoses[demand.to][1]) }
@@ -42,7 +43,9 @@ impl Packing {
                 packs = demands.iter().zip(&rises).map(own).collect();
                 // A hose that is far wider than all its demands would only upset the scales.
                 let mut wanted = vec![0.0; 2 * hoses.len()];
-                packs.iter().flatten().for_each(|&(pack, size)| wanted[pack as usize] += size);
+                for &(pack, size) in packs.iter().flatten() {
+                    wanted[pack as usize] += size;
+                }
                 limits = hoses.iter().flatten().zip(wanted).map(|(hose, wanted)| hose.min(wanted)).collect();
                 (zeros, rises)
             }

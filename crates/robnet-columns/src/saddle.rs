@@ -1,10 +1,10 @@
 //! A layout as a saddle point, for the first-order method.
 //!
-//! The primal holds the shares, the thresholds and the amounts. The dual holds the worths, the peaks, and a *fine* for
-//! each rule of the market. A step moves the amounts, then the splits, and then the rows. Splits and rows are shared out
+//! The primal holds the shares, the thresholds and the amounts. The dual holds the duals, the peaks, and a *dual* for
+//! each cut of the supply model. A step moves the amounts, then the splits, and then the rows. Splits and rows are shared out
 //! among the threads, and meet on two boards: the *lengths* that rows charge, and the *extrapolated* shares.
 //!
-//! Most rows have room to spare and no worth, and most splits keep to one column. Those *rest*: they take only every few
+//! Most rows have room to spare and no dual, and most splits keep to one column. Those *rest*: they take only every few
 //! steps, and each plain one, until such a step moves them.
 
 use std::ops::Range;
@@ -13,10 +13,10 @@ use rayon::prelude::*;
 use robnet_graph::IdVec;
 use robnet_pdhg::{Board, Distances, Model, Step, Variable, ceiling, simplex_level};
 
+use crate::incidence::Incidence;
 use crate::layout::{Layout, Row};
-use crate::loading::Loads;
-use crate::market::Market;
-use crate::traces::Traces;
+use robnet_design::SupplyModel;
+use robnet_evaluate::Loads;
 
 /// A thread takes about this many terms at once. Fewer are done sooner than another thread wakes.
 const TERMS_PER_TASK: usize = 12_000;
@@ -24,8 +24,8 @@ const TERMS_PER_TASK: usize = 12_000;
 /// A column on free resources has no pull of its own, and gets this share of the greatest in its split.
 const LEAST_PULL: f64 = 1e-3;
 
-/// A rule's fine is expected to be this share of what its cheapest term costs.
-const FINE_SIZE: f64 = 0.1;
+/// A cut's dual is expected to be this share of what its cheapest term costs.
+const CUT_DUAL_SIZE: f64 = 0.1;
 
 /// What rests takes one step in so many.
 const REST: usize = 8;
@@ -37,9 +37,9 @@ struct Batch {
 }
 
 pub(crate) struct Saddle<'a> {
-    market: &'a Market,
+    supply: &'a SupplyModel,
     pub rows: Vec<Row>,
-    /// Where each row's crossings start on the board of lengths, which starts with the worths.
+    /// Where each row's crossings start on the board of lengths, which starts with the duals.
     firsts: Vec<usize>,
     batches: Vec<Batch>,
     /// For each column, where its entries start in `charges`: places on the board of lengths, with their factors.
@@ -48,7 +48,7 @@ pub(crate) struct Saddle<'a> {
     lengths: Board,
     extrapolated: Board,
     pub amounts: Vec<Variable>,
-    pub fines: Vec<Variable>,
+    pub cut_duals: Vec<Variable>,
     tasks: usize,
     steps: usize,
 }
@@ -56,20 +56,24 @@ pub(crate) struct Saddle<'a> {
 impl<'a> Saddle<'a> {
     pub fn new(
         layout: Layout,
-        traces: &Traces,
-        market: &'a Market,
+        incidence: &Incidence,
+        supply: &'a SupplyModel,
         amounts: &[f64],
-        fines: impl Iterator<Item = f64>,
+        cut_duals: impl Iterator<Item = f64>,
     ) -> Self {
         let Layout { mut rows, share_sizes, amount_sizes, .. } = layout;
         let (mut firsts, mut places) = (Vec::new(), rows.len());
-        let (mut starts, mut pulls) = (vec![0u32; traces.shares.len() + 1], vec![0.0; traces.shares.len()]);
+        let (mut starts, mut pulls) = (vec![0u32; incidence.shares.len() + 1], vec![0.0; incidence.shares.len()]);
         for row in &rows {
             firsts.push(places);
             places += row.crossings.len();
-            row.direct.iter().chain(&row.terms).for_each(|term| starts[term.0 as usize + 1] += 1);
+            for term in row.direct.iter().chain(&row.terms) {
+                starts[term.0 as usize + 1] += 1;
+            }
         }
-        (1..starts.len()).for_each(|column| starts[column] += starts[column - 1]);
+        for column in 1..starts.len() {
+            starts[column] += starts[column - 1];
+        }
         let (mut charges, mut ends) = (vec![(0, 0.0); starts[starts.len() - 1] as usize], starts.clone());
         let mut charge = |terms: &[(u32, f64)], place: usize, pull: f64| {
             for &(column, factor) in terms {
@@ -78,21 +82,20 @@ impl<'a> Saddle<'a> {
                 pulls[column as usize] += factor * pull;
             }
         };
-        let mut demanded = IdVec::filled(market.prices.len(), 0.0);
+        let mut demanded = IdVec::filled(supply.prices.len(), 0.0);
         for (index, row) in rows.iter().enumerate() {
-            charge(&row.direct, index, row.worth_size);
-            (firsts[index]..)
-                .zip(row.crossings())
-                .zip(&row.pulls)
-                .for_each(|((place, (_, terms)), &pull)| charge(terms, place, pull));
-            demanded[row.resource] += row.worth_size;
+            charge(&row.direct, index, row.dual_travel);
+            for ((place, (_, terms)), &pull) in (firsts[index]..).zip(row.crossings()).zip(&row.pulls) {
+                charge(terms, place, pull);
+            }
+            demanded[row.resource()] += row.dual_size;
         }
         let tasks = 1 + (charges.len() + places) / TERMS_PER_TASK;
         let mut batches = vec![Batch { splits: Vec::new(), shares: Vec::new() }];
-        for columns in traces.choices() {
+        for columns in incidence.choices() {
             let least = LEAST_PULL * pulls[columns.clone()].iter().copied().fold(0.0, f64::max);
             let share =
-                |column: usize| Variable::new(traces.shares[column], share_sizes[column], pulls[column].max(least));
+                |column: usize| Variable::new(incidence.shares[column], share_sizes[column], pulls[column].max(least));
             if starts[columns.start] as usize * tasks > batches.len() * charges.len() {
                 batches.push(Batch { splits: Vec::new(), shares: Vec::new() });
             }
@@ -102,79 +105,98 @@ impl<'a> Saddle<'a> {
                 batch.splits.push(columns);
             }
         }
-        let mut on_amounts: Vec<f64> = market
+        let mut on_amounts: Vec<f64> = supply
             .offers
             .iter()
             .map(|offer| offer.gives.iter().map(|&(id, gives)| gives * demanded[id]).sum())
             .collect();
-        let fine = |(rule, fine): (&crate::market::Rule, f64)| {
-            let cheapest = rule
+        let cut_dual = |(cut, cut_dual): (&robnet_lp::Cut, f64)| {
+            let cheapest = cut
                 .terms
                 .iter()
-                .map(|&(offer, weight)| market.offers[offer].cost / weight.abs())
+                .map(|&(offer, weight)| supply.offers[offer].cost / weight.abs())
                 .filter(|&cost| cost > 0.0);
-            let size = fine + FINE_SIZE * cheapest.reduce(f64::min).unwrap_or(0.0);
-            rule.terms.iter().for_each(|&(offer, weight)| on_amounts[offer] += weight.abs() * size);
+            let size = cut_dual + CUT_DUAL_SIZE * cheapest.reduce(f64::min).unwrap_or(0.0);
+            for &(offer, weight) in cut.terms.iter() {
+                on_amounts[offer] += weight.abs() * size;
+            }
             Variable::new(
-                fine,
+                cut_dual,
                 size,
-                rule.terms.iter().map(|&(offer, weight)| weight.abs() * amount_sizes[offer]).sum(),
+                cut.terms.iter().map(|&(offer, weight)| weight.abs() * amount_sizes[offer]).sum(),
             )
         };
-        let fines = market.rules.iter().zip(fines).map(fine).collect();
+        let cut_duals = supply.rules.iter().zip(cut_duals).map(cut_dual).collect();
         // An offer that nothing pulls at must still fall to its bound.
         let amount = |offer: usize| {
-            Variable::new(amounts[offer], amount_sizes[offer], on_amounts[offer].max(market.offers[offer].cost))
+            Variable::new(amounts[offer], amount_sizes[offer], on_amounts[offer].max(supply.offers[offer].cost))
         };
         let lengths = Board::new(std::iter::repeat_n(0.0, places));
-        rows.iter_mut()
-            .zip(&firsts)
-            .enumerate()
-            .for_each(|(index, (row, &first))| publish(row, index, first, &lengths));
-        let (extrapolated, amounts) =
-            (Board::new(traces.shares.iter().copied()), (0..amounts.len()).map(amount).collect());
-        Self { market, rows, firsts, batches, starts, charges, lengths, extrapolated, amounts, fines, tasks, steps: 0 }
+        for (index, (row, &first)) in rows.iter_mut().zip(&firsts).enumerate() {
+            publish(row, index, first, &lengths);
+        }
+        let extrapolated = Board::new(incidence.shares.iter().copied());
+        let amounts = (0..amounts.len()).map(amount).collect();
+        Self {
+            supply,
+            rows,
+            firsts,
+            batches,
+            starts,
+            charges,
+            lengths,
+            extrapolated,
+            amounts,
+            cut_duals,
+            tasks,
+            steps: 0,
+        }
+    }
+
+    /// The coefficients that one step reads.
+    pub fn size(&self) -> usize {
+        self.charges.len() + self.rows.iter().map(|row| 4 + 2 * row.crossings.len()).sum::<usize>()
     }
 
     /// Writes the shares of the point into `shares`.
     pub fn share_out(&self, shares: &mut [f64]) {
         for batch in &self.batches {
-            batch
-                .splits
-                .iter()
-                .cloned()
-                .flatten()
-                .zip(&batch.shares)
-                .for_each(|(column, share)| shares[column] = share.point);
+            for (column, share) in batch.splits.iter().cloned().flatten().zip(&batch.shares) {
+                shares[column] = share.point;
+            }
         }
     }
 
-    /// Moves the amounts and the fines, and returns the capacities that the rows answer.
-    fn step_market(&mut self, step: &Step) -> (Loads, Distances) {
-        let (market, mut worths) = (self.market, IdVec::filled(self.market.prices.len(), 0.0));
-        let resources = self.rows.iter().map(|row| row.resource);
-        resources.enumerate().for_each(|(index, resource)| worths[resource] += self.lengths.read(index));
-        let mut slopes: Vec<f64> = market
+    /// Moves the amounts and the duals, and returns the capacities that the rows answer.
+    fn step_supply(&mut self, step: &Step) -> (Loads, Distances) {
+        let (supply, mut duals) = (self.supply, IdVec::filled(self.supply.prices.len(), 0.0));
+        let resources = self.rows.iter().map(|row| row.resource());
+        for (index, resource) in resources.enumerate() {
+            duals[resource] += self.lengths.read(index);
+        }
+        let mut slopes: Vec<f64> = supply
             .offers
             .iter()
-            .map(|offer| offer.gives.iter().fold(offer.cost, |rest, &(id, gives)| rest - gives * worths[id]))
+            .map(|offer| offer.gives.iter().fold(offer.cost, |rest, &(id, gives)| rest - gives * duals[id]))
             .collect();
-        for (rule, fine) in market.rules.iter().zip(&self.fines) {
-            rule.terms.iter().for_each(|&(offer, weight)| slopes[offer] -= weight * fine.point);
+        for (cut, cut_dual) in supply.rules.iter().zip(&self.cut_duals) {
+            for &(offer, weight) in cut.terms.iter() {
+                slopes[offer] -= weight * cut_dual.point;
+            }
         }
         let mut distances = Distances::default();
-        for ((amount, offer), slope) in self.amounts.iter_mut().zip(&market.offers).zip(&mut slopes) {
+        for ((amount, offer), slope) in self.amounts.iter_mut().zip(&supply.offers).zip(&mut slopes) {
             let next =
                 (amount.point - f64::from(step.primal) * amount.scale * *slope).clamp(offer.bounds[0], offer.bounds[1]);
             *slope = next + next - amount.point;
             distances.primal += amount.arrive(step, next);
         }
         let extrapolated = slopes;
-        for (rule, fine) in market.rules.iter().zip(&mut self.fines) {
-            let next = (fine.point + f64::from(step.dual) * fine.scale * rule.shortfall(&extrapolated)).max(0.0);
-            distances.dual += fine.arrive(step, next);
+        for (cut, cut_dual) in supply.rules.iter().zip(&mut self.cut_duals) {
+            let next = (cut_dual.point + f64::from(step.dual) * cut_dual.scale * cut.shortfall(&extrapolated)).max(0.0);
+            distances.dual += cut_dual.arrive(step, next);
         }
-        (market.capacities(&extrapolated), distances)
+        (supply.capacities(&extrapolated), distances)
     }
 }
 
@@ -186,11 +208,15 @@ fn dot(terms: &[(u32, f64)], board: &Board) -> f64 {
 /// Works out what the next step reads of a row's duals.
 #[inline]
 fn publish(row: &mut Row, index: usize, first: usize, lengths: &Board) {
-    lengths.write(index, row.worth.point);
-    row.thresholds.iter_mut().for_each(|threshold| threshold.taken = 0.0);
+    lengths.write(index, row.dual.point);
+    for threshold in row.thresholds.iter_mut() {
+        threshold.taken = 0.0;
+    }
     for (place, crossing) in (first..).zip(&row.crossings) {
-        lengths.write(place, row.worth.point * crossing.least + crossing.peak.point * crossing.rise);
-        crossing.packs.iter().for_each(|&(at, size)| row.thresholds[at as usize].taken += size * crossing.peak.point);
+        lengths.write(place, row.dual.point * crossing.least + crossing.peak.point * crossing.rise);
+        for &(at, size) in crossing.packs.iter() {
+            row.thresholds[at as usize].taken += size * crossing.peak.point;
+        }
     }
 }
 
@@ -200,8 +226,7 @@ fn step_row(row: &mut Row, step: &Step, capacity: f64, shares: &Board) -> Distan
     let mut load = row.fixed + dot(&row.direct, shares);
     for threshold in &mut row.thresholds {
         let level = &mut threshold.level;
-        let next =
-            (level.point - primal * level.scale * (threshold.limit * row.worth.point - threshold.taken)).max(0.0);
+        let next = (level.point - primal * level.scale * (threshold.limit * row.dual.point - threshold.taken)).max(0.0);
         threshold.extrapolated = next + next - level.point;
         distances.primal += level.arrive(step, next);
         load += threshold.limit * threshold.extrapolated;
@@ -212,20 +237,21 @@ fn step_row(row: &mut Row, step: &Step, capacity: f64, shares: &Board) -> Distan
         let [first, second] = crossing.packs.map(|(at, size)| size * row.thresholds[at as usize].extrapolated);
         crossing.unclipped =
             crossing.peak.point + dual * crossing.peak.scale * (crossing.rise * share - first - second);
-        (load, start) = (load + crossing.least * share, crossing.end as usize);
+        load = load + crossing.least * share;
+        start = crossing.end as usize;
     }
     let peaks = row.crossings.iter().map(|crossing| (crossing.unclipped, crossing.peak.scale));
-    let worth = ceiling(row.worth.point + dual * row.worth.scale * (load - capacity), row.worth.scale, peaks);
-    distances.dual += row.worth.arrive(step, worth);
+    let dual = ceiling(row.dual.point + dual * row.dual.scale * (load - capacity), row.dual.scale, peaks);
+    distances.dual += row.dual.arrive(step, dual);
     for crossing in &mut row.crossings {
-        distances.dual += crossing.peak.arrive(step, crossing.unclipped.min(worth).max(0.0));
+        distances.dual += crossing.peak.arrive(step, crossing.unclipped.min(dual).max(0.0));
     }
     distances
 }
 
 impl Model for Saddle<'_> {
     fn step(&mut self, step: Step) -> Distances {
-        let (capacities, distances) = self.step_market(&step);
+        let (capacities, distances) = self.step_supply(&step);
         self.steps += 1;
         let steps = self.steps;
         let may_rest = |position: usize| !step.is_plain() && !(position + steps).is_multiple_of(REST);
@@ -268,10 +294,10 @@ impl Model for Saddle<'_> {
         let chunk = 1 + rows.len() / *tasks;
         let step_rows = |(number, rows): (usize, &mut [Row])| {
             let one = |(index, row): (usize, &mut Row)| {
-                if may_rest(index) && row.worth.is_anchored_at(0.0) {
+                if may_rest(index) && row.dual.is_anchored_at(0.0) {
                     return Distances::default();
                 }
-                let distances = step_row(row, &step, capacities[row.resource], extrapolated);
+                let distances = step_row(row, &step, capacities[row.resource()], extrapolated);
                 publish(row, index, firsts[index], lengths);
                 distances
             };
@@ -285,12 +311,12 @@ impl Model for Saddle<'_> {
         let primal = self.batches.iter_mut().flat_map(|batch| &mut batch.shares).chain(&mut self.amounts);
         let mut distances = Distances::new(
             primal.map(Variable::drop_anchor).sum(),
-            self.fines.iter_mut().map(Variable::drop_anchor).sum(),
+            self.cut_duals.iter_mut().map(Variable::drop_anchor).sum(),
         );
         for row in &mut self.rows {
             let levels = row.thresholds.iter_mut().map(|threshold| threshold.level.drop_anchor()).sum();
             let peaks: f64 = row.crossings.iter_mut().map(|crossing| crossing.peak.drop_anchor()).sum();
-            distances += Distances::new(levels, row.worth.drop_anchor() + peaks);
+            distances += Distances::new(levels, row.dual.drop_anchor() + peaks);
         }
         distances
     }

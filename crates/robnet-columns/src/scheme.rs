@@ -5,8 +5,8 @@ use std::sync::Arc;
 use robnet_design::{DesignError, Freedom, Routing, State, Stop};
 use robnet_graph::{DemandId, IdVec, ResourceId};
 
-use crate::loading::Loads;
-use crate::tariff::Tariff;
+use crate::duals::DualSolution;
+use robnet_evaluate::Loads;
 
 /// One demand's columns with their shares. It is empty if the demand has no route, or needs none.
 pub type Split<C> = Vec<(C, f64)>;
@@ -102,8 +102,13 @@ pub trait Scheme: Clone + Send + Sync {
     /// Tells `visit` the share of `demand` on each resource that `column` loads in the block at position `block`.
     fn trace(&self, block: usize, demand: DemandId, column: &Self::Column, visit: impl FnMut(ResourceId, f64));
 
-    /// For each demand with a split in the group at position `group`, its cheapest column at `tariff`, and what that costs.
-    fn cheapest(&self, pool: &Pool<Self::Column>, group: usize, tariff: &Tariff) -> Vec<Option<(f64, Self::Column)>>;
+    /// For each demand with a split in the group at position `group`, its cheapest column at `solution`, and what that costs.
+    fn cheapest(
+        &self,
+        pool: &Pool<Self::Column>,
+        group: usize,
+        solution: &DualSolution,
+    ) -> Vec<Option<(f64, Self::Column)>>;
 
     /// Routes the blocks that are not in `pool`, and returns each resource's greatest load in any of them. Those that
     /// overflow `room` most join the pool, with the routing that they got.

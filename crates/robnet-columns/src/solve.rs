@@ -5,9 +5,9 @@ use robnet_design::{Bound, DesignError, Outcome, Plan, Problem, Settings};
 use robnet_pdhg::History;
 
 use crate::designer::{Designer, Effort, Round};
-use crate::loading::Loads;
-use crate::market::Market;
-use crate::tariff::Tariff;
+use crate::duals::DualSolution;
+use robnet_design::SupplyModel;
+use robnet_evaluate::Loads;
 
 /// The search ends well inside the gap that counts as optimal.
 const TARGET_GAP: f64 = OPTIMALITY_GAP / 2.0;
@@ -63,7 +63,7 @@ pub fn solve_from(
         let aim = if gap > 0.0 || is_small { gap.max(TARGET_GAP) } else { by_size };
         let mut search = Search {
             problem,
-            market: Market::of(problem),
+            supply: SupplyModel::of(problem),
             designer,
             settings,
             aim,
@@ -75,20 +75,21 @@ pub fn solve_from(
         if gap == 0.0 && !is_small && search.gap() <= aim && search.gap() > OPTIMALITY_GAP {
             settings.explain_gap(format!("a model of this size ends at a gap of {}% by default", 100.0 * aim));
         }
-        let Search { plan, bound: (value, tariff), designer, .. } = search;
-        floor.raise(tariff.map_or_else(Bound::default, |tariff| Bound::new(value, designer.certificate(&tariff))));
+        let Search { plan, bound: (value, solution), designer, .. } = search;
+        floor
+            .raise(solution.map_or_else(Bound::default, |solution| Bound::new(value, designer.certificate(&solution))));
         Ok(Outcome::proven(plan.expect("the first round ends in a sweep"), floor))
     })
 }
 
 struct Search<'a> {
     problem: &'a Problem,
-    market: Market,
+    supply: SupplyModel,
     designer: &'a mut dyn Designer,
     settings: &'a Settings,
     aim: f64,
     plan: Option<Plan>,
-    bound: (f64, Option<Tariff>),
+    bound: (f64, Option<DualSolution>),
     /// The rounds since the last sweep.
     unswept: usize,
 }
@@ -130,11 +131,12 @@ impl Search<'_> {
     }
 
     fn round(&mut self, effort: Effort) -> Result<(), DesignError> {
-        let Round { mut needs, tariff, payment, .. } = self.designer.round(&self.market, effort, self.settings)?;
+        let Round { mut needs, tariff: solution, payment, .. } =
+            self.designer.round(&self.supply, effort, self.settings)?;
         let bound =
-            payment - tariff.totals().iter().zip(&self.market.free).map(|(price, free)| price * free).sum::<f64>();
+            payment - solution.totals().iter().zip(&self.supply.free).map(|(price, free)| price * free).sum::<f64>();
         if bound > self.bound.0 {
-            self.bound = (bound, Some(tariff));
+            self.bound = (bound, Some(solution));
         }
         let partial = self.problem.value_of(&self.rounded(needs.clone()));
         self.unswept += 1;
@@ -142,9 +144,11 @@ impl Search<'_> {
             gap(partial, self.bound.0) <= self.aim.max(SWEEP_SHARE * self.gap()) || self.unswept >= ROUNDS_PER_SWEEP;
         let is_last = effort == Effort::Exact || self.settings.stop.is_due();
         if self.plan.is_none() || (partial < self.objective() && (is_due || is_last || self.designer.is_complete())) {
-            let capacities = self.market.capacities(&self.market.cover(&needs));
-            let others = self.designer.sweep(&self.market, &capacities, self.settings)?;
-            needs.iter_mut().zip(others).for_each(|(need, other)| *need = need.max(other));
+            let capacities = self.supply.capacities(&self.supply.cover(&needs));
+            let others = self.designer.sweep(&self.supply, &capacities, self.settings)?;
+            for (need, other) in needs.iter_mut().zip(others) {
+                *need = need.max(other);
+            }
             let needs = self.rounded(needs);
             let objective = self.problem.value_of(&needs);
             if self.plan.is_none() || objective < self.objective() {
@@ -160,7 +164,7 @@ impl Search<'_> {
     fn rounded(&self, needs: Loads) -> Loads {
         needs
             .into_iter()
-            .zip(&self.market.free)
+            .zip(&self.supply.free)
             .map(|(need, &free)| if need <= free * (1.0 + ROUNDING) { need.min(free) } else { need })
             .collect()
     }

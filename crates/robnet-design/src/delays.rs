@@ -8,9 +8,6 @@ use robnet_graph::{ArcId, Demand, DemandId, Demands, IdVec, Network, NodeId, Pat
 
 use crate::{DesignError, Problem};
 
-/// A sum of delays may pass the limit by this share, which is its rounding.
-const ROUNDING: f64 = 1e-9;
-
 /// A model that needs a list of a demand's timely paths takes at most so many, found in at most so many steps.
 const MOST_PATHS: usize = 500;
 const MOST_STEPS: usize = 2_000_000;
@@ -18,15 +15,14 @@ const MOST_STEPS: usize = 2_000_000;
 impl Problem {
     /// The same problem, in which delay limits do not bind. The checker still reports each state that breaks one.
     pub fn with_delays_reported(mut self) -> Self {
-        self.binds_delays = false;
+        self.statement.binds_delays = false;
         self
     }
 
     /// The most delay that a route of `demand` may have in the intact network, with room for rounding.
     #[inline]
     pub fn delay_limit(&self, demand: DemandId) -> Option<f64> {
-        let Demand { from, to, max_delay, .. } = self.demands()[demand];
-        if self.binds_delays && from != to { max_delay.map(|limit| limit * (1.0 + ROUNDING)) } else { None }
+        self.statement.delay_limit(demand)
     }
 
     /// The demands that have a [delay limit](Self::delay_limit).
@@ -86,7 +82,7 @@ impl Problem {
             demand.max_delay = None;
             demands.push(demand);
         }
-        Ok(Cow::Owned(self.on(network.clone(), Demands::from_list(network, demands)?)))
+        Ok(Cow::Owned(self.on(self.statement.network.clone(), Demands::from_list(network, demands)?.into())))
     }
 }
 

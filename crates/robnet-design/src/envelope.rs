@@ -14,8 +14,8 @@ use rayon::prelude::*;
 
 use robnet_lp::{Model, Var, sum};
 use robnet_polytope::Polytope;
+use robnet_sets::metric::Oracle;
 
-use crate::metric::Oracle;
 use crate::{DesignError, Halfspace, Problem, Settings};
 
 type Result<T> = std::result::Result<T, DesignError>;
@@ -110,7 +110,9 @@ impl<'a> Envelope<'a> {
             false => 0.0,
         };
         let shares: Vec<Var> = (0..self.varies.len()).map(|h| model.variable(("share", h), 0.0..=most(h))).collect();
-        shares.iter().for_each(|&share| model.set_unit(share, 1.0));
+        for &share in shares.iter() {
+            model.set_unit(share, 1.0);
+        }
         for (number, facet) in facets.iter().enumerate() {
             model.row(
                 ("metric", number),

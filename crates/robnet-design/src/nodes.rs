@@ -33,7 +33,7 @@ pub(crate) fn split(
     }
     let hops_per_link = if any_shared { 4 } else { 2 };
     let moved = demands.iter().map(|demand| splitting.demand(demand, hops_per_link)).collect::<Result<Vec<_>, _>>()?;
-    if let Uncertainty::Hose { bounds } = &mut uncertainty {
+    if let Uncertainty::Hose { bounds, .. } = &mut uncertainty {
         let both_ends = |bound: &HoseBound| match splitting.exits.get(bound.node) {
             Some(&exit) if exit != bound.node => {
                 vec![HoseBound::new(bound.node, bound.send, None), HoseBound::new(exit, None, bound.receive)]
@@ -61,7 +61,8 @@ impl<'a> Splitting<'a> {
                 old.outgoing(id).chain(old.incoming(id)).map(|arc| old.link_of(arc).capacity).sum();
             let mut link =
                 Link::new(format!("node:{}", node.name), id, splitting.exits[id]).with_mode(LinkMode::Directed);
-            (link.capacity, link.cost) = (node.capacity.or(around), node.cost.unwrap_or(0.0));
+            link.capacity = node.capacity.or(around);
+            link.cost = node.cost.unwrap_or(0.0);
             link.delay = Some(0.0);
             splitting.inner[id] = Some(splitting.new.add_link(link)?);
         }
@@ -79,12 +80,16 @@ impl<'a> Splitting<'a> {
         let arcs = old.arcs_of(id);
         if self.exits[link.from] == link.from && self.exits[link.to] == link.to {
             let kept = self.new.add_link(link.clone())?;
-            arcs.iter().for_each(|&arc| self.chains[arc] = vec![kept]);
+            for &arc in arcs.iter() {
+                self.chains[arc] = vec![kept];
+            }
             return Ok(());
         }
         let piece = |name: String, from: NodeId, to: NodeId, cost: f64| {
             let mut piece = link.clone().with_mode(LinkMode::Directed).with_cost(cost);
-            (piece.name, piece.from, piece.to) = (name, from, to);
+            piece.name = name;
+            piece.from = from;
+            piece.to = to;
             piece
         };
         let approach = |name: String, from: NodeId, to: NodeId| {

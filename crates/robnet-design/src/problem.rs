@@ -1,7 +1,7 @@
 //! The design problem, and what every routing policy asks of it.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 use robnet_graph::{
@@ -10,72 +10,37 @@ use robnet_graph::{
 use robnet_lp::{Expr, Model, Var, sum};
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::RobustModel;
+use robnet_sets::metric::{Oracle, maximum_flows};
+use robnet_sets::{Stated, TrafficSet, traffic_set};
 
-use crate::metric::{Oracle, maximum_flows};
-use crate::sets::Limits;
-use crate::{Buying, DesignError, Failures, Region, Scenario, Supply, Uncertainty, sets, transport};
-
-/// What a plan minimises.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Objective {
-    /// The price of the capacity that is bought. By default that is each resource's capacity times its link's cost.
-    #[default]
-    Cost,
-    /// The greatest ratio of a resource's worst-case load to its installed capacity.
-    Congestion,
-}
-
-/// How an objective joins the resources' loads, each times its [unit price](Problem::unit_price).
-///
-/// It is all that a policy needs to know of an objective, and it will not grow, so a `match` on it needs no `_` arm.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Total {
-    /// Their sum.
-    Sum,
-    /// The greatest.
-    Greatest,
-}
-
-impl Objective {
-    /// How it joins the priced loads.
-    pub fn total(self) -> Total {
-        match self {
-            Self::Cost => Total::Sum,
-            Self::Congestion => Total::Greatest,
-        }
-    }
-
-    /// As files and the command line spell it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Cost => "cost",
-            Self::Congestion => "congestion",
-        }
-    }
-}
+use crate::supply::{CapacityVariable, Meaning, SupplyModel};
+use crate::{DesignError, Objective, Region, Scenario, Statement, Supply, Total, Uncertainty};
 
 /// A network, its demands, the set of their possible volumes, and an objective, known to fit together.
 #[derive(Clone, Debug)]
 pub struct Problem {
-    network: Network,
-    demands: Demands,
-    uncertainty: Uncertainty,
-    objective: Objective,
-    set: Polytope,
-    limits: Limits,
-    pub(crate) failures: Failures,
-    pub(crate) supply: Supply,
+    pub(crate) statement: Statement,
+    traffic: Arc<dyn TrafficSet>,
     /// Whether some node was split, so that the links are no longer the planner's.
     pub(crate) has_split_nodes: bool,
-    /// Whether a plan must keep each demand's `max_delay`, or only tell where it does not.
-    pub(crate) binds_delays: bool,
+}
+
+impl Stated for Problem {
+    fn statement(&self) -> &Statement {
+        &self.statement
+    }
+
+    fn traffic(&self) -> &dyn TrafficSet {
+        self.traffic.as_ref()
+    }
 }
 
 /// A demand from a node to itself takes no route, so nothing restricts it.
 fn without_needless_restrictions(mut demand: Demand) -> Demand {
     if demand.from == demand.to {
-        (demand.paths, demand.links, demand.max_hops) = (None, None, None);
+        demand.paths = None;
+        demand.links = None;
+        demand.max_hops = None;
     }
     demand
 }
@@ -101,56 +66,76 @@ impl Problem {
         if let Some(link) = without_capacity.filter(|_| objective == Objective::Congestion) {
             return Err(DesignError::NoCapacity { link: link.name.clone(), needed_by: "the congestion objective" });
         }
-        let (set, limits) = sets::polytope(&network, &demands, &uncertainty)?;
-        let (failures, supply) = Default::default();
-        Ok(Self {
-            network,
-            demands,
-            uncertainty,
-            objective,
-            set,
-            limits,
-            failures,
-            supply,
-            has_split_nodes,
-            binds_delays: true,
-        })
+        let statement = Statement::new(network, demands, uncertainty, objective);
+        Ok(Self { traffic: traffic_set(&statement)?, statement, has_split_nodes })
     }
 
     /// The same problem over another set.
     pub fn with_uncertainty(&self, uncertainty: Uncertainty) -> Result<Self, DesignError> {
-        let (set, limits) = sets::polytope(&self.network, &self.demands, &uncertainty)?;
-        Ok(Self { uncertainty, set, limits, ..self.clone() })
+        let mut problem = self.clone();
+        problem.statement.uncertainty = Arc::new(uncertainty);
+        problem.traffic = traffic_set(&problem.statement)?;
+        Ok(problem)
     }
 
-    /// The same set and demands on a `network` with the same nodes, arcs and capacities.
-    pub(crate) fn on(&self, network: Network, demands: Demands) -> Self {
-        Self { network, demands, ..self.clone() }
+    /// The same problem over a set of any kind. Solvers ask `traffic`, and the checker holds their plans to what it states.
+    pub fn with_traffic(&self, traffic: Arc<dyn TrafficSet>) -> Result<Self, DesignError> {
+        let stated = self.with_uncertainty(traffic.stated().clone())?;
+        if traffic.polytope().dimension() != self.demands().len() {
+            return Err(DesignError::Mismatch {
+                place: "the traffic set".into(),
+                reason: "it needs one coordinate per demand",
+            });
+        }
+        Ok(Self { traffic, ..stated })
+    }
+
+    /// The same set on a `network` with the same nodes, arcs and capacities, and with `demands` between the same nodes.
+    pub(crate) fn on(&self, network: Arc<Network>, demands: Arc<Demands>) -> Self {
+        let mut problem = self.clone();
+        problem.statement.network = network;
+        problem.statement.demands = demands;
+        problem
+    }
+
+    /// The problem as data.
+    #[inline]
+    pub fn statement(&self) -> &Statement {
+        &self.statement
     }
 
     /// The network.
+    #[inline]
     pub fn network(&self) -> &Network {
-        &self.network
+        &self.statement.network
     }
 
     /// The demands.
+    #[inline]
     pub fn demands(&self) -> &Demands {
-        &self.demands
+        &self.statement.demands
     }
 
-    /// The set as it was stated.
+    /// The set as it was stated. A solver asks [`Problem::traffic`] instead.
     pub fn uncertainty(&self) -> &Uncertainty {
-        &self.uncertainty
+        &self.statement.uncertainty
+    }
+
+    /// The traffic set.
+    #[inline]
+    pub fn traffic(&self) -> &dyn TrafficSet {
+        self.traffic.as_ref()
     }
 
     /// The objective.
+    #[inline]
     pub fn objective(&self) -> Objective {
-        self.objective
+        self.statement.objective
     }
 
     /// The set as a polytope, whose coordinates are the demands in order.
     pub fn set(&self) -> &Polytope {
-        &self.set
+        self.traffic.polytope()
     }
 
     /// The part of the set that lies in `region`.
@@ -158,17 +143,32 @@ impl Problem {
         if let Some(matrix) = &region.matrix {
             return Ok(Polytope::point(matrix.iter().copied().collect())?);
         }
-        sets::region(&self.network, &self.demands, &self.uncertainty, &self.set, region)
+        let named = region.halfspaces.iter().flat_map(|halfspace| &halfspace.weights).map(|entry| &entry.0);
+        if named.chain(region.levels.keys()).any(|&id| self.demands().get(id).is_none()) {
+            return Err(DesignError::Mismatch { place: "a region".into(), reason: "it names an unknown demand" });
+        }
+        let mut set =
+            if region.levels.is_empty() { self.set().clone() } else { self.traffic.at_levels(&region.levels)? };
+        for halfspace in &region.halfspaces {
+            let mut weights = vec![0.0; self.demands().len()];
+            for &(id, weight) in &halfspace.weights {
+                weights[id.index()] += weight;
+            }
+            set = set.cut(&weights, halfspace.most)?;
+        }
+        Ok(set)
     }
 
     /// Adds to `model` the weights with which `poles` can mix into a matrix of the set. Returns them, and that matrix.
     pub fn mixes(&self, model: &mut Model, poles: &[Scenario]) -> (Vec<Var>, Vec<Expr>) {
         let weights: Vec<Var> = (0..poles.len()).map(|pole| model.variable(("pole", pole), 0.0..)).collect();
-        weights.iter().for_each(|&weight| model.set_unit(weight, 1.0));
+        for &weight in weights.iter() {
+            model.set_unit(weight, 1.0);
+        }
         model.row("mix", sum(weights.iter().copied()).equals(1.0));
         let mixed = |id| sum(poles.iter().zip(&weights).map(|(pole, &weight)| pole.traffic[id] * weight));
-        let mixed: Vec<Expr> = self.demands.ids().map(mixed).collect();
-        for ((demand, mixed), volume) in self.demands.iter().zip(&mixed).zip(self.set.embed(model, "", 1.0)) {
+        let mixed: Vec<Expr> = self.demands().ids().map(mixed).collect();
+        for ((demand, mixed), volume) in self.demands().iter().zip(&mixed).zip(self.set().embed(model, "", 1.0)) {
             model.row(("mixed", &demand.name), volume.equals(mixed));
         }
         (weights, mixed)
@@ -177,30 +177,22 @@ impl Problem {
     /// Whether `arc` can carry traffic: a drained one cannot, nor under congestion one of capacity zero.
     #[inline]
     pub fn is_usable(&self, arc: ArcId) -> bool {
-        self.has_capacity(arc) && !self.failures.drains(self.network.arcs()[arc].link)
-    }
-
-    #[inline]
-    pub(crate) fn has_capacity(&self, arc: ArcId) -> bool {
-        self.objective == Objective::Cost || self.network.link_of(arc).capacity != Some(0.0)
+        self.statement.is_usable(arc)
     }
 
     /// The objective's growth per unit of capacity on `resource`, were it the only one in use.
+    #[inline]
     pub fn unit_price(&self, resource: ResourceId) -> f64 {
-        let link = self.network.link_of_resource(resource);
-        match self.objective {
-            Objective::Cost => link.cost,
-            Objective::Congestion => link.capacity.filter(|&capacity| capacity > 0.0).map_or(0.0, f64::recip),
-        }
+        self.statement.unit_price(resource)
     }
 
     /// The objective's value for `capacities`. Modules count as if any part of one could be bought at the link's cost.
     pub fn value_of(&self, capacities: &IdVec<ResourceId, f64>) -> f64 {
-        let lack = |resource, load: f64| self.supply.lack(self.network.link_of_resource(resource), load);
+        let lack = |resource, load: f64| self.supply().lack(self.network().link_of_resource(resource), load);
         let priced = capacities.entries().map(|(id, &capacity)| lack(id, capacity) * self.unit_price(id));
-        match self.objective {
-            Objective::Cost => priced.fold(0.0, |total, part| total + part),
-            Objective::Congestion => priced.fold(0.0, f64::max),
+        match self.objective().total() {
+            Total::Sum => priced.fold(0.0, |total, part| total + part),
+            Total::Greatest => priced.fold(0.0, f64::max),
         }
     }
 
@@ -209,7 +201,7 @@ impl Problem {
     /// It is the unit in which an error on that resource matters to the objective.
     pub fn room(&self, resource: ResourceId, objective: f64) -> f64 {
         match self.unit_price(resource) {
-            0.0 if self.objective == Objective::Cost => f64::INFINITY,
+            0.0 if self.objective() == Objective::Cost => f64::INFINITY,
             0.0 => 0.0,
             price => objective / price,
         }
@@ -217,51 +209,35 @@ impl Problem {
 
     /// The greatest sum of weight times volume over `set`, which is this problem's or a part of it. The weights are
     /// pairs of a distinct demand's index and its weight.
-    ///
-    /// Over the whole routable set it comes from link lengths, and over the whole hose set from a transportation
-    /// problem. Both are far faster than the polytope's LP, and err only upwards.
     pub fn greatest(&self, set: &Polytope, weights: &[(usize, f64)]) -> Result<f64, DesignError> {
-        let is_whole = matches!((set.description(), self.set.description()),
-            (Description::System(part), Description::System(whole)) if std::ptr::eq(part, whole));
-        let by_lp = || Ok(set.max_value(weights)?);
-        match &self.limits {
-            Limits::Peaks(_) if is_whole => self.oracle().greatest(weights),
-            Limits::Hoses(hoses) if is_whole => {
-                transport::worst(&self.demands, hoses, weights).map_or_else(by_lp, |worst| Ok(worst.0))
-            }
-            _ => by_lp(),
-        }
+        let is_whole = match (set.description(), self.set().description()) {
+            (Description::System(part), Description::System(whole)) => std::ptr::eq(part, whole),
+            _ => std::ptr::eq(set, self.set()),
+        };
+        if is_whole { self.traffic.greatest(weights) } else { Ok(set.max_value(weights)?) }
     }
 
     /// A matrix of the set with the greatest sum of weight times volume, for one weight per demand.
     pub fn heaviest(&self, weights: &[f64]) -> Result<Vec<f64>, DesignError> {
-        let listed = || weights.iter().copied().enumerate().collect::<Vec<_>>();
-        let Some((_, volumes)) = self.hoses().and_then(|hoses| transport::worst(&self.demands, hoses, &listed()))
-        else {
-            return Ok(self.set.maximize(weights)?.point);
-        };
-        let mut matrix = vec![0.0; self.demands.len()];
-        volumes.into_iter().for_each(|(demand, volume)| matrix[demand.index()] = volume);
-        Ok(matrix)
+        self.traffic.heaviest(weights)
     }
 
     /// The most that each node sends and receives, if the set is a hose set.
     pub fn hoses(&self) -> Option<&IdVec<NodeId, [f64; 2]>> {
-        if let Limits::Hoses(hoses) = &self.limits { Some(hoses) } else { None }
+        self.traffic.hoses()
     }
 
     /// The judge of what the installed capacities can carry.
     pub(crate) fn oracle(&self) -> Oracle<'_> {
-        let peaks = match &self.limits {
-            Limits::Peaks(peaks) => Cow::Borrowed(peaks),
-            _ => Cow::Owned(maximum_flows(&self.network, &self.demands)),
-        };
-        Oracle::new(&self.network, &self.demands, peaks)
+        let (network, demands) = (self.network(), self.demands());
+        let peaks =
+            self.traffic.maximum_flows().map_or_else(|| Cow::Owned(maximum_flows(network, demands)), Cow::Borrowed);
+        Oracle::new(network, demands, peaks)
     }
 
     /// The cheapest route of `demand` by [`Problem::unit_price`], if it has a route.
     pub fn cheapest_route(&self, demand: DemandId) -> Option<Path> {
-        let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network.arcs()[arc].resource));
+        let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network().arcs()[arc].resource));
         self.shortest_route(demand, length).map(|route| route.1)
     }
 
@@ -271,20 +247,20 @@ impl Problem {
     #[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
     pub fn cheapest_routes(&self) -> Result<Result<IdVec<DemandId, Option<Path>>, Vec<DemandId>>, DesignError> {
         self.require_delays()?;
-        let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network.arcs()[arc].resource));
-        let trees: Vec<OnceLock<PathTree>> = self.network.nodes().iter().map(|_| OnceLock::new()).collect();
-        let routes = self.demands.as_slice().par_iter().enumerate().map(|(index, demand)| {
+        let length = |arc| self.is_usable(arc).then(|| self.unit_price(self.network().arcs()[arc].resource));
+        let trees: Vec<OnceLock<PathTree>> = self.network().nodes().iter().map(|_| OnceLock::new()).collect();
+        let routes = self.demands().as_slice().par_iter().enumerate().map(|(index, demand)| {
             if self.is_restricted(DemandId::new(index)) {
                 return self.cheapest_route(DemandId::new(index));
             }
             trees[demand.from.index()]
-                .get_or_init(|| shortest_path_tree(&self.network, demand.from, length))
+                .get_or_init(|| shortest_path_tree(self.network(), demand.from, length))
                 .path(demand.to)
         });
         let routes: IdVec<DemandId, Option<Path>> = routes.collect::<Vec<_>>().into();
         let mut stranded = Vec::new();
         for id in routes.ids().filter(|&id| routes[id].is_none() && !self.is_drained_off(id)) {
-            if self.greatest(&self.set, &[(id.index(), 1.0)])? > 0.0 {
+            if self.greatest(self.set(), &[(id.index(), 1.0)])? > 0.0 {
                 stranded.push(id);
             }
         }
@@ -298,68 +274,43 @@ impl Problem {
 
     /// The same with units for the variables, from the `objective` of some valid plan.
     pub fn reserve_near(&self, model: &mut RobustModel, objective: f64) -> IdVec<ResourceId, Expr> {
-        let resources = self.network.resources();
-        match self.objective {
-            Objective::Cost if self.supply != Supply::default() => self.reserve_on_top(model),
-            Objective::Cost => {
-                let traffic: f64 = (0..self.demands.len()).map(|h| self.set.reach(h)).sum();
-                let bought = |(id, arcs): (ResourceId, &Vec<ArcId>)| {
-                    let reserved = model.variable(("reserved", self.network.arc_label(arcs[0])), 0.0..);
-                    if objective.is_finite() {
-                        // An even part of the objective is nearer to most capacities than the whole, and saves iterations.
-                        model.set_unit(reserved, (self.room(id, objective) / resources.len() as f64).min(traffic));
-                    }
-                    reserved.into()
-                };
-                let reserved: IdVec<ResourceId, Expr> = resources.entries().map(bought).collect();
-                model.minimize(sum(reserved.entries().map(|(id, capacity)| self.unit_price(id) * capacity.clone())));
-                reserved
+        let (network, supply) = (self.network(), SupplyModel::in_full(self));
+        let traffic: f64 = (0..self.demands().len()).map(|h| self.set().reach(h)).sum();
+        let mut add = |variable: &CapacityVariable| match (variable.meaning, self.objective().total()) {
+            (Meaning::Opening(link), _) => model.integer(("opened", &network.links()[link].name), 0.0..=1.0),
+            (Meaning::Module(link, number), _) => {
+                model.integer(("modules", &network.links()[link].name, number), 0.0..)
             }
-            Objective::Congestion => {
+            (Meaning::Amount, Total::Greatest) => {
                 let congestion = model.variable("congestion", 0.0..);
                 model.set_unit(congestion, objective);
-                model.minimize(congestion);
-                resources
-                    .ids()
-                    .map(|id| self.network.link_of_resource(id).capacity.unwrap_or(0.0) * congestion)
-                    .collect()
+                congestion
+            }
+            (Meaning::Amount, Total::Sum) => {
+                let (resource, is_anew) = (variable.gives[0].0, self.supply() == Supply::default());
+                let label = network.arc_label(network.resources()[resource][0]);
+                let amount = model.variable((if is_anew { "reserved" } else { "added" }, label), 0.0..);
+                if is_anew && objective.is_finite() {
+                    // An even part of the objective is nearer to most capacities than the whole, and saves iterations.
+                    model.set_unit(amount, (self.room(resource, objective) / supply.free.len() as f64).min(traffic));
+                }
+                amount
+            }
+        };
+        let amounts: Vec<Var> = supply.offers.iter().map(&mut add).collect();
+        for (number, row) in supply.rules.iter().enumerate() {
+            model.row(
+                ("open", number),
+                sum(row.terms.iter().map(|&(position, weight)| weight * amounts[position])).ge(row.least),
+            );
+        }
+        model.minimize(sum(supply.offers.iter().zip(&amounts).map(|(variable, &amount)| variable.cost * amount)));
+        let mut capacities: IdVec<ResourceId, Expr> = supply.free.iter().map(|&free| free.into()).collect();
+        for (variable, &amount) in supply.offers.iter().zip(&amounts) {
+            for &(resource, gives) in &variable.gives {
+                capacities[resource].add_term(amount, gives);
             }
         }
-    }
-}
-
-impl Problem {
-    /// The capacities when some are installed, come in modules, or must keep headroom.
-    fn reserve_on_top(&self, model: &mut RobustModel) -> IdVec<ResourceId, Expr> {
-        let (network, supply) = (&self.network, self.supply);
-        let mut capacities: IdVec<ResourceId, Expr> =
-            network.resources().ids().map(|id| supply.free(network.link_of_resource(id)).into()).collect();
-        let mut price = Expr::default();
-        let traffic: f64 = (0..self.demands.len()).map(|h| self.set.reach(h)).sum::<f64>() / supply.max_utilization;
-        for (id, link) in network.links().entries() {
-            let mut resources: Vec<ResourceId> =
-                network.arcs_of(id).iter().map(|&arc| network.arcs()[arc].resource).collect();
-            resources.dedup();
-            if supply.buying != Buying::Modules {
-                for resource in resources {
-                    let added = model.variable(("added", network.arc_label(network.resources()[resource][0])), 0.0..);
-                    capacities[resource] += added;
-                    price += link.cost * added;
-                }
-                continue;
-            }
-            let opened = (supply.setup_cost(link) > 0.0).then(|| model.integer(("opened", &link.name), 0.0..=1.0));
-            opened.into_iter().for_each(|opened| price += link.setup_cost * opened);
-            for (number, module) in link.modules.iter().enumerate() {
-                let count = model.integer(("modules", &link.name, number), 0.0..);
-                resources.iter().for_each(|&resource| capacities[resource] += module.capacity * count);
-                price += module.cost * count;
-                if let Some(opened) = opened {
-                    model.row(("open", &link.name, number), count.le((traffic / module.capacity).ceil() * opened));
-                }
-            }
-        }
-        model.minimize(price);
-        capacities.into_iter().map(|capacity| supply.max_utilization * capacity).collect()
+        capacities
     }
 }

@@ -95,7 +95,9 @@ impl Settings {
         let own = Self { notes: Arc::default(), ..self.clone() };
         let outcome = solve(&own)?;
         let Notes { texts, explain_gap } = std::mem::take(&mut *own.notes());
-        texts.iter().for_each(|text| self.note(text));
+        for text in texts.iter() {
+            self.note(text);
+        }
         let is_open = matches!(&outcome, Outcome::Feasible(solved) if solved.gap() > gap && solved.notes.is_empty());
         let unexplained = is_open && !explain_gap;
         let why = "the gap could not be closed in double precision, which happens when volumes, capacities or costs differ widely";

@@ -2,7 +2,7 @@
 
 use robnet_polytope::PolytopeError;
 
-use crate::{DesignError, Envelope, Halfspace, Problem, Settings, Traffic, Uncertainty};
+use crate::{DesignError, Envelope, Halfspace, Problem, Settings, Traffic};
 
 /// A vertex of the routable set is moved inwards by this share, which is more than its LP's error.
 const MARGIN: f64 = 1e-8;
@@ -42,7 +42,7 @@ impl Problem {
     pub fn vertices(&self, settings: &Settings) -> Result<Vertices, DesignError> {
         let limit = (MOST_VOLUMES / self.demands().len().max(1)).min(MOST_VERTICES);
         let traffic = |volumes: Vec<f64>| volumes.into_iter().map(|volume| volume.max(0.0)).collect();
-        if *self.uncertainty() != Uncertainty::Routable {
+        if self.traffic().maximum_flows().is_none() {
             return Ok(Vertices {
                 matrices: self.set().maximal_vertices_until(limit, &settings.stop)?.into_iter().map(traffic).collect(),
                 envelope: Vec::new(),

@@ -3,8 +3,7 @@
 use std::time::Instant;
 
 use robnet_design::{
-    DesignError, DynamicRouting, OPTIMALITY_GAP, Outcome, Plan, Problem, Proof, Routing, Settings, Uncertainty,
-    Vertices,
+    DesignError, DynamicRouting, OPTIMALITY_GAP, Outcome, Plan, Problem, Proof, Routing, Settings, Vertices,
 };
 use robnet_graph::{IdVec, ResourceId};
 use robnet_polytope::PolytopeError;
@@ -41,7 +40,7 @@ pub(crate) fn solve(problem: &Problem, start: &Plan, gap: f64, settings: &Settin
         return Ok(Outcome::of(Plan::new(capacities, routing, start.objective), 0.0));
     };
     let mut search = Search { master, capacities, proof, round: 0, gap: gap.max(TARGET_GAP) };
-    if *problem.uncertainty() == Uncertainty::Routable && !problem.demands().ids().any(|id| problem.is_restricted(id)) {
+    if problem.traffic().follows_capacities() && !problem.demands().ids().any(|id| problem.is_restricted(id)) {
         let installed = |resource| problem.network().link_of_resource(resource).capacity.unwrap_or(0.0);
         search.offer(start.capacities.ids().map(installed).collect(), || Proof::Installed);
     }

@@ -1,9 +1,9 @@
-//! The checker of weights. It rests on `robnet-design`'s own account of routers, which shares nothing with `robnet-igp`.
+//! The checker of weights. It rests on `robnet-check`'s own account of routers, which shares nothing with `robnet-igp`.
 
 use std::collections::BTreeSet;
 
-use robnet_design::{DesignError, Fault, Forwarded, Plan, Problem, Routing, State, Survey, paths_in};
-use robnet_graph::{ArcId, IdVec, NodeId, Path, ResourceId, shortest_path};
+use robnet_design::{DesignError, Forwarded, Problem, Routing, Survey, arcs_in_use, check_routing};
+use robnet_graph::{ArcId, IdVec, NodeId, ResourceId, shortest_path};
 
 use crate::options::{MAX_WEIGHT, Rules, Weights};
 
@@ -36,12 +36,9 @@ pub fn check(problem: &Problem, rules: &Rules, weights: &Weights) -> Result<Repo
         ));
     }
     rules.validate(problem)?;
-    let (new, forwarded) =
-        (problem.reweighted(weights)?.with_delays_reported(), Routing::Forwarded(Forwarded::default()));
-    // The plan claims no capacities, so only its loads count.
-    let found =
-        robnet_design::check(&new, &Plan::new(IdVec::filled(network.resources().len(), 0.0), forwarded.clone(), 0.0))?;
-    if let Some(fault) = found.faults.iter().find(|fault| !matches!(fault, Fault::Overload { .. })) {
+    let new = problem.reweighted(weights)?.with_delays_reported();
+    let found = check_routing(&new, &Routing::Forwarded(Forwarded::default()))?;
+    if let Some(fault) = found.faults.first() {
         return broken(fault.to_string());
     }
     let mut faults = Vec::new();
@@ -71,14 +68,15 @@ pub fn check(problem: &Problem, rules: &Rules, weights: &Weights) -> Result<Repo
             .map(|most| format!("{changes} weights change, but only {most} may")),
     );
     if rules.unique || !rules.kept.is_empty() {
-        let paths = |problem| paths_in(problem, &forwarded, &State::exactly("intact", [])).unwrap_or_default();
-        let (after, before) = (paths(&new), if rules.kept.is_empty() { IdVec::default() } else { paths(problem) });
-        let tied = demands.iter().zip(&after).filter(|(_, paths)| rules.unique && paths.len() > 1);
-        faults.extend(tied.map(|(demand, _)| format!("demand {:?} has several shortest paths", demand.name)));
-        let arcs = |paths: &Vec<(Path, f64)>| {
-            paths.iter().flat_map(|path| path.0.arcs()).copied().collect::<BTreeSet<ArcId>>()
+        let after = arcs_in_use(&new).unwrap_or_default();
+        let before = if rules.kept.is_empty() { Vec::new() } else { arcs_in_use(problem).unwrap_or_default() };
+        // One path leaves each of its nodes once.
+        let splits = |arcs: &BTreeSet<ArcId>| {
+            BTreeSet::from_iter(arcs.iter().map(|&arc| network.arcs()[arc].from)).len() < arcs.len()
         };
-        let moved = rules.kept.iter().filter(|&&id| before.get(id).map(arcs) != after.get(id).map(arcs));
+        let tied = demands.iter().zip(&after).filter(|(_, arcs)| rules.unique && splits(arcs));
+        faults.extend(tied.map(|(demand, _)| format!("demand {:?} has several shortest paths", demand.name)));
+        let moved = rules.kept.iter().filter(|id| before.get(id.index()) != after.get(id.index()));
         faults.extend(moved.map(|&id| format!("demand {:?} does not keep today's routes", demands[id].name)));
     }
     if !rules.no_transit.is_empty() {
@@ -99,11 +97,10 @@ fn transit_faults(problem: &Problem, routers: &[NodeId], weights: &Weights) -> V
     for &router in routers.iter().filter(|&&router| network.outgoing(router).any(|arc| weights[arc] != MAX_WEIGHT)) {
         faults.push(format!("router {:?} does not stay in max-metric", network.nodes()[router].name));
     }
-    let all_paths = paths_in(problem, &Routing::Forwarded(Forwarded::default()), &State::exactly("intact", []));
-    for (demand, paths) in problem.demands().iter().zip(all_paths.unwrap_or_default()) {
+    for (demand, arcs) in problem.demands().iter().zip(arcs_in_use(problem).unwrap_or_default()) {
         let barred_tail =
             |arc: ArcId| Some(network.arcs()[arc].from).filter(|tail| *tail != demand.from && routers.contains(tail));
-        let Some(router) = paths.iter().flat_map(|path| path.0.arcs()).find_map(|&arc| barred_tail(arc)) else {
+        let Some(router) = arcs.into_iter().find_map(barred_tail) else {
             continue;
         };
         let around = |arc| (problem.is_usable(arc) && barred_tail(arc).is_none()).then_some(1.0);

@@ -1,7 +1,7 @@
 //! The few states and matrices that the annealing looks at, and the exact evaluation that chooses them.
 
 use robnet_columns::Loads;
-use robnet_design::{DesignError, Problem, State, Stop, Uncertainty};
+use robnet_design::{DesignError, Problem, State, Stop};
 use robnet_graph::ResourceId;
 use robnet_survive::{Forwarding, Lists};
 
@@ -38,7 +38,7 @@ impl<'a> Focus<'a> {
 
     /// Whether it holds all that there is, once it has seen any weights.
     pub fn is_whole(&self) -> bool {
-        self.states.len() == 1 && matches!(self.problem.uncertainty(), Uncertainty::Nominal | Uncertainty::Box)
+        self.states.len() == 1 && self.problem.traffic().is_certain()
     }
 
     /// The congestion of `weights` over the whole set and all states. What fills the fullest links comes into focus.

@@ -53,6 +53,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     if problem.objective() != Objective::Congestion {
         return Err(DesignError::Unserved { what: "the search for weights", case: "the cost objective" });
     }
+    problem.require_failures_alone("the search for weights")?;
     options.rules.validate(problem)?;
     if let Err(stranded) = problem.clone().with_delays_reported().cheapest_routes()? {
         return Ok(Outcome::Infeasible(Infeasibility::NoRoute(stranded[0])));

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
+use robnet_columns::Worker;
 use robnet_core::OPTIMALITY_GAP;
 use robnet_design::{Bound, DesignError, Failures, Problem, Settings, State, Stop};
 use robnet_graph::{ArcId, IdVec, NodeId};
@@ -57,12 +58,19 @@ const LEAST_MOVES_PER_ARC: usize = 4;
 /// The clock is read once in so many moves.
 const CLOCK_PERIOD: usize = 32;
 
+/// It takes over the cooling once it is ahead of the moves by this share of the run.
+const CLOCK_LEAD: f64 = 0.03;
+
 /// Under a limit on the changes, so many lower limits are tried first, in this share of the time.
 const LOWER_LIMITS: usize = 7;
 const LOWER_SHARE: f64 = 0.4;
 
 struct Search<'a> {
-    ground: Ground<'a>,
+    ground: &'a Ground<'a>,
+    /// Once the search runs on every thread. Each then has a best of its own, and tells the others of it.
+    worker: Option<&'a Worker<'a, Best>>,
+    /// The least congestion that any thread has told the listener.
+    told: &'a Mutex<f64>,
     options: &'a Options,
     states: &'a [State],
     today: Option<Weights>,
@@ -78,8 +86,11 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound),
     let ones = IdVec::filled(problem.network().arcs().len(), 1);
     robnet_survive::check_forwardable(&problem.reweighted(&ones)?, settings)?;
     let states = problem.states();
+    let (ground, told) = (ground(problem, options)?, Mutex::new(f64::INFINITY));
     let mut search = Search {
-        ground: ground(problem, options)?,
+        ground: &ground,
+        worker: None,
+        told: &told,
         options,
         states: &states,
         today: starts::today(problem, &options.rules),
@@ -113,8 +124,22 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound),
     let relaxed = if has_time { problem } else { &without_failures(problem)? };
     let bound = free_splitting(relaxed, settings.clone().with_stop(stop.share(BOUND_SHARE)))?;
     search.bound = bound.value;
-    robnet_columns::on_each_thread(|number, _| unless_stopped(search.work(number as u64, &stop, has_deadline)))?;
-    Ok((search.best.into_inner().unwrap_or_else(PoisonError::into_inner), bound))
+    let mut best = search.best().clone();
+    let found = robnet_columns::in_step(&stop, |worker| {
+        let own = Search {
+            best: Mutex::new(best.clone()),
+            worker: Some(worker),
+            today: search.today.clone(),
+            last_evaluation: search.last_evaluation.clone(),
+            ..search
+        };
+        unless_stopped(own.work(worker.number as u64, &worker.stop, has_deadline))?;
+        Ok(own.best().clone())
+    })?;
+    for other in &found {
+        best.merge(other);
+    }
+    Ok((best, bound))
 }
 
 /// The stop may come in the middle of an evaluation, which then counts for nothing.
@@ -206,7 +231,7 @@ impl<'a> Search<'a> {
     /// Evaluates `weights` exactly, and keeps them if they are valid and the best. Returns the congestion of valid ones.
     fn try_weights(&self, focus: &mut Focus<'a>, weights: Weights, stop: &Stop) -> Result<f64, DesignError> {
         let congestion = focus.evaluate(&weights, stop)?;
-        let Ground { problem, breaches, sinks, .. } = &self.ground;
+        let Ground { problem, breaches, sinks, .. } = self.ground;
         let is_valid = !breaches.are_possible || {
             let routes = Routes::new(
                 problem.network(),
@@ -222,7 +247,15 @@ impl<'a> Search<'a> {
         if is_valid && changes <= most {
             let mut best = self.best();
             best.offer(&weights, congestion, changes);
-            self.options.settings.report(best.congestion(), self.bound);
+            let mut told = self.told.lock().unwrap_or_else(PoisonError::into_inner);
+            *told = told.min(best.congestion());
+            self.options.settings.report(*told, self.bound);
+            if let Some(worker) = self.worker {
+                worker.send(best.clone());
+                if best.congestion() * (1.0 - OPTIMALITY_GAP) <= self.bound {
+                    worker.end();
+                }
+            }
             return Ok(congestion);
         }
         Ok(f64::INFINITY)
@@ -297,7 +330,7 @@ impl<'a> Search<'a> {
             if focus.is_whole() { moves } else { (moves / RENEWALS).max(LEAST_MOVES_PER_ARC * weights.len()) };
         let (allowed, mut temperature, mut done, mut last) = (stop.remaining(), heat, 0, weights.clone());
         while done < moves && !stop.is_due() && !self.is_proven() {
-            let mut walk = Walk::new(&self.ground, focus, weights);
+            let mut walk = Walk::new(self.ground, focus, weights);
             let mut best = (walk.breach == 0.0).then(|| (walk.congestion(), walk.weights.clone()));
             mover.forget();
             for step in done..done + stretch {
@@ -309,12 +342,16 @@ impl<'a> Search<'a> {
                     {
                         break;
                     }
+                    for other in self.worker.iter().flat_map(|worker| worker.advance(CLOCK_PERIOD as u64)) {
+                        self.best().merge(&other);
+                    }
                     // A run that would not end in time cools by the clock.
                     let by_clock = stop
                         .remaining()
                         .zip(allowed)
                         .map_or(0.0, |(left, allowed)| 1.0 - left.div_duration_f64(allowed));
-                    temperature = heat * COLD.powf(by_clock.max(step as f64 / moves as f64));
+                    let by_steps = step as f64 / moves as f64;
+                    temperature = heat * COLD.powf(if by_clock > by_steps + CLOCK_LEAD { by_clock } else { by_steps });
                 }
                 let Some(changes) = mover.next(&walk) else { continue };
                 if walk.try_move(&changes, temperature, &mut mover.random)

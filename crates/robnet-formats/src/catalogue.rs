@@ -4,7 +4,6 @@ use std::path::Path;
 
 use crate::account::Topic;
 use crate::error::{FormatError, Noted};
-use crate::file;
 use crate::instance::Instance;
 use crate::options::ReadOptions;
 use crate::read::content::{self, Content};
@@ -27,7 +26,7 @@ impl Catalogue {
     pub fn read(path: &Path, instance: &Instance, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
         let read = || {
             let (context, mut notes) = (&Context::new(options)?, Vec::new());
-            let Content::Sheets(sheets) = content::of(&file::load(path)?, Purpose::Network, context, &mut notes)?
+            let Content::Sheets(sheets) = content::of(&options.load(path)?, Purpose::Network, context, &mut notes)?
             else {
                 return Err(FormatError::new("a price list is a table with the columns capacity and price"));
             };

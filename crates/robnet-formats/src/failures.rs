@@ -8,11 +8,11 @@ use robnet_graph::{Link, LinkId, Network, NodeId};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{FormatError, Noted};
+use crate::names;
 use crate::options::ReadOptions;
 use crate::read::content::{self, Content};
 use crate::read::context::{Context, Purpose};
 use crate::read::sheet::{self, Failure, Items};
-use crate::{file, names};
 
 const KINDS: [&str; 4] = ["link", "node", "risk", "cable"];
 
@@ -36,7 +36,7 @@ pub fn failure_named(network: &Network, items: &[&str]) -> Result<State, FormatE
 pub fn read_failures(path: &Path, network: &Network, options: &ReadOptions) -> Result<Noted<Vec<State>>, FormatError> {
     let read = || {
         let (context, mut notes) = (&Context::new(options)?, Vec::new());
-        let Content::Sheets(sheets) = content::of(&file::load(path)?, Purpose::Network, context, &mut notes)? else {
+        let Content::Sheets(sheets) = content::of(&options.load(path)?, Purpose::Network, context, &mut notes)? else {
             return Err(FormatError::new("a list of failures is a table with one failure in each row"));
         };
         let is_down = |text: &str| in_cell(network, text, None).is_ok_and(|items| !items.is_empty());

@@ -22,7 +22,7 @@ impl Instance {
     ///
     /// What is left in doubt is noted. [`Account::check`](crate::account::Account::check) makes an error of it.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
-        let mut read = Self::parse(&file::load(path)?, options).map_err(|error| error.in_file(path))?;
+        let mut read = Self::parse(&options.load(path)?, options).map_err(|error| error.in_file(path))?;
         if read.value.name.is_empty() {
             read.value.name = file::stem(path);
         }
@@ -50,7 +50,7 @@ impl Instance {
             (Some(path), _) => {
                 context.turn_to(path);
                 let mut read = || {
-                    let mut apart = demands_apart(&file::load(path)?, &network, context, &mut notes)?;
+                    let mut apart = demands_apart(&options.load(path)?, &network, context, &mut notes)?;
                     aliases.apply(&mut apart.demands);
                     reconcile(&mut draft, &mut apart, &mut notes);
                     lines.extend(apart.demands.iter().map(|demand| demand.line));

@@ -1,7 +1,7 @@
 //! What a reader can be told.
 
-use std::collections::HashSet;
-use std::path::PathBuf;
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use robnet_graph::LinkMode;
@@ -37,6 +37,8 @@ pub struct ReadOptions {
     pub ignore_costs: bool,
     /// The bytes that reading may take. A file that would need more is refused before it is unpacked.
     pub memory: Option<f64>,
+    /// The contents of files that are held in memory, by the names that stand for them in place of paths.
+    pub given: BTreeMap<String, Arc<str>>,
     /// The sheets and columns above that some file has had. Clones share it, since one list serves several files.
     pub(crate) matched: Arc<Mutex<HashSet<(Flag, String)>>>,
 }
@@ -69,6 +71,16 @@ impl ReadOptions {
             }
         }
         sentences
+    }
+
+    /// The content that is [given](Self::given) under the name `path`.
+    pub(crate) fn given_as(&self, path: &Path) -> Option<&str> {
+        self.given.get(path.to_str()?).map(AsRef::as_ref)
+    }
+
+    /// That content, or else the file's.
+    pub(crate) fn load(&self, path: &Path) -> Result<Vec<u8>, FormatError> {
+        self.given_as(path).map_or_else(|| crate::file::load(path), |text| Ok(text.into()))
     }
 
     /// Whether the demands are those of the network's own file.

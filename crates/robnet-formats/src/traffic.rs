@@ -35,11 +35,17 @@ impl Matrices {
     /// that state a unit are converted to that of `instance`.
     pub fn read(paths: &[PathBuf], instance: &Instance, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
         let mut listed = Vec::new();
-        paths.iter().try_for_each(|path| list_files(path, 0, &mut listed))?;
+        for path in paths {
+            if options.given_as(path).is_some() {
+                listed.push(path.clone());
+            } else {
+                list_files(path, 0, &mut listed)?;
+            }
+        }
         let options = options.for_matrices();
         let read = |path: &PathBuf| {
             let context = Context::new(&options)?;
-            tables(&file::load(path)?, &file::stem(path), instance, &context).map_err(|error| error.in_file(path))
+            tables(&options.load(path)?, &file::stem(path), instance, &context).map_err(|error| error.in_file(path))
         };
         let (mut files, mut notes, mut said) = (Vec::new(), Vec::new(), HashSet::new());
         // Collected first, so that the error is that of the first bad file.

@@ -124,6 +124,12 @@ impl Link {
         Self { capacity: Some(capacity), ..self }
     }
 
+    /// The same link with this routing weight in both directions.
+    pub fn with_weight(mut self, weight: f64) -> Self {
+        self.set_weights([Some(weight), None]);
+        self
+    }
+
     /// The same link at `cost`.
     pub fn with_cost(self, cost: f64) -> Self {
         Self { cost, ..self }

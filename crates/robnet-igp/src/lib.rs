@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod flows;
+mod known_hops;
 mod routes;
 mod weights;
 mod wiring;

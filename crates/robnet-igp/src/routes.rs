@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use robnet_graph::{ArcId, Network, NodeId};
 
+use crate::known_hops::{Hop, KnownHops};
 use crate::wiring::Wiring;
 
 /// The weight of an arc that is down, and the distance of a node without a route.
@@ -34,6 +35,8 @@ pub struct Routes {
     queue: BinaryHeap<Reverse<(u64, usize)>>,
     /// Room for [`Routes::spread`], which leaves it at zero.
     passing: Vec<f64>,
+    frontier: BinaryHeap<(u64, usize)>,
+    known_hops: KnownHops,
 }
 
 impl Routes {
@@ -52,9 +55,19 @@ impl Routes {
         let mut slots = vec![usize::MAX; nodes];
         sinks.iter().enumerate().for_each(|(slot, sink)| slots[sink.index()] = slot);
         let weights = wiring.arcs.iter().map(|&arc| weight(arc).map_or(FAR, |weight| weight.max(1))).collect();
-        let (distances, passing) = (vec![FAR; sinks.len() * nodes], vec![0.0; nodes]);
-        let (old_weights, old_distances, queue) = Default::default();
-        let mut routes = Self { wiring, sinks, slots, weights, distances, old_weights, old_distances, queue, passing };
+        let mut routes = Self {
+            distances: vec![FAR; sinks.len() * nodes],
+            wiring,
+            sinks,
+            slots,
+            weights,
+            old_weights: Vec::new(),
+            old_distances: Vec::new(),
+            queue: BinaryHeap::new(),
+            passing: vec![0.0; nodes],
+            frontier: BinaryHeap::new(),
+            known_hops: KnownHops::new(nodes),
+        };
         for slot in 0..routes.sinks.len() {
             routes.shorten(slot, routes.sinks[slot].index(), 0);
             routes.search(slot);
@@ -69,6 +82,7 @@ impl Routes {
     }
 
     /// The length of the shortest paths, if there are any.
+    #[inline]
     pub fn distance(&self, from: NodeId, sink: NodeId) -> Option<u64> {
         Some(self.row(self.slot(sink))[from.index()]).filter(|&distance| distance != FAR)
     }
@@ -83,26 +97,32 @@ impl Routes {
     }
 
     /// Tells `visit` the share of the traffic from `from` to `sink` on each arc that has one. Returns whether there is a route.
+    ///
+    /// An arc is told after all that lead to its tail. It is quickest for one sink after the other.
+    #[inline]
     pub fn spread(&mut self, from: NodeId, sink: NodeId, mut visit: impl FnMut(ArcId, f64)) -> bool {
         let (slot, Some(distance)) = (self.slot(sink), self.distance(from, sink)) else { return false };
+        self.known_hops.keep_only(slot);
+        let row = &self.distances[slot * self.passing.len()..][..self.passing.len()];
         self.passing[from.index()] = 1.0;
         // The farthest node goes first, so that it has all its traffic.
-        self.queue.push(Reverse((FAR - distance, from.index())));
-        while let Some(Reverse((_, node))) = self.queue.pop() {
-            let hops = self.wiring.leaving(node).filter(|&port| self.is_hop(slot, port));
-            let (first, count) = hops.fold((usize::MAX, 0), |(first, count), port| (first.min(port), count + 1));
-            let (share, mut port) = (std::mem::take(&mut self.passing[node]) / f64::from(count), first);
-            for _ in 0..count {
-                while !self.is_hop(slot, port) {
-                    port += 1;
+        self.frontier.push((distance, from.index()));
+        while let Some((distance, node)) = self.frontier.pop() {
+            let hops = self.known_hops.of(node, |hops| {
+                for port in self.wiring.leaving(node) {
+                    let head = self.wiring.heads[port];
+                    if row[head].saturating_add(self.weights[port]) == distance {
+                        hops.push(Hop { arc: self.wiring.arcs[port], head, distance: row[head] });
+                    }
                 }
-                let head = self.wiring.heads[port];
-                if self.passing[head] == 0.0 {
-                    self.queue.push(Reverse((FAR - self.row(slot)[head], head)));
+            });
+            let share = std::mem::take(&mut self.passing[node]) / hops.len() as f64;
+            for hop in hops {
+                if self.passing[hop.head] == 0.0 {
+                    self.frontier.push((hop.distance, hop.head));
                 }
-                self.passing[head] += share;
-                visit(self.wiring.arcs[port], share);
-                port += 1;
+                self.passing[hop.head] += share;
+                visit(hop.arc, share);
             }
         }
         true
@@ -122,6 +142,7 @@ impl Routes {
 
     /// Takes back the changes since the last commit.
     pub fn undo(&mut self) {
+        self.known_hops.forget();
         self.old_weights.drain(..).rev().for_each(|(port, weight)| self.weights[port] = weight);
         self.old_distances.drain(..).rev().for_each(|(position, distance)| self.distances[position] = distance);
     }
@@ -149,6 +170,7 @@ impl Routes {
 
     /// Returns the arc's port and its old weight.
     pub(crate) fn write_weight(&mut self, arc: ArcId, weight: Option<u64>) -> (usize, u64) {
+        self.known_hops.forget();
         let port = self.wiring.ports[arc];
         let old = std::mem::replace(&mut self.weights[port], weight.map_or(FAR, |weight| weight.max(1)));
         self.old_weights.push((port, old));

@@ -1,23 +1,24 @@
 //! Additions to installed capacity, under a policy that only knows how to design from nothing.
 //!
 //! Such a policy can still say how congested some capacities are. Its plan then shows what they would have to be, and its
-//! certificate gives a requirement that all valid capacities meet. The master finds the cheapest additions that meet those
+//! certificate gives a metric inequality that all valid capacities meet. The master finds the cheapest additions that meet those
 //! so far, and the next capacities lie between those and the best plan's. At the end the master's prices become the
 //! links' costs, and the policy's bound for those, less what is installed, is the bound.
 
-use robnet_columns::{Loads, Rule};
+use robnet_columns::{Cut, Loads};
 use robnet_core::gap;
-use robnet_design::{Bound, Certificate, DesignError, Outcome, Plan, Problem, Settings, Solved, Uncertainty};
+use robnet_design::{Bound, Certificate, DesignError, Outcome, Plan, Problem, Settings, Solved, SupplyModel};
 use robnet_graph::{IdVec, ResourceId};
 
-use crate::master::Master;
+use robnet_lp::DualSimplex;
 
 /// The most rounds, and the gap at which they end unless another is asked for.
 const MOST_ROUNDS: usize = 60;
 const DEFAULT_GAP: f64 = 1e-3;
 
-/// Without a time limit, no round starts after so many seconds.
-const DEFAULT_SECONDS: f64 = 60.0;
+/// Without a time limit, the rounds times the pairs of a demand and an arc come to about this, but some are always made.
+const MOST_WORK: usize = 400_000;
+const FEWEST_ROUNDS: usize = 4;
 
 /// The shares of the time that is left for a design at the links' prices, and for a round.
 const DESIGN_SHARE: f64 = 0.4;
@@ -40,10 +41,7 @@ pub fn expand<E: From<DesignError>>(
     aim: f64,
     settings: &Settings,
 ) -> Result<Outcome, E> {
-    let (network, supply) = (problem.network(), problem.supply());
-    let links = || network.resources().ids().map(|id| network.link_of_resource(id));
-    let free: Loads = links().map(|link| supply.max_utilization * supply.free(link)).collect();
-    let costs: IdVec<ResourceId, f64> = links().map(|link| link.cost / supply.max_utilization).collect();
+    let SupplyModel { free, prices: costs, .. } = SupplyModel::of(problem);
     let is_anew = free.iter().all(|&free| free == 0.0);
     let part =
         |share: f64| settings.clone().without_notes().with_listener(|_| ()).with_stop(settings.stop.share(share));
@@ -56,15 +54,14 @@ pub fn expand<E: From<DesignError>>(
         return Ok(Outcome::proven(search.best, search.bound).with_notes(first.notes.clone()));
     }
 
-    let (aim, started) = (if aim > 0.0 { aim } else { DEFAULT_GAP }, std::time::Instant::now());
+    let aim = if aim > 0.0 { aim } else { DEFAULT_GAP };
     let unit = first.plan.capacities.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     let mut master =
-        Master::new(costs.iter().map(|cost| cost * unit).collect(), vec![[0.0, costs.len() as f64]; costs.len()]);
-    master.rules.extend(search.rule(&costs, first.bound, unit));
-    let (rounds_stop, mut capacities) =
-        (settings.stop.share(1.0 - DESIGN_SHARE), start.unwrap_or(&first.plan.capacities).clone());
-    // The routable set would change with the capacities.
-    for _ in 0..if *problem.uncertainty() == Uncertainty::Routable { 0 } else { MOST_ROUNDS } {
+        DualSimplex::new(costs.iter().map(|cost| cost * unit).collect(), vec![[0.0, costs.len() as f64]; costs.len()]);
+    master.cuts.extend(search.cut(&costs, first.bound, unit));
+    let rounds_stop = settings.stop.share(1.0 - DESIGN_SHARE);
+    let mut capacities = start.unwrap_or(&first.plan.capacities).clone();
+    for _ in 0..round_count(problem, settings) {
         capacities = capacities
             .iter()
             .zip(&search.free)
@@ -74,34 +71,44 @@ pub fn expand<E: From<DesignError>>(
         let Some(solved) = outcome.solved() else { break };
         search.take(solved, None);
         if let Some(prices) = solved.certificate.as_ref().and_then(prices_of) {
-            let worth: f64 = prices.iter().zip(&capacities).map(|(price, capacity)| price * capacity).sum();
-            master.rules.extend(search.rule(&prices, solved.bound * worth, unit));
+            let value: f64 = prices.iter().zip(&capacities).map(|(price, capacity)| price * capacity).sum();
+            master.cuts.extend(search.cut(&prices, solved.bound * value, unit));
         }
         let least = master.solve(f64::MAX, true);
         settings.report(search.best.objective, search.bound.value);
-        let is_late = rounds_stop.is_due()
-            || (settings.stop.remaining().is_none() && started.elapsed().as_secs_f64() > DEFAULT_SECONDS);
-        if is_late || solved.certificate.is_none() || gap(search.best.objective, least) <= aim {
+        if rounds_stop.is_due() || solved.certificate.is_none() || gap(search.best.objective, least) <= aim {
             break;
         }
         let next = |(id, added): (ResourceId, &f64)| {
             let (cheapest, best) = (search.free[id] + added * unit, search.best.capacities[id].max(search.free[id]));
             cheapest + CAUTION * (best - cheapest)
         };
-        capacities = costs.ids().zip(&master.vertex.counts).map(next).collect();
+        capacities = costs.ids().zip(master.values()).map(next).collect();
     }
-    let prices =
-        costs.iter().zip(master.slopes().1).map(|(&cost, slope)| (cost - slope / unit).clamp(0.0, cost)).collect();
-    if search.best.objective > 0.0 {
-        policy(&problem.repriced(&prices)?, &part(1.0))?
-            .solved()
-            .into_iter()
-            .for_each(|solved| search.take(solved, Some(&prices)));
+    let prices = costs
+        .iter()
+        .zip(master.reduced_costs().1)
+        .map(|(&cost, reduced)| (cost - reduced / unit).clamp(0.0, cost))
+        .collect();
+    if search.best.objective > 0.0
+        && let Some(solved) = policy(&problem.repriced(&prices)?, &part(1.0))?.solved()
+    {
+        search.take(solved, Some(&prices));
     }
     let outcome = Outcome::proven(search.best, search.bound);
     let why = "this policy finds additions by a series of designs, which ends at a gap";
     let is_open = matches!(outcome, Outcome::Feasible(_));
     Ok(outcome.with_notes(is_open.then(|| why.into())))
+}
+
+fn round_count(problem: &Problem, settings: &Settings) -> usize {
+    if problem.traffic().follows_capacities() {
+        // The set would change with the capacities.
+        return 0;
+    } else if settings.stop.remaining().is_some() {
+        return MOST_ROUNDS;
+    }
+    (MOST_WORK / (problem.demands().len() * problem.network().arcs().len()).max(1)).clamp(FEWEST_ROUNDS, MOST_ROUNDS)
 }
 
 struct Search<'a> {
@@ -120,22 +127,22 @@ impl Search<'_> {
             self.best.objective = objective;
         }
         let Some(prices) = prices else { return };
-        let value = solved.bound - self.worth_of_free(prices);
+        let value = solved.bound - self.value_of_free(prices);
         self.bound.raise(match &solved.certificate {
             Some(inner) => Bound::new(value, Certificate::Priced(prices.clone(), Box::new(inner.clone()))),
             None => Bound::searched(value),
         });
     }
 
-    fn worth_of_free(&self, prices: &IdVec<ResourceId, f64>) -> f64 {
+    fn value_of_free(&self, prices: &IdVec<ResourceId, f64>) -> f64 {
         prices.iter().zip(&self.free).map(|(price, free)| price * free).sum()
     }
 
-    /// The rule on additions, counted in `unit`, that makes all capacity worth `payment`.
-    fn rule(&self, prices: &IdVec<ResourceId, f64>, payment: f64, unit: f64) -> Option<Rule> {
+    /// The cut on additions, counted in `unit`, that makes all capacity worth `payment`.
+    fn cut(&self, prices: &IdVec<ResourceId, f64>, payment: f64, unit: f64) -> Option<Cut> {
         let greatest = prices.iter().copied().reduce(f64::max).filter(|&greatest| greatest > 0.0)?;
         let terms = prices.iter().map(|price| price / greatest).enumerate().filter(|term| term.1 > 0.0).collect();
-        Some(Rule::new(terms, (payment - self.worth_of_free(prices)) / greatest / unit))
+        Some(Cut::new(terms, (payment - self.value_of_free(prices)) / greatest / unit))
     }
 }
 

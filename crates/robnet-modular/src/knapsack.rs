@@ -32,7 +32,8 @@ impl Search<'_> {
         let enough = (lack / capacity).ceil().max(0.0);
         self.counts[kind] = enough;
         if spent + enough * cost < self.best.cost {
-            (self.best.counts, self.best.cost) = (self.counts.clone(), spent + enough * cost);
+            self.best.counts = self.counts.clone();
+            self.best.cost = spent + enough * cost;
         }
         // The fewer of this kind, the more the rest must cost at least.
         while let Some([next_capacity, next_cost]) = next.filter(|_| self.counts[kind] > 0.0 && self.steps < MOST_STEPS)

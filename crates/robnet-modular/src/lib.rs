@@ -2,45 +2,50 @@
 //!
 //! # The search
 //!
-//! An *item* is one kind of module on one link, and a plan is a *count* of each. Whether some counts are enough depends
-//! on the routing, but every reason why they are not has one form, a *requirement*: at some prices, the capacities must
-//! be worth so much. A cut of the network gives one, and so does each tariff of the designer. Since counts are whole, a
-//! requirement can be rounded into stronger *rules*. Others count the links that it takes to join the network.
+//! A *variable* is one kind of module on one link, and a plan is a *count* of each. Whether some counts are feasible depends
+//! on the routing, but every reason why they are not has one form, a metric inequality: at some prices, the capacities must
+//! be worth so much. A cutset of the network gives one, and so does each dual solution of the designer. Since counts are
+//! whole, mixed-integer rounding makes stronger cuts of it. Zero-half cuts and partition inequalities add to those.
 //!
-//! The *master* is the LP over the counts and those rules alone. It is tiny, so a *tree* can branch on it at great speed,
-//! and asks the designer only where the counts are whole. That gives the bound, and closes small problems.
+//! The *master* is the LP over the counts and those cuts alone. It is tiny, so branch and cut on it is very fast, and asks
+//! the designer only where the counts are whole. That gives the bound, and closes small problems.
 //!
-//! Early plans for large ones come from *slopes*, and better ones from *dives*: the designer solves the LP with routes and rules, some links are rounded, and
-//! so on until all are. Then one *region* of the plan is freed, and either the dive repeats, or a small tree finds the
-//! best *patch* for it.
+//! Early plans for large ones come from slope scaling, and better ones from dives: the designer solves the LP with routes
+//! and cuts, some links are rounded, and so on until all are. Then a large neighbourhood search frees one region of the
+//! plan at a time, and either dives again or solves it as a small sub-MIP.
+//!
+//! The threads divide their effort by counted work and exchange news by it, so a search that ends before its stop ends
+//! the same way each time.
 
-mod cuts;
+mod branch_and_cut;
+mod breakpoints;
+mod catalogue;
+mod cutsets;
 mod dive;
 mod error;
 mod expand;
-mod fit;
-mod halves;
+mod feasibility;
 mod knapsack;
-mod ladder;
-mod master;
+mod neighborhoods;
 mod partitions;
-mod patch;
+mod pseudocosts;
 mod record;
-mod relax;
-mod rules;
+mod relaxation;
+mod rounding;
 mod search;
-mod shop;
-mod slopes;
-mod tree;
-mod walk;
+mod slope_scaling;
+mod sub_mip;
+#[cfg(test)]
+mod validity;
+mod zero_half;
 
 use robnet_columns::{Designer, Loads};
 pub use robnet_design as design;
 use robnet_design::{Bound, Outcome, Problem, Routing, Settings};
 
+use self::catalogue::Catalogue;
 pub use self::error::{ModularError, Shortage};
 pub use self::expand::expand;
-use self::shop::Shop;
 
 /// The cheapest modules with which some routing of `designer` serves `problem`.
 ///
@@ -53,12 +58,12 @@ pub fn solve(
     gap: f64,
     settings: &Settings,
 ) -> Result<Outcome, ModularError> {
-    settings.noting(gap, |settings| search::run(&Shop::of(problem)?, designer, gap, settings))
+    settings.noting(gap, |settings| search::run(&Catalogue::of(problem)?, designer, gap, settings))
 }
 
 /// The cheapest modules for a `routing` that leaves no choice, and has these `needs`. Each link is a problem of its own.
 pub fn round_up(problem: &Problem, needs: Loads, routing: Routing) -> Result<Outcome, ModularError> {
-    let shop = Shop::of(problem)?;
-    let (counts, bound) = shop.cover(&needs).map_err(|resource| shop.shortage_of(resource, &needs))?;
-    Ok(Outcome::proven(shop.plan(&counts, needs, routing), Bound::searched(bound)))
+    let catalogue = Catalogue::of(problem)?;
+    let (counts, bound) = catalogue.cover(&needs).map_err(|resource| catalogue.shortage_of(resource, &needs))?;
+    Ok(Outcome::proven(catalogue.plan(&counts, needs, routing), Bound::searched(bound)))
 }

@@ -1,7 +1,7 @@
-//! Rules on how many links must get modules, which decide the price where one module carries most of the traffic.
+//! Cuts on how many links must get modules, which decide the price where one module carries most of the traffic.
 //!
 //! Split the nodes into *parts*. Demands tie some parts together, and a network that joins k parts has at least k − 1
-//! links between them. The cuts alone ask for only k/2, since each link serves the cuts at both its ends. A link with
+//! links between them. The cutsets alone ask for only k/2, since each link serves the cutsets at both its ends. A link with
 //! something installed joins its ends for nothing, so it always lies inside a part.
 //!
 //! The partitions that are tried are those that Kruskal's algorithm passes through, as it joins parts link by link.
@@ -9,21 +9,20 @@
 use std::ops::Range;
 
 use petgraph::unionfind::UnionFind;
-use robnet_columns::Rule;
+use robnet_columns::Cut;
 use robnet_design::DesignError;
 use robnet_graph::LinkId;
 
-use crate::rules::most_broken;
-use crate::shop::Shop;
+use crate::catalogue::Catalogue;
 
-/// So many rules are returned for one set of counts.
-const RULES_PER_SEARCH: usize = 4;
+/// So many cuts are returned for one set of counts.
+const CUTS_PER_SEARCH: usize = 4;
 
 /// On a large network, about so many of the partitions are looked at.
 const MOST_PARTITIONS: usize = 200;
 
 pub(crate) struct Partitions<'a> {
-    shop: &'a Shop<'a>,
+    catalogue: &'a Catalogue<'a>,
     /// The parts that the installed links make.
     installed: UnionFind<usize>,
     /// The ends of demands that can be above zero, and tie all the parts that such demands do.
@@ -31,10 +30,11 @@ pub(crate) struct Partitions<'a> {
 }
 
 impl<'a> Partitions<'a> {
-    pub fn of(shop: &'a Shop) -> Result<Self, DesignError> {
-        let (problem, network) = (shop.problem, shop.problem.network());
+    pub fn of(catalogue: &'a Catalogue) -> Result<Self, DesignError> {
+        let (problem, network) = (catalogue.problem, catalogue.problem.network());
         let mut installed = UnionFind::new(network.nodes().len());
-        for (link, _) in network.links().iter().zip(&shop.stalls).filter(|(_, stall)| stall.free > 0.0) {
+        for (link, _) in network.links().iter().zip(&catalogue.links).filter(|(_, link_supply)| link_supply.free > 0.0)
+        {
             installed.union(link.from.index(), link.to.index());
         }
         let (mut tied, mut ties) = (installed.clone(), Vec::new());
@@ -46,28 +46,36 @@ impl<'a> Partitions<'a> {
                 ties.push([from, to]);
             }
         }
-        Ok(Self { shop, installed, ties })
+        Ok(Self { catalogue, installed, ties })
     }
 
-    /// The rules that together prove the price of the cheapest spanning tree, if demands tie all nodes.
-    pub fn by_price(&self) -> Vec<Rule> {
-        self.rules(|items| items.map(|item| self.shop.items[item].cost).fold(f64::INFINITY, f64::min))
+    /// About how many links one separation looks at.
+    pub fn size(&self) -> u64 {
+        ((1 + self.ties.len().min(MOST_PARTITIONS)) * self.catalogue.links.len()) as u64
     }
 
-    /// Some rules that `counts` break.
-    pub fn broken_by(&self, counts: &[f64]) -> Vec<Rule> {
-        let rules = self.rules(|items| -counts[items].iter().sum::<f64>());
-        most_broken(&rules, counts, RULES_PER_SEARCH).into_iter().map(|rule| rules[rule].clone()).collect()
+    /// The cuts that together prove the price of the cheapest spanning tree, if demands tie all nodes.
+    pub fn by_price(&self) -> Vec<Cut> {
+        self.cuts(|variables| {
+            variables.map(|variable| self.catalogue.variables[variable].cost).fold(f64::INFINITY, f64::min)
+        })
     }
 
-    /// The rules of the partitions that come of joining links in the order of the `rank` of their items.
-    fn rules(&self, rank: impl Fn(Range<usize>) -> f64) -> Vec<Rule> {
-        let links = self.shop.problem.network().links();
+    /// Some cuts that `counts` break.
+    pub fn violated_by(&self, counts: &[f64]) -> Vec<Cut> {
+        let cuts = self.cuts(|variables| -counts[variables].iter().sum::<f64>());
+        Cut::most_violated(&cuts, counts, CUTS_PER_SEARCH).into_iter().map(|cut| cuts[cut].clone()).collect()
+    }
+
+    /// The cuts of the partitions that come of joining links in the order of the `rank` of their variables.
+    fn cuts(&self, rank: impl Fn(Range<usize>) -> f64) -> Vec<Cut> {
+        let links = self.catalogue.problem.network().links();
         let ends = |link: LinkId| [links[link].from.index(), links[link].to.index()];
-        let mut order: Vec<(f64, LinkId)> = links.ids().map(|link| (rank(self.shop.entries(link)), link)).collect();
-        order.retain(|entry| !self.shop.entries(entry.1).is_empty());
+        let mut order: Vec<(f64, LinkId)> =
+            links.ids().map(|link| (rank(self.catalogue.entries(link)), link)).collect();
+        order.retain(|entry| !self.catalogue.entries(entry.1).is_empty());
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut parts, mut rules) = (self.installed.clone(), Vec::new());
+        let (mut parts, mut cuts) = (self.installed.clone(), Vec::new());
         let is_between = |parts: &UnionFind<usize>, link| !parts.equiv(ends(link)[0], ends(link)[1]);
         let (stride, mut joined) = (1 + self.ties.len() / MOST_PARTITIONS, 0usize);
         for (position, &(_, link)) in order.iter().enumerate() {
@@ -80,12 +88,12 @@ impl<'a> Partitions<'a> {
                     break;
                 }
                 let between = order[position..].iter().filter(|entry| is_between(&parts, entry.1));
-                let terms = between.flat_map(|entry| self.shop.entries(entry.1)).map(|item| (item, 1.0));
-                rules.push(Rule::new(terms.collect(), needed as f64));
+                let terms = between.flat_map(|entry| self.catalogue.entries(entry.1)).map(|variable| (variable, 1.0));
+                cuts.push(Cut::new(terms.collect(), needed as f64));
             }
             parts.union(ends(link)[0], ends(link)[1]);
             joined += 1;
         }
-        rules
+        cuts
     }
 }

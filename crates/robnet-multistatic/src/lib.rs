@@ -12,7 +12,7 @@ use std::time::Instant;
 
 pub use options::{Options, Partition, Strategy};
 pub use robnet_design as design;
-use robnet_design::{Bound, DesignError, Outcome, Problem, Routing, Solver, Uncertainty};
+use robnet_design::{Bound, DesignError, Outcome, Problem, Routing, Solver};
 
 use crate::floor::Floor;
 
@@ -26,10 +26,7 @@ const FLOOR_ROUNDS: usize = 25;
 /// any number of routings. Routes obey each demand's `paths`, `links` and `max_hops`.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignError> {
     problem.require_plain("multi-static routing")?;
-    let has_faces = matches!(
-        problem.uncertainty(),
-        Uncertainty::Budget { .. } | Uncertainty::Hose { .. } | Uncertainty::Nominal | Uncertainty::Box
-    );
+    let has_faces = problem.traffic().stated_budget().is_some() || problem.hoses().is_some();
     if options.partition == Partition::Arbitrary && !has_faces {
         return Err(DesignError::Mismatch {
             place: "the arbitrary partition".into(),
@@ -64,21 +61,22 @@ fn refine_beside_floor(problem: &Problem, mut options: Options) -> Result<Outcom
         stop = stop.or_after(left / 4);
     }
     let for_floor = given.clone().with_stop(stop).with_listener(move |progress| raised.raise(progress.bound));
-    let (bounded, plan) = rayon::join(
-        || {
-            if options.bound {
-                robnet_dynamic::proven_floor(problem, start, FLOOR_ROUNDS, &for_floor)
-            } else {
-                Ok(Bound::default())
-            }
-        },
-        || {
-            let plan = refine::run(problem, start, &options, &floor, started);
-            let optimal = |plan: &robnet_design::Plan| refine::meets(plan.objective, floor.get(), options.gap);
-            proven.store(plan.as_ref().map_or(true, optimal), Ordering::Relaxed);
-            plan
-        },
-    );
+    let bound = || {
+        if options.bound {
+            robnet_dynamic::proven_floor(problem, start, FLOOR_ROUNDS, &for_floor)
+        } else {
+            Ok(Bound::default())
+        }
+    };
+    let refine = || {
+        let plan = refine::run(problem, start, &options, &floor, started);
+        let optimal = |plan: &robnet_design::Plan| refine::meets(plan.objective, floor.get(), options.gap);
+        proven.store(plan.as_ref().map_or(true, optimal), Ordering::Relaxed);
+        plan
+    };
+    // Side by side, the plan would depend on which is quicker. Under a deadline it depends on the clock anyway.
+    let (bounded, plan) =
+        if given.stop.remaining().is_some() { rayon::join(bound, refine) } else { (bound(), refine()) };
     floor.prove(bounded?);
     let bound = floor.take_proven();
     let outcome = Outcome::proven(plan?, bound);

@@ -6,7 +6,6 @@ use std::time::Instant;
 use rayon::prelude::*;
 use robnet_design::{
     DesignError, MultiStaticRouting, OPTIMALITY_GAP, Plan, Problem, Refinement, Region, Routing, Split, StaticRouting,
-    Uncertainty,
 };
 use robnet_static::{Joint, Piece, solve_jointly};
 
@@ -109,11 +108,9 @@ impl Refiner<'_> {
             return Ok(false);
         }
         let has_split = self.split(duals, joint)?;
-        let listable = match self.problem.uncertainty() {
-            Uncertainty::Scenarios { .. } => true,
-            Uncertainty::Routable => false,
-            _ => self.problem.demands().len() <= LISTED_DEMANDS,
-        };
+        let traffic = self.problem.traffic();
+        let listable = traffic.matrices().is_some()
+            || (!traffic.follows_capacities() && self.problem.demands().len() <= LISTED_DEMANDS);
         let has_planes = self.splits.iter().any(|split| matches!(split.1, Split::Plane(_)));
         if self.options.partition == Partition::Hyperplane || !listable || (has_split && !has_planes) {
             return Ok(has_split);

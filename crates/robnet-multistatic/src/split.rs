@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use robnet_design::{DesignError, Halfspace, Problem, Region, Split, Uncertainty};
+use robnet_design::{DesignError, Halfspace, Problem, Region, Split};
 use robnet_graph::{DemandId, NodeId};
 use robnet_static::Piece;
 
@@ -24,10 +24,11 @@ pub(crate) fn choose(
     if partition == Partition::Guided {
         free.sort_by(|&a, &b| duals.spread[b].total_cmp(&duals.spread[a]));
     }
-    Ok(match problem.uncertainty() {
+    let (traffic, by_faces) = (problem.traffic(), partition != Partition::Hyperplane);
+    Ok(match traffic.stated_budget() {
         // One matrix dominates the rest, and static routing is already the best.
-        Uncertainty::Nominal | Uncertainty::Box => None,
-        Uncertainty::Budget { gamma, .. } if partition != Partition::Hyperplane => {
+        _ if traffic.is_certain() => None,
+        Some(gamma) if by_faces => {
             free.retain(|&id| problem.demands()[id].deviation > Some(0.0));
             let left = gamma - region.levels.values().sum::<f64>();
             let left = if (left - left.round()).abs() < ROUNDING { left.round() } else { left };
@@ -44,7 +45,7 @@ pub(crate) fn choose(
                 }
             }
         }
-        Uncertainty::Hose { .. } if partition != Partition::Hyperplane => {
+        _ if by_faces && traffic.hoses().is_some() => {
             let hoses: BTreeSet<_> = free.iter().flat_map(|&id| hoses_of(problem, id)).collect();
             match partition {
                 Partition::Arbitrary if free.len() >= hoses.len() && !free.is_empty() => {

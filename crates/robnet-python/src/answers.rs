@@ -9,7 +9,7 @@ use robnet::report::headline;
 use robnet::{Configure, Description};
 
 use crate::errors::{detached, input};
-use crate::flags::{Keywords, parse};
+use crate::flags::{Keywords, request_of};
 
 #[derive(IntoPyObject)]
 pub enum Cell {
@@ -149,7 +149,7 @@ impl Plan {
     }
 
     fn save_config(&self, py: Python, folder: PathBuf, keywords: Keywords) -> PyResult<Vec<String>> {
-        let request: Configure = parse(keywords)?;
+        let request: Configure = request_of(&keywords)?;
         detached(py, || self.0.save_config(folder, &request))
     }
 }

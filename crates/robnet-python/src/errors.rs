@@ -8,7 +8,6 @@ use pyo3::prelude::*;
 use robnet::ErrorKind;
 
 pyo3::import_exception!(robnet._errors, InputError);
-pyo3::import_exception!(robnet._errors, KeywordError);
 pyo3::import_exception!(robnet._errors, SolverError);
 pyo3::import_exception!(robnet._errors, CheckError);
 

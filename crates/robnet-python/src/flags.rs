@@ -1,56 +1,44 @@
-//! Keywords as a request. The command's own parser reads them, so defaults and messages are the command's.
+//! Keywords as a request, by serde. So the defaults are the library's, and an error names its keyword.
 
-use std::ffi::OsString;
-
-use clap::{ArgAction, Command};
 use pyo3::prelude::*;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
 
-use crate::errors::{KeywordError, input};
+use crate::errors::input;
 
-/// Each keyword with its words, or with `None` for a switch that is on.
-pub type Keywords = Vec<(String, Option<Vec<OsString>>)>;
+/// A JSON object with a member for each keyword that is given.
+pub type Keywords = String;
 
 /// The request with these `keywords`. Its file, if it has one, is still to be set.
-pub fn parse<T: clap::Args>(keywords: Keywords) -> PyResult<T> {
-    // `--dialect` requires `--config`, which is a method's argument here.
-    let command = T::augment_args(Command::new("robnet").no_binary_name(true).disable_help_flag(true))
-        .arg(clap::Arg::new("config").default_value("").hide(true).long("config"));
-    let mut words = vec![OsString::from("--config=")];
-    words.extend(command.get_positionals().next().map(|_| "FILE".into()));
-    for (keyword, values) in keywords {
-        let long = keyword.replace('_', "-");
-        let is_meant = |flag: &&clap::Arg| {
-            !flag.is_positional()
-                && !flag.is_hide_set()
-                && (flag.get_long() == Some(&long) || flag.get_id() == &keyword)
+pub fn request_of<T: DeserializeOwned>(keywords: &str) -> PyResult<T> {
+    let keywords: Map<String, Value> = serde_json::from_str(keywords).map_err(input)?;
+    let mut members = Map::new();
+    for (keyword, value) in keywords {
+        let read = |value: &Value| T::deserialize(&Value::from_iter([(keyword.clone(), value.clone())]));
+        let meant = match read(&value) {
+            Ok(_) => value,
+            Err(_) if value == true => return Err(input(format!("{keyword} needs a value, and True is none"))),
+            Err(error) => {
+                let meant = other_forms(&value).into_iter().find(|other| read(other).is_ok());
+                meant.ok_or_else(|| input(format!("{keyword} is {value}: {error}")))?
+            }
         };
-        let flag = command.get_arguments().find(is_meant).ok_or_else(|| unknown(&keyword, &command))?;
-        let name = flag.get_long().map_or_else(|| format!("-{keyword}"), |long| format!("--{long}"));
-        let with = |value: OsString| [format!("{name}=").into(), value].into_iter().collect::<OsString>();
-        match values {
-            None if flag.get_action().takes_values()
-                && flag.get_num_args().is_none_or(|count| count.min_values() > 0) =>
-            {
-                return Err(input(format!("{keyword} needs a value, and True is none")));
-            }
-            None => words.push(name.clone().into()),
-            Some(values) if matches!(flag.get_action(), ArgAction::Append) => {
-                words.extend(values.into_iter().map(with))
-            }
-            Some(values) => words.push(with(values.join(",".as_ref()))),
-        }
+        members.insert(keyword, meant);
     }
-    let refusal = |error: clap::Error| {
-        let text = error.to_string();
-        let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-        input(message.lines().map(str::trim).collect::<Vec<_>>().join(" "))
-    };
-    T::from_arg_matches(&command.try_get_matches_from(words).map_err(refusal)?).map_err(refusal)
+    T::deserialize(Value::Object(members)).map_err(input)
 }
 
-fn unknown(keyword: &str, command: &Command) -> PyErr {
-    let flags = command.get_arguments().filter(|flag| !flag.is_positional() && !flag.is_hide_set());
-    let mut known: Vec<&str> = flags.map(|flag| flag.get_id().as_str()).collect();
-    known.sort_unstable();
-    KeywordError::new_err(format!("{keyword:?} is no keyword here; there are {}", known.join(", ")))
+/// What else `value` may stand for: a text for a number or a percentage, a number for a name, and one item for a list.
+fn other_forms(value: &Value) -> Vec<Value> {
+    let as_text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+    let as_number = |value: &Value| {
+        let text = value.as_str()?.trim();
+        let (digits, unit) = text.strip_suffix('%').map_or((text, 1.0), |digits| (digits.trim(), 100.0));
+        let whole = text.parse::<u64>().ok().map(Value::from);
+        whole.or_else(|| Some(serde_json::Number::from_f64(digits.parse::<f64>().ok()? / unit)?.into()))
+    };
+    let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+    let texts: Vec<String> = items.iter().map(as_text).collect();
+    let joined = Value::from(texts.join(","));
+    as_number(&joined).into_iter().chain([texts.into(), joined]).collect()
 }

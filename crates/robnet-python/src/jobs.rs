@@ -9,7 +9,7 @@ use robnet::{Compare, Design, Disjoint, Fit, Job, Migrate, Monitor, Route, Simul
 
 use crate::answers::{Instance, Plan, Table, table};
 use crate::errors::{self, input};
-use crate::flags::{Keywords, parse};
+use crate::flags::{Keywords, request_of};
 use crate::waiting::wait;
 
 #[derive(FromPyObject)]
@@ -29,18 +29,18 @@ impl Subject {
     }
 }
 
-#[derive(clap::Args)]
+#[derive(serde::Deserialize)]
 struct Read {
-    #[command(flatten)]
+    #[serde(flatten)]
     input: Input,
-    #[command(flatten)]
+    #[serde(flatten)]
     tables: Tables,
 }
 
 /// The request with these keywords, for this subject.
 macro_rules! request {
     ($kind:ty, $subject:expr, $keywords:expr) => {{
-        let mut request: $kind = parse($keywords)?;
+        let mut request: $kind = request_of(&$keywords)?;
         request.input.file = $subject.source();
         request
     }};
@@ -120,7 +120,7 @@ pub fn fit(subject: Subject, keywords: Keywords, watcher: &Bound<PyAny>) -> PyRe
 /// Whether every matrix fits, the summary and the JSON.
 #[pyfunction]
 pub fn route(plan: &Plan, keywords: Keywords, watcher: &Bound<PyAny>) -> PyResult<(bool, String, String)> {
-    let (request, plan): (Route, _) = (parse(keywords)?, plan.0.clone());
+    let (request, plan): (Route, _) = (request_of(&keywords)?, plan.0.clone());
     watched(watcher, move |monitor| {
         request.run(&plan, monitor).map(|replay| (replay.fits(), replay.summary(), replay.to_json()))
     })
@@ -133,7 +133,7 @@ pub fn verify(
     keywords: Keywords,
     watcher: &Bound<PyAny>,
 ) -> PyResult<(bool, bool, Vec<String>, String, String)> {
-    let request: Verify = parse(keywords)?;
+    let request: Verify = request_of(&keywords)?;
     watched(watcher, move |_| {
         let found = match subject {
             Subject::File(path) => robnet::Plan::read(path)?.verify_with(&request)?,

@@ -1,8 +1,12 @@
 """Each job gives what the command gives."""
 
+import inspect
 import pickle
+import tempfile
 from pathlib import Path
 
+import networkx as nx
+import pandas as pd
 import pytest
 
 import robnet
@@ -105,8 +109,6 @@ def test_infeasibility_is_a_status():
     ("file", "keywords", "flags"),
     [
         ("missing.json", {}, ""),
-        (f"{SMALL}/diamond.json", {"gamma": -1}, "--gamma=-1"),
-        (f"{SMALL}/diamond.json", {"time_limit": float("nan")}, "--time-limit nan"),
         (f"{SMALL}/diamond.json", {"fail": "nowhere"}, "--fail nowhere"),
     ],
 )
@@ -114,7 +116,53 @@ def test_an_error_has_the_commands_message(command, file, keywords, flags):
     with pytest.raises(robnet.InputError) as raised:
         robnet.design(file, **keywords)
     assert isinstance(raised.value, ValueError)
-    assert str(raised.value) == command(f"design {file} {flags}")
+    assert str(raised.value) == command(f"design {file} {flags}").replace("--fail", "`fail`")
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"gamma": -1},
+        {"time_limit": float("nan")},
+        {"routing": "quick"},
+        {"max_utilization": 80},
+        {"seed": True},
+        {"gap": 7},
+        {"threads": 0},
+        {"max_routings": 0},
+        {"expand": "yes"},
+    ],
+)
+def test_an_error_names_its_keyword_and_no_flag(keywords):
+    with pytest.raises(robnet.InputError, match=next(iter(keywords))) as raised:
+        robnet.design(f"{SMALL}/diamond.json", **keywords)
+    assert "--" not in str(raised.value)
+
+
+def test_keywords_are_named_typed_and_documented():
+    for job in (robnet.read, robnet.design, robnet.simulate, robnet.weights, robnet.migrate, robnet.verify):
+        named = [p for p in inspect.signature(job).parameters.values() if p.kind is p.KEYWORD_ONLY]
+        assert named and all(f"{p.name}: " in job.__doc__ and p.annotation is not p.empty for p in named)
+
+
+def test_numbers_may_be_texts_and_lists_may_be_one_item():
+    file = f"{SMALL}/diamond.json"
+    usual = robnet.design(file, gamma=1, deviation=0.5, threads=1, failures=["links"])
+    loose = robnet.design(file, gamma="1", deviation=["0.5"], threads="1", failures="links", time_limit_="60")
+    assert loose.objective == pytest.approx(usual.objective)
+
+
+def test_tables_in_memory_need_no_temporary_file(monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", "/no/such/folder")
+    ring = nx.cycle_graph(4)
+    plan = robnet.design(
+        ring,
+        traffic=[{(0, 2): 4.0}, {(0, 2): 12.0}],
+        catalogue=pd.DataFrame({"capacity": [10], "price": [1]}),
+        failures={"north": [(0, 1)], "south": [(2, 3), (3, 0)]},
+    )
+    assert [state["name"] for state in plan.data["states"]] == ["intact", "north", "south"]
+    assert plan.objective == 8
 
 
 def test_an_unknown_keyword_lists_the_known_ones():

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use robnet_columns::{Block, Engine, Loads, Pool, Room, Scheme, Split, Tariff};
+use robnet_columns::{Block, DualSolution, Engine, Loads, Pool, Room, Scheme, Split};
 use robnet_design::{DesignError, Forwarded, Freedom, Problem, Routing};
 use robnet_graph::{Demand, DemandId, NodeId, ResourceId};
 use robnet_survive::{Forwarding, Lists};
@@ -73,7 +73,7 @@ impl Scheme for Segments<'_> {
         self.tables.of(self.states[block]).trace(&self.problem.demands()[demand], list, visit);
     }
 
-    fn cheapest(&self, pool: &Pool<Column>, _: usize, tariff: &Tariff) -> Vec<Option<(f64, Column)>> {
+    fn cheapest(&self, pool: &Pool<Column>, _: usize, tariff: &DualSolution) -> Vec<Option<(f64, Column)>> {
         let priced: Vec<usize> =
             (0..self.states.len()).filter(|&block| tariff.prices(block).iter().any(|&price| price > 0.0)).collect();
         let of_block = |&block: &usize| Priced::new(self.tables.of(self.states[block]), tariff.prices(block).clone());

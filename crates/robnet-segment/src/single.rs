@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
-use robnet_columns::Market;
+use robnet_columns::SupplyModel;
 use robnet_design::{DesignError, Problem, Stop, Total};
 use robnet_graph::{DemandId, IdVec, NodeId, ResourceId};
 use robnet_survive::{Forwarding, Lists};
@@ -49,7 +49,7 @@ struct Row {
 struct Walk<'a> {
     problem: &'a Problem,
     tables: &'a Tables<'a>,
-    market: &'a Market,
+    supply_model: &'a SupplyModel,
     options: &'a Options,
     lists: IdVec<DemandId, Vec<NodeId>>,
     steered: usize,
@@ -73,14 +73,15 @@ pub(crate) fn search(
     enough: f64,
     options: &Options,
 ) -> Result<Lists, DesignError> {
-    let (market, stop, resources) = (Market::of(problem), &options.settings.stop, problem.network().resources().len());
+    let (supply_model, stop, resources) =
+        (SupplyModel::of(problem), &options.settings.stop, problem.network().resources().len());
     let lists = problem.demands().ids().map(|id| tables.timely.first_list(id)).collect();
     let (rows, visitors) = (IdVec::filled(resources, Vec::new()), IdVec::default());
     let (states, shares, touched) = Default::default();
     let straight = Walk {
         problem,
         tables,
-        market: &market,
+        supply_model: &supply_model,
         options,
         lists,
         steered: 0,
@@ -152,7 +153,7 @@ impl Walk<'_> {
         missed.retain(|&(id, _, load)| {
             load > self.rows[id].iter().map(|row| row.load).fold(0.0, f64::max) * (1.0 + 1e-6)
         });
-        missed.sort_by(|a, b| (b.2 * self.market.prices[b.0]).total_cmp(&(a.2 * self.market.prices[a.0])));
+        missed.sort_by(|a, b| (b.2 * self.supply_model.prices[b.0]).total_cmp(&(a.2 * self.supply_model.prices[a.0])));
         for &(id, state, _) in
             missed.iter().take(if problem.objective().total() == Total::Sum { usize::MAX } else { NEW_ROWS })
         {
@@ -206,7 +207,7 @@ impl Walk<'_> {
             Some((power, congestion)) => {
                 (need * self.problem.unit_price(id) / congestion).powi(power) * congestion / f64::from(power)
             }
-            None => self.market.prices[id] * (need - self.market.free[id]).max(0.0),
+            None => self.supply_model.prices[id] * (need - self.supply_model.free[id]).max(0.0),
         }
     }
 

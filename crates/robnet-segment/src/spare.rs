@@ -11,8 +11,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use robnet_columns::Market;
-use robnet_design::{DesignError, Problem, Settings, Stop, Uncertainty};
+use robnet_columns::SupplyModel;
+use robnet_design::{DesignError, Problem, Settings, Stop};
 use robnet_graph::{DemandId, ResourceId};
 use robnet_survive::{Forwarding, Lists};
 
@@ -94,13 +94,13 @@ pub(crate) fn fewer(problem: &Problem, tables: &Tables, mut lists: Lists, stop: 
     if lists.is_empty() || tables.states.len() * problem.network().nodes().len().pow(2) > MOST_SEGMENTS {
         return Ok(lists);
     }
-    let (before, market) = (lists.clone(), Market::of(problem));
+    let (before, supply_model) = (lists.clone(), SupplyModel::of(problem));
     let forwarding = Forwarding::new(problem, tables.weights(), &before)?;
     let moved = forwarding.in_states(&tables.states, <[_]>::to_vec);
     let mut estimates = moved.iter().map(|moved| forwarding.intact().after(moved)).collect::<Result<Vec<_>, _>>()?;
-    let needs = market.free.ids().map(|id| estimates.iter().map(|loads| loads[id]).fold(0.0, f64::max)).collect();
+    let needs = supply_model.free.ids().map(|id| estimates.iter().map(|loads| loads[id]).fold(0.0, f64::max)).collect();
     let (capacities, is_nominal) =
-        (market.capacities(&market.cover(&needs)), *problem.uncertainty() == Uncertainty::Nominal);
+        (supply_model.capacities(&supply_model.cover(&needs)), problem.traffic().is_certain());
     // The cells whose crossings were asked for, and what the others' demands have gained since.
     let mut gained = BTreeMap::<(usize, ResourceId), BTreeMap<usize, f64>>::new();
     for id in (0..PASSES).flat_map(|_| by_steered_volume(problem, &before)) {
@@ -122,7 +122,7 @@ pub(crate) fn fewer(problem: &Problem, tables: &Tables, mut lists: Lists, stop: 
         for (&(state, resource), &change) in &changes {
             let mut load = estimates[state][resource] + peak * if is_nominal { change } else { change.max(0.0) };
             let fits = |load: f64| {
-                market.prices[resource] == 0.0 || change <= 0.0 || load <= capacities[resource] * (1.0 + ROUNDING)
+                supply_model.prices[resource] == 0.0 || change <= 0.0 || load <= capacities[resource] * (1.0 + ROUNDING)
             };
             if !fits(load) && !is_nominal {
                 let mut crossing = BTreeMap::from_iter(forwarding.intact().crossing(resource, &moved[state]));

@@ -5,13 +5,12 @@
 //! one a first-order method, which an exact one follows if that promises to be quick, or a gap that is asked for is
 //! still open.
 
-use robnet_design::{DesignError, OPTIMALITY_GAP, Outcome, Problem, Settings, Total, Uncertainty};
+use robnet_design::{Budget, DesignError, OPTIMALITY_GAP, Outcome, Problem, Settings, Total};
 
-use crate::budget::Budget;
 use crate::loads::{self, Shares};
 use crate::options::{Method, Options};
 use crate::record::Record;
-use crate::{dense, generate, node_arc, sparse};
+use crate::{dense, descent, generate, node_arc};
 
 /// The search ends well inside the gap that counts as optimal.
 const TARGET_GAP: f64 = OPTIMALITY_GAP / 4.0;
@@ -44,13 +43,13 @@ const PRELUDE_SHARE: f64 = 0.3;
 pub(crate) fn solve(problem: &Problem, cheapest: Shares, options: &Options) -> Result<Outcome, DesignError> {
     let (settings, gap) = (&options.settings, options.gap.max(TARGET_GAP));
     let first = |cheapest| loads::evaluate(problem, problem.set(), cheapest).map(Record::new);
-    let record = match (options.method, Budget::of(problem)) {
+    let record = match (options.method, problem.traffic().budget()) {
         (Method::Dual, _) => node_arc::solve(problem, first(cheapest)?, robnet_robust::Method::Dual, gap, settings)?,
         (Method::Cuts, _) => node_arc::solve(problem, first(cheapest)?, robnet_robust::Method::Cuts, gap, settings)?,
         (Method::Auto, _) if !settings.solver.gives_duals() => exactly(problem, first(cheapest)?, gap, settings)?,
         (Method::Auto | Method::Descent, _) if dense::serves(problem) => by_dense_model(problem, cheapest, options)?,
-        (_, Some(budget)) if options.method == Method::Descent || gap >= ROUGH_GAP || has_large_masters(&budget) => {
-            by_sparse_model(problem, &budget, first(cheapest)?, options)?
+        (_, Some(budget)) if options.method == Method::Descent || gap >= ROUGH_GAP || has_large_masters(budget) => {
+            by_descent(problem, budget, first(cheapest)?, options)?
         }
         (Method::Auto, _) => exactly(problem, first(cheapest)?, gap, settings)?,
         (Method::Paths, _) => generate::solve(problem, first(cheapest)?, gap, settings)?,
@@ -64,11 +63,8 @@ pub(crate) fn solve(problem: &Problem, cheapest: Shares, options: &Options) -> R
 
 fn exactly(problem: &Problem, record: Record, gap: f64, settings: &Settings) -> Result<Record, DesignError> {
     // Under these sets each master is nearly as large as the whole model, and it takes many of them.
-    let has_full_masters = match problem.uncertainty() {
-        Uncertainty::Routable => true,
-        Uncertainty::Hose { .. } => problem.objective().total() == Total::Sum,
-        _ => false,
-    };
+    let has_full_masters = problem.traffic().follows_capacities()
+        || (problem.hoses().is_some() && problem.objective().total() == Total::Sum);
     let pairs = problem.demands().len() * problem.network().arcs().len();
     let is_small = pairs <= SMALL_PLAIN_MODEL && problem.delay_limited().next().is_none();
     if !settings.solver.gives_duals() || (has_full_masters && is_small) {
@@ -98,7 +94,7 @@ fn by_dense_model(problem: &Problem, cheapest: Shares, options: &Options) -> Res
     }
 }
 
-fn by_sparse_model(
+fn by_descent(
     problem: &Problem,
     budget: &Budget,
     mut record: Record,
@@ -110,9 +106,7 @@ fn by_sparse_model(
     let is_quick = |record: &Record| {
         record.best.shares.iter().map(|paths| paths.len().saturating_sub(1)).sum::<usize>() <= FINISHED_SPARE_PATHS
     };
-    // Within the pool, a step hands out its parts without waking a thread first.
-    let improve = |record: &mut Record, gap| rayon::scope(|_| sparse::improve(problem, budget, record, gap, settings));
-    improve(&mut record, aim)?;
+    descent::improve(problem, &mut record, aim, settings)?;
     let has_stalled = record.gap() > aim && options.method != Method::Descent;
     if record.gap() > gap && !settings.stop.is_due() && (has_stalled || (may_finish && is_quick(&record))) {
         return generate::solve(problem, record, if has_stalled { aim } else { gap }, settings);
@@ -122,7 +116,7 @@ fn by_sparse_model(
 
 fn default_gap(problem: &Problem) -> f64 {
     match problem.objective().total() {
-        _ if *problem.uncertainty() == Uncertainty::Routable => DEFAULT_GAPS[2],
+        _ if problem.traffic().follows_capacities() => DEFAULT_GAPS[2],
         Total::Sum => DEFAULT_GAPS[0],
         Total::Greatest => DEFAULT_GAPS[1],
     }
@@ -147,9 +141,6 @@ fn has_large_masters(budget: &Budget) -> bool {
 /// About how many variables the dualised node-arc model has over a hose or routable set.
 fn plain_variables(problem: &Problem) -> usize {
     let network = problem.network();
-    let of_set = match problem.uncertainty() {
-        Uncertainty::Routable => network.nodes().len() * network.arcs().len(),
-        _ => 0,
-    };
+    let of_set = if problem.traffic().follows_capacities() { network.nodes().len() * network.arcs().len() } else { 0 };
     (problem.demands().len() + of_set) * network.arcs().len()
 }

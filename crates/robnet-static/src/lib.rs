@@ -1,8 +1,8 @@
 #![doc = include_str!("../README.md")]
 
-mod budget;
 mod choice;
 mod dense;
+mod descent;
 mod generate;
 mod loads;
 mod master;
@@ -12,7 +12,6 @@ mod piece;
 mod pricing;
 mod record;
 mod single_path;
-mod sparse;
 mod watch;
 
 #[doc(hidden)]
@@ -20,6 +19,8 @@ pub use dense::{Layers, Repaired};
 pub use generate::{Joint, solve_jointly};
 pub use options::{Method, Options};
 pub use piece::Piece;
+#[doc(hidden)]
+pub use pricing::quoted_bound;
 
 pub use robnet_design as design;
 use robnet_design::{DesignError, Outcome, Problem, Settings, Stop};

@@ -7,7 +7,7 @@
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use robnet_design::{Certificate, DesignError, Problem, Total};
+use robnet_design::{Certificate, DesignError, Problem, State, Total};
 use robnet_graph::{DemandId, IdVec, Path, PathTree, ResourceId, shortest_path_tree};
 use robnet_polytope::{Description, Polytope};
 use robnet_robust::{RobustRow, RobustSolution};
@@ -108,11 +108,6 @@ impl Prices {
         quoted.binary_search_by_key(&resource, |entry| entry.0).map_or(self.least[h], |position| quoted[position].1)
     }
 
-    /// The length of `path` for demand `h`, were the demand at its least volume everywhere.
-    pub fn least_length(&self, problem: &Problem, h: usize, path: &Path) -> f64 {
-        self.least[h] * path.arcs().iter().map(|&arc| self.prices[problem.network().arcs()[arc].resource]).sum::<f64>()
-    }
-
     pub fn lengths(&self) -> &IdVec<ResourceId, f64> {
         &self.prices
     }
@@ -162,5 +157,37 @@ impl Prices {
             Offer { length: shortest, better: (shortest < known).then_some((path, known - shortest)) }
         };
         pool.as_slice().par_iter().enumerate().with_min_len(16).map(offer).collect()
+    }
+}
+
+/// The bound that `quotes` prove for `state` alone, if all capacity is bought anew. Their matrices must be the set's.
+pub fn quoted_bound(problem: &Problem, state: &State, quotes: &IdVec<ResourceId, robnet_design::Quote>) -> f64 {
+    let (network, demands) = (problem.network(), problem.demands());
+    let least = problem.traffic().stated_budget().map(|_| demands.iter().map(|demand| demand.value).collect());
+    let mut volumes = vec![Vec::new(); demands.len()];
+    for (resource, quote) in quotes.entries() {
+        for &(id, volume) in &quote.volumes {
+            volumes[id.index()].push((resource, volume));
+        }
+    }
+    let prices = quotes.iter().map(|quote| quote.price).collect();
+    let prices = Prices::new(prices, least.unwrap_or_else(|| vec![0.0; demands.len()]), volumes);
+    let paid = |h: usize| {
+        let length = |arc| {
+            let resource = network.arcs()[arc].resource;
+            problem.is_up(state, arc).then(|| prices.prices[resource] * prices.volume(h, resource))
+        };
+        let route = match state.links[..] {
+            [] => problem.shortest_route(DemandId::new(h), length),
+            _ => demands[DemandId::new(h)].shortest_route(network, length),
+        };
+        route.map_or(0.0, |route| route.0)
+    };
+    let paid: f64 = (0..demands.len()).into_par_iter().map(paid).collect::<Vec<f64>>().iter().sum();
+    let installed = |(id, price): (ResourceId, &f64)| price * network.link_of_resource(id).capacity.unwrap_or(0.0);
+    match problem.objective().total() {
+        Total::Sum => paid,
+        Total::Greatest if paid > 0.0 => paid / prices.prices.entries().map(installed).sum::<f64>(),
+        Total::Greatest => 0.0,
     }
 }

@@ -5,40 +5,15 @@
 //! and routes the others. The shares and the prices come from `robnet-static`'s dense model, with a layer for each state.
 
 use std::sync::Arc;
-use std::time::Duration;
 
-use robnet_columns::{Designer, Effort, Engine, Loads, Market, Round, Tariff};
-use robnet_design::{Certificate, DesignError, Problem, Routing, Settings, StaticRouting, Stop, Uncertainty};
+use robnet_columns::{Designer, DualSolution, Effort, Engine, Loads, Round, SupplyModel};
+use robnet_design::{Certificate, DesignError, Problem, Routing, Settings, StaticRouting};
 use robnet_static::Layers;
 
 use crate::reroute::{self, Reroute};
 
 /// Its steps are so much cheaper than its repair that a round takes this many times as many as it is asked for.
 const STEPS_FACTOR: usize = 2;
-
-/// The last repair, the check and the plan take about this long for each demand on each arc in each state. Over the
-/// routable set the checker solves an LP for each load, in which nearly every demand then has a share.
-const HOSE_SECONDS: f64 = 3e-7;
-const ROUTABLE_SECONDS: f64 = 4e-5;
-
-/// So much of that may come after the time limit.
-const GRACE_SECONDS: f64 = 1.0;
-
-/// When the search must end, so that its plan is checked near the `stop`.
-pub(crate) fn early_stop(problem: &Problem, stop: &Stop) -> Stop {
-    let per_share = match problem.uncertainty() {
-        Uncertainty::Hose { .. } => HOSE_SECONDS,
-        Uncertainty::Routable => ROUTABLE_SECONDS,
-        _ => 0.0,
-    };
-    let network = problem.network();
-    let shares = problem.failures().count(network) as f64 * (problem.demands().len() * network.arcs().len()) as f64;
-    let seconds = per_share * shares / rayon::current_num_threads() as f64 - GRACE_SECONDS;
-    match stop.remaining().filter(|_| seconds > 0.0) {
-        Some(left) => stop.clone().or_after(left.saturating_sub(Duration::from_secs_f64(seconds))),
-        None => stop.clone(),
-    }
-}
 
 pub(crate) struct Dense<'a> {
     problem: &'a Problem,
@@ -67,16 +42,18 @@ impl<'a> Dense<'a> {
         for (group, own) in pool.groups.iter_mut().zip(repaired) {
             let split = |paths: Vec<_>| paths.into_iter().map(|(path, share)| (Arc::new(path), share)).collect();
             *group = own.routing.shares.into_iter().map(split).collect();
-            needs.iter_mut().zip(own.loads).for_each(|(need, load)| *need = need.max(load));
+            for (need, load) in needs.iter_mut().zip(own.loads) {
+                *need = need.max(load);
+            }
             quotes.push(own.quotes);
             payment += own.payment;
         }
-        Ok(Some(Round::new(needs, Tariff::of_quotes(quotes), payment)))
+        Ok(Some(Round::new(needs, DualSolution::of_quotes(quotes), payment)))
     }
 }
 
 impl Designer for Dense<'_> {
-    fn round(&mut self, market: &Market, effort: Effort, settings: &Settings) -> Result<Round, DesignError> {
+    fn round(&mut self, supply_model: &SupplyModel, effort: Effort, settings: &Settings) -> Result<Round, DesignError> {
         if let Effort::Steps(steps @ 1..) = effort {
             if let Some(needs) = self.first_needs.take() {
                 self.layers = Layers::new(self.problem, &needs);
@@ -89,15 +66,22 @@ impl Designer for Dense<'_> {
             }
             self.layers = None;
         }
-        let round = self.engine.round(market, effort, settings)?;
+        let round = self.engine.round(supply_model, effort, settings)?;
         self.first_needs = (effort == Effort::Steps(0)).then(|| round.needs.clone());
         Ok(round)
     }
 
-    fn sweep(&mut self, market: &Market, capacities: &Loads, settings: &Settings) -> Result<Loads, DesignError> {
-        let others = self.engine.sweep(market, capacities, settings)?;
+    fn sweep(
+        &mut self,
+        supply_model: &SupplyModel,
+        capacities: &Loads,
+        settings: &Settings,
+    ) -> Result<Loads, DesignError> {
+        let others = self.engine.sweep(supply_model, capacities, settings)?;
         if let Some(needs) = &mut self.first_needs {
-            needs.iter_mut().zip(&others).for_each(|(need, other)| *need = need.max(*other));
+            for (need, other) in needs.iter_mut().zip(&others) {
+                *need = need.max(*other);
+            }
         }
         Ok(others)
     }
@@ -118,7 +102,7 @@ impl Designer for Dense<'_> {
         self.engine.routing()
     }
 
-    fn certificate(&self, tariff: &Tariff) -> Certificate {
+    fn certificate(&self, tariff: &DualSolution) -> Certificate {
         self.engine.certificate(tariff)
     }
 
@@ -132,7 +116,7 @@ impl Designer for Dense<'_> {
 
 #[cfg(test)]
 mod tests {
-    use robnet_design::{Bound, Buying, Objective, Outcome, Plan, Supply};
+    use robnet_design::{Bound, Buying, Objective, Outcome, Plan, Supply, Uncertainty};
     use robnet_testkit::failing::{optimum_of, problem};
     use robnet_testkit::wide::Units;
     use robnet_testkit::{assert_verified, at_most, cases};
@@ -156,8 +140,8 @@ mod tests {
             }
             let (settings, first) = (Settings::new(), reroute::on_routes(problem.cheapest_routes().unwrap().unwrap()));
             let mut dense = Dense::new(&problem, reroute::engine(&problem, &first).unwrap());
-            let (outcome, optimum) =
-                (stepped(&problem, &mut dense), optimum_of(&crate::plain_model(&problem, &settings).unwrap()));
+            let outcome = stepped(&problem, &mut dense);
+            let optimum = optimum_of(&crate::plain_model(&problem, &settings).unwrap());
             let solved = outcome.solved().unwrap();
             assert_verified(&problem, solved);
             assert!(
@@ -173,15 +157,18 @@ mod tests {
 
     /// The plan and the bound after some rounds of steps, which no LP follows.
     fn stepped(problem: &Problem, dense: &mut Dense) -> Outcome {
-        let (market, settings) = (Market::of(problem), Settings::new());
+        let (supply_model, settings) = (SupplyModel::of(problem), Settings::new());
         let outcomes = [0, 100, 100, 200, 400, 800].map(|steps| {
             let Round { mut needs, tariff, payment, .. } =
-                dense.round(&market, Effort::Steps(steps), &settings).unwrap();
-            let others = dense.sweep(&market, &market.capacities(&market.cover(&needs)), &settings).unwrap();
-            needs.iter_mut().zip(others).for_each(|(need, other)| *need = need.max(other));
-            let credit: f64 = tariff.totals().iter().zip(&market.free).map(|(price, free)| price * free).sum();
-            let (objective, bound) =
-                (problem.value_of(&needs), Bound::new((payment - credit).max(0.0), dense.certificate(&tariff)));
+                dense.round(&supply_model, Effort::Steps(steps), &settings).unwrap();
+            let others =
+                dense.sweep(&supply_model, &supply_model.capacities(&supply_model.cover(&needs)), &settings).unwrap();
+            for (need, other) in needs.iter_mut().zip(others) {
+                *need = need.max(other);
+            }
+            let credit: f64 = tariff.totals().iter().zip(&supply_model.free).map(|(price, free)| price * free).sum();
+            let objective = problem.value_of(&needs);
+            let bound = Bound::new((payment - credit).max(0.0), dense.certificate(&tariff));
             Outcome::proven(Plan::new(needs, dense.routing(), objective), bound)
         });
         let [.., last] = outcomes;

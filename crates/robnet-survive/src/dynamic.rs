@@ -6,13 +6,12 @@
 
 use std::sync::Arc;
 
-use robnet_columns::{Block, Designer};
+use robnet_columns::{Block, Designer, Finder};
 use robnet_design::{
-    Certificate, DesignError, DynamicRouting, Outcome, Problem, Proof, Routing, Settings, Solved, State, Uncertainty,
+    Certificate, DesignError, DynamicRouting, Outcome, Problem, Proof, Routing, Settings, Solved, State,
 };
 use robnet_graph::{IdVec, ResourceId};
 
-use crate::paths::Finder;
 use crate::reroute;
 
 /// The static plan may take this share of the time.
@@ -33,7 +32,7 @@ pub(crate) fn solve(
 ) -> Result<Outcome, DesignError> {
     let quiet = settings.clone().without_notes().with_listener(|_| ());
     // With one worst matrix, a static routing per state is as good, and far quicker to check.
-    let is_certain = matches!(problem.uncertainty(), Uncertainty::Nominal | Uncertainty::Box);
+    let is_certain = problem.traffic().is_certain();
     let rough = if is_certain { gap } else { gap.max(BOUND_GAP) };
     let first =
         robnet_columns::solve(problem, fixed, gap, &quiet.clone().with_stop(settings.stop.share(STATIC_SHARE)))?;

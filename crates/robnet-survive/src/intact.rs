@@ -5,7 +5,7 @@
 
 use robnet_design::{
     Bound, Buying, Case, Certificate, DesignError, Freedom, Problem, Quote, Routing, Settings, Solved, State,
-    StaticRouting, Total, proven_bound,
+    StaticRouting, Total,
 };
 use robnet_graph::{IdVec, Path, ResourceId};
 
@@ -34,9 +34,9 @@ pub(crate) fn design(problem: &Problem, settings: &Settings) -> Result<Option<In
     let mut bound = Bound::default();
     if let Some(Certificate::Static(quotes)) = &solved.certificate {
         for state in telling_states(problem, quotes) {
-            let certificate = Certificate::Cases(Freedom::Paths, vec![case_of(problem, state, quotes)]);
-            let value = proven_bound(problem, &solved.plan.routing, &certificate)?.unwrap_or(0.0);
-            bound.raise(Bound::new(value, certificate));
+            let case = case_of(problem, &state, quotes);
+            let value = robnet_static::quoted_bound(problem, &state, &case.quotes);
+            bound.raise(Bound::new(value, Certificate::Cases(Freedom::Paths, vec![case])));
         }
     }
     Ok(Some(Intact { routing: routing.clone(), bound }))
@@ -74,7 +74,7 @@ fn telling_states(problem: &Problem, quotes: &IdVec<ResourceId, Quote>) -> Vec<S
 }
 
 /// The `quotes` without those of the links that are down, scaled to be worth all that the objective allows.
-fn case_of(problem: &Problem, state: State, quotes: &IdVec<ResourceId, Quote>) -> Case {
+fn case_of(problem: &Problem, state: &State, quotes: &IdVec<ResourceId, Quote>) -> Case {
     let network = problem.network();
     let kept = |(id, quote): (ResourceId, &Quote)| {
         let mut quote = quote.clone();
@@ -82,7 +82,7 @@ fn case_of(problem: &Problem, state: State, quotes: &IdVec<ResourceId, Quote>) -
         if state.holds(network.arcs()[network.resources()[id][0]].link) { Quote::default() } else { quote }
     };
     let quotes = quotes.entries().map(kept).collect();
-    Case::new(state.links, quotes)
+    Case::new(state.links.clone(), quotes)
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ mod dense;
 mod dynamic;
 mod forward;
 mod intact;
-mod paths;
+mod pace;
 mod plain;
 mod protect;
 mod reroute;
@@ -12,11 +12,13 @@ mod reroute;
 use robnet_columns::{Designer, SMALL_SIZE};
 pub use robnet_design as design;
 use robnet_design::{Bound, DesignError, Outcome, Problem, Settings, Stop};
+pub use robnet_evaluate::{Forwarding, Lists, slowest_delays};
 use robnet_graph::DemandId;
 
 use self::dense::Dense;
-pub use self::forward::{Forwarding, Lists, check_forwardable, check_states, slowest_delays};
+pub use self::forward::check_forwardable;
 use self::intact::Intact;
+pub use self::pace::check_states;
 pub use self::plain::plain_model;
 
 /// What traffic does when something fails.
@@ -68,6 +70,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         return forward::solve(problem, &options.settings, &options.give_up);
     }
     let Options { recovery, settings, gap, .. } = options;
+    problem.require_failures_alone("rerouting or protection")?;
     check_states(problem, settings)?;
     let routes = match problem.cheapest_routes()? {
         Ok(routes) => routes,
@@ -76,7 +79,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     if *recovery == Recovery::Protect {
         return robnet_columns::solve(problem, &mut protect::engine(problem, &routes)?, *gap, settings);
     }
-    let early = settings.clone().with_stop(dense::early_stop(problem, &settings.stop));
+    let early = settings.clone().with_stop(pace::early_stop(problem, &settings.stop)?);
     let (first, floor) = match intact::design(problem, settings)? {
         // Split demands take longer to check, so single routes stay if no time is left.
         Some(Intact { bound, .. }) if early.stop.is_due() => (reroute::on_routes(routes), bound),
@@ -102,7 +105,8 @@ pub fn designer<'a>(
     recovery: Recovery,
     settings: &Settings,
 ) -> Result<Result<Box<dyn Designer + 'a>, Vec<DemandId>>, DesignError> {
-    forward::check_states(problem, settings)?;
+    problem.require_failures_alone("rerouting or protection")?;
+    check_states(problem, settings)?;
     let routes = match problem.cheapest_routes()? {
         Ok(routes) => routes,
         Err(stranded) => return Ok(Err(stranded)),

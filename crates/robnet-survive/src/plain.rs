@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use robnet_design::{DesignError, Problem, Settings, Uncertainty};
+use robnet_design::{DesignError, Problem, Settings};
 use robnet_graph::{DemandId, IdVec, NodeId, ResourceId, RouteGraph};
 use robnet_lp::{Expr, Model};
 use robnet_robust::{Param, RobustModel, UncertainExpr};
@@ -11,8 +11,10 @@ use robnet_robust::{Param, RobustModel, UncertainExpr};
 ///
 /// It has the problem's supply, so with modules it is a MILP. Under nominal traffic, demands with one source share a flow.
 pub fn plain_model(problem: &Problem, settings: &Settings) -> Result<Model, DesignError> {
+    problem.require_failures_alone("the plain model")?;
     let (network, demands) = (problem.network(), problem.demands());
-    let is_nominal = *problem.uncertainty() == Uncertainty::Nominal;
+    // Without any budget the demands have their values.
+    let is_nominal = problem.traffic().stated_budget() == Some(0.0);
     let flows = if is_nominal { network.nodes().len().min(demands.len()) } else { 3 * demands.len() };
     settings.check_size(
         "the plain model",

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeFiltered;
 use rayon::prelude::*;
-use robnet_columns::{Block, Engine, Loads, Pool, Room, Scheme, Split, Tariff};
+use robnet_columns::{Block, DualSolution, Engine, Loads, Pool, Room, Scheme, Split};
 use robnet_design::{DesignError, Failures, Freedom, Problem, Protected, Routing};
 use robnet_graph::{ArcId, Demand, DemandId, IdVec, Path, ResourceId};
 
@@ -116,10 +116,12 @@ impl Scheme for Protect<'_> {
     }
 
     fn trace(&self, _: usize, _: DemandId, pair: &Column, mut visit: impl FnMut(ResourceId, f64)) {
-        pair.iter().flat_map(Path::arcs).for_each(|&arc| visit(self.problem.network().arcs()[arc].resource, 1.0));
+        for &arc in pair.iter().flat_map(Path::arcs) {
+            visit(self.problem.network().arcs()[arc].resource, 1.0);
+        }
     }
 
-    fn cheapest(&self, pool: &Pool<Column>, _: usize, tariff: &Tariff) -> Vec<Option<(f64, Column)>> {
+    fn cheapest(&self, pool: &Pool<Column>, _: usize, tariff: &DualSolution) -> Vec<Option<(f64, Column)>> {
         let one = |lengths: &mut Loads, (index, split): (usize, &Split<Column>)| {
             let (id, demand) = (DemandId::new(index), &self.problem.demands()[DemandId::new(index)]);
             split.first()?;

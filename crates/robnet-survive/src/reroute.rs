@@ -7,19 +7,17 @@
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use robnet_columns::{Block, Engine, Footprint, Group, Loading, Loads, Pool, Room, Scheme, Split, Tariff, footprint};
+use robnet_columns::{
+    Block, DualSolution, Engine, Finder, Footprint, Group, Loading, Loads, Pool, Room, Scheme, Split, cheapest_paths,
+    footprint,
+};
 use robnet_design::{
     DesignError, Detour, DynamicRouting, Freedom, Halfspace, Problem, Proof, Rerouted, Routing, State, StaticRouting,
 };
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 
-use crate::paths::Finder;
-
 /// Room that is paid for still costs this share of its price, so that a mended path is no longer than it must be.
 const IDLE_PRICE: f64 = 0.02;
-
-/// A thread prices this many demands of a block at once.
-const DEMANDS_PER_TASK: usize = 4_000;
 
 type Column = Arc<Path>;
 type Moves = Vec<(DemandId, Split<Column>)>;
@@ -102,9 +100,13 @@ impl Reroute<'_> {
         let volumes = block.matrix.as_ref().map_or(room.peaks, |matrix| matrix);
         let mut loads = loading.loads().clone();
         if block.matrix.is_some() {
-            loads.iter_mut().for_each(|load| *load = 0.0);
+            for load in loads.iter_mut() {
+                *load = 0.0;
+            }
             for (id, volume) in parent.ids().zip(volumes) {
-                loading.footprint(id).iter().for_each(|&(resource, share)| loads[resource] += share * volume);
+                for &(resource, share) in loading.footprint(id).iter() {
+                    loads[resource] += share * volume;
+                }
             }
         }
         let mut hit =
@@ -118,7 +120,9 @@ impl Reroute<'_> {
             let (mut split, broken): (Split<Column>, Split<Column>) =
                 parent[id].iter().cloned().partition(|path| self.is_whole(&block.state, &path.0));
             let (lost, volume) = (broken.iter().map(|path| path.1).sum::<f64>(), volumes[id.index()]);
-            broken.iter().for_each(|(path, share)| add(&mut loads, path, -share * volume));
+            for (path, share) in broken.iter() {
+                add(&mut loads, path, -share * volume);
+            }
             let overflow = |id: ResourceId| ((loads[id] - room.capacities[id]) / (lost * volume) + 1.0).clamp(0.0, 1.0);
             let length = |id| room.prices[id] * (IDLE_PRICE + if lost * volume > 0.0 { overflow(id) } else { 0.0 });
             if let Some(path) = finder.route(id, length, |_| 0.0) {
@@ -134,7 +138,9 @@ impl Reroute<'_> {
         if block.matrix.is_none() {
             loads = loading.after(&moves.iter().map(|(id, split)| (*id, self.footprint(split))).collect::<Vec<_>>())?;
         }
-        block.state.links.iter().flat_map(|&link| network.arcs_of(link)).for_each(|arc| loads[resource(arc)] = 0.0);
+        for arc in block.state.links.iter().flat_map(|&link| network.arcs_of(link)) {
+            loads[resource(arc)] = 0.0;
+        }
         Ok((moves, loads))
     }
 
@@ -165,21 +171,13 @@ impl Scheme for Reroute<'_> {
 
     #[inline]
     fn trace(&self, _: usize, _: DemandId, path: &Column, mut visit: impl FnMut(ResourceId, f64)) {
-        path.arcs().iter().for_each(|&arc| visit(self.problem.network().arcs()[arc].resource, 1.0));
+        for &arc in path.arcs().iter() {
+            visit(self.problem.network().arcs()[arc].resource, 1.0);
+        }
     }
 
-    fn cheapest(&self, pool: &Pool<Column>, group: usize, tariff: &Tariff) -> Vec<Option<(f64, Column)>> {
-        let splits = &pool.groups[group];
-        let routed: Vec<DemandId> = splits.ids().filter(|&id| !splits[id].is_empty()).collect();
-        let price =
-            |some: &[DemandId]| Finder::new(self.problem, &pool.blocks[group].state).cheapest(tariff, group, some);
-        let mut offers = vec![None; splits.len()];
-        for (id, found) in
-            routed.iter().zip(routed.par_chunks(DEMANDS_PER_TASK).flat_map_iter(price).collect::<Vec<_>>())
-        {
-            offers[id.index()] = found.map(|(length, path)| (length, Arc::new(path)));
-        }
-        offers
+    fn cheapest(&self, pool: &Pool<Column>, group: usize, tariff: &DualSolution) -> Vec<Option<(f64, Column)>> {
+        cheapest_paths(self.problem, pool, group, tariff)
     }
 
     fn sweep(&mut self, pool: &mut Pool<Column>, room: &Room) -> Result<Loads, DesignError> {
@@ -202,7 +200,8 @@ impl Scheme for Reroute<'_> {
         let (moves, loads): (Vec<Moves>, Vec<Loads>) =
             self.waiting.par_iter().zip(&parents).map(mend).collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
         for (waiting, (parent, moves)) in self.waiting.iter_mut().zip(parents.into_iter().zip(moves)) {
-            (waiting.parent, waiting.moves) = (parent, Arc::new(moves));
+            waiting.parent = parent;
+            waiting.moves = Arc::new(moves);
         }
         let mut joining = room.worst(loads.iter());
         joining.sort_unstable();
@@ -215,8 +214,12 @@ impl Scheme for Reroute<'_> {
             .rev()
         {
             let mut group = pool.groups[parent].clone();
-            group.iter_mut().for_each(|split| split.retain(|path| self.is_whole(&block.state, &path.0)));
-            moves.iter().for_each(|(id, split)| group[*id] = split.clone());
+            for split in group.iter_mut() {
+                split.retain(|path| self.is_whole(&block.state, &path.0));
+            }
+            for (id, split) in moves.iter() {
+                group[*id] = split.clone();
+            }
             pool.blocks.push(Block::new(block.state.clone(), block.matrix.clone(), pool.groups.len()));
             pool.groups.push(group);
         }

@@ -82,7 +82,8 @@ pub fn forwarded_needs(problem: &Problem, weights: &IdVec<ArcId, u32>) -> IdVec<
 
 /// The weights that the links of `network` have.
 pub fn own_weights(network: &Network) -> IdVec<ArcId, u32> {
-    network.arcs().ids().map(|arc| network.link_of(arc).weight.expect("the link has a weight")).collect()
+    let weight = |arc: ArcId| network.link_of(arc).weight_from(network.arcs()[arc].from);
+    network.arcs().ids().map(|arc| weight(arc).expect("the link has a weight") as u32).collect()
 }
 
 /// The optimum of `model`, or infinity if it has none.

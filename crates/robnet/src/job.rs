@@ -83,3 +83,38 @@ fn within<T: Send>(pool: Option<&ThreadPool>, work: impl FnOnce() -> T + Send) -
         None => work(),
     }
 }
+
+/// Gives a request its `new`, if the network is all that it must be told.
+macro_rules! of_network {
+    ($request:ty) => {
+        impl $request {
+            /// The request for `network`, with the command's defaults.
+            pub fn new(network: impl Into<$crate::request::source::Source>) -> Self {
+                Self { input: $crate::request::input::Input::new(network), ..Self::default() }
+            }
+        }
+    };
+}
+
+/// Gives a request its `prepare` and its `solve`. By default the job is that of its `task`.
+macro_rules! solvable {
+    ($request:ty => $answer:ty) => {
+        solvable!($request => $answer, |request, monitor| $crate::job::Job::new(&request.solving, monitor, |run| request.task(run)));
+    };
+    ($request:ty => $answer:ty, |$own:ident, $monitor:ident| $job:expr) => {
+        impl $request {
+            /// Reads the input and makes every choice, which leaves only the search.
+            pub fn prepare(&self, $monitor: &$crate::monitor::Monitor) -> Result<$crate::job::Job<$answer>, $crate::error::Error> {
+                let $own = self;
+                $job
+            }
+
+            /// Reads, solves and checks, with nobody watching.
+            pub fn solve(&self) -> Result<$answer, $crate::error::Error> {
+                self.prepare(&$crate::monitor::Monitor::new())?.solve()
+            }
+        }
+    };
+}
+
+pub(crate) use {of_network, solvable};

@@ -34,6 +34,7 @@ pub use monitor::{Event, Monitor};
 pub use orders::{Configure, save_instance};
 pub use plan::Plan;
 pub use policies::Policy;
+pub use request::table::Table;
 pub use robnet_core::{Progress, Status, Stop};
 pub use robnet_formats::Instance;
 pub use verify::{Verification, Verify};

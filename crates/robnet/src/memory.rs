@@ -37,8 +37,8 @@ fn process_limit() -> Option<u64> {
 
 /// Refuses a job that keeps about so many `bytes` for each node and each node at an `end` of a demand, if that is too much.
 pub fn check_trees(instance: &Instance, end: fn(&Demand) -> NodeId, bytes: f64, memory: f64) -> Result<()> {
-    let (nodes, roots) =
-        (instance.network.nodes().len(), instance.demands.iter().map(end).collect::<HashSet<_>>().len());
+    let nodes = instance.network.nodes().len();
+    let roots = instance.demands.iter().map(end).collect::<HashSet<_>>().len();
     let need = nodes as f64 * roots as f64 * bytes;
     ensure!(
         need <= memory,

@@ -170,14 +170,12 @@ impl Plan {
             Language::Junos => Dialect::Junos,
         };
         self.if_verified(|| {
-            let (folder, routing) = (
-                folder.as_ref(),
-                if let Answer::Design(answer) = &self.answer {
-                    answer.plan.as_ref().map(|plan| &plan.routing)
-                } else {
-                    None
-                },
-            );
+            let folder = folder.as_ref();
+            let routing = if let Answer::Design(answer) = &self.answer {
+                answer.plan.as_ref().map(|plan| &plan.routing)
+            } else {
+                None
+            };
             let files = match (&self.answer, routing) {
                 (Answer::Weights(_), _) if request.first_color.is_some() => bail!(COLORS_WITHOUT_POLICIES),
                 (Answer::Weights(answer), _) => dialect.write(

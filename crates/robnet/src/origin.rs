@@ -24,7 +24,7 @@ impl Origin {
     pub fn of(input: &Input, tables: &Tables, has_catalogue: bool) -> Option<Self> {
         let is_table = |path: &&Path| ["xlsx", "xlsm", "csv", "tsv"].iter().any(|ending| has_ending(path, ending));
         // A pipe can be read only once.
-        let path = input.file.path().filter(is_table).filter(|path| path.is_file())?;
+        let path = input.file.path().filter(is_table).filter(|path| !tables.holds(path) && path.is_file())?;
         let table = SourceTable::read(path, &input.options(tables.options(), Costs::Unused)).ok()?;
         Some(Self { path: path.into(), table, has_catalogue })
     }

@@ -47,7 +47,8 @@ impl Plan {
             return Ok(());
         }
         let found = self.verify()?;
-        (self.file.verified, self.file.bound_verified) = (found.is_verified(), found.is_bound_verified());
+        self.file.verified = found.is_verified();
+        self.file.bound_verified = found.is_bound_verified();
         self.file.reasons = found.faults;
         Ok(())
     }

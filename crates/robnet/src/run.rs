@@ -62,7 +62,9 @@ impl Run {
     }
 
     pub fn assume_all(&mut self, notes: impl IntoIterator<Item = String>) {
-        notes.into_iter().for_each(|note| self.assume(note));
+        for note in notes {
+            self.assume(note);
+        }
     }
 
     /// The seconds so far.

@@ -9,8 +9,8 @@ use robnet_graph::{ArcId, IdVec, Link, LinkId, LinkMode, Network};
 
 /// The instance of `file` with the plan's capacities or weights. Arcs keep their ids, but a link may become two.
 pub fn applied(file: &PlanFile) -> Result<Instance> {
-    let (mut instance, no_answer) =
-        (file.instance.clone(), || format!("its status is {}, so there is nothing to carry out", file.status));
+    let mut instance = file.instance.clone();
+    let no_answer = || format!("its status is {}, so there is nothing to carry out", file.status);
     match &file.answer {
         Answer::Design(_) if instance.network.nodes().iter().any(|node| node.capacity.or(node.cost).is_some()) => {
             bail!("a plan for nodes with a capacity or a cost cannot be written back into its network")

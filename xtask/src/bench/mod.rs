@@ -10,6 +10,7 @@ mod peer;
 mod planning;
 mod row;
 mod scale;
+mod simulation;
 
 use std::process::Command;
 
@@ -78,6 +79,9 @@ pub fn run(args: &Args) -> Result<()> {
         names.for_each(|name| println!("{name}"));
         return Ok(());
     }
+    if cases.iter().any(|case| case.name.starts_with(simulation::NAME)) {
+        simulation::write_networks(&generated())?;
+    }
     if !cases.is_empty() {
         race(args, &cases)?;
     }
@@ -91,10 +95,22 @@ pub fn run(args: &Args) -> Result<()> {
 fn all(args: &Args) -> Vec<Case> {
     let (repetita, sndlib) = (args.repetita.as_deref(), args.sndlib.as_deref());
     let planning = planning::cases(repetita, sndlib);
-    [design::cases(), backbones::cases(), planning, paths::cases(), scale::cases(repetita)]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        design::cases(),
+        backbones::cases(),
+        planning,
+        paths::cases(),
+        scale::cases(repetita),
+        simulation::cases(&generated()),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+/// The folder of the networks that are made up.
+fn generated() -> std::path::PathBuf {
+    workspace::root().join("target/bench")
 }
 
 fn robnet(args: &Args) -> Result<std::path::PathBuf> {

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use robnet_core::{Stop, gap};
-use robnet_design::{Bound, Plan, Problem, Settings, Uncertainty, Variant, proven_bound};
+use robnet_design::{Bound, Plan, Problem, Settings, Variant, proven_bound};
 use robnet_pdhg::{History, Run};
 
 use super::bound::{self, Proof};
@@ -34,9 +34,9 @@ const MARGIN: f64 = 0.999;
 
 /// Whether the set has more than one matrix that no other dominates. If not, there is nothing to react to.
 pub(crate) fn has_choice(problem: &Problem, ranges: &Ranges) -> bool {
-    match problem.uncertainty() {
-        Uncertainty::Budget { gamma, .. } => 0.0 < *gamma && *gamma < ranges.widest(None).len() as f64,
-        set => matches!(set, Uncertainty::Hose { .. }),
+    match problem.traffic().stated_budget() {
+        Some(gamma) => 0.0 < gamma && gamma < ranges.widest(None).len() as f64,
+        None => problem.hoses().is_some(),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use robnet_design::{AffineCertificate, Certificate, Payment, Problem, Total, Uncertainty, Weighted};
+use robnet_design::{AffineCertificate, Certificate, Payment, Problem, Total, Weighted};
 use robnet_graph::{DemandId, NodeId};
 use robnet_pdhg::padded;
 
@@ -201,10 +201,8 @@ fn set(problem: &Problem, space: &Space, columns: &Columns, traffic_unit: f64) -
     let Some(hoses) = problem.hoses() else {
         let count = space.units.len() as f64;
         // Below Γ = 1 no demand reaches its peak, and the parameters' ranges have shrunk instead.
-        return Set::Budget(match problem.uncertainty() {
-            Uncertainty::Budget { gamma, .. } => gamma.clamp(1.0, count),
-            _ => count,
-        });
+        let gamma = problem.traffic().stated_budget().filter(|&gamma| gamma > 0.0);
+        return Set::Budget(gamma.map_or(count, |gamma| gamma.max(1.0).min(count)));
     };
     let ends_of = |param: usize| {
         let demand = &problem.demands()[DemandId::new(param)];

@@ -32,7 +32,9 @@ pub(super) fn routings(
 ) -> Result<(Vec<f64>, Flows), DesignError> {
     let mut model = Model::new();
     let weights: Vec<Var> = routing.parts.iter().map(|_| model.variable("", 0.0..)).collect();
-    weights.iter().for_each(|&weight| model.set_unit(weight, 1.0));
+    for &weight in weights.iter() {
+        model.set_unit(weight, 1.0);
+    }
     model.row("", sum(weights.iter().copied()).equals(1.0));
     let mut pieces = Vec::new();
     for ((region, _), &weight) in routing.parts.iter().zip(&weights) {

@@ -5,7 +5,7 @@
 //! | policy | its amounts | file |
 //! | --- | --- | --- |
 //! | static | the plan's shares | |
-//! | rerouted, protected, forwarded | the shares in the state | `states` |
+//! | rerouted, protected, forwarded | the shares in the state | in `robnet-evaluate` |
 //! | affine | a maximum flow within the *rooms* that the plan's rules give the legs | `rooms` |
 //! | multi-static | the *mix* of the routings whose regions' matrices cover the traffic | `mixing` |
 //! | multipolar | the mix of the poles that covers it, and then as affine | `mixing` |
@@ -18,15 +18,12 @@ mod detours;
 mod mixing;
 mod rooms;
 mod send;
-mod states;
-
-pub use self::states::paths_in;
-use crate::State;
 
 use robnet_graph::{Demand, DemandId, IdVec, Path, ResourceId};
 
 use self::send::{Flows, send};
-use crate::{AffineRouting, DesignError, Objective, Plan, Problem, Proof, Routing, Traffic, Uncertainty};
+use crate::cases::{self, ProofCase, RoutingCase};
+use crate::{AffineRouting, DesignError, Objective, Plan, Problem, Routing, State, Traffic};
 
 /// A load that is above a resource's own limit by less than this share is rounding.
 const TOLERANCE: f64 = 1e-5;
@@ -77,8 +74,11 @@ impl Routed {
 
     /// Adds `amount` of traffic on `path`, for which the plan has no demand.
     pub fn add(&mut self, problem: &Problem, path: &Path, amount: f64) {
-        path.arcs().iter().for_each(|&arc| self.loads[problem.network().arcs()[arc].resource] += amount);
-        (self.distance, self.covered) = (self.distance + amount, self.covered && amount == 0.0);
+        for &arc in path.arcs().iter() {
+            self.loads[problem.network().arcs()[arc].resource] += amount;
+        }
+        self.distance = self.distance + amount;
+        self.covered = self.covered && amount == 0.0;
         self.overflowing = overflowing(&self.loads, &self.limits);
     }
 }
@@ -89,24 +89,21 @@ fn overflowing(loads: &IdVec<ResourceId, f64>, limits: &IdVec<ResourceId, f64>) 
 
 /// Whether `traffic` is nowhere above some matrix of a set that rises from the demands' values.
 fn is_dominated(problem: &Problem, traffic: &Traffic) -> bool {
-    let budget = match problem.uncertainty() {
-        Uncertainty::Nominal => 0.0,
-        Uncertainty::Box => f64::INFINITY,
-        Uncertainty::Budget { gamma } => *gamma,
-        _ => return false,
-    };
-    let risen =
-        problem.demands().iter().zip(traffic).filter(|(demand, volume)| **volume > demand.value * (1.0 + UNCHANGED));
-    let mut levels = risen.map(|(demand, volume)| (volume - demand.value) / demand.deviation.unwrap_or(0.0));
-    levels.clone().sum::<f64>() <= budget + OUTSIDE && levels.all(|level| level <= 1.0 + OUTSIDE)
+    let Some(budget) = problem.traffic().budget() else { return false };
+    let volumes = traffic.iter().zip(&budget.least).zip(&budget.rises);
+    // Where nothing rises any more, the least volumes are the peaks, and get the tolerance of a level.
+    let slack = if budget.gamma == 0.0 { OUTSIDE } else { UNCHANGED };
+    let risen = volumes.filter(|((volume, least), _)| **volume > **least * (1.0 + slack));
+    let mut levels = risen.map(|((volume, least), rise)| (volume - least) / rise);
+    levels.clone().sum::<f64>() <= budget.gamma + OUTSIDE && levels.all(|level| level <= 1.0 + OUTSIDE)
 }
 
 /// The least traffic to add or remove to get `traffic` into the set.
 fn distance(problem: &Problem, traffic: &Traffic) -> Result<f64, DesignError> {
     // These sets say nothing of a demand from a node to itself.
-    let counted = |(demand, &volume): (&Demand, &f64)| match problem.uncertainty() {
-        Uncertainty::Hose { .. } if demand.from == demand.to => 0.0,
-        Uncertainty::Routable if demand.from == demand.to => demand.value,
+    let counted = |(demand, &volume): (&Demand, &f64)| match demand.from == demand.to {
+        true if problem.hoses().is_some() => 0.0,
+        true if problem.traffic().maximum_flows().is_some() => demand.value,
         _ => volume,
     };
     let volumes: Vec<f64> = problem.demands().iter().zip(traffic).map(counted).collect();
@@ -117,6 +114,11 @@ fn distance(problem: &Problem, traffic: &Traffic) -> Result<f64, DesignError> {
     // A small demand's miss can be lost beside the large ones, and then the way found above is the shortest known.
     let found = relative.point.iter().zip(&volumes).map(|(a, b)| (a - b).abs()).sum::<f64>();
     Ok(Some(problem.set().nearest(&volumes)?.distance.min(found)).filter(|&least| least > 0.0).unwrap_or(found))
+}
+
+/// Each demand's paths and their shares in `state`, as [`robnet_evaluate::paths_in`] says.
+pub fn paths_in(problem: &Problem, routing: &Routing, state: &State) -> Option<IdVec<DemandId, Vec<(Path, f64)>>> {
+    robnet_evaluate::paths_in(problem.statement(), routing, state)
 }
 
 /// Sends `traffic` as `plan` says.
@@ -131,7 +133,7 @@ fn distance(problem: &Problem, traffic: &Traffic) -> Result<f64, DesignError> {
 ///
 /// If the plan's routing has faults that [`check`](crate::check) reports.
 pub fn route(problem: &Problem, plan: &Plan, traffic: &Traffic) -> Result<Routed, DesignError> {
-    route_in(problem, plan, traffic, &State::of(String::new(), []))
+    route_in(problem, plan, traffic, &State::exactly("", []))
 }
 
 /// The same as [`route`] in a failure `state`, which need not be one that the plan was built for.
@@ -139,13 +141,13 @@ pub fn route(problem: &Problem, plan: &Plan, traffic: &Traffic) -> Result<Routed
 /// Affine, multi-static and multipolar plans say nothing of failures, and are refused in any but the intact state.
 pub fn route_in(problem: &Problem, plan: &Plan, traffic: &Traffic, state: &State) -> Result<Routed, DesignError> {
     let network = problem.network();
-    crate::sets::check_traffic(problem.demands(), "the traffic", traffic)?;
+    robnet_sets::check_traffic(problem.demands(), "the traffic", traffic)?;
     let distance = distance(problem, traffic)?;
 
     let provided = problem.provided(plan);
     let limit = |resource| match problem.objective() {
         Objective::Cost => problem.supply().max_utilization * provided[resource],
-        Objective::Congestion => plan.objective * provided[resource],
+        _ => plan.objective * provided[resource],
     };
     let limits: IdVec<ResourceId, f64> = plan.capacities.ids().map(limit).collect();
     let fixed = paths_in(problem, &plan.routing, state);
@@ -155,7 +157,9 @@ pub fn route_in(problem: &Problem, plan: &Plan, traffic: &Traffic, state: &State
     let (mut stranded, mut cut_off) = (Vec::new(), Vec::new());
     for ((id, demand), paths) in problem.demands().entries().zip(paths.iter_mut()) {
         if is_fixed && (!paths.is_empty() || !state.links.is_empty()) && demand.from != demand.to {
-            paths.iter_mut().for_each(|path| path.1 *= traffic[id]);
+            for path in paths.iter_mut() {
+                path.1 *= traffic[id];
+            }
             paths.retain(|path| path.1 > 0.0);
         } else {
             fill(problem, state, id, traffic[id], paths);
@@ -167,7 +171,9 @@ pub fn route_in(problem: &Problem, plan: &Plan, traffic: &Traffic, state: &State
     }
     let mut loads = IdVec::filled(network.resources().len(), 0.0);
     for (path, amount) in paths.iter().flatten() {
-        path.arcs().iter().for_each(|&arc| loads[network.arcs()[arc].resource] += amount);
+        for &arc in path.arcs().iter() {
+            loads[network.arcs()[arc].resource] += amount;
+        }
     }
     let overflowing = overflowing(&loads, &limits);
     Ok(Routed {
@@ -205,29 +211,30 @@ fn follow(
     };
     let within_rooms = |routing: &AffineRouting, traffic: &Traffic, weights: Vec<f64>| {
         let mut paths = Flows::filled(traffic.len(), Vec::new());
-        routing
-            .commodities
-            .iter()
-            .for_each(|commodity| rooms::split(problem, commodity, traffic, &weights, &mut paths));
+        for commodity in routing.commodities.iter() {
+            rooms::split(problem, commodity, traffic, &weights, &mut paths);
+        }
         (weights, paths)
     };
-    Ok(match routing {
-        Routing::Static(_) | Routing::Rerouted(_) | Routing::Protected(_) | Routing::Forwarded(_) => {
+    Ok(match cases::routing(routing) {
+        RoutingCase::Static(_) | RoutingCase::Rerouted(_) | RoutingCase::Protected(_) | RoutingCase::Forwarded(_) => {
             return Err(DesignError::Mismatch { place: "the routing".into(), reason: "a link has no weight above 0" });
         }
-        Routing::Affine(_) | Routing::MultiStatic(_) | Routing::Multipolar(_) if !state.links.is_empty() => {
+        RoutingCase::Affine(_) | RoutingCase::MultiStatic(_) | RoutingCase::Multipolar(_)
+            if !state.links.is_empty() =>
+        {
             return Err(DesignError::Unserved { what: "an affine, multi-static or multipolar plan", case: "failures" });
         }
-        Routing::Affine(routing) => within_rooms(routing, traffic, Vec::new()),
-        Routing::MultiStatic(routing) => mixing::routings(problem, routing, traffic)?,
-        Routing::Multipolar(routing) => {
+        RoutingCase::Affine(routing) => within_rooms(routing, traffic, Vec::new()),
+        RoutingCase::MultiStatic(routing) => mixing::routings(problem, routing, traffic)?,
+        RoutingCase::Multipolar(routing) => {
             let (weights, mixed) = mixing::poles(problem, routing, traffic)?;
             within_rooms(&routing.flows, &mixed, weights)
         }
-        Routing::Dynamic(routing) => match &routing.proof {
-            Proof::Routing(routing) => follow(problem, plan, routing, traffic, state)?,
-            Proof::Vertices { paths, .. } => (Vec::new(), on(paths)?),
-            Proof::Installed => (Vec::new(), on(&detours::paths(problem, traffic)?)?),
+        RoutingCase::Dynamic(routing) => match cases::proof(&routing.proof) {
+            ProofCase::Routing(routing) => follow(problem, plan, routing, traffic, state)?,
+            ProofCase::Vertices { paths, .. } => (Vec::new(), on(paths)?),
+            ProofCase::Installed => (Vec::new(), on(&detours::paths(problem, traffic)?)?),
         },
     })
 }
@@ -247,5 +254,7 @@ fn fill(problem: &Problem, state: &State, id: DemandId, volume: f64, paths: &mut
         paths.extend(route.map(|route| (route.1, 1.0)));
     }
     let total = total(paths);
-    paths.iter_mut().for_each(|path| path.1 = path.1 / total * volume);
+    for path in paths.iter_mut() {
+        path.1 = path.1 / total * volume;
+    }
 }

@@ -51,8 +51,8 @@ pub(super) fn split(problem: &Problem, commodity: &Commodity, traffic: &Traffic,
     let mut meters = Vec::new();
     for &id in &commodity.demands {
         let [source, sink] = [source_of(id), problem.demands()[id].to].map(|node| rooms.node(Waypoint::new(node, 0)));
-        let (inlet, outlet) =
-            (rooms.join(super_source, source, &[], traffic[id]), rooms.join(sink, super_sink, &[], traffic[id]));
+        let inlet = rooms.join(super_source, source, &[], traffic[id]);
+        let outlet = rooms.join(sink, super_sink, &[], traffic[id]);
         meters.push((id, source, sink, if one_source { outlet } else { inlet }));
     }
     let mut flow = max_flow(&rooms.graph, super_source, super_sink, |leg| rooms.legs[leg].1).flow;

@@ -37,7 +37,9 @@ pub(super) fn send(
             let amount = model.variable("", 0.0..=if unit(path) > 0.0 { f64::INFINITY } else { 0.0 });
             model.set_unit(amount, unit(path));
             if unit(path) > 0.0 {
-                path.arcs().iter().for_each(|arc| loads[resource(arc)] += amount);
+                for arc in path.arcs().iter() {
+                    loads[resource(arc)] += amount;
+                }
                 price.add_term(amount, HOP_PRICE * path.hops() as f64 / (volume * traffic.len() as f64));
             }
             own.push(amount);

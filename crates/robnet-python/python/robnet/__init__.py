@@ -1,13 +1,13 @@
 """Plans networks under uncertain traffic and failures. Every answer is checked, and comes with a proven bound.
 
-A job's keywords are the command's flags, with `_` for `-`. `robnet design --help` lists those of `design`.
+A job's keywords are the command's flags, with `_` for `-`. `help(robnet.design)` lists those of `design`.
 """
 
 from . import robust
 from ._answers import Comparison, Fitted, Replay, Verification
 from ._errors import CheckError, Error, InputError, Note, SolverError
-from ._jobs import compare, design, disjoint, fit, migrate, route, simulate, verify, weights
-from ._network import Network, read
+from ._jobs import compare, design, disjoint, fit, migrate, read, route, simulate, verify, weights
+from ._network import Network
 from ._plan import Plan, read_plan
 from ._robnet import VERSION
 from ._watching import Progress

@@ -1,30 +1,42 @@
-"""One call of the library. What is in memory reaches its readers through files in a scratch folder."""
+"""One call of the library. What is in memory goes with the request, as tables that its readers take like files."""
 
 from __future__ import annotations
 
 import csv
+import io
+import json
+import math
+import numbers
 import os
 import re
-import tempfile
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from pathlib import Path
 from types import TracebackType
 from typing import Any, TypeAlias
 
 from . import _graphs, _robnet, _tables
-from ._errors import Error, InputError
+from ._errors import Error, InputError, KeywordError
 from ._names import Names
 from ._watching import Listener, Watcher
 
 FileName: TypeAlias = str | os.PathLike[str]
 Subject: TypeAlias = _robnet.Instance | _robnet.Plan | FileName
-Keywords: TypeAlias = list[tuple[str, list[str] | None]]
 
-#: The flags whose values are tables, those that name nodes or links, and those that say how the network is read.
-_TABLES = {"demands", "traffic", "poles", "catalogue"}
-_NAMING = {"from", "to", "fail", "installed", "link"}
+#: The keywords that take one table, those that take several, those that name nodes or links, and those that say how
+#: the network is read.
+_TABLE = {"demands", "catalogue"}
+_TABLES = {"traffic", "poles"}
+_NAMING = {"from", "to", "fail", "drain", "installed", "link"}
 _READING = {"sheet", "column", "ignore_column", "decimal", "links"}
+#: Their texts may be several names, joined by commas.
+_JOINED = {"keep", "installed"}
+#: The total of `gravity=True`.
+_GRAVITY_TOTAL = 1000
+
+#: The names of tables in memory.
+_GIVEN_NAME = re.compile(r"(network( \d+)?|demands|catalogue|traffic|poles|failures)(\[\d+\])*")
+#: A text in quotes, which is the user's own, or else a flag of the command.
+_FLAG = re.compile(r'"(?:\\.|[^"\\])*"|(?<![\w/.-])--([a-z]+(?:-[a-z]+)*)')
 
 
 class Held:
@@ -34,10 +46,37 @@ class Held:
     _names: Names
 
 
+def keywords_of(arguments: Mapping[str, Any], *others: str) -> dict[str, Any]:
+    """The keywords among a function's `arguments`, which are all but `others`. It refuses those in `unknown`."""
+    keywords = {name.rstrip("_"): value for name, value in arguments.items() if name not in (*others, "unknown")}
+    for name, value in arguments["unknown"].items():
+        if (known := name.rstrip("_").replace("-", "_")) not in keywords:
+            raise KeywordError(f'"{name}" is no keyword here; there are {", ".join(sorted(keywords))}')
+        keywords[known] = value
+    return keywords
+
+
+def _file(path: FileName) -> str:
+    """Its name, in a form that no table in memory has."""
+    name = os.fspath(path)
+    return os.path.join(os.curdir, name) if _GIVEN_NAME.fullmatch(name) else name
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | set | range) or getattr(value, "ndim", 0) > 0
+
+
+def _plain(value: Any) -> Any:
+    """A number or a text, as JSON can hold it."""
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    return value if isinstance(value, float) and math.isfinite(value) else str(value)
+
+
 class Call:
     def __init__(self, flags: Mapping[str, Any], progress: Listener = None) -> None:
-        self._flags = {name.rstrip("_"): value for name, value in flags.items()}
-        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._flags = flags
+        self._given: dict[str, str] = {}
         self._subjects: list[Subject] = []
         self.names = Names()
         self.watcher = Watcher(progress, self.tidy)
@@ -51,28 +90,26 @@ class Call:
         self.watcher.close()
         if isinstance(error, Error):
             error.args = (self.tidy(str(error)),)
-        if self._folder is not None:
-            self._folder.cleanup()
 
     def tidy(self, message: str) -> str:
-        """A scratch file is called by its keyword, and a graph's nodes and links by their names."""
-        if self._folder is None:
-            return message
+        """A flag is called by its keyword, and a graph's nodes and links by their names."""
+
+        def keyword(match: re.Match[str]) -> str:
+            if match[1] is None:
+                return match[0]
+            return "`from_`" if match[1] == "from" else f"`{match[1].replace('-', '_')}`"
 
         def named(match: re.Match[str]) -> str:
             names = list(self.names.nodes if match[1] == "node" else self.names.edges)
             return f'network: {match[1]} "{names[int(match[2])]}"' if int(match[2]) < len(names) else match[0]
 
-        return re.sub(r"^network: (node|link)s\[(\d+)\]", named, message.replace(self._folder.name + os.sep, ""))
+        return re.sub(r"^network: (node|link)s\[(\d+)\]", named, _FLAG.sub(keyword, message))
 
-    def _path(self, name: str) -> Path:
-        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="robnet-", ignore_cleanup_errors=True)
-        return Path(self._folder.name, name)
-
-    def _save(self, name: str, rows: _tables.Rows) -> str:
-        with self._path(name).open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
-        return str(self._path(name))
+    def _give(self, name: str, rows: _tables.Rows) -> str:
+        text = io.StringIO()
+        csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+        self._given[name] = text.getvalue()
+        return name
 
     def subject(self, network: Any) -> Subject:
         """Takes a network in any form. Call it before `keywords`, which names nodes as the network does."""
@@ -81,12 +118,12 @@ class Call:
         if isinstance(network, Held):
             subject, names = network._native, network._names
         elif isinstance(network, str | os.PathLike):
-            subject = network
+            subject = _file(network)
         elif _graphs.is_graph(network):
-            subject, names = self._path(name), Names.of_graph(network)
-            self._path(name).write_text(_graphs.node_link(names), encoding="utf-8")
+            subject, names = name, Names.of_graph(network)
+            self._given[name] = _graphs.node_link(names)
         elif _tables.is_frame(network):
-            subject = self._save(name, _tables.of_frame(name, network, names))
+            subject = self._give(name, _tables.of_frame(name, network, names))
         else:
             raise InputError(f"a {type(network).__name__} is no file, Network, networkx graph or DataFrame of links")
         self.names = Names(self.names.nodes | names.nodes) if self._subjects else names
@@ -102,40 +139,60 @@ class Call:
         if isinstance(subject, _robnet.Plan):
             subject = subject.instance()
         if not isinstance(subject, _robnet.Instance):
-            reading = {name: value for name, value in self._flags.items() if name in _READING}
-            subject = _robnet.read(subject, Call(reading).keywords(), self.watcher)[0]
+            reading = Call({name: value for name, value in self._flags.items() if name in _READING})
+            reading._given = self._given
+            subject = _robnet.read(subject, reading.keywords(), self.watcher)[0]
         return subject.node_names()
 
-    def _files(self, name: str, value: Any) -> list[str]:
+    def _tables(self, name: str, value: Any) -> list[str]:
         if isinstance(value, str | os.PathLike):
-            return [os.fspath(value)]
+            return [_file(value)]
         if isinstance(value, list | tuple):
-            return [file for index, item in enumerate(value) for file in self._files(f"{name}[{index}]", item)]
+            return [file for index, item in enumerate(value) for file in self._tables(f"{name}[{index}]", item)]
         tables = _tables.tables_of(name, value, self.names, lambda: self._nodes)
         if len(tables) == 1:
-            return [self._save(name, tables[0])]
-        if name in ("demands", "catalogue"):
-            raise InputError(f"{name} takes one table, and no stack of {len(tables)}; give matrices as traffic")
-        return [self._save(f"{name}[{index}]", rows) for index, rows in enumerate(tables)]
+            return [self._give(name, tables[0])]
+        return [self._give(f"{name}[{index}]", rows) for index, rows in enumerate(tables)]
 
-    def _words(self, name: str, value: Any) -> list[str] | None:
-        if name in _TABLES:
-            return self._files(name, value)
-        if name in _NAMING and (known := self.names.find(value)) is not None:
+    def _failures(self, name: str, value: Any) -> list[str]:
+        if isinstance(value, Mapping):
+            rows = [[str(key), item] for key, down in value.items() for item in self._named(down)]
+            return [self._give(name, [["name", "down"], *rows])]
+        if _tables.is_frame(value):
+            return self._tables(name, value)
+        if _is_list(value):
+            return [word for index, item in enumerate(value) for word in self._failures(f"{name}[{index}]", item)]
+        return [_file(value) if isinstance(value, os.PathLike) else _file(str(value))]
+
+    def _named(self, value: Any) -> list[str]:
+        """The names of one node or link, or of several."""
+        if (known := self.names.find(value)) is not None:
             return [known]
-        if value is True:
-            return None
+        return [self.names.name(item) for item in (value if _is_list(value) else [value])]
+
+    def _value(self, name: str, value: Any) -> Any:
+        if name in _TABLE | _TABLES:
+            tables = self._tables(name, value)
+            if name in _TABLE and len(tables) != 1:
+                raise InputError(f"{name} takes one table, and no stack of {len(tables)}; give matrices as traffic")
+            return tables[0] if name in _TABLE else tables
+        if value is True and (name not in _NAMING or self.names.find(value) is None):
+            return _GRAVITY_TOTAL if name == "gravity" else True
+        if name == "failures":
+            return self._failures(name, value)
+        if name in _JOINED:
+            return [part for text in self._named(value) for part in text.split(",")]
+        if name in _NAMING:
+            return self._named(value)
         if isinstance(value, Mapping):
             return [f"{key}={item}" for key, item in value.items()]
-        is_list = isinstance(value, list | tuple | set | range) or getattr(value, "ndim", 0) > 0
-        return [self.names.name(item) if name in _NAMING else str(item) for item in (value if is_list else [value])]
+        return [_plain(item) for item in value] if _is_list(value) else _plain(value)
 
-    def keywords(self) -> Keywords:
-        flags = {
-            name: value.item() if getattr(value, "shape", None) == () else value for name, value in self._flags.items()
-        }
-        return [
-            (name, self._words(name, value))
-            for name, value in flags.items()
-            if value is not None and value is not False
-        ]
+    def keywords(self) -> str:
+        """The request's members, as JSON."""
+        members = {}
+        for name, value in self._flags.items():
+            value = value.item() if getattr(value, "shape", None) == () else value
+            if value is not None and value is not False:
+                members[name] = self._value(name, value)
+        return json.dumps(members | {"given": self._given} if self._given else members)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _graphs, _robnet, _tables
-from ._call import Call, FileName, Held
+from ._call import Call, FileName, Held, keywords_of
 from ._errors import InputError
 from ._names import Names
 from ._watching import warn
@@ -16,6 +17,13 @@ from ._watching import warn
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
+
+#: The keywords of `read`, besides `demands`.
+_READING = ("gravity", "default_capacity", "links", "restrict", "decimal", "sheet", "column", "ignore_column")
+
+
+def _reading(demands: Any, flags: Mapping[str, Any]) -> dict[str, Any]:
+    return keywords_of({"demands": demands, **dict.fromkeys(_READING), "unknown": flags})
 
 
 class Network(Held):
@@ -27,6 +35,13 @@ class Network(Held):
         self._native, self._names = native, names
 
     @staticmethod
+    def _read(file: Any, keywords: Mapping[str, Any]) -> Network:
+        with Call(keywords) as call:
+            native, notes = _robnet.read(call.subject(file), call.keywords(), call.watcher)
+            warn(map(call.tidy, notes))
+            return Network(native, call.names)
+
+    @staticmethod
     def from_networkx(graph: nx.Graph, demands: Any = None, **flags: Any) -> Network:
         """A graph of any of the four kinds. Attributes are read as in a graph file; `column={"capacity": "bw"}` names others.
 
@@ -34,12 +49,12 @@ class Network(Held):
         """
         if not _graphs.is_graph(graph):
             raise InputError(f"a {type(graph).__name__} is no networkx graph")
-        return read(graph, demands=demands, **flags)
+        return Network._read(graph, _reading(demands, flags))
 
     @staticmethod
     def from_pandas(links: pd.DataFrame, demands: Any = None, **flags: Any) -> Network:
         """A table with a row per link, which is read like a sheet of a workbook."""
-        return read(links, demands=demands, **flags)
+        return Network._read(links, _reading(demands, flags))
 
     @cached_property
     def data(self) -> dict[str, Any]:
@@ -86,11 +101,3 @@ class Network(Held):
     def __repr__(self) -> str:
         counts = ", ".join(f"{len(self.data.get(part, []))} {part}" for part in ("nodes", "links", "demands"))
         return f"<robnet.Network {self.data.get('name', '')!r}: {counts}>"
-
-
-def read(file: Any, **flags: Any) -> Network:
-    """Reads any file that the command reads. The keywords are those of `robnet info`, such as `demands` and `sheet`."""
-    with Call(flags) as call:
-        native, notes = _robnet.read(call.subject(file), call.keywords(), call.watcher)
-        warn(map(call.tidy, notes))
-        return Network(native, call.names)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import html
 import json
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, cast
 
 from . import _graphs, _robnet, _tables
-from ._call import Call, FileName, Held
+from ._call import Call, FileName, Held, keywords_of
 from ._errors import InputError
 from ._names import Names
 from ._network import Network
@@ -171,12 +171,24 @@ class Plan(Held):
         """Saves the bill of materials as `.csv` or `.xlsx`."""
         self._native.save_bill(path)
 
-    def save_config(self, folder: FileName, **flags: Any) -> None:
+    def save_config(
+        self,
+        folder: FileName,
+        *,
+        dialect: Literal["frr", "frr-isis", "ios-xr", "junos"] | None = None,
+        only_changes: bool = False,
+        first_color: int | None = None,
+        **unknown: NoReturn,
+    ) -> None:
         """Writes each router's configuration and its rollback.
 
-        The keywords are `dialect` and `only_changes` for weights, and `first_color` for segment routing.
+        Args:
+            dialect: The routers' language, for weights
+            only_changes: Leave out the weights that stay as they are
+            first_color: The colour of the first policy, for segment routing
         """
-        warn(self._native.save_config(folder, Call(flags).keywords()))
+        with Call(keywords_of(locals(), "self", "folder")) as call:
+            warn(self._native.save_config(folder, call.keywords()))
 
     def __str__(self) -> str:
         return self.summary

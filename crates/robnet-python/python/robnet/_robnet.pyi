@@ -24,7 +24,7 @@ __all__ = [
 
 _Path: TypeAlias = str | PathLike[str]
 _Subject: TypeAlias = Instance | Plan | _Path
-_Keywords: TypeAlias = Sequence[tuple[str, list[str] | None]]
+_Keywords: TypeAlias = str
 _Table: TypeAlias = tuple[str, list[list[str | float | None]]]
 _Operand: TypeAlias = Expression | float
 

@@ -1,8 +1,8 @@
 //! Link weights that serve a traffic set and failures, before and after.
 
-use robnet_design::{DesignError, Fault, Forwarded, Plan, Problem, Routing, check};
+use robnet_design::{DesignError, Forwarded, Problem, Routing, check_routing};
 use robnet_formats::{Instance, RobustWeights, WeightsPlan};
-use robnet_graph::{ArcId, IdVec, ResourceId};
+use robnet_graph::{ArcId, ResourceId};
 
 use super::states::Surveyed;
 use crate::scene::{Scene, View, demand_cells};
@@ -12,9 +12,7 @@ use crate::{Cell, Chart, Report, Series, Table};
 
 /// What routers do under the weights of `problem`, unless those are unfit for routers.
 fn replay(problem: &Problem, routing: &Routing) -> Result<Option<robnet_design::Report>, DesignError> {
-    let found =
-        check(problem, &Plan::new(IdVec::filled(problem.network().resources().len(), 0.0), routing.clone(), 0.0))?;
-    Ok(found.faults.iter().all(|fault| matches!(fault, Fault::Overload { .. })).then_some(found))
+    Ok(Some(check_routing(problem, routing)?).filter(robnet_design::Report::passed))
 }
 
 pub(super) fn fill(

@@ -1,6 +1,6 @@
 //! The order of the work: steps, and now and then a bound and a plan.
 
-use robnet_design::{Bound, Certificate, DesignError, Problem, Settings, Uncertainty};
+use robnet_design::{Bound, Certificate, DesignError, Problem, Settings};
 use robnet_pdhg::{History, Run};
 
 use super::carriage::RoutableWindow;
@@ -25,7 +25,7 @@ const RESCALING: f64 = 0.1;
 
 /// Whether the set is a hose or the routable set, and no demand has restrictions.
 pub(crate) fn serves(problem: &Problem) -> bool {
-    matches!(problem.uncertainty(), Uncertainty::Hose { .. } | Uncertainty::Routable)
+    (problem.hoses().is_some() || problem.traffic().follows_capacities())
         && !problem.demands().ids().any(|id| problem.is_restricted(id))
 }
 

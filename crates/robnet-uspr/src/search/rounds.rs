@@ -122,7 +122,9 @@ impl Search<'_> {
                 None => (FIRST_STEPS << round.min(MOST_DOUBLINGS)).min(MOST_STEPS),
             };
             let [annealed, settled] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
-            let stop = self.options.stop.clone().or_when(settled.clone());
+            // Only under a deadline does each wait for the other, since the plan then depends on which is quicker.
+            let is_timed = self.options.stop.remaining().is_some();
+            let stop = self.options.stop.clone().or_when(if is_timed { settled.clone() } else { Arc::default() });
             let lanes = if proves { (threads - 1).max(1) } else { threads };
             let anneal = || {
                 let candidates: Vec<_> =
@@ -131,8 +133,10 @@ impl Search<'_> {
                 candidates
             };
             let search = || {
-                let budget =
-                    Budget::new(steps, &self.options.stop).with_overtime(Stop::never().or_when(annealed.clone()));
+                let mut budget = Budget::new(steps, &self.options.stop);
+                if is_timed {
+                    budget = budget.with_overtime(Stop::never().or_when(annealed.clone()));
+                }
                 let verdict = proves.then(|| {
                     let exact = exact.get_or_insert_with(|| Exact::new(self.problem, &self.pairs, &self.flow));
                     exact.improve(self.congestion(), budget)

@@ -78,9 +78,9 @@ fn read(path: &Path) -> Result<(Report, Verdict, Option<Instance>)> {
     };
     plan.recheck()?;
     if plan.objective().is_some() {
-        plan.reasons
-            .iter()
-            .for_each(|fault| output::error(format_args!("{}: the plan fails its check: {fault}", name())));
+        for fault in plan.reasons.iter() {
+            output::error(format_args!("{}: the plan fails its check: {fault}", name()));
+        }
     }
     Ok((plan.report()?, Verdict::of(plan.verified), Some(PlanFile::from(plan).instance)))
 }

@@ -7,6 +7,7 @@ use robnet_design::{
 use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
 
 use crate::summary::describe;
+use crate::verify::survey::Found;
 
 /// An outcome whose bound is no higher than its certificate proves.
 pub struct Audited {
@@ -19,11 +20,11 @@ pub struct Audited {
 
 impl Audited {
     pub fn of(problem: &Problem, outcome: Outcome) -> Self {
-        Self::until(problem, outcome, &Stop::never()).expect("the stop never comes")
+        Self::until(problem, outcome, None, &Stop::never()).expect("the stop never comes")
     }
 
-    /// `None` if the `stop` comes before every state is checked.
-    pub fn until(problem: &Problem, outcome: Outcome, stop: &Stop) -> Option<Self> {
+    /// `None` if the `stop` comes before every state is checked. A `simulated` survey must be the checker's too.
+    pub fn until(problem: &Problem, outcome: Outcome, simulated: Option<Survey>, stop: &Stop) -> Option<Self> {
         let (Outcome::Optimal(solved) | Outcome::Feasible(solved)) = outcome else {
             return Some(Self { outcome, faults: Vec::new(), bound_verified: false, survey: None });
         };
@@ -38,7 +39,16 @@ impl Audited {
             Bound::new(if supports(needed, solved.bound) { solved.bound } else { needed }, Certificate::Forced);
         let (bound, note) = checked.unwrap_or((forced, None));
         let (faults, survey) = match report {
-            Ok(report) => (report.faults.iter().map(ToString::to_string).collect(), report.survey),
+            Ok(report) => {
+                let mut faults: Vec<String> = report.faults.iter().map(ToString::to_string).collect();
+                let simulated = simulated.filter(|_| report.survey.is_some());
+                if simulated.is_some() {
+                    let (survey, capacities) = (report.survey.as_ref(), &problem.provided(&solved.plan));
+                    let found = Found { problem, survey, state_loads: Some(&report.state_loads), capacities };
+                    faults.extend(found.fault(simulated.as_ref()));
+                }
+                (faults, simulated.or(report.survey))
+            }
             Err(DesignError::Stopped) => return None,
             Err(error) => (vec![format!("the plan could not be checked: {error}")], None),
         };
@@ -70,8 +80,10 @@ impl Audited {
             solved.map_or((None, None), |solved| (Some(solved.plan), solved.certificate));
         answer.survey = self.survey;
         let mut plan = PlanFile::new(status, instance, Answer::Design(answer));
-        (plan.bound, plan.bound_verified, plan.verified, plan.reasons) =
-            (bound, self.bound_verified, verified, reasons);
+        plan.bound = bound;
+        plan.bound_verified = self.bound_verified;
+        plan.verified = verified;
+        plan.reasons = reasons;
         let method = match problem.supply().buying {
             Buying::Modules => "a branch-and-bound search over the modules",
             Buying::Anew | Buying::Additions => "a branch-and-bound search over single paths",
@@ -84,7 +96,8 @@ impl Audited {
 /// The answer that states `problem`, and has no plan yet.
 pub fn answer_to(problem: &Problem) -> DesignAnswer {
     let mut answer = DesignAnswer::new(problem.objective(), None);
-    (answer.failures, answer.supply) = (problem.failures().clone(), problem.supply());
+    answer.failures = problem.failures().clone();
+    answer.supply = problem.supply();
     answer
 }
 

@@ -14,8 +14,9 @@ use serde::{Deserialize, Serialize};
 use super::audit::{Audited, answer_to};
 use super::nominal;
 use crate::error::Error;
-use crate::job::{Job, Task};
+use crate::job::{Job, Task, of_network, solvable};
 use crate::monitor::Monitor;
+use crate::origin::Origin;
 use crate::plan::Plan;
 use crate::policies::Policy;
 use crate::policies::router::{Choice, Router};
@@ -92,27 +93,17 @@ pub struct Design {
     pub solving: Solving,
 }
 
-impl Design {
-    /// The design of `network`, with the command's defaults.
-    pub fn new(network: impl Into<Source>) -> Self {
-        Self { input: Input::new(network), ..Self::default() }
-    }
+of_network!(Design);
+solvable!(Design => Plan, |request, monitor| {
+    let origin = Origin::of(&request.input, &request.tables, request.buying.catalogue.is_some());
+    Ok(Job::new(&request.solving, monitor, |run| request.task(run))?.with_origin(origin))
+});
 
+impl Design {
     /// The files and folders that it reads.
     pub fn inputs(&self) -> Vec<&Path> {
         let folders = self.problem.traffic.iter().chain(&self.poles.poles).chain(&self.buying.catalogue);
         self.input.files().into_iter().chain(folders.map(PathBuf::as_path)).chain(self.failures.files()).collect()
-    }
-
-    /// Reads, solves and checks, with nobody watching.
-    pub fn solve(&self) -> Result<Plan, Error> {
-        self.prepare(&Monitor::new())?.solve()
-    }
-
-    /// Reads the input and makes every choice, which leaves only the search.
-    pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Plan>, Error> {
-        let origin = crate::origin::Origin::of(&self.input, &self.tables, self.buying.catalogue.is_some());
-        Ok(Job::new(&self.solving, monitor, |run| self.task(run))?.with_origin(origin))
     }
 
     fn flags(&self) -> PolicyFlags<'_> {
@@ -143,7 +134,8 @@ impl Design {
             self.routers.metric.unwrap_or(Metric::File).apply(&mut instance, run).with_context(named)?;
         }
         let mut answer = DesignAnswer::new(objective, None);
-        (answer.failures, answer.supply) = (self.failures.read(&instance.network, &self.tables, run)?, supply);
+        answer.failures = self.failures.read(&instance.network, &self.tables, run)?;
+        answer.supply = supply;
         if self.routers.recovery == Some(Recovery::Protect) && !self.failures.name_failures() {
             answer.failures.links = true;
         }
@@ -197,8 +189,8 @@ impl Design {
         run: &mut Run,
     ) -> Result<Year> {
         growth.into_iter().try_for_each(|growth| buying::grow(&mut instance, growth / answer.growth.unwrap_or(1.0)))?;
-        let (problem, memory) =
-            (answer.problem(&instance).with_context(|| self.input.name())?, memory::allowed(self.affine.memory_limit));
+        let problem = answer.problem(&instance).with_context(|| self.input.name())?;
+        let memory = memory::allowed(self.affine.memory_limit);
         let router = policy.router(
             &Choice { flags: self.flags(), tables: &self.tables, instance: &instance, problem: &problem, memory },
             run,
@@ -258,7 +250,8 @@ impl Task for Designing {
             let (Answer::Design(answer), true) = (&file.answer, file.verified) else { break };
             let (instance, mut next) = (upgrade::applied(&file)?, DesignAnswer::new(answer.objective, None));
             next.failures = upgrade::moved_failures(&answer.failures, &file.instance.network, &instance.network);
-            (next.supply, next.growth) = (answer.supply, answer.growth);
+            next.supply = answer.supply;
+            next.growth = answer.growth;
             run.show(&format!("year {}", done + 1));
             let later = request.year(instance, next, policy, Some(growth), &mut run)?.solve(
                 policy,
@@ -279,7 +272,8 @@ impl Year {
     fn solve(self, policy: Policy, years: usize, run: &mut Run) -> Result<PlanFile> {
         let Self { instance, problem, router, growth, memory } = self;
         let (mut settings, started) = (run.design_settings(), run.seconds());
-        (settings.memory, settings.stop) = (Some(memory), settings.stop.share((years as f64).recip()));
+        settings.memory = Some(memory);
+        settings.stop = settings.stop.share((years as f64).recip());
         // Routers' own paths are no case of the static routing that the premium is measured by.
         let has_premium = problem.is_plain() && !policy.takes(Flag::Metric);
         let nominal = || has_premium.then(|| nominal::optimum(&problem, run.quiet_settings())).flatten();
@@ -299,7 +293,8 @@ impl Year {
             }
         };
         if let Answer::Design(answer) = &mut file.answer {
-            (answer.nominal, answer.growth) = (nominal, growth);
+            answer.nominal = nominal;
+            answer.growth = growth;
         }
         file.seconds = run.seconds() - started;
         Ok(file)

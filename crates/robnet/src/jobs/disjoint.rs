@@ -11,7 +11,7 @@ use robnet_report::text::counted;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
-use crate::job::{Job, Task};
+use crate::job::{Job, Task, solvable};
 use crate::monitor::Monitor;
 use crate::plan::Plan;
 use crate::problems;
@@ -79,6 +79,8 @@ pub enum DisjointMethod {
     Milp,
 }
 
+solvable!(Disjoint => Plan);
+
 impl Disjoint {
     /// The request for `k` paths per demand of `network`, with the command's defaults.
     pub fn new(network: impl Into<Source>, k: usize) -> Self {
@@ -90,20 +92,12 @@ impl Disjoint {
         self.input.files()
     }
 
-    /// Reads, solves and checks, with nobody watching.
-    pub fn solve(&self) -> Result<Plan, Error> {
-        self.prepare(&Monitor::new())?.solve()
-    }
-
-    /// Reads the input and makes every choice, which leaves only the search.
-    pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Plan>, Error> {
-        Job::new(&self.solving, monitor, |run| self.task(run))
-    }
-
     fn task(&self, run: &mut Run) -> Result<Pairing> {
-        let (mut instance, mut answer) =
-            (self.input.load(&self.tables, self.cost.of_file(), run)?, DisjointAnswer::default());
-        (answer.k, answer.max_hops, answer.node_disjoint) = (self.k, self.max_hops, self.node_disjoint);
+        let mut instance = self.input.load(&self.tables, self.cost.of_file(), run)?;
+        let mut answer = DisjointAnswer::default();
+        answer.k = self.k;
+        answer.max_hops = self.max_hops;
+        answer.node_disjoint = self.node_disjoint;
         let problem = self.problem(&mut instance, &answer, run).with_context(|| self.input.name())?;
         let method = match self.method {
             DisjointMethod::Auto => Method::Auto,
@@ -153,7 +147,8 @@ impl Task for Pairing {
     fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
         let Self { instance, mut answer, problem, method } = *self;
         let mut options = Options::from(run.settings());
-        (options.method, options.solver) = (method, run.solver);
+        options.method = method;
+        options.solver = run.solver;
         let outcome = robnet_disjoint::solve(&problem, &options)?;
         let (bound, proof) = match &outcome {
             robnet_disjoint::Outcome::Stopped { bound, proof, .. } => Some((*bound, *proof)),
@@ -172,7 +167,9 @@ impl Task for Pairing {
             Outcome::Stopped => vec!["the search ended before it found any paths".into()],
         };
         let mut plan = PlanFile::new(status, instance, Answer::Disjoint(answer));
-        (plan.bound, plan.verified, plan.reasons) = (bound, reasons.is_empty(), reasons);
+        plan.bound = bound;
+        plan.verified = reasons.is_empty();
+        plan.reasons = reasons;
         plan.bound_method = proof.map(|proof| proof.to_string());
         Ok(run.stamp(plan).into())
     }

@@ -111,7 +111,8 @@ impl Fit {
             FitKind::Box => Shape::Box,
         };
         let fitted = fit(&instance.network, &instance.demands, &history, shape, self.coverage).context("--traffic")?;
-        (instance.demands, instance.uncertainty) = (fitted.demands, Some(fitted.uncertainty));
+        instance.demands = fitted.demands;
+        instance.uncertainty = Some(fitted.uncertainty);
         Ok(Fitted { instance, matrices: history.len(), covered: fitted.covered, notes: run.end().1 })
     }
 
@@ -123,13 +124,19 @@ impl Fit {
             instance.demands.entries().filter(|(_, demand)| demand.from == demand.to).map(|entry| entry.0).collect();
         if history.iter().any(|matrix| idle.iter().any(|&id| matrix.traffic[id] > 0.0)) {
             run.assume("demands from a node to itself load nothing, so they are fitted as zero");
-            history.iter_mut().for_each(|matrix| idle.iter().for_each(|&id| matrix.traffic[id] = 0.0));
+            for matrix in history.iter_mut() {
+                for &id in idle.iter() {
+                    matrix.traffic[id] = 0.0;
+                }
+            }
         }
         ensure!(
             history.iter().flat_map(|matrix| &matrix.traffic).any(|&volume| volume > 0.0),
             "--traffic: the matrices hold no traffic"
         );
-        history.iter_mut().flat_map(|matrix| matrix.traffic.iter_mut()).for_each(|volume| *volume *= self.growth);
+        for volume in history.iter_mut().flat_map(|matrix| matrix.traffic.iter_mut()) {
+            *volume *= self.growth;
+        }
         if history.len() == 1 {
             run.assume("one matrix shows no variation, so the set leaves no room above it");
         }

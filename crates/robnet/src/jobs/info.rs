@@ -69,7 +69,9 @@ fn facts(instance: &Instance, unroutable: &[&str]) -> Table {
     let mut facts = Table::of_facts();
     facts.fact("network", describe::instance(instance));
     for (label, text) in [("about", &instance.description), ("source", &instance.source)] {
-        text.iter().for_each(|text| facts.fact(label, text));
+        for text in text.iter() {
+            facts.fact(label, text);
+        }
     }
     let touched: HashSet<NodeId> = network.links().iter().flat_map(|link| [link.from, link.to]).collect();
     let placed = network.nodes().iter().filter(|node| node.position.is_some()).count();

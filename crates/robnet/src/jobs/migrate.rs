@@ -11,7 +11,7 @@ use robnet_rrct::{Cycles, Method, Options, Problem, never_move};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
-use crate::job::{Job, Task};
+use crate::job::{Job, Task, of_network, solvable};
 use crate::monitor::Monitor;
 use crate::plan::Plan;
 use crate::problems;
@@ -90,25 +90,13 @@ pub enum MigrateMethod {
     Cuts,
 }
 
-impl Migrate {
-    /// The migration of the demand of `network`, with the command's defaults.
-    pub fn new(network: impl Into<Source>) -> Self {
-        Self { input: Input::new(network), ..Self::default() }
-    }
+of_network!(Migrate);
+solvable!(Migrate => Plan);
 
+impl Migrate {
     /// The files and folders that it reads.
     pub fn inputs(&self) -> Vec<&Path> {
         self.input.files().into_iter().chain(self.later.iter().filter_map(Source::path)).collect()
-    }
-
-    /// Reads, solves and checks, with nobody watching.
-    pub fn solve(&self) -> Result<Plan, Error> {
-        self.prepare(&Monitor::new())?.solve()
-    }
-
-    /// Reads the input and makes every choice, which leaves only the search.
-    pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Plan>, Error> {
-        Job::new(&self.solving, monitor, |run| self.task(run))
     }
 
     fn task(&self, run: &mut Run) -> Result<Migrating> {
@@ -143,8 +131,8 @@ impl Migrate {
 
     fn priced(&self, mut instance: Instance) -> Result<Instance> {
         instance.network = self.cost.apply(&instance.network)?.map_links(|_, mut link| {
-            (link.install, link.uninstall) =
-                (self.install.unwrap_or(link.install), self.uninstall.unwrap_or(link.uninstall));
+            link.install = self.install.unwrap_or(link.install);
+            link.uninstall = self.uninstall.unwrap_or(link.uninstall);
             link
         })?;
         Ok(instance)
@@ -181,8 +169,8 @@ fn installed(network: &Network, from: NodeId, names: &[String]) -> Result<robnet
         )?);
     }
     let step = |ends: &[String]| {
-        let (tail, head) =
-            (robnet_formats::node_named(network, &ends[0])?, robnet_formats::node_named(network, &ends[1])?);
+        let tail = robnet_formats::node_named(network, &ends[0])?;
+        let head = robnet_formats::node_named(network, &ends[1])?;
         match network
             .outgoing(tail)
             .filter(|&arc| network.arcs()[arc].to == head && network.link_of(arc).since == 1)
@@ -216,7 +204,8 @@ impl Task for Migrating {
     fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
         let Self { instance, mut answer, problem, method } = *self;
         let mut options = Options::from(run.settings());
-        (options.method, options.solver) = (method, run.solver);
+        options.method = method;
+        options.solver = run.solver;
         let outcome = Outcome::from(robnet_rrct::solve(&problem, &options)?);
         if let Some(solved) = outcome.solved() {
             let periods = solved.plan.paths.iter().zip(&solved.plan.periods);
@@ -227,8 +216,8 @@ impl Task for Migrating {
                 solved.plan.cost,
             ));
             answer.method = Some(solved.proof.to_string());
-            (answer.never_move, answer.always_shortest) =
-                (never_move(&problem).map(|plan| plan.cost), solved.always_shortest);
+            answer.never_move = never_move(&problem).map(|plan| plan.cost);
+            answer.always_shortest = solved.always_shortest;
             run.assume_all(solved.notes.clone());
         }
         let reasons = match outcome {
@@ -241,8 +230,10 @@ impl Task for Migrating {
         };
         let (bound, bound_method) = (outcome.solved().map(|solved| solved.bound), answer.method.clone());
         let mut plan = PlanFile::new(outcome.status(), instance, Answer::Migrate(answer));
-        (plan.bound, plan.bound_method, plan.verified, plan.reasons) =
-            (bound, bound_method, reasons.is_empty(), reasons);
+        plan.bound = bound;
+        plan.bound_method = bound_method;
+        plan.verified = reasons.is_empty();
+        plan.reasons = reasons;
         Ok(run.stamp(plan).into())
     }
 }

@@ -16,12 +16,8 @@ use crate::run::Run;
 use crate::summary::describe;
 use crate::{memory, verify};
 
-/// The search for unique paths under one matrix gives a start. It gets this share of the time, and at most so many seconds.
+/// The search for unique paths under one matrix gives a start. It gets at most this share of the time.
 const START_SHARE: f64 = 0.25;
-const START_SECONDS: [f64; 2] = [0.1, 15.0];
-
-/// Within those, it gets this long for each pair of an arc and a demand.
-const SECONDS_PER_PAIR: f64 = 1e-4;
 
 pub struct RobustWeighing {
     pub instance: Instance,
@@ -38,7 +34,8 @@ impl Task for RobustWeighing {
 
     fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
         let (Self { instance, problem, rules }, mut options) = (*self, Options::default());
-        (options.rules, options.settings) = (rules.clone(), run.design_settings());
+        options.rules = rules.clone();
+        options.settings = run.design_settings();
         options.settings.memory = Some(memory::allowed(None));
         options.give_up = run.give_up();
         let today = today(&problem, &options.settings, &options.give_up);
@@ -53,13 +50,15 @@ impl Task for RobustWeighing {
         };
         run.show("checking");
         let (mut answer, mut robust) = (WeightsAnswer::default(), question(&problem, &rules));
-        (answer.symmetric, answer.max_changes, answer.today) =
-            (rules.symmetric, rules.max_changes, today.map(|today| (today, 0)));
+        answer.symmetric = rules.symmetric;
+        answer.max_changes = rules.max_changes;
+        answer.today = today.map(|today| (today, 0));
         let (mut status, mut bound, mut reasons, mut bound_verified) = (outcome.status(), None, Vec::new(), false);
         match outcome {
             Outcome::Optimal(solved) | Outcome::Feasible(solved) => {
                 let plan = WeightsPlan::new(solved.weights, IdVec::default(), solved.congestion);
-                (robust.curve, robust.certificate) = (solved.curve, solved.bound.certificate);
+                robust.curve = solved.curve;
+                robust.certificate = solved.bound.certificate;
                 let found = verify::robust_weights::examine(&problem, &rules, &plan, robust.certificate.as_ref())?;
                 let proven = found.proven.unwrap_or(0.0);
                 let standing = Standing::of(
@@ -74,16 +73,21 @@ impl Task for RobustWeighing {
                         .chain(today.and_then(|today| warning(today, plan.congestion))),
                 );
                 status = if standing.is_optimal() { Status::Optimal } else { Status::Feasible };
-                (bound, bound_verified, reasons) = (Some(standing.bound), found.proven.is_some(), found.faults);
-                (robust.survey, answer.plan) = (found.survey, Some(plan));
+                bound = Some(standing.bound);
+                bound_verified = found.proven.is_some();
+                reasons = found.faults;
+                robust.survey = found.survey;
+                answer.plan = Some(plan);
             }
             Outcome::Infeasible(reason) => reasons.push(explain(&problem, &reason)),
             Outcome::Stopped => reasons.push("no weights were found that meet every rule".into()),
         }
         answer.robust = Some(Box::new(robust));
         let mut file = PlanFile::new(status, instance, Answer::Weights(answer));
-        (file.verified, file.bound, file.bound_verified, file.reasons) =
-            (bound.is_some() && reasons.is_empty(), bound, bound_verified, reasons);
+        file.verified = bound.is_some() && reasons.is_empty();
+        file.bound = bound;
+        file.bound_verified = bound_verified;
+        file.reasons = reasons;
         Ok(run.stamp(file).into())
     }
 }
@@ -129,12 +133,12 @@ fn unique_start(problem: &Problem, rules: &Rules, run: &Run) -> Option<Weights> 
     let unique = robnet_uspr::Problem::new(problem.network().clone(), demands).ok()?.with_symmetry(rules.symmetric);
     let unique = rules.max_changes.into_iter().try_fold(unique, robnet_uspr::Problem::with_max_changes).ok()?;
     let settings = run.quiet_settings();
-    let seconds = SECONDS_PER_PAIR * (problem.network().arcs().len() * problem.demands().len()) as f64;
-    let limit = std::time::Duration::from_secs_f64(seconds.clamp(START_SECONDS[0], START_SECONDS[1]));
-    let stop = settings.stop.share(START_SHARE).or_after(limit);
+    let stop = settings.stop.share(START_SHARE);
     let mut options = robnet_uspr::Options::from(robnet_core::Settings::new(stop, settings.seed));
-    options.method = robnet_uspr::Method::Search;
-    Some(robnet_uspr::solve(&unique, &options).ok()?.solved()?.plan.weights.clone())
+    [robnet_uspr::Method::Quick, robnet_uspr::Method::Search].into_iter().find_map(|method| {
+        options.method = method;
+        Some(robnet_uspr::solve(&unique, &options).ok()?.solved()?.plan.weights.clone())
+    })
 }
 
 fn warning(today: f64, congestion: f64) -> Option<String> {

@@ -5,18 +5,18 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use robnet_design::{
-    DesignError, Detour, Fault, Objective, Outcome, Problem, Rerouted, Routing, State, StaticRouting, Stop,
-    check_until, paths_in,
+    Bound, Certificate, DesignError, Detour, Forwarded, Objective, Outcome, Problem, Rerouted, Routing, State,
+    StaticRouting, Stop, Survey, paths_in, simulate,
 };
 use robnet_formats::{Answer, DelayLimits, DesignAnswer, FormatError, Instance, PlanFile, Status};
-use robnet_graph::{DemandId, IdVec};
+use robnet_graph::DemandId;
 use robnet_lp::Model;
 use robnet_report::headline;
 use serde::{Deserialize, Serialize};
 
 use super::audit::{self, Audited};
 use crate::error::Error;
-use crate::job::{Job, Task};
+use crate::job::{Job, Task, of_network, solvable};
 use crate::monitor::Monitor;
 use crate::plan::Plan;
 use crate::request::delays;
@@ -62,12 +62,12 @@ pub struct Simulate {
     pub solving: Solving,
 }
 
-impl Simulate {
-    /// The simulation of `network`, with the command's defaults.
-    pub fn new(network: impl Into<Source>) -> Self {
-        Self { input: Input::new(network), ..Self::default() }
-    }
+of_network!(Simulate);
+solvable!(Simulate => Plan, |request, monitor| {
+    Job::new(&request.solving, monitor, |run| request.task(request.saved_plan()?.as_ref(), run))
+});
 
+impl Simulate {
     /// The files and folders that it reads.
     pub fn inputs(&self) -> Vec<&Path> {
         self.input
@@ -78,23 +78,18 @@ impl Simulate {
             .collect()
     }
 
-    /// Reads, simulates and checks, with nobody watching.
-    pub fn solve(&self) -> Result<Plan, Error> {
-        self.prepare(&Monitor::new())?.solve()
-    }
-
-    /// Reads the input and makes every choice.
-    pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Plan>, Error> {
-        Job::new(&self.solving, monitor, |run| self.task(self.saved_plan()?.as_ref(), run))
-    }
-
     /// The same for `plan`, in place of the request's file.
     pub fn prepare_for(&self, plan: &PlanFile, monitor: &Monitor) -> Result<Job<Plan>, Error> {
         Job::new(&self.solving, monitor, |run| self.task(Some(plan), run))
     }
 
     fn saved_plan(&self) -> Result<Option<PlanFile>, FormatError> {
-        self.input.file.path().filter(|path| PlanFile::is_in(path)).map(PlanFile::read).transpose()
+        self.input
+            .file
+            .path()
+            .filter(|path| !self.tables.holds(path) && PlanFile::is_in(path))
+            .map(PlanFile::read)
+            .transpose()
     }
 
     fn task(&self, saved: Option<&PlanFile>, run: &mut Run) -> Result<Simulating> {
@@ -166,10 +161,9 @@ fn moved(routing: &Routing, old: &Instance, new: &Instance, run: &mut Run) -> Ro
         );
     }
     if let Routing::Rerouted(routing) = &mut routing {
-        routing
-            .detours
-            .iter_mut()
-            .for_each(|detour| detour.down = upgrade::moved_links(&detour.down, &old.network, &new.network));
+        for detour in routing.detours.iter_mut() {
+            detour.down = upgrade::moved_links(&detour.down, &old.network, &new.network);
+        }
     }
     routing
 }
@@ -192,23 +186,21 @@ impl Task for Simulating {
 
     fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
         let Self { instance, answer, problem, routing } = *self;
-        let mut options = robnet_survive::Options::new(robnet_survive::Recovery::Igp);
-        options.settings = run.design_settings();
-        options.settings.memory = Some(memory::allowed(None));
-        options.give_up = run.give_up();
-        let is_forced = routing.is_none();
-        let outcome = match routing {
-            None => robnet_survive::solve(&problem, &options).map_err(Into::into),
-            Some(routing) => {
-                robnet_survive::check_states(&problem, &options.settings)?;
-                replay(&problem, routing, &options.give_up, &mut run)
-            }
+        let (mut settings, give_up) = (run.design_settings(), run.give_up());
+        settings.memory = Some(memory::allowed(None));
+        let routing = routing.unwrap_or(Routing::Forwarded(Forwarded::default()));
+        if matches!(routing, Routing::Forwarded(_)) {
+            robnet_survive::check_forwardable(&problem, &settings)?;
+        } else {
+            robnet_survive::check_states(&problem, &settings)?;
+        }
+        let is_forced = routing.policy() == "igp";
+        let simulated = match replay(&problem, routing, &give_up, &mut run) {
+            Err(DesignError::Stopped) => None,
+            simulated => Some(simulated?),
         };
         run.show("checking");
-        let audited = match outcome {
-            Err(error) if error.downcast_ref() == Some(&DesignError::Stopped) => None,
-            outcome => Audited::until(&problem, outcome?, &options.give_up),
-        };
+        let audited = simulated.and_then(|(outcome, survey)| Audited::until(&problem, outcome, survey, &give_up));
         let Some(audited) = audited else {
             return Ok(run.stamp(audit::stopped(instance, Answer::Design(answer))).into());
         };
@@ -224,28 +216,42 @@ impl Task for Simulating {
     }
 }
 
-/// The loads of a saved `routing`. Where it has no answer to a state, its demands take what is left of their paths.
-fn replay(problem: &Problem, routing: Routing, stop: &Stop, run: &mut Run) -> Result<Outcome> {
-    if let Err(stranded) = problem.cheapest_routes()? {
-        return Ok(Outcome::Infeasible(stranded));
+/// The plan that holds the loads of `routing`, and what each state does.
+///
+/// Where the routing has no answer to a state, its demands take what is left of their paths.
+fn replay(
+    problem: &Problem,
+    mut routing: Routing,
+    stop: &Stop,
+    run: &mut Run,
+) -> Result<(Outcome, Option<Survey>), DesignError> {
+    let mut simulation = simulate(problem, &routing, stop)?;
+    let is_forwarded = matches!(routing, Routing::Forwarded(_));
+    if (!is_forwarded || !simulation.survey.harms[0].cut_off.is_empty())
+        && let Err(stranded) = problem.cheapest_routes()?
+    {
+        return Ok((Outcome::Infeasible(stranded), None));
     }
-    let mut plan = robnet_design::Plan::new(IdVec::filled(problem.network().resources().len(), 0.0), routing, 0.0);
-    let is_whole =
-        |found: &robnet_design::Report| found.faults.iter().all(|fault| matches!(fault, Fault::Overload { .. }));
-    let mut found = check_until(problem, &plan, stop)?;
-    if !is_whole(&found) && !matches!(plan.routing, Routing::Forwarded(_)) {
+    if simulation.is_improvised {
         run.assume("in a state that the plan was not made for, a demand keeps those of its paths that are whole, or else takes the widest links");
-        run.assume_all(
-            matches!(plan.routing, Routing::Protected(_)).then(|| "a protected demand then counts once".into()),
-        );
-        plan.routing = mended(problem, &plan.routing);
-        found = check_until(problem, &plan, stop)?;
+        if matches!(routing, Routing::Protected(_)) {
+            run.assume("a protected demand then counts once");
+        }
+        routing = mended(problem, &routing);
+        simulation = simulate(problem, &routing, stop)?;
     }
-    if let Some(fault) = found.faults.iter().find(|fault| !matches!(fault, Fault::Overload { .. })) {
-        bail!("the plan's routing cannot be replayed: {fault}");
-    }
-    (plan.capacities, plan.objective) = (found.loads, found.needed);
-    Ok(Outcome::of(plan, 0.0))
+    // A demand that has no route even without the drain is never above zero, so nothing is lost with it.
+    let drained_off = |&id: &DemandId| problem.is_drained_off(id);
+    simulation.survey.harms[0].cut_off = match problem.failures().drained {
+        Some(_) if !is_forwarded => problem.demands().ids().filter(drained_off).collect(),
+        _ => simulation.survey.harms[0].cut_off.iter().copied().filter(drained_off).collect(),
+    };
+    let objective = problem.value_of(&simulation.needs);
+    let bound = if routing.policy() == "igp" { Bound::new(objective, Certificate::Forced) } else { Bound::default() };
+    Ok((
+        Outcome::proven(robnet_design::Plan::new(simulation.needs, routing, objective), bound),
+        Some(simulation.survey),
+    ))
 }
 
 /// A routing with a detour for every state.
@@ -254,7 +260,9 @@ fn mended(problem: &Problem, routing: &Routing) -> Routing {
         let mut all = paths_in(problem, routing, state).unwrap_or_default();
         for (demand, paths) in problem.demands().iter().zip(all.iter_mut()) {
             let total: f64 = paths.iter().map(|path| path.1).sum();
-            paths.iter_mut().for_each(|path| path.1 /= total);
+            for path in paths.iter_mut() {
+                path.1 /= total;
+            }
             let length =
                 |arc| problem.is_up(state, arc).then(|| problem.unit_price(problem.network().arcs()[arc].resource));
             if paths.is_empty() {

@@ -16,9 +16,10 @@ use serde::{Deserialize, Serialize};
 
 use super::robust_weights::{self, RobustWeighing};
 use crate::error::{Advised, Error};
-use crate::job::{Job, Task};
+use crate::job::{Job, Task, of_network, solvable};
 use crate::memory;
 use crate::monitor::Monitor;
+use crate::origin::Origin;
 use crate::plan::Plan;
 use crate::request::amounts;
 use crate::request::failures::FailureFlags;
@@ -118,12 +119,13 @@ pub enum WeightsMethod {
     Treewidth,
 }
 
-impl Weights {
-    /// The weights of `network`, with the command's defaults.
-    pub fn new(network: impl Into<Source>) -> Self {
-        Self { input: Input::new(network), ..Self::default() }
-    }
+of_network!(Weights);
+solvable!(Weights => Plan, |request, monitor| {
+    let origin = Origin::of(&request.input, &request.tables, false);
+    Ok(Job::of_any(&request.solving, monitor, |run| request.task(run))?.with_origin(origin))
+});
 
+impl Weights {
     /// The files and folders that it reads.
     pub fn inputs(&self) -> Vec<&Path> {
         self.input
@@ -132,17 +134,6 @@ impl Weights {
             .chain(self.set.traffic.iter().map(PathBuf::as_path))
             .chain(self.failures.files())
             .collect()
-    }
-
-    /// Reads, solves and checks, with nobody watching.
-    pub fn solve(&self) -> Result<Plan, Error> {
-        self.prepare(&Monitor::new())?.solve()
-    }
-
-    /// Reads the input and makes every choice, which leaves only the search.
-    pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Plan>, Error> {
-        let origin = crate::origin::Origin::of(&self.input, &self.tables, false);
-        Ok(Job::of_any(&self.solving, monitor, |run| self.task(run))?.with_origin(origin))
     }
 
     fn task(&self, run: &mut Run) -> Result<Box<dyn Task<Answer = Plan>>> {
@@ -206,10 +197,8 @@ impl Weights {
             "{}: --ecmp, a traffic set and failures do not serve nodes with a capacity or a cost",
             self.input.name()
         );
-        let (mut rules, mut robust) = (
-            self.rules.apply_robustly(&mut instance, self.ecmp, run).with_context(|| self.input.name())?,
-            RobustWeights::default(),
-        );
+        let mut rules = self.rules.apply_robustly(&mut instance, self.ecmp, run).with_context(|| self.input.name())?;
+        let mut robust = RobustWeights::default();
         robust.failures = self.failures.read(&instance.network, &self.tables, run)?;
         rules.no_transit = no_transit;
         unused::note(
@@ -247,7 +236,8 @@ impl Weights {
             WeightsMethod::Iterative => Method::Iterative,
             WeightsMethod::Treewidth => return self.program(problem, run),
         };
-        (options.inequalities, options.solver) = (self.inequalities(), run.solver);
+        options.inequalities = self.inequalities();
+        options.solver = run.solver;
         options.reroute = self.reroute.unwrap_or(options.reroute);
         Ok(robnet_uspr::solve(problem, &options)?)
     }
@@ -333,7 +323,8 @@ fn plan_file(
     today: Option<&Report>,
 ) -> PlanFile {
     let mut answer = WeightsAnswer::default();
-    (answer.symmetric, answer.max_changes) = (problem.is_symmetric(), problem.max_changes());
+    answer.symmetric = problem.is_symmetric();
+    answer.max_changes = problem.max_changes();
     answer.today = today.map(|today| (today.congestion, today.tied.len()));
     answer.plan = outcome
         .solved()
@@ -352,7 +343,9 @@ fn plan_file(
     }
     let proven = faults::weights_bound(problem, &answer);
     let mut plan = PlanFile::new(outcome.status(), instance, Answer::Weights(answer));
-    (plan.bound, plan.bound_method, plan.reasons) = (bound, bound_method, reasons);
+    plan.bound = bound;
+    plan.bound_method = bound_method;
+    plan.reasons = reasons;
     plan.bound_verified = proven.zip(bound).is_some_and(|(proven, bound)| supports(proven, bound));
     plan.reasons.extend(proven.and_then(|proven| faults::unsupported_bound(&plan, proven)));
     plan.verified = report.is_some() && plan.reasons.is_empty();

@@ -14,7 +14,6 @@ pub const ENTRY: Entry = Entry {
     name: "affine",
     flags: &[Flag::Gap, Flag::Formulation, Flag::Largest, Flag::Aggregate, Flag::Method],
     choose,
-    survives: false,
     in_compare: Part::Restricted,
     fills_its_time: false,
 };
@@ -36,7 +35,8 @@ fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
         }
     };
     let mut options = Options::new(variant).with_method(method).with_settings(run.quiet_settings());
-    (options.memory, options.gap) = (choice.memory, choice.gap());
+    options.memory = choice.memory;
+    options.gap = choice.gap();
     options.validate(problem).map_err(with_advice)?;
     if variant.formulation == Formulation::Cut {
         run.assume("the cut formulation is NP-hard; at --time-limit it returns its best plan and bound");

@@ -10,17 +10,10 @@ use super::{expanding, surviving};
 use crate::request::routing::Flag;
 use crate::run::Run;
 
-pub const ENTRY: Entry = Entry {
-    name: "dynamic",
-    flags: &[Flag::Gap],
-    choose,
-    survives: true,
-    in_compare: Part::Floor,
-    fills_its_time: false,
-};
+pub const ENTRY: Entry =
+    Entry { name: "dynamic", flags: &[Flag::Gap], choose, in_compare: Part::Floor, fills_its_time: false };
 
 fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
-    expanding::refuse_modules("dynamic routing", choice.problem)?;
     if !choice.problem.is_plain() {
         return Ok(surviving::router(robnet_survive::Recovery::Dynamic, choice));
     }

@@ -16,26 +16,12 @@ struct Expanding {
     gap: f64,
 }
 
-pub fn refuse_modules(what: &str, problem: &Problem) -> Result<()> {
-    ensure!(
-        problem.supply().buying != Buying::Modules,
-        "{what} does not serve --modules; plain static, igp and segment routing do"
-    );
-    Ok(())
-}
-
-/// The policy that `plain` chooses, which is called `what`, for any problem without failures and modules.
+/// The policy that `plain` chooses, for any problem without failures and modules.
 pub fn choose(
-    what: &str,
     plain: fn(&Choice, &mut Run) -> Result<Box<dyn Router>>,
     choice: &Choice,
     run: &mut Run,
 ) -> Result<Box<dyn Router>> {
-    ensure!(
-        choice.problem.failures().is_none(),
-        "{what} does not serve --failures or --drain; plain static, dynamic, igp and segment routing do"
-    );
-    refuse_modules(what, choice.problem)?;
     let policy = plain(&Choice { problem: &choice.problem.plain(), ..*choice }, run)?;
     Ok(if choice.problem.is_plain() { policy } else { Box::new(Expanding { policy, gap: choice.gap() }) })
 }

@@ -14,19 +14,13 @@ pub const ENTRY: Entry = Entry {
     name: "static",
     flags: &[Flag::Gap, Flag::SinglePath, Flag::Method, Flag::Protect],
     choose,
-    survives: true,
     in_compare: Part::Baseline,
     fills_its_time: false,
 };
 
 fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
-    let (problem, search) = (choice.problem, choice.flags.search);
-    if problem.is_plain() {
+    if choice.problem.is_plain() {
         return plain(choice, run);
-    } else if let Some(flag) =
-        search.single_path.then_some("--single-path").or((search.method != Method::Auto).then_some("--method"))
-    {
-        return expanding::choose(flag, plain, choice, run);
     }
     let protects = choice.flags.routers.recovery == Some(Recovery::Protect);
     Ok(surviving::router(
@@ -43,7 +37,8 @@ fn plain(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
         Method::Cuts => robnet_static::Method::Cuts,
     };
     let (mut options, search) = (Options::new(method, choice.settings(run)), choice.flags.search);
-    (options.single_path, options.gap) = (search.single_path, choice.gap());
+    options.single_path = search.single_path;
+    options.gap = choice.gap();
     Ok(Box::new(options))
 }
 

@@ -8,7 +8,6 @@ pub const ENTRY: Entry = Entry {
     name: "igp",
     flags: &[Flag::Gap, Flag::Metric],
     choose: |choice, _| Ok(surviving::router(robnet_survive::Recovery::Igp, choice)),
-    survives: true,
     in_compare: Part::Forwarded,
     fills_its_time: false,
 };

@@ -1,4 +1,4 @@
-//! The routing policies. One line of `register!` is all that the rest of the library needs of a new one.
+//! The routing policies. One line of `register!` and one row of `serves` are all that the rest of the library needs of a new one.
 
 mod advice;
 mod affine;
@@ -11,6 +11,7 @@ mod multistatic;
 mod restated;
 pub mod router;
 mod segment;
+mod serves;
 mod surviving;
 
 use std::fmt;
@@ -19,7 +20,8 @@ use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 
 use self::router::{Choice, Entry, Router};
-use crate::request::routing::{Flag, PolicyFlags};
+use self::serves::Serves;
+use crate::request::routing::{Flag, Method, PolicyFlags};
 use crate::run::Run;
 
 macro_rules! register {
@@ -75,8 +77,12 @@ impl Policy {
 
     /// The policy with every choice made.
     pub(crate) fn router(self, choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
-        let Entry { choose, survives, .. } = *self.entry();
-        if survives { choose(choice, run) } else { expanding::choose(&format!("{self} routing"), choose, choice, run) }
+        let (search, choose) = (choice.flags.search, self.entry().choose);
+        let variant =
+            search.single_path.then_some("--single-path").or((search.method != Method::Auto).then_some("--method"));
+        let serves = Serves::of(self.name(), variant);
+        serves.check(choice.problem)?;
+        if serves.failures { choose(choice, run) } else { expanding::choose(choose, choice, run) }
     }
 
     /// The policy that is `named`, or that the other flags imply.
@@ -114,6 +120,7 @@ mod tests {
     fn each_entry_has_the_name_of_its_variant() {
         for policy in Policy::ALL {
             assert_eq!(serde_json::to_value(policy).unwrap(), policy.name());
+            assert_eq!(Serves::of(policy.name(), None).variant, None);
         }
     }
 }

@@ -16,14 +16,14 @@ pub const ENTRY: Entry = Entry {
     name: "multipolar",
     flags: &[Flag::Gap, Flag::Poles, Flag::MaxPoles, Flag::Aggregate],
     choose,
-    survives: false,
     in_compare: Part::Absent,
     fills_its_time: false,
 };
 
 fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
     let mut options = Multipolar::new(poles(choice, run)?, choice.settings(run));
-    (options.aggregation, options.memory) = (choice.flags.affine.aggregate.unwrap_or_default(), choice.memory);
+    options.aggregation = choice.flags.affine.aggregate.unwrap_or_default();
+    options.memory = choice.memory;
     options.gap = choice.gap();
     Ok(Box::new(options))
 }

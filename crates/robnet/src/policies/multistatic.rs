@@ -16,7 +16,6 @@ pub const ENTRY: Entry = Entry {
     name: "multi-static",
     flags: &[Flag::Gap, Flag::Strategy, Flag::Partition, Flag::MaxRoutings],
     choose,
-    survives: false,
     in_compare: Part::Restricted,
     fills_its_time: true,
 };

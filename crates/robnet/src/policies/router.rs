@@ -25,8 +25,6 @@ pub struct Entry {
     pub flags: &'static [Flag],
     /// Makes the choices that the flags leave open, and tells `run` of them.
     pub choose: fn(&Choice, &mut Run) -> Result<Box<dyn Router>>,
-    /// Whether it serves failures and any supply by itself. Otherwise it gets plain problems alone.
-    pub survives: bool,
     pub in_compare: Part,
     /// Whether it goes on improving until the time limit, however small the problem.
     pub fills_its_time: bool,

@@ -15,7 +15,6 @@ pub const ENTRY: Entry = Entry {
     name: "segment",
     flags: &[Flag::Gap, Flag::SinglePath, Flag::Metric, Flag::Waypoints, Flag::MaxSteered],
     choose,
-    survives: true,
     in_compare: Part::Forwarded,
     fills_its_time: false,
 };
@@ -29,8 +28,9 @@ fn choose(choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
             .then(|| "a list of segment routing has at most one waypoint (see --waypoints)".into()),
     );
     let mut options = Options::new(flags.waypoints.unwrap_or(1));
-    (options.single_list, options.max_steered, options.gap) =
-        (choice.flags.search.single_path, flags.max_steered, choice.gap());
+    options.single_list = choice.flags.search.single_path;
+    options.max_steered = flags.max_steered;
+    options.gap = choice.gap();
     Ok(Box::new(options))
 }
 

@@ -67,7 +67,8 @@ impl BuyingFlags {
             }
             _ => Buying::Anew,
         });
-        (supply.setup_costs, supply.max_utilization) = (self.setup_costs, self.max_utilization.unwrap_or(1.0));
+        supply.setup_costs = self.setup_costs;
+        supply.max_utilization = self.max_utilization.unwrap_or(1.0);
         let share = supply.max_utilization;
         ensure!(
             share > 0.0 && share <= 1.0,
@@ -162,8 +163,8 @@ impl BuyingFlags {
 pub fn grow(instance: &mut Instance, factor: f64) -> Result<()> {
     let grown = |demand: &Demand| {
         let mut demand = demand.clone();
-        (demand.value, demand.deviation) =
-            (factor * demand.value, demand.deviation.map(|deviation| factor * deviation));
+        demand.value = factor * demand.value;
+        demand.deviation = demand.deviation.map(|deviation| factor * deviation);
         demand
     };
     instance.demands = Demands::from_list(&instance.network, instance.demands.iter().map(grown)).context("--growth")?;

@@ -95,7 +95,7 @@ impl FailureFlags {
         }
         for path in self.files() {
             ensure!(
-                path.exists(),
+                tables.holds(path) || path.exists(),
                 "--failures: {:?} is none of {}, and no file",
                 path.display().to_string(),
                 KINDS.join(", ")

@@ -121,13 +121,15 @@ impl Input {
 
     /// `options` with what these flags say.
     pub(crate) fn options(&self, mut options: ReadOptions, costs: Costs) -> ReadOptions {
-        (options.gravity, options.default_capacity) = (self.gravity, self.default_capacity);
+        options.gravity = self.gravity;
+        options.default_capacity = self.default_capacity;
         options.links = self.links.map(|mode| match mode {
             Mode::Duplex => LinkMode::Duplex,
             Mode::Directed => LinkMode::Directed,
             Mode::Shared => LinkMode::Shared,
         });
-        (options.restrict, options.ignore_costs) = (self.restrict, costs == Costs::Unused);
+        options.restrict = self.restrict;
+        options.ignore_costs = costs == Costs::Unused;
         options.demands.clone_from(&self.demands);
         options
     }

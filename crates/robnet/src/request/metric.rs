@@ -37,8 +37,8 @@ impl Metric {
         }
         let links = instance.network.links();
         let capacities = || links.iter().flat_map(|link| link.capacity).filter(|&capacity| capacity > 0.0);
-        let (least, most) =
-            (capacities().reduce(f64::min).unwrap_or(1.0), capacities().reduce(f64::max).unwrap_or(1.0));
+        let least = capacities().reduce(f64::min).unwrap_or(1.0);
+        let most = capacities().reduce(f64::max).unwrap_or(1.0);
         let weight = |link: &Link| match (self, link.capacity) {
             (Self::InverseCapacity, None) => {
                 Err(anyhow!("link {:?} has no capacity, which --metric inverse-capacity needs", link.name))

@@ -22,5 +22,6 @@ pub mod rules;
 pub mod set;
 pub mod solving;
 pub mod source;
+pub mod table;
 pub mod tables;
 pub mod unused;

@@ -76,10 +76,16 @@ impl Rules {
                 counted(restricted, "demand")
             ));
         }
-        demands.iter_mut().for_each(|demand| (demand.paths, demand.links, demand.max_hops) = (None, None, None));
+        for demand in demands.iter_mut() {
+            demand.paths = None;
+            demand.links = None;
+            demand.max_hops = None;
+        }
         instance.demands = Demands::from_list(&instance.network, demands)?;
         let mut rules = robnet_ecmp::Rules::default();
-        (rules.unique, rules.symmetric, rules.max_changes) = (!ecmp, self.symmetric, self.max_changes);
+        rules.unique = !ecmp;
+        rules.symmetric = self.symmetric;
+        rules.max_changes = self.max_changes;
         let kept = self.keep.iter().map(|name| robnet_formats::demand_named(&instance.demands, name));
         rules.kept = kept.collect::<Result<_, _>>().context("--keep")?;
         Ok(rules)

@@ -1,7 +1,12 @@
 //! How to read tables.
 
+use std::collections::BTreeMap;
+use std::path::Path;
+
 use robnet_formats::{Decimal, ReadOptions};
 use serde::{Deserialize, Serialize};
+
+use super::table::Table;
 
 /// What a table cannot say for itself.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -21,6 +26,10 @@ pub struct Tables {
     /// A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a metric; may be repeated
     #[cfg_attr(feature = "cli", arg(long, value_name = "HEADING", help_heading = "Input"))]
     pub ignore_column: Vec<String>,
+    /// Tables in memory, by name. Wherever the request takes a file, such a name stands for its table.
+    #[cfg_attr(feature = "cli", arg(skip))]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub given: BTreeMap<String, Table>,
 }
 
 /// A decimal mark.
@@ -36,6 +45,17 @@ pub enum Mark {
 }
 
 impl Tables {
+    /// Holds `table` under `name`, which it returns for a field that takes a file. Messages call the table by it.
+    pub fn give<Name: From<String>>(&mut self, name: &str, table: Table) -> Name {
+        self.given.insert(name.into(), table);
+        name.to_owned().into()
+    }
+
+    /// Whether `path` is the name of a table in memory.
+    pub(crate) fn holds(&self, path: &Path) -> bool {
+        path.to_str().is_some_and(|name| self.given.contains_key(name))
+    }
+
     pub(crate) fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::new();
         options.decimal = self.decimal.map(|mark| match mark {
@@ -45,6 +65,7 @@ impl Tables {
         options.sheets.clone_from(&self.sheet);
         options.columns.clone_from(&self.column);
         options.ignored_columns.clone_from(&self.ignore_column);
+        options.given = self.given.iter().map(|(name, table)| (name.clone(), table.text())).collect();
         options.memory = Some(crate::memory::allowed(None));
         options
     }

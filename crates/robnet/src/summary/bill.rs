@@ -38,7 +38,9 @@ pub fn of(file: &PlanFile) -> Result<Option<String>> {
         "failure" => "after the failure of",
         heading => heading,
     }));
-    bill.shown().take(LISTED_LINKS).for_each(|row| table.row(columns.iter().map(|&column| &row[column])));
+    for row in bill.shown().take(LISTED_LINKS) {
+        table.row(columns.iter().map(|&column| &row[column]));
+    }
     let text = match count {
         0 => "Nothing needs to be bought.\n".into(),
         1..=LISTED_LINKS => table.to_string(),

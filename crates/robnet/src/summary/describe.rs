@@ -146,7 +146,9 @@ pub fn status(facts: &mut Table, plan: &PlanFile) {
 }
 
 pub fn reasons(facts: &mut Table, label: &str, reasons: &[String]) {
-    reasons.iter().take(LISTED_REASONS).for_each(|reason| facts.fact(label, reason));
+    for reason in reasons.iter().take(LISTED_REASONS) {
+        facts.fact(label, reason);
+    }
     if reasons.len() > LISTED_REASONS {
         facts.fact("", format_args!("and {} more", reasons.len() - LISTED_REASONS));
     }

@@ -50,8 +50,8 @@ pub fn of_simulation(file: &PlanFile, answer: &DesignAnswer) -> Result<String> {
 
 /// The `policy` that was asked for is known even if there is no routing.
 pub fn of(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Result<String> {
-    let (mut facts, set) =
-        (question(file, answer, policy), file.instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal));
+    let mut facts = question(file, answer, policy);
+    let set = file.instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal);
     describe::result(&mut facts, file, answer.objective.name());
     let Some(plan) = &answer.plan else { return Ok(facts.to_string()) };
     if let Some(nominal) = answer.nominal.filter(|&nominal| nominal > 0.0) {
@@ -90,8 +90,8 @@ fn refinements(plan: &Plan, objective: Objective) -> String {
 
 /// The resources that need most, against what is installed where every link says that.
 fn fullest_links(network: &Network, plan: &Plan, answer: &DesignAnswer, unit: Option<RateUnit>) -> Table {
-    let (priced, survey) =
-        (answer.objective == Objective::Cost, answer.survey.as_ref().filter(|survey| survey.harms.len() > 1));
+    let priced = answer.objective == Objective::Cost;
+    let survey = answer.survey.as_ref().filter(|survey| survey.harms.len() > 1);
     let installed =
         |resource| Some(network.link_of_resource(resource)).filter(|link| !(priced && link.stand_in))?.capacity;
     let mut used: Vec<ResourceId> = plan.capacities.ids().filter(|&resource| plan.capacities[resource] > 0.0).collect();

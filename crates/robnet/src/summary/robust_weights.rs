@@ -11,7 +11,9 @@ pub fn of(file: &PlanFile, answer: &WeightsAnswer, robust: &RobustWeights) -> St
     states::state(&mut facts, &robust.failures, robust.survey.as_ref());
     facts.fact("paths", if robust.ecmp { "split evenly where they tie" } else { "one per demand" });
     describe::result(&mut facts, file, "congestion");
-    answer.today.into_iter().for_each(|today| facts.fact("today", number(today.0)));
+    if let Some(today) = answer.today {
+        facts.fact("today", number(today.0));
+    }
     let Some((plan, survey)) = answer.plan.as_ref().zip(robust.survey.as_ref()) else { return facts.to_string() };
     if let [only] = &survey.harms[..]
         && let Some([link, direction]) = only.fullest.map(|id| describe::resource(&instance.network, id))
@@ -21,7 +23,9 @@ pub fn of(file: &PlanFile, answer: &WeightsAnswer, robust: &RobustWeights) -> St
     let changes = weights::changes(&mut facts, &instance.network, &plan.weights);
     let mut curve = Table::new(">>");
     curve.row(["weights changed", "congestion"]);
-    robust.curve.iter().for_each(|&(count, congestion)| curve.row([count.to_string(), number(congestion)]));
+    for &(count, congestion) in robust.curve.iter() {
+        curve.row([count.to_string(), number(congestion)]);
+    }
     let curve = if robust.curve.len() > 1 { format!("\n{curve}") } else { String::new() };
     format!("{facts}{}{}{changes}{curve}", states::worst(instance, survey), states::cuts(instance, survey))
 }

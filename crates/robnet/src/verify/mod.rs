@@ -4,7 +4,7 @@ mod design;
 pub mod faults;
 mod findings;
 pub mod robust_weights;
-mod survey;
+pub mod survey;
 mod years;
 
 use std::collections::BTreeMap;
@@ -117,7 +117,9 @@ impl Verification {
             "faults": self.faults,
             "unchecked": self.unchecked.iter().cloned().collect::<BTreeMap<_, _>>(),
         });
-        self.members.iter().for_each(|(name, value)| object[name] = value.clone());
+        for (name, value) in self.members.iter() {
+            object[name] = value.clone();
+        }
         format!("{object}\n")
     }
 

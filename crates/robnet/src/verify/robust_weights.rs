@@ -1,9 +1,7 @@
 //! The check of weights for a traffic set, for failures, or with ties.
 
 use anyhow::Result;
-use robnet_design::{
-    Certificate, Fault, Forwarded, Plan, Problem, Routing, StaticRouting, Survey, check, proven_bound,
-};
+use robnet_design::{Certificate, Forwarded, Problem, Routing, StaticRouting, Survey, check_routing, proven_bound};
 use robnet_ecmp::{Report, Rules};
 use robnet_formats::{PlanFile, RobustWeights, WeightsAnswer, WeightsPlan};
 use robnet_graph::{IdVec, ResourceId};
@@ -49,8 +47,10 @@ pub fn findings(
     plan: &WeightsPlan,
 ) -> Result<Findings> {
     let mut rules = Rules::default();
-    (rules.unique, rules.symmetric, rules.max_changes, rules.kept) =
-        (!robust.ecmp, answer.symmetric, answer.max_changes, robust.kept.clone());
+    rules.unique = !robust.ecmp;
+    rules.symmetric = answer.symmetric;
+    rules.max_changes = answer.max_changes;
+    rules.kept = robust.kept.clone();
     rules.no_transit.clone_from(&robust.no_transit);
     let problem = robust.problem(&file.instance)?;
     let Examined { mut faults, congestion, proven, survey, state_loads } =
@@ -83,10 +83,8 @@ pub fn findings(
 
 /// The congestion under the weights of `problem`, if routers can work with them.
 fn today(problem: &Problem) -> Result<Option<f64>> {
-    let nothing = IdVec::filled(problem.network().resources().len(), 0.0);
-    let plan = Plan::new(nothing, Routing::Forwarded(Forwarded::default()), 0.0);
-    let found = check(&problem.clone().with_delays_reported(), &plan)?;
-    Ok(found.faults.iter().all(|fault| matches!(fault, Fault::Overload { .. })).then_some(found.needed))
+    let found = check_routing(&problem.clone().with_delays_reported(), &Routing::Forwarded(Forwarded::default()))?;
+    Ok(found.passed().then_some(found.needed))
 }
 
 /// The `curve` falls from today's congestion, if that is valid, to the plan's.

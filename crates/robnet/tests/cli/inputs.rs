@@ -94,7 +94,8 @@ fn outcome(instance: &Value, line: &str) -> (Value, String) {
     let objective = plan["objective"].as_f64().map(|objective| format!("{objective:.4e}"));
     let members = ["status", "today", "delays", "total"].map(|member| plan[member].clone());
     let late: Vec<&Value> = plan["states"].as_array().into_iter().flatten().map(|state| &state["late"]).collect();
-    (json!([ran.code, objective, members, late]), ran.stderr)
+    let demands = plan["instance"]["demands"].as_array().map(Vec::len);
+    (json!([ran.code, objective, members, late, demands]), ran.stderr)
 }
 
 /// The cases in which the answer stays, so that nothing is refused either, and no message has the word.

@@ -21,10 +21,12 @@ mod outputs;
 mod paths;
 mod policies;
 mod promises;
+mod python;
 mod released;
 mod report;
 mod routers;
 mod spreads;
+mod values;
 mod verify;
 mod weights;
 

@@ -18,7 +18,7 @@ use self::comparison::Group;
 pub use self::row::Compared;
 use super::nominal;
 use crate::error::Error;
-use crate::job::{Job, Task};
+use crate::job::{Job, Task, of_network, solvable};
 use crate::memory;
 use crate::monitor::Monitor;
 use crate::policies::Policy;
@@ -85,12 +85,10 @@ pub struct Compare {
     pub solving: Solving,
 }
 
-impl Compare {
-    /// The comparison on `network`, with the command's defaults.
-    pub fn new(network: impl Into<Source>) -> Self {
-        Self { input: Input::new(network), ..Self::default() }
-    }
+of_network!(Compare);
+solvable!(Compare => Comparison);
 
+impl Compare {
     /// The files and folders that it reads.
     pub fn inputs(&self) -> Vec<&Path> {
         self.input
@@ -99,16 +97,6 @@ impl Compare {
             .chain(self.problem.traffic.iter().map(PathBuf::as_path))
             .chain(self.failures.files())
             .collect()
-    }
-
-    /// Reads, solves and checks, with nobody watching.
-    pub fn solve(&self) -> Result<Comparison, Error> {
-        self.prepare(&Monitor::new())?.solve()
-    }
-
-    /// Reads the input and makes every choice, which leaves only the search.
-    pub fn prepare(&self, monitor: &Monitor) -> Result<Job<Comparison>, Error> {
-        Job::new(&self.solving, monitor, |run| self.task(run))
     }
 
     fn task(&self, run: &mut Run) -> Result<Comparing> {
@@ -141,8 +129,8 @@ impl Compare {
         }
         let memory = memory::allowed(self.affine.memory_limit);
         let choice = Choice { flags, tables: &self.tables, instance: &instance, problem: &problems[0], memory };
-        let (baseline, others) =
-            ((Policy::Static, (Policy::Static.entry().choose)(&choice, run)?), others(&choice, run)?);
+        let baseline = (Policy::Static, (Policy::Static.entry().choose)(&choice, run)?);
+        let others = others(&choice, run)?;
         let failures = self.failures.read(&instance.network, &self.tables, run)?;
         let mut used = unused::in_carrying(&instance, &failures);
         used.extend(unused::in_objective(objective, Supply::default()));
@@ -249,7 +237,9 @@ impl Task for Comparing {
             Some(Outcome::Infeasible(stranded)) => Some(stranded),
             _ => None,
         });
-        stranded.into_iter().flatten().for_each(|&id| run.note(&describe::no_route(&self.problems[0], id)));
+        for &id in stranded.into_iter().flatten() {
+            run.note(&describe::no_route(&self.problems[0], id));
+        }
         let mut notes: Vec<String> =
             all().flat_map(|row| row.notes.iter().map(|note| format!("{}: {note}", row.name()))).collect();
         notes.sort();

@@ -108,7 +108,9 @@ pub fn share_results(rows: &mut [Compared]) {
             && best.objective < plan.objective
         {
             routing.proof = Proof::Routing(Box::new(best.routing.clone()));
-            (plan.capacities, plan.objective, row.verified) = (best.capacities.clone(), best.objective, true);
+            plan.capacities = best.capacities.clone();
+            plan.objective = best.objective;
+            row.verified = true;
         }
         bound.raise(floor.clone());
         let outcome = Outcome::proven(plan, bound);

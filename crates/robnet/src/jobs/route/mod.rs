@@ -81,7 +81,9 @@ impl Route {
         let problem = file.named(answer.problem(&file.instance).map_err(Into::into))?;
         let options = self.tables.options();
         let read = Matrices::read(&self.traffic, &file.instance, &options)?;
-        read.notes.iter().chain(&options.unmatched()).for_each(|note| monitor.tell(Event::Note(note)));
+        for note in read.notes.iter().chain(&options.unmatched()) {
+            monitor.tell(Event::Note(note));
+        }
         let (network, planned) = (&file.instance.network, &file.instance.demands);
         let demands = read.value.covering(network, planned)?;
         if demands.len() > planned.len() && !self.unplanned {
@@ -113,7 +115,9 @@ impl Route {
             let (own, unplanned) = matrix.traffic.as_slice().split_at(planned.len());
             let mut routed = route_in(&problem, plan, &own.to_vec().into(), &state)?;
             routed.hold_to_installed(&problem);
-            detours.iter().zip(unplanned).for_each(|(path, &amount)| routed.add(&problem, path, amount));
+            for (path, &amount) in detours.iter().zip(unplanned) {
+                routed.add(&problem, path, amount);
+            }
             if !self.paths {
                 routed.paths = Default::default();
             }

@@ -1,0 +1,45 @@
+#![doc = include_str!("../README.md")]
+
+mod adversary;
+mod affine;
+mod bound;
+mod carriage;
+mod choices;
+mod corners;
+mod cover;
+mod cuts;
+mod duality;
+mod dynamic;
+mod error;
+mod fault;
+mod hoses;
+mod intact;
+mod judge;
+mod load;
+mod lp;
+mod plan;
+mod poles;
+mod price;
+mod routable;
+mod routers;
+mod routes;
+mod shares;
+mod states;
+mod survival;
+mod timely;
+mod tolerance;
+mod way;
+mod witness;
+mod worst;
+
+use self::adversary::Adversary;
+pub use self::bound::proven_bound;
+pub use self::error::CheckError;
+pub use self::fault::Fault;
+use self::load::Load;
+pub use self::plan::{Filling, Report, check, check_routing, fillings, worst_traffic};
+pub use self::routers::arcs_in_use;
+use self::tolerance::TOLERANCE;
+use self::worst::Worst;
+pub use robnet_core::Stop;
+pub use robnet_model as model;

@@ -1,0 +1,20 @@
+#![doc = include_str!("../README.md")]
+
+mod fixed;
+mod follower;
+mod forwarding;
+mod layer;
+mod loading;
+mod paths;
+mod routed;
+mod routers;
+mod simulator;
+
+pub use forwarding::{Forwarding, slowest_delays};
+pub use loading::{Footprint, Loading, Loads, footprint};
+pub use paths::paths_in;
+pub use robnet_core::Stop;
+pub use robnet_model as model;
+pub use robnet_sets::{DesignError, Stated, traffic_set};
+pub use routers::Lists;
+pub use simulator::{Simulation, Simulator, simulate};

@@ -1,0 +1,36 @@
+#![doc = include_str!("../README.md")]
+
+mod affine;
+#[doc(hidden)]
+pub mod cases;
+mod certificate;
+mod failures;
+mod load_case;
+mod multistatic;
+mod objective;
+mod outcome;
+mod plan;
+mod recovery;
+mod region;
+mod shares;
+mod statement;
+mod supply;
+mod survey;
+mod uncertainty;
+
+pub use affine::{AffineRouting, Aggregation, Commodity, Formulation, Leg, MultipolarRouting, Rule, Variant, Waypoint};
+pub use certificate::{AffineCertificate, Bound, Case, Certificate, Freedom, Payment, Quote, Weighted};
+pub use failures::{Failures, State};
+pub use load_case::LoadCase;
+pub use multistatic::{MultiStaticRouting, Refinement, Split};
+pub use objective::{Objective, Total};
+pub use outcome::{Outcome, Solved};
+pub use plan::{DynamicRouting, Plan, Proof, Routing};
+pub use recovery::{Detour, Forwarded, Protected, Rerouted};
+pub use region::{Halfspace, Region};
+pub use robnet_graph as graph;
+pub use shares::StaticRouting;
+pub use statement::Statement;
+pub use supply::{Buying, Purchase, Supply};
+pub use survey::{Delay, Harm, Survey};
+pub use uncertainty::{Auxiliary, HoseBound, Scenario, SetRow, SetTerm, Traffic, Uncertainty};

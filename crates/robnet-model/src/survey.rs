@@ -1,0 +1,81 @@
+//! What a plan does in each failure state.
+
+use robnet_graph::{DemandId, Demands, IdVec, ResourceId};
+
+use crate::State;
+
+/// What a routing does in each state.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Survey {
+    /// One per state, the intact one first, and then one per further case.
+    pub harms: Vec<Harm>,
+    /// For each resource, the position of the first state in which it carries most.
+    pub worst_states: IdVec<ResourceId, usize>,
+    /// Each demand's, if every link has a delay, and routers forward by weights or some demand with fixed paths has a
+    /// delay limit. Otherwise it is empty.
+    pub delays: IdVec<DemandId, Delay>,
+}
+
+impl Survey {
+    /// The survey with these parts.
+    pub fn new(harms: Vec<Harm>, worst_states: IdVec<ResourceId, usize>, delays: IdVec<DemandId, Delay>) -> Self {
+        Self { harms, worst_states, delays }
+    }
+
+    /// The positions of the states, the one with the fullest link first.
+    pub fn ranked(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.harms.len()).collect();
+        // Single precision keeps the last digits from ordering states that tie.
+        let rank = |&state: &usize| (self.harms[state].utilization as f32, self.harms[state].cut_off.len());
+        order.sort_by(|a, b| rank(b).0.total_cmp(&rank(a).0).then(rank(b).1.cmp(&rank(a).1)));
+        order
+    }
+}
+
+/// What one state does.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Harm {
+    /// The state.
+    pub state: State,
+    /// The greatest ratio of a resource's worst-case load to the capacity that it has under the plan.
+    pub utilization: f64,
+    /// That resource, unless nothing is carried.
+    pub fullest: Option<ResourceId>,
+    /// The demands that have no route, and so are exempt. Those of the first state are not listed again.
+    pub cut_off: Vec<DemandId>,
+    /// The demands that have a path above their `max_delay`. Those of the first state are not listed again.
+    pub late: Vec<DemandId>,
+}
+
+impl Harm {
+    /// The harm with these parts.
+    pub fn new(state: State, utilization: f64, fullest: Option<ResourceId>, cut_off: Vec<DemandId>) -> Self {
+        Self { state, utilization, fullest, cut_off, late: Vec::new() }
+    }
+
+    /// The sum of the values of the demands that are cut off.
+    pub fn lost(&self, demands: &Demands) -> f64 {
+        self.cut_off.iter().fold(0.0, |sum, &id| sum + demands[id].value)
+    }
+}
+
+/// The delay of a demand's slowest path.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Delay {
+    /// In the intact network.
+    pub intact: f64,
+    /// In any state that leaves it a route.
+    pub worst: f64,
+    /// The position of the first such state.
+    pub state: usize,
+}
+
+impl Delay {
+    /// The delay with these parts.
+    pub fn new(intact: f64, worst: f64, state: usize) -> Self {
+        Self { intact, worst, state }
+    }
+}
