@@ -5,18 +5,16 @@ use std::sync::Arc;
 
 use robnet_graph::{ArcId, Demand, DemandId, IdVec, LinkId, NodeId, Path};
 
+use crate::adjacency::Counted;
 use crate::adversary::Adversary;
 use crate::error::CheckError;
 use crate::fault::Fault;
+use crate::forwarding::{Carried, Forwarding};
 use crate::load::Load;
-use crate::routers::{Converged, Routers};
 use crate::routes::{self, Tree};
 use crate::way::Way;
 use crate::{shares, states, timely};
 use robnet_model::{Detour, Forwarded, Protected, Rerouted, Routing, Statement, StaticRouting};
-
-/// A demand's way in one state, unless it has no route, and so is exempt.
-pub(crate) type Carried = Option<Arc<Way>>;
 
 /// A routing whose form has been checked.
 pub(crate) enum Carriage<'a> {
@@ -27,8 +25,9 @@ pub(crate) enum Carriage<'a> {
     },
     Pairs(&'a Protected),
     Hops {
-        routers: Routers<'a>,
-        ends: IdVec<DemandId, [NodeId; 2]>,
+        routers: Box<Forwarding<'a>>,
+        /// Each demand's source and sink, and whether it has no group, backup or tunnel.
+        ends: IdVec<DemandId, (NodeId, NodeId, bool)>,
         lists: HashMap<DemandId, &'a [(Vec<NodeId>, f64)]>,
         skips: bool,
     },
@@ -52,8 +51,10 @@ impl<'a> Carriage<'a> {
             Routing::Protected(routing) => (Self::Pairs(routing), pair_faults(problem, routing, adversary, exempt)?),
             Routing::Forwarded(routing) => {
                 let lists = routing.steered.iter().map(|(id, lists)| (*id, &lists[..])).collect();
-                let ends = problem.demands().iter().map(|demand| [demand.from, demand.to]).collect();
-                match Routers::new(problem) {
+                let is_simple =
+                    |demand: &Demand| demand.tunnels.is_empty() && !routes::has_exits(problem.network(), demand);
+                let ends = problem.demands().iter().map(|demand| (demand.from, demand.to, is_simple(demand))).collect();
+                match Forwarding::new(problem, Counted::Resources).map(Box::new) {
                     Ok(routers) => (
                         Self::Hops { routers, ends, lists, skips: routing.skips_waypoints },
                         list_faults(problem, routing),
@@ -123,18 +124,19 @@ impl<'a> Carriage<'a> {
             }
             Self::Hops { routers, ends, lists, skips } => {
                 let mut converged = routers.without(down);
-                for alike in hit.chunk_by(|&a, &b| ends[a][1] == ends[b][1]) {
+                for alike in hit.chunk_by(|&a, &b| ends[a].1 == ends[b].1) {
                     for &id in alike {
-                        let [from, to] = ends[id];
+                        let (from, to, is_simple) = ends[id];
                         let carried = match lists.get(&id) {
-                            Some(lists) if from != to => steered(&mut converged, &problem.demands()[id], lists, *skips),
-                            _ => converged.way(from, to).cloned(),
+                            Some(lists) if from != to => converged.steer(&problem.demands()[id], lists, *skips),
+                            _ if is_simple => converged.way(from, to),
+                            _ => converged.carry(&problem.demands()[id]),
                         };
                         visit(id, carried);
                     }
                     // A sink may be another demand's waypoint.
                     if lists.is_empty() {
-                        converged.forget(ends[alike[0]][1]);
+                        converged.forget(ends[alike[0]].1);
                     }
                 }
             }
@@ -143,18 +145,21 @@ impl<'a> Carriage<'a> {
     }
 }
 
-fn steered(converged: &mut Converged, demand: &Demand, lists: &[(Vec<NodeId>, f64)], skips: bool) -> Carried {
-    let (mut shares, mut slowest) = (Vec::new(), 0.0f64);
-    for (waypoints, share) in lists.iter().filter(|list| list.1 > 0.0) {
-        let mut delay = 0.0;
-        for [from, to] in converged.stretches(demand, waypoints, skips)? {
-            let way = converged.way(from, to)?;
-            shares.extend(way.shares.iter().map(|&(resource, part)| (resource, share * part)));
-            delay += way.delay;
-        }
-        slowest = slowest.max(delay);
+/// The demands that routers carry only with the drained links, in order.
+pub(crate) fn drained_off_routers(problem: &Statement) -> Vec<DemandId> {
+    if problem.failures.drained.is_none() {
+        return Vec::new();
     }
-    Some(Arc::new(Way::of(shares, slowest)))
+    let mut undrained = problem.clone();
+    undrained.failures.drained = None;
+    let [Ok(now), Ok(before)] = [problem, &undrained].map(|problem| Forwarding::new(problem, Counted::Resources))
+    else {
+        return Vec::new();
+    };
+    let (mut now, mut before) = (now.without(&[]), before.without(&[]));
+    let lost =
+        problem.demands().entries().filter(|(_, demand)| now.carry(demand).is_none() && before.carry(demand).is_some());
+    lost.map(|entry| entry.0).collect()
 }
 
 /// The demands that have a route only with the drained links, in order.
@@ -182,7 +187,7 @@ impl Reach<'_> {
     pub fn has_route(&mut self, demand: &Demand) -> bool {
         let (network, problem, down) = (self.problem.network(), self.problem, self.down);
         let length = |arc| if states::is_up(problem, down, arc) { 1.0 } else { f64::INFINITY };
-        if routes::is_restricted(demand) {
+        if routes::needs_own_search(network, demand) {
             return routes::distance(network, demand, length).is_finite();
         }
         self.trees.entry(demand.from).or_insert_with(|| Tree::shortest(network, demand.from, length)).labels[demand.to]
@@ -214,7 +219,7 @@ impl Reach<'_> {
             return Ok(Some(Arc::default()));
         }
         for (number, (path, share)) in (1..).zip(paths) {
-            let broken = shares::path_problem(self.problem.network(), demand, path)
+            let broken = shares::path_problem_in(self.problem, self.down, demand, path)
                 .or((*share < 0.0).then_some("has a negative share"));
             if let Some(problem) =
                 broken.or_else(|| (*share > 0.0 && !self.is_whole(path)).then_some("crosses a link that is down"))
@@ -281,6 +286,11 @@ fn list_faults(problem: &Statement, routing: &Forwarded) -> Vec<Fault> {
             number: 1,
             problem: "is restricted, which routers do not heed",
         });
+    }
+    let is_special = |demand: &&Demand| !demand.tunnels.is_empty() || routes::has_exits(problem.network(), demand);
+    if let Some(demand) = routing.steered.iter().filter_map(|entry| problem.demands().get(entry.0)).find(is_special) {
+        let problem = "has waypoints beside a group, a backup or a tunnel";
+        faults.push(Fault::Path { demand: demand.name.clone(), number: 1, problem });
     }
     if let Some(most) = routing.max_steered.filter(|&most| routing.steered.len() > most) {
         faults.push(Fault::Steered { count: routing.steered.len(), most });

@@ -3,14 +3,17 @@
 //! A state *moves* some demands. Only the resources on which their shares differ are maximised again. Under a budget,
 //! each resource's demands are *ranked* by what their deviations add, so the worst case takes the first that stay.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use robnet_graph::{DemandId, IdVec, LinkId, ResourceId};
 use robnet_model::{Routing, Statement};
 
 use crate::adversary::Adversary;
-use crate::carriage::{self, Carriage, Carried};
+use crate::carriage::{self, Carriage};
 use crate::error::CheckError;
 use crate::fault::Fault;
+use crate::forwarding::Carried;
 use crate::load::Load;
 use crate::timely;
 use crate::way::side_by_side;
@@ -64,7 +67,10 @@ impl<'a> Intact<'a> {
     /// `None` for a routing that reacts to the matrix. Only the `counted` demands load anything, or else all.
     pub fn of(problem: &'a Statement, routing: &'a Routing, counted: Option<&'a [DemandId]>) -> Checked<Option<Self>> {
         let (adversary, demands) = (Adversary::new(problem), problem.demands());
-        let drained_off = carriage::drained_off(problem);
+        let drained_off = match routing {
+            Routing::Forwarded(_) => carriage::drained_off_routers(problem),
+            _ => carriage::drained_off(problem),
+        };
         let carriage = match Carriage::of(problem, routing, &adversary, &drained_off)? {
             Ok(Some(carriage)) => carriage,
             other => return Ok(other.map(|_| None)),
@@ -140,11 +146,16 @@ impl<'a> Intact<'a> {
         hit.sort_unstable();
         hit.dedup();
         let hit: Vec<DemandId> = hit.into_iter().map(|position| self.by_sink[position as usize]).collect();
+        let may_move_any = matches!(&self.carriage, Carriage::Hops { routers, .. } if routers.has_areas());
+        let hit = if may_move_any && !down.is_empty() { &self.by_sink } else { &hit };
 
         let mut moves =
             Moves { differences: IdVec::filled(self.loads.len(), Differences::default()), ..Moves::default() };
-        self.carriage.follow(self.problem, down, &hit, |demand, new| {
+        self.carriage.follow(self.problem, down, hit, |demand, new| {
             let Some(old) = self.carried[demand].as_ref().filter(|_| counts(self.counted, demand)) else { return };
+            if new.as_ref().is_some_and(|new| Arc::ptr_eq(old, new)) {
+                return;
+            }
             let volume = self.adversary.resting[demand];
             side_by_side(&old.shares, new.as_ref().map_or(&[], |way| &way.shares), |resource, before, now| {
                 if before != now {

@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+mod adjacency;
 mod adversary;
 mod affine;
+mod areas;
 mod bound;
 mod carriage;
 mod choices;
@@ -12,6 +14,7 @@ mod duality;
 mod dynamic;
 mod error;
 mod fault;
+mod forwarding;
 mod hoses;
 mod intact;
 mod judge;
@@ -36,9 +39,9 @@ use self::adversary::Adversary;
 pub use self::bound::proven_bound;
 pub use self::error::CheckError;
 pub use self::fault::Fault;
+pub use self::forwarding::arcs_in_use;
 use self::load::Load;
 pub use self::plan::{Filling, Report, check, check_routing, fillings, worst_traffic};
-pub use self::routers::arcs_in_use;
 use self::tolerance::TOLERANCE;
 use self::worst::Worst;
 pub use robnet_core::Stop;

@@ -34,7 +34,7 @@ pub struct Report {
     pub needed: f64,
     /// What each state does, if there are failures or the routing says what happens in one.
     pub survey: Option<Survey>,
-    /// For each state of the survey, each resource's greatest load over the set.
+    /// For each state of the survey, each resource's greatest load over the set, over the share of its capacity that it keeps.
     pub state_loads: Vec<IdVec<ResourceId, f64>>,
 }
 
@@ -66,10 +66,16 @@ pub fn check(problem: &Statement, plan: &Plan, stop: &Stop) -> Result<Report, Ch
         return Ok(Report::broken(vec![fault], f64::NAN));
     } else if plan.capacities.len() != network.resources().len() {
         return Ok(Report::broken(vec![Fault::Shape { what: "capacity per resource" }], f64::NAN));
+    } else if needs_paths(problem)
+        && !matches!(plan.routing, Routing::Static(_) | Routing::Rerouted(_) | Routing::Forwarded(_))
+    {
+        let what = "path or next hop for all traffic, which exits, overloaded routers and bundles need";
+        return Ok(Report::broken(vec![Fault::Shape { what }], f64::NAN));
     }
     let (objective, examiner) = (price::of_plan(problem, plan), Examiner { problem, plan, explained: &[] });
     let examined = match survival::applies(problem, &plan.routing) {
-        true => survival::all(problem, &plan.routing, &examiner.allowed(), stop)?.map(|all| (all.needs(), Some(all))),
+        true => survival::all(problem, &plan.routing, &examiner.allowed(), &plan.modules, stop)?
+            .map(|all| (all.needs(), Some(all))),
         false => examiner.routing(&plan.routing)?.map(|worst| (worst.iter().map(|worst| worst.load).collect(), None)),
     };
     let (loads, survived): (IdVec<ResourceId, f64>, _) = match examined {
@@ -97,13 +103,19 @@ pub fn check(problem: &Statement, plan: &Plan, stop: &Stop) -> Result<Report, Ch
     Ok(Report { faults, loads, objective, needed, survey, state_loads: state_loads.unwrap_or_default() })
 }
 
+fn needs_paths(problem: &Statement) -> bool {
+    problem.failures.members
+        || problem.network().nodes().iter().any(|node| node.overloaded)
+        || problem.demands().iter().any(|demand| routes::has_exits(problem.network(), demand))
+}
+
 /// What a `routing` that is the same for every matrix does on the installed capacities, in each state.
 ///
 /// It has no plan to pass or fail, so an overload is no fault. The report's `objective` is what the loads need.
 pub fn check_routing(problem: &Statement, routing: &Routing) -> Result<Report, CheckError> {
     let resources = problem.network().resources();
     let installed = resources.ids().map(|id| problem.network().link_of_resource(id).capacity.unwrap_or(0.0)).collect();
-    let survived = match survival::all(problem, routing, &installed, &Stop::never())? {
+    let survived = match survival::all(problem, routing, &installed, &[], &Stop::never())? {
         Ok(survived) => survived,
         Err(faults) => return Ok(Report::broken(faults, f64::NAN)),
     };

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use robnet_graph::{ArcId, Demand, IdVec, Network, NodeId};
+use robnet_graph::{ArcId, Demand, IdVec, Network, NodeId, NodeKind};
 
 /// The best ways between one node and all the others.
 pub(crate) struct Tree {
@@ -19,8 +19,9 @@ pub(crate) enum Direction {
 }
 
 impl Tree {
-    /// Distances from `root`. An infinite length bars an arc.
+    /// Distances from `root`, through no overloaded router. An infinite length bars an arc.
     pub fn shortest(network: &Network, root: NodeId, length: impl Fn(ArcId) -> f64) -> Self {
+        let length = |arc| if may_leave(network, root, arc) { length(arc) } else { f64::INFINITY };
         Self::grow(network, root, Direction::FromRoot, None, |label, arc| label + length(arc))
     }
 
@@ -77,8 +78,63 @@ pub(crate) fn is_restricted(demand: &Demand) -> bool {
     demand.paths.is_some() || demand.links.is_some() || demand.max_hops.is_some()
 }
 
+/// The routers that `node` stands for.
+pub(crate) fn members(network: &Network, node: NodeId) -> Vec<NodeId> {
+    match &network.nodes()[node] {
+        group if group.kind == NodeKind::Group => {
+            network.nodes().ids().filter(|&router| network.nodes()[router].groups.contains(&group.name)).collect()
+        }
+        _ => vec![node],
+    }
+}
+
+/// Whether `demand` has a group at one end, or a backup.
+pub(crate) fn has_exits(network: &Network, demand: &Demand) -> bool {
+    [demand.from, demand.to].iter().any(|&end| network.nodes()[end].kind == NodeKind::Group)
+        || demand.backup_from.is_some()
+        || demand.backup_to.is_some()
+}
+
+/// The sources and sinks of `demand`, in the order in which it tries them.
+pub(crate) fn ends_in_turn(demand: &Demand) -> Vec<[NodeId; 2]> {
+    let mut all = Vec::new();
+    for to in std::iter::once(demand.to).chain(demand.backup_to) {
+        all.extend(std::iter::once(demand.from).chain(demand.backup_from).map(|from| [from, to]));
+    }
+    all
+}
+
+/// Whether a tree of shortest paths from its source does not say where `demand` may go.
+pub(crate) fn needs_own_search(network: &Network, demand: &Demand) -> bool {
+    is_restricted(demand) || has_exits(network, demand)
+}
+
+/// Whether traffic from `source` may leave the tail of `arc`.
+fn may_leave(network: &Network, source: NodeId, arc: ArcId) -> bool {
+    let tail = network.arcs()[arc].from;
+    tail == source || !network.nodes()[tail].overloaded
+}
+
 pub(crate) fn may_cross(network: &Network, demand: &Demand, arc: ArcId) -> bool {
     demand.links.as_ref().is_none_or(|links| links.contains(&network.arcs()[arc].link))
+        && may_leave(network, demand.from, arc)
+}
+
+/// The first ends of a demand with exits that have a route, and the length of the shortest one.
+pub(crate) fn serving_ends(
+    network: &Network,
+    demand: &Demand,
+    length: impl Fn(ArcId) -> f64,
+) -> Option<([NodeId; 2], f64)> {
+    let between = |[from, to]: [NodeId; 2]| {
+        let (sinks, mut least) = (members(network, to), f64::INFINITY);
+        for source in members(network, from) {
+            let tree = Tree::shortest(network, source, &length);
+            least = sinks.iter().map(|&sink| tree.labels[sink]).fold(least, f64::min);
+        }
+        least.is_finite().then_some(([from, to], least))
+    };
+    ends_in_turn(demand).into_iter().find_map(between)
 }
 
 /// The demand's hop limit, unless no simple path can break it.
@@ -88,6 +144,9 @@ pub(crate) fn hop_limit(network: &Network, demand: &Demand) -> Option<usize> {
 
 /// The length of the shortest route that the demand's restrictions allow; infinite if there is none.
 pub(crate) fn distance(network: &Network, demand: &Demand, length: impl Fn(ArcId) -> f64) -> f64 {
+    if has_exits(network, demand) {
+        return serving_ends(network, demand, length).map_or(f64::INFINITY, |found| found.1);
+    }
     let length = |arc| if may_cross(network, demand, arc) { length(arc) } else { f64::INFINITY };
     if let Some(paths) = &demand.paths {
         let allowed = paths.iter().filter(|path| demand.max_hops.is_none_or(|most| path.arcs().len() <= most));

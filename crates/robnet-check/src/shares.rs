@@ -1,9 +1,9 @@
 //! Checks of a static routing.
 
-use robnet_graph::{Demand, DemandId, Network, Path};
+use robnet_graph::{Demand, DemandId, LinkId, Network, NodeId, Path};
 
 use crate::error::CheckError;
-use crate::{Adversary, Fault, Load, routes, timely};
+use crate::{Adversary, Fault, Load, routes, states, timely};
 use robnet_model::{Statement, StaticRouting};
 
 const SHARE_TOLERANCE: f64 = 1e-9;
@@ -26,7 +26,7 @@ pub(crate) fn faults(
         for (number, (path, share)) in (1..).zip(shares) {
             let second = (routing.single_path && number > 1).then_some("is one more than a single path");
             let negative = (*share < 0.0).then_some("has a negative share");
-            if let Some(problem) = path_problem(problem.network(), demand, path).or(negative).or(second) {
+            if let Some(problem) = path_problem_in(problem, &[], demand, path).or(negative).or(second) {
                 faults.push(Fault::Path { demand: demand.name.clone(), number, problem });
             } else if *share > 0.0 && demand.max_delay.is_some() {
                 faults.extend(timely::fault(problem, demand, timely::delay_of(problem.network(), path.arcs())));
@@ -44,6 +44,29 @@ pub(crate) fn total_fault(demand: &Demand, shares: impl Iterator<Item = f64>) ->
     let total = shares.fold(0.0, |total, share| total + share);
     let is_whole = f64::abs(total - 1.0) <= SHARE_TOLERANCE;
     (!is_whole).then(|| Fault::Shares { demand: demand.name.clone(), total })
+}
+
+/// The same as [`path_problem`] while the links `down` are, which decide the ends of a demand with exits.
+pub(crate) fn path_problem_in(
+    problem: &Statement,
+    down: &[LinkId],
+    demand: &Demand,
+    path: &Path,
+) -> Option<&'static str> {
+    let network = problem.network();
+    if !routes::has_exits(network, demand) {
+        return path_problem(network, demand, path);
+    }
+    let length = |arc| if states::is_up(problem, down, arc) { 1.0 } else { f64::INFINITY };
+    let ends = match routes::ends_in_turn(demand)[..] {
+        [only] => only,
+        _ => routes::serving_ends(network, demand, length).map_or([demand.from, demand.to], |found| found.0),
+    };
+    let [sources, sinks] = ends.map(|end| routes::members(network, end));
+    let is_served =
+        |(from, to): (&NodeId, &NodeId)| path_problem(network, &Demand::new("", *from, *to, 0.0), path).is_none();
+    let mut pairs = sources.iter().flat_map(|from| sinks.iter().map(move |to| (from, to)));
+    (!pairs.any(is_served)).then_some("does not join the ends that serve the demand, or crosses an overloaded router")
 }
 
 pub(crate) fn path_problem(network: &Network, demand: &Demand, path: &Path) -> Option<&'static str> {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use robnet_graph::{ArcId, IdVec, Link, LinkId, LinkMode, Network};
 
-use robnet_model::{Objective, Statement};
+use robnet_model::{Objective, Purchase, Statement};
 
 /// The links that are down in each state.
 pub(crate) fn all(problem: &Statement) -> BTreeSet<Vec<LinkId>> {
@@ -22,6 +22,9 @@ pub(crate) fn all(problem: &Statement) -> BTreeSet<Vec<LinkId>> {
             add(vec![first, second]);
         }
     }
+    for link in links.ids().filter(|&link| failures.members && goes_down(links, [link, twins[link]])) {
+        add(vec![link]);
+    }
     for node in problem.network().nodes().ids().filter(|_| failures.nodes) {
         add(those(&|link| link.from == node || link.to == node));
     }
@@ -32,6 +35,34 @@ pub(crate) fn all(problem: &Statement) -> BTreeSet<Vec<LinkId>> {
         add(state.links.clone());
     }
     states
+}
+
+fn goes_down(links: &IdVec<LinkId, Link>, cable: [LinkId; 2]) -> bool {
+    cable.iter().any(|&link| links[link].members - 1 < links[link].min_links)
+}
+
+/// For each bundle that stays up without its largest member, the share of its capacity that it and its twin keep.
+///
+/// The modules that are `bought` are members too.
+pub(crate) fn thinned(problem: &Statement, bought: &[Purchase]) -> Vec<Vec<(LinkId, f64)>> {
+    if !problem.failures.members {
+        return Vec::new();
+    }
+    let (links, twins) = (problem.network().links(), twins(problem.network()));
+    let kept = |id: LinkId| {
+        let link = &links[id];
+        let share =
+            link.largest_member.map_or(1.0 / f64::from(link.members), |largest| largest / link.capacity.unwrap_or(0.0));
+        let mut total = if link.stand_in { 0.0 } else { link.capacity.unwrap_or(0.0) };
+        let mut largest = share * total;
+        for purchase in bought.iter().filter(|purchase| purchase.link == id && purchase.count > 0) {
+            total += purchase.capacity * purchase.count as f64;
+            largest = largest.max(purchase.capacity);
+        }
+        (id, 1.0 - if total > 0.0 { largest / total } else { share })
+    };
+    let stays_up = |&id: &LinkId| id <= twins[id] && !goes_down(links, [id, twins[id]]) && !is_drained(problem, id);
+    links.ids().filter(stays_up).map(|id| BTreeSet::from([id, twins[id]]).into_iter().map(kept).collect()).collect()
 }
 
 /// The link that fails with each link, which is itself unless it is one direction of a cable.

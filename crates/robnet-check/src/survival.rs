@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 use robnet_core::Stop;
 use robnet_graph::{Demand, DemandId, IdVec, Path, ResourceId};
-use robnet_model::{Delay, Halfspace, Harm, LoadCase, Proof, Routing, State, Statement, Survey};
+use robnet_model::{Delay, Halfspace, Harm, LoadCase, Proof, Purchase, Routing, State, Statement, Survey};
 
 use crate::carriage::{self, Reach};
 use crate::error::CheckError;
@@ -40,7 +40,10 @@ impl Survived<'_> {
         let network = self.problem.network();
         for &(link, share) in &case.thinned {
             for resource in BTreeSet::from_iter(network.arcs_of(link).iter().map(|&arc| network.arcs()[arc].resource)) {
-                scaled[resource] /= share;
+                // A bundle of one module keeps nothing, which is enough if it carries nothing.
+                if scaled[resource] > 0.0 {
+                    scaled[resource] /= share;
+                }
             }
         }
         scaled
@@ -72,7 +75,8 @@ impl Survived<'_> {
         for (position, (case, found)) in std::mem::take(&mut self.found).into_iter().enumerate() {
             let mut harm = Harm::new(case.state.clone(), 0.0, None, found.cut_off);
             harm.late = found.late;
-            for (resource, &load) in self.scaled(&case, &found.loads).entries() {
+            let scaled = self.scaled(&case, &found.loads);
+            for (resource, &load) in scaled.entries() {
                 if load * self.headroom(&case) >= needs[resource] * (1.0 - 1e-9) {
                     worst_cases[resource].get_or_insert(position);
                 }
@@ -81,8 +85,9 @@ impl Survived<'_> {
                     harm.fullest = Some(resource);
                 }
             }
+            harm.thinned = case.thinned;
             harms.push(harm);
-            all_loads.push(found.loads.into_iter().map(|load| case.factor * load).collect());
+            all_loads.push(scaled);
         }
         let worst_cases = worst_cases.into_iter().map(Option::unwrap_or_default).collect();
         (Survey::new(harms, worst_cases, self.delays), all_loads)
@@ -117,12 +122,18 @@ pub(crate) fn proving(routing: &Routing) -> &Routing {
 }
 
 /// The checker's own states, and the further cases. The problem's list only gives the states their names and their order.
-fn cases(problem: &Statement) -> Vec<LoadCase> {
+fn cases(problem: &Statement, bought: &[Purchase]) -> Vec<LoadCase> {
     let mut own = states::all(problem);
     let mut states = problem.failures.states(problem.network());
     states.retain(|state| own.remove(&state.links));
     states.extend(own.into_iter().map(|links| State::exactly(format!("links {links:?}"), links)));
-    states.into_iter().map(LoadCase::from).chain(problem.further_cases.iter().cloned()).collect()
+    let thinned = states::thinned(problem, bought).into_iter().map(|thinned| {
+        let name = format!("a member of {}", problem.network().links()[thinned[0].0].name);
+        let mut case = LoadCase::from(State::exactly(name, []));
+        case.thinned = thinned;
+        case
+    });
+    states.into_iter().map(LoadCase::from).chain(thinned).chain(problem.further_cases.iter().cloned()).collect()
 }
 
 fn within(state: &State, faults: Vec<Fault>) -> Vec<Fault> {
@@ -152,11 +163,12 @@ fn intact_delays(problem: &Statement, intact: &Intact) -> IdVec<DemandId, Delay>
     problem.demands().ids().map(|id| Delay::new(intact.delay(id), intact.delay(id), 0)).collect()
 }
 
-/// Examines `routing` in every case. A dynamic one finds its flows within `capacities`.
+/// Examines `routing` in every case. A dynamic one finds its flows within `capacities`. What is `bought` joins the bundles.
 pub(crate) fn all<'a>(
     problem: &'a Statement,
     routing: &Routing,
     capacities: &Loads,
+    bought: &[Purchase],
     stop: &Stop,
 ) -> Checked<Survived<'a>> {
     let (routing, mut intacts) = (proving(routing), Vec::<Intact>::new());
@@ -183,7 +195,7 @@ pub(crate) fn all<'a>(
     };
     let delays = intacts.first().map(|intact| intact_delays(problem, intact)).unwrap_or_default();
     let mut survived = Survived { problem, found: Vec::new(), delays };
-    for batch in Vec::from_iter(cases(problem).into_iter().enumerate()).chunks(CASES_PER_BATCH) {
+    for batch in Vec::from_iter(cases(problem, bought).into_iter().enumerate()).chunks(CASES_PER_BATCH) {
         let examined = batch.par_iter().with_max_len(1).map(examine).collect::<Result<Vec<_>, _>>()?;
         for ((position, case), found) in batch.iter().zip(examined) {
             let mut found = match found {

@@ -50,7 +50,8 @@ pub(crate) fn missing_delay(problem: &Statement) -> Option<Fault> {
 /// and has as few hops.
 pub(crate) fn distance(problem: &Statement, down: &[LinkId], demand: &Demand, length: impl Fn(ArcId) -> f64) -> f64 {
     let network = problem.network();
-    if !binds(problem, down, demand) {
+    // Without its limit a demand with exits pays no more, so a bound stays one.
+    if !binds(problem, down, demand) || routes::has_exits(network, demand) {
         return routes::distance(network, demand, length);
     } else if demand.paths.is_some() {
         return routes::distance(network, &with_given_paths_in_time(network, demand), length);

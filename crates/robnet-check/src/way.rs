@@ -17,29 +17,6 @@ impl Way {
         let total = |same: &[(ResourceId, f64)]| (same[0].0, same.iter().map(|entry| entry.1).sum());
         Self { shares: shares.chunk_by(|a, b| a.0 == b.0).map(total).collect(), delay }
     }
-
-    /// An even mix of `hops`, each a resource with its delay and the way on from there.
-    pub fn even_mix(hops: &[(ResourceId, f64, &Self)]) -> Self {
-        let part = (hops.len() as f64).recip();
-        let mut shares = Vec::new();
-        // Most nodes have one hop or two, which then take one pass.
-        for pair in hops.chunks(2) {
-            let (first, second) = (&pair[0].2.shares, pair.get(1).map_or(&[][..], |hop| &hop.2.shares));
-            let mut both = Vec::with_capacity(first.len() + second.len() + hops.len());
-            side_by_side(first, second, |resource, own, other| both.push((resource, part * (own + other))));
-            if shares.is_empty() {
-                shares = both;
-            } else {
-                let earlier = std::mem::take(&mut shares);
-                side_by_side(&earlier, &both, |resource, own, other| shares.push((resource, own + other)));
-            }
-        }
-        // No way that leads on from a node comes back to one of that node's own links.
-        for &(resource, ..) in hops {
-            shares.insert(shares.partition_point(|entry| entry.0 < resource), (resource, part));
-        }
-        Self { shares, delay: hops.iter().map(|(_, delay, onward)| delay + onward.delay).fold(0.0, f64::max) }
-    }
 }
 
 /// Tells `visit` each resource of either list, in order, with its share in the `first` and in the `second`.

@@ -122,6 +122,18 @@ impl DualSolution {
         }
     }
 
+    /// The first block alone, for columns whose shares of each resource count by its entry of `factors`.
+    pub fn with_first_scaled(&self, factors: &IdVec<ResourceId, f64>) -> Self {
+        let mut first = self.blocks[0].clone();
+        for (price, factor) in first.prices.iter_mut().zip(factors) {
+            *price *= factor;
+        }
+        for (resource, surcharge) in first.surcharges.iter_mut().flatten() {
+            *surcharge *= factors[*resource];
+        }
+        Self { blocks: vec![first] }
+    }
+
     /// Each resource's price, summed over the blocks.
     pub fn totals(&self) -> IdVec<ResourceId, f64> {
         let count = self.blocks.first().map_or(0, |block| block.prices.len());

@@ -46,6 +46,7 @@ pub struct Finder<'a> {
     state: &'a State,
     /// The arcs that leave each node, and those that enter it.
     around: IdVec<NodeId, [Vec<Step>; 2]>,
+    is_overloaded: IdVec<NodeId, bool>,
     labels: IdVec<NodeId, (f64, ArcId)>,
     queue: BinaryHeap<Reverse<(u64, u32)>>,
 }
@@ -62,6 +63,7 @@ impl<'a> Finder<'a> {
         Self {
             problem,
             state,
+            is_overloaded: network.nodes().iter().map(|node| node.overloaded).collect(),
             labels: IdVec::filled(around.len(), (0.0, ArcId::new(0))),
             around,
             queue: BinaryHeap::new(),
@@ -89,7 +91,7 @@ impl<'a> Finder<'a> {
             let distance = self.labels[node].0;
             if Some(node) == target {
                 return;
-            } else if bits != (distance + rest(node)).to_bits() {
+            } else if bits != (distance + rest(node)).to_bits() || (node != root && self.is_overloaded[node]) {
                 continue;
             }
             for &(arc, next, resource) in &self.around[node][side] {
@@ -114,7 +116,7 @@ impl<'a> Finder<'a> {
         let of_arc = |arc| self.problem.is_up(self.state, arc).then(|| length(network.arcs()[arc].resource));
         if self.state.links.is_empty() && self.problem.is_restricted(id) {
             return self.problem.shortest_route(id, of_arc).map(|route| route.1);
-        } else if demand.is_restricted() {
+        } else if demand.is_restricted() || demand.has_exits(network) {
             return demand.shortest_route(network, of_arc).map(|route| route.1);
         }
         self.search(demand.from, Some(demand.to), 0, length, rest);

@@ -30,10 +30,11 @@ impl Problem {
         self.demands().ids().filter(|&id| self.delay_limit(id).is_some())
     }
 
-    /// Whether `demand` has given paths, links, a hop limit or a delay limit.
+    /// Whether `demand` has given paths, links, a hop limit, exits or a delay limit.
     #[inline]
     pub fn is_restricted(&self, demand: DemandId) -> bool {
-        self.demands()[demand].is_restricted() || self.delay_limit(demand).is_some()
+        let own = &self.demands()[demand];
+        own.is_restricted() || own.has_exits(self.network()) || self.delay_limit(demand).is_some()
     }
 
     /// Refuses delay limits on a network in which some link has no delay.
@@ -47,11 +48,15 @@ impl Problem {
     /// The shortest route of `demand` within its restrictions and its delay limit, with its length.
     ///
     /// `length` is as for [`robnet_graph::shortest_path`]. Under a delay limit the problem is weakly NP-hard, and is
-    /// solved exactly by setting labels.
+    /// solved exactly by setting labels. A demand with exits then takes its quickest route instead.
     pub fn shortest_route(&self, demand: DemandId, length: impl Fn(ArcId) -> Option<f64>) -> Option<(f64, Path)> {
         let (network, limit, demand) = (self.network(), self.delay_limit(demand), &self.demands()[demand]);
         let shortest = demand.shortest_route(network, &length)?;
         let Some(limit) = limit.filter(|&limit| delay_of(network, &shortest.1) > limit) else { return Some(shortest) };
+        if demand.has_exits(network) {
+            let (delay, path) = demand.shortest_route(network, |arc| length(arc).map(|_| arc_delay(network, arc)))?;
+            return Some((path.length(length)?, path)).filter(|_| delay <= limit);
+        }
         let length = |arc| if demand.may_cross(network, arc) { length(arc) } else { None };
         if demand.paths.is_some() {
             let timely = timely_given_paths(network, demand, limit);

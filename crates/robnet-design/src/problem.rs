@@ -59,9 +59,15 @@ impl Problem {
     ) -> Result<Self, DesignError> {
         // The demands may have been listed for another network.
         let demands = Demands::from_list(&network, demands.iter().cloned().map(without_needless_restrictions))?;
-        let nodes = network.nodes().len();
+        let has_exits = demands.iter().any(|demand| demand.has_exits(&network));
+        let has_tunnels = demands.iter().any(|demand| !demand.tunnels.is_empty());
+        let (nodes, has_overloaded) = (network.nodes().len(), network.has_overloaded());
         let (network, demands, uncertainty) = crate::nodes::split(network, demands, uncertainty)?;
         let has_split_nodes = network.nodes().len() > nodes;
+        if has_split_nodes && (has_exits || has_tunnels || has_overloaded) {
+            let what = "a design with exits, tunnels or overloaded routers";
+            return Err(DesignError::Unserved { what, case: "nodes with a capacity or a cost" });
+        }
         let without_capacity = network.links().iter().find(|link| link.capacity.is_none());
         if let Some(link) = without_capacity.filter(|_| objective == Objective::Congestion) {
             return Err(DesignError::NoCapacity { link: link.name.clone(), needed_by: "the congestion objective" });
@@ -254,7 +260,10 @@ impl Problem {
                 return self.cheapest_route(DemandId::new(index));
             }
             trees[demand.from.index()]
-                .get_or_init(|| shortest_path_tree(self.network(), demand.from, length))
+                .get_or_init(|| {
+                    let is_open = |arc| !self.network().is_barred_transit(arc, demand.from);
+                    shortest_path_tree(self.network(), demand.from, |arc| length(arc).filter(|_| is_open(arc)))
+                })
                 .path(demand.to)
         });
         let routes: IdVec<DemandId, Option<Path>> = routes.collect::<Vec<_>>().into();

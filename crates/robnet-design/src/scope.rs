@@ -2,7 +2,7 @@
 
 use robnet_graph::{ArcId, DemandId, Demands, IdVec, Link, Network, ResourceId};
 
-use crate::{Buying, DesignError, Failures, LoadCase, Objective, Plan, Problem, State, Supply};
+use crate::{Buying, DesignError, Failures, LoadCase, Objective, Plan, Problem, Purchase, State, Supply};
 
 impl Problem {
     /// The same problem, in which every matrix must be carried in each state of `failures` too.
@@ -79,6 +79,22 @@ impl Problem {
         }
     }
 
+    /// What it has that only static routing on generated paths, and plain forwarding, serve.
+    pub fn limit_on_routes(&self) -> Option<&'static str> {
+        if self.network().has_overloaded() {
+            Some("overloaded routers")
+        } else if self.statement.has_exits() {
+            Some("demands with a group or a backup")
+        } else {
+            self.failures().members.then_some("the failure of members")
+        }
+    }
+
+    /// Refuses a problem that has a [limit on its routes](Self::limit_on_routes), on behalf of `what`.
+    pub fn require_any_routes(&self, what: &'static str) -> Result<(), DesignError> {
+        self.limit_on_routes().map_or(Ok(()), |case| Err(DesignError::Unserved { what, case }))
+    }
+
     /// The same problem, with its capacity from `supply`. That needs the cost objective.
     pub fn with_supply(mut self, supply: Supply) -> Result<Self, DesignError> {
         let refusal =
@@ -137,11 +153,12 @@ impl Problem {
             && has_route(&|arc| self.statement.has_capacity(arc))
     }
 
-    /// Whether it has no failures, and buys all its capacity anew and to the brim.
+    /// Whether it has no failures and no [limit on its routes](Self::limit_on_routes), and buys all its capacity anew and to the brim.
     pub fn is_plain(&self) -> bool {
         self.statement.failures.is_none()
             && self.statement.further_cases.is_empty()
             && self.statement.supply == Supply::default()
+            && self.limit_on_routes().is_none()
     }
 
     /// The same problem without failures, and with the default supply.
@@ -154,6 +171,7 @@ impl Problem {
     /// Refuses a problem that is not [plain](Self::is_plain), on behalf of `what`.
     pub fn require_plain(&self, what: &'static str) -> Result<(), DesignError> {
         self.require_failures_alone(what)?;
+        self.require_any_routes(what)?;
         let case =
             if self.statement.failures.is_none() { "installed capacity, modules or headroom" } else { "failures" };
         if self.is_plain() { Ok(()) } else { Err(DesignError::Unserved { what, case }) }
@@ -190,9 +208,39 @@ impl Problem {
     ///
     /// A duplex link whose directions get different capacities becomes two directed links, the second named with a `'`.
     /// Directed twins name their [`cable`](Link::cable), so that they stay twins whatever their capacities become.
+    ///
+    /// Modules join a bundle as members. If the plan takes a link down when a member fails, its `min_links` rises with them.
     pub fn applied(&self, plan: &Plan) -> Result<(Network, Demands), DesignError> {
         let provided = self.provided(plan);
-        let install = |resource, link: &mut Link| (link.capacity, link.stand_in) = (Some(provided[resource]), false);
+        let (network, twins) = (self.network(), self.network().twins());
+        let install = |resource: ResourceId, link: &mut Link| {
+            let id = network.arcs()[network.resources()[resource][0]].link;
+            let bought = plan.modules.iter().filter(|bought| bought.link == id && bought.count > 0);
+            let goes_down = [id, twins[id].unwrap_or(id)].iter().any(|&half| !network.links()[half].has_spare_member());
+            let keeps_going_down = self.failures().members && goes_down;
+            if link.members > 1 || self.failures().members {
+                join_bundle(link, bought, provided[resource], keeps_going_down);
+            }
+            link.capacity = Some(provided[resource]);
+            link.stand_in = false;
+        };
         Ok(self.statement.by_resource(install)?)
     }
+}
+
+/// Makes the modules that are `bought` members of `link`, whose capacity becomes `total`. Otherwise its members grow alike.
+fn join_bundle<'a>(link: &mut Link, bought: impl Iterator<Item = &'a Purchase>, total: f64, keeps_going_down: bool) {
+    let (mut largest, mut added) = (link.member_share() * link.installed(), 0u32);
+    for purchase in bought {
+        largest = largest.max(purchase.capacity);
+        added = added.saturating_add(u32::try_from(purchase.count).unwrap_or(u32::MAX));
+    }
+    if added == 0 {
+        largest = link.member_share() * total;
+    } else {
+        link.members = if link.installed() > 0.0 { link.members.saturating_add(added) } else { added };
+        link.min_links = if keeps_going_down { link.members } else { link.min_links.min(link.members) };
+    }
+    let are_equal = largest * f64::from(link.members) <= total * (1.0 + 1e-9);
+    link.largest_member = (!are_equal).then_some(largest);
 }

@@ -8,11 +8,11 @@ use rand::Rng;
 use rand::rngs::SmallRng;
 use robnet_design::{Problem, State};
 use robnet_graph::{ArcId, DemandId, IdVec, NodeId};
-use robnet_igp::{Flows, Routes};
 
 use crate::breaches::Breaches;
 use crate::focus::Focus;
 use crate::options::Weights;
+use crate::traffic::{Division, Traffic};
 
 /// The order of the norm, which [`power`] raises to. A link at nine tenths of the worst counts a twelfth as much.
 const NORM: f64 = 24.0;
@@ -35,20 +35,22 @@ fn power(share: f64) -> f64 {
 pub(crate) struct Ground<'a> {
     pub problem: &'a Problem,
     pub breaches: Breaches<'a>,
-    pub sinks: Vec<NodeId>,
+    pub division: &'a Division,
     /// The arc that must have the same weight as each.
     pub twins: IdVec<ArcId, Option<ArcId>>,
-    /// The weight of each arc that keeps one: it is drained, or leaves a router that carries no transit.
+    /// The weight of each arc that keeps one: it is drained, or leaves a LAN or a router that carries no transit.
     pub pinned: IdVec<ArcId, Option<u32>>,
     /// One over each arc's capacity, and the other arc that shares it. Of two such arcs, the second has zero.
     pub gauges: Vec<(f64, Option<ArcId>)>,
+    /// The same for the intact network, whose loads must also fit in a bundle that has lost a member.
+    pub intact_gauges: Vec<(f64, Option<ArcId>)>,
     pub may_tie: bool,
 }
 
 /// One state in focus.
 pub(crate) struct View<'a> {
     pub state: &'a State,
-    pub flows: Flows,
+    pub traffic: Traffic<'a>,
     pub lanes: usize,
     /// The sum of the powers of its fullness, and the greatest fullness.
     score: [f64; 2],
@@ -72,14 +74,15 @@ impl Ground<'_> {
     /// Tells `visit` the fullness of each arc in each lane.
     #[inline]
     pub fn fullness(&self, view: &View, mut visit: impl FnMut(ArcId, usize, f64)) {
+        let gauges = if view.state.links.is_empty() { &self.intact_gauges } else { &self.gauges };
         for (arc, (loads, &(gauge, partner))) in
-            view.flows.all_loads().chunks_exact(view.lanes.max(1)).zip(&self.gauges).enumerate()
+            view.traffic.all_loads().chunks_exact(view.lanes.max(1)).zip(gauges).enumerate()
         {
             for (lane, load) in loads.iter().enumerate() {
                 visit(
                     ArcId::new(arc),
                     lane,
-                    gauge * (load + partner.map_or(0.0, |partner| view.flows.loads(partner)[lane])),
+                    gauge * (load + partner.map_or(0.0, |partner| view.traffic.loads(partner)[lane])),
                 );
             }
         }
@@ -98,19 +101,9 @@ impl<'a> Walk<'a> {
     pub fn new(ground: &'a Ground, focus: &Focus<'a>, weights: Weights) -> Self {
         let (problem, states) = (ground.problem, focus.states);
         let view = |sight: &crate::focus::Sight| {
-            let (state, matrices) =
-                (&states[sight.state], sight.matrices.iter().map(Vec::as_slice).collect::<Vec<_>>());
-            let routes = Routes::new(
-                problem.network(),
-                |arc| problem.is_up(state, arc).then(|| weights[arc].into()),
-                ground.sinks.iter().copied(),
-            );
-            View {
-                state,
-                flows: Flows::new(routes, problem.demands(), &matrices),
-                lanes: matrices.len(),
-                score: [0.0; 2],
-            }
+            let state = &states[sight.state];
+            let traffic = Traffic::new(problem, ground.division, state, |arc| weights[arc].into(), &sight.matrices);
+            View { state, traffic, lanes: sight.matrices.len(), score: [0.0; 2] }
         };
         let mut views: Vec<View> = focus.sights.iter().map(view).collect();
         let unit = views.iter().map(|view| ground.score(view, 1.0)[1]).fold(f64::MIN_POSITIVE, f64::max);
@@ -118,7 +111,7 @@ impl<'a> Walk<'a> {
         // The fullest views decide soonest. Rules are judged in the first, which must then stay the intact one.
         views[usize::from(ground.breaches.are_possible)..].sort_by(|a, b| b.score[0].total_cmp(&a.score[0]));
         let breaches: IdVec<NodeId, _> =
-            problem.network().nodes().ids().map(|sink| ground.breaches.toward(views[0].flows.routes(), sink)).collect();
+            problem.network().nodes().ids().map(|sink| ground.breaches.toward(&views[0].traffic, sink)).collect();
         Self { ground, breach: breaches.iter().map(|own| measure(own)).sum(), views, weights, breaches, unit }
     }
 
@@ -135,29 +128,31 @@ impl<'a> Walk<'a> {
         let (mut scores, mut breaches, mut sum, mut has_moved) = (Vec::new(), Vec::new(), 0.0, false);
         let (mut breach, mut seen) = (self.breach, 0.0);
         for view in &mut self.views {
-            for &(arc, weight) in changes.iter().filter(|change| ground.problem.is_up(view.state, change.0)) {
-                view.flows.set_weight(arc, Some(weight.into()));
-            }
+            let in_use = changes.iter().filter(|change| ground.problem.is_up(view.state, change.0));
+            view.traffic.set_weights(in_use.map(|&(arc, weight)| (arc, weight.into())));
             if scores.is_empty() {
-                let mut touched = if ground.breaches.are_possible { view.flows.touched().to_vec() } else { Vec::new() };
+                let mut touched =
+                    if ground.breaches.are_possible { view.traffic.touched().collect() } else { Vec::new() };
                 touched.sort();
                 touched.dedup();
-                breaches
-                    .extend(touched.into_iter().map(|sink| (sink, ground.breaches.toward(view.flows.routes(), sink))));
+                breaches.extend(touched.into_iter().map(|sink| (sink, ground.breaches.toward(&view.traffic, sink))));
                 breach += breaches.iter().map(|(sink, new)| measure(new) - measure(&self.breaches[*sink])).sum::<f64>();
                 allowed = (NORM * (allowed - BREACH_PRICE * breach)).exp();
             }
-            has_moved |= !view.flows.touched().is_empty();
-            scores.push(if view.flows.touched().is_empty() { view.score } else { ground.score(view, self.unit) });
+            let is_touched = view.traffic.touched().next().is_some();
+            has_moved |= is_touched;
+            scores.push(if is_touched { ground.score(view, self.unit) } else { view.score });
             sum += scores[scores.len() - 1][0];
             seen += view.score[0] / before;
             if sum > allowed * (seen * (1.0 + HOPE * (1.0 - seen)) + LEAST_SHARE).min(1.0) {
-                self.views[..scores.len()].iter_mut().for_each(|view| view.flows.undo());
+                for view in &mut self.views[..scores.len()] {
+                    view.traffic.undo();
+                }
                 return false;
             }
         }
         for (view, score) in self.views.iter_mut().zip(scores) {
-            view.flows.commit();
+            view.traffic.commit();
             view.score = score;
         }
         changes.iter().for_each(|&(arc, weight)| self.weights[arc] = weight);

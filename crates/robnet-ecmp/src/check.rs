@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use robnet_design::{DesignError, Forwarded, Problem, Routing, Survey, arcs_in_use, check_routing};
-use robnet_graph::{ArcId, IdVec, NodeId, ResourceId, shortest_path};
+use robnet_graph::{ArcId, IdVec, NodeKind, ResourceId};
 
 use crate::options::{MAX_WEIGHT, Rules, Weights};
 
@@ -50,15 +50,18 @@ pub fn check(problem: &Problem, rules: &Rules, weights: &Weights) -> Result<Repo
             ));
         }
     }
+    let is_port = |arc: ArcId| {
+        [network.arcs()[arc].from, network.arcs()[arc].to].iter().any(|&end| network.nodes()[end].kind == NodeKind::Lan)
+    };
     for (arc, reverse) in network.reverse_arcs().entries().filter(|_| rules.symmetric) {
         let ends = network.arcs()[arc];
-        let is_exempt = rules.no_transit.contains(&ends.from) || rules.no_transit.contains(&ends.to);
+        let is_exempt = rules.no_transit.contains(&ends.from) || rules.no_transit.contains(&ends.to) || is_port(arc);
         if !is_exempt && reverse.is_some_and(|reverse| arc < reverse && weights[arc] != weights[reverse]) {
             faults.push(format!("the two directions of link {:?} differ in weight", network.link_of(arc).name));
         }
     }
     let is_changed = |&(arc, &weight): &(ArcId, &u32)| {
-        network.link_of(arc).weight_from(network.arcs()[arc].from) != Some(weight.into())
+        !network.leaves_lan(arc) && network.link_of(arc).weight_from(network.arcs()[arc].from) != Some(weight.into())
     };
     let changes = weights.entries().filter(is_changed).count();
     faults.extend(
@@ -80,7 +83,7 @@ pub fn check(problem: &Problem, rules: &Rules, weights: &Weights) -> Result<Repo
         faults.extend(moved.map(|&id| format!("demand {:?} does not keep today's routes", demands[id].name)));
     }
     if !rules.no_transit.is_empty() {
-        faults.extend(transit_faults(&new, &rules.no_transit, weights));
+        faults.extend(transit_faults(&new, rules, weights));
     }
     Ok(Report {
         faults,
@@ -91,20 +94,25 @@ pub fn check(problem: &Problem, rules: &Rules, weights: &Weights) -> Result<Repo
     })
 }
 
-/// What is wrong with the `weights` of `problem`, if these `routers` must carry no transit.
-fn transit_faults(problem: &Problem, routers: &[NodeId], weights: &Weights) -> Vec<String> {
-    let (network, mut faults) = (problem.network(), Vec::new());
+/// What is wrong with the `weights` of `problem`, if the `rules` name routers that must carry no transit.
+fn transit_faults(problem: &Problem, rules: &Rules, weights: &Weights) -> Vec<String> {
+    let (network, routers, mut faults) = (problem.network(), &rules.no_transit, Vec::new());
     for &router in routers.iter().filter(|&&router| network.outgoing(router).any(|arc| weights[arc] != MAX_WEIGHT)) {
         faults.push(format!("router {:?} does not stay in max-metric", network.nodes()[router].name));
+    }
+    if robnet_igp::has_areas(network) {
+        return faults;
     }
     for (demand, arcs) in problem.demands().iter().zip(arcs_in_use(problem).unwrap_or_default()) {
         let barred_tail =
             |arc: ArcId| Some(network.arcs()[arc].from).filter(|tail| *tail != demand.from && routers.contains(tail));
-        let Some(router) = arcs.into_iter().find_map(barred_tail) else {
+        let Some(router) =
+            arcs.into_iter().find_map(barred_tail).filter(|_| rules.keeps_off_max_metric(network, demand))
+        else {
             continue;
         };
         let around = |arc| (problem.is_usable(arc) && barred_tail(arc).is_none()).then_some(1.0);
-        if shortest_path(network, demand.from, demand.to, around).is_some() {
+        if demand.shortest_route(network, around).is_some() {
             let router = &network.nodes()[router].name;
             faults.push(format!("demand {:?} crosses router {router:?}, which carries no transit", demand.name));
         }

@@ -46,13 +46,16 @@ impl<'a> Focus<'a> {
         let (problem, lists) = (self.problem, Lists::new());
         let forwarding = Forwarding::new(problem, &weights.iter().map(|&weight| weight.into()).collect(), &lists)?;
         let loads: Vec<Loads> = forwarding.loads_until(self.states, stop)?;
+        let thinning = problem.statement().thinning_factors();
         // A state that leaves a link as it is says nothing new about it.
         let of_state = |(state, own): (usize, &Loads)| {
             let matters =
                 |&(id, &load): &(ResourceId, &f64)| load > 0.0 && (state == 0 || load > loads[0][id] * (1.0 + 1e-9));
             own.entries()
                 .filter(matters)
-                .map(|(id, load)| (load * problem.unit_price(id), state, id))
+                .map(|(id, load)| {
+                    (load * problem.unit_price(id) * if state == 0 { thinning[id] } else { 1.0 }, state, id)
+                })
                 .collect::<Vec<_>>()
         };
         let mut fullest: Vec<(f64, usize, ResourceId)> = loads.iter().enumerate().flat_map(of_state).collect();

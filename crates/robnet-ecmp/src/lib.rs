@@ -7,15 +7,18 @@ mod focus;
 mod moves;
 mod options;
 mod record;
+mod relaxation;
 mod search;
 mod starts;
+mod traffic;
 
 pub use robnet_design as design;
-use robnet_design::{Bound, DesignError, Objective, Problem};
-use robnet_graph::{DemandId, shortest_path};
+use robnet_design::{Bound, DesignError, Forwarded, Objective, Problem, Routing, Simulator};
+use robnet_graph::{DemandId, IdVec};
 
 pub use self::check::{Report, check};
 pub use self::options::{MAX_WEIGHT, Options, Rules, Weights, in_max_metric};
+pub use self::relaxation::relaxation;
 
 /// Weights, why there are none, or that none were found in time.
 pub type Outcome = robnet_core::Outcome<Solved, Infeasibility>;
@@ -59,10 +62,16 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         return Ok(Outcome::Infeasible(Infeasibility::NoRoute(stranded[0])));
     }
     let network = problem.network();
+    if robnet_igp::has_areas(network) {
+        // Whether the areas give a demand a route does not depend on the weights.
+        let unit = problem.reweighted(&IdVec::filled(network.arcs().len(), 1))?;
+        let cut_off = Simulator::new(&unit, &Routing::Forwarded(Forwarded::default()))?.cut_off();
+        if let Some(&first) = robnet_survive::without_route(&unit, &cut_off)?.0.first() {
+            return Ok(Outcome::Infeasible(Infeasibility::NoRoute(first)));
+        }
+    }
     for (id, demand) in problem.demands().entries().filter(|(_, demand)| demand.max_delay.is_some()) {
-        let least = shortest_path(network, demand.from, demand.to, |arc| {
-            network.link_of(arc).delay.filter(|_| problem.is_usable(arc))
-        });
+        let least = demand.shortest_route(network, |arc| network.link_of(arc).delay.filter(|_| problem.is_usable(arc)));
         if let Some((least, _)) = least.filter(|least| options::is_late(demand, least.0)) {
             return Ok(Outcome::Infeasible(Infeasibility::TooSlow(id, least)));
         }

@@ -7,11 +7,12 @@
 use rand::Rng;
 use rand::rngs::SmallRng;
 use rand::seq::{IndexedRandom, IteratorRandom};
-use robnet_graph::{ArcId, NodeId};
+use robnet_graph::{ArcId, DemandId, NodeId};
 use robnet_igp::Routes;
 
 use crate::anneal::Walk;
 use crate::options::{MAX_WEIGHT, Weights};
+use crate::traffic::Traffic;
 
 /// The shares of the moves that mend while there is a breach, and of the others that divert.
 const MENDING: f64 = 0.6;
@@ -108,12 +109,15 @@ impl<'a> Mover<'a> {
         if let Some(partner) = walk.ground.gauges[arc.index()].1.filter(|_| self.random.random_bool(0.5)) {
             arc = partner;
         }
-        let flows = &walk.views[view].flows;
-        let mut rest = self.random.random::<f64>() * flows.loads(arc)[lane];
-        let sink = *walk.ground.sinks.iter().find(|&&sink| {
+        let (traffic, flows) = (&walk.views[view].traffic, &walk.views[view].traffic.flows);
+        let mut rest = self.random.random::<f64>() * traffic.loads(arc)[lane];
+        let sink = walk.ground.division.sinks.iter().find(|&&sink| {
             rest -= flows.load_for(arc, sink, lane);
             rest < 0.0
-        })?;
+        });
+        let Some(&sink) = sink else {
+            return self.divert_special(walk, traffic, traffic.special_on(arc, lane, rest)?, Some(arc));
+        };
         let (mut taken, mut raised) = (arc, arc);
         while self.random.random_bool(UPSTREAM) {
             let feeding =
@@ -124,9 +128,30 @@ impl<'a> Mover<'a> {
         self.fork(walk, flows.routes(), [taken, raised], sink)
     }
 
+    /// Forks somewhere on the way of a special demand, or at the `full` arc. The slack is that of one area, and only a guess.
+    fn divert_special(
+        &mut self,
+        walk: &Walk,
+        traffic: &Traffic,
+        id: DemandId,
+        full: Option<ArcId>,
+    ) -> Option<(ArcId, i64)> {
+        let (problem, shares) = (walk.ground.problem, &traffic.journey(id)?.shares);
+        let any = shares.choose(&mut self.random)?.0;
+        let taken = if self.random.random_bool(UPSTREAM) { any } else { full.unwrap_or(any) };
+        let (routes, tail) = (traffic.flows.routes(), problem.network().arcs()[taken].from);
+        let sinks = problem.network().members(problem.demands()[id].to);
+        let (_, sink) = sinks.filter_map(|sink| Some((routes.distance(tail, sink)?, sink))).min()?;
+        self.fork(walk, routes, [taken, full.unwrap_or(taken)], sink)
+    }
+
     fn mend(&mut self, walk: &Walk) -> Option<(ArcId, i64)> {
-        let (problem, routes) = (walk.ground.problem, walk.views[0].flows.routes());
-        let demand = &problem.demands()[walk.breaches.iter().flatten().choose(&mut self.random)?.0];
+        let (problem, traffic) = (walk.ground.problem, &walk.views[0].traffic);
+        let id = walk.breaches.iter().flatten().choose(&mut self.random)?.0;
+        if walk.ground.division.is_special(id) {
+            return self.divert_special(walk, traffic, id, None);
+        }
+        let (demand, routes) = (&problem.demands()[id], traffic.flows.routes());
         let mut path = Vec::from_iter(routes.hops(demand.from, demand.to).choose(&mut self.random));
         while let Some(next) =
             routes.hops(problem.network().arcs()[*path.last()?].to, demand.to).choose(&mut self.random)
@@ -147,11 +172,9 @@ impl<'a> Mover<'a> {
     ) -> Option<(ArcId, i64)> {
         let (network, node) = (walk.ground.problem.network(), walk.ground.problem.network().arcs()[taken].from);
         let slack = |arc: ArcId| {
-            Some((
-                arc,
-                (routes.weight(arc)? + routes.distance(network.arcs()[arc].to, sink)? - routes.distance(node, sink)?)
-                    as i64,
-            ))
+            let through = routes.weight(arc)? + routes.distance(network.arcs()[arc].to, sink)?;
+            // By way of an overloaded router it may seem shorter than the shortest.
+            Some((arc, through.checked_sub(routes.distance(node, sink)?)? as i64))
         };
         let others = || network.outgoing(node).filter(|&arc| arc != taken).filter_map(slack);
         let (other, slack) = if self.random.random_bool(0.5) {

@@ -1,7 +1,7 @@
 //! What weights must obey, and what a solve can be told.
 
 use robnet_design::{DesignError, Problem, Settings, Stop};
-use robnet_graph::{ArcId, Demand, DemandId, IdVec, Network, NodeId};
+use robnet_graph::{ArcId, Demand, DemandId, IdVec, Network, NodeId, NodeKind};
 
 /// The greatest weight that OSPF takes.
 pub const MAX_WEIGHT: u32 = 65_535;
@@ -58,7 +58,8 @@ pub fn in_max_metric(network: &Network) -> Vec<NodeId> {
         let leaves_for_another = |from| network.outgoing(node).any(|arc| network.arcs()[arc].to != from);
         network.incoming(node).any(|arc| leaves_for_another(network.arcs()[arc].from))
     };
-    network.nodes().ids().filter(|&node| network.outgoing(node).all(is_greatest) && joins_two(node)).collect()
+    let routers = network.nodes().ids().filter(|&node| network.nodes()[node].kind == NodeKind::Router);
+    routers.filter(|&node| network.outgoing(node).all(is_greatest) && joins_two(node)).collect()
 }
 
 /// Whether `delay` is above the limit of `demand` by more than the rounding of its sum.
@@ -67,6 +68,11 @@ pub(crate) fn is_late(demand: &Demand, delay: f64) -> bool {
 }
 
 impl Rules {
+    /// Whether `demand` must avoid the routers in max-metric where it can. A tunnel or an exit may not leave it the choice.
+    pub(crate) fn keeps_off_max_metric(&self, network: &Network, demand: &Demand) -> bool {
+        !self.no_transit.is_empty() && demand.tunnels.is_empty() && !demand.has_exits(network)
+    }
+
     pub(crate) fn validate(&self, problem: &Problem) -> Result<(), DesignError> {
         let (network, has_limits) = (
             problem.network(),
@@ -77,6 +83,7 @@ impl Rules {
             let is_ospf = |weight: f64| weight.fract() == 0.0 && (1.0..=MAX_WEIGHT.into()).contains(&weight);
             let reason = match weight {
                 _ if has_limits && link.delay.is_none() => "it has no delay, which delay limits need".into(),
+                _ if network.leaves_lan(arc) => continue,
                 None if self.max_changes.is_some() || !self.kept.is_empty() => {
                     "it has no weight today, so nothing can be kept".into()
                 }

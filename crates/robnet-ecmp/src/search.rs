@@ -8,8 +8,7 @@ use rand::rngs::SmallRng;
 use robnet_columns::Worker;
 use robnet_core::OPTIMALITY_GAP;
 use robnet_design::{Bound, DesignError, Failures, Problem, Settings, State, Stop};
-use robnet_graph::{ArcId, IdVec, NodeId};
-use robnet_igp::Routes;
+use robnet_graph::{ArcId, IdVec, LinkArc};
 
 use crate::anneal::{Ground, Walk};
 use crate::breaches::Breaches;
@@ -18,6 +17,7 @@ use crate::moves::Mover;
 use crate::options::{Options, Weights};
 use crate::record::Best;
 use crate::starts;
+use crate::traffic::{Division, Traffic};
 
 /// Without a deadline there are so many rounds, in at most this time.
 const ROUNDS: u32 = 6;
@@ -86,7 +86,8 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound),
     let ones = IdVec::filled(problem.network().arcs().len(), 1);
     robnet_survive::check_forwardable(&problem.reweighted(&ones)?, settings)?;
     let states = problem.states();
-    let (ground, told) = (ground(problem, options)?, Mutex::new(f64::INFINITY));
+    let division = Division::of(problem);
+    let (ground, told) = (ground(problem, &division, &states[0], options)?, Mutex::new(f64::INFINITY));
     let mut search = Search {
         ground: &ground,
         worker: None,
@@ -121,8 +122,13 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound),
         unless_stopped(search.try_weights(&mut focus, start, until).map(drop))?;
     }
     let has_time = stop.remaining().is_none_or(|left| evaluation.mul_f64(BOUND_EVALUATIONS) < left / 2);
-    let relaxed = if has_time { problem } else { &without_failures(problem)? };
-    let bound = free_splitting(relaxed, settings.clone().with_stop(stop.share(BOUND_SHARE)))?;
+    let bound = match crate::relaxation::relaxation(problem)? {
+        Some(relaxed) => {
+            let relaxed = if has_time { relaxed } else { without_failures(&relaxed)? };
+            free_splitting(&relaxed, settings.clone().with_stop(stop.share(BOUND_SHARE)))?
+        }
+        None => Bound::default(),
+    };
     search.bound = bound.value;
     let mut best = search.best().clone();
     let found = robnet_columns::in_step(&stop, |worker| {
@@ -154,26 +160,32 @@ fn without_failures(problem: &Problem) -> Result<Problem, DesignError> {
     problem.clone().with_failures(failures)
 }
 
-fn ground<'a>(problem: &'a Problem, Options { rules, .. }: &Options) -> Result<Ground<'a>, DesignError> {
+fn ground<'a>(
+    problem: &'a Problem,
+    division: &'a Division,
+    intact: &State,
+    Options { rules, .. }: &Options,
+) -> Result<Ground<'a>, DesignError> {
     let network = problem.network();
-    let sinks: Vec<NodeId> =
-        std::collections::BTreeSet::from_iter(problem.demands().iter().map(|demand| demand.to)).into_iter().collect();
     let today =
         (!rules.kept.is_empty()).then(|| robnet_survive::check_forwardable(problem, &Settings::new())).transpose()?;
-    let today = today
-        .map(|weights| Routes::new(network, |arc| problem.is_usable(arc).then(|| weights[arc]), sinks.iter().copied()));
+    let today = today.map(|weights| Traffic::new(problem, division, intact, |arc| weights[arc], &[]));
     let gauge = |arc: ArcId| match network.resources()[network.arcs()[arc].resource][..] {
         [first, ..] if first != arc => (0.0, None),
         ref arcs => (problem.unit_price(network.arcs()[arc].resource), arcs.get(1).copied()),
     };
     let pinned = starts::pinned(problem, rules);
     let twin = |(arc, reverse): (ArcId, &Option<ArcId>)| {
-        let is_stubs = |arc: ArcId| rules.no_transit.contains(&network.arcs()[arc].from);
-        reverse.filter(|&reverse| rules.symmetric && !is_stubs(arc) && !is_stubs(reverse))
+        let is_exempt = |arc: ArcId| rules.no_transit.contains(&network.arcs()[arc].from) || network.leaves_lan(arc);
+        reverse.filter(|&reverse| rules.symmetric && !is_exempt(arc) && !is_exempt(reverse))
     };
     let twins = network.reverse_arcs().entries().map(twin).collect();
-    let (breaches, gauges) = (Breaches::new(problem, rules, today.as_ref()), network.arcs().ids().map(gauge).collect());
-    Ok(Ground { problem, breaches, sinks, twins, pinned, gauges, may_tie: !rules.unique })
+    let breaches = Breaches::new(problem, rules, today.as_ref());
+    let gauges: Vec<_> = network.arcs().ids().map(gauge).collect();
+    let thinning = problem.statement().thinning_factors();
+    let thinned = |(arc, &(gauge, partner)): (&LinkArc, &(f64, _))| (gauge * thinning[arc.resource], partner);
+    let intact_gauges = network.arcs().iter().zip(&gauges).map(thinned).collect();
+    Ok(Ground { problem, breaches, division, twins, pinned, gauges, intact_gauges, may_tie: !rules.unique })
 }
 
 fn free_splitting(problem: &Problem, settings: Settings) -> Result<Bound, DesignError> {
@@ -231,14 +243,10 @@ impl<'a> Search<'a> {
     /// Evaluates `weights` exactly, and keeps them if they are valid and the best. Returns the congestion of valid ones.
     fn try_weights(&self, focus: &mut Focus<'a>, weights: Weights, stop: &Stop) -> Result<f64, DesignError> {
         let congestion = focus.evaluate(&weights, stop)?;
-        let Ground { problem, breaches, sinks, .. } = self.ground;
+        let Ground { problem, breaches, division, .. } = self.ground;
         let is_valid = !breaches.are_possible || {
-            let routes = Routes::new(
-                problem.network(),
-                |arc| problem.is_usable(arc).then(|| weights[arc].into()),
-                sinks.iter().copied(),
-            );
-            sinks.iter().all(|&sink| breaches.toward(&routes, sink).is_empty())
+            let traffic = Traffic::new(problem, division, &self.states[0], |arc| weights[arc].into(), &[]);
+            division.sinks.iter().all(|&sink| breaches.toward(&traffic, sink).is_empty())
         };
         let most = self.options.rules.max_changes;
         let changes = most

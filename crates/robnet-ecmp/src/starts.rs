@@ -3,7 +3,7 @@
 use rand::Rng;
 use rand::rngs::SmallRng;
 use robnet_design::Problem;
-use robnet_graph::{ArcId, IdVec, LinkArc};
+use robnet_graph::{ArcId, IdVec, LinkArc, Network};
 
 use crate::options::{MAX_WEIGHT, Rules, Weights};
 
@@ -13,6 +13,8 @@ pub(crate) fn pinned(problem: &Problem, rules: &Rules) -> IdVec<ArcId, Option<u3
     let weight = |(id, arc): (ArcId, &LinkArc)| {
         if rules.no_transit.contains(&arc.from) {
             Some(MAX_WEIGHT)
+        } else if network.leaves_lan(id) {
+            Some(unused_weight(network, id))
         } else if problem.failures().drains(arc.link) {
             network.link_of(id).weight_from(arc.from).map(rounded)
         } else {
@@ -29,6 +31,20 @@ pub(crate) fn today(problem: &Problem, rules: &Rules) -> Option<Weights> {
     for arc in rules.no_transit.iter().flat_map(|&node| problem.network().outgoing(node)) {
         whole[arc] = MAX_WEIGHT.into();
     }
+    let network = problem.network();
+    let mut weights = in_range(&whole)?;
+    for arc in network.arcs().ids().filter(|&arc| network.leaves_lan(arc)) {
+        weights[arc] = unused_weight(network, arc);
+    }
+    Some(weights)
+}
+
+/// What a plan gives an `arc` that leaves a LAN, where no weight counts: what the file gives it, so that nothing changes.
+fn unused_weight(network: &Network, arc: ArcId) -> u32 {
+    network.link_of(arc).weight_from(network.arcs()[arc].from).map_or(1, rounded)
+}
+
+fn in_range(whole: &IdVec<ArcId, u64>) -> Option<Weights> {
     if whole.iter().all(|&weight| weight <= MAX_WEIGHT.into()) {
         return Some(whole.iter().map(|&weight| weight as u32).collect());
     }

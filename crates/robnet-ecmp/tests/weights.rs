@@ -1,11 +1,13 @@
 //! The search against an enumeration of weights, and against its rules.
 
+use std::time::Duration;
+
 use robnet_ecmp::design::graph::{Demand, Demands, IdVec, Link, LinkMode, Network, Node};
-use robnet_ecmp::design::{Failures, Objective, Problem, Uncertainty};
+use robnet_ecmp::design::{Failures, Objective, Problem, Stop, Uncertainty};
 use robnet_ecmp::{Infeasibility, Options, Outcome, Rules, Solved, Weights, check, solve};
 use robnet_testkit::failing::{forwarded_needs, own_weights, problem};
 use robnet_testkit::wide::Units;
-use robnet_testkit::{at_most, cases, same, with_demands};
+use robnet_testkit::{at_most, cases, operators, same, with_demands};
 
 fn congestion(problem: &Problem, weights: &Weights) -> f64 {
     problem.value_of(&forwarded_needs(problem, weights))
@@ -78,4 +80,22 @@ fn a_delay_limit_closes_the_slow_way_or_is_named() {
     assert_eq!(check(&limited(9.0), &Rules::default(), &tied).unwrap().faults.len(), 1);
     let outcome = solve(&limited(0.5), &Options::default()).unwrap();
     assert!(matches!(outcome, Outcome::Infeasible(Infeasibility::TooSlow(_, 1.0))));
+}
+
+#[test]
+fn they_serve_areas_lans_bundles_exits_and_tunnels() {
+    let mut improved = 0;
+    for seed in 0..cases(18).into() {
+        let (problem, mut options) = (operators::problem(seed, 6, Objective::Congestion), Options::default());
+        options.rules.max_changes = (seed % 2 == 0).then_some(3);
+        options.rules.kept.extend(problem.demands().ids().take(seed as usize % 3));
+        options.settings.stop = Stop::after(Duration::from_millis(400));
+        let solved = solve(&problem, &options).unwrap().solved().unwrap().clone();
+        let report = check(&problem, &options.rules, &solved.weights).unwrap();
+        assert!(report.faults.is_empty() && same(report.congestion, solved.congestion), "{seed}: {:?}", report.faults);
+        let today = check(&problem, &Rules::default(), &own_weights(problem.network())).unwrap().congestion;
+        assert!(at_most(solved.bound.value, solved.congestion) && at_most(solved.congestion, today), "{seed}");
+        improved += usize::from(solved.congestion < 0.99 * today);
+    }
+    assert!(improved > 0);
 }

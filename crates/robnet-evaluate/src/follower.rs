@@ -1,6 +1,6 @@
 //! What the simulator asks of a routing.
 
-use robnet_graph::DemandId;
+use robnet_graph::{DemandId, NodeId};
 use robnet_model::State;
 
 use crate::loading::Footprint;
@@ -13,6 +13,8 @@ pub(crate) struct Trip {
     /// The weight of its shortest paths, if routers send it straight along those.
     pub distance: Option<u64>,
     pub is_cut_off: bool,
+    /// A router on its way that has more next hops than it may use.
+    pub limited_at: Option<NodeId>,
     /// Whether the routing has no answer to the state, so that the demand takes what is left.
     pub is_improvised: bool,
 }

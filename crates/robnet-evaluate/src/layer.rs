@@ -1,6 +1,6 @@
 //! The traffic that some cases count, what each of their states does to it, and which of that an edit leaves true.
 
-use robnet_graph::{ArcId, DemandId, IdVec, ResourceId};
+use robnet_graph::{ArcId, DemandId, IdVec, NodeId, ResourceId};
 use robnet_igp::Routes;
 use robnet_model::{State, Statement};
 use robnet_sets::DesignError;
@@ -45,9 +45,11 @@ pub(crate) struct Effect {
     pub cut_off: Vec<DemandId>,
     pub late: Vec<DemandId>,
     pub is_improvised: bool,
+    /// The routers that give a moved demand fewer next hops than tie, in order.
+    pub limited: Vec<NodeId>,
     /// The most by which it lengthens a demand's shortest paths.
     stretch: u64,
-    /// Whether it moves a demand that goes by waypoints.
+    /// Whether it moves a demand that does not simply take its shortest paths.
     moves_steered: bool,
 }
 
@@ -97,6 +99,7 @@ impl<'a> Layer<'a> {
                     effect.late.push(id);
                 }
             }
+            effect.limited.extend(trip.limited_at);
             effect.is_improvised |= trip.is_improvised;
             effect.moves_steered |= intact.distance.is_none();
             if let Some((before, now)) = intact.distance.zip(trip.distance) {
@@ -106,6 +109,8 @@ impl<'a> Layer<'a> {
         effect.peaks = peaks;
         effect.cut_off.sort_unstable();
         effect.late.sort_unstable();
+        effect.limited.sort_unstable();
+        effect.limited.dedup();
         Ok((effect, slower))
     }
 
@@ -124,15 +129,17 @@ impl<'a> Layer<'a> {
                 case: "changes of weights or links",
             });
         };
-        let old = routers.routes.weight(arc);
-        routers.routes.set_weight(arc, weight);
-        routers.routes.commit();
+        let (old, has_areas) = (routers.tables.weight(arc), routers.has_areas());
+        routers.tables.set_weight(arc, weight, |_| ());
+        routers.commit();
         let is_shorter = weight.unwrap_or(u64::MAX) < old.unwrap_or(u64::MAX);
         let surpluses = if is_shorter { surpluses(self.problem, routers, arc) } else { IdVec::default() };
 
         let resource = self.problem.network().arcs()[arc].resource;
         let mut suspects = self.routed.loading.demands_on([resource]);
-        if is_shorter {
+        if has_areas {
+            suspects = self.problem.demands().ids().filter(|&id| self.routed.is_counted(id)).collect();
+        } else if is_shorter {
             let may_move = |&id: &DemandId| surpluses[id] == 0 || self.routed.trips[id].distance.is_none();
             suspects = surpluses.ids().filter(|&id| self.routed.is_counted(id)).filter(may_move).collect();
         }
@@ -143,7 +150,8 @@ impl<'a> Layer<'a> {
         Ok(move |state: &State, effect: &Effect| {
             let is_near = routed.resources_down(state).any(|down| changed.contains(&down))
                 || changed.iter().any(|&resource| effect.peak(resource).is_some());
-            if is_near || effect.moves_steered || (is_shorter && !effect.cut_off.is_empty() && old.is_none()) {
+            let may_reconnect = is_shorter && !effect.cut_off.is_empty() && old.is_none();
+            if has_areas || is_near || effect.moves_steered || may_reconnect {
                 return false;
             }
             let moved = || routed.loading.demands_on(routed.resources_down(state));
@@ -201,12 +209,13 @@ impl<'a> Layer<'a> {
 
 /// For each demand, how much longer than its shortest paths the shortest one over `arc` is.
 fn surpluses(problem: &Statement, routers: &Routers, arc: ArcId) -> IdVec<DemandId, u64> {
-    let (routes, ends) = (&routers.routes, problem.network().arcs()[arc]);
+    let (routes, ends) = (routers.routes(), problem.network().arcs()[arc]);
     let to_tail = Routes::new(problem.network(), |arc| routes.weight(arc), [ends.from]);
     let surplus = |id: DemandId| {
-        let [from, to] = routers.ends(id);
+        let [from, to] = (!routers.is_by_tables(id)).then(|| routers.ends(id))?;
         let over = to_tail.distance(from, ends.from)? + routes.weight(arc)? + routes.distance(ends.to, to)?;
-        Some(over - routes.distance(from, to)?)
+        // By way of an overloaded router it may seem shorter than the shortest.
+        Some(over.saturating_sub(routes.distance(from, to)?))
     };
     problem.demands().ids().map(|id| surplus(id).unwrap_or(u64::MAX)).collect()
 }

@@ -17,4 +17,6 @@ pub use robnet_core::Stop;
 pub use robnet_model as model;
 pub use robnet_sets::{DesignError, Stated, traffic_set};
 pub use routers::Lists;
+#[doc(hidden)]
+pub use routers::needs_tables;
 pub use simulator::{Simulation, Simulator, simulate};

@@ -1,6 +1,9 @@
 //! Each demand's paths in one failure state, under the routings that fix them for all matrices.
 
-use robnet_graph::{ArcId, DemandId, IdVec, Network, NodeId, Path};
+use std::collections::{BTreeMap, BTreeSet};
+
+use robnet_graph::{ArcId, Demand, DemandId, IdVec, Network, NodeId, Path};
+use robnet_igp::Journey;
 use robnet_model::{Forwarded, Routing, State, Statement};
 
 use crate::fixed::{FixedPaths, Shares, proving};
@@ -33,14 +36,18 @@ fn forwarded(problem: &Statement, routing: &Forwarded, state: &State) -> Option<
     }
     let mut all = IdVec::filled(lists.len(), Shares::new());
     for (id, demand) in problem.demands().entries() {
-        if routers.routes.distance(demand.from, demand.to).is_none() {
+        if routers.is_by_tables(id) {
+            all[id] =
+                routers.tables.follow(demand).map_or_else(Shares::new, |journey| paths_of(problem, demand, journey));
+            continue;
+        } else if routers.routes().distance(demand.from, demand.to).is_none() {
             continue;
         }
         for (waypoints, share) in lists[id] {
             let mut paths = vec![(Vec::new(), 1.0)];
             for [from, to] in routers.legs([demand.from, demand.to], waypoints) {
                 let mut shares = Vec::new();
-                routers.routes.spread(from, to, |arc, part| shares.push((arc, part)));
+                routers.tables.spread_in_backbone(from, to, |arc, part| shares.push((arc, part)));
                 shares.sort_by_key(|entry| entry.0);
                 paths = joined(paths, split(problem.network(), from, shares));
             }
@@ -48,6 +55,42 @@ fn forwarded(problem: &Statement, routing: &Forwarded, state: &State) -> Option<
         }
     }
     Some(all)
+}
+
+/// The paths of a `journey`, from each router at which it starts. They load each arc as the journey does.
+fn paths_of(problem: &Statement, demand: &Demand, journey: Journey) -> Shares {
+    let (network, mut shares) = (problem.network(), journey.shares);
+    let is_taken =
+        |tunnel: &&Path| BTreeSet::from_iter(tunnel.arcs()).into_iter().eq(shares.iter().map(|entry| &entry.0));
+    if let Some(tunnel) = demand.tunnels.iter().find(is_taken).filter(|_| shares.iter().all(|entry| entry.1 >= 1.0)) {
+        return vec![(tunnel.clone(), 1.0)];
+    }
+    let mut surpluses = BTreeMap::<NodeId, f64>::new();
+    for &(arc, share) in &shares {
+        *surpluses.entry(network.arcs()[arc].from).or_default() += share;
+        *surpluses.entry(network.arcs()[arc].to).or_default() -= share;
+    }
+    let mut paths = Shares::new();
+    for (source, mut left) in surpluses {
+        while left > ROUNDING {
+            let (mut arcs, mut width, mut node) = (Vec::new(), left, source);
+            // Between areas traffic may cross one LAN twice, so each arc is taken once.
+            while let Some(&(arc, share)) = shares
+                .iter()
+                .find(|&&(arc, share)| share > ROUNDING && network.arcs()[arc].from == node && !arcs.contains(&arc))
+            {
+                arcs.push(arc);
+                width = width.min(share);
+                node = network.arcs()[arc].to;
+            }
+            for entry in shares.iter_mut().filter(|entry| arcs.contains(&entry.0)) {
+                entry.1 -= width;
+            }
+            left -= width;
+            paths.push((Path::new(arcs), width));
+        }
+    }
+    if paths.is_empty() { vec![(Path::default(), 1.0)] } else { paths }
 }
 
 type Paths = Vec<(Vec<ArcId>, f64)>;

@@ -121,7 +121,7 @@ impl<'a, F: Follower + Clone + Sync> Routed<'a, F> {
         let mut moving = self.loading.demands_on(self.resources_down(state));
         let prepared = |follower: &mut F| {
             follower.enter(state, &mut moving);
-            moving.retain(|&id| self.is_counted[id]);
+            moving.retain(|&id| self.is_counted[id] && !self.trips[id].is_cut_off);
             moving.sort_by_cached_key(|&id| self.ranks[id]);
             moving.dedup();
             work(follower, moving)

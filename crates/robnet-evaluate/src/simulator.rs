@@ -1,10 +1,11 @@
 //! Every case of a problem under one routing, again after each edit.
 
 use std::cell::LazyCell;
+use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use robnet_core::Stop;
-use robnet_graph::{ArcId, DemandId, IdVec, LinkId, ResourceId};
+use robnet_graph::{ArcId, DemandId, IdVec, LinkId, NodeId, ResourceId};
 use robnet_model::{Delay, Harm, LoadCase, Routing, Statement, Survey};
 use robnet_sets::{DesignError, Stated};
 
@@ -33,6 +34,9 @@ pub struct Simulation {
     pub survey: Survey,
     /// Whether listed paths have no answer to some case, so that demands took what was left.
     pub is_improvised: bool,
+    /// The routers that have more equal-cost next hops for some demand than their `max_paths`, each with the position of
+    /// the first case in which they do.
+    pub limited: BTreeMap<NodeId, usize>,
     /// The sum of the probabilities of the cases in which a link is fuller than it may be.
     pub overload_probability: f64,
     /// How many cases were routed for this answer. The others were known from an earlier one.
@@ -116,7 +120,7 @@ impl<'a> Simulator<'a> {
                 .ids()
                 .map(|id| network.link_of_resource(id).capacity.unwrap_or(0.0))
                 .collect(),
-            weight_unit: network.arcs().ids().find_map(unit).unwrap_or(1.0),
+            weight_unit: network.arcs().ids().filter(|&arc| !network.leaves_lan(arc)).find_map(unit).unwrap_or(1.0),
             weights,
             is_up: network.arcs().ids().map(|arc| problem.is_usable(arc)).collect(),
             delays: None,
@@ -335,6 +339,7 @@ impl<'a> Simulator<'a> {
             if case == 0 { (self.cut_off(), self.late()) } else { (effect.cut_off.clone(), effect.late.clone()) };
         let mut harm = Harm::new(self.cases[case].stated.state.clone(), utilization, fullest, cut_off);
         harm.late = late;
+        harm.thinned.clone_from(&self.cases[case].stated.thinned);
         harm
     }
 
@@ -357,7 +362,14 @@ impl<'a> Simulator<'a> {
         let is_improvised = self.layers[0].routed.trips.iter().any(|trip| trip.is_improvised)
             || self.effects.iter().flatten().any(|effect| effect.is_improvised);
         let survey = Survey::new(harms, worst_cases, self.delays.clone().unwrap_or_default());
-        Simulation { needs, survey, is_improvised, overload_probability, routed_cases }
+        let mut limited: BTreeMap<NodeId, usize> =
+            self.layers[0].routed.trips.iter().filter_map(|trip| Some((trip.limited_at?, 0))).collect();
+        for (case, effect) in self.effects.iter().enumerate() {
+            for &router in effect.iter().flat_map(|effect| &effect.limited) {
+                limited.entry(router).or_insert(case);
+            }
+        }
+        Simulation { needs, survey, is_improvised, limited, overload_probability, routed_cases }
     }
 }
 

@@ -7,12 +7,12 @@ use robnet_design::graph::{
 };
 use robnet_design::{
     Failures, Forwarded, LoadCase, Objective, Problem, Routing, Scenario, Settings, State, Survey, Uncertainty, check,
-    check_routing,
+    check_routing, paths_in,
 };
 use robnet_evaluate::{Simulation, Simulator, Stop, simulate};
 use robnet_survive::{Options, Recovery};
 use robnet_testkit::failing::{forwarded_needs, own_weights};
-use robnet_testkit::{cases, with_demands};
+use robnet_testkit::{cases, operators, with_demands};
 
 /// A ring with chords, spurs and parallel links, under every single failure. Volumes span six decades.
 fn problem(seed: u64, nodes: usize, demands: usize) -> Problem {
@@ -112,6 +112,40 @@ fn the_simulator_and_the_checker_agree() {
 }
 
 #[test]
+fn they_agree_on_areas_lans_bundles_exits_and_tunnels() {
+    for seed in 0..cases(240).into() {
+        let mut problem = operators::problem(seed, 6 + seed as usize % 11, Objective::Congestion);
+        let mut failures = problem.failures().clone();
+        failures.pairs = seed % 16 == 1;
+        failures.drained = (seed % 7 == 0).then(|| State::new("drain", problem.network(), [0, 3].map(LinkId::new)));
+        problem = problem.with_failures(failures).unwrap();
+        assert_checked(&problem, &Routing::Forwarded(Forwarded::default()), &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn the_paths_of_a_state_make_its_loads() {
+    for seed in (0..cases(120).into()).filter(|seed| seed / 3 % 4 == 0) {
+        let (problem, routing) =
+            (operators::problem(seed, 10, Objective::Congestion), Routing::Forwarded(Forwarded::default()));
+        let (network, simulator) = (problem.network(), Simulator::new(&problem, &routing).unwrap());
+        for (position, state) in problem.states().iter().enumerate() {
+            let mut loads = vec![0.0; network.resources().len()];
+            for (demand, paths) in problem.demands().iter().zip(paths_in(&problem, &routing, state).unwrap()) {
+                let total: f64 = paths.iter().map(|path| path.1).sum();
+                assert!(paths.is_empty() || (total - 1.0).abs() < 1e-9, "seed {seed}: {} has {total}", demand.name);
+                for (path, share) in paths {
+                    for &arc in path.arcs() {
+                        loads[network.arcs()[arc].resource.index()] += share * demand.value;
+                    }
+                }
+            }
+            assert_close(loads, simulator.loads_in(position).unwrap(), &format!("seed {seed}, {}", state.name));
+        }
+    }
+}
+
+#[test]
 fn the_needs_are_those_of_brute_force() {
     for seed in 0..cases(14).into() {
         let problem = problem(seed, 6, 12);
@@ -179,9 +213,12 @@ fn edit(problem: &Problem, simulator: &mut Simulator, random: &mut StdRng) -> Pr
 #[test]
 fn after_each_edit_the_answer_is_that_of_a_fresh_start_for_less_work() {
     let (mut routed, mut all) = (0, 0);
-    for seed in 0..cases(28).into() {
-        let (first, mut random) = (problem(seed, 24, 25), StdRng::seed_from_u64(seed));
-        let (routing, mut edited) = (routing(&first, seed), first.clone());
+    for seed in 0..cases(56).into() {
+        let is_flat = seed % 2 == 0;
+        let first =
+            if is_flat { problem(seed / 2, 24, 25) } else { operators::problem(seed, 8, Objective::Congestion) };
+        let routing = if is_flat { routing(&first, seed) } else { Routing::Forwarded(Forwarded::default()) };
+        let (mut edited, mut random) = (first.clone(), StdRng::seed_from_u64(seed));
         let mut simulator = Simulator::new(&first, &routing).unwrap();
         let mut found = simulator.run(&Stop::never()).unwrap();
         for step in 0..20 {
@@ -197,8 +234,10 @@ fn after_each_edit_the_answer_is_that_of_a_fresh_start_for_less_work() {
             assert_close(found.needs.clone(), expected.needs, &what);
             found.survey.harms[0].state = expected.survey.harms[0].state.clone();
             assert_same_harms(&found.survey, &expected.survey, &what);
-            routed += found.routed_cases;
-            all += found.survey.harms.len();
+            if is_flat {
+                routed += found.routed_cases;
+                all += found.survey.harms.len();
+            }
         }
         let fullest = found.survey.harms[found.survey.ranked()[0]].fullest.unwrap();
         simulator.set_capacity(fullest, first.network().link_of_resource(fullest).capacity.unwrap() / 2.0).unwrap();

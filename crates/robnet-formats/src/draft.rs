@@ -2,7 +2,7 @@
 //!
 //! Every reader fills these records. They are also the JSON instance format, field for field.
 
-use robnet_graph::{Demand, Link, LinkMode, Module, Network, Node, Position};
+use robnet_graph::{Demand, Link, LinkMode, Module, Network, Node, NodeKind, Position, Scope};
 use serde::{Deserialize, Serialize};
 
 use crate::read::distinct::Distinct;
@@ -126,6 +126,21 @@ pub(crate) struct NodeRecord {
     pub capacity: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost: Option<f64>,
+    /// Whether it is a segment that routers share. Its links are their ports.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub lan: bool,
+    /// Whether it carries no transit.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub overloaded: bool,
+    /// A demand may have one of these names at one end.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<String>,
+    /// The OSPF area of its loopback.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub area: Option<u32>,
+    /// The most equal-cost next hops that it uses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_paths: Option<u32>,
 }
 
 impl NodeRecord {
@@ -138,12 +153,27 @@ impl NodeRecord {
     }
 
     pub fn of(node: &Node) -> Self {
-        Self { capacity: node.capacity, cost: node.cost, ..Self::new(node.name.clone(), node.position) }
+        Self {
+            capacity: node.capacity,
+            cost: node.cost,
+            lan: node.kind == NodeKind::Lan,
+            overloaded: node.overloaded,
+            groups: node.groups.clone(),
+            area: node.area,
+            max_paths: node.max_paths,
+            ..Self::new(node.name.clone(), node.position)
+        }
     }
 
     pub fn resolve(&self) -> Result<Node, String> {
         let mut node = Node::new(&self.id);
-        (node.capacity, node.cost) = (self.capacity, self.cost);
+        node.capacity = self.capacity;
+        node.cost = self.cost;
+        node.kind = if self.lan { NodeKind::Lan } else { NodeKind::Router };
+        node.overloaded = self.overloaded;
+        node.groups.clone_from(&self.groups);
+        node.area = self.area;
+        node.max_paths = self.max_paths;
         match (self.lon, self.lat, self.x, self.y) {
             (None, None, None, None) => Ok(node),
             (Some(lon), Some(lat), None, None) => Ok(node.at(Position::Geographic { lon, lat })),
@@ -169,6 +199,17 @@ impl From<LinkMode> for Mode {
             _ => Self::Duplex,
         }
     }
+}
+
+/// The levels of IS-IS in which a link is advertised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
+pub(crate) enum Level {
+    #[serde(rename = "1")]
+    One,
+    #[serde(rename = "2")]
+    Two,
+    #[serde(rename = "1-2")]
+    Both,
 }
 
 #[derive(Debug, Default, Deserialize, Serialize, schemars::JsonSchema)]
@@ -214,6 +255,23 @@ pub(crate) struct LinkRecord {
     pub weight: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none", serialize_with = "plain_weight")]
     pub reverse_weight: Option<f64>,
+    /// Its OSPF area.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub area: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub level: Option<Level>,
+    /// On a link of both levels, its weight and reverse weight in level 1, if they differ from those in level 2.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub level_1_weights: Option<[u32; 2]>,
+    /// How many members it bundles. The capacity is their total.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub members: Option<u32>,
+    /// It is down if fewer members are up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_links: Option<u32>,
+    /// The capacity of its largest member, if they are not equal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub largest_member: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub since: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -268,6 +326,17 @@ impl LinkRecord {
             risks: link.risks.clone(),
             weight: link.weights()[0],
             reverse_weight: link.weights()[1],
+            area: if let Some(Scope::Area(area)) = link.scope { Some(area) } else { None },
+            level: match link.scope {
+                Some(Scope::Level1) => Some(Level::One),
+                Some(Scope::Level2) => Some(Level::Two),
+                Some(Scope::BothLevels) => Some(Level::Both),
+                _ => None,
+            },
+            level_1_weights: link.level_1_weights,
+            members: (link.members != 1).then_some(link.members),
+            min_links: (link.min_links != 1).then_some(link.min_links),
+            largest_member: link.largest_member,
             since: (link.since != 1).then_some(link.since),
             until: link.until,
             cost_from: link.cost_from.clone(),
@@ -295,6 +364,19 @@ impl LinkRecord {
         link.length = self.length;
         link.risks.clone_from(&self.risks);
         link.set_weights([self.weight, self.reverse_weight]);
+        link.scope = match (self.area, self.level) {
+            (Some(_), Some(_)) => {
+                return Err(format!("link {:?}: it has an area of OSPF and a level of IS-IS", self.id));
+            }
+            (area, None) => area.map(Scope::Area),
+            (None, Some(Level::One)) => Some(Scope::Level1),
+            (None, Some(Level::Two)) => Some(Scope::Level2),
+            (None, Some(Level::Both)) => Some(Scope::BothLevels),
+        };
+        link.level_1_weights = self.level_1_weights;
+        link.members = self.members.unwrap_or(link.members);
+        link.min_links = self.min_links.unwrap_or(link.min_links);
+        link.largest_member = self.largest_member;
         link.since = self.since.unwrap_or(link.since);
         link.until = self.until;
         link.cost_from.clone_from(&self.cost_from);
@@ -325,6 +407,15 @@ pub(crate) struct DemandRecord {
     pub paths: Option<Vec<Vec<String>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub links: Option<Vec<String>>,
+    /// The node or group that takes the source's place in a state in which the demand has no route.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub backup_from: Option<String>,
+    /// The same for the sink.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub backup_to: Option<String>,
+    /// Explicit paths, as lists of links. Routers take the first that is whole.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tunnels: Vec<Vec<String>>,
 }
 
 impl DemandRecord {
@@ -343,21 +434,33 @@ impl DemandRecord {
                 .links
                 .as_ref()
                 .map(|links| links.iter().map(|&id| network.links()[id].name.clone()).collect()),
+            backup_from: demand.backup_from.map(|node| network.nodes()[node].name.clone()),
+            backup_to: demand.backup_to.map(|node| network.nodes()[node].name.clone()),
+            tunnels: demand.tunnels.iter().map(|path| names::of_path(network, path)).collect(),
         }
     }
 
     pub fn resolve(&self, network: &Network) -> Result<Demand, String> {
         let named = |cause: String| format!("demand {:?}: {cause}", self.id);
-        let end = |name| names::node(network, name).map_err(named);
+        let end = |name: &str| names::node(network, name).map_err(named);
         let mut demand = Demand::new(&self.id, end(&self.from)?, end(&self.to)?, self.value);
         demand.deviation = self.deviation;
         demand.max_delay = self.max_delay;
         demand.max_hops = self.max_hops;
         let from = demand.from;
-        let path = |(number, links): (usize, &Vec<String>)| {
-            names::path(network, from, links).map_err(|cause| named(format!("path {number}: {cause}")))
+        let paths = |kind: &str, paths: &[Vec<String>]| {
+            let path = |(number, links): (usize, &Vec<String>)| {
+                names::path(network, from, links).map_err(|cause| named(format!("{kind} {number}: {cause}")))
+            };
+            (1..).zip(paths).map(path).collect::<Result<Vec<_>, _>>()
         };
-        demand.paths = self.paths.as_ref().map(|paths| (1..).zip(paths).map(path).collect()).transpose()?;
+        demand.paths = self.paths.as_ref().map(|given| paths("path", given)).transpose()?;
+        if !self.tunnels.is_empty() && (network.is_group(demand.from) || network.is_group(demand.to)) {
+            return Err(named("a tunnel needs a router at both ends, and not a group".into()));
+        }
+        demand.tunnels = paths("tunnel", &self.tunnels)?;
+        demand.backup_from = self.backup_from.as_deref().map(end).transpose()?;
+        demand.backup_to = self.backup_to.as_deref().map(end).transpose()?;
         demand.links = self.links.as_ref().map(|links| names::links(network, links).map_err(named)).transpose()?;
         Ok(demand)
     }

@@ -1,6 +1,6 @@
 //! Demands for a network that has none.
 
-use robnet_graph::{Demand, Demands, IdVec, Network, NodeId, shortest_path_tree};
+use robnet_graph::{Demand, Demands, IdVec, Network, NodeId, NodeKind, shortest_path_tree};
 
 use crate::error::{FormatError, Result};
 use crate::limits;
@@ -17,6 +17,9 @@ pub(crate) fn demands(network: &Network, junctions: &[usize], total: f64, notes:
         [link.from, link.to].into_iter().for_each(|end| masses[end] += mass);
     }
     junctions.iter().for_each(|&position| masses[NodeId::new(position)] = 0.0);
+    for (id, _) in network.nodes().entries().filter(|(_, node)| node.kind == NodeKind::Lan) {
+        masses[id] = 0.0;
+    }
     let sites: Vec<NodeId> = masses.ids().filter(|&node| masses[node] > 0.0).collect();
     let possible = sites.len() * sites.len().saturating_sub(1);
     limits::DEMANDS.check(possible).map_err(|error| FormatError::at("--gravity", error.cause))?;

@@ -1,7 +1,7 @@
 //! The instance: what every problem is stated on.
 
 use robnet_design::Uncertainty;
-use robnet_graph::{Demands, Network};
+use robnet_graph::{Demands, Network, NodeKind};
 
 use crate::account::Account;
 use crate::draft::{self, DemandRecord, Draft, LinkRecord, NodeRecord, place};
@@ -104,7 +104,7 @@ impl Instance {
             name: self.name.clone(),
             description: self.description.clone(),
             source: self.source.clone(),
-            nodes: network.nodes().iter().map(NodeRecord::of).collect(),
+            nodes: network.nodes().iter().filter(|node| node.kind != NodeKind::Group).map(NodeRecord::of).collect(),
             links: network.links().iter().map(|link| LinkRecord::of(network, link)).collect(),
             demands: self.demands.iter().map(|demand| DemandRecord::of(network, demand)).collect(),
             uncertainty: self.uncertainty.as_ref().map(|set| SetRecord::of(set, network, &self.demands)),
@@ -126,6 +126,7 @@ pub(crate) fn network_of(draft: &Draft) -> Result<Network> {
         let added = record.resolve().and_then(|node| network.add_node(node).map_err(|error| error.to_string()));
         added.map_err(|cause| FormatError::at(place(record.line, "nodes", position), cause))?;
     }
+    network.add_groups().map_err(FormatError::new)?;
     for (position, record) in draft.links.iter().enumerate() {
         let added = record.resolve(&network).and_then(|link| network.add_link(link).map_err(|error| error.to_string()));
         added.map_err(|cause| FormatError::at(place(record.line, "links", position), cause))?;

@@ -99,6 +99,9 @@ fn apply_link_options(draft: &mut Draft, options: &ReadOptions, notes: &mut Vec<
         notes.push(format!("{lacking} of {} links have no capacity, and get {capacity}", draft.links.len()));
         draft.links.iter_mut().for_each(|link| link.capacity = link.capacity.or(Some(capacity)));
     }
+    for router in draft.nodes.iter_mut().filter(|node| !node.lan) {
+        router.max_paths = router.max_paths.or(options.max_paths);
+    }
     if let Some(mode) = options.links {
         draft.links.iter_mut().for_each(|link| link.mode = Some(mode.into()));
     }

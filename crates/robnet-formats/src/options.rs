@@ -24,6 +24,8 @@ pub struct ReadOptions {
     pub gravity: Option<f64>,
     /// The capacity of each link that has none.
     pub default_capacity: Option<f64>,
+    /// The most equal-cost next hops of each router that states no limit.
+    pub max_paths: Option<u32>,
     /// The decimal mark in tables, for one that leaves doubt.
     pub decimal: Option<Decimal>,
     /// The sheets of a workbook to read, each as `NAME`, or with its role as in `links=NAME`.

@@ -19,6 +19,10 @@ pub enum GraphError {
     BrokenPath { link: String, node: String },
     #[error("demand {demand:?}: path {number} does not lead from {from:?} to {to:?}")]
     StrayPath { demand: String, number: usize, from: String, to: String },
+    #[error("demand {demand:?}: tunnel {number} does not lead from {from:?} to {to:?}")]
+    StrayTunnel { demand: String, number: usize, from: String, to: String },
+    #[error("{kind} {name:?}: {reason}")]
+    Conflict { kind: &'static str, name: String, reason: String },
 }
 
 /// The item whose fields are being checked.
@@ -43,6 +47,13 @@ impl Item<'_> {
             return Ok(());
         }
         Err(GraphError::Foreign { kind: self.kind, name: self.name.into(), missing })
+    }
+
+    pub fn require(&self, holds: bool, otherwise: impl std::fmt::Display) -> Result<(), GraphError> {
+        if holds {
+            return Ok(());
+        }
+        Err(GraphError::Conflict { kind: self.kind, name: self.name.into(), reason: otherwise.to_string() })
     }
 
     pub fn check(

@@ -16,6 +16,20 @@ pub enum LinkMode {
     Shared,
 }
 
+/// The part of an OSPF or IS-IS network in which a link is advertised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Scope {
+    /// An OSPF area. Area 0 is the backbone.
+    Area(u32),
+    /// Level 1 of IS-IS. The routers that such links join are one area.
+    Level1,
+    /// Level 2 of IS-IS, which is the backbone.
+    Level2,
+    /// Both levels of IS-IS.
+    BothLevels,
+}
+
 /// A unit of capacity that can be bought whole, such as a pair of ports.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -73,6 +87,16 @@ pub struct Link {
     /// Today's weight and reverse weight where those fields cannot hold them, such as 0.1.
     /// [`Link::weights`] reads both kinds.
     pub real_weights: [Option<f64>; 2],
+    /// Its area or level. By default it is in the backbone.
+    pub scope: Option<Scope>,
+    /// On a link of both levels, its weight and reverse weight in level 1, if they are not those of level 2.
+    pub level_1_weights: Option<[u32; 2]>,
+    /// How many members it bundles. It is one next hop, and `capacity` is their total.
+    pub members: u32,
+    /// It is down if fewer members are up.
+    pub min_links: u32,
+    /// The capacity of its largest member, if they are not equal.
+    pub largest_member: Option<f64>,
     /// The first period in which the link exists, from 1.
     pub since: u32,
     /// The last period in which the link exists.
@@ -106,6 +130,11 @@ impl Link {
             weight: None,
             reverse_weight: None,
             real_weights: [None; 2],
+            scope: None,
+            level_1_weights: None,
+            members: 1,
+            min_links: 1,
+            largest_member: None,
             since: 1,
             until: None,
             cost_from: Default::default(),
@@ -143,6 +172,17 @@ impl Link {
     /// The capacity that is really there: zero if none is stated, or if it is a stand-in.
     pub fn installed(&self) -> f64 {
         self.capacity.filter(|_| !self.stand_in).unwrap_or(0.0)
+    }
+
+    /// Whether it stays up when it loses a member.
+    pub fn has_spare_member(&self) -> bool {
+        self.members > self.min_links
+    }
+
+    /// The share of its capacity that its largest member has.
+    pub fn member_share(&self) -> f64 {
+        let stated = self.largest_member.zip(self.capacity).map(|(largest, total)| largest / total);
+        stated.unwrap_or(f64::from(self.members).recip())
     }
 
     /// Today's weight and reverse weight, whether whole or not.
@@ -190,10 +230,26 @@ impl Link {
         }
         item.check_amount("weight", self.real_weights[0])?;
         item.check_amount("reverse_weight", self.real_weights[1])?;
+        self.check_bundle(&item)?;
+        if let Some(weights) = self.level_1_weights {
+            item.require(self.scope == Some(Scope::BothLevels), "only a link of both levels has level_1_weights")?;
+            item.check("a weight of level 1", 0.0, !weights.contains(&0), "above 0")?;
+        }
         item.check_amount("install", self.install)?;
         item.check_amount("uninstall", self.uninstall)?;
         item.check("since", self.since.into(), self.since >= 1, "at least 1")?;
         let until = self.until.unwrap_or(self.since);
         item.check("until", until.into(), until >= self.since, "no less than since")
+    }
+
+    fn check_bundle(&self, item: &Item) -> Result<(), GraphError> {
+        let Self { members, min_links, .. } = *self;
+        item.check("members", members.into(), members >= 1, "at least 1")?;
+        item.check("min_links", min_links.into(), min_links >= 1, "at least 1")?;
+        item.require(min_links <= members, format_args!("min_links is {min_links}, but members is only {members}"))?;
+        let Some(largest) = self.largest_member else { return Ok(()) };
+        let total = self.capacity.unwrap_or(0.0);
+        let fits = largest < total && largest * f64::from(members) >= total * (1.0 - 1e-9);
+        item.check("largest_member", largest, fits, "below the capacity, and at least an equal member's")
     }
 }

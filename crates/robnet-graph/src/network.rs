@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::{ArcId, GraphError, IdVec, Link, LinkId, LinkMode, Node, NodeId, ResourceId};
+use crate::error::Item;
+use crate::{ArcId, GraphError, IdVec, Link, LinkId, LinkMode, Node, NodeId, NodeKind, ResourceId, Scope};
 
 /// One direction of a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +36,10 @@ pub struct Network {
     graph: DiGraph<NodeId, ArcId>,
     node_ids: HashMap<String, NodeId>,
     link_ids: HashMap<String, LinkId>,
+    group_members: HashMap<String, Vec<NodeId>>,
+    has_overloaded: bool,
+    /// That of the first link which states one.
+    first_scope: Option<Scope>,
 }
 
 impl Network {
@@ -47,15 +52,36 @@ impl Network {
     pub fn add_node(&mut self, node: Node) -> Result<NodeId, GraphError> {
         node.check(self.node_ids.contains_key(&node.name))?;
         let name = node.name.clone();
+        self.has_overloaded |= node.overloaded;
         let id = self.nodes.push(node);
+        for group in &self.nodes[id].groups {
+            let members = self.group_members.entry(group.clone()).or_default();
+            if members.last() != Some(&id) {
+                members.push(id);
+            }
+        }
         self.node_ids.insert(name, id);
         self.graph.add_node(id);
         Ok(id)
     }
 
+    /// Adds a node of the kind [`NodeKind::Group`] for each name in the routers' `groups` that has none yet.
+    pub fn add_groups(&mut self) -> Result<(), GraphError> {
+        for name in Vec::from_iter(self.nodes.iter().flat_map(|node| node.groups.clone())) {
+            match self.node_named(&name) {
+                Some(id) => Item { kind: "group", name: &name }
+                    .require(self.nodes[id].kind == NodeKind::Group, "a node has the same name")?,
+                None => _ = self.add_node(Node::new(name).with_kind(NodeKind::Group))?,
+            }
+        }
+        Ok(())
+    }
+
     /// Adds a link, unless its name is taken or one of its numbers is invalid.
     pub fn add_link(&mut self, link: Link) -> Result<LinkId, GraphError> {
         link.check(self.link_ids.contains_key(&link.name), self.nodes.len())?;
+        self.check_place(&link)?;
+        self.first_scope = self.first_scope.or(link.scope);
         let Link { from, to, mode, .. } = link;
         let id = self.link_arcs.push(Vec::new());
         self.link_ids.insert(link.name.clone(), id);
@@ -70,6 +96,16 @@ impl Network {
             self.add_arc(LinkArc { link: id, from: to, to: from, resource });
         }
         Ok(id)
+    }
+
+    fn check_place(&self, link: &Link) -> Result<(), GraphError> {
+        let item = Item { kind: "link", name: &link.name };
+        let kinds = [link.from, link.to].map(|end| self.nodes[end].kind);
+        item.require(!kinds.contains(&NodeKind::Group), "it ends at a group, and not at a router")?;
+        item.require(kinds != [NodeKind::Lan; 2], "it joins two LANs; a port joins a router to one")?;
+        let is_ospf = |scope| matches!(scope, Scope::Area(_));
+        let agrees = link.scope.zip(self.first_scope).is_none_or(|(own, first)| is_ospf(own) == is_ospf(first));
+        item.require(agrees, "a network has either the areas of OSPF or the levels of IS-IS")
     }
 
     fn add_arc(&mut self, arc: LinkArc) {
@@ -91,10 +127,12 @@ impl Network {
         Ok(network)
     }
 
-    /// The same network with these routing weights, one per arc.
+    /// The same network with these routing weights, one per arc. A LAN's port takes the weight of its router.
     pub fn reweighted(&self, weights: &IdVec<ArcId, u32>) -> Result<Self, GraphError> {
         self.map_links(|id, mut link| {
-            let [there, back] = [0, 1].map(|side| self.arcs_of(id).get(side).and_then(|&arc| weights.get(arc)));
+            let mut own = self.arcs_of(id).iter().filter(|&&arc| !self.leaves_lan(arc)).map(|&arc| weights.get(arc));
+            let Some(there) = own.next() else { return link };
+            let back = own.next().flatten();
             link.set_weights([there, back.filter(|_| back != there)].map(|weight| weight.copied().map(f64::from)));
             link
         })
@@ -118,6 +156,36 @@ impl Network {
     /// For each resource, the one or two arcs that draw on it.
     pub fn resources(&self) -> &IdVec<ResourceId, Vec<ArcId>> {
         &self.resource_arcs
+    }
+
+    /// The routers that `node` stands for: a group's members, or else itself.
+    pub fn members(&self, node: NodeId) -> impl Iterator<Item = NodeId> + Clone + '_ {
+        let is_group = self.is_group(node);
+        let members = if is_group { self.group_members.get(&self.nodes[node].name) } else { None };
+        members.into_iter().flatten().copied().chain((!is_group).then_some(node))
+    }
+
+    /// Whether `node` is a group of routers.
+    #[inline]
+    pub fn is_group(&self, node: NodeId) -> bool {
+        self.nodes[node].kind == NodeKind::Group
+    }
+
+    /// Whether `arc` leads from a LAN to a router, which costs nothing.
+    pub fn leaves_lan(&self, arc: ArcId) -> bool {
+        self.nodes[self.arcs[arc].from].kind == NodeKind::Lan
+    }
+
+    /// Whether some router is overloaded.
+    #[inline]
+    pub fn has_overloaded(&self) -> bool {
+        self.has_overloaded
+    }
+
+    /// Whether `arc` would take traffic from `source` through an overloaded router.
+    #[inline]
+    pub fn is_barred_transit(&self, arc: ArcId, source: NodeId) -> bool {
+        self.has_overloaded && self.arcs[arc].from != source && self.nodes[self.arcs[arc].from].overloaded
     }
 
     /// The node called `name`.

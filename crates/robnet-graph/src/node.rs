@@ -4,7 +4,20 @@ use crate::error::{GraphError, Item};
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
 
-/// A router or a site.
+/// What a node stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NodeKind {
+    /// A router or a site.
+    #[default]
+    Router,
+    /// A segment that routers share. Each of its links is a router's port, and only the router's weight on it counts.
+    Lan,
+    /// The routers that have its name among their `groups`. It has no links, and stands at the end of a demand.
+    Group,
+}
+
+/// A router, a LAN or a group of routers.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Node {
@@ -16,12 +29,37 @@ pub struct Node {
     pub capacity: Option<f64>,
     /// The price of one unit of that capacity.
     pub cost: Option<f64>,
+    /// What it stands for.
+    pub kind: NodeKind,
+    /// Whether it sends and receives, but carries no transit.
+    pub overloaded: bool,
+    /// The names of the groups that it belongs to, such as `exit`.
+    pub groups: Vec<String>,
+    /// The OSPF area of its loopback. By default that is the lowest of its links' areas.
+    pub area: Option<u32>,
+    /// The most equal-cost next hops that it uses for one destination.
+    pub max_paths: Option<u32>,
 }
 
 impl Node {
     /// A node without a position.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), position: None, capacity: None, cost: None }
+        Self {
+            name: name.into(),
+            position: None,
+            capacity: None,
+            cost: None,
+            kind: NodeKind::Router,
+            overloaded: false,
+            groups: Vec::new(),
+            area: None,
+            max_paths: None,
+        }
+    }
+
+    /// The same node as one of this `kind`.
+    pub fn with_kind(self, kind: NodeKind) -> Self {
+        Self { kind, ..self }
     }
 
     /// The same node at `position`.
@@ -35,6 +73,13 @@ impl Node {
         item.check_name(name_taken)?;
         item.check_amount("capacity", self.capacity)?;
         item.check_amount("cost", self.cost)?;
+        item.check("max_paths", 0.0, self.max_paths != Some(0), "at least 1")?;
+        item.require(self.groups.iter().all(|group| !group.is_empty()), "one of its groups has no name")?;
+        let is_routers = self.overloaded || !self.groups.is_empty() || self.area.or(self.max_paths).is_some();
+        item.require(
+            self.kind == NodeKind::Router || !is_routers,
+            "only a router can be overloaded, or have groups, an area or max_paths",
+        )?;
         match self.position {
             Some(Position::Geographic { lon, lat }) => {
                 item.check("lon", lon, lon.abs() <= 360.0, "between -360 and 360")?;

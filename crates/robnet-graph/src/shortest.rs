@@ -34,10 +34,22 @@ impl<'a> PathTree<'a> {
         target: Option<NodeId>,
         extend: impl Fn(f64, ArcId) -> Option<f64>,
     ) -> Self {
+        Self::grow_from(network, [root], target, extend)
+    }
+
+    fn grow_from(
+        network: &'a Network,
+        roots: impl IntoIterator<Item = NodeId>,
+        target: Option<NodeId>,
+        extend: impl Fn(f64, ArcId) -> Option<f64>,
+    ) -> Self {
         let mut labels = IdVec::filled(network.nodes().len(), None);
         let start = Label { distance: 0.0, hops: 0, last_arc: None };
-        labels[root] = Some(start);
-        let mut queue = BinaryHeap::from([Reverse((start.rank(), root))]);
+        let mut queue = BinaryHeap::new();
+        for root in roots {
+            labels[root] = Some(start);
+            queue.push(Reverse((start.rank(), root)));
+        }
         while let Some(Reverse((rank, node))) = queue.pop() {
             let Some(label) = labels[node].filter(|label| label.rank() == rank) else { continue };
             if Some(node) == target {
@@ -102,6 +114,21 @@ pub fn shortest_path(
 ) -> Option<(f64, Path)> {
     let tree = PathTree::grow(network, from, Some(to), adding(length));
     tree.distance(to).zip(tree.path(to))
+}
+
+/// A shortest path from any member of `from` to any of `to` that crosses no overloaded router, and its length.
+pub(crate) fn shortest_between(
+    network: &Network,
+    from: NodeId,
+    to: NodeId,
+    length: impl Fn(ArcId) -> Option<f64>,
+) -> Option<(f64, Path)> {
+    let is_open =
+        |tail: NodeId| !network.nodes()[tail].overloaded || network.members(from).any(|source| source == tail);
+    let length = |arc: ArcId| if is_open(network.arcs()[arc].from) { length(arc) } else { None };
+    let tree = PathTree::grow_from(network, network.members(from), Some(to), adding(length));
+    let (_, nearest) = network.members(to).filter_map(|sink| Some((tree.labels[sink]?.rank(), sink))).min()?;
+    tree.distance(nearest).zip(tree.path(nearest))
 }
 
 /// A shortest path of at most `max_hops` arcs, and its length.

@@ -15,18 +15,20 @@ use crate::routes::Routes;
 const ROUNDING: f64 = 1e-12;
 
 /// The loads that routers make of some matrices. A demand without a route loads nothing.
+///
+/// It knows LANs and overloaded routers. It takes the network as one area, and heeds no exits, tunnels or `max_paths`.
 #[derive(Clone, Debug)]
 pub struct Flows {
     routes: Routes,
     lanes: usize,
     /// By sink, then by node: the lanes of what is passing, and those of what is sent.
     amounts: Vec<f64>,
-    /// By sink, and then by port.
-    is_hop: Vec<bool>,
+    /// By sink, and then by port: how many next hops the port stands for.
+    next_hops: Vec<u16>,
     /// By arc, and then by lane.
     loads: Vec<f64>,
     old_amounts: Vec<(usize, f64)>,
-    flipped: Vec<usize>,
+    flipped: Vec<(usize, u16)>,
     old_loads: Vec<f64>,
     touched: Vec<NodeId>,
     queue: BinaryHeap<(u64, usize)>,
@@ -42,13 +44,13 @@ impl Flows {
         let (lanes, nodes, ports) = (matrices.len(), routes.wiring.nodes(), routes.wiring.arcs.len());
         let (sinks, loads) = (routes.sinks.len(), vec![0.0; ports * lanes]);
         let (old_amounts, flipped, old_loads, touched, queue, suspects) = Default::default();
-        let (amounts, is_hop) = (vec![0.0; 2 * sinks * nodes * lanes], vec![false; sinks * ports]);
+        let (amounts, next_hops) = (vec![0.0; 2 * sinks * nodes * lanes], vec![0; sinks * ports]);
         let (is_queued, change) = (vec![false; nodes], vec![0.0; lanes]);
         let mut flows = Self {
             routes,
             lanes,
             amounts,
-            is_hop,
+            next_hops,
             loads,
             old_amounts,
             flipped,
@@ -64,7 +66,9 @@ impl Flows {
             matrices.iter().enumerate().for_each(|(lane, matrix)| flows.amounts[at + lane] += matrix[id.index()]);
         }
         for slot in 0..sinks {
-            (0..ports).for_each(|port| flows.is_hop[slot * ports + port] = flows.routes.is_hop(slot, port));
+            for port in 0..ports {
+                flows.next_hops[slot * ports + port] = flows.routes.next_hops(slot, port);
+            }
             (0..nodes).for_each(|node| flows.enqueue(slot, node));
             flows.run(slot);
             flows.old_amounts.clear();
@@ -93,12 +97,8 @@ impl Flows {
     /// What `arc` carries for `sink` under the matrix at `lane`.
     pub fn load_for(&self, arc: ArcId, sink: NodeId, lane: usize) -> f64 {
         let (slot, wiring) = (self.routes.slot(sink), &self.routes.wiring);
-        let is_hop = self.is_hop[slot * wiring.arcs.len() + wiring.ports[arc]];
-        if is_hop {
-            self.amounts[self.position(slot, wiring.tails[wiring.ports[arc]]) + self.lanes + lane]
-        } else {
-            0.0
-        }
+        let next_hops = self.next_hops[slot * wiring.arcs.len() + wiring.ports[arc]];
+        f64::from(next_hops) * self.amounts[self.position(slot, wiring.tails[wiring.ports[arc]]) + self.lanes + lane]
     }
 
     /// The sinks for which some hop has changed since the last commit, some more than once.
@@ -114,12 +114,21 @@ impl Flows {
             let (mut suspects, wiring, flipped) =
                 (std::mem::take(&mut self.suspects), &self.routes.wiring, self.flipped.len());
             let is_stale =
-                |&port: &usize| self.is_hop[slot * wiring.arcs.len() + port] != self.routes.is_hop(slot, port);
+                |&port: &usize| self.next_hops[slot * wiring.arcs.len() + port] != self.routes.next_hops(slot, port);
             suspects.push(port);
             for node in self.routes.moved(slot, start) {
                 suspects.extend(wiring.leaving(node).chain(wiring.entering(node).iter().copied()).filter(is_stale));
             }
-            suspects.drain(..).for_each(|port| self.rewire(slot, port));
+            // A LAN's hops are next hops of the routers that send into it.
+            for position in 0..suspects.len() {
+                let tail = wiring.tails[suspects[position]];
+                if wiring.is_lan[tail] {
+                    suspects.extend_from_slice(wiring.entering(tail));
+                }
+            }
+            for port in suspects.drain(..) {
+                self.rewire(slot, port);
+            }
             self.suspects = suspects;
             self.run(slot);
             self.touched.extend((self.flipped.len() > flipped).then_some(self.routes.sinks[slot]));
@@ -142,7 +151,9 @@ impl Flows {
             self.loads.copy_from_slice(&self.old_loads);
         }
         self.old_amounts.drain(..).rev().for_each(|(position, amount)| self.amounts[position] = amount);
-        self.flipped.drain(..).for_each(|position| self.is_hop[position] ^= true);
+        for (position, next_hops) in self.flipped.drain(..).rev() {
+            self.next_hops[position] = next_hops;
+        }
         self.touched.clear();
     }
 
@@ -158,12 +169,13 @@ impl Flows {
         }
     }
 
-    /// Adds the lanes of `change` to the arc at `port`, and to what passes its head.
+    /// Adds the lanes of `change`, so many `times`, to the arc at `port`, and to what passes its head.
     #[inline]
-    fn send(&mut self, slot: usize, port: usize) {
+    fn send(&mut self, slot: usize, port: usize, times: f64) {
         let (head, arc) = (self.routes.wiring.heads[port], self.routes.wiring.arcs[port]);
         let at = self.position(slot, head);
         for (lane, &change) in self.change.iter().enumerate() {
+            let change = times * change;
             self.loads[arc.index() * self.lanes + lane] += change;
             self.old_amounts.push((at + lane, self.amounts[at + lane]));
             self.amounts[at + lane] += change;
@@ -172,15 +184,16 @@ impl Flows {
     }
 
     fn rewire(&mut self, slot: usize, port: usize) {
-        let (position, is_hop) = (slot * self.routes.wiring.arcs.len() + port, self.routes.is_hop(slot, port));
-        if std::mem::replace(&mut self.is_hop[position], is_hop) == is_hop {
+        let (position, new) = (slot * self.routes.wiring.arcs.len() + port, self.routes.next_hops(slot, port));
+        let old = std::mem::replace(&mut self.next_hops[position], new);
+        if old == new {
             return;
         }
-        self.flipped.push(position);
+        self.flipped.push((position, old));
         let tail = self.routes.wiring.tails[port];
-        let sent = &self.amounts[self.position(slot, tail) + self.lanes..][..self.lanes];
-        self.change.iter_mut().zip(sent).for_each(|(change, &sent)| *change = if is_hop { sent } else { -sent });
-        self.send(slot, port);
+        let sent = self.position(slot, tail) + self.lanes;
+        self.change.copy_from_slice(&self.amounts[sent..][..self.lanes]);
+        self.send(slot, port, f64::from(new) - f64::from(old));
         self.enqueue(slot, tail);
     }
 
@@ -189,11 +202,11 @@ impl Flows {
         while let Some((_, node)) = self.queue.pop() {
             self.is_queued[node] = false;
             let (ports, at) = (self.routes.wiring.leaving(node), self.position(slot, node));
-            let hops = self.is_hop[offset..][ports.clone()].iter().filter(|&&is_hop| is_hop).count();
+            let hops: u32 = self.next_hops[offset..][ports.clone()].iter().copied().map(u32::from).sum();
             let (passing, sent) = self.amounts[at..][..2 * self.lanes].split_at(self.lanes);
             let mut differs = false;
             for ((change, passing), sent) in self.change.iter_mut().zip(passing).zip(sent) {
-                *change = passing / hops as f64 - sent;
+                *change = passing / f64::from(hops) - sent;
                 differs |= change.abs() > ROUNDING * sent.abs();
             }
             if hops == 0 || !differs {
@@ -204,8 +217,8 @@ impl Flows {
                 self.amounts[position] += change;
             }
             for port in ports {
-                if self.is_hop[offset + port] {
-                    self.send(slot, port);
+                if self.next_hops[offset + port] > 0 {
+                    self.send(slot, port, self.next_hops[offset + port].into());
                 }
             }
         }

@@ -18,7 +18,9 @@ use crate::wiring::Wiring;
 /// The weight of an arc that is down, and the distance of a node without a route.
 pub(crate) const FAR: u64 = u64::MAX;
 
-/// The shortest paths from every node to some sinks.
+/// The shortest paths from every node to some sinks. None crosses an overloaded router, and leaving a LAN costs nothing.
+///
+/// It takes the network as one area, and a LAN as a node. [`Tables`](crate::Tables) forwards as the protocols do.
 ///
 /// A method panics if it is asked about a node that is not one of those sinks.
 #[derive(Clone, Debug)]
@@ -54,7 +56,8 @@ impl Routes {
         sinks.dedup();
         let mut slots = vec![usize::MAX; nodes];
         sinks.iter().enumerate().for_each(|(slot, sink)| slots[sink.index()] = slot);
-        let weights = wiring.arcs.iter().map(|&arc| weight(arc).map_or(FAR, |weight| weight.max(1))).collect();
+        let cost = |(port, &arc)| weight(arc).map_or(FAR, |weight| wiring.cost(port, weight));
+        let weights = wiring.arcs.iter().enumerate().map(cost).collect();
         let mut routes = Self {
             distances: vec![FAR; sinks.len() * nodes],
             wiring,
@@ -69,7 +72,9 @@ impl Routes {
             known_hops: KnownHops::new(nodes),
         };
         for slot in 0..routes.sinks.len() {
-            routes.shorten(slot, routes.sinks[slot].index(), 0);
+            let sink = routes.sinks[slot].index();
+            routes.write(slot, sink, 0);
+            routes.shorten(slot, routes.wiring.arrivals[sink], 0);
             routes.search(slot);
             routes.commit();
         }
@@ -130,8 +135,17 @@ impl Routes {
 
     /// Gives `arc` another weight, or takes it down.
     pub fn set_weight(&mut self, arc: ArcId, weight: Option<u64>) {
+        self.set_weight_noting(arc, weight, |_| ());
+    }
+
+    /// The same, and tells `visit` each sink for which a distance or a hop has changed.
+    pub(crate) fn set_weight_noting(&mut self, arc: ArcId, weight: Option<u64>, mut visit: impl FnMut(NodeId)) {
         let (port, old) = self.write_weight(arc, weight);
-        (0..self.sinks.len()).for_each(|slot| _ = self.update(slot, port, old));
+        for slot in 0..self.sinks.len() {
+            if self.update(slot, port, old).is_some() {
+                visit(self.sinks[slot]);
+            }
+        }
     }
 
     /// Keeps the changes so far.
@@ -163,6 +177,18 @@ impl Routes {
         through == self.row(slot)[self.wiring.tails[port]] && through != FAR
     }
 
+    /// How many next hops `port` stands for: one if it is a hop, and into a LAN one for each neighbour across it.
+    #[inline]
+    pub(crate) fn next_hops(&self, slot: usize, port: usize) -> u16 {
+        let head = self.wiring.heads[port];
+        match self.is_hop(slot, port) {
+            true if self.wiring.is_lan[head] => {
+                self.wiring.leaving(head).filter(|&onward| self.is_hop(slot, onward)).count() as u16
+            }
+            is_hop => is_hop.into(),
+        }
+    }
+
     #[inline]
     fn through(&self, slot: usize, port: usize) -> u64 {
         self.row(slot)[self.wiring.heads[port]].saturating_add(self.weights[port])
@@ -172,7 +198,8 @@ impl Routes {
     pub(crate) fn write_weight(&mut self, arc: ArcId, weight: Option<u64>) -> (usize, u64) {
         self.known_hops.forget();
         let port = self.wiring.ports[arc];
-        let old = std::mem::replace(&mut self.weights[port], weight.map_or(FAR, |weight| weight.max(1)));
+        let cost = weight.map_or(FAR, |weight| self.wiring.cost(port, weight));
+        let old = std::mem::replace(&mut self.weights[port], cost);
         self.old_weights.push((port, old));
         (port, old)
     }

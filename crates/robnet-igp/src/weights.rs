@@ -13,14 +13,18 @@ pub enum WeightError {
     NotPositive { link: String, weight: f64 },
     #[error("the weight of link {link:?} lies too far above the others to be summed with them exactly")]
     TooFarApart { link: String },
+    #[error("link {link:?} has level_1_weights, so every weight must be a whole number")]
+    NotWhole { link: String },
 }
 
 /// Whole numbers in the proportions of the links' weights.
 ///
-/// A weight counts as a decimal of twelve digits, so 0.1 and 0.2 tie with 0.3. Whole weights stay as they are.
+/// A weight counts as a decimal of twelve digits, so 0.1 and 0.2 tie with 0.3. Whole weights stay as they are. An arc
+/// that leaves a LAN needs no weight, and its entry means nothing.
 pub fn whole_weights(network: &Network) -> Result<IdVec<ArcId, u64>, WeightError> {
     let name = |arc| network.link_of(arc).name.clone();
     let decimal = |arc: ArcId| match network.link_of(arc).weight_from(network.arcs()[arc].from) {
+        _ if network.leaves_lan(arc) => Ok((1, 0)),
         None => Err(WeightError::Missing { link: name(arc) }),
         Some(weight) if weight <= 0.0 => Err(WeightError::NotPositive { link: name(arc), weight }),
         Some(weight) => Ok(digits_of(weight)),
@@ -35,7 +39,11 @@ pub fn whole_weights(network: &Network) -> Result<IdVec<ArcId, u64>, WeightError
         decimals.entries().map(whole).collect::<Result<_, _>>()
     };
     let finest = decimals.iter().map(|decimal| decimal.1).min().unwrap_or(0);
-    scaled(finest.min(0)).or_else(|_| scaled(finest))
+    match network.links().iter().find(|link| link.level_1_weights.is_some()) {
+        Some(link) if finest < 0 => Err(WeightError::NotWhole { link: link.name.clone() }),
+        Some(_) => scaled(0),
+        None => scaled(finest.min(0)).or_else(|_| scaled(finest)),
+    }
 }
 
 /// The digits of `weight` without the zeros at their end, and the power of ten by which they count.

@@ -18,6 +18,9 @@ pub struct Failures {
     pub nodes: bool,
     /// All links that share a name in their `risks`.
     pub risks: bool,
+    /// One member of each link. A bundle with a member to spare loses its largest, and keeps its routes. Any other
+    /// link is down.
+    pub members: bool,
     /// Further states.
     pub listed: Vec<State>,
     /// The links that are out of service in every state, the first included. Failures come on top.
@@ -101,6 +104,10 @@ impl Failures {
         let cables = if self.links || self.pairs { cables(network) } else { Vec::new() };
         let name = |cable: &[LinkId; 2]| &network.links()[cable[0]].name;
         states.extend(cables.iter().map(|cable| State::of(format!("link {}", name(cable)), *cable)));
+        if self.members {
+            let going_down = self::cables(network).into_iter().filter(|cable| !has_spare_member(network, cable));
+            states.extend(going_down.map(|cable| State::of(format!("link {}", name(&cable)), cable)));
+        }
         for (id, node) in network.nodes().entries().filter(|_| self.nodes) {
             states.push(State::of(format!("node {}", node.name), State::links_at(network, id)));
         }
@@ -126,6 +133,24 @@ impl Failures {
         states.retain(|state| seen.insert(state.links.clone()));
         states
     }
+
+    /// The bundles that lose a member and stay up, each as a link with its twin, or else with itself.
+    pub fn thinned_bundles(&self, network: &Network) -> Vec<[LinkId; 2]> {
+        let mut bundles = if self.members { cables(network) } else { Vec::new() };
+        bundles.retain(|cable| has_spare_member(network, cable) && !self.drains(cable[0]));
+        bundles
+    }
+
+    /// The same failures, without the cases in which a bundle stays up.
+    pub fn without_thinning(&self, network: &Network) -> Self {
+        let going_down = Self { members: self.members, ..Self::default() }.states(network);
+        let listed = going_down.into_iter().skip(1).chain(self.listed.iter().cloned()).collect();
+        Self { members: false, listed, ..self.clone() }
+    }
+}
+
+fn has_spare_member(network: &Network, cable: &[LinkId; 2]) -> bool {
+    cable.iter().all(|&link| network.links()[link].has_spare_member())
 }
 
 /// Each link with its twin, or else with itself.

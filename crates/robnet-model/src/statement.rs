@@ -61,10 +61,39 @@ impl Statement {
         &self.uncertainty
     }
 
-    /// A case for each state of the failures, the intact one first, and then the further cases.
+    /// A case for each state of the failures, the intact one first, then the [thinned cases](Self::thinned_cases) of
+    /// what is installed, and the further ones.
     pub fn cases(&self) -> Vec<LoadCase> {
-        let states = self.failures.states(self.network());
-        states.into_iter().map(LoadCase::from).chain(self.further_cases.iter().cloned()).collect()
+        let states = self.failures.states(self.network()).into_iter().map(LoadCase::from);
+        states.chain(self.thinned_cases()).chain(self.further_cases.iter().cloned()).collect()
+    }
+
+    /// A case for each bundle that loses its largest member and stays up.
+    pub fn thinned_cases(&self) -> Vec<LoadCase> {
+        let links = self.network.links();
+        let case = |cable: [LinkId; 2]| {
+            let mut case = LoadCase::from(State::exactly(format!("a member of {}", links[cable[0]].name), []));
+            case.thinned = cable.map(|link| (link, 1.0 - links[link].member_share())).into();
+            case.thinned.dedup();
+            case
+        };
+        self.failures.thinned_bundles(self.network()).into_iter().map(case).collect()
+    }
+
+    /// For each resource, what a load of the intact network counts for, since it must also fit without a member.
+    pub fn thinning_factors(&self) -> IdVec<ResourceId, f64> {
+        let mut factors = IdVec::filled(self.network.resources().len(), 1.0);
+        for (link, share) in self.thinned_cases().into_iter().flat_map(|case| case.thinned) {
+            for &arc in self.network.arcs_of(link) {
+                factors[self.network.arcs()[arc].resource] = share.recip();
+            }
+        }
+        factors
+    }
+
+    /// Whether some demand has a group at one end, or a backup.
+    pub fn has_exits(&self) -> bool {
+        self.demands.iter().any(|demand| demand.has_exits(&self.network))
     }
 
     /// The same problem with the intact network as its only case, and with the default supply.
@@ -161,6 +190,7 @@ impl Statement {
                     there.set_weights([link.weight_from(link.from), None]);
                     back.set_weights([link.weight_from(link.to), None]);
                     back.interfaces.reverse();
+                    back.level_1_weights = link.level_1_weights.map(|[there, back]| [back, there]);
                     (there.cable, back.cable) = (Some(cable()), Some(cable()));
                     while old.link_named(&back.name).or(network.link_named(&back.name)).is_some() {
                         back.name.push('\'');

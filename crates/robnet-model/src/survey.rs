@@ -1,6 +1,6 @@
 //! What a plan does in each failure state.
 
-use robnet_graph::{DemandId, Demands, IdVec, ResourceId};
+use robnet_graph::{DemandId, Demands, IdVec, LinkId, ResourceId};
 
 use crate::State;
 
@@ -8,7 +8,7 @@ use crate::State;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Survey {
-    /// One per state, the intact one first, and then one per further case.
+    /// One per state, the intact one first, then one per bundle that loses a member, and one per further case.
     pub harms: Vec<Harm>,
     /// For each resource, the position of the first state in which it carries most.
     pub worst_states: IdVec<ResourceId, usize>,
@@ -39,6 +39,8 @@ impl Survey {
 pub struct Harm {
     /// The state.
     pub state: State,
+    /// The links that keep their routes, but only this share of their capacity.
+    pub thinned: Vec<(LinkId, f64)>,
     /// The greatest ratio of a resource's worst-case load to the capacity that it has under the plan.
     pub utilization: f64,
     /// That resource, unless nothing is carried.
@@ -52,7 +54,7 @@ pub struct Harm {
 impl Harm {
     /// The harm with these parts.
     pub fn new(state: State, utilization: f64, fullest: Option<ResourceId>, cut_off: Vec<DemandId>) -> Self {
-        Self { state, utilization, fullest, cut_off, late: Vec::new() }
+        Self { state, thinned: Vec::new(), utilization, fullest, cut_off, late: Vec::new() }
     }
 
     /// The sum of the values of the demands that are cut off.

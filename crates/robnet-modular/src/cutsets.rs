@@ -44,7 +44,11 @@ fn cut_off(problem: &Problem, state: &State) -> Vec<DemandId> {
     let (network, length) = (problem.network(), |arc| problem.is_up(state, arc).then_some(1.0));
     let mut trees = BTreeMap::new();
     let is_cut_off = |&id: &DemandId| match &problem.demands()[id] {
-        demand if demand.is_restricted() => demand.shortest_route(network, length).is_none(),
+        // It is in no cutset's sum, since it may choose its ends.
+        demand if demand.has_exits(network) => true,
+        demand if demand.is_restricted() || network.has_overloaded() => {
+            demand.shortest_route(network, length).is_none()
+        }
         demand => trees
             .entry(demand.from)
             .or_insert_with(|| shortest_path_tree(network, demand.from, length))

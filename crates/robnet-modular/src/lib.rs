@@ -19,6 +19,7 @@
 
 mod branch_and_cut;
 mod breakpoints;
+mod bundles;
 mod catalogue;
 mod cutsets;
 mod dive;
@@ -41,8 +42,9 @@ mod zero_half;
 
 use robnet_columns::{Designer, Loads};
 pub use robnet_design as design;
-use robnet_design::{Bound, Outcome, Problem, Routing, Settings};
+use robnet_design::{Bound, DesignError, Outcome, Plan, Problem, Routing, Settings};
 
+pub use self::bundles::round_up_bundles;
 use self::catalogue::Catalogue;
 pub use self::error::{ModularError, Shortage};
 pub use self::expand::expand;
@@ -58,11 +60,36 @@ pub fn solve(
     gap: f64,
     settings: &Settings,
 ) -> Result<Outcome, ModularError> {
+    require_whole_bundles(problem)?;
     settings.noting(gap, |settings| search::run(&Catalogue::of(problem)?, designer, gap, settings))
+}
+
+/// Good modules for a `problem` whose bundles may lose a member, without a bound.
+///
+/// What a bundle loses depends on what is bought. The search lets it keep today's share of its capacity, and the routing
+/// that it finds then gets [its own modules](round_up_bundles).
+pub fn solve_bundles(
+    problem: &Problem,
+    designer: &mut dyn Designer,
+    gap: f64,
+    settings: &Settings,
+) -> Result<Option<Plan>, ModularError> {
+    let by_shares = search::run(&Catalogue::of(problem)?, designer, gap, settings)?;
+    let Some(by_shares) = by_shares.solved() else { return Ok(None) };
+    Ok(round_up_bundles(problem, by_shares.plan.routing.clone())?.solved().map(|solved| solved.plan.clone()))
+}
+
+fn require_whole_bundles(problem: &Problem) -> Result<(), DesignError> {
+    if problem.failures().thinned_bundles(problem.network()).is_empty() {
+        return Ok(());
+    }
+    let reason = "bundles that lose a member need solve_bundles or round_up_bundles".into();
+    Err(DesignError::Refused { place: "robnet-modular".into(), reason })
 }
 
 /// The cheapest modules for a `routing` that leaves no choice, and has these `needs`. Each link is a problem of its own.
 pub fn round_up(problem: &Problem, needs: Loads, routing: Routing) -> Result<Outcome, ModularError> {
+    require_whole_bundles(problem)?;
     let catalogue = Catalogue::of(problem)?;
     let (counts, bound) = catalogue.cover(&needs).map_err(|resource| catalogue.shortage_of(resource, &needs))?;
     Ok(Outcome::proven(catalogue.plan(&counts, needs, routing), Bound::searched(bound)))

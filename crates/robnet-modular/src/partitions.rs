@@ -40,7 +40,7 @@ impl<'a> Partitions<'a> {
         let (mut tied, mut ties) = (installed.clone(), Vec::new());
         for (id, demand) in problem.demands().entries() {
             let [from, to] = [demand.from.index(), demand.to.index()];
-            let is_apart = !tied.equiv(from, to) && !problem.is_drained_off(id);
+            let is_apart = !tied.equiv(from, to) && !demand.has_exits(network) && !problem.is_drained_off(id);
             if is_apart && problem.greatest(problem.set(), &[(id.index(), 1.0)])? > 0.0 {
                 tied.union(from, to);
                 ties.push([from, to]);

@@ -53,6 +53,7 @@ pub fn failures(failures: &Failures, survey: Option<&Survey>) -> Option<String> 
     let kinds = [
         (failures.links || failures.pairs, "each link"),
         (failures.pairs, "each two links"),
+        (failures.members, "a member of each link"),
         (failures.nodes, "each node"),
         (failures.risks, "each shared-risk group"),
         (!failures.listed.is_empty(), &listed),

@@ -131,7 +131,7 @@ fn tables<'a>(problem: &'a Problem, options: &Options) -> Result<Result<Arc<Tabl
             reason: format!("a list has at most {MOST_WAYPOINTS}"),
         });
     }
-    problem.require_failures_alone("segment routing")?;
+    crate::table::require_served(problem)?;
     let weights = check_forwardable(problem, &options.settings)?;
     options
         .settings

@@ -16,6 +16,7 @@ const RESOURCES_PER_LIST: f64 = 10.0;
 ///
 /// It has the problem's supply. With modules or single lists it is a MILP. It knows no cap on the steered demands.
 pub fn plain_model(problem: &Problem, options: &Options) -> Result<Model, DesignError> {
+    crate::table::require_served(problem)?;
     let network = problem.network();
     let tables = Tables::new(problem, check_forwardable(problem, &options.settings)?, options.waypoints);
     let lists = (network.nodes().len() as f64).powi(options.waypoints as i32)

@@ -98,3 +98,20 @@ impl Table {
         }
     }
 }
+
+/// Refuses a problem in which a segment is not simply the shortest paths between two routers.
+pub(crate) fn require_served(problem: &Problem) -> Result<(), robnet_design::DesignError> {
+    let (what, network) = ("segment routing", problem.network());
+    problem.require_failures_alone(what)?;
+    problem.require_any_routes(what)?;
+    let cases = [
+        (robnet_igp::has_areas(network), "areas or levels"),
+        (network.nodes().iter().any(|node| node.kind == robnet_graph::NodeKind::Lan), "LANs"),
+        (network.nodes().iter().any(|node| node.max_paths.is_some()), "max_paths"),
+        (problem.demands().iter().any(|demand| !demand.tunnels.is_empty()), "tunnels"),
+    ];
+    match cases.into_iter().find(|case| case.0) {
+        Some((_, case)) => Err(robnet_design::DesignError::Unserved { what, case }),
+        None => Ok(()),
+    }
+}

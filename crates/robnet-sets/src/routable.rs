@@ -28,6 +28,9 @@ pub(crate) struct RoutableSet {
 
 impl RoutableSet {
     pub fn new(problem: &Statement) -> Result<Self, DesignError> {
+        if problem.has_exits() || problem.network.has_overloaded() {
+            return Err(DesignError::Unserved { what: "the routable set", case: "exits or overloaded routers" });
+        }
         let (network, demands) = (problem.network.clone(), problem.demands.clone());
         let peaks = maximum_flows(&network, &demands);
         let polytope = polytope(&network, &demands, &peaks)?;

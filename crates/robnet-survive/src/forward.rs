@@ -1,9 +1,9 @@
 //! The capacities that routers need, if they forward by the links' weights.
 
 use robnet_design::{
-    Bound, Certificate, DesignError, Forwarded, Outcome, Plan, Problem, Routing, Settings, Simulator, Stop,
+    Bound, Certificate, DesignError, Forwarded, Outcome, Plan, Problem, Routing, Settings, Simulation, Simulator, Stop,
 };
-use robnet_graph::{ArcId, IdVec};
+use robnet_graph::{ArcId, DemandId, IdVec};
 use robnet_igp::whole_weights;
 
 use crate::pace::check_states;
@@ -32,9 +32,13 @@ pub fn check_forwardable(problem: &Problem, settings: &Settings) -> Result<IdVec
 pub(crate) fn solve(problem: &Problem, settings: &Settings, stop: &Stop) -> Result<Outcome, DesignError> {
     check_forwardable(problem, settings)?;
     let routing = Routing::Forwarded(Forwarded::default());
-    let needs = {
+    let simulation = {
         let mut simulator = Simulator::new(problem, &routing)?;
-        if (!simulator.cut_off().is_empty() || problem.delay_limited().next().is_some())
+        let stranded = without_route(problem, &simulator.cut_off())?.0;
+        if !stranded.is_empty() {
+            return Ok(Outcome::Infeasible(stranded));
+        }
+        if problem.delay_limited().next().is_some()
             && let Err(stranded) = problem.cheapest_routes()?
         {
             return Ok(Outcome::Infeasible(stranded));
@@ -44,8 +48,45 @@ pub(crate) fn solve(problem: &Problem, settings: &Settings, stop: &Stop) -> Resu
         if !late.is_empty() {
             return Ok(Outcome::Infeasible(late));
         }
-        simulator.run(stop)?.needs
+        simulator.run(stop)?
     };
-    let objective = problem.value_of(&needs);
-    Ok(Outcome::proven(Plan::new(needs, routing, objective), Bound::new(objective, Certificate::Forced)))
+    let (note, objective) = (limits_note(problem, &simulation), problem.value_of(&simulation.needs));
+    let plan = Plan::new(simulation.needs, routing, objective);
+    Ok(Outcome::proven(plan, Bound::new(objective, Certificate::Forced)).with_notes(note))
+}
+
+/// Of the demands that routers leave `cut_off` in the first state: those that have traffic and no route even with the
+/// drained links, and those that have a route with them.
+pub fn without_route(problem: &Problem, cut_off: &[DemandId]) -> Result<(Vec<DemandId>, Vec<DemandId>), DesignError> {
+    let always = match problem.failures().drained {
+        Some(_) if !cut_off.is_empty() => {
+            Simulator::new(&problem.plain(), &Routing::Forwarded(Forwarded::default()))?.cut_off()
+        }
+        _ => cut_off.to_vec(),
+    };
+    let (mut stranded, mut drained_off) = (Vec::new(), Vec::new());
+    for &id in cut_off {
+        if always.binary_search(&id).is_err() {
+            drained_off.push(id);
+        } else if problem.traffic().peak(id.index())? > 0.0 {
+            stranded.push(id);
+        }
+    }
+    Ok((stranded, drained_off))
+}
+
+/// A warning if some router of the `simulation` has more equal-cost next hops than it may use.
+pub fn limits_note(problem: &Problem, simulation: &Simulation) -> Option<String> {
+    let (&first, &case) = simulation.limited.iter().min_by_key(|entry| entry.1)?;
+    let state = &simulation.survey.harms[case].state.name;
+    let when = if case == 0 { String::new() } else { format!(" after the failure of {state}") };
+    let others = match simulation.limited.len() - 1 {
+        0 => String::new(),
+        count => format!(", and at {count} more"),
+    };
+    Some(format!(
+        "warning: max_paths binds at router {:?}{when}{others}; the first next hops in the order of the links are kept, \
+         but routers differ in which they keep, so real loads may be higher",
+        problem.network().nodes()[first].name
+    ))
 }

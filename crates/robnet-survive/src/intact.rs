@@ -51,7 +51,7 @@ pub(crate) fn main_paths(problem: &Problem, settings: &Settings) -> Result<Optio
 }
 
 fn solve(problem: &Problem, settings: &Settings) -> Result<Option<Solved>, DesignError> {
-    if problem.failures().drained.is_some() {
+    if problem.failures().drained.is_some() || problem.limit_on_routes().is_some() {
         return Ok(None);
     }
     let quiet = settings.clone().without_notes().with_listener(|_| ()).with_stop(settings.stop.share(TIME_SHARE));

@@ -16,7 +16,7 @@ pub use robnet_evaluate::{Forwarding, Lists, slowest_delays};
 use robnet_graph::DemandId;
 
 use self::dense::Dense;
-pub use self::forward::check_forwardable;
+pub use self::forward::{check_forwardable, limits_note, without_route};
 use self::intact::Intact;
 pub use self::pace::check_states;
 pub use self::plain::plain_model;
@@ -70,7 +70,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         return forward::solve(problem, &options.settings, &options.give_up);
     }
     let Options { recovery, settings, gap, .. } = options;
-    problem.require_failures_alone("rerouting or protection")?;
+    require_served(problem, *recovery)?;
     check_states(problem, settings)?;
     let routes = match problem.cheapest_routes()? {
         Ok(routes) => routes,
@@ -87,8 +87,11 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         None => (reroute::on_routes(routes), Bound::default()),
     };
     let engine = reroute::engine(problem, &first)?;
-    let mut designer: Box<dyn Designer> =
-        if engine.size() <= SMALL_SIZE { Box::new(engine) } else { Box::new(Dense::new(problem, engine)) };
+    let mut designer: Box<dyn Designer> = if engine.size() <= SMALL_SIZE || problem.limit_on_routes().is_some() {
+        Box::new(engine)
+    } else {
+        Box::new(Dense::new(problem, engine))
+    };
     let outcome = match recovery {
         Recovery::Dynamic => dynamic::solve(problem, designer.as_mut(), *gap, &early),
         _ => robnet_columns::solve_from(problem, designer.as_mut(), floor, *gap, &early),
@@ -98,6 +101,19 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     Ok(outcome.with_notes(is_cut_short.then(|| why.into())))
 }
 
+fn require_served(problem: &Problem, recovery: Recovery) -> Result<(), DesignError> {
+    problem.require_failures_alone("rerouting or protection")?;
+    if problem.delay_limited().any(|id| problem.demands()[id].has_exits(problem.network())) {
+        let case = "a max_delay on a demand with a group or a backup";
+        return Err(DesignError::Unserved { what: "a design with free routes", case });
+    }
+    match recovery {
+        Recovery::Dynamic => problem.require_any_routes("dynamic routing"),
+        Recovery::Protect => problem.require_any_routes("1+1 protection"),
+        Recovery::Reroute | Recovery::Igp => Ok(()),
+    }
+}
+
 /// The search for static routings, or for protected pairs, before its first round. Or else the demands without a route.
 #[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
 pub fn designer<'a>(
@@ -105,7 +121,7 @@ pub fn designer<'a>(
     recovery: Recovery,
     settings: &Settings,
 ) -> Result<Result<Box<dyn Designer + 'a>, Vec<DemandId>>, DesignError> {
-    problem.require_failures_alone("rerouting or protection")?;
+    require_served(problem, recovery)?;
     check_states(problem, settings)?;
     let routes = match problem.cheapest_routes()? {
         Ok(routes) => routes,

@@ -29,7 +29,9 @@ const GRACE: Duration = Duration::from_secs(1);
 /// Refuses more states than the memory holds, or than can be routed once in the time that is left.
 pub fn check_states(problem: &Problem, settings: &Settings) -> Result<(), DesignError> {
     let network = problem.network();
-    let count = problem.failures().count(network) + problem.statement().further_cases.len();
+    let count = problem.failures().count(network)
+        + problem.failures().thinned_bundles(network).len()
+        + problem.statement().further_cases.len();
     let refusal = |reason: String| {
         let place =
             if count > 1 { format!("{count} failure states are too many") } else { "the network is too large".into() };

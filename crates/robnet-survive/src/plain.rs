@@ -12,6 +12,7 @@ use robnet_robust::{Param, RobustModel, UncertainExpr};
 /// It has the problem's supply, so with modules it is a MILP. Under nominal traffic, demands with one source share a flow.
 pub fn plain_model(problem: &Problem, settings: &Settings) -> Result<Model, DesignError> {
     problem.require_failures_alone("the plain model")?;
+    problem.require_any_routes("the plain model")?;
     let (network, demands) = (problem.network(), problem.demands());
     // Without any budget the demands have their values.
     let is_nominal = problem.traffic().stated_budget() == Some(0.0);

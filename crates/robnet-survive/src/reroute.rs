@@ -14,7 +14,7 @@ use robnet_columns::{
 use robnet_design::{
     DesignError, Detour, DynamicRouting, Freedom, Halfspace, Problem, Proof, Rerouted, Routing, State, StaticRouting,
 };
-use robnet_graph::{DemandId, IdVec, Path, ResourceId};
+use robnet_graph::{Demand, DemandId, IdVec, Path, ResourceId};
 
 /// Room that is paid for still costs this share of its price, so that a mended path is no longer than it must be.
 const IDLE_PRICE: f64 = 0.02;
@@ -28,6 +28,8 @@ pub(crate) struct Reroute<'a> {
     /// The blocks that are not in the pool.
     waiting: Vec<Waiting>,
     count: usize,
+    /// If bundles lose members, what a share of each resource counts for in the intact network.
+    thinning: Option<IdVec<ResourceId, f64>>,
     /// Under dynamic routing, the envelope whose vertices the blocks' matrices are.
     envelope: Option<Vec<Halfspace>>,
 }
@@ -58,13 +60,17 @@ pub(crate) fn engine_of<'a>(
     mut blocks: Vec<Block>,
     envelope: Option<Vec<Halfspace>>,
 ) -> Result<Engine<'a, Reroute<'a>>, DesignError> {
-    let split = |paths: &Vec<(Path, f64)>| {
-        paths.iter().filter(|path| path.0.hops() > 0).map(|(path, share)| (Arc::new(path.clone()), *share)).collect()
+    // A demand with exits may start and end at one router, and still need its path.
+    let split = |(demand, paths): (&Demand, &Vec<(Path, f64)>)| {
+        let needed = paths.iter().filter(|_| demand.from != demand.to);
+        needed.map(|(path, share)| (Arc::new(path.clone()), *share)).collect()
     };
-    let (count, pool) = (blocks.len(), Pool::new(blocks.remove(0), first.shares.iter().map(split).collect()));
+    let first = problem.demands().iter().zip(&first.shares).map(split).collect();
+    let (count, pool) = (blocks.len(), Pool::new(blocks.remove(0), first));
+    let thinning = problem.failures().members.then(|| problem.statement().thinning_factors());
     let waiting =
         blocks.into_iter().map(|block| Waiting { block: Arc::new(block), parent: 0, moves: Arc::default() }).collect();
-    Engine::new(problem, Reroute { problem, waiting, count, envelope }, pool)
+    Engine::new(problem, Reroute { problem, waiting, count, thinning, envelope }, pool)
 }
 
 fn in_use(split: &Split<Column>) -> impl Iterator<Item = &(Column, f64)> + Clone {
@@ -170,14 +176,19 @@ impl Scheme for Reroute<'_> {
     }
 
     #[inline]
-    fn trace(&self, _: usize, _: DemandId, path: &Column, mut visit: impl FnMut(ResourceId, f64)) {
+    fn trace(&self, block: usize, _: DemandId, path: &Column, mut visit: impl FnMut(ResourceId, f64)) {
+        let factors = self.thinning.as_ref().filter(|_| block == 0);
         for &arc in path.arcs().iter() {
-            visit(self.problem.network().arcs()[arc].resource, 1.0);
+            let resource = self.problem.network().arcs()[arc].resource;
+            visit(resource, factors.map_or(1.0, |factors| factors[resource]));
         }
     }
 
     fn cheapest(&self, pool: &Pool<Column>, group: usize, tariff: &DualSolution) -> Vec<Option<(f64, Column)>> {
-        cheapest_paths(self.problem, pool, group, tariff)
+        match &self.thinning {
+            Some(factors) if group == 0 => cheapest_paths(self.problem, pool, 0, &tariff.with_first_scaled(factors)),
+            _ => cheapest_paths(self.problem, pool, group, tariff),
+        }
     }
 
     fn sweep(&mut self, pool: &mut Pool<Column>, room: &Room) -> Result<Loads, DesignError> {

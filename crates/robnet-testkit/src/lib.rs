@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod failing;
+pub mod operators;
 pub mod paths;
 pub mod weights;
 pub mod wide;

@@ -38,7 +38,9 @@ pub(super) fn payment(
     let (problem, network) = (adversary.problem, adversary.problem.network());
     let length = |arc| length_in(problem, down, arc, lengths);
     let mut trees = BTreeMap::new();
-    let mut distance = |demand: &Demand| match routes::is_restricted(demand) || timely::binds(problem, down, demand) {
+    let mut distance = |demand: &Demand| match routes::needs_own_search(network, demand)
+        || timely::binds(problem, down, demand)
+    {
         true => timely::distance(problem, down, demand, length),
         false => {
             trees.entry(demand.from).or_insert_with(|| Tree::shortest(network, demand.from, length)).labels[demand.to]

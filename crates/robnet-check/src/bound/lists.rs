@@ -11,7 +11,8 @@ use robnet_graph::{Demand, DemandId, IdVec, NodeId, ResourceId};
 use super::cases::with_tariffs;
 use super::prices::{Derived, refusal};
 use super::quotes::Tariff;
-use crate::routers::Routers;
+use crate::adjacency::Counted;
+use crate::forwarding::Forwarding;
 use crate::timely;
 use robnet_model::{Case, Forwarded, Statement};
 
@@ -22,7 +23,7 @@ type Ways = IdVec<NodeId, IdVec<NodeId, Option<Vec<(ResourceId, f64)>>>>;
 type Delays = IdVec<NodeId, IdVec<NodeId, f64>>;
 
 pub(super) fn bound(problem: &Statement, cases: &[Case], routing: &Forwarded) -> Derived {
-    let routers = match Routers::new(problem) {
+    let routers = match Forwarding::new(problem, Counted::Resources) {
         Ok(routers) => routers,
         Err(fault) => return refusal(fault.to_string()),
     };
@@ -37,8 +38,8 @@ pub(super) fn bound(problem: &Statement, cases: &[Case], routing: &Forwarded) ->
         let ways = |(case, tariff): (&Case, &Tariff)| -> Ways {
             let mut converged = routers.without(&case.down);
             let mut priced = |from, to| {
-                let shares = converged.way(from, to)?.shares.iter().copied();
-                Some(shares.filter(|entry| tariff.prices[entry.0] > 0.0).collect())
+                let way = converged.way(from, to)?;
+                Some(way.shares.iter().copied().filter(|entry| tariff.prices[entry.0] > 0.0).collect())
             };
             nodes.ids().map(|from| nodes.ids().map(|to| priced(from, to)).collect()).collect()
         };

@@ -53,7 +53,7 @@ pub fn proven_bound(problem: &Statement, routing: &Routing, certificate: &Certif
 
 /// Under plain forwarding there is one routing, so what its loads need is the optimum.
 fn forced(problem: &Statement) -> Derived {
-    match survival::all(problem, &Routing::Forwarded(Forwarded::default()), &IdVec::default(), &Stop::never())? {
+    match survival::all(problem, &Routing::Forwarded(Forwarded::default()), &IdVec::default(), &[], &Stop::never())? {
         Ok(survived) => Ok(Ok(price::of_needs(problem, &survived.needs()))),
         Err(faults) => refusal(faults[0].to_string()),
     }

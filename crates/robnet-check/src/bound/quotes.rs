@@ -16,7 +16,7 @@ use crate::error::CheckError;
 use crate::fault::Fault;
 use crate::lp::solve;
 use crate::routes::{self, Tree};
-use crate::{Adversary, Load, timely, witness};
+use crate::{Adversary, Load, states, timely, witness};
 use robnet_graph::LinkId;
 use robnet_model::{HoseBound, Quote, Statement, Uncertainty};
 
@@ -81,18 +81,26 @@ impl Tariff {
     }
 
     /// The sum of the demands' shortest routes while the links `down` are.
+    ///
+    /// The routes of the intact network must also fit in what a bundle keeps, so there its capacity counts for less.
     pub fn shortest_routes(&self, problem: &Statement, down: &[LinkId]) -> f64 {
         let network = problem.network();
+        let mut kept = IdVec::<LinkId, f64>::filled(network.links().len(), 1.0);
+        for (link, share) in states::thinned(problem, &[]).into_iter().flatten().filter(|_| down.is_empty()) {
+            kept[link] = share;
+        }
+        let length = |arc, lengths: &_| length_in(problem, down, arc, lengths) / kept[network.arcs()[arc].link];
         let trees: IdVec<NodeId, OnceLock<Tree>> = network.nodes().iter().map(|_| OnceLock::new()).collect();
         let payment = |index: usize| {
             let id = DemandId::new(index);
             let (demand, (listed, unlisted)) = (&problem.demands()[id], &self.volumes[id]);
-            if listed.is_empty() && !routes::is_restricted(demand) && !timely::binds(problem, down, demand) {
-                let grow = || Tree::shortest(network, demand.from, |arc| length_in(problem, down, arc, &self.prices));
+            if listed.is_empty() && !routes::needs_own_search(network, demand) && !timely::binds(problem, down, demand)
+            {
+                let grow = || Tree::shortest(network, demand.from, |arc| length(arc, &self.prices));
                 return unlisted * trees[demand.from].get_or_init(grow).labels[demand.to];
             }
             let lengths = self.lengths(id);
-            timely::distance(problem, down, demand, |arc| length_in(problem, down, arc, &lengths))
+            timely::distance(problem, down, demand, |arc| length(arc, &lengths))
         };
         // A demand without a route is exempt, or is zero throughout the set, or there is no plan.
         let payments: Vec<f64> =

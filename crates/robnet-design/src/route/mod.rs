@@ -156,7 +156,8 @@ pub fn route_in(problem: &Problem, plan: &Plan, traffic: &Traffic, state: &State
         fixed.map_or_else(|| follow(problem, plan, &plan.routing, traffic, state), |paths| Ok((Vec::new(), paths)))?;
     let (mut stranded, mut cut_off) = (Vec::new(), Vec::new());
     for ((id, demand), paths) in problem.demands().entries().zip(paths.iter_mut()) {
-        if is_fixed && (!paths.is_empty() || !state.links.is_empty()) && demand.from != demand.to {
+        let is_forwarded = matches!(plan.routing, Routing::Forwarded(_));
+        if is_fixed && (is_forwarded || !paths.is_empty() || !state.links.is_empty()) && demand.from != demand.to {
             for path in paths.iter_mut() {
                 path.1 *= traffic[id];
             }

@@ -19,19 +19,28 @@ pub(super) struct SplitRecord {
 #[serde(deny_unknown_fields, expecting = "a path with its share")]
 struct ShareRecord {
     share: f64,
+    /// Where it starts, if that is a member of a group, or a backup.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    from: Option<String>,
     links: Vec<String>,
 }
 
 impl SplitRecord {
     pub fn of(demand: DemandId, paths: &[(Path, f64)], Instance { network, demands, .. }: &Instance) -> Self {
-        let share = |(path, share): &(Path, f64)| ShareRecord { share: *share, links: names::of_path(network, path) };
+        let share = |(path, share): &(Path, f64)| {
+            let start = path.arcs().first().map(|&arc| network.arcs()[arc].from);
+            let from =
+                start.filter(|&start| start != demands[demand].from).map(|start| network.nodes()[start].name.clone());
+            ShareRecord { share: *share, from, links: names::of_path(network, path) }
+        };
         Self { demand: demands[demand].name.clone(), paths: paths.iter().map(share).collect() }
     }
 
     pub fn resolve(&self, Instance { network, demands, .. }: &Instance) -> Result<(DemandId, Vec<(Path, f64)>)> {
         let id = names::demand(demands, &self.demand).map_err(FormatError::new)?;
-        let path = |ShareRecord { share, links }: &ShareRecord| {
-            Ok((names::path(network, demands[id].from, links).map_err(FormatError::new)?, *share))
+        let path = |ShareRecord { share, from, links }: &ShareRecord| {
+            let start = from.as_ref().map_or(Ok(demands[id].from), |name| names::node(network, name));
+            Ok((start.and_then(|start| names::path(network, start, links)).map_err(FormatError::new)?, *share))
         };
         Ok((id, each("paths", &self.paths, path)?))
     }

@@ -17,6 +17,8 @@ pub(super) struct FailuresRecord {
     pairs: bool,
     nodes: bool,
     risks: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    members: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     listed: Vec<ListedRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -35,6 +37,9 @@ struct ListedRecord {
 pub(super) struct HarmRecord {
     name: String,
     down: Vec<String>,
+    /// The links that keep only a share of their capacity, with that share.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    thinned: Vec<(String, f64)>,
     utilization: f64,
     /// The link, its tail and its head.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -76,12 +81,13 @@ pub(super) fn resolve_down(network: &Network, down: &[String]) -> Result<Vec<Lin
 impl FailuresRecord {
     pub fn of(failures: &Failures, network: &Network) -> Option<Self> {
         let listed = |state: &State| ListedRecord { name: state.name.clone(), down: down_of(network, &state.links) };
-        let &Failures { links, pairs, nodes, risks, .. } = failures;
+        let &Failures { links, pairs, nodes, risks, members, .. } = failures;
         (!failures.is_none()).then(|| Self {
             links,
             pairs,
             nodes,
             risks,
+            members,
             listed: failures.listed.iter().map(listed).collect(),
             drained: failures.drained.as_ref().map(listed),
         })
@@ -89,8 +95,11 @@ impl FailuresRecord {
 
     pub fn resolve(record: Option<&Self>, network: &Network) -> Result<Failures> {
         let mut failures = Failures::default();
-        let Some(&Self { links, pairs, nodes, risks, ref listed, ref drained }) = record else { return Ok(failures) };
+        let Some(&Self { links, pairs, nodes, risks, members, ref listed, ref drained }) = record else {
+            return Ok(failures);
+        };
         (failures.links, failures.pairs, failures.nodes, failures.risks) = (links, pairs, nodes, risks);
+        failures.members = members;
         let state = |ListedRecord { name, down }: &ListedRecord| Ok(State::exactly(name, resolve_down(network, down)?));
         failures.listed = each("failures.listed", listed, state)?;
         failures.drained = drained.as_ref().map(state).transpose().map_err(|error| error.under("failures.drained"))?;
@@ -107,6 +116,7 @@ pub(super) fn records(
     let record = |harm: &Harm| HarmRecord {
         name: harm.state.name.clone(),
         down: down_of(network, &harm.state.links),
+        thinned: harm.thinned.iter().map(|&(link, share)| (network.links()[link].name.clone(), share)).collect(),
         utilization: harm.utilization,
         fullest: harm.fullest.map(named),
         worst_for: Vec::new(),
@@ -141,6 +151,9 @@ pub(super) fn resolve(states: &[HarmRecord], delays: &[DelayRecord], instance: &
         let fullest = record.fullest.as_ref().map(resource).transpose()?;
         let mut harm = Harm::new(state, record.utilization, fullest, each("cut_off", &record.cut_off, demand)?);
         harm.late = each("late", &record.late, demand)?;
+        let thinned =
+            |(link, share): &(String, f64)| Ok((names::link(network, link).map_err(FormatError::new)?, *share));
+        harm.thinned = each("thinned", &record.thinned, thinned)?;
         Ok(harm)
     })?;
     let mut all = IdVec::filled(if delays.is_empty() { 0 } else { demands.len() }, Delay::default());

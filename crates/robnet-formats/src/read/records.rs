@@ -139,7 +139,7 @@ impl Records {
         let (x, y) = pair(Field::X, Field::Y)?.filter(|_| lon.is_none()).unzip();
         let (capacity, cost) = (self.rate(values, Field::Capacity)?, self.price(values, Field::Cost)?);
         let cost = cost.map(|price| price.amount);
-        Ok(NodeRecord { line: None, id, lon, lat, x, y, capacity, cost })
+        Ok(NodeRecord { line: None, id, lon, lat, x, y, capacity, cost, ..NodeRecord::default() })
     }
 
     /// A link without its ends.

@@ -28,6 +28,7 @@ def read(
     demands: Table | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
+    max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
     decimal: Literal["point", "comma"] | None = None,
@@ -42,6 +43,7 @@ def read(
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
         decimal: The decimal mark in CSV files, for one that leaves doubt
@@ -60,6 +62,7 @@ def design(
     demands: Table | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
+    max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
     decimal: Literal["point", "comma"] | None = None,
@@ -111,6 +114,7 @@ def design(
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
         decimal: The decimal mark in CSV files, for one that leaves doubt
@@ -126,8 +130,8 @@ def design(
             root of their number]
         traffic: Measured matrices, as files or folders
         cost: The price of one unit of capacity on each link [default: file]
-        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), or a file with one
-            failure per row; joined by commas
+        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
+            a file with one failure per row; joined by commas
         fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
         drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
         expand: What is installed is free, and only additions cost
@@ -171,6 +175,7 @@ def simulate(
     demands: Table | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
+    max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
     decimal: Literal["point", "comma"] | None = None,
@@ -198,6 +203,7 @@ def simulate(
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
         decimal: The decimal mark in CSV files, for one that leaves doubt
@@ -210,8 +216,8 @@ def simulate(
         deviation: Each demand can rise by F times its value; implies a budget set
         gamma: How many demands can peak at once; implies a budget set
         traffic: Measured matrices, as files or folders
-        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), or a file with one
-            failure per row; joined by commas
+        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
+            a file with one failure per row; joined by commas
         fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
         drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
         metric: The weights by which routers forward [default: file]
@@ -230,6 +236,7 @@ def weights(
     demands: Table | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
+    max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
     decimal: Literal["point", "comma"] | None = None,
@@ -268,6 +275,7 @@ def weights(
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
         decimal: The decimal mark in CSV files, for one that leaves doubt
@@ -286,8 +294,8 @@ def weights(
         deviation: Each demand can rise by F times its value; implies a budget set
         gamma: How many demands can peak at once; implies a budget set
         traffic: Measured matrices, as files or folders
-        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), or a file with one
-            failure per row; joined by commas
+        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
+            a file with one failure per row; joined by commas
         fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
         drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
         ecmp: Let paths tie, so that routers split evenly over them
@@ -313,6 +321,7 @@ def disjoint(
     demands: Table | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
+    max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
     decimal: Literal["point", "comma"] | None = None,
@@ -338,6 +347,7 @@ def disjoint(
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
         decimal: The decimal mark in CSV files, for one that leaves doubt
@@ -368,6 +378,7 @@ def migrate(
     demands: Table | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
+    max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
     decimal: Literal["point", "comma"] | None = None,
@@ -394,6 +405,7 @@ def migrate(
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
         decimal: The decimal mark in CSV files, for one that leaves doubt
@@ -424,6 +436,7 @@ def compare(
     demands: Table | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
+    max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
     decimal: Literal["point", "comma"] | None = None,
@@ -461,6 +474,7 @@ def compare(
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
         decimal: The decimal mark in CSV files, for one that leaves doubt
@@ -476,8 +490,8 @@ def compare(
             root of their number]
         traffic: Measured matrices, as files or folders
         cost: The price of one unit of capacity on each link [default: file]
-        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), or a file with one
-            failure per row; joined by commas
+        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
+            a file with one failure per row; joined by commas
         fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
         drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
         metric: The weights of the rows for igp and segment routing [default: the file's, if it has any]
@@ -505,6 +519,7 @@ def fit(
     demands: Table | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
+    max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
     decimal: Literal["point", "comma"] | None = None,
@@ -523,6 +538,7 @@ def fit(
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
         decimal: The decimal mark in CSV files, for one that leaves doubt

@@ -13,9 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::audit::{Audited, answer_to};
 use super::nominal;
-use crate::error::Error;
 use crate::job::{Job, Task, of_network, solvable};
-use crate::monitor::Monitor;
 use crate::origin::Origin;
 use crate::plan::Plan;
 use crate::policies::Policy;
@@ -29,9 +27,8 @@ use crate::request::routing::{
     AffineFlags, Flag, PoleFlags, PolicyFlags, Recovery, RegionFlags, RouterFlags, SearchFlags,
 };
 use crate::request::solving::Solving;
-use crate::request::source::Source;
 use crate::request::tables::Tables;
-use crate::request::unused::{self, Field};
+use crate::request::unused::{self};
 use crate::run::Run;
 use crate::{memory, upgrade};
 
@@ -158,7 +155,7 @@ impl Design {
         let mut used = unused::in_carrying(instance, &answer.failures);
         used.extend(unused::in_objective(answer.objective, answer.supply));
         if policy.takes(Flag::Metric) {
-            used.extend([Field::Weight, Field::Delay]);
+            used.extend(unused::IN_FORWARDING);
         }
         unused::note(instance, &used, run);
         let mut unpriced =

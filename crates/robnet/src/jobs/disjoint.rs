@@ -10,9 +10,7 @@ use robnet_lp::Model;
 use robnet_report::text::counted;
 use serde::{Deserialize, Serialize};
 
-use crate::error::Error;
-use crate::job::{Job, Task, solvable};
-use crate::monitor::Monitor;
+use crate::job::{Task, solvable};
 use crate::plan::Plan;
 use crate::problems;
 use crate::request::cost::Cost;

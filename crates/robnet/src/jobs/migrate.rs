@@ -10,9 +10,7 @@ use robnet_lp::Model;
 use robnet_rrct::{Cycles, Method, Options, Problem, never_move};
 use serde::{Deserialize, Serialize};
 
-use crate::error::Error;
-use crate::job::{Job, Task, of_network, solvable};
-use crate::monitor::Monitor;
+use crate::job::{Task, of_network, solvable};
 use crate::plan::Plan;
 use crate::problems;
 use crate::request::amounts;

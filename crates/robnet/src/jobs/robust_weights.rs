@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 use robnet_core::{OPTIMALITY_GAP, Standing, Status};
-use robnet_design::{DesignError, Problem, Settings, Stop};
+use robnet_design::{DesignError, Forwarded, Problem, Routing, Settings, Stop, simulate};
 use robnet_ecmp::{Infeasibility, Options, Outcome, Rules, Weights};
 use robnet_formats::{Answer, Instance, PlanFile, RobustWeights, WeightsAnswer, WeightsPlan};
 use robnet_graph::{Demands, IdVec};
@@ -77,6 +77,7 @@ impl Task for RobustWeighing {
                 bound_verified = found.proven.is_some();
                 reasons = found.faults;
                 robust.survey = found.survey;
+                run.assume_all(limits_note(&problem, &plan.weights)?);
                 answer.plan = Some(plan);
             }
             Outcome::Infeasible(reason) => reasons.push(explain(&problem, &reason)),
@@ -90,6 +91,14 @@ impl Task for RobustWeighing {
         file.reasons = reasons;
         Ok(run.stamp(file).into())
     }
+}
+
+fn limits_note(problem: &Problem, weights: &Weights) -> Result<Option<String>> {
+    if problem.network().nodes().iter().all(|node| node.max_paths.is_none()) {
+        return Ok(None);
+    }
+    let new = problem.reweighted(weights)?;
+    Ok(robnet_survive::limits_note(&new, &simulate(&new, &Routing::Forwarded(Forwarded::default()), &Stop::never())?))
 }
 
 /// What a plan says was asked.
@@ -120,7 +129,11 @@ pub fn today(problem: &Problem, settings: &Settings, give_up: &Stop) -> Option<f
 /// Weights with unique paths for the heaviest matrix, where unique paths or delay limits make valid weights hard to find.
 fn unique_start(problem: &Problem, rules: &Rules, run: &Run) -> Option<Weights> {
     let has_limits = problem.demands().iter().any(|demand| demand.max_delay.is_some());
-    if !(rules.unique || has_limits) || !rules.kept.is_empty() || problem.failures().drained.is_some() {
+    if !(rules.unique || has_limits)
+        || problem.statement().has_exits()
+        || !rules.kept.is_empty()
+        || problem.failures().drained.is_some()
+    {
         return None;
     }
     let matrix = problem.heaviest(&vec![1.0; problem.demands().len()]).ok()?;

@@ -25,9 +25,8 @@ use crate::request::input::{Costs, Input};
 use crate::request::metric::Metric;
 use crate::request::set::SetFlags;
 use crate::request::solving::Solving;
-use crate::request::source::Source;
 use crate::request::tables::Tables;
-use crate::request::unused::{self, Field};
+use crate::request::unused::{self};
 use crate::run::Run;
 use crate::{memory, upgrade};
 
@@ -138,7 +137,7 @@ impl Simulate {
             self.metric.unwrap_or(Metric::File).apply(&mut instance, run).with_context(|| self.input.name())?;
             // Without delays or lengths, no delay is shown.
             _ = delays::give(&mut instance, true, run);
-            used.extend([Field::Weight, Field::Delay]);
+            used.extend(unused::IN_FORWARDING);
         }
         if let Err(error) = delays::give_for_limits(&mut instance, run) {
             run.assume(format!("max_delay is not checked: {error:#}"));
@@ -227,11 +226,16 @@ fn replay(
 ) -> Result<(Outcome, Option<Survey>), DesignError> {
     let mut simulation = simulate(problem, &routing, stop)?;
     let is_forwarded = matches!(routing, Routing::Forwarded(_));
-    if (!is_forwarded || !simulation.survey.harms[0].cut_off.is_empty())
-        && let Err(stranded) = problem.cheapest_routes()?
-    {
+    let (stranded, drained_off) = if is_forwarded {
+        robnet_survive::without_route(problem, &simulation.survey.harms[0].cut_off)?
+    } else {
+        let drained_off = problem.demands().ids().filter(|&id| problem.is_drained_off(id));
+        (problem.cheapest_routes()?.err().unwrap_or_default(), drained_off.collect())
+    };
+    if !stranded.is_empty() {
         return Ok((Outcome::Infeasible(stranded), None));
     }
+    run.assume_all(robnet_survive::limits_note(problem, &simulation));
     if simulation.is_improvised {
         run.assume("in a state that the plan was not made for, a demand keeps those of its paths that are whole, or else takes the widest links");
         if matches!(routing, Routing::Protected(_)) {
@@ -241,11 +245,7 @@ fn replay(
         simulation = simulate(problem, &routing, stop)?;
     }
     // A demand that has no route even without the drain is never above zero, so nothing is lost with it.
-    let drained_off = |&id: &DemandId| problem.is_drained_off(id);
-    simulation.survey.harms[0].cut_off = match problem.failures().drained {
-        Some(_) if !is_forwarded => problem.demands().ids().filter(drained_off).collect(),
-        _ => simulation.survey.harms[0].cut_off.iter().copied().filter(drained_off).collect(),
-    };
+    simulation.survey.harms[0].cut_off = drained_off;
     let objective = problem.value_of(&simulation.needs);
     let bound = if routing.policy() == "igp" { Bound::new(objective, Certificate::Forced) } else { Bound::default() };
     Ok((

@@ -15,10 +15,9 @@ use robnet_uspr_dp::DpError;
 use serde::{Deserialize, Serialize};
 
 use super::robust_weights::{self, RobustWeighing};
-use crate::error::{Advised, Error};
+use crate::error::Advised;
 use crate::job::{Job, Task, of_network, solvable};
 use crate::memory;
-use crate::monitor::Monitor;
 use crate::origin::Origin;
 use crate::plan::Plan;
 use crate::request::amounts;
@@ -30,7 +29,6 @@ use crate::request::parse;
 use crate::request::rules::Rules;
 use crate::request::set::SetFlags;
 use crate::request::solving::Solving;
-use crate::request::source::Source;
 use crate::request::tables::Tables;
 use crate::request::unused::{self, Field};
 use crate::run::Run;
@@ -155,7 +153,8 @@ impl Weights {
             .try_for_each(|metric| metric.apply(&mut instance, run))
             .with_context(|| self.input.name())?;
         let no_transit = robnet_ecmp::in_max_metric(&instance.network);
-        let needs_states = self.ecmp || self.failures.are_given() || !no_transit.is_empty();
+        let beyond_paths = unused::beyond_shortest_paths(&instance);
+        let needs_states = self.ecmp || self.failures.are_given() || !no_transit.is_empty() || beyond_paths.is_some();
         let is_asked = needs_states || self.set != SetFlags::default();
         let is_papers = !matches!(self.method, WeightsMethod::Auto | WeightsMethod::Search);
         // Only the search for one matrix can keep a demand on a given path.
@@ -191,6 +190,9 @@ impl Weights {
                 "max-metric is advertised by {count}, such as {name:?}; those weights stay, and carry no transit"
             ));
         }
+        if let Some(field) = beyond_paths {
+            ensure!(!is_papers, "that --method does not serve {field}");
+        }
         ensure!(!is_papers, "that --method serves unique paths under one matrix, without failures");
         ensure!(
             instance.network.nodes().iter().all(|node| node.capacity.or(node.cost).is_none()),
@@ -203,7 +205,7 @@ impl Weights {
         rules.no_transit = no_transit;
         unused::note(
             &instance,
-            &[&USED[..], &[Field::Delay], &unused::in_carrying(&instance, &robust.failures)].concat(),
+            &[&USED[..], &unused::IN_FORWARDING, &unused::in_carrying(&instance, &robust.failures)].concat(),
             run,
         );
         if robust.failures.drained.is_some() {

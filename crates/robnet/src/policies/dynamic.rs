@@ -6,7 +6,7 @@ use robnet_dynamic::Options;
 use robnet_lp::Model;
 
 use super::router::{Choice, Entry, Part, Router};
-use super::{expanding, surviving};
+use super::surviving;
 use crate::request::routing::Flag;
 use crate::run::Run;
 

@@ -1,6 +1,6 @@
 //! Installed capacity and headroom for the policies that know neither.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 use robnet_design::{Buying, Outcome, Plan, Problem, Settings, Solved};
 use robnet_lp::Model;
 

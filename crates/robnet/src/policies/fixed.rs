@@ -6,7 +6,7 @@ use robnet_lp::Model;
 use robnet_static::Options;
 
 use super::router::{Choice, Entry, Part, Router};
-use super::{expanding, surviving};
+use super::surviving;
 use crate::request::routing::{Flag, Method, Recovery};
 use crate::run::Run;
 

@@ -12,28 +12,30 @@ pub struct Serves {
     /// Whether it serves failures, and then installed capacity too. Any other adds to that by a series of plain designs.
     pub failures: bool,
     pub modules: bool,
+    /// Whether it serves exits, overloaded routers and the failure of members.
+    pub exits: bool,
     /// What the network must do, and the practical size, for the manual.
     #[cfg_attr(not(test), expect(dead_code, reason = "a test holds the manual to it"))]
     pub manual: [&'static str; 2],
 }
 
-const fn row(policy: &'static str, [failures, modules]: [bool; 2], manual: [&'static str; 2]) -> Serves {
-    Serves { policy, variant: None, failures, modules, manual }
+const fn row(policy: &'static str, [failures, modules, exits]: [bool; 3], manual: [&'static str; 2]) -> Serves {
+    Serves { policy, variant: None, failures, modules, exits, manual }
 }
 
 pub const TABLE: [Serves; 9] = [
     row(
         "igp",
-        [true, true],
+        [true, true, true],
         [
             "split evenly over shortest paths, as OSPF and IS-IS do",
             "2,000 routers with a box or budget set and every single failure",
         ],
     ),
-    row("segment", [true, true], ["the same by way of waypoints", "hundreds of routers; with failures, tens"]),
+    row("segment", [true, true, false], ["the same by way of waypoints", "hundreds of routers; with failures, tens"]),
     row(
         "static",
-        [true, true],
+        [true, true, true],
         [
             "split each demand in fixed shares, as MPLS tunnels can",
             "100,000 demands with a box or budget set, thousands with a hose or the routable set, hundreds with the others. With every link failure: 50 nodes with a budget set, 25 with a hose, 20 with the routable set",
@@ -43,31 +45,35 @@ pub const TABLE: [Serves; 9] = [
         variant: Some("--single-path"),
         ..row(
             "static",
-            [false, false],
+            [false, false, false],
             ["keep each demand on one path", "proven up to 50,000 pairs of a demand and an arc"],
         )
     },
     Serves {
         variant: Some("--method"),
-        ..row("static", [false, false], ["as static", "tens of demands; it is the plain model, for reference"])
+        ..row("static", [false, false, false], ["as static", "tens of demands; it is the plain model, for reference"])
     },
     row(
         "multi-static",
-        [false, false],
+        [false, false, false],
         ["mix a few static routings by the current matrix", "hundreds of demands; it improves for as long as it runs"],
     ),
     row(
         "affine",
-        [false, false],
+        [false, false, false],
         [
             "recompute each flow from the current matrix",
             "50 nodes with a box, budget or hose set; tens of demands with the others",
         ],
     ),
-    row("multipolar", [false, false], ["the same, from the matrix's mix of a few extreme ones", "tens of demands"]),
+    row(
+        "multipolar",
+        [false, false, false],
+        ["the same, from the matrix's mix of a few extreme ones", "tens of demands"],
+    ),
     row(
         "dynamic",
-        [true, false],
+        [true, false, false],
         ["reroute freely", "proven for tens of demands; beyond that, a floor under every policy"],
     ),
 ];
@@ -81,7 +87,10 @@ impl Serves {
 
     /// Refuses what it does not serve of `problem`, and names the policies that do.
     pub fn check(&self, problem: &Problem) -> Result<()> {
-        let (flags, serves): (_, fn(&Self) -> bool) = if !self.failures && !problem.failures().is_none() {
+        let limit = problem.limit_on_routes().filter(|_| !self.exits);
+        let (flags, serves): (_, fn(&Self) -> bool) = if let Some(limit) = limit {
+            (limit, |row| row.exits)
+        } else if !self.failures && !problem.failures().is_none() {
             ("--failures or --drain", |row| row.failures)
         } else if !self.modules && problem.supply().buying == Buying::Modules {
             ("--modules", |row| row.modules)
@@ -105,7 +114,12 @@ mod tests {
             let name = [Some(row.policy), row.variant].into_iter().flatten().collect::<Vec<_>>().join(" ");
             let adds = if row.failures { "yes" } else { "to a gap" };
             let [task, size] = row.manual;
-            format!("| `{name}` | {task} | {} | {adds} | {} | {size} |\n", word(row.failures), word(row.modules))
+            format!(
+                "| `{name}` | {task} | {} | {adds} | {} | {} | {size} |\n",
+                word(row.failures),
+                word(row.modules),
+                word(row.exits)
+            )
         };
         let table: String = TABLE.iter().map(line).collect();
         let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/choosing.md")).unwrap();

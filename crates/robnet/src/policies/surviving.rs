@@ -1,6 +1,6 @@
 //! The policies of `robnet-survive`, which serve failures and any supply.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use robnet_design::{Buying, Outcome, Problem, Settings, Supply};
 use robnet_lp::Model;
 use robnet_modular::ModularError;
@@ -30,17 +30,11 @@ impl Router for Options {
         if problem.supply().buying != Buying::Modules {
             return Ok(robnet_survive::solve(problem, &options)?);
         } else if self.recovery == Recovery::Igp {
-            let forwarded = robnet_survive::solve(&problem.clone().with_supply(Supply::default())?, &options)?;
-            let Some(solved) = forwarded.solved() else { return Ok(forwarded) };
-            return robnet_modular::round_up(problem, solved.plan.capacities.clone(), solved.plan.routing.clone())
-                .map_err(cause_of);
+            return forwarded_in_modules(problem, &options);
+        } else if !problem.failures().thinned_bundles(problem.network()).is_empty() {
+            return bundles_in_modules(problem, &options);
         }
-        match robnet_survive::designer(problem, self.recovery, &options.settings)? {
-            Ok(mut designer) => {
-                robnet_modular::solve(problem, designer.as_mut(), self.gap, &options.settings).map_err(cause_of)
-            }
-            Err(stranded) => Ok(Outcome::Infeasible(stranded)),
-        }
+        in_modules(problem, &options)
     }
 
     fn plain_model(&self, problem: &Problem) -> Result<Model> {
@@ -50,4 +44,48 @@ impl Router for Options {
         );
         Ok(robnet_survive::plain_model(problem, &self.settings)?)
     }
+}
+
+fn forwarded_in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
+    let forwarded = robnet_survive::solve(&problem.clone().with_supply(Supply::default())?, options)?;
+    let Some(solved) = forwarded.solved() else { return Ok(forwarded) };
+    let routing = solved.plan.routing.clone();
+    let rounded = if problem.failures().members {
+        robnet_modular::round_up_bundles(problem, routing)
+    } else {
+        robnet_modular::round_up(problem, solved.plan.capacities.clone(), routing)
+    };
+    Ok(rounded.map_err(cause_of)?.with_notes(solved.notes.clone()))
+}
+
+fn in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
+    match robnet_survive::designer(problem, options.recovery, &options.settings)? {
+        Ok(mut designer) => {
+            robnet_modular::solve(problem, designer.as_mut(), options.gap, &options.settings).map_err(cause_of)
+        }
+        Err(stranded) => Ok(Outcome::Infeasible(stranded)),
+    }
+}
+
+/// One search finds good routes. Another lets the bundles keep all their members, which bounds every plan, and its
+/// routes get their own modules too.
+fn bundles_in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
+    let mut quiet = options.clone();
+    quiet.settings = options.settings.clone().without_notes().with_listener(|_| ());
+    let first = quiet.settings.clone().with_stop(options.settings.stop.share(0.5));
+    let found = match robnet_survive::designer(problem, options.recovery, &first)? {
+        Ok(mut designer) => robnet_modular::solve_bundles(problem, designer.as_mut(), options.gap, &first),
+        Err(stranded) => return Ok(Outcome::Infeasible(stranded)),
+    };
+    let found = found.map_err(cause_of)?;
+    let whole = problem.clone().with_failures(problem.failures().without_thinning(problem.network()))?;
+    let relaxed = in_modules(&whole, &quiet)?;
+    let Some(relaxed) = relaxed.solved() else { return Ok(relaxed) };
+    let other = robnet_modular::round_up_bundles(problem, relaxed.plan.routing.clone()).ok();
+    let plans = found.iter().chain(other.iter().flat_map(Outcome::solved).map(|solved| &solved.plan));
+    let best = plans.min_by(|a, b| a.objective.total_cmp(&b.objective)).context("no routes fit the bundles")?;
+    let outcome = Outcome::of(best.clone(), relaxed.bound);
+    let why = "the bound is that of bundles which keep all their members, so a part of the gap cannot be saved";
+    let is_open = matches!(outcome, Outcome::Feasible(_));
+    Ok(outcome.with_notes(is_open.then(|| why.into())))
 }

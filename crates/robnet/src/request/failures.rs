@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::tables::Tables;
 use crate::run::Run;
 
-const KINDS: [&str; 4] = ["links", "pairs", "nodes", "risks"];
+const KINDS: [&str; 5] = ["links", "pairs", "nodes", "risks", "members"];
 
 /// What may fail.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -21,7 +21,7 @@ const KINDS: [&str; 4] = ["links", "pairs", "nodes", "risks"];
 #[serde(default)]
 #[non_exhaustive]
 pub struct FailureFlags {
-    /// What may fail: links, pairs (of links), nodes, risks (shared-risk groups), or a file with one failure per row; joined by commas
+    /// What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or a file with one failure per row; joined by commas
     #[cfg_attr(feature = "cli", arg(long, value_name = "KINDS", value_delimiter = ',', help_heading = "Failures"))]
     pub failures: Vec<String>,
     /// One more state, in which this link, node or risk is down; repeat it for several that are down together
@@ -81,8 +81,11 @@ impl FailureFlags {
 
     pub(crate) fn read(&self, network: &Network, tables: &Tables, run: &mut Run) -> Result<Failures> {
         let mut failures = Failures::default();
-        [failures.links, failures.pairs, failures.nodes, failures.risks] =
+        [failures.links, failures.pairs, failures.nodes, failures.risks, failures.members] =
             KINDS.map(|kind| self.words().any(|word| word == kind));
+        if failures.members && network.links().iter().all(|link| link.members == 1) {
+            run.assume("no link has several members, so --failures members takes each link down");
+        }
         if failures.risks {
             run.reading.rely_on(&[Topic::Risks])?;
         }

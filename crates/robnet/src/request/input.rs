@@ -1,5 +1,6 @@
 //! Which network to read, and how.
 
+use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -39,6 +40,9 @@ pub struct Input {
     /// The capacity of each link that has none
     #[cfg_attr(feature = "cli", arg(long, value_name = "C", value_parser = parse::amount, allow_negative_numbers = true, help_heading = "Input"))]
     pub default_capacity: Option<f64>,
+    /// The most equal-cost next hops of each router that states no limit of its own
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", help_heading = "Input"))]
+    pub max_paths: Option<NonZeroU32>,
     /// The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
     #[cfg_attr(feature = "cli", arg(long, value_name = "MODE", help_heading = "Input"))]
     pub links: Option<Mode>,
@@ -123,6 +127,7 @@ impl Input {
     pub(crate) fn options(&self, mut options: ReadOptions, costs: Costs) -> ReadOptions {
         options.gravity = self.gravity;
         options.default_capacity = self.default_capacity;
+        options.max_paths = self.max_paths.map(u32::from);
         options.links = self.links.map(|mode| match mode {
             Mode::Duplex => LinkMode::Duplex,
             Mode::Directed => LinkMode::Directed,

@@ -56,6 +56,7 @@ impl Metric {
             // Counted in their common grain, three thirds tie with one whole.
             let unit = CostUnit::of(weights.iter().copied(), 0);
             instance.network = instance.network.map_links(|id, mut link| {
+                link.level_1_weights = None;
                 link.set_weights([
                     Some(if self == Self::InverseCapacity {
                         unit.count(weights[id.index()])

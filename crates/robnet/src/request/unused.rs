@@ -2,7 +2,7 @@
 
 use robnet_design::{Buying, Failures, Objective, Supply, Uncertainty};
 use robnet_formats::Instance;
-use robnet_graph::{Demand, Link};
+use robnet_graph::{Demand, Link, NodeKind};
 
 use super::failures::names_a_risk;
 use crate::run::Run;
@@ -28,7 +28,16 @@ pub enum Field {
     Paths,
     Links,
     Set,
+    Overloaded,
+    Exits,
+    Tunnels,
+    Areas,
+    MaxPaths,
+    Bundles,
 }
+
+/// The fields that a job uses in which routers forward by weights.
+pub const IN_FORWARDING: [Field; 5] = [Field::Weight, Field::Delay, Field::Tunnels, Field::Areas, Field::MaxPaths];
 
 struct Entry {
     field: Field,
@@ -47,7 +56,43 @@ fn any_demand(instance: &Instance, test: fn(&Demand) -> bool) -> bool {
     instance.demands.iter().any(test)
 }
 
-const ENTRIES: [Entry; 18] = [
+const ENTRIES: [Entry; 24] = [
+    Entry {
+        field: Field::Overloaded,
+        name: "overloaded",
+        is_stated: |instance| instance.network.has_overloaded(),
+        so: "such a router may carry transit",
+    },
+    Entry {
+        field: Field::Exits,
+        name: "groups and backups",
+        is_stated: |instance| instance.demands.iter().any(|demand| demand.has_exits(&instance.network)),
+        so: "a group has no route, and no backup is taken",
+    },
+    Entry {
+        field: Field::Tunnels,
+        name: "tunnels",
+        is_stated: |instance| any_demand(instance, |demand| !demand.tunnels.is_empty()),
+        so: "those demands are routed like the others",
+    },
+    Entry {
+        field: Field::Areas,
+        name: "areas and levels",
+        is_stated: |instance| robnet_igp::has_areas(&instance.network),
+        so: "a path may cross any of them",
+    },
+    Entry {
+        field: Field::MaxPaths,
+        name: "max_paths",
+        is_stated: |instance| instance.network.nodes().iter().any(|node| node.max_paths.is_some()),
+        so: "traffic may be split over any number of paths",
+    },
+    Entry {
+        field: Field::Bundles,
+        name: "members and min_links",
+        is_stated: |instance| any_link(instance, |link| link.members > 1),
+        so: "no member fails alone; see --failures members",
+    },
     Entry {
         field: Field::MaxDelay,
         name: "max_delay",
@@ -171,9 +216,21 @@ pub fn note(instance: &Instance, used: &[Field], run: &mut Run) {
     }
 }
 
+/// The name of something in `instance` because of which routers do not simply take the shortest paths.
+pub fn beyond_shortest_paths(instance: &Instance) -> Option<&'static str> {
+    let fields = [Field::Overloaded, Field::Exits, Field::Tunnels, Field::Areas, Field::MaxPaths];
+    let stated = ENTRIES.iter().find(|entry| fields.contains(&entry.field) && (entry.is_stated)(instance));
+    let has_lan = || instance.network.nodes().iter().any(|node| node.kind == NodeKind::Lan);
+    stated.map(|entry| entry.name).or_else(|| has_lan().then_some("LANs"))
+}
+
 /// The fields that every job uses or refuses which sends the traffic of the set of `instance` through these `failures`.
 pub fn in_carrying(instance: &Instance, failures: &Failures) -> Vec<Field> {
-    let mut used = vec![Field::MaxDelay, Field::MaxHops, Field::Paths, Field::Links, Field::Set];
+    let mut used =
+        vec![Field::MaxDelay, Field::MaxHops, Field::Paths, Field::Links, Field::Set, Field::Overloaded, Field::Exits];
+    if failures.members {
+        used.push(Field::Bundles);
+    }
     used.extend_from_slice(match instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal) {
         Uncertainty::Box | Uncertainty::Budget { .. } => &[Field::Value, Field::Deviation],
         Uncertainty::Routable => &[Field::Capacity, Field::NodeCapacity],

@@ -63,10 +63,15 @@ pub fn no_route(problem: &Problem, id: DemandId) -> String {
     if let Some((limit, (least, _))) = problem.delay_limit(id).zip(demand.shortest_route(network, delay)) {
         return if least > limit { too_slow(demand, least) } else { too_slow_by_weights(demand) };
     }
-    let why = if robnet_graph::shortest_path(network, demand.from, demand.to, |_| Some(1.0)).is_none() {
+    let is_joined = |from| {
+        network.members(demand.to).any(|to| robnet_graph::shortest_path(network, from, to, |_| Some(1.0)).is_some())
+    };
+    let why = if !network.members(demand.from).any(is_joined) {
         ""
     } else if demand.shortest_route(network, |_| Some(1.0)).is_none() {
-        " within its restrictions"
+        if demand.is_restricted() { " within its restrictions" } else { " that crosses no overloaded router" }
+    } else if demand.shortest_route(network, delay).is_some() {
+        " that the areas or levels allow"
     } else {
         " over links whose capacity is above zero"
     };

@@ -26,9 +26,10 @@ pub fn examine(
 ) -> Result<Examined> {
     // The bound must hold for any weights, so it is judged as one on static routing.
     let any = Routing::Static(StaticRouting::new(Default::default()));
+    let relaxed = robnet_ecmp::relaxation(problem)?;
     let (report, proven) = rayon::join(
         || robnet_ecmp::check(problem, rules, &plan.weights),
-        || certificate.map(|proof| proven_bound(problem, &any, proof)),
+        || certificate.map(|proof| relaxed.as_ref().map_or(Ok(Ok(0.0)), |relaxed| proven_bound(relaxed, &any, proof))),
     );
     let (report, proven) = (report?, proven.transpose()?.transpose());
     let mut faults = report.faults.clone();

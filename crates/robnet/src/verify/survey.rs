@@ -1,7 +1,7 @@
 //! What a plan states about each state, against what the checker found there.
 
 use robnet_design::{Delay, Harm, Problem, Survey};
-use robnet_graph::{IdVec, ResourceId};
+use robnet_graph::{IdVec, LinkId, ResourceId};
 
 use super::faults::differs;
 
@@ -41,6 +41,8 @@ impl Found<'_> {
         let fullness = |loads: &[Loads]| stated.fullest.map_or(0.0, |id| loads[position][id] / self.capacities[id]);
         if stated.state != found.state {
             Some("what is down")
+        } else if !same_shares(&stated.thinned, &found.thinned) {
+            Some("what a bundle keeps")
         } else if stated.cut_off != found.cut_off {
             Some("what is cut off")
         } else if stated.late != found.late {
@@ -75,4 +77,8 @@ impl Found<'_> {
         let (id, _) = stated.delays.entries().find(is_wrong)?;
         Some(format!("the plan misstates the delays of demand {:?}", self.problem.demands()[id].name))
     }
+}
+
+fn same_shares(stated: &[(LinkId, f64)], found: &[(LinkId, f64)]) -> bool {
+    stated.len() == found.len() && stated.iter().zip(found).all(|(a, b)| a.0 == b.0 && !differs(a.1, b.1, 1e-9))
 }

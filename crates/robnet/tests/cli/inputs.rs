@@ -65,6 +65,12 @@ fn fields() -> Vec<(&'static str, &'static str, Value)> {
         ("cost_from", "/links/0", json!({"2": 50})),
         ("install", "/links/0", json!(50)),
         ("uninstall", "/links/0", json!(50)),
+        ("overloaded", "/nodes/1", json!(true)),
+        ("max_paths", "/nodes/0", json!(1)),
+        ("area", "/links/0", json!(1)),
+        ("level", "/links/0", json!("1")),
+        ("members", "/links/0", json!(2)),
+        ("tunnels", "/demands/0", json!([["st"]])),
         ("value", "/demands/0", json!(90)),
         ("deviation", "/demands/0", json!(200)),
         ("max_delay", "/demands/0", json!(5)),
@@ -76,9 +82,11 @@ fn fields() -> Vec<(&'static str, &'static str, Value)> {
     ]
 }
 
-/// They name, describe or shape the network, and so no job can pass over them; or they stand in for another field.
+/// They name, describe or shape the network, and so no job can pass over them; or they stand in for another field;
+/// or they matter only beside others, as `operators.rs` tests them.
 const OTHER_FIELDS: &str = "$schema format name description source units nodes links demands id from to mode lon lat x y \
-                            length stand_in from_interface to_interface cable";
+                            length stand_in from_interface to_interface cable \
+                            lan groups level_1_weights min_links largest_member backup_from backup_to";
 
 /// What a command answers, and what it says besides.
 fn outcome(instance: &Value, line: &str) -> (Value, String) {
@@ -117,6 +125,9 @@ fn each_field_changes_the_answer_or_is_named() {
                 let link =
                     json!({"id": "ts", "from": "t", "to": "s", "capacity": 1, "cost": 1, "weight": 99, "delay": 1});
                 before["links"].as_array_mut().unwrap().push(link);
+            }
+            "max_paths" => {
+                before["links"][4]["weight"] = 4.into();
             }
             "until" => before["periods"] = 2.into(),
             "uninstall" => before["links"][1]["until"] = 1.into(),
@@ -184,7 +195,7 @@ const FLAGS: [&str; 32] = [
 
 /// They say how to read, to search or to deliver, and not what the question is; or their own tests show their effect.
 const OTHER_FLAGS: &str = "help json output report export bill apply config dialect only-changes first-colour first-color \
-    decimal sheet column ignore-column default-capacity gravity links restrict time-limit solver threads seed gap method memory-limit \
+    decimal sheet column ignore-column default-capacity max-paths gravity links restrict time-limit solver threads seed gap method memory-limit \
     routing single-path formulation aggregate largest strategy partition max-routings poles max-poles symmetric from to \
     node-disjoint uninstall";
 

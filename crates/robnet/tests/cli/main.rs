@@ -17,6 +17,7 @@ mod headlines;
 mod history;
 mod inputs;
 mod library;
+mod operators;
 mod outputs;
 mod paths;
 mod policies;

@@ -1,0 +1,88 @@
+//! Modules that join bundles, which must carry the intact network's loads without their largest member.
+//!
+//! For a fixed routing each link is a problem of its own. Suppose that no member is larger than some size. Then what is
+//! lost is known, and the cheapest modules up to that size are a knapsack. The best over all sizes is the optimum.
+
+use robnet_columns::Loads;
+use robnet_design::{Bound, Outcome, Plan, Problem, Purchase, Routing, Simulator, Stop, Supply};
+use robnet_graph::{Link, LinkId};
+
+use crate::catalogue::ROUNDING;
+use crate::error::{ModularError, Shortage};
+use crate::knapsack;
+
+/// The modules for one link, what they cost, and what no others can beat.
+#[derive(Default)]
+struct Upgrade {
+    bought: Vec<Purchase>,
+    cost: f64,
+    bound: f64,
+}
+
+/// The cheapest modules with which `routing` serves `problem`, whose bundles may lose a member.
+///
+/// The bound holds for that routing. It must be the same for every matrix, and have an answer to every state.
+pub fn round_up_bundles(problem: &Problem, routing: Routing) -> Result<Outcome, ModularError> {
+    let (network, supply) = (problem.network(), problem.supply());
+    let whole = problem.clone().with_failures(problem.failures().without_thinning(network))?;
+    let mut simulator = Simulator::new(&whole, &routing)?;
+    let (mut needs, intact) = (simulator.run(&Stop::never())?.needs, simulator.loads_in(0)?);
+    let thinned = problem.failures().thinned_bundles(network).concat();
+    let mut all = Upgrade::default();
+    for (id, link) in network.links().entries() {
+        let resources = || network.arcs_of(id).iter().map(|&arc| network.arcs()[arc].resource);
+        let most = |loads: &Loads| resources().map(|resource| loads[resource]).fold(0.0, f64::max);
+        let (need, without_member) = (most(&needs), if thinned.contains(&id) { most(&intact) } else { 0.0 });
+        let own = cheapest(id, link, supply, need, without_member)?;
+        if without_member > 0.0 {
+            let largest = own.bought.iter().map(|bought| bought.capacity).fold(largest_installed(link), f64::max);
+            let total =
+                link.installed() + own.bought.iter().map(|bought| bought.capacity * bought.count as f64).sum::<f64>();
+            for resource in resources() {
+                needs[resource] = needs[resource].max(intact[resource] * total / (total - largest));
+            }
+        }
+        all.bought.extend(own.bought);
+        all.cost += own.cost;
+        all.bound += own.bound;
+    }
+    drop(simulator);
+    let mut plan = Plan::new(needs, routing, all.cost);
+    plan.modules = all.bought;
+    Ok(Outcome::proven(plan, Bound::searched(all.bound)))
+}
+
+fn largest_installed(link: &Link) -> f64 {
+    link.member_share() * link.installed()
+}
+
+/// The upgrade with which `link` carries `need`, and `without_member` once it has lost its largest member.
+fn cheapest(id: LinkId, link: &Link, supply: Supply, need: f64, without_member: f64) -> Result<Upgrade, Shortage> {
+    let lack = |largest: f64| {
+        let capacity = |load: f64| load / (1.0 + ROUNDING) / supply.max_utilization;
+        let lost = if without_member > 0.0 { largest.max(largest_installed(link)) } else { 0.0 };
+        capacity(need).max(capacity(without_member) + lost) - link.installed()
+    };
+    if lack(0.0) <= 0.0 {
+        return Ok(Upgrade::default());
+    }
+    let mut modules: Vec<[f64; 2]> = link.modules.iter().map(|module| [module.capacity, module.cost]).collect();
+    modules.sort_by(|a, b| (a[1] / a[0]).total_cmp(&(b[1] / b[0])).then(b[0].total_cmp(&a[0])));
+    let up_to = |&[largest, _]: &[f64; 2]| {
+        let allowed: Vec<[f64; 2]> = modules.iter().copied().filter(|module| module[0] <= largest).collect();
+        let (packed, opening) = (knapsack::cheapest(&allowed, lack(largest)), supply.setup_cost(link));
+        let counts = allowed.iter().zip(&packed.counts).filter(|entry| *entry.1 > 0.0);
+        let bought =
+            counts.map(|(&[capacity, cost], &count)| Purchase::new(id, capacity, cost, count as u64)).collect();
+        Upgrade { bought, cost: packed.cost + opening, bound: packed.bound + opening }
+    };
+    let upgrades: Vec<Upgrade> = modules.iter().map(up_to).collect();
+    let bound = upgrades.iter().map(|upgrade| upgrade.bound).fold(f64::INFINITY, f64::min);
+    match upgrades.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost)) {
+        Some(best) => Ok(Upgrade { bound, ..best }),
+        None => {
+            let state = (without_member > 0.0).then(|| format!("a member of {}", link.name));
+            Err(Shortage { links: vec![link.name.clone()], state, lack: lack(0.0) })
+        }
+    }
+}
