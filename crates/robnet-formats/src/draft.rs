@@ -141,6 +141,12 @@ pub(crate) struct NodeRecord {
     /// The most equal-cost next hops that it uses.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_paths: Option<u32>,
+    /// The measured traffic that enters the network here.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sends: Option<f64>,
+    /// The measured traffic that leaves the network here.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub receives: Option<f64>,
 }
 
 impl NodeRecord {
@@ -161,6 +167,8 @@ impl NodeRecord {
             groups: node.groups.clone(),
             area: node.area,
             max_paths: node.max_paths,
+            sends: node.sends,
+            receives: node.receives,
             ..Self::new(node.name.clone(), node.position)
         }
     }
@@ -174,6 +182,8 @@ impl NodeRecord {
         node.groups.clone_from(&self.groups);
         node.area = self.area;
         node.max_paths = self.max_paths;
+        node.sends = self.sends;
+        node.receives = self.receives;
         match (self.lon, self.lat, self.x, self.y) {
             (None, None, None, None) => Ok(node),
             (Some(lon), Some(lat), None, None) => Ok(node.at(Position::Geographic { lon, lat })),
@@ -272,6 +282,12 @@ pub(crate) struct LinkRecord {
     /// The capacity of its largest member, if they are not equal.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub largest_member: Option<f64>,
+    /// Its measured traffic from `from` to `to`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub load: Option<f64>,
+    /// The same in the other direction.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reverse_load: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub since: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -337,6 +353,8 @@ impl LinkRecord {
             members: (link.members != 1).then_some(link.members),
             min_links: (link.min_links != 1).then_some(link.min_links),
             largest_member: link.largest_member,
+            load: link.loads[0],
+            reverse_load: link.loads[1],
             since: (link.since != 1).then_some(link.since),
             until: link.until,
             cost_from: link.cost_from.clone(),
@@ -377,6 +395,7 @@ impl LinkRecord {
         link.members = self.members.unwrap_or(link.members);
         link.min_links = self.min_links.unwrap_or(link.min_links);
         link.largest_member = self.largest_member;
+        link.loads = [self.load, self.reverse_load];
         link.since = self.since.unwrap_or(link.since);
         link.until = self.until;
         link.cost_from.clone_from(&self.cost_from);

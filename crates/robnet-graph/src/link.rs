@@ -97,6 +97,8 @@ pub struct Link {
     pub min_links: u32,
     /// The capacity of its largest member, if they are not equal.
     pub largest_member: Option<f64>,
+    /// Its measured traffic from `from` to `to`, and in the other direction.
+    pub loads: [Option<f64>; 2],
     /// The first period in which the link exists, from 1.
     pub since: u32,
     /// The last period in which the link exists.
@@ -135,6 +137,7 @@ impl Link {
             members: 1,
             min_links: 1,
             largest_member: None,
+            loads: [None; 2],
             since: 1,
             until: None,
             cost_from: Default::default(),
@@ -230,6 +233,12 @@ impl Link {
         }
         item.check_amount("weight", self.real_weights[0])?;
         item.check_amount("reverse_weight", self.real_weights[1])?;
+        item.check_amount("load", self.loads[0])?;
+        item.check_amount("reverse_load", self.loads[1])?;
+        item.require(
+            self.mode != LinkMode::Directed || self.loads[1].is_none(),
+            "a directed link has no reverse_load",
+        )?;
         self.check_bundle(&item)?;
         if let Some(weights) = self.level_1_weights {
             item.require(self.scope == Some(Scope::BothLevels), "only a link of both levels has level_1_weights")?;

@@ -39,6 +39,10 @@ pub struct Node {
     pub area: Option<u32>,
     /// The most equal-cost next hops that it uses for one destination.
     pub max_paths: Option<u32>,
+    /// The measured traffic that enters the network here.
+    pub sends: Option<f64>,
+    /// The measured traffic that leaves the network here.
+    pub receives: Option<f64>,
 }
 
 impl Node {
@@ -54,6 +58,8 @@ impl Node {
             groups: Vec::new(),
             area: None,
             max_paths: None,
+            sends: None,
+            receives: None,
         }
     }
 
@@ -73,6 +79,8 @@ impl Node {
         item.check_name(name_taken)?;
         item.check_amount("capacity", self.capacity)?;
         item.check_amount("cost", self.cost)?;
+        item.check_amount("sends", self.sends)?;
+        item.check_amount("receives", self.receives)?;
         item.check("max_paths", 0.0, self.max_paths != Some(0), "at least 1")?;
         item.require(self.groups.iter().all(|group| !group.is_empty()), "one of its groups has no name")?;
         let is_routers = self.overloaded || !self.groups.is_empty() || self.area.or(self.max_paths).is_some();

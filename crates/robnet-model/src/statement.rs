@@ -189,6 +189,8 @@ impl Statement {
                         (LinkMode::Directed, LinkMode::Directed, link.to, link.from);
                     there.set_weights([link.weight_from(link.from), None]);
                     back.set_weights([link.weight_from(link.to), None]);
+                    there.loads = [link.loads[0], None];
+                    back.loads = [link.loads[1], None];
                     back.interfaces.reverse();
                     back.level_1_weights = link.level_1_weights.map(|[there, back]| [back, there]);
                     (there.cable, back.cable) = (Some(cable()), Some(cable()));

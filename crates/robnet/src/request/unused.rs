@@ -34,6 +34,7 @@ pub enum Field {
     Areas,
     MaxPaths,
     Bundles,
+    Counters,
 }
 
 /// The fields that a job uses in which routers forward by weights.
@@ -56,7 +57,18 @@ fn any_demand(instance: &Instance, test: fn(&Demand) -> bool) -> bool {
     instance.demands.iter().any(test)
 }
 
-const ENTRIES: [Entry; 24] = [
+pub fn has_counters(instance: &Instance) -> bool {
+    any_link(instance, |link| link.loads != [None; 2])
+        || instance.network.nodes().iter().any(|node| node.sends.or(node.receives).is_some())
+}
+
+const ENTRIES: [Entry; 25] = [
+    Entry {
+        field: Field::Counters,
+        name: "the counters load, reverse_load, sends and receives",
+        is_stated: has_counters,
+        so: "they bound no traffic; see --uncertainty counters",
+    },
     Entry {
         field: Field::Overloaded,
         name: "overloaded",
