@@ -39,6 +39,7 @@ impl Adversary<'_> {
         let played: Played = rises.iter().map(|(&id, &rise)| (id, rise + self.resting[id])).collect();
         match cases::set(self.problem.uncertainty()) {
             SetCase::Hose(bounds) => self.fill_hoses(&mut model, bounds, &played),
+            SetCase::Counters(_) => unreachable!("they are restated as inequalities first"),
             SetCase::Routable => self.fill_network(&mut model, &rises),
             SetCase::Inequalities(auxiliary, rows) => meet_rows(&mut model, auxiliary, rows, &played),
             SetCase::Scenarios(matrices) => {

@@ -15,6 +15,8 @@ pub enum CheckError {
     TooManyPaths { demand: String },
     #[error("the stop came before every state was examined")]
     Stopped,
+    #[error("the counters are no set: {reason}")]
+    Counters { reason: String },
     #[error(transparent)]
     Graph(#[from] GraphError),
     #[error(transparent)]

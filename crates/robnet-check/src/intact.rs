@@ -28,7 +28,7 @@ pub(crate) type Checked<T> = Result<Result<T, Vec<Fault>>, CheckError>;
 #[derive(Clone, Default)]
 pub(crate) struct Differences {
     /// The demands whose shares differ, with the new ones.
-    shares: Vec<(DemandId, f64)>,
+    pub shares: Vec<(DemandId, f64)>,
     /// The change of its load under the resting matrix.
     resting: f64,
 }
@@ -135,6 +135,17 @@ impl<'a> Intact<'a> {
     /// That of the slowest path of `demand`.
     pub fn delay(&self, demand: DemandId) -> f64 {
         self.carried[demand].as_ref().map_or(0.0, |way| way.delay)
+    }
+
+    /// That of `demand` on `resource`.
+    pub fn share(&self, demand: DemandId, resource: ResourceId) -> f64 {
+        let shares = self.carried[demand].as_ref().map_or(&[][..], |way| &way.shares);
+        shares.binary_search_by_key(&resource, |entry| entry.0).map_or(0.0, |found| shares[found].1)
+    }
+
+    /// The demands that have no route, though no drain took it.
+    pub fn stranded(&self) -> impl Iterator<Item = DemandId> {
+        self.carried.ids().filter(|&id| self.carried[id].is_none() && self.drained_off.binary_search(&id).is_err())
     }
 
     /// What happens while the links `down` are.

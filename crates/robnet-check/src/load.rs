@@ -2,7 +2,7 @@
 
 use robnet_graph::DemandId;
 
-use robnet_model::Rule;
+use robnet_model::{Rule, Traffic};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Load {
@@ -14,6 +14,11 @@ pub(crate) struct Load {
 impl Load {
     pub fn volume(demand: DemandId) -> Self {
         Self { constant: 0.0, weights: vec![(demand, 1.0)] }
+    }
+
+    /// Its value under `matrix`.
+    pub fn at(&self, matrix: &Traffic) -> f64 {
+        self.weights.iter().fold(self.constant, |total, &(id, weight)| total + weight * matrix[id])
     }
 
     /// The poles' weights follow the volumes of the `demands`.

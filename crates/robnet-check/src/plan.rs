@@ -4,13 +4,14 @@ use rayon::prelude::*;
 use robnet_graph::{IdVec, ResourceId};
 
 use crate::adversary::Adversary;
+use crate::brackets::Brackets;
 use crate::error::CheckError;
 use crate::fault::Fault;
 use crate::intact::Intact;
 use crate::load::Load;
 use crate::tolerance::TOLERANCE;
 use crate::worst::Worst;
-use crate::{affine, cover, dynamic, fault, poles, price, routes, shares, survival, timely, witness};
+use crate::{affine, counters, cover, dynamic, fault, poles, price, routes, shares, survival, timely, witness};
 use robnet_core::Stop;
 use robnet_graph::{DemandId, LinkId, Path};
 use robnet_model::cases::{self, ProofCase, RoutingCase};
@@ -61,6 +62,7 @@ type Examined = Result<Result<Vec<Worst>, Vec<Fault>>, CheckError>;
 ///
 /// If the `stop` comes while states are left, that is [`CheckError::Stopped`].
 pub fn check(problem: &Statement, plan: &Plan, stop: &Stop) -> Result<Report, CheckError> {
+    let problem = &*counters::restated(problem, Some(&plan.routing))?;
     let network = problem.network();
     if let Some(fault) = timely::missing_delay(problem) {
         return Ok(Report::broken(vec![fault], f64::NAN));
@@ -113,6 +115,7 @@ fn needs_paths(problem: &Statement) -> bool {
 ///
 /// It has no plan to pass or fail, so an overload is no fault. The report's `objective` is what the loads need.
 pub fn check_routing(problem: &Statement, routing: &Routing) -> Result<Report, CheckError> {
+    let problem = &*counters::restated(problem, Some(routing))?;
     let resources = problem.network().resources();
     let installed = resources.ids().map(|id| problem.network().link_of_resource(id).capacity.unwrap_or(0.0)).collect();
     let survived = match survival::all(problem, routing, &installed, &[], &Stop::never())? {
@@ -147,7 +150,11 @@ fn explained<T: Send>(
     asked: &[(ResourceId, &[LinkId])],
     keep: impl Fn(&Load, Traffic) -> T + Sync,
 ) -> Result<Option<Vec<T>>, CheckError> {
-    let Ok(Some(intact)) = Intact::of(problem, survival::proving(routing), None)? else { return Ok(None) };
+    let (problem, nominal) = (&*counters::restated(problem, Some(routing))?, problem.nominal());
+    let brackets = Brackets::of(problem, routing)?;
+    let matrices = brackets.as_ref().and_then(|brackets| brackets.matrices().ok()).unwrap_or_default();
+    let carried = if brackets.is_some() { &nominal } else { problem };
+    let Ok(Some(intact)) = Intact::of(carried, survival::proving(routing), None)? else { return Ok(None) };
     let mut order: Vec<usize> = (0..asked.len()).collect();
     order.sort_by_key(|&position| asked[position].1);
     let in_state = |positions: &[usize]| {
@@ -156,7 +163,11 @@ fn explained<T: Send>(
             let resource = asked[position].0;
             let mut load = intact.load(resource, moves.differences.get(resource).unwrap_or(&Default::default()));
             load.weights.sort_by_key(|entry| entry.0);
-            Ok((position, keep(&load, intact.adversary.worst_matrix(&load)?)))
+            let matrix = match &brackets {
+                Some(brackets) => brackets.heaviest(&matrices, resource, &load),
+                None => intact.adversary.worst_matrix(&load)?,
+            };
+            Ok((position, keep(&load, matrix)))
         };
         positions.par_iter().map(one).collect::<Result<Vec<_>, CheckError>>()
     };
@@ -172,6 +183,7 @@ fn explained<T: Send>(
 ///
 /// If the plan's routing has faults that [`check`] reports.
 pub fn worst_traffic(problem: &Statement, plan: &Plan, resources: &[ResourceId]) -> Result<Vec<Traffic>, CheckError> {
+    let problem = &*counters::restated(problem, Some(&plan.routing))?;
     if survival::applies(problem, &plan.routing) {
         let survey = check(problem, plan, &Stop::never())?.survey.expect("the routing has no faults");
         let asked: Vec<_> =

@@ -7,6 +7,7 @@ use robnet_core::Stop;
 use robnet_graph::{Demand, DemandId, IdVec, Path, ResourceId};
 use robnet_model::{Delay, Halfspace, Harm, LoadCase, Proof, Purchase, Routing, State, Statement, Survey};
 
+use crate::brackets::Brackets;
 use crate::carriage::{self, Reach};
 use crate::error::CheckError;
 use crate::fault::Fault;
@@ -141,7 +142,13 @@ fn within(state: &State, faults: Vec<Fault>) -> Vec<Fault> {
 }
 
 /// The demands that have no route or are late while nothing has failed are listed in the `first` case alone.
-fn by_carriage(problem: &Statement, intact: &Intact, state: &State, is_first: bool) -> Checked<Found> {
+fn by_carriage(
+    problem: &Statement,
+    intact: &Intact,
+    brackets: Option<&Brackets>,
+    state: &State,
+    is_first: bool,
+) -> Checked<Found> {
     if is_first {
         let late = problem.demands().entries().filter(|(id, demand)| timely::is_late(demand, intact.delay(*id)));
         let (late, cut_off) = (late.map(|entry| entry.0).collect(), intact.drained_off.clone());
@@ -151,7 +158,11 @@ fn by_carriage(problem: &Statement, intact: &Intact, state: &State, is_first: bo
         Ok(moves) => moves,
         Err(fault) => return Ok(Err(within(state, vec![fault]))),
     };
-    Ok(Ok(Found { loads: intact.worst_after(&moves)?, cut_off: moves.cut_off, late: moves.late, slower: moves.slower }))
+    let loads = match brackets {
+        Some(brackets) => brackets.after(intact, &state.links, &moves),
+        None => intact.worst_after(&moves)?,
+    };
+    Ok(Ok(Found { loads, cut_off: moves.cut_off, late: moves.late, slower: moves.slower }))
 }
 
 /// Each demand's, if every link has one and they are of interest.
@@ -171,14 +182,23 @@ pub(crate) fn all<'a>(
     bought: &[Purchase],
     stop: &Stop,
 ) -> Checked<Survived<'a>> {
-    let (routing, mut intacts) = (proving(routing), Vec::<Intact>::new());
+    let (routing, nominal) = (proving(routing), problem.nominal());
+    let mut intacts = Vec::<Intact>::new();
+    let brackets = Brackets::of(problem, routing)?;
     for counted in std::iter::once(None).chain(problem.further_cases.iter().map(|case| case.counted.as_deref())) {
         if intacts.iter().all(|intact| intact.counted != counted) {
-            match Intact::of(problem, routing, counted)? {
+            match Intact::of(if brackets.is_some() { &nominal } else { problem }, routing, counted)? {
                 Ok(intact) => intacts.extend(intact),
                 Err(faults) => return Ok(Err(faults)),
             }
         }
+    }
+    for intact in &mut intacts {
+        let Some(brackets) = &brackets else { break };
+        if let Some(id) = intact.stranded().find(|&id| brackets.rows.bounds[id][1] > 0.0) {
+            return Ok(Err(vec![Fault::Shares { demand: problem.demands()[id].name.clone(), total: 0.0 }]));
+        }
+        intact.worst = brackets.intact(intact);
     }
     let proof = if let Routing::Dynamic(dynamic) = routing { Some(&dynamic.proof) } else { None };
     let drained_off = if intacts.is_empty() { carriage::drained_off(problem) } else { Vec::new() };
@@ -187,7 +207,7 @@ pub(crate) fn all<'a>(
         proof,
     ) {
         _ if stop.is_due() => Err(CheckError::Stopped),
-        (Some(intact), _) => by_carriage(problem, intact, &case.state, *position == 0),
+        (Some(intact), _) => by_carriage(problem, intact, brackets.as_ref(), &case.state, *position == 0),
         (_, Some(Proof::Vertices { paths, envelope, .. })) if problem.further_cases.is_empty() => {
             by_vertices(problem, &case.state, (paths, envelope), &drained_off, capacities)
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use robnet_check::{CheckError, Fault, Filling, Report};
 use robnet_graph::{ArcId, LinkId, ResourceId};
 
-use crate::{Certificate, DesignError, Plan, Problem, Routing, Stop, Traffic};
+use crate::{Certificate, DesignError, Forwarded, Plan, Problem, Routing, Stop, Traffic};
 
 fn cause(error: CheckError) -> DesignError {
     match error {
@@ -30,6 +30,15 @@ pub fn check_until(problem: &Problem, plan: &Plan, stop: &Stop) -> Result<Report
 /// What `routing` does on the installed capacities, as [`robnet_check::check_routing`] says.
 pub fn check_routing(problem: &Problem, routing: &Routing) -> Result<Report, DesignError> {
     robnet_check::check_routing(problem.statement(), routing).map_err(cause)
+}
+
+/// The same for plain forwarding. Over a set of counters it first finds the evidence that spares the checker its LPs.
+pub fn check_forwarding(problem: &Problem) -> Result<Report, DesignError> {
+    let mut routing = Forwarded::default();
+    if problem.traffic().counters().is_some() {
+        routing = robnet_evaluate::bracket(problem, &routing, 0.0, &Stop::never())?.routing;
+    }
+    check_routing(problem, &Routing::Forwarded(routing))
 }
 
 /// For each demand, the arcs on its shortest paths under the links' weights, as the checker finds them.

@@ -11,15 +11,17 @@ mod settings;
 mod supply;
 mod vertices;
 
-pub use check::{arcs_in_use, check, check_routing, check_until, fillings, proven_bound, worst_traffic};
+pub use check::{
+    arcs_in_use, check, check_forwarding, check_routing, check_until, fillings, proven_bound, worst_traffic,
+};
 pub use envelope::Envelope;
 pub use problem::Problem;
 pub use robnet_check::{Fault, Filling, Report};
 pub use robnet_core::{OPTIMALITY_GAP, Progress};
-pub use robnet_evaluate::{Simulation, Simulator, simulate};
+pub use robnet_evaluate::{Bracketed, Outlook, Simulation, Simulator, Worst, bracket, outlook, simulate};
 pub use robnet_lp::{Solver, Stop};
 pub use robnet_model::*;
-pub use robnet_sets::{Budget, DesignError, Fitted, Polytope, Shape, TrafficSet, fit};
+pub use robnet_sets::{Budget, DesignError, Estimate, Fitted, Polytope, Reading, Shape, TrafficSet, estimate, fit};
 pub use route::{Routed, paths_in, route, route_in};
 pub use settings::Settings;
 pub use supply::{CapacityVariable, Meaning, SupplyModel};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use robnet_design::{DesignError, Forwarded, Problem, Routing, Survey, arcs_in_use, check_routing};
+use robnet_design::{DesignError, Problem, Survey, arcs_in_use, check_forwarding};
 use robnet_graph::{ArcId, IdVec, NodeKind, ResourceId};
 
 use crate::options::{MAX_WEIGHT, Rules, Weights};
@@ -37,7 +37,7 @@ pub fn check(problem: &Problem, rules: &Rules, weights: &Weights) -> Result<Repo
     }
     rules.validate(problem)?;
     let new = problem.reweighted(weights)?.with_delays_reported();
-    let found = check_routing(&new, &Routing::Forwarded(Forwarded::default()))?;
+    let found = check_forwarding(&new)?;
     if let Some(fault) = found.faults.first() {
         return broken(fault.to_string());
     }

@@ -33,6 +33,11 @@ impl<'a> Forwarding<'a> {
         &self.routed.loading
     }
 
+    /// The demands that `state` moves, in order, with their new footprints.
+    pub(crate) fn moved(&self, state: &State) -> Vec<(DemandId, Footprint)> {
+        self.routed.moved(state)
+    }
+
     /// What `examine` makes of each of `states`, and of the demands that it moves, with their new footprints.
     pub fn in_states<T: Send>(
         &self,

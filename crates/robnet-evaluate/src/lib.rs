@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod counters;
 mod fixed;
 mod follower;
 mod forwarding;
@@ -10,6 +11,7 @@ mod routed;
 mod routers;
 mod simulator;
 
+pub use counters::{Bracketed, Outlook, Worst, bracket, outlook};
 pub use forwarding::{Forwarding, slowest_delays};
 pub use loading::{Footprint, Loading, Loads, footprint};
 pub use paths::paths_in;

@@ -1,7 +1,7 @@
 //! The `uncertainty` member of a JSON instance.
 
-use robnet_design::{Auxiliary, HoseBound, Scenario, SetRow, SetTerm, Traffic, Uncertainty};
-use robnet_graph::{Demand, Demands, Network};
+use robnet_design::{Auxiliary, Counters, HoseBound, Scenario, SetRow, SetTerm, Traffic, Uncertainty};
+use robnet_graph::{Demand, Demands, IdVec, Network};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{FormatError, Result};
@@ -25,6 +25,19 @@ pub(crate) struct SetRecord {
     auxiliary: Option<Vec<AuxiliaryRecord>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     rows: Option<Vec<RowRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tolerance: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    peaks: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spread: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    factor: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    measured: Option<Members<f64>>,
+    /// The link, the tail and the weight of each arc when the counters were read. By default they are the links' own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    weights: Option<Vec<(String, String, f64)>>,
 }
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
@@ -104,6 +117,19 @@ impl SetRecord {
                 record.auxiliary = Some(auxiliary.iter().map(declared).collect());
                 record.rows = Some(rows.iter().map(|row| RowRecord::of(row, demands, auxiliary)).collect());
             }
+            Uncertainty::Counters(counters) => {
+                let weight = |(arc, weight): (_, &Option<f64>)| {
+                    let [link, from, _] = names::of_arc(network, arc);
+                    Some((link, from, (*weight)?))
+                };
+                let measured = counters.measured.iter().map(|&(id, volume)| (demands[id].name.clone(), volume));
+                record.tolerance = Some(counters.tolerance);
+                record.peaks = counters.peaks.then_some(true);
+                record.spread = counters.spread;
+                record.factor = (counters.factor != 1.0).then_some(counters.factor);
+                record.measured = (!counters.measured.is_empty()).then(|| Members(measured.collect()));
+                record.weights = Some(counters.weights.entries().filter_map(weight).collect());
+            }
             _ => {}
         }
         record
@@ -137,15 +163,45 @@ impl SetRecord {
                 let rows = each("rows", rows, |row| row.resolve(demands, &auxiliary))?;
                 Uncertainty::inequalities(auxiliary, rows)
             }
+            "counters" => {
+                let tolerance = amount(self.tolerance.ok_or_else(|| needs("tolerance"))?, "tolerance")?;
+                Uncertainty::Counters(Box::new(self.counters(network, demands, tolerance)?))
+            }
             other => {
-                let kinds = "nominal, box, budget, hose, routable, scenarios or inequalities";
+                let kinds = "nominal, box, budget, hose, routable, scenarios, inequalities or counters";
                 return Err(FormatError::at("kind", format_args!("it is {other:?}, but must be {kinds}")));
             }
         })
     }
 
+    fn counters(&self, network: &Network, demands: &Demands, tolerance: f64) -> Result<Counters> {
+        let mut counters = Counters::of(network, tolerance);
+        counters.peaks = self.peaks.unwrap_or(false);
+        counters.spread = self.spread.map(|spread| amount(spread, "spread")).transpose()?;
+        counters.factor = amount(self.factor.unwrap_or(1.0), "factor")?;
+        for (name, volume) in self.measured.iter().flat_map(|measured| &measured.0) {
+            let id = names::demand(demands, name).map_err(|cause| FormatError::at("measured", cause))?;
+            counters.measured.push((id, amount(*volume, format_args!("measured.{name}"))?));
+        }
+        let Some(weights) = &self.weights else { return Ok(counters) };
+        counters.weights = IdVec::filled(network.arcs().len(), None);
+        each("weights", weights, |(link, from, weight)| {
+            let arc = network.arc_leaving(names::link_named(network, link)?, names::node_named(network, from)?);
+            let arc = arc.ok_or_else(|| FormatError::new(format_args!("link {link:?} does not leave {from:?}")))?;
+            counters.weights[arc] = Some(amount(*weight, "the weight")?);
+            Ok(())
+        })?;
+        Ok(counters)
+    }
+
     fn check_members(&self) -> Result<()> {
-        let members: [(&str, bool, &[&str]); 6] = [
+        let members: [(&str, bool, &[&str]); 12] = [
+            ("tolerance", self.tolerance.is_some(), &["counters"]),
+            ("peaks", self.peaks.is_some(), &["counters"]),
+            ("spread", self.spread.is_some(), &["counters"]),
+            ("factor", self.factor.is_some(), &["counters"]),
+            ("measured", self.measured.is_some(), &["counters"]),
+            ("weights", self.weights.is_some(), &["counters"]),
             ("gamma", self.gamma.is_some(), &["budget"]),
             ("deviation", self.deviation.is_some(), &["box", "budget"]),
             ("bounds", self.bounds.is_some(), &["hose"]),

@@ -7,9 +7,9 @@
 use robnet_graph::{DemandId, IdVec, Path, ResourceId};
 
 use crate::{
-    AffineCertificate, AffineRouting, Auxiliary, Case, Certificate, DynamicRouting, Forwarded, Freedom, Halfspace,
-    HoseBound, MultiStaticRouting, MultipolarRouting, Payment, Proof, Protected, Quote, Rerouted, Routing, Scenario,
-    SetRow, Split, StaticRouting, Uncertainty, Waypoint, Weighted,
+    AffineCertificate, AffineRouting, Auxiliary, Case, Certificate, Counters, DynamicRouting, Forwarded, Freedom,
+    Halfspace, HoseBound, MultiStaticRouting, MultipolarRouting, Payment, Proof, Protected, Quote, Rerouted, Routing,
+    Scenario, SetRow, Split, StaticRouting, Uncertainty, Waypoint, Weighted,
 };
 
 pub enum RoutingCase<'a> {
@@ -112,6 +112,7 @@ pub enum SetCase<'a> {
     Routable,
     Scenarios(&'a [Scenario]),
     Inequalities(&'a [Auxiliary], &'a [SetRow]),
+    Counters(&'a Counters),
 }
 
 pub fn set(set: &Uncertainty) -> SetCase<'_> {
@@ -123,5 +124,6 @@ pub fn set(set: &Uncertainty) -> SetCase<'_> {
         Uncertainty::Routable => SetCase::Routable,
         Uncertainty::Scenarios { matrices } => SetCase::Scenarios(matrices),
         Uncertainty::Inequalities { auxiliary, rows } => SetCase::Inequalities(auxiliary, rows),
+        Uncertainty::Counters(counters) => SetCase::Counters(counters),
     }
 }

@@ -4,6 +4,7 @@ mod affine;
 #[doc(hidden)]
 pub mod cases;
 mod certificate;
+mod counters;
 mod failures;
 mod load_case;
 mod multistatic;
@@ -20,6 +21,7 @@ mod uncertainty;
 
 pub use affine::{AffineRouting, Aggregation, Commodity, Formulation, Leg, MultipolarRouting, Rule, Variant, Waypoint};
 pub use certificate::{AffineCertificate, Bound, Case, Certificate, Freedom, Payment, Quote, Weighted};
+pub use counters::{Bracket, Counter, Counters};
 pub use failures::{Failures, State};
 pub use load_case::LoadCase;
 pub use multistatic::{MultiStaticRouting, Refinement, Split};

@@ -2,7 +2,7 @@
 
 use robnet_graph::{DemandId, IdVec, LinkId, NodeId, Path};
 
-use crate::StaticRouting;
+use crate::{Bracket, StaticRouting};
 
 /// A static routing for each state.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,6 +76,9 @@ pub struct Forwarded {
     pub max_steered: Option<usize>,
     /// Whether only the waypoint that is cut off is left out, as older plans have it. Routers do not do that.
     pub skips_waypoints: bool,
+    /// Over a set of counters, evidence that spares the checker an LP for each resource in each state. Without an entry, a
+    /// load is held to that of the intact network and to what the failed links carried.
+    pub brackets: Option<Vec<Bracket>>,
 }
 
 impl Forwarded {

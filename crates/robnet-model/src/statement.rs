@@ -91,6 +91,11 @@ impl Statement {
         factors
     }
 
+    /// The same problem with each demand at its value.
+    pub fn nominal(&self) -> Self {
+        Self { uncertainty: Arc::new(Uncertainty::Nominal), ..self.clone() }
+    }
+
     /// Whether some demand has a group at one end, or a backup.
     pub fn has_exits(&self) -> bool {
         self.demands.iter().any(|demand| demand.has_exits(&self.network))

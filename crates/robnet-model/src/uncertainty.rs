@@ -2,6 +2,8 @@
 
 use robnet_graph::{DemandId, IdVec, NodeId};
 
+use crate::Counters;
+
 /// A traffic matrix: one volume per demand.
 pub type Traffic = IdVec<DemandId, f64>;
 
@@ -43,6 +45,8 @@ pub enum Uncertainty {
         /// The rows.
         rows: Vec<SetRow>,
     },
+    /// The matrices that agree with the network's counters.
+    Counters(Box<Counters>),
 }
 
 impl Uncertainty {
@@ -55,6 +59,7 @@ impl Uncertainty {
         match &mut grown {
             Self::Nominal | Self::Box | Self::Budget { .. } => {}
             Self::Routable => return None,
+            Self::Counters(counters) => counters.factor *= factor,
             Self::Hose { bounds } => bounds.iter_mut().for_each(|bound| scale([&mut bound.send, &mut bound.receive])),
             Self::Scenarios { matrices } => {
                 matrices.iter_mut().flat_map(|matrix| matrix.traffic.iter_mut()).for_each(|volume| *volume *= factor)
@@ -101,6 +106,7 @@ impl Uncertainty {
             Self::Routable => "routable",
             Self::Scenarios { .. } => "scenarios",
             Self::Inequalities { .. } => "inequalities",
+            Self::Counters(_) => "counters",
         }
     }
 }

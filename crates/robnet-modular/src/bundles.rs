@@ -23,16 +23,28 @@ struct Upgrade {
 ///
 /// The bound holds for that routing. It must be the same for every matrix, and have an answer to every state.
 pub fn round_up_bundles(problem: &Problem, routing: Routing) -> Result<Outcome, ModularError> {
+    let whole = problem.clone().with_failures(problem.failures().without_thinning(problem.network()))?;
+    let (needs, intact) = {
+        let mut simulator = Simulator::new(&whole, &routing)?;
+        (simulator.run(&Stop::never())?.needs, simulator.loads_in(0)?)
+    };
+    round_up_loads(problem, needs, &intact, routing)
+}
+
+/// The same where the loads of `routing` are known: the greatest `needs` in any state, and those of the `intact` network.
+pub fn round_up_loads(
+    problem: &Problem,
+    mut needs: Loads,
+    intact: &Loads,
+    routing: Routing,
+) -> Result<Outcome, ModularError> {
     let (network, supply) = (problem.network(), problem.supply());
-    let whole = problem.clone().with_failures(problem.failures().without_thinning(network))?;
-    let mut simulator = Simulator::new(&whole, &routing)?;
-    let (mut needs, intact) = (simulator.run(&Stop::never())?.needs, simulator.loads_in(0)?);
     let thinned = problem.failures().thinned_bundles(network).concat();
     let mut all = Upgrade::default();
     for (id, link) in network.links().entries() {
         let resources = || network.arcs_of(id).iter().map(|&arc| network.arcs()[arc].resource);
         let most = |loads: &Loads| resources().map(|resource| loads[resource]).fold(0.0, f64::max);
-        let (need, without_member) = (most(&needs), if thinned.contains(&id) { most(&intact) } else { 0.0 });
+        let (need, without_member) = (most(&needs), if thinned.contains(&id) { most(intact) } else { 0.0 });
         let own = cheapest(id, link, supply, need, without_member)?;
         if without_member > 0.0 {
             let largest = own.bought.iter().map(|bought| bought.capacity).fold(largest_installed(link), f64::max);
@@ -46,7 +58,6 @@ pub fn round_up_bundles(problem: &Problem, routing: Routing) -> Result<Outcome, 
         all.cost += own.cost;
         all.bound += own.bound;
     }
-    drop(simulator);
     let mut plan = Plan::new(needs, routing, all.cost);
     plan.modules = all.bought;
     Ok(Outcome::proven(plan, Bound::searched(all.bound)))

@@ -44,7 +44,7 @@ use robnet_columns::{Designer, Loads};
 pub use robnet_design as design;
 use robnet_design::{Bound, DesignError, Outcome, Plan, Problem, Routing, Settings};
 
-pub use self::bundles::round_up_bundles;
+pub use self::bundles::{round_up_bundles, round_up_loads};
 use self::catalogue::Catalogue;
 pub use self::error::{ModularError, Shortage};
 pub use self::expand::expand;

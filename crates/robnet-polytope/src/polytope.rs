@@ -108,6 +108,11 @@ impl Polytope {
         Ok(Self::of(Shape::System(system)))
     }
 
+    /// The same for a model that is known to be neither empty nor unbounded, which spares the LPs that confirm it.
+    pub fn from_sound_model(model: &Model, coordinates: &[Var]) -> Result<Self, PolytopeError> {
+        Ok(Self::of(Shape::System(System::from_model(model, coordinates)?)))
+    }
+
     /// The same set with its coordinates named, for the models that are generated from it.
     pub fn with_names(mut self, names: impl IntoIterator<Item = String>) -> Self {
         if let Shape::System(system) = Arc::make_mut(&mut self.shape) {

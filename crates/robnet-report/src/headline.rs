@@ -20,6 +20,19 @@ pub fn set(set: &Uncertainty) -> String {
         Uncertainty::Budget { gamma, .. } => format!("budget, Γ = {}", number(*gamma)),
         Uncertainty::Scenarios { matrices, .. } => format!("scenarios, {}", counted(matrices.len(), "matrix")),
         Uncertainty::Inequalities { rows, .. } => format!("inequalities, {}", counted(rows.len(), "row")),
+        Uncertainty::Counters(counters) => {
+            let kind = if counters.peaks { "counters as upper limits" } else { "counters" };
+            let spread =
+                counters.spread.map(|spread| format!(", no demand above {} times its estimate", number(spread)));
+            let measured = (!counters.measured.is_empty())
+                .then(|| format!(", {}", counted(counters.measured.len(), "measured demand")));
+            format!(
+                "{kind}, to within {}{}{}",
+                percent(counters.tolerance),
+                spread.unwrap_or_default(),
+                measured.unwrap_or_default()
+            )
+        }
         _ => set.kind().into(),
     }
 }

@@ -8,6 +8,7 @@ use robnet_model::cases::{self, SetCase};
 use crate::DesignError;
 use crate::amounts::amount;
 use crate::budget::BudgetSet;
+use crate::counters::CounterSet;
 use crate::hose::HoseSet;
 use crate::inequalities::InequalitySet;
 use crate::routable::RoutableSet;
@@ -24,5 +25,6 @@ pub fn traffic_set(problem: &Statement) -> Result<Arc<dyn TrafficSet>, DesignErr
         SetCase::Routable => Arc::new(RoutableSet::new(problem)?),
         SetCase::Scenarios(matrices) => Arc::new(ScenarioSet::new(problem, matrices)?),
         SetCase::Inequalities(auxiliary, rows) => Arc::new(InequalitySet::new(problem, auxiliary, rows)?),
+        SetCase::Counters(counters) => Arc::new(CounterSet::new(problem, counters)?),
     })
 }

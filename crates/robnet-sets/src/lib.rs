@@ -2,6 +2,7 @@
 
 mod amounts;
 mod budget;
+mod counters;
 mod error;
 mod fit;
 mod hose;
@@ -13,10 +14,12 @@ pub mod metric;
 mod routable;
 mod scenarios;
 mod set;
+mod tomography;
 mod transport;
 
 #[doc(hidden)]
 pub use amounts::check_traffic;
+pub use counters::{Estimate, Reading, estimate};
 pub use error::DesignError;
 pub use fit::{Fitted, Shape, fit};
 pub use kinds::traffic_set;
@@ -25,3 +28,4 @@ pub use robnet_polytope::Polytope;
 #[doc(hidden)]
 pub use set::spend;
 pub use set::{Budget, Hoses, Stated, TrafficSet};
+pub use tomography::Tomography;

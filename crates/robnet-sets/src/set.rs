@@ -8,6 +8,7 @@ use robnet_model::{Scenario, Statement, Uncertainty};
 use robnet_polytope::Polytope;
 
 use crate::DesignError;
+use crate::tomography::Tomography;
 
 /// The most that each node sends and receives.
 pub type Hoses = IdVec<NodeId, [f64; 2]>;
@@ -55,6 +56,11 @@ pub trait TrafficSet: Debug + Send + Sync {
 
     /// The budget that has the same worst cases for weights that are not negative, if there is one.
     fn budget(&self) -> Option<&Budget> {
+        None
+    }
+
+    /// The counters that alone limit the traffic, if the set is of those.
+    fn counters(&self) -> Option<&Tomography> {
         None
     }
 

@@ -2,10 +2,12 @@
 
 use robnet_design::{
     Bound, Certificate, DesignError, Forwarded, Outcome, Plan, Problem, Routing, Settings, Simulation, Simulator, Stop,
+    Uncertainty,
 };
 use robnet_graph::{ArcId, DemandId, IdVec};
 use robnet_igp::whole_weights;
 
+use crate::counters::enclose;
 use crate::pace::check_states;
 
 /// The checker keeps about this much for the way from each node to each sink.
@@ -29,7 +31,20 @@ pub fn check_forwardable(problem: &Problem, settings: &Settings) -> Result<IdVec
 }
 
 /// The capacities that the links' weights need. Nothing is left to choose.
-pub(crate) fn solve(problem: &Problem, settings: &Settings, stop: &Stop) -> Result<Outcome, DesignError> {
+pub(crate) fn solve(problem: &Problem, gap: f64, settings: &Settings, stop: &Stop) -> Result<Outcome, DesignError> {
+    if problem.traffic().counters().is_none() {
+        return simulated(problem, settings, stop);
+    }
+    let likely = simulated(&problem.with_uncertainty(Uncertainty::Nominal)?, settings, stop)?;
+    let Some(likely) = likely.solved() else { return Ok(likely) };
+    let (found, note) = enclose(problem, &Forwarded::default(), gap, settings)?;
+    let [needs, reached] = [&found.ceilings, &found.floors].map(|worst| worst.needs(problem.statement()));
+    let (objective, bound) = (problem.value_of(&needs), Bound::new(problem.value_of(&reached), Certificate::Forced));
+    let outcome = Outcome::proven(Plan::new(needs, Routing::Forwarded(found.routing), objective), bound);
+    Ok(outcome.with_notes(likely.notes.iter().cloned().chain(note)))
+}
+
+fn simulated(problem: &Problem, settings: &Settings, stop: &Stop) -> Result<Outcome, DesignError> {
     check_forwardable(problem, settings)?;
     let routing = Routing::Forwarded(Forwarded::default());
     let simulation = {

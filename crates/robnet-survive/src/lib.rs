@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod counters;
 mod dense;
 mod dynamic;
 mod forward;
@@ -15,6 +16,7 @@ use robnet_design::{Bound, DesignError, Outcome, Problem, Settings, Stop};
 pub use robnet_evaluate::{Forwarding, Lists, slowest_delays};
 use robnet_graph::DemandId;
 
+pub use self::counters::enclose;
 use self::dense::Dense;
 pub use self::forward::{check_forwardable, limits_note, without_route};
 use self::intact::Intact;
@@ -67,7 +69,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     if problem.supply().buying == robnet_design::Buying::Modules {
         return Err(DesignError::Unserved { what: "robnet-survive", case: "modules" });
     } else if options.recovery == Recovery::Igp {
-        return forward::solve(problem, &options.settings, &options.give_up);
+        return forward::solve(problem, options.gap, &options.settings, &options.give_up);
     }
     let Options { recovery, settings, gap, .. } = options;
     require_served(problem, *recovery)?;

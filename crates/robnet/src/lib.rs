@@ -24,6 +24,7 @@ pub use job::Job;
 pub use jobs::compare::{Compare, Compared, Comparison};
 pub use jobs::design::Design;
 pub use jobs::disjoint::Disjoint;
+pub use jobs::estimate::{Estimate, Estimated};
 pub use jobs::fit::{Fit, Fitted};
 pub use jobs::info::Description;
 pub use jobs::migrate::Migrate;
@@ -53,6 +54,7 @@ pub mod flags {
     pub use crate::request::amounts::Amounts;
     pub use crate::request::buying::BuyingFlags;
     pub use crate::request::cost::Cost;
+    pub use crate::request::counters::CounterFlags;
     pub use crate::request::ends::Ends;
     pub use crate::request::failures::FailureFlags;
     pub use crate::request::input::{Input, Mode};

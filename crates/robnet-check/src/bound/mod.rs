@@ -12,11 +12,13 @@ mod legs;
 mod lists;
 mod prices;
 mod quotes;
+mod reached;
 
 use self::prices::{Derived, factors, is_amount, is_usable, length_of, refusal};
 use robnet_graph::{IdVec, ResourceId};
 
-use super::{price, survival, timely};
+use super::brackets::Brackets;
+use super::{counters, price, survival, timely};
 use robnet_core::Stop;
 use robnet_model::{Buying, Certificate, Forwarded, Freedom, Objective, Routing, Statement, Supply};
 
@@ -25,13 +27,20 @@ use robnet_model::{Buying, Certificate, Forwarded, Freedom, Objective, Routing, 
 /// It takes nothing on trust: prices are scaled to be feasible, matrices are pulled into the set, and what potentials
 /// miss is charged to the bound. Of `routing` it reads only the policy, the variant, the commodities' demands and the poles.
 pub fn proven_bound(problem: &Statement, routing: &Routing, certificate: &Certificate) -> Derived {
+    let is_forced = *certificate == Certificate::Forced;
+    let problem = &*counters::restated(problem, is_forced.then_some(routing))?;
     let is_static =
         matches!(routing, Routing::Static(_) | Routing::Rerouted(_) | Routing::Protected(_) | Routing::Forwarded(_));
     let derived = match (certificate, routing) {
         _ if problem.supply.buying == Buying::Modules => refusal("no certificate bounds a design in modules"),
         (Certificate::Priced(..), _) if problem.failures.drained.is_some() => refusal("it leaves out the drain"),
         (Certificate::Priced(prices, inner), _) => priced(problem, routing, prices, inner),
-        (Certificate::Forced, Routing::Forwarded(Forwarded { waypoints: None | Some(0), .. })) => forced(problem),
+        (Certificate::Forced, Routing::Forwarded(Forwarded { waypoints: None | Some(0), .. })) => {
+            match Brackets::of(problem, routing)? {
+                Some(brackets) => reached::bound(problem, &brackets),
+                None => forced(problem),
+            }
+        }
         (Certificate::Cases(Freedom::Flows, all), _) => cases::flows(problem, all),
         (Certificate::Cases(Freedom::Paths, all), _) if is_static => cases::paths(problem, all),
         (Certificate::Cases(Freedom::Pairs, all), Routing::Protected(_)) => cases::pairs(problem, all),

@@ -1,6 +1,7 @@
 //! Plan files: a result, with the instance that it was made for.
 
 mod affine;
+mod brackets;
 mod certificate;
 mod design;
 mod disjoint;

@@ -6,6 +6,7 @@ use robnet_graph::IdVec;
 use serde::{Deserialize, Serialize};
 
 use super::affine::{self, CommodityRecord, VariantRecord};
+use super::brackets::BracketRecord;
 use super::recovery::{self, DetourRecord, PairRecord, SteeredRecord};
 use super::regions::{self, DivisionRecord, HalfspaceRecord, PartRecord, StepRecord};
 use super::splits::{SplitRecord, resolve_splits, resolve_tolls, splits_of, tolls_of};
@@ -49,6 +50,8 @@ pub(super) struct RoutingRecord {
     drops_lists: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     steered: Option<Vec<SteeredRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    brackets: Option<Vec<BracketRecord>>,
     /// For each resource, the tolls that are not zero, by the positions of their resources.
     #[serde(skip_serializing_if = "Option::is_none")]
     tolls: Option<Vec<Vec<(usize, f64)>>>,
@@ -96,8 +99,8 @@ impl RoutingRecord {
             RoutingCase::Protected(routing) => {
                 Self { pairs: Some(recovery::pairs_of(routing, instance)), ..Self::default() }
             }
-            RoutingCase::Forwarded(Forwarded { waypoints: None, .. }) => {
-                Self { policy: Policy::Igp, ..Self::default() }
+            RoutingCase::Forwarded(routing @ Forwarded { waypoints: None, .. }) => {
+                Self { policy: Policy::Igp, brackets: brackets_of(routing, instance), ..Self::default() }
             }
             RoutingCase::Forwarded(routing) => Self {
                 policy: Policy::Segment,
@@ -106,6 +109,7 @@ impl RoutingRecord {
                 max_steered: routing.max_steered,
                 drops_lists: (!routing.skips_waypoints).then_some(true),
                 steered: Some(recovery::steered_of(routing, instance)),
+                brackets: brackets_of(routing, instance),
                 ..Self::default()
             },
             RoutingCase::Affine(routing) => flows(routing),
@@ -142,8 +146,14 @@ impl RoutingRecord {
         let flows = || {
             affine::resolve(required(&self.variant, "variant")?, required(&self.commodities, "commodities")?, instance)
         };
+        let forwarded = |mut routing: Forwarded| {
+            let resolve =
+                |records: &Vec<_>| each("brackets", records, |record: &BracketRecord| record.resolve(instance));
+            routing.brackets = self.brackets.as_ref().map(resolve).transpose()?;
+            Ok::<_, FormatError>(Routing::Forwarded(routing))
+        };
         Ok(match self.policy {
-            Policy::Igp => Routing::Forwarded(Forwarded::default()),
+            Policy::Igp => forwarded(Forwarded::default())?,
             Policy::Segment => {
                 let (waypoints, steered) =
                     (required(&self.waypoints, "waypoints")?, required(&self.steered, "steered")?);
@@ -152,7 +162,7 @@ impl RoutingRecord {
                 routing.max_steered = self.max_steered;
                 // With one waypoint the two rules are the same.
                 routing.skips_waypoints = *waypoints > 1 && self.drops_lists != Some(true);
-                Routing::Forwarded(routing)
+                forwarded(routing)?
             }
             Policy::Static if self.pairs.is_some() => {
                 Routing::Protected(recovery::resolve_pairs(required(&self.pairs, "pairs")?, instance)?)
@@ -250,4 +260,8 @@ impl ProofRecord {
             Self::Installed => Proof::Installed,
         })
     }
+}
+
+fn brackets_of(routing: &Forwarded, instance: &Instance) -> Option<Vec<BracketRecord>> {
+    Some(routing.brackets.as_ref()?.iter().map(|bracket| BracketRecord::of(bracket, instance)).collect())
 }

@@ -164,6 +164,22 @@ pub struct FitArgs {
     pub json: bool,
 }
 
+/// Find the most likely traffic matrix behind the counters of links and nodes, and write an instance with it
+#[derive(clap::Args)]
+#[command(
+    after_help = "Without -o, the instance goes to stdout.\n\nExample:\n  robnet estimate network.xlsx --counters snmp.csv -o estimated.json"
+)]
+pub struct EstimateArgs {
+    #[command(flatten)]
+    pub request: crate::Estimate,
+    /// Save the instance, in the format that the name ends in
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Print each counter beside the estimate as one JSON object; without -o, print the instance
+    #[arg(long)]
+    pub json: bool,
+}
+
 /// Say what a file holds, as robnet reads it
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  robnet info geant.txt")]

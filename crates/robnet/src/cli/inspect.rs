@@ -3,7 +3,7 @@
 use crate::{Description, Event, Monitor, Plan};
 use anyhow::Result;
 
-use super::args::{FitArgs, InfoArgs, RouteArgs, VerifyArgs};
+use super::args::{EstimateArgs, FitArgs, InfoArgs, RouteArgs, VerifyArgs};
 use super::guard::check_output;
 use super::output;
 use super::verdict::Verdict;
@@ -38,6 +38,21 @@ pub fn fit(args: &FitArgs) -> Result<Verdict> {
     } else {
         output::note(fitted.sentence());
         output::print(&fitted.instance.to_json())?;
+    }
+    Ok(Verdict::Good)
+}
+
+pub fn estimate(args: &EstimateArgs) -> Result<Verdict> {
+    args.output.iter().try_for_each(|path| check_output(path, &args.request.inputs()))?;
+    let estimated = args.request.run(&noting())?;
+    if let Some(path) = &args.output {
+        for note in crate::save_instance(&estimated.instance, path)? {
+            output::note(note);
+        }
+        output::print(&if args.json { estimated.to_json() } else { estimated.summary() })?;
+    } else {
+        output::note(estimated.sentence());
+        output::print(&estimated.instance.to_json())?;
     }
     Ok(Verdict::Good)
 }

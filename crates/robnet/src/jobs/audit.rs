@@ -2,7 +2,8 @@
 
 use robnet_core::supports;
 use robnet_design::{
-    Bound, Buying, Certificate, DesignError, Outcome, Problem, Solved, Stop, Survey, check_until, proven_bound,
+    Bound, Buying, Certificate, DesignError, Forwarded, Outcome, Problem, Routing, Solved, Stop, Survey, check_until,
+    proven_bound,
 };
 use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
 
@@ -29,7 +30,8 @@ impl Audited {
             return Some(Self { outcome, faults: Vec::new(), bound_verified: false, survey: None });
         };
         // Where nothing is left to choose, the check itself derives the bound.
-        let is_forced = solved.certificate == Some(Certificate::Forced) && solved.plan.routing.policy() == "igp";
+        let is_forced = solved.certificate == Some(Certificate::Forced)
+            && matches!(&solved.plan.routing, Routing::Forwarded(Forwarded { waypoints: None, brackets: None, .. }));
         let (report, checked) = rayon::join(
             || check_until(problem, &solved.plan, stop),
             || (!is_forced).then(|| checked_bound(problem, &solved)),

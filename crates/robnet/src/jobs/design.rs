@@ -99,7 +99,13 @@ solvable!(Design => Plan, |request, monitor| {
 impl Design {
     /// The files and folders that it reads.
     pub fn inputs(&self) -> Vec<&Path> {
-        let folders = self.problem.traffic.iter().chain(&self.poles.poles).chain(&self.buying.catalogue);
+        let folders = self
+            .problem
+            .traffic
+            .iter()
+            .chain(&self.poles.poles)
+            .chain(&self.buying.catalogue)
+            .chain(&self.problem.counters.measured);
         self.input.files().into_iter().chain(folders.map(PathBuf::as_path)).chain(self.failures.files()).collect()
     }
 
@@ -273,7 +279,12 @@ impl Year {
         settings.stop = settings.stop.share((years as f64).recip());
         // Routers' own paths are no case of the static routing that the premium is measured by.
         let has_premium = problem.is_plain() && !policy.takes(Flag::Metric);
-        let nominal = || has_premium.then(|| nominal::optimum(&problem, run.quiet_settings())).flatten();
+        let mut quiet = run.quiet_settings();
+        quiet.stop = settings.stop.clone();
+        let nominal = || match problem.traffic().counters() {
+            Some(_) => nominal::of_estimate(&problem, router.as_ref(), quiet),
+            None => has_premium.then(|| nominal::optimum(&problem, run.quiet_settings())).flatten(),
+        };
         let (outcome, nominal) = rayon::join(|| router.solve(&problem, settings), nominal);
         let mut file = match outcome.map_err(anyhow::Error::downcast::<Shortage>) {
             Ok(outcome) => {

@@ -4,6 +4,7 @@ mod audit;
 pub mod compare;
 pub mod design;
 pub mod disjoint;
+pub mod estimate;
 pub mod fit;
 pub mod info;
 pub mod migrate;

@@ -26,3 +26,9 @@ pub fn optimum(problem: &Problem, settings: Settings) -> Option<f64> {
     let outcome = robnet_static::solve(&nominal, &options).ok()?;
     outcome.solved().filter(|solved| solved.gap() <= NOMINAL_GAP).map(|solved| solved.plan.objective)
 }
+
+/// What the same design costs if the estimate of a set of counters is the true matrix.
+pub fn of_estimate(problem: &Problem, router: &dyn crate::policies::router::Router, settings: Settings) -> Option<f64> {
+    let outcome = router.solve(&problem.with_uncertainty(Uncertainty::Nominal).ok()?, settings).ok()?;
+    Some(outcome.solved()?.plan.objective)
+}

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 use robnet_core::{OPTIMALITY_GAP, Standing, Status};
-use robnet_design::{DesignError, Forwarded, Problem, Routing, Settings, Stop, simulate};
+use robnet_design::{DesignError, Forwarded, Problem, Routing, Settings, Stop, Uncertainty, simulate};
 use robnet_ecmp::{Infeasibility, Options, Outcome, Rules, Weights};
 use robnet_formats::{Answer, Instance, PlanFile, RobustWeights, WeightsAnswer, WeightsPlan};
 use robnet_graph::{Demands, IdVec};
@@ -97,7 +97,7 @@ fn limits_note(problem: &Problem, weights: &Weights) -> Result<Option<String>> {
     if problem.network().nodes().iter().all(|node| node.max_paths.is_none()) {
         return Ok(None);
     }
-    let new = problem.reweighted(weights)?;
+    let new = problem.reweighted(weights)?.with_uncertainty(Uncertainty::Nominal)?;
     Ok(robnet_survive::limits_note(&new, &simulate(&new, &Routing::Forwarded(Forwarded::default()), &Stop::never())?))
 }
 
@@ -116,6 +116,7 @@ pub fn today(problem: &Problem, settings: &Settings, give_up: &Stop) -> Option<f
     let mut options = robnet_survive::Options::new(robnet_survive::Recovery::Igp);
     options.settings = settings.clone();
     options.give_up = give_up.clone();
+    options.gap = f64::MIN_POSITIVE;
     let outcome = robnet_survive::solve(&problem.clone().with_delays_reported(), &options).ok()?;
     let loads = outcome.solved()?.plan.capacities.entries().filter(|entry| *entry.1 > 0.0);
     // Dividing gives the checker's last digit, which multiplying by a unit price does not.

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use robnet_design::{
-    Bound, Certificate, DesignError, Detour, Forwarded, Objective, Outcome, Problem, Rerouted, Routing, State,
-    StaticRouting, Stop, Survey, paths_in, simulate,
+    Bound, Certificate, DesignError, Detour, Forwarded, Objective, Outcome, Problem, Rerouted, Routing, Settings,
+    State, StaticRouting, Stop, Survey, Uncertainty, paths_in, simulate,
 };
 use robnet_formats::{Answer, DelayLimits, DesignAnswer, FormatError, Instance, PlanFile, Status};
 use robnet_graph::DemandId;
@@ -19,14 +19,16 @@ use crate::error::Error;
 use crate::job::{Job, Task, of_network, solvable};
 use crate::monitor::Monitor;
 use crate::plan::Plan;
-use crate::request::delays;
 use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
 use crate::request::metric::Metric;
+#[cfg(feature = "cli")]
+use crate::request::parse;
 use crate::request::set::SetFlags;
 use crate::request::solving::Solving;
 use crate::request::tables::Tables;
 use crate::request::unused::{self};
+use crate::request::{amounts, delays};
 use crate::run::Run;
 use crate::{memory, upgrade};
 
@@ -55,6 +57,9 @@ pub struct Simulate {
     /// The weights by which routers forward [default: file]
     #[cfg_attr(feature = "cli", arg(long, help_heading = "Routers"))]
     pub metric: Option<Metric>,
+    /// Over a set of counters, end once each link's guaranteed load is within this share of one that a matrix reaches [default: exact if small, else 0.005]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", value_parser = parse::share, allow_negative_numbers = true, help_heading = "Traffic"))]
+    pub gap: Option<f64>,
     /// The limits and the back end.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -73,6 +78,7 @@ impl Simulate {
             .files()
             .into_iter()
             .chain(self.set.traffic.iter().map(PathBuf::as_path))
+            .chain(self.set.counters.measured.as_deref())
             .chain(self.failures.files())
             .collect()
     }
@@ -98,7 +104,7 @@ impl Simulate {
             run.assume("the network is as the plan leaves it");
         }
         let mut instance = input.load(&self.tables, Costs::Unused, run)?;
-        if self.set == SetFlags::default() && instance.uncertainty.is_none() {
+        if self.set.is_nominal(&instance, &input) {
             run.assume(headline::ASSUMED_NOMINAL);
         }
         self.set.apply(&mut instance, &input, &self.tables, run)?;
@@ -145,7 +151,11 @@ impl Simulate {
         unused::note(&instance, &used, run);
         let problem = answer.problem(&instance).with_context(|| self.input.name())?;
         let routing = kept.map(|(file, routing)| moved(routing, &file.instance, &instance, run));
-        Ok(Simulating { instance, answer, problem, routing })
+        amounts::check("--gap", self.gap)?;
+        if self.gap.is_some() && problem.traffic().counters().is_none() {
+            run.assume("--gap is left unused, since only a set of counters leaves one");
+        }
+        Ok(Simulating { instance, answer, problem, routing, gap: self.gap.unwrap_or(0.0) })
     }
 }
 
@@ -174,6 +184,7 @@ struct Simulating {
     problem: Problem,
     /// A saved plan's, unless routers simply forward.
     routing: Option<Routing>,
+    gap: f64,
 }
 
 impl Task for Simulating {
@@ -184,7 +195,7 @@ impl Task for Simulating {
     }
 
     fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
-        let Self { instance, answer, problem, routing } = *self;
+        let Self { instance, answer, problem, routing, gap } = *self;
         let (mut settings, give_up) = (run.design_settings(), run.give_up());
         settings.memory = Some(memory::allowed(None));
         let routing = routing.unwrap_or(Routing::Forwarded(Forwarded::default()));
@@ -194,7 +205,13 @@ impl Task for Simulating {
             robnet_survive::check_states(&problem, &settings)?;
         }
         let is_forced = routing.policy() == "igp";
-        let simulated = match replay(&problem, routing, &give_up, &mut run) {
+        let replayed = match &routing {
+            Routing::Forwarded(forwarded) if problem.traffic().counters().is_some() => {
+                enclosed(&problem, forwarded, gap, &settings, &mut run).map(|outcome| (outcome, None))
+            }
+            _ => replay(&problem, routing, &give_up, &mut run),
+        };
+        let simulated = match replayed {
             Err(DesignError::Stopped) => None,
             simulated => Some(simulated?),
         };
@@ -213,6 +230,32 @@ impl Task for Simulating {
         file.bound = file.bound.filter(|_| is_forced);
         Ok(run.stamp(file).into())
     }
+}
+
+/// The plan that holds the guaranteed loads of `routing` over a set of counters. The checker tells what each state does.
+fn enclosed(
+    problem: &Problem,
+    routing: &Forwarded,
+    gap: f64,
+    settings: &Settings,
+    run: &mut Run,
+) -> Result<Outcome, DesignError> {
+    let nominal = problem.with_uncertainty(Uncertainty::Nominal)?;
+    if let (stranded @ Outcome::Infeasible(_), _) =
+        replay(&nominal, Routing::Forwarded(routing.clone()), &run.give_up(), run)?
+    {
+        return Ok(stranded);
+    }
+    let (found, note) = robnet_survive::enclose(problem, routing, gap, settings)?;
+    run.assume_all(note);
+    let [needs, reached] = [&found.ceilings, &found.floors].map(|worst| worst.needs(problem.statement()));
+    let bound = if routing.waypoints.is_none() {
+        Bound::new(problem.value_of(&reached), Certificate::Forced)
+    } else {
+        Bound::default()
+    };
+    let objective = problem.value_of(&needs);
+    Ok(Outcome::proven(robnet_design::Plan::new(needs, Routing::Forwarded(found.routing), objective), bound))
 }
 
 /// The plan that holds the loads of `routing`, and what each state does.

@@ -20,7 +20,6 @@ use crate::job::{Job, Task, of_network, solvable};
 use crate::memory;
 use crate::origin::Origin;
 use crate::plan::Plan;
-use crate::request::amounts;
 use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
 use crate::request::metric::Metric;
@@ -31,6 +30,7 @@ use crate::request::set::SetFlags;
 use crate::request::solving::Solving;
 use crate::request::tables::Tables;
 use crate::request::unused::{self, Field};
+use crate::request::{amounts, counters};
 use crate::run::Run;
 use crate::summary::describe;
 use crate::verify::faults;
@@ -130,6 +130,7 @@ impl Weights {
             .files()
             .into_iter()
             .chain(self.set.traffic.iter().map(PathBuf::as_path))
+            .chain(self.set.counters.measured.as_deref())
             .chain(self.failures.files())
             .collect()
     }
@@ -155,7 +156,7 @@ impl Weights {
         let no_transit = robnet_ecmp::in_max_metric(&instance.network);
         let beyond_paths = unused::beyond_shortest_paths(&instance);
         let needs_states = self.ecmp || self.failures.are_given() || !no_transit.is_empty() || beyond_paths.is_some();
-        let is_asked = needs_states || self.set != SetFlags::default();
+        let is_asked = needs_states || self.set != SetFlags::default() || counters::are_implied(&instance, &self.input);
         let is_papers = !matches!(self.method, WeightsMethod::Auto | WeightsMethod::Search);
         // Only the search for one matrix can keep a demand on a given path.
         let is_for_one = is_papers

@@ -1,7 +1,7 @@
 //! The policies of `robnet-survive`, which serve failures and any supply.
 
 use anyhow::{Context, Result, ensure};
-use robnet_design::{Buying, Outcome, Problem, Settings, Supply};
+use robnet_design::{Buying, Forwarded, Outcome, Problem, Routing, Settings, Supply, Uncertainty, Worst};
 use robnet_lp::Model;
 use robnet_modular::ModularError;
 use robnet_survive::{Options, Recovery};
@@ -47,6 +47,9 @@ impl Router for Options {
 }
 
 fn forwarded_in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
+    if problem.traffic().counters().is_some() {
+        return counters_in_modules(problem, options);
+    }
     let forwarded = robnet_survive::solve(&problem.clone().with_supply(Supply::default())?, options)?;
     let Some(solved) = forwarded.solved() else { return Ok(forwarded) };
     let routing = solved.plan.routing.clone();
@@ -56,6 +59,22 @@ fn forwarded_in_modules(problem: &Problem, options: &Options) -> Result<Outcome>
         robnet_modular::round_up(problem, solved.plan.capacities.clone(), routing)
     };
     Ok(rounded.map_err(cause_of)?.with_notes(solved.notes.clone()))
+}
+
+/// The ceilings get the modules, and those that the floors would need are the bound.
+fn counters_in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
+    let nominal = problem.with_uncertainty(Uncertainty::Nominal)?.with_supply(Supply::default())?;
+    let likely = robnet_survive::solve(&nominal, options)?;
+    let Some(likely) = likely.solved() else { return Ok(likely) };
+    let (found, note) = robnet_survive::enclose(problem, &Forwarded::default(), options.gap, &options.settings)?;
+    let round_up = |worst: &Worst, routing| {
+        robnet_modular::round_up_loads(problem, worst.overall.clone(), &worst.intact, Routing::Forwarded(routing))
+            .map_err(cause_of)
+    };
+    let least = round_up(&found.floors, Forwarded::default())?.solved().map_or(0.0, |solved| solved.bound);
+    let enough = round_up(&found.ceilings, found.routing)?;
+    let Some(enough) = enough.solved() else { return Ok(enough) };
+    Ok(Outcome::of(enough.plan.clone(), least).with_notes(likely.notes.iter().cloned().chain(note)))
 }
 
 fn in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {

@@ -8,6 +8,7 @@ pub mod amounts;
 pub mod buying;
 mod by_name;
 pub mod cost;
+pub mod counters;
 pub mod delays;
 pub mod ends;
 pub mod failures;

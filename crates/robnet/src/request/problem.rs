@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::amounts::{self, Amounts};
 use super::cost::Cost;
+use super::counters::{self, CounterFlags};
 use super::delays;
 use super::input::Costs;
 use super::input::{Input, measured};
@@ -51,6 +52,10 @@ pub struct DesignProblem {
     /// The price of one unit of capacity on each link
     #[cfg_attr(feature = "cli", arg(long, default_value = "file", help_heading = "Problem"))]
     pub cost: Cost,
+    /// For a set of counters.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub counters: CounterFlags,
 }
 
 /// What a design minimises.
@@ -85,6 +90,8 @@ pub enum SetKind {
     Scenarios,
     /// The file's own rows
     Inequalities,
+    /// Every matrix that gives the measured loads of links and nodes
+    Counters,
 }
 
 impl SetKind {
@@ -137,7 +144,8 @@ impl DesignProblem {
         amounts::check("--deviation", self.deviation)?;
         amounts::check("--gamma", self.gammas().iter().copied())?;
         ensure!(self.gamma.is_none() || !self.gammas().is_empty(), "--gamma is an empty list");
-        if self.traffic.is_empty() {
+        let has_counters = self.counters != CounterFlags::default() || counters::are_implied(instance, input);
+        if self.traffic.is_empty() && !has_counters && self.uncertainty != Some(SetKind::Counters) {
             input.require_demands(instance)?;
         }
         instance.uncertainty = Some(self.set(input, tables, instance, run)?);
@@ -147,12 +155,17 @@ impl DesignProblem {
     }
 
     /// The kind of set that the flags name or imply, else the file's, else budget.
-    fn kind(&self, stated: Option<&Uncertainty>, run: &mut Run) -> Result<SetKind> {
+    fn kind(&self, stated: Option<&Uncertainty>, implies_counters: bool, run: &mut Run) -> Result<SetKind> {
         let stated = stated.map(SetKind::of).transpose()?;
         let kind = match (self.uncertainty, stated) {
             (Some(kind), _) => kind,
             _ if !self.traffic.is_empty() => SetKind::Scenarios,
+            _ if self.counters != CounterFlags::default() => SetKind::Counters,
             _ if self.gamma.is_some() => SetKind::Budget,
+            _ if implies_counters && self.deviation.is_none() => {
+                run.assume("the traffic is every matrix that gives the counters (see --uncertainty)");
+                SetKind::Counters
+            }
             (None, Some(kind)) if self.deviation.is_none() || matches!(kind, SetKind::Box | SetKind::Budget) => kind,
             (None, _) => {
                 run.assume(headline::ASSUMED_BUDGET);
@@ -161,6 +174,10 @@ impl DesignProblem {
         };
         let deviates = matches!(kind, SetKind::Box | SetKind::Budget);
         ensure!(self.traffic.is_empty() || kind == SetKind::Scenarios, "--traffic belongs to --uncertainty scenarios");
+        ensure!(
+            self.counters == CounterFlags::default() || kind == SetKind::Counters,
+            "--tolerance, --peaks, --spread and --measured belong to --uncertainty counters"
+        );
         // A script that loops over the sets may well pass these to each.
         if self.gamma.is_some() && kind != SetKind::Budget {
             run.assume("--gamma is left unused, since only a budget set has one");
@@ -176,7 +193,7 @@ impl DesignProblem {
 
     fn set(&self, input: &Input, tables: &Tables, instance: &mut Instance, run: &mut Run) -> Result<Uncertainty> {
         let stated = instance.uncertainty.take();
-        let kind = self.kind(stated.as_ref(), run)?;
+        let kind = self.kind(stated.as_ref(), counters::are_implied(instance, input), run)?;
         if matches!(kind, SetKind::Box | SetKind::Budget) {
             self.give_deviations(instance, run)?;
         }
@@ -197,6 +214,15 @@ impl DesignProblem {
             (SetKind::Scenarios, _) => bail!("--uncertainty scenarios needs matrices: give them with --traffic"),
             (SetKind::Inequalities, Some(set @ Uncertainty::Inequalities { .. })) => set,
             (SetKind::Inequalities, _) => bail!("{}: it states no set of inequalities", input.name()),
+            (SetKind::Counters, Some(set @ Uncertainty::Counters(_)))
+                if self.counters == CounterFlags::default() && !counters::are_implied(instance, input) =>
+            {
+                set
+            }
+            (SetKind::Counters, stated) => {
+                let own = if let Some(Uncertainty::Counters(own)) = stated { Some(*own) } else { None };
+                Uncertainty::Counters(Box::new(self.counters.set(own, instance, (input, tables), run)?.0))
+            }
         })
     }
 

@@ -245,6 +245,7 @@ pub fn in_carrying(instance: &Instance, failures: &Failures) -> Vec<Field> {
     }
     used.extend_from_slice(match instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal) {
         Uncertainty::Box | Uncertainty::Budget { .. } => &[Field::Value, Field::Deviation],
+        Uncertainty::Counters(_) => &[Field::Value, Field::Counters, Field::Weight],
         Uncertainty::Routable => &[Field::Capacity, Field::NodeCapacity],
         Uncertainty::Nominal | Uncertainty::Hose { .. } => &[Field::Value],
         _ => &[],

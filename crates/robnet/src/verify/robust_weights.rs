@@ -1,7 +1,7 @@
 //! The check of weights for a traffic set, for failures, or with ties.
 
 use anyhow::Result;
-use robnet_design::{Certificate, Forwarded, Problem, Routing, StaticRouting, Survey, check_routing, proven_bound};
+use robnet_design::{Certificate, Problem, Routing, StaticRouting, Survey, check_forwarding, proven_bound};
 use robnet_ecmp::{Report, Rules};
 use robnet_formats::{PlanFile, RobustWeights, WeightsAnswer, WeightsPlan};
 use robnet_graph::{IdVec, ResourceId};
@@ -84,7 +84,7 @@ pub fn findings(
 
 /// The congestion under the weights of `problem`, if routers can work with them.
 fn today(problem: &Problem) -> Result<Option<f64>> {
-    let found = check_routing(&problem.clone().with_delays_reported(), &Routing::Forwarded(Forwarded::default()))?;
+    let found = check_forwarding(&problem.clone().with_delays_reported())?;
     Ok(found.passed().then_some(found.needed))
 }
 
