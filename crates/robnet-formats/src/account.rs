@@ -81,13 +81,17 @@ pub enum Topic {
     Risks,
     /// Today's routing weights.
     Metrics,
+    /// How many members each link has, and how many it needs.
+    Bundles,
+    /// Areas, levels, LANs, overloaded routers and tunnels.
+    Forwarding,
 }
 
 impl Topic {
     /// Those on which every answer depends.
     pub const ALWAYS: &[Self] = &[Self::Units, Self::Status];
     /// For a copy of the instance, which may be put to any use.
-    pub const ALL: &[Self] = &[Self::Units, Self::Status, Self::Risks, Self::Metrics];
+    pub const ALL: &[Self] = &[Self::Units, Self::Status, Self::Risks, Self::Metrics, Self::Bundles, Self::Forwarding];
 }
 
 impl Account {

@@ -4,16 +4,18 @@ use std::collections::HashMap;
 
 use robnet_graph::{Link, LinkId, Network};
 
-use crate::draft::{DemandRecord, Draft, LinkRecord};
+use crate::draft::{DemandRecord, Draft, Level, LinkRecord};
 
 /// For each link that was merged away, the link that stands for its cable.
 #[derive(Default)]
 pub(crate) struct Aliases(HashMap<String, String>);
 
 impl Aliases {
-    /// Makes the given paths and the allowed links of `demands` name the cables.
+    /// Makes the given paths, the allowed links and the tunnels of `demands` name the cables.
     pub fn apply(&self, demands: &mut [DemandRecord]) {
-        let lists = demands.iter_mut().flat_map(|demand| demand.paths.iter_mut().flatten().chain(&mut demand.links));
+        let lists = demands
+            .iter_mut()
+            .flat_map(|demand| demand.paths.iter_mut().flatten().chain(&mut demand.links).chain(&mut demand.tunnels));
         for name in lists.flatten() {
             if let Some(cable) = self.0.get(name) {
                 name.clone_from(cable);
@@ -59,8 +61,13 @@ pub(crate) fn merge_twins(draft: &mut Draft, listed: &Network, notes: &mut Vec<S
 type Difference = (&'static str, &'static str, fn(&Link, &Link) -> bool);
 
 /// What can differ, and what [`merge`] takes then.
-const DIFFERENCES: [Difference; 8] = [
+const DIFFERENCES: [Difference; 11] = [
     ("capacity", "the lower one that is stated", |a, b| a.capacity != b.capacity),
+    ("their members", "the fewer, and the larger share in one", |a, b| {
+        (a.members, a.member_share()) != (b.members, b.member_share())
+    }),
+    ("min_links", "the higher one", |a, b| a.min_links != b.min_links),
+    ("area or level", "the first that is stated", |a, b| a.scope != b.scope),
     ("cost", "the higher one", |a, b| (a.cost, &a.cost_from) != (b.cost, &b.cost_from)),
     ("their modules", "those of the first", |a, b| (&a.modules, a.setup_cost) != (&b.modules, b.setup_cost)),
     ("delay", "the higher one that is stated", |a, b| a.delay != b.delay),
@@ -88,4 +95,29 @@ fn merge(record: &mut LinkRecord, back: LinkRecord, both: [&Link; 2]) {
     let dearer = |period| (period, cost_from(both[0], period).max(cost_from(both[1], period)));
     record.cost_from = periods.map(dearer).collect();
     record.reverse_weight = back.weight.filter(|&weight| record.weight != Some(weight));
+    if both[0].scope.is_none() {
+        record.area = back.area;
+        record.level = back.level;
+    }
+    merge_bundles(record, both);
+    let in_level_1 = |link: &Link| link.level_1_weights.map(|weights| weights[0]).or(link.weight);
+    if record.level == Some(Level::Both) && both.iter().any(|link| link.level_1_weights.is_some()) {
+        record.level_1_weights = in_level_1(both[0]).zip(in_level_1(both[1])).map(Into::into);
+    }
+}
+
+/// `record` already has the cable's capacity.
+fn merge_bundles(record: &mut LinkRecord, [there, back]: [&Link; 2]) {
+    let members = there.members.min(back.members);
+    let min_links = there.min_links.max(back.min_links).min(members);
+    record.members = (members > 1).then_some(members);
+    record.min_links = (min_links > 1).then_some(min_links);
+    let share = there.member_share().max(back.member_share());
+    let is_uneven = members > 1 && share * f64::from(members) > 1.0 + 1e-9;
+    let largest = |total: f64| match [there, back].into_iter().find(|link| link.member_share() == share) {
+        // The product would round.
+        Some(link) if link.capacity == Some(total) => link.largest_member,
+        _ => Some(share * total),
+    };
+    record.largest_member = record.capacity.filter(|&total| is_uneven && total > 0.0).and_then(largest);
 }

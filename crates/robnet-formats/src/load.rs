@@ -64,6 +64,7 @@ impl Instance {
                 own.units = draft.demand_units.unwrap_or(draft.units);
                 if !other_sheets.is_empty() {
                     (own, history) = workbook_traffic(&other_sheets, &network, context, &mut notes)?;
+                    aliases.apply(&mut own.demands);
                 }
                 reconcile(&mut draft, &mut own, &mut notes);
                 lines.extend(own.demands.iter().map(|demand| demand.line));
@@ -149,10 +150,8 @@ fn draft_of(table: Table, network: &Network, context: &Context, notes: &mut Vec<
     }
     let record = |entry: sheet::Entry| {
         let [from, to] = <[_; 2]>::from(entry.ends).map(|node| network.nodes()[node].name.clone());
-        let extras = entry.extras.unwrap_or_default();
-        let (deviation, max_delay, max_hops) = (extras.deviation, extras.max_delay, extras.max_hops);
         let (line, id, value) = (entry.line, entry.id.into(), entry.volume);
-        DemandRecord { line, id, from, to, value, deviation, max_delay, max_hops, ..DemandRecord::default() }
+        DemandRecord { line, id, from, to, value, ..entry.extras.unwrap_or_default().into_record() }
     };
     let mut draft =
         Draft { demands: table.entries.into_iter().map(record).collect(), units: table.units, ..Draft::default() };

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
+use robnet::formats::graph::NodeKind;
 use robnet::formats::{PlanFile, ReadOptions, WorkbookCell};
 use robnet::report::headline;
 use robnet::{Configure, Description};
@@ -53,8 +54,10 @@ impl Instance {
         self.0.to_json()
     }
 
+    /// The routers, since a matrix has no rows for LANs and groups.
     fn node_names(&self) -> Vec<String> {
-        self.0.network.nodes().iter().map(|node| node.name.clone()).collect()
+        let routers = self.0.network.nodes().iter().filter(|node| node.kind == NodeKind::Router);
+        routers.map(|node| node.name.clone()).collect()
     }
 
     fn summary(&self, py: Python) -> PyResult<String> {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use robnet_graph::{Network, Position};
+use robnet_graph::{Network, NodeKind, Position};
 
 pub(crate) type Point = [f64; 2];
 
@@ -21,14 +21,16 @@ const SPACING: f64 = 9.0;
 /// Successive multiples of this angle never line up.
 const GOLDEN_ANGLE: f64 = 2.399_963;
 
-/// Each node's point, the map's height, and how many nodes have no coordinates of their own.
+/// The point of each node but the groups, which come last; the map's height; and how many nodes have no coordinates.
 pub(crate) fn of(network: &Network) -> (Vec<Point>, f64, usize) {
-    let mut neighbours = vec![Vec::new(); network.nodes().len()];
+    let count = network.nodes().iter().rposition(|node| node.kind != NodeKind::Group).map_or(0, |last| last + 1);
+    let mut neighbours = vec![Vec::new(); count];
     for link in network.links() {
         neighbours[link.from.index()].push(link.to.index());
         neighbours[link.to.index()].push(link.from.index());
     }
-    let given = projected(network);
+    let mut given = projected(network);
+    given.truncate(count);
     let unplaced = given.iter().filter(|point| point.is_none()).count();
     let is_spread = given.iter().flatten().any(|point| Some(point) != given.iter().flatten().next());
     let (points, unplaced) = if is_spread && 3 * unplaced <= 2 * given.len() {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use robnet_graph::{NodeId, ResourceId};
+use robnet_graph::{NodeId, NodeKind, ResourceId};
 
 use crate::layout::{self, Point, WIDTH};
 use crate::scene::Scene;
@@ -49,9 +49,14 @@ pub(crate) fn draw(scene: &Scene) -> Map {
     }
     svg += "</g>\n<g id=\"marks\"></g>\n<g id=\"nodes\">\n";
     for (node, [x, y]) in network.nodes().iter().zip(&points) {
+        let (class, remark) = match node.kind {
+            NodeKind::Lan => (" class=\"lan\"", ": a LAN"),
+            _ if node.overloaded => (" class=\"overloaded\"", ": overloaded, so it carries no transit"),
+            _ => ("", ""),
+        };
         _ = writeln!(
             svg,
-            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"4\"><title>{}</title></circle>",
+            "<circle{class} cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"4\"><title>{}{remark}</title></circle>",
             escaped(&node.name)
         );
     }
@@ -109,7 +114,7 @@ fn shapes(scene: &Scene, points: &[Point]) -> Vec<(String, String)> {
 /// The nodes that get a label, each with the first zoom at which it covers no other. Those with many links go first.
 fn labels(scene: &Scene, points: &[Point]) -> Vec<(NodeId, usize)> {
     let network = &scene.network;
-    let mut waiting: Vec<NodeId> = network.nodes().ids().collect();
+    let mut waiting: Vec<NodeId> = network.nodes().ids().take(points.len()).collect();
     waiting.sort_by_cached_key(|&node| std::cmp::Reverse(network.outgoing(node).count()));
     waiting.truncate(MOST_LABELS);
     // A crowded map keeps its labels further apart, so that they leave the links in sight.

@@ -98,7 +98,9 @@ function showView(number) {
   lines.sort((a, b) => classOf(a).localeCompare(classOf(b))).forEach((line) => byId("links").append(line));
   byId("caption").textContent = view.caption;
   const key = (/** @type {string[]} */ [classes, label]) => element("span", {}, drawn("svg", {}, drawn("path", { class: `link ${classes}`, d: "M0 5H32" })), label);
-  byId("legend").replaceChildren(...view.legend.map(key));
+  const nodeKey = (/** @type {string[]} */ [kind, label]) => element("span", {}, drawn("svg", {}, drawn("circle", { class: kind, cx: "22", cy: "5", r: "4" })), label);
+  const kinds = [["lan", "LAN"], ["overloaded", "overloaded router"]].filter(([kind]) => map.querySelector(`circle.${kind}`));
+  byId("legend").replaceChildren(...view.legend.map(key), ...kinds.map(nodeKey));
   const button = (/** @type {string} */ label, /** @type {number} */ target) =>
     element("button", { onclick: () => showView(target), disabled: !scene.views[target], ariaPressed: `${target === number}` }, label);
   const named = scene.views.flatMap((other, target) => ((scene.pinned ? target < scene.pinned : scene.views.length <= MOST_BUTTONS) || target === number ? [button(other.name, target)] : []));

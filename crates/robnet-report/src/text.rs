@@ -1,9 +1,9 @@
 //! Numbers and names as people read them.
 
 use robnet_core::gap;
-use robnet_design::{Problem, Survey, Uncertainty};
-use robnet_formats::{Answer, PlanFile, RateUnit, Status, is_control};
-use robnet_graph::{Network, NodeId, Path, ResourceId};
+use robnet_design::{Harm, Problem, State, Survey, Uncertainty};
+use robnet_formats::{Answer, Instance, PlanFile, RateUnit, Status, is_control};
+use robnet_graph::{Network, NodeId, NodeKind, Path, ResourceId};
 
 /// `text` on one line, with control and direction characters spelled out.
 pub fn plain(text: &str) -> String {
@@ -71,6 +71,21 @@ pub fn counted(count: usize, noun: &str) -> String {
     }
 }
 
+/// How many nodes of `network` are of this `kind`.
+pub fn count_nodes(network: &Network, kind: NodeKind) -> usize {
+    network.nodes().iter().filter(|node| node.kind == kind).count()
+}
+
+/// How many nodes, links and demands `instance` has. LANs are counted apart, and groups not at all.
+pub fn sizes(Instance { network, demands, .. }: &Instance) -> String {
+    let mut sizes = vec![counted(count_nodes(network, NodeKind::Router), "node")];
+    if let lans @ 1.. = count_nodes(network, NodeKind::Lan) {
+        sizes.push(counted(lans, "LAN"));
+    }
+    sizes.extend([counted(network.links().len(), "link"), counted(demands.len(), "demand")]);
+    sizes.join(", ")
+}
+
 /// The bound of a plan that has an answer, with its gap and what it rests on. A simulation has none to show.
 pub fn bound(plan: &PlanFile) -> Option<String> {
     let (objective, bound) = plan.objective().zip(plan.bound).filter(|_| plan.status != Status::Simulated)?;
@@ -98,7 +113,7 @@ fn set_in_words(set: &Uncertainty) -> String {
 
 /// The traffic of `problem`, and its failures.
 pub(crate) fn scope(problem: &Problem) -> String {
-    let failures = match problem.states().len() - 1 {
+    let failures = match problem.states().len() - 1 + problem.failures().thinned_bundles(problem.network()).len() {
         0 => String::new(),
         count => format!(
             ", in the intact network and after {} {},",
@@ -116,10 +131,33 @@ pub(crate) fn loads_up_to(congestion: f64) -> String {
     format!("{verb} {}", percent(congestion))
 }
 
+/// Whether a link is down in `harm`, or has lost a member.
+pub(crate) fn is_failure(harm: &Harm) -> bool {
+    !harm.state.links.is_empty() || !harm.thinned.is_empty()
+}
+
+/// The state that is worst for `resource`, if that is a failure.
+pub fn worst_failure(survey: &Survey, resource: ResourceId) -> Option<&State> {
+    let harm = &survey.harms[survey.worst_states[resource]];
+    is_failure(harm).then_some(&harm.state)
+}
+
+/// The share of its capacity that `resource` keeps in `harm`.
+pub(crate) fn kept(network: &Network, harm: &Harm, resource: ResourceId) -> f64 {
+    let link = network.arcs()[network.resources()[resource][0]].link;
+    harm.thinned.iter().find(|entry| entry.0 == link).map_or(1.0, |entry| entry.1)
+}
+
+/// The share of its capacity that `resource` keeps in its worst state.
+///
+/// Plans and the checker state loads on the whole capacity. The real load is that times this share.
+pub fn kept_at_worst(network: &Network, survey: &Survey, resource: ResourceId) -> f64 {
+    kept(network, &survey.harms[survey.worst_states[resource]], resource)
+}
+
 /// The end of a sentence about the worst case of `resource`, if that is in a failure.
 pub fn after(survey: &Survey, resource: ResourceId) -> String {
-    let state = &survey.harms[survey.worst_states[resource]].state;
-    if state.links.is_empty() { String::new() } else { format!(", after the failure of {}", state.name) }
+    worst_failure(survey, resource).map_or_else(String::new, |state| format!(", after the failure of {}", state.name))
 }
 
 /// A demand's lists of waypoints, each with its share.
@@ -144,9 +182,10 @@ pub fn years(plan: &PlanFile) -> Vec<(String, f64)> {
     (1..).zip(plan.earlier.iter().chain([plan])).filter_map(year).collect()
 }
 
-/// The nodes of `path`, which starts at `from`. Where parallel links lead to a node, the one that it takes is named.
+/// The nodes of `path`, which is only `from` if it is empty. Where parallel links lead to a node, the one that it takes is named.
 pub fn path(network: &Network, from: NodeId, path: &Path) -> String {
-    let mut text = network.nodes()[from].name.clone();
+    let start = path.arcs().first().map_or(from, |&arc| network.arcs()[arc].from);
+    let mut text = network.nodes()[start].name.clone();
     for &id in path.arcs() {
         let arc = network.arcs()[id];
         text += &format!(" > {}", network.nodes()[arc.to].name);

@@ -136,6 +136,7 @@ impl Plan {
         };
         let first = self.earlier.first().unwrap_or(self);
         notes.extend(upgrade::renamed_cable(&first.instance.network, &instance.network));
+        notes.extend(upgrade::raised_min_links(&first.instance.network, &instance.network));
         Ok(notes.iter().map(|note| format!("{}: {note}", path.display())).collect())
     }
 

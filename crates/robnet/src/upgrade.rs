@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail};
 use robnet_design::{Failures, State};
 use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile};
 use robnet_graph::{ArcId, IdVec, Link, LinkId, LinkMode, Network};
+use robnet_report::text::counted;
 
 /// The instance of `file` with the plan's capacities or weights. Arcs keep their ids, but a link may become two.
 pub fn applied(file: &PlanFile) -> Result<Instance> {
@@ -19,6 +20,7 @@ pub fn applied(file: &PlanFile) -> Result<Instance> {
             // The demands keep their delay limits, even if the plan did not heed them.
             let mut question = DesignAnswer::new(answer.objective, None);
             question.supply = answer.supply;
+            question.failures.members = answer.failures.members;
             (instance.network, instance.demands) =
                 question.problem(&file.instance)?.applied(answer.plan.as_ref().with_context(no_answer)?)?;
             let twins = file.instance.network.reverse_arcs();
@@ -69,6 +71,21 @@ pub fn renamed_cable(old: &Network, new: &Network) -> Option<String> {
             format!("parallel links that named one cable now name one each, so that their directions stay paired: {before:?} is {after:?} on link {:?}", link.name)
         })
     })
+}
+
+/// A note on the links of `new` that need more members than they do in `old`.
+pub fn raised_min_links(old: &Network, new: &Network) -> Option<String> {
+    let before = |link: &Link| Some(old.links()[old.link_named(&link.name)?].min_links);
+    let mut raised =
+        new.links().iter().filter_map(|link| Some((link, before(link).filter(|&old| old < link.min_links)?)));
+    let (link, before) = raised.next()?;
+    Some(format!(
+        "min_links rises on {}, as from {before} to {} on {:?}: such a link had no member to spare, so the plan has it go \
+         down when one fails; set that on the routers, or it stays up with too little capacity",
+        counted(1 + raised.count(), "link"),
+        link.min_links,
+        link.name
+    ))
 }
 
 /// The links of `new` that have the arcs of these `links` of `old`, in order.

@@ -191,6 +191,12 @@ pub(super) fn split(text: &str) -> Written<'_> {
     Written { count, number: &rest[..end], unit: rest[end..].trim() }
 }
 
+/// Whether `text` starts as `4x100G` does.
+pub(crate) fn is_multiple(text: &str) -> bool {
+    let is_count = |count: &str| count.trim().parse::<u32>().is_ok_and(|count| count > 0);
+    text.split_once(['x', 'X', '×', '*']).is_some_and(|parts| is_count(parts.0))
+}
+
 /// One value of a record.
 #[derive(Clone, Copy)]
 pub(super) struct Given<'a> {

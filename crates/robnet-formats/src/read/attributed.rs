@@ -10,7 +10,7 @@ use super::decimal::Decimal;
 use super::directions::DUPLEX;
 use super::distinct::Distinct;
 use super::fields::{DEMAND_FIELDS, Field, LINK_FIELDS, NODE_FIELDS};
-use super::records::{Extras, Records, Values, raw_speed};
+use super::records::{Records, Values, raw_speed};
 use super::status::Statuses;
 use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, place};
 use crate::error::{FormatError, Result};
@@ -113,10 +113,22 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub fn into_draft(self, purpose: Purpose, notes: &mut Vec<String>) -> Result<Draft> {
+    /// Settles which attributes are areas, levels, bundles and groups.
+    fn vet(&mut self, notes: &mut Vec<String>) {
+        let around = self.lists[1].surroundings(self.edges.len());
+        self.lists[1].vet(&mut self.edges, &around, notes);
+        let mut around = self.lists[0].surroundings(self.nodes.len());
+        around.links_have_areas = Some(self.edges.iter().any(|edge| edge.1.get(Field::Area).is_some()));
+        let names = self.nodes.iter().map(|(id, item)| item.text(Field::Label).unwrap_or(id));
+        around.node_names = names.map(str::to_lowercase).collect();
+        self.lists[0].vet(&mut self.nodes, &around, notes);
+    }
+
+    pub fn into_draft(mut self, purpose: Purpose, notes: &mut Vec<String>) -> Result<Draft> {
         if purpose != Purpose::Network && self.demands.is_empty() {
             return Err(FormatError::new("it is a network without demands, so it holds no traffic"));
         }
+        self.vet(notes);
         let placed = |item: &Item, list, position, cause| FormatError::at(place(item.line, list, position), cause);
         let (mut draft, mut records) = (Draft::default(), self.records());
         let label = |(id, item): &(String, Item)| item.text(Field::Label).unwrap_or(id).to_owned();
@@ -150,16 +162,20 @@ impl<'a> Graph<'a> {
         }
         let mut of_demands = self.records();
         // Where the ids are numbers, a list of demands may well go by the labels.
-        let labelled: BTreeSet<&String> = names.values().collect();
+        let labelled: BTreeSet<&String> =
+            names.values().chain(draft.nodes.iter().flat_map(|node| &node.groups)).collect();
         let end = |id: &String| name_of(id).or_else(|cause| labelled.get(id).map(|name| (*name).clone()).ok_or(cause));
         for (position, ([from, to], item)) in self.demands.iter().enumerate() {
             if !statuses.admits(item, || place(None, "demands", position)) {
                 continue;
             }
             let mut read = || {
-                let (value, Extras { deviation, max_delay, max_hops }) = of_demands.demand(item)?;
+                let (value, mut extras) = of_demands.demand(item)?;
+                for backup in extras.backups.iter_mut().flatten() {
+                    *backup = end(backup)?;
+                }
                 let (id, from, to) = (item.text(Field::Id).unwrap_or_default().into(), end(from)?, end(to)?);
-                Ok(DemandRecord { id, from, to, value, deviation, max_delay, max_hops, ..DemandRecord::default() })
+                Ok(DemandRecord { id, from, to, value, ..extras.into_record() })
             };
             draft.demands.push(read().map_err(|cause| placed(item, "demands", position, cause))?);
         }

@@ -6,6 +6,7 @@ use super::amounts::{Given, Kind};
 use super::context::Context;
 use super::decimal::Decimal;
 use super::doubts::{Sample, Setting, likeness};
+use super::evidence::Surroundings;
 use super::fields::{Field, Rank};
 use super::records::{Values, stated_unit};
 use super::status::Status;
@@ -122,7 +123,8 @@ impl<'a> List<'a> {
             };
             let mut new = Value { field, rank, name, text: composed(text.trim()).into() };
             // GML writes a list by repeating its key.
-            let Some(old) = values.iter_mut().find(|old| old.field == field && !field.is_cumulative()) else {
+            let is_added = field.is_cumulative() || field.needs_evidence() || field == Field::Level1Weights;
+            let Some(old) = values.iter_mut().find(|old| old.field == field && !is_added) else {
                 values.push(new);
                 continue;
             };
@@ -168,6 +170,34 @@ impl<'a> List<'a> {
                     && Decimal::Point.parse(&value.text).is_some()
             };
             self.setting.bare.extend(value.field.kind().filter(is_bare));
+        }
+    }
+
+    pub fn surroundings(&self, items: usize) -> Surroundings {
+        Surroundings::new(items, self.names.keys().map(String::as_str))
+    }
+
+    /// Takes from `items` the attributes whose values do not bear out their names.
+    pub fn vet<T>(&mut self, items: &mut [(T, Item)], around: &Surroundings, notes: &mut Vec<String>) {
+        for (name, usage) in &mut self.names {
+            let is_open = |&(field, rank): &(Field, Rank)| field.needs_evidence() && rank != Rank::Given;
+            let Some((field, _)) = usage.meaning.filter(is_open) else { continue };
+            let values = items.iter().flat_map(|item| &item.1.values).filter(|value| value.name == *name);
+            let texts: Vec<&str> = values.map(|value| value.text.as_str()).collect();
+            if around.judge(field, name, &texts).carry_out(("attribute", name, field), None, self.context, notes) {
+                continue;
+            }
+            for text in texts {
+                usage.unused.add(text);
+            }
+            usage.is_used = false;
+            for (_, item) in items.iter_mut() {
+                item.values.retain(|value| value.name != *name);
+            }
+        }
+        // Of two that are left for one field, the surer counts.
+        for (_, item) in items {
+            item.values.sort_by_key(|value| value.field.needs_evidence().then_some(value.rank));
         }
     }
 

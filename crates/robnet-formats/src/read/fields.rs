@@ -34,6 +34,15 @@ fields! {
     Capacity "capacity" "cap bandwidth bw speed linkcapacity";
     Speed "LinkSpeedRaw" "";
     StandIn "stand_in" "";
+    Members "members" "membercount memberlinks nummembers numberofmembers noofmembers lagsize lagmembers laglinks \
+        bundlesize bundlemembers bundlelinks";
+    MemberCapacity "member_capacity" "memberspeed memberbandwidth memberrate speedpermember capacitypermember \
+        bandwidthpermember permemberspeed permembercapacity";
+    MinLinks "min_links" "minlink minimumlinks minmembers minimummembers minactivelinks minimumactivelinks lagminlinks";
+    LargestMember "largest_member" "";
+    Area "area" "areaid ospfarea ospfareaid";
+    Level "level" "isislevel isislevels circuittype isiscircuittype";
+    Level1Weights "level_1_weights" "";
     Cost "cost" "price unitcost linkcost";
     CostPerKm "price_per_km" "costperkm perkm pricekm costkm";
     Currency "currency" "";
@@ -58,11 +67,20 @@ fields! {
     Y "y" "";
     Position "pos" "";
     Junction "hyperedge" "";
+    Lan "lan" "islan pseudonode type kind nodetype";
+    Overloaded "overloaded" "overload overloadbit olbit isisoverload setoverloadbit notransit";
+    Groups "groups" "group nodegroup nodegroups exitgroup exitgroups anycastgroup";
+    MaxPaths "max_paths" "maximumpaths maxecmp maxecmppaths ecmplimit ecmppaths";
     Value "value" "demand traffic volume amount rate load flow bandwidth bw throughput size demandvalue trafficvolume \
         nominal forecast bitrate bps kbps mbps gbps mbits gbits";
     Deviation "deviation" "dev";
     MaxDelay "max_delay" "delaylimit";
     MaxHops "max_hops" "hoplimit";
+    BackupFrom "backup_from" "backupsource backupsrc backupingress backuporigin sourcebackup frombackup";
+    BackupTo "backup_to" "backupdestination backupdest backupdst backuptarget backupegress backupexit \
+        destinationbackup tobackup";
+    Tunnels "tunnels" "tunnel tunnelpath explicitpath lsppath primarypath primarytunnel standbypath standbytunnel \
+        secondarypath secondarytunnel backuppath backuptunnel";
     Service "service" "class serviceclass servicetype trafficclass classofservice cos qos qosclass application customer \
         vpn vrf product";
     Pair "pair" "";
@@ -105,7 +123,7 @@ const INTERFACES: &str = "interface port intf if ifname";
 
 pub(super) const NODE_FIELDS: &[Field] = {
     use Field::*;
-    &[Label, Id, Lon, Lat, X, Y, Position, Junction, Capacity, Cost, Unit]
+    &[Label, Id, Lon, Lat, X, Y, Position, Junction, Capacity, Cost, Unit, Lan, Overloaded, Groups, Area, MaxPaths]
 };
 
 pub(super) const LINK_FIELDS: &[Field] = {
@@ -123,6 +141,13 @@ pub(super) const LINK_FIELDS: &[Field] = {
         Capacity,
         Speed,
         StandIn,
+        Members,
+        MemberCapacity,
+        MinLinks,
+        LargestMember,
+        Area,
+        Level,
+        Level1Weights,
         Cost,
         Currency,
         Modules,
@@ -147,7 +172,10 @@ pub(super) const LINK_FIELDS: &[Field] = {
 
 pub(super) const DEMAND_FIELDS: &[Field] = {
     use Field::*;
-    &[From, To, Value, Id, Deviation, MaxDelay, MaxHops, Service, Pair, Status, Unit, DelayUnit, Date, Time]
+    &[
+        From, To, Value, Id, Deviation, MaxDelay, MaxHops, Service, Pair, Status, Unit, DelayUnit, Date, Time,
+        BackupFrom, BackupTo, Tunnels,
+    ]
 };
 
 pub(super) const ENDS: &[Field] = &[Field::From, Field::To];
@@ -222,6 +250,7 @@ impl Field {
     pub fn kind(self) -> Option<Kind> {
         match self {
             Self::Capacity | Self::Value | Self::Deviation | Self::Modules => Some(Kind::Rate),
+            Self::MemberCapacity | Self::LargestMember => Some(Kind::Rate),
             Self::Delay | Self::MaxDelay => Some(Kind::Time),
             Self::Length => Some(Kind::Length),
             _ => None,
@@ -253,7 +282,16 @@ impl Field {
 
     /// Whether all the columns that stand for it count.
     pub fn is_cumulative(self) -> bool {
-        matches!(self, Self::Risks | Self::Status | Self::Currency)
+        matches!(self, Self::Risks | Self::Status | Self::Currency | Self::Lan | Self::Groups | Self::Tunnels)
+    }
+
+    /// Whether its headings have other uses too, so that its values must bear them out.
+    pub fn needs_evidence(self) -> bool {
+        use Field::*;
+        matches!(
+            self,
+            Members | MinLinks | Area | Level | Lan | Overloaded | Groups | MaxPaths | BackupFrom | BackupTo | Tunnels
+        )
     }
 
     /// Whether a record may have several, of which the first is as good as any.

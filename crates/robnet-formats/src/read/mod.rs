@@ -1,8 +1,9 @@
 //! The readers of the formats that are not robnet's own.
 
-mod amounts;
+pub(crate) mod amounts;
 mod attributed;
 mod attributes;
+mod bundles;
 pub(crate) mod content;
 pub(crate) mod context;
 pub(crate) mod decimal;
@@ -10,7 +11,9 @@ mod directions;
 pub(crate) mod distinct;
 mod dot;
 mod doubts;
+mod evidence;
 mod fields;
+mod forwarding;
 mod gauge;
 mod gml;
 mod graphml;
@@ -26,5 +29,6 @@ pub(crate) mod sheet;
 mod sndlib;
 mod sndlib_native;
 mod sndlib_xml;
+pub(crate) mod spellings;
 mod status;
 pub(crate) mod xml;

@@ -1,15 +1,17 @@
 //! From named values to the records of nodes, links and demands, whether a table or a graph file holds them.
 
 use super::amounts::{Given, Kind, Unit, foreign_rate};
+use super::bundles::Bundles;
 use super::context::Context;
 use super::decimal::Decimal;
 use super::fields::{Field, plain, whole};
+use super::forwarding;
 use super::gauge::Gauge;
 use super::groups::Groups;
 use super::headings::{split_at_bracket, without_brackets};
 use super::money::{Price, Prices, are_terms};
 use crate::account::Topic;
-use crate::draft::{Draft, LinkRecord, Mode, ModuleRecord, NodeRecord, place};
+use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, ModuleRecord, NodeRecord, place};
 use crate::error::{FormatError, Result};
 use crate::units::{RateUnit, TimeUnit, Units, shifted};
 
@@ -40,6 +42,17 @@ pub(crate) struct Extras {
     pub deviation: Option<f64>,
     pub max_delay: Option<f64>,
     pub max_hops: Option<usize>,
+    /// For its source and its sink.
+    pub backups: [Option<String>; 2],
+    pub tunnels: Vec<Vec<String>>,
+}
+
+impl Extras {
+    /// The record that has nothing else.
+    pub fn into_record(self) -> DemandRecord {
+        let Self { deviation, max_delay, max_hops, backups: [backup_from, backup_to], tunnels } = self;
+        DemandRecord { deviation, max_delay, max_hops, backup_from, backup_to, tunnels, ..DemandRecord::default() }
+    }
 }
 
 /// Reads the records of one network, or of one list of demands, into common units.
@@ -49,6 +62,7 @@ pub(super) struct Records {
     lengths: Gauge,
     pub prices: Prices,
     groups: Groups,
+    bundles: Bundles,
     /// The power of ten of the bit/s that costs are per, if they say.
     cost_power: Option<i32>,
     /// For each link, whether it states a cost itself.
@@ -69,6 +83,7 @@ impl Records {
             lengths,
             prices: Prices::default(),
             groups: Groups::default(),
+            bundles: Bundles::default(),
             cost_power: None,
             priced: Vec::new(),
             has_weight_as_cost: false,
@@ -126,8 +141,8 @@ impl Records {
         Ok(Some(shifted(price.amount, shift)))
     }
 
-    fn capacity(&mut self, values: &impl Values) -> Result<Option<f64>, String> {
-        let Some(speed) = raw_speed(values) else { return self.rate(values, Field::Capacity) };
+    fn zoo_speed(&mut self, values: &impl Values) -> Result<Option<f64>, String> {
+        let Some(speed) = raw_speed(values) else { return Ok(None) };
         // The Topology Zoo gives speeds in bit/s, which are unwieldy.
         self.rates.power.get_or_insert(RateUnit::Megabit.power());
         self.rates.read_in(speed, Some(Unit::of_power(0)), Field::Speed).map(Some)
@@ -139,7 +154,9 @@ impl Records {
         let (x, y) = pair(Field::X, Field::Y)?.filter(|_| lon.is_none()).unzip();
         let (capacity, cost) = (self.rate(values, Field::Capacity)?, self.price(values, Field::Cost)?);
         let cost = cost.map(|price| price.amount);
-        Ok(NodeRecord { line: None, id, lon, lat, x, y, capacity, cost, ..NodeRecord::default() })
+        let mut node = NodeRecord { line: None, id, lon, lat, x, y, capacity, cost, ..NodeRecord::default() };
+        forwarding::read_node(values, &mut node)?;
+        Ok(node)
     }
 
     /// A link without its ends.
@@ -162,13 +179,13 @@ impl Records {
         self.priced.push(cost.is_some());
         self.has_weight_as_cost |= cost.is_none() && weight.is_some();
         self.has_metric |= cost.or(weight).is_none() && metric.is_some();
-        let capacity = self.capacity(values)?;
+        let mut bundle = LinkRecord { capacity: self.zoo_speed(values)?, ..LinkRecord::default() };
+        self.bundles.read(values, &mut self.rates, &mut bundle)?;
         let length_unit = values.text(Field::LengthUnit);
-        Ok(LinkRecord {
+        let mut link = LinkRecord {
             id: values.text(Field::Id).unwrap_or_default().into(),
             circuit: values.text(Field::Circuit).map(String::from),
             mode: values.text(Field::Mode).map(mode).transpose()?,
-            capacity,
             stand_in: values.is_true(Field::StandIn),
             cost: cost.or(weight),
             modules: self.modules(values)?,
@@ -188,8 +205,10 @@ impl Records {
             until: count(Field::Until)?,
             install: self.lump_sum(values, Field::Install)?,
             uninstall: self.lump_sum(values, Field::Uninstall)?,
-            ..LinkRecord::default()
-        })
+            ..bundle
+        };
+        forwarding::read_link(values, &mut link)?;
+        Ok(link)
     }
 
     /// Written as `10G @ 500; 100G @ 2000`, with `:` in place of `@`, or as JSON.
@@ -223,7 +242,8 @@ impl Records {
         };
         let max_hops = values.number(Field::MaxHops)?.map(|hops| whole(hops, Field::MaxHops)).transpose()?;
         let max_delay = self.delay(values, Field::MaxDelay)?;
-        Ok((volume, Extras { deviation, max_delay, max_hops: max_hops.map(|hops| hops as usize) }))
+        let (backups, tunnels) = (forwarding::backups(values), forwarding::tunnels(values));
+        Ok((volume, Extras { deviation, max_delay, max_hops: max_hops.map(|hops| hops as usize), backups, tunnels }))
     }
 
     /// Completes `draft`, whose nodes and links these records are. `sheet` is that of the links, if they have one.
@@ -239,6 +259,8 @@ impl Records {
             self.prices.finish(notes).map_err(FormatError::new)?;
         }
         self.groups.finish(&mut draft.links, context, notes);
+        self.bundles.finish(context, notes);
+        forwarding::finish(draft, context, notes);
         if self.may_have_igp_cost {
             let cause = "the links have a cost and a TE metric, and either may be what routers go by; choose as in \
                 --column metric=cost";
@@ -298,7 +320,8 @@ pub(super) fn stated_unit(field: Field, heading: &str, place: Option<String>, co
     } else if let Some(word) = field.kind()?.word_in(heading) {
         return Some(word.into());
     }
-    let unit = foreign_rate(heading).filter(|_| matches!(field, Field::Capacity | Field::Value))?;
+    let unit =
+        foreign_rate(heading).filter(|_| matches!(field, Field::Capacity | Field::MemberCapacity | Field::Value))?;
     let cause = format!("{heading:?} is in {unit}, which robnet cannot convert");
     context.record_foreign_unit(unit, FormatError { place, ..FormatError::new(cause) });
     Some(unit.into())

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use robnet_graph::{Link, LinkMode, Position};
 
-use super::lists::{Attribute, LINK_ATTRIBUTES, text};
+use super::lists::{Attribute, LINK_ATTRIBUTES, ROUTER_ATTRIBUTES, text};
 use crate::instance::Instance;
 
 pub(super) fn write(instance: &Instance) -> String {
@@ -16,6 +16,7 @@ pub(super) fn write(instance: &Instance) -> String {
         ["name", "description", "source", "rate_unit", "delay_unit"].map(|name| ("graph", name, "string")).into_iter();
     let keys = keys.chain([("node", "label", "string"), ("edge", "id", "string")]);
     let keys = keys.chain(["Longitude", "Latitude", "x", "y", "capacity", "cost"].map(|name| ("node", name, "double")));
+    let keys = keys.chain(ROUTER_ATTRIBUTES.map(|(name, kind, _)| ("node", name, kind)));
     let has_real_weights = network.links().iter().any(|link| link.real_weights != [None; 2]);
     let edge_key = |(name, kind, _): Attribute<Link>| {
         ("edge", name, if has_real_weights && name.ends_with("weight") { "double" } else { kind })
@@ -41,9 +42,10 @@ pub(super) fn write(instance: &Instance) -> String {
         ("delay_unit", text(instance.units.delay)),
     ];
     _ = writeln!(xml, "  <graph edgedefault=\"{}directed\">{}", if directed { "" } else { "un" }, data("graph", about));
-    for (id, node) in network.nodes().entries() {
+    for (id, node) in network.nodes().entries().filter(|&(id, _)| !network.is_group(id)) {
         let mut values =
             vec![("label", Some(node.name.clone())), ("capacity", text(node.capacity)), ("cost", text(node.cost))];
+        values.extend(ROUTER_ATTRIBUTES.map(|attribute| (attribute.0, attribute.2(node))));
         match node.position {
             Some(Position::Geographic { lon, lat }) => {
                 values.extend([("Longitude", text(Some(lon))), ("Latitude", text(Some(lat)))])

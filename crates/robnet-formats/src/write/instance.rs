@@ -42,7 +42,16 @@ impl InstanceFormat {
         let lists = Lists { instance, offered: &[] };
         let (value, holds) = match self {
             Self::Json => return Ok(Noted { value: instance.to_json(), notes: Vec::new() }),
-            Self::Sndlib => (sndlib::write(instance), Holds::Whole),
+            Self::Sndlib => {
+                let is_group = |end| instance.network.is_group(end);
+                if let Some(demand) =
+                    instance.demands.iter().find(|demand| is_group(demand.from) || is_group(demand.to))
+                {
+                    let cause = format!("SNDlib's format cannot hold demand {:?}, which ends at a group", demand.name);
+                    return Err(FormatError::new(cause));
+                }
+                (sndlib::write(instance), Holds::Whole)
+            }
             Self::Graphml => (graphml::write(instance), Holds::Whole),
             Self::Links => (csv(lists.links()), Holds::Links),
             Self::Demands if instance.demands.is_empty() => return Err(FormatError::new("it lists no demands")),

@@ -1,17 +1,22 @@
 //! An instance as lists of nodes, links, demands and matrices, for CSV and for a workbook.
 
 use robnet_design::Uncertainty;
-use robnet_graph::{Demand, Link, LinkMode, Node, NodeId, Position};
+use robnet_graph::{Link, LinkMode, Node, NodeId, NodeKind, Position, Scope};
 
 use super::book::WorkbookCell;
+use crate::draft::DemandRecord;
 use crate::instance::Instance;
+use crate::read::spellings::tunnels_text;
 
 /// A name, a GraphML type, and how to get the value.
 pub(super) type Attribute<T> = (&'static str, &'static str, fn(&T) -> Option<String>);
 
-pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 18] = [
+pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 24] = [
     ("mode", "string", |link| Some(mode(link.mode).into())),
     ("capacity", "double", |link| text(link.capacity)),
+    ("members", "long", |link| text((link.members > 1).then_some(link.members))),
+    ("min_links", "long", |link| text((link.min_links > 1).then_some(link.min_links))),
+    ("largest_member", "double", |link| text(link.largest_member)),
     ("stand_in", "boolean", |link| link.stand_in.then(|| "true".into())),
     ("cost", "double", |link| text(Some(link.cost))),
     ("modules", "string", |link| {
@@ -28,6 +33,15 @@ pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 18] = [
     ("risks", "string", |link| (!link.risks.is_empty()).then(|| crate::risks::join(&link.risks))),
     ("weight", "long", |link| text(link.weights()[0])),
     ("reverse_weight", "long", |link| text(link.weights()[1])),
+    // These name their protocols, since a bare area or level could be a region or a tier.
+    ("ospf_area", "long", |link| if let Some(Scope::Area(area)) = link.scope { text(Some(area)) } else { None }),
+    ("isis_level", "string", |link| match link.scope? {
+        Scope::Level1 => Some("L1".into()),
+        Scope::Level2 => Some("L2".into()),
+        Scope::BothLevels => Some("L1L2".into()),
+        _ => None,
+    }),
+    ("level_1_weights", "string", |link| link.level_1_weights.map(|[there, back]| format!("{there}; {back}"))),
     ("since", "long", |link| text((link.since > 1).then_some(link.since))),
     ("until", "long", |link| text(link.until)),
     ("install", "double", |link| text((link.install > 0.0).then_some(link.install))),
@@ -55,11 +69,23 @@ const NODE_ATTRIBUTES: [Attribute<Node>; 6] = [
     ("cost", "double", |node| text(node.cost)),
 ];
 
-const DEMAND_ATTRIBUTES: [Attribute<Demand>; 4] = [
+/// What a node is to routers.
+pub(super) const ROUTER_ATTRIBUTES: [Attribute<Node>; 5] = [
+    ("lan", "boolean", |node| (node.kind == NodeKind::Lan).then(|| "true".into())),
+    ("overloaded", "boolean", |node| node.overloaded.then(|| "true".into())),
+    ("groups", "string", |node| (!node.groups.is_empty()).then(|| crate::risks::join(&node.groups))),
+    ("ospf_area", "long", |node| text(node.area)),
+    ("max_paths", "long", |node| text(node.max_paths)),
+];
+
+const DEMAND_ATTRIBUTES: [Attribute<DemandRecord>; 7] = [
     ("value", "double", |demand| text(Some(demand.value))),
     ("deviation", "double", |demand| text(demand.deviation)),
     ("max_delay", "double", |demand| text(demand.max_delay)),
     ("max_hops", "long", |demand| text(demand.max_hops)),
+    ("backup_from", "string", |demand| demand.backup_from.clone()),
+    ("backup_to", "string", |demand| demand.backup_to.clone()),
+    ("tunnels", "string", |demand| (!demand.tunnels.is_empty()).then(|| tunnels_text(&demand.tunnels))),
 ];
 
 fn degrees(node: &Node) -> Option<[f64; 2]> {
@@ -81,7 +107,9 @@ pub(super) struct Lists<'a> {
 
 impl Lists<'_> {
     pub fn nodes(&self) -> Rows {
-        self.list(self.instance.network.nodes().as_slice(), ["name"], |node| [node.name.clone()], &NODE_ATTRIBUTES)
+        let nodes = self.instance.network.nodes().iter().filter(|node| node.kind != NodeKind::Group);
+        let attributes = [&NODE_ATTRIBUTES[..], &ROUTER_ATTRIBUTES].concat();
+        self.list(&Vec::from_iter(nodes.cloned()), ["name"], |node| [node.name.clone()], &attributes)
     }
 
     pub fn links(&self) -> Rows {
@@ -90,8 +118,9 @@ impl Lists<'_> {
     }
 
     pub fn demands(&self) -> Rows {
-        let names = |demand: &Demand| [demand.name.clone(), self.name(demand.from), self.name(demand.to)];
-        self.list(self.instance.demands.as_slice(), ["id", "from", "to"], names, &DEMAND_ATTRIBUTES)
+        let records = self.instance.demands.iter().map(|demand| DemandRecord::of(&self.instance.network, demand));
+        let names = |demand: &DemandRecord| [demand.id.clone(), demand.from.clone(), demand.to.clone()];
+        self.list(&Vec::from_iter(records), ["id", "from", "to"], names, &DEMAND_ATTRIBUTES)
     }
 
     /// The matrices of the set, if it is made of some: a row for each matrix and demand.
@@ -114,7 +143,7 @@ impl Lists<'_> {
 
     fn heading(&self, name: &str) -> String {
         let unit = match name {
-            "capacity" | "modules" | "value" | "deviation" => text(self.instance.units.rate),
+            "capacity" | "largest_member" | "modules" | "value" | "deviation" => text(self.instance.units.rate),
             "delay" | "max_delay" => text(self.instance.units.delay),
             "length" => Some("km".into()),
             _ => None,

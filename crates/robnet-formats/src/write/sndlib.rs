@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use robnet_graph::Position;
+use robnet_graph::{NodeKind, Position};
 
 use super::text::words;
 use crate::instance::Instance;
@@ -18,7 +18,7 @@ pub(super) fn write(instance: &Instance) -> String {
         _ = writeln!(text, "META (\n  unit = {}\n)\n", unit.to_string().to_uppercase().replace("/S", "PERSEC"));
     }
     text += "NODES (\n";
-    for (id, node) in nodes.iter().zip(network.nodes()) {
+    for (id, node) in nodes.iter().zip(network.nodes()).filter(|entry| entry.1.kind != NodeKind::Group) {
         _ = match node.position {
             Some(Position::Geographic { lon: x, lat: y } | Position::Plane { x, y }) => {
                 writeln!(text, "  {id} ( {x} {y} )")

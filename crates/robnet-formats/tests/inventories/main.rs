@@ -1,5 +1,6 @@
 //! Inventories as people keep them, and the account of how they were read.
 
+mod operators;
 #[cfg(feature = "xlsx")]
 mod workbooks;
 

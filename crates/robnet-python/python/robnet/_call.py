@@ -134,10 +134,10 @@ class Call:
     def _nodes(self) -> Sequence[str]:
         """In the order of a matrix's rows."""
         subject = self._subjects[0]
-        if self.names.nodes:
-            return list(self.names.nodes)
         if isinstance(subject, _robnet.Plan):
             subject = subject.instance()
+        if self.names.nodes and not _graphs.may_have_lans(self.names.graph):
+            return list(self.names.nodes)
         if not isinstance(subject, _robnet.Instance):
             reading = Call({name: value for name, value in self._flags.items() if name in _READING})
             reading._given = self._given

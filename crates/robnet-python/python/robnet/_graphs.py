@@ -12,6 +12,14 @@ def is_graph(value: object) -> bool:
     return hasattr(value, "is_multigraph") and hasattr(value, "edges")
 
 
+def may_have_lans(graph: Any) -> bool:
+    """Whether only the reader can tell which nodes of `graph` are routers."""
+    if graph is None:
+        return True
+    words = (str(word).lower() for _, own in graph.nodes(data=True) for pair in own.items() for word in pair)
+    return any(word in ("lan", "is_lan", "pseudonode") for word in words)
+
+
 def _plain(value: Any) -> Any:
     """`value` as JSON can hold it. What is no finite number becomes text, which the reader refuses if it needs it."""
     if hasattr(value, "tolist"):
@@ -68,6 +76,9 @@ def graph_of(instance: Mapping[str, Any], names: Names) -> tuple[Any, dict[str, 
         ends = (names.node(link["from"]), names.node(link["to"]))
         ways = [ends, ends[::-1]] if directed and link.get("mode") != "directed" else [ends]
         attributes = {key: value for key, value in link.items() if key not in ("from", "to")}
+        if "level" in link:
+            # A bare number could be a tier.
+            attributes["level"] = "L" + link["level"].replace("-", "L")
         edges[link["id"]] = [(*way, graph.add_edge(*way, **attributes)) for way in ways]
     if all(edge[2] == 0 for own in edges.values() for edge in own):
         simple = (nx.DiGraph if directed else nx.Graph)(graph)

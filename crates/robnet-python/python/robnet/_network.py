@@ -19,7 +19,17 @@ if TYPE_CHECKING:
     import pandas as pd
 
 #: The keywords of `read`, besides `demands`.
-_READING = ("gravity", "default_capacity", "links", "restrict", "decimal", "sheet", "column", "ignore_column")
+_READING = (
+    "gravity",
+    "default_capacity",
+    "max_paths",
+    "links",
+    "restrict",
+    "decimal",
+    "sheet",
+    "column",
+    "ignore_column",
+)
 
 
 def _reading(demands: Any, flags: Mapping[str, Any]) -> dict[str, Any]:
@@ -99,5 +109,8 @@ class Network(Held):
         return self._native.summary()
 
     def __repr__(self) -> str:
-        counts = ", ".join(f"{len(self.data.get(part, []))} {part}" for part in ("nodes", "links", "demands"))
+        sizes = {part: len(self.data.get(part, [])) for part in ("nodes", "LANs", "links", "demands")}
+        sizes["LANs"] = sum(node.get("lan", False) for node in self.data["nodes"])
+        sizes["nodes"] -= sizes["LANs"]
+        counts = ", ".join(f"{size} {part}" for part, size in sizes.items() if size or part != "LANs")
         return f"<robnet.Network {self.data.get('name', '')!r}: {counts}>"

@@ -140,6 +140,8 @@ class Plan(Held):
         """
         graph, edges = _graphs.graph_of(self.network.data, self._names)
         headings, *rows = self._rows.get("links") or self._rows.get("weights") or [[]]
+        # A heading may end in its unit.
+        amounts = {key: name for key in headings if (name := key.split(" (")[0]) in ("needs", "load")}
         for row in (dict(zip(headings, row, strict=True)) for row in rows):
             row |= {end: self._names.node(row[end]) for end in ("from", "to")}
             for edge in edges.get(row["link"], []):
@@ -147,8 +149,8 @@ class Plan(Held):
                 if is_forward or not graph.is_directed():
                     own = graph.edges[edge]
                     own["plan"] = [*own.get("plan", []), row]
-                    own |= {key: max(way[key] for way in own["plan"]) for key in ("needs", "load") if key in row}
-                    if "weight" in row:
+                    own |= {name: max(way[key] for way in own["plan"]) for key, name in amounts.items()}
+                    if row.get("weight") is not None:
                         own["weight" if is_forward else "reverse_weight"] = row["weight"]
         for period in self.data.get("periods", []) if "periods" in self._rows else []:
             for edge in (edge for link in period["path"]["links"] for edge in edges.get(link, [])):

@@ -1,5 +1,6 @@
 """pandas tables, numpy matrices and dictionaries as rows for robnet's readers; and its tables as DataFrames."""
 
+import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -10,6 +11,12 @@ from ._names import Names
 Rows: TypeAlias = list[list[Any]]
 
 _NODE_HEADINGS = ("from", "to")
+
+#: The lists in these columns have an order.
+_ORDERED = ("tunnels", "tunnel", "level_1_weights")
+
+#: Most rows have no number in these columns.
+_SPARSE = ("members", "min_links", "largest_member", "area", "ospf_area")
 
 
 def is_frame(value: object) -> bool:
@@ -43,9 +50,24 @@ def _of_array(what: str, array: Any, nodes: Sequence[str]) -> list[Rows]:
     return [_square(f"{what}[{time}]", matrix, nodes, nodes) for time, matrix in enumerate(array.tolist())]
 
 
+def _ordered(items: Sequence[Any], names: Names) -> str:
+    """A list, or a list of lists, as JSON. A tuple in it is an edge."""
+
+    def plain(item: Any) -> Any:
+        if isinstance(item, list):
+            return [plain(part) for part in item]
+        return item if isinstance(item, int) else names.name(item)
+
+    return json.dumps(plain(list(items)))
+
+
 def of_frame(what: str, frame: Any, names: Names, nodes: Callable[[], Sequence[str]] = tuple) -> Rows:
     senders, receivers = ([names.name(label) for label in axis] for axis in (frame.index, frame.columns))
     if len(senders) == len(receivers) and set(senders) == set(receivers) and set(senders) <= set(nodes()):
+        return _square(what, frame.to_numpy().tolist(), senders, receivers)
+    # A group sends or receives, so a matrix that has one need not be square.
+    is_labelled = frame.size and all(isinstance(label, str) for label in (*frame.index, *frame.columns))
+    if is_labelled and all(kind.kind in "fiu" for kind in frame.dtypes) and {*senders, *receivers} & set(nodes()):
         return _square(what, frame.to_numpy().tolist(), senders, receivers)
     if any(frame.index.names) or frame.index.dtype.kind == "M":
         frame = frame.rename_axis(frame.index.names if any(frame.index.names) else "time").reset_index()
@@ -54,9 +76,12 @@ def of_frame(what: str, frame: Any, names: Names, nodes: Callable[[], Sequence[s
         is_pair = isinstance(label, tuple) and len(label) == 2
         return "->".join(map(names.name, label)) if is_pair else str(label)
 
-    def cell(value: Any, is_missing: bool, is_number: bool, place: str) -> Any:
-        if is_number:
-            return _checked(math.nan if is_missing else value, place)
+    def cell(value: Any, is_missing: bool, is_number: bool, row: Any, column: str) -> Any:
+        field = column.lower().replace(" ", "_")
+        if is_number and not (is_missing and field in _SPARSE):
+            return _checked(math.nan if is_missing else value, f"{what}, row {row!r}, column {column!r}")
+        if isinstance(value, list | tuple) and field in _ORDERED:
+            return _ordered(value, names)
         if isinstance(value, list | set):
             return ";".join(sorted(map(str, value)))
         return "" if is_missing else names.name(value)
@@ -67,18 +92,25 @@ def of_frame(what: str, frame: Any, names: Names, nodes: Callable[[], Sequence[s
     rows: Rows = [[heading(label) for label in frame.columns]]
     for label, values, gaps in zip(frame.index, frame.itertuples(index=False), frame.isna().to_numpy(), strict=True):
         cells = zip(values, gaps, numeric, rows[0], strict=True)
-        rows.append([cell(value, gap, kind, f"{what}, row {label!r}, column {at!r}") for value, gap, kind, at in cells])
+        rows.append([cell(value, gap, kind, label, at) for value, gap, kind, at in cells])
     return rows
 
 
 def _of_pairs(what: str, pairs: Mapping[Any, Any], names: Names) -> Rows:
     entries = {pair: own if isinstance(own, Mapping) else {"value": own} for pair, own in pairs.items()}
     fields = list(dict.fromkeys(field for own in entries.values() for field in own)) or ["value"]
+
+    def cell(own: Mapping[Any, Any], field: Any, place: str) -> Any:
+        value = own.get(field, "")
+        if field in _ORDERED and isinstance(value, list | tuple):
+            return _ordered(value, names)
+        return names.name(value) if field in ("backup_from", "backup_to") else _checked(value, place)
+
     rows: Rows = [[*_NODE_HEADINGS, *fields]]
     for pair, own in entries.items():
         if not isinstance(pair, tuple) or len(pair) != 2:
             raise InputError(f"{what}: the key {pair!r} is no pair of nodes")
-        rows.append([*map(names.name, pair), *(_checked(own.get(field, ""), f"{what}[{pair!r}]") for field in fields)])
+        rows.append([*map(names.name, pair), *(cell(own, field, f"{what}[{pair!r}]") for field in fields)])
     return rows
 
 

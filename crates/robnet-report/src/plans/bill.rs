@@ -6,14 +6,33 @@ use robnet_graph::{LinkId, ResourceId};
 
 use crate::scene::resource_cells;
 use crate::table::Subject;
-use crate::text::{number, rate};
+use crate::text::{kept_at_worst, number, rate, worst_failure};
 use crate::{Cell, ReportError, Table};
 
 /// Of the demands that are above their forecast in a link's worst matrix, so many are named.
 const NAMED_DEMANDS: usize = 3;
 
-const HEADINGS: [&str; 12] =
-    ["year", "link", "from", "to", "installed", "add", "added", "price", "needs", "full %", "failure", "matrix"];
+const HEADINGS: [&str; 16] = [
+    "year",
+    "link",
+    "from",
+    "to",
+    "installed",
+    "add",
+    "added",
+    "members",
+    "members after",
+    "price",
+    "needs",
+    "load",
+    "left",
+    "full %",
+    "failure",
+    "matrix",
+];
+
+/// The columns that only bundles fill.
+const OF_BUNDLES: [&str; 4] = ["members", "members after", "load", "left"];
 
 /// What is bought for one resource, or in modules for the fullest of a link.
 struct Entry {
@@ -36,6 +55,9 @@ impl Table {
                 _ => return Ok(None),
             }
         }
+        if table.shown().next().is_none() {
+            table = Self::new("Bill", HEADINGS.iter().filter(|heading| !OF_BUNDLES.contains(heading)));
+        }
         Ok(Some(table.trimmed().in_units(plan.instance.units)))
     }
 }
@@ -51,12 +73,17 @@ fn add_rows(
     let (network, provided) = (problem.network(), problem.provided(plan));
     let mut entries = entries(problem, plan, |capacity| rate(capacity, file.instance.units.rate));
     entries.sort_by(|a, b| (b.price as f32).total_cmp(&(a.price as f32)));
-    let state = |id: ResourceId| {
-        answer
-            .survey
-            .as_ref()
-            .map(|survey| &survey.harms[survey.worst_states[id]].state)
-            .filter(|state| !state.links.is_empty())
+    let state = |id: ResourceId| answer.survey.as_ref().and_then(|survey| worst_failure(survey, id));
+    let kept = |id: ResourceId| answer.survey.as_ref().map_or(1.0, |survey| kept_at_worst(network, survey, id));
+    let is_thinned = entries.iter().any(|entry| kept(entry.resource) < 1.0);
+    let has_bundles = answer.failures.members || network.links().iter().any(|link| link.members > 1);
+    let upgraded =
+        (has_bundles && answer.supply.buying == Buying::Modules).then(|| problem.applied(plan)).transpose()?;
+    // The upgraded network may have split a link, but its arcs keep their ids.
+    let members = |id: ResourceId| {
+        let (before, after) = (network.link_of_resource(id), upgraded.as_ref()?.0.link_of(network.resources()[id][0]));
+        let before = if before.installed() > 0.0 { before.members } else { 0 };
+        (after.members > 1).then_some([before, after.members].map(f64::from))
     };
     let asked: Vec<(ResourceId, &[LinkId])> = entries
         .iter()
@@ -72,7 +99,17 @@ fn add_rows(
     };
     for (Entry { resource, modules, price }, fill) in entries.into_iter().zip(fills) {
         let (installed, needs) = (network.link_of_resource(resource).installed(), plan.capacities[resource]);
-        let amounts = [provided[resource] - installed, price, needs, needs / provided[resource]].map(Cell::from);
+        let amounts = [
+            Some(provided[resource] - installed),
+            members(resource).map(|counts| counts[0]),
+            members(resource).map(|counts| counts[1]),
+            Some(price),
+            Some(needs),
+            is_thinned.then(|| needs * kept(resource)),
+            is_thinned.then(|| provided[resource] * kept(resource)),
+            Some(needs / provided[resource]),
+        ]
+        .map(Cell::from);
         let why = [state(resource).map(|state| state.name.clone()).into(), matrix_in_words(problem, fill).into()];
         let cells = [year.into()]
             .into_iter()

@@ -57,11 +57,18 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
     };
     let full =
         |id| installed(id).map(|capacity| if plan.capacities[id] > 0.0 { plan.capacities[id] / capacity } else { 0.0 });
+    let kept = |id| survey.map_or(1.0, |survey| text::kept_at_worst(network, survey, id));
+    let is_thinned = plan.capacities.ids().any(|id| kept(id) < 1.0);
+    let left = |id| installed(id).unwrap_or(provided[id]) * kept(id);
     let note = |id| {
+        let after = survey.map_or_else(String::new, |survey| text::after(survey, id));
+        if kept(id) < 1.0 {
+            let [load, left] = [plan.capacities[id] * kept(id), left(id)].map(show);
+            return format!("It carries {load} of the {left} that is left{after}. In the matrix that fills it:");
+        }
         let share = full(id)
             .filter(|share| share.is_finite())
             .map(|share| format!(", {} of what is {}installed", percent(share), if expands { "then " } else { "" }));
-        let after = survey.map_or_else(String::new, |survey| text::after(survey, id));
         format!(
             "It needs {}{}{after}. In the matrix that fills it:",
             show(plan.capacities[id]),
@@ -94,20 +101,25 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
         None => {}
     }
 
-    let mut links = Table::new("Links", ["link", "from", "to", "needs", "installed", "full %", "cost", "worst after"]);
+    let mut links = Table::new(
+        "Links",
+        ["link", "from", "to", "needs", "load", "installed", "left", "full %", "cost", "worst after"],
+    );
     let mut order: Vec<ResourceId> = values.ids().collect();
     order.sort_by(|&a, &b| (values[b] as f32).total_cmp(&(values[a] as f32)));
     for id in order {
         let needs = plan.capacities[id];
         let amounts = [
-            Some(needs),
+            // What a bundle needs in all is a capacity to buy, and no load.
+            (priced || !is_thinned).then_some(needs),
+            is_thinned.then(|| needs * kept(id)),
             installed(id),
+            is_thinned.then(|| left(id)),
             full(id),
             (priced && !expands)
                 .then(|| answer.supply.lack(network.link_of_resource(id), needs) * network.link_of_resource(id).cost),
         ];
-        let state =
-            survey.map(|survey| &survey.harms[survey.worst_states[id]].state).filter(|state| !state.links.is_empty());
+        let state = survey.and_then(|survey| text::worst_failure(survey, id));
         links.push_about(
             Subject::Link,
             id.index(),

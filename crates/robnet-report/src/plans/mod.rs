@@ -13,14 +13,13 @@ use robnet_formats::{Answer, PlanFile, Status, WeightsAnswer};
 
 use crate::report::{Report, ReportError};
 use crate::scene::Scene;
-use crate::text::{self, counted};
+use crate::text;
 use crate::{Chart, Table, headline};
 
 impl Report {
     /// The report of `plan`. It repeats the plan's `verified` and `reasons`, so check a saved plan first.
     pub fn of(plan: &PlanFile) -> Result<Self, ReportError> {
-        let (network, demands) = (&plan.instance.network, &plan.instance.demands);
-        let sizes = [(network.nodes().len(), "node"), (network.links().len(), "link"), (demands.len(), "demand")];
+        let network = &plan.instance.network;
         let checked = match (plan.objective(), plan.verified) {
             (None, _) => "",
             (_, true) => ", verified",
@@ -30,7 +29,7 @@ impl Report {
             title: plan.instance.name.clone(),
             warnings: plan.reasons.clone(),
             facts: vec![
-                ("Network", sizes.map(|(count, noun)| counted(count, noun)).join(", ")),
+                ("Network", text::sizes(&plan.instance)),
                 ("Status", format!("{}{checked}, in {:.2} s", headline::status(plan), plan.seconds)),
             ],
             assumptions: plan.assumptions.clone(),

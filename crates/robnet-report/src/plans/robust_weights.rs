@@ -28,10 +28,13 @@ pub(super) fn fill(
     let now = before.as_ref().map_or_else(String::new, |before| format!(", against {} today", percent(before.needed)));
     report.sentence =
         format!("Under these weights, {} {}{now}.", text::scope(&today), text::loads_up_to(plan.congestion));
-    let old_weight = |arc: ArcId| network.link_of(arc).weight_from(network.arcs()[arc].from);
+    let has_weight = |arc: &ArcId| !network.leaves_lan(*arc);
+    let old_weight =
+        |arc: ArcId| network.link_of(arc).weight_from(network.arcs()[arc].from).filter(|_| has_weight(&arc));
+    let weight_count = plan.weights.ids().filter(has_weight).count();
     let is_changed = |arc: ArcId| old_weight(arc).is_some_and(|old| old != f64::from(plan.weights[arc]));
     let changes = plan.weights.ids().filter(|&arc| is_changed(arc)).count();
-    report.facts.extend(before.as_ref().map(|_| ("Weights changed", format!("{changes} of {}", plan.weights.len()))));
+    report.facts.extend(before.as_ref().map(|_| ("Weights changed", format!("{changes} of {weight_count}"))));
     if robust.curve.len() > 1 {
         let points = robust.curve.iter().map(|&(changes, congestion)| (changes as f64, congestion));
         report.chart = Some(Chart::lines(
@@ -58,13 +61,15 @@ pub(super) fn fill(
             let weight = |&arc: &ArcId| {
                 problem.network().link_of(arc).weight_from(network.arcs()[arc].from).unwrap_or(0.0).to_string()
             };
-            let weights: Vec<String> = network.resources()[id].iter().map(weight).collect();
-            let [load, capacity] = [found.loads[id], capacities[id]].map(|amount| rate(amount, units.rate));
-            format!(
-                "Its weight is {}. It carries up to {load} of {capacity}{}.",
-                weights.join(" and "),
-                text::after(surveyed.survey, id)
-            )
+            let weights: Vec<String> =
+                network.resources()[id].iter().filter(|arc| has_weight(arc)).map(weight).collect();
+            let weights = match weights.join(" and ") {
+                none if none.is_empty() => "It leaves a LAN, and has no weight.".into(),
+                weights => format!("Its weight is {weights}."),
+            };
+            let kept = text::kept_at_worst(network, surveyed.survey, id);
+            let [load, capacity] = [found.loads[id], capacities[id]].map(|amount| rate(amount * kept, units.rate));
+            format!("{weights} It carries up to {load} of {capacity}{}.", text::after(surveyed.survey, id))
         };
         let caption = format!("{name}: each link's worst-case load, as a share of its capacity.");
         let mut view =
@@ -93,11 +98,13 @@ pub(super) fn fill(
 
     let mut links = Table::new(
         "Weights",
-        ["link", "from", "to", "weight before", "weight", "load", "capacity", "full before %", "full %"],
+        ["link", "from", "to", "weight before", "weight", "load", "capacity", "left", "full before %", "full %"],
     );
     let mut arcs: Vec<_> = network.arcs().entries().collect();
     arcs.sort_by(|a, b| fullness[0][b.1.resource].total_cmp(&fullness[0][a.1.resource]));
-    arcs.sort_by_key(|entry| !is_changed(entry.0) && 2 * changes < plan.weights.len());
+    arcs.sort_by_key(|entry| !is_changed(entry.0) && 2 * changes < weight_count);
+    let kept = |id| after.survey.as_ref().map_or(1.0, |survey| text::kept_at_worst(network, survey, id));
+    let is_thinned = capacities.ids().any(|id| kept(id) < 1.0);
     for (arc, ends) in arcs {
         let (id, names) = (
             ends.resource,
@@ -105,9 +112,10 @@ pub(super) fn fill(
         );
         let amounts = [
             old_weight(arc),
-            Some(plan.weights[arc].into()),
-            Some(after.loads[id]),
+            has_weight(&arc).then(|| plan.weights[arc].into()),
+            Some(after.loads[id] * kept(id)),
             Some(capacities[id]),
+            is_thinned.then(|| capacities[id] * kept(id)),
             fullness.get(1).map(|full| full[id]),
             Some(fullness[0][id]),
         ];

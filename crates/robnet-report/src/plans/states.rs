@@ -119,15 +119,15 @@ impl Surveyed<'_> {
             true => "It is down.".into(),
             false => format!(
                 "It carries up to {} of {} ({}).",
-                show(loads[id]),
-                show(self.capacities[id]),
+                show(loads[id] * text::kept(network, harm, id)),
+                show(self.capacities[id] * text::kept(network, harm, id)),
                 percent(fullness[id])
             ),
         };
-        let when = if harm.state.links.is_empty() {
-            "While nothing has failed".into()
-        } else {
+        let when = if text::is_failure(harm) {
             format!("After the failure of {}", harm.state.name)
+        } else {
+            "While nothing has failed".into()
         };
         let lost = match harm.cut_off.len() {
             0 => String::new(),
@@ -142,6 +142,9 @@ impl Surveyed<'_> {
         view.mark_down(network, is_down);
         if is_detailed {
             self.follow(&mut view, &harm.state, |_| &harm.state)?;
+            if !harm.thinned.is_empty() {
+                view.about_paths = "The bundle stays up, so it is split as while nothing has failed.";
+            }
         }
         Ok(view)
     }

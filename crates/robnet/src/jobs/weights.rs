@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use robnet_core::{OPTIMALITY_GAP, supports};
 use robnet_design::Uncertainty;
+use robnet_formats::account::Topic;
 use robnet_formats::{Answer, Instance, PlanFile, RobustWeights, WeightsAnswer, WeightsPlan};
 use robnet_lp::Model;
 use robnet_report::text::{counted, number};
@@ -146,7 +147,7 @@ impl Weights {
         amounts::check("--reroute", self.reroute)?;
         let mut instance = self.input.load(&self.tables, Costs::Unused, run)?;
         if self.metric.is_none() {
-            run.reading.rely_on(&[robnet_formats::account::Topic::Metrics])?;
+            run.reading.rely_on(&[Topic::Metrics, Topic::Forwarding])?;
         }
         self.metric
             .into_iter()

@@ -83,6 +83,9 @@ impl FailureFlags {
         let mut failures = Failures::default();
         [failures.links, failures.pairs, failures.nodes, failures.risks, failures.members] =
             KINDS.map(|kind| self.words().any(|word| word == kind));
+        if failures.members {
+            run.reading.rely_on(&[Topic::Bundles])?;
+        }
         if failures.members && network.links().iter().all(|link| link.members == 1) {
             run.assume("no link has several members, so --failures members takes each link down");
         }

@@ -29,6 +29,7 @@ pub enum Metric {
 impl Metric {
     /// Writes the weights into `instance`, and makes sure that routers can work with them.
     pub(crate) fn apply(self, instance: &mut Instance, run: &mut Run) -> Result<()> {
+        instance.account.check(&[Topic::Forwarding])?;
         if self == Self::File {
             instance.account.check(&[Topic::Metrics])?;
         }

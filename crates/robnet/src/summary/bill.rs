@@ -9,7 +9,7 @@ use super::table::Table;
 const LISTED_LINKS: usize = 25;
 
 /// The columns of the report's bill that a terminal has room for, and how each is aligned.
-const COLUMNS: [(&str, char); 10] = [
+const COLUMNS: [(&str, char); 14] = [
     ("year", '>'),
     ("link", '<'),
     ("from", '<'),
@@ -17,7 +17,11 @@ const COLUMNS: [(&str, char); 10] = [
     ("installed", '>'),
     ("add", '<'),
     ("added", '>'),
+    ("members", '>'),
+    ("members after", '>'),
     ("price", '>'),
+    ("load", '>'),
+    ("left", '>'),
     ("full", '>'),
     ("failure", '<'),
 ];
@@ -34,6 +38,7 @@ pub fn of(file: &PlanFile) -> Result<Option<String>> {
     let (mut table, count) = (Table::new(alignment), bill.shown().count());
     table.row(columns.iter().map(|&column| match bill.headings()[column].as_str() {
         "link" => "to buy for",
+        "members after" => "then",
         "full" => "then full",
         "failure" => "after the failure of",
         heading => heading,

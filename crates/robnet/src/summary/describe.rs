@@ -7,7 +7,7 @@ use robnet_graph::{Demand, DemandId, Network, ResourceId};
 use robnet_report::headline;
 pub use robnet_report::headline::set;
 pub use robnet_report::text::path;
-use robnet_report::text::{bound, counted, number};
+use robnet_report::text::{bound, counted, number, sizes};
 
 use super::table::Table;
 
@@ -15,9 +15,7 @@ use super::table::Table;
 const LISTED_REASONS: usize = 10;
 
 pub fn instance(instance: &Instance) -> String {
-    let nodes = counted(instance.network.nodes().len(), "node");
-    let links = counted(instance.network.links().len(), "link");
-    format!("{}: {nodes}, {links}, {}", instance.name, counted(instance.demands.len(), "demand"))
+    format!("{}: {}", instance.name, sizes(instance))
 }
 
 /// What there is to say about a routing beyond its policy.

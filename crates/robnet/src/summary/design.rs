@@ -4,7 +4,7 @@ use anyhow::Result;
 use robnet_design::{Objective, Plan, Problem, Routing, Uncertainty};
 use robnet_formats::{DesignAnswer, PlanFile, RateUnit};
 use robnet_graph::{Network, ResourceId};
-use robnet_report::text::{number, percent, rate};
+use robnet_report::text::{kept_at_worst, number, percent, rate, worst_failure};
 
 use super::table::Table;
 use super::{bill, describe, states};
@@ -100,23 +100,33 @@ fn fullest_links(network: &Network, plan: &Plan, answer: &DesignAnswer, unit: Op
     // Single precision keeps the solver's last digits from ordering links that tie.
     used.sort_by(|&a, &b| (fullness(b) as f32).total_cmp(&(fullness(a) as f32)));
 
-    let optional =
-        [(comparable, "installed"), (comparable, "full"), (priced, "cost"), (survey.is_some(), "after the failure of")];
-    let mut table = Table::new(format!("<<>{}<", ">".repeat(2 * usize::from(comparable) + usize::from(priced))));
-    table.row(
-        ["fullest links", "", "needs"].into_iter().chain(optional.iter().filter(|cell| cell.0).map(|cell| cell.1)),
-    );
-    for &resource in used.iter().take(LISTED_LINKS) {
+    used.truncate(LISTED_LINKS);
+    let kept = |resource| survey.map_or(1.0, |survey| kept_at_worst(network, survey, resource));
+    let is_thinned = used.iter().any(|&resource| kept(resource) < 1.0);
+    // What a bundle needs in all is a capacity to buy, and no load.
+    let shows_needs = priced || !is_thinned;
+
+    let amounts = [
+        (shows_needs, "needs"),
+        (is_thinned, "load"),
+        (comparable, "installed"),
+        (comparable && is_thinned, "left"),
+        (comparable, "full"),
+        (priced, "cost"),
+    ];
+    let amounts: Vec<&str> = amounts.iter().filter(|cell| cell.0).map(|cell| cell.1).collect();
+    let mut table = Table::new(format!("<<{}<", ">".repeat(amounts.len())));
+    table.row(["fullest links", ""].into_iter().chain(amounts).chain(survey.map(|_| "after the failure of")));
+    for resource in used {
         let needs = plan.capacities[resource];
         let cells = [
-            Some(rate(needs, unit)),
+            shows_needs.then(|| rate(needs, unit)),
+            is_thinned.then(|| rate(needs * kept(resource), unit)),
             installed(resource).filter(|_| comparable).map(|capacity| rate(capacity, unit)),
+            installed(resource).filter(|_| comparable && is_thinned).map(|whole| rate(whole * kept(resource), unit)),
             comparable.then(|| percent(fullness(resource))),
             priced.then(|| number(needs / answer.supply.max_utilization * network.link_of_resource(resource).cost)),
-            survey
-                .map(|survey| &survey.harms[survey.worst_states[resource]].state)
-                .filter(|state| !state.links.is_empty())
-                .map(|state| state.name.clone()),
+            survey.and_then(|survey| worst_failure(survey, resource)).map(|state| state.name.clone()),
         ];
         table.row(describe::resource(network, resource).into_iter().chain(cells.into_iter().flatten()));
     }

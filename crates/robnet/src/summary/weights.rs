@@ -56,10 +56,11 @@ pub fn changes(facts: &mut Table, network: &Network, weights: &IdVec<ArcId, u32>
         .iter()
         .flat_map(IdVec::entries)
         .map(|(id, &old)| (id, old))
-        .filter(|&(id, old)| old != f64::from(weights[id]))
+        .filter(|&(id, old)| old != f64::from(weights[id]) && !network.leaves_lan(id))
         .collect();
-    let (least, most) = (weights.iter().min().unwrap_or(&1), weights.iter().max().unwrap_or(&1));
-    let count = today.map_or_else(String::new, |_| format!(", {} of {} changed", changed.len(), weights.len()));
+    let set: Vec<u32> = weights.ids().filter(|&id| !network.leaves_lan(id)).map(|id| weights[id]).collect();
+    let (least, most) = (set.iter().min().unwrap_or(&1), set.iter().max().unwrap_or(&1));
+    let count = today.map_or_else(String::new, |_| format!(", {} of {} changed", changed.len(), set.len()));
     facts.fact("weights", format_args!("{least} to {most}{count}; --export writes them"));
     let mut table = Table::new("<<>>");
     table.row(["changes", "", "today", "new"]);

@@ -4,7 +4,7 @@ use anyhow::Result;
 use robnet_design::{Plan, Problem, Report, Routing, Traffic, check, proven_bound, worst_traffic};
 use robnet_formats::{DelayLimits, DesignAnswer, PlanFile};
 use robnet_graph::{DemandId, ResourceId};
-use robnet_report::text::{after, number, plain};
+use robnet_report::text::{after, kept_at_worst, number, plain};
 use serde_json::Value;
 
 use super::findings::Findings;
@@ -68,10 +68,19 @@ fn unchecked(answer: &DesignAnswer, plan: &Plan) -> Vec<(&'static str, &'static 
     members.into_iter().filter(|member| member.0).map(|(_, name, why)| (name, why)).collect()
 }
 
+/// The share of its capacity that `resource` has in its worst state.
+fn kept(problem: &Problem, report: &Report, resource: ResourceId) -> f64 {
+    report.survey.as_ref().map_or(1.0, |survey| kept_at_worst(problem.network(), survey, resource))
+}
+
 fn load_object(problem: &Problem, plan: &Plan, report: &Report, resource: ResourceId) -> Value {
     let mut object = describe::resource_object(problem.network(), resource);
-    object["load"] = report.loads[resource].into();
-    object["capacity"] = plan.capacities[resource].into();
+    let kept = kept(problem, report, resource);
+    object["load"] = (report.loads[resource] * kept).into();
+    object["capacity"] = (plan.capacities[resource] * kept).into();
+    if kept < 1.0 {
+        object["kept"] = kept.into();
+    }
     if let Some(survey) = &report.survey {
         object["state"] = survey.harms[survey.worst_states[resource]].state.name.as_str().into();
     }
@@ -91,7 +100,8 @@ fn matrix_text(problem: &Problem, resource: ResourceId, report: &Report, traffic
         .map(|survey| after(survey, resource))
         .filter(|text| !text.is_empty())
         .map_or_else(String::new, |text| text + ",");
-    let title = plain(&format!("{link} ({direction}) carries {}{after} when", number(report.loads[resource])));
+    let load = number(report.loads[resource] * kept(problem, report, resource));
+    let title = plain(&format!("{link} ({direction}) carries {load}{after} when"));
     let mut table = Table::new("<>>");
     table.row(["demand", "is", "instead of"]);
     for &id in moved.iter().take(LISTED_DEMANDS) {

@@ -3,6 +3,7 @@
 mod affine;
 mod applying;
 mod bounds;
+mod bundles;
 mod buying;
 mod cables;
 mod delays;

@@ -85,7 +85,9 @@ pub(crate) fn network(
         let Some(headed) = headless::links(&sheets[of_links], context, notes)? else { return Ok(None) };
         sheets[of_links] = headed;
     }
-    let Some(columns) = Columns::find(&sheets[of_links], LINK_FIELDS, context)? else { return Ok(None) };
+    let Some(mut columns) = Columns::find(&sheets[of_links], LINK_FIELDS, context)? else { return Ok(None) };
+    let around = columns.surroundings();
+    columns.vet(|field, heading, values| around.judge(field, heading, values), context, notes)?;
     let draft = links::read(&columns, of_nodes.map(|index| &sheets[index]), context, notes)?;
 
     let others = sheets.into_iter().enumerate().filter(|&(index, _)| index != of_links && Some(index) != of_nodes);

@@ -7,6 +7,7 @@ use crate::read::amounts::Kind;
 use crate::read::context::Context;
 use crate::read::fields::{ENDS, Field, Rank, plain};
 use crate::read::money::are_plainly_terms;
+use crate::read::spellings;
 use crate::read::status::Status;
 
 /// A column, and what it stands for.
@@ -27,6 +28,7 @@ pub(super) fn choose(header: Row, fields: &[Field], context: &Context) -> Result
     find_ids(&mut found, header, context);
     find_units(&mut found, header, fields, context);
     find_terms(&mut found, header, fields, context);
+    find_level_1_metric(&mut found, header);
     let all = found.clone();
     found.retain(|choice| choice.rank == Rank::Given || is_plausible(choice, &all, header, fields));
     found.sort_by_key(|choice| choice.rank);
@@ -74,6 +76,26 @@ fn find_ids(found: &mut [Choice], header: Row, context: &Context) {
         };
         if is_id {
             choice.field = Field::Id;
+        }
+    }
+}
+
+/// Where links have levels, and each level a column of metrics, the metric is that of level 2.
+fn find_level_1_metric(found: &mut [Choice], header: Row) {
+    let of_level = |level: char| {
+        let names = [format!("l{level}"), format!("level{level}")];
+        let is_named = |choice: &Choice| names.iter().any(|name| plain(header.text(choice.column)).contains(name));
+        found
+            .iter()
+            .position(|choice| (choice.field, choice.rank) == (Field::Metric, Rank::Compound) && is_named(choice))
+    };
+    let has_levels = found.iter().any(|choice| {
+        choice.field == Field::Level && values(header, choice.column).all(|text| spellings::level(text).is_some())
+    });
+    if let (Some(first), Some(_), true) = (of_level('1'), of_level('2'), has_levels) {
+        found[first].field = Field::Level1Weights;
+        for choice in found.iter_mut().filter(|choice| choice.field == Field::Level) {
+            choice.rank = Rank::Given;
         }
     }
 }
@@ -136,14 +158,19 @@ fn is_plausible(choice: &Choice, all: &[Choice], header: Row, fields: &[Field]) 
         Field::TeMetric => !has(all, Field::Metric) && !has(all, Field::Weight),
         Field::Currency => all.iter().any(|other| other.field.is_price() || other.field == Field::Modules),
         Field::Pair => !ENDS.iter().all(|&end| has(all, end)),
-        Field::Unit => fields.contains(&Field::Value) || has(all, Field::Capacity) || has(all, Field::Modules),
+        Field::Unit => {
+            fields.contains(&Field::Value)
+                || [Field::Capacity, Field::MemberCapacity, Field::Modules].iter().any(|&field| has(all, field))
+        }
         _ => true,
     }
 }
 
 /// Adds `new` to the `chosen` columns, which are no less sure, unless one of them has its field.
 fn settle(chosen: &mut Vec<Choice>, new: Choice, header: Row) -> Result<()> {
-    let is_added = new.field.is_cumulative() || (new.field == Field::Value && new.rank == Rank::Given);
+    let is_added = new.field.is_cumulative()
+        || new.field.needs_evidence()
+        || (new.field == Field::Value && new.rank == Rank::Given);
     let Some(position) = chosen.iter().position(|old| old.field == new.field && !is_added) else {
         chosen.push(new);
         return Ok(());
@@ -175,7 +202,7 @@ pub(super) fn are_copies(header: Row, a: usize, b: usize) -> bool {
     units(a) == units(b) && header.sheet.below(header).all(|row| row.text(a) == row.text(b))
 }
 
-fn rivalry(header: Row, old: Choice, new: Choice) -> FormatError {
+pub(super) fn rivalry(header: Row, old: Choice, new: Choice) -> FormatError {
     let (field, earlier, heading) = (new.field, header.text(old.column), header.text(new.column));
     if earlier.eq_ignore_ascii_case(heading) {
         let [first, second] = [old.column + 1, new.column + 1];

@@ -4,12 +4,13 @@ use std::collections::HashSet;
 
 use super::accounting::Layout;
 use super::cells::{PREAMBLE, Row, Sheet, UNSAVED, is_total};
-use super::choice::{Choice, choose};
+use super::choice::{Choice, are_copies, choose, rivalry};
 use super::numbers::decimal_mark;
 use crate::error::Result;
 use crate::read::amounts::Given;
 use crate::read::context::Context;
 use crate::read::decimal::Decimal;
+use crate::read::evidence::{Surroundings, Verdict};
 use crate::read::fields::{ENDS, Field, Rank};
 use crate::read::records::Values;
 use crate::read::status::Statuses;
@@ -105,6 +106,40 @@ impl<'a> Columns<'a> {
     /// Leaves the column of `field` unused.
     pub fn release(&mut self, field: Field) {
         self.adopt(&[], field);
+    }
+
+    pub fn surroundings(&self) -> Surroundings {
+        Surroundings::new(self.rows().count(), self.header.texts().collect::<Vec<_>>().into_iter())
+    }
+
+    /// Keeps of the columns whose headings have other uses only those that `judge` admits by their values.
+    pub fn vet(
+        &mut self,
+        judge: impl Fn(Field, &str, &[&str]) -> Verdict,
+        context: &Context,
+        notes: &mut Vec<String>,
+    ) -> Result<()> {
+        let header = self.header;
+        let open: Vec<Choice> = self.chosen.extract_if(.., |choice| choice.field.needs_evidence()).collect();
+        for choice in open {
+            let (field, heading) = (choice.field, header.text(choice.column));
+            let texts = self.rows().map(|row| row.text(choice.column));
+            let values: Vec<&str> = texts.filter(|text| !text.is_empty()).collect();
+            let rival = self.chosen.iter().find(|old| old.field == field && !field.is_cumulative()).copied();
+            let is_settled = |old: Choice| old.rank < choice.rank || are_copies(header, old.column, choice.column);
+            if rival.is_some_and(is_settled) || (values.is_empty() && rival.is_some()) {
+                continue;
+            }
+            let verdict = if choice.rank == Rank::Given { Verdict::Read } else { judge(field, heading, &values) };
+            if !verdict.carry_out(("column", heading, field), Some(header.sheet.place(header.line)), context, notes) {
+                continue;
+            }
+            match rival {
+                Some(old) => return Err(rivalry(header, old, choice)),
+                None => self.chosen.push(choice),
+            }
+        }
+        Ok(())
     }
 
     pub fn is_in_service(&self, row: Row<'a>, statuses: &mut Statuses) -> bool {

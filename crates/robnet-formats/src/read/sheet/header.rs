@@ -46,7 +46,9 @@ fn is_end(text: &str) -> bool {
 }
 
 fn field(heading: &str, context: &Context) -> Option<Field> {
-    [LINK_FIELDS, DEMAND_FIELDS, NODE_FIELDS].iter().find_map(|fields| context.field(heading, fields))
+    [LINK_FIELDS, DEMAND_FIELDS, NODE_FIELDS]
+        .iter()
+        .find_map(|fields| context.field(heading, fields).filter(|field| !field.needs_evidence()))
 }
 
 /// The headings of `header`, each with what stands for it in `units`, if that row holds nothing else.

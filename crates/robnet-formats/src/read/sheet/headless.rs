@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use robnet_graph::NodeId;
+use robnet_graph::{NodeId, NodeKind};
 
 use super::cells::{Cell, PREAMBLE, Row, Sheet};
 use super::known::Known;
@@ -52,10 +52,11 @@ pub(super) fn links(sheet: &Sheet, context: &Context, notes: &mut Vec<String>) -
 
 /// Traffic that is only numbers: one square matrix, or a whole matrix in each row, perhaps after its time.
 pub(super) fn numbers(sheet: &Sheet, known: &Known, notes: &mut Vec<String>) -> Result<Option<Sheet>> {
-    let count = known.network.nodes().len();
+    let nodes = node_order(known);
+    let count = nodes.len();
     let is_numeric = |skipped: usize| body(sheet).take(PREAMBLE).all(|row| row.texts().skip(skipped).all(is_number));
     let Some(width) = body(sheet).next().map(|row| row.width) else { return Ok(None) };
-    let flat = [(count * count, true), (count * (count - 1), false)].into_iter().filter(|_| count > 2);
+    let flat = [(count * count, true), (count * count.saturating_sub(1), false)].into_iter().filter(|_| count > 2);
     let flat = flat
         .flat_map(|shape| [(shape, 0), (shape, 1)])
         .find(|&((cells, _), labels)| width == cells + labels && is_numeric(labels));
@@ -63,7 +64,6 @@ pub(super) fn numbers(sheet: &Sheet, known: &Known, notes: &mut Vec<String>) -> 
     if (flat.is_none() && !is_square) || width_of(body(sheet)).is_none() {
         return Ok(None);
     }
-    let nodes = node_order(known);
     let name = |node: NodeId| known.network.nodes()[node].name.as_str();
     let order = nodes.iter().take(LISTED).map(|&node| format!("{:?}", name(node))).collect::<Vec<_>>().join(", ");
     let order = format!("the nodes are taken in the order {order}{}", if count > LISTED { ", …" } else { "" });
@@ -94,8 +94,8 @@ pub(super) fn numbers(sheet: &Sheet, known: &Known, notes: &mut Vec<String>) -> 
 /// The network's order, unless its nodes are numbered.
 fn node_order(known: &Known) -> Vec<NodeId> {
     let nodes = known.network.nodes();
-    let mut order: Vec<NodeId> = nodes.ids().collect();
-    if nodes.iter().all(|node| node.name.parse::<u64>().is_ok()) {
+    let mut order: Vec<NodeId> = nodes.ids().filter(|&node| nodes[node].kind == NodeKind::Router).collect();
+    if order.iter().all(|&node| nodes[node].name.parse::<u64>().is_ok()) {
         order.sort_by_key(|&node| nodes[node].name.parse::<u64>().ok());
     }
     order

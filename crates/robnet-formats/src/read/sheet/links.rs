@@ -136,6 +136,10 @@ fn listed_nodes(
     let names =
         candidates.map(|entry| entry.0).min_by_key(|&column| usize::MAX - matches(column)).ok_or_else(refusal)?;
     columns.adopt(&[names], Field::Label);
+    let mut around = columns.surroundings();
+    around.links_have_areas = Some(links.iter().any(|link| link.area.is_some()));
+    around.node_names = columns.rows().map(|row| fold(row.text(names))).collect();
+    columns.vet(|field, heading, values| around.judge(field, heading, values), context, notes)?;
 
     let (decimal, mut nodes, mut seen) = (columns.decimal(context)?, Vec::new(), HashSet::new());
     for row in sheet.below(header) {

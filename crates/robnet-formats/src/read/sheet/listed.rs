@@ -1,6 +1,6 @@
 //! Traffic as a list: a row per demand, per demand and time, or per demand with a column per time or service.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use robnet_graph::NodeId;
 
@@ -9,7 +9,7 @@ use super::columns::Columns;
 use super::known::{Entry, Known, Table, fold};
 use super::numbers::is_number;
 use super::times::Times;
-use super::{grid, series};
+use super::{exits, grid, series};
 use crate::error::Result;
 use crate::read::fields::{ENDS, Field, LINK_FIELDS};
 use crate::read::headings::{has_any, split_at_bracket, words};
@@ -21,8 +21,9 @@ const SERVICES: &str = "voice voip video data internet vpn l2vpn l3vpn mobile ip
 
 /// The matrices of the list that has these `columns`.
 pub(super) fn read(mut columns: Columns, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Table>> {
+    exits::vet(&mut columns, known, notes)?;
     let is_by_time = find_volumes(&mut columns, known, notes)?;
-    let mut list = List { columns, known, rows: Vec::new() };
+    let mut list = List { columns, known, rows: Vec::new(), names_services: false };
     list.select_rows(notes)?;
     let tables = if is_by_time { list.by_time(notes)? } else { list.by_row(notes)? };
     list.columns.account(if tables.len() == 1 { "demands" } else { "traffic" }, known.context, notes);
@@ -62,7 +63,7 @@ fn find_volumes(columns: &mut Columns, known: &Known, notes: &mut Vec<String>) -
         return Ok(true);
     }
     match columns.others()[..] {
-        [only] if known.context.field(header.text(only), LINK_FIELDS).is_none() => {
+        [only] if known.context.field(header.text(only), LINK_FIELDS).is_none_or(Field::needs_evidence) => {
             notes.push(format!("the column {:?} is read as the volume", header.text(only)));
             columns.adopt(&[only], Field::Value);
             Ok(false)
@@ -76,6 +77,8 @@ struct List<'a> {
     known: &'a Known<'a>,
     /// Those that count.
     rows: Vec<Row<'a>>,
+    /// Whether only their services tell some rows apart, and so become part of the ids.
+    names_services: bool,
 }
 
 impl<'a> List<'a> {
@@ -94,7 +97,8 @@ impl<'a> List<'a> {
         let mut rows: Vec<Row> = rows.filter(|&row| columns.is_in_service(row, &mut statuses)).collect();
         statuses.finish("demands", known.context, notes);
 
-        let key = |row| (self.time(row), names(row).map(fold), columns.text(row, Field::Id));
+        let time = |row| [Field::Date, Field::Time].map(|field| columns.text(row, field));
+        let key = |row| (time(row), names(row).map(fold), columns.text(row, Field::Id));
         let mut counts = HashMap::<_, usize>::new();
         if columns.of(Field::Service).is_some() {
             for &row in &rows {
@@ -107,7 +111,9 @@ impl<'a> List<'a> {
                 notes.push(format!("rows that sum up a pair's services are left out: {}", listed - rows.len()));
             }
         }
-        if counts.values().all(|&count| count == 1) {
+        self.names_services = counts.values().any(|&count| count > 1);
+        let mut pairs = HashSet::new();
+        if counts.is_empty() || rows.iter().all(|&row| pairs.insert((time(row), names(row).map(fold)))) {
             self.columns.release(Field::Service);
         }
         self.rows = rows;
@@ -139,7 +145,8 @@ impl<'a> List<'a> {
         } else {
             self.columns.text(row, Field::Id)
         };
-        match (own, column.unwrap_or(self.columns.text(row, Field::Service))) {
+        let service = if self.names_services { self.columns.text(row, Field::Service) } else { "" };
+        match (own, column.unwrap_or(service)) {
             (own, "") => own.into(),
             ("", service) => format!("{}:{service}", self.names(ends).join("_")),
             (own, service) => format!("{own}:{service}"),
@@ -159,7 +166,8 @@ impl<'a> List<'a> {
             }
             for &column in volumes.iter().filter(|&&column| volumes.len() == 1 || !row.text(column).is_empty()) {
                 let record = columns.record(row, decimal)?.with_volume_in(column);
-                let (volume, extras) = records.demand(&record).map_err(|cause| row.error(cause))?;
+                let (volume, mut extras) = records.demand(&record).map_err(|cause| row.error(cause))?;
+                exits::resolve(&mut extras, ends, row, self.known)?;
                 let id = self.id(row, ends, (volumes.len() > 1).then(|| split_at_bracket(header.text(column)).0));
                 let extras = (extras != Extras::default()).then(|| Box::new(extras));
                 if !times.add(time, Entry { extras, ..Entry::new(row, &id, ends, volume) }) {

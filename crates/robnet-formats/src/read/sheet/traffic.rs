@@ -1,5 +1,7 @@
 //! Traffic in a table: which layout it has.
 
+use robnet_graph::NodeKind::{Group, Lan};
+
 use super::cells::{PREAMBLE, Row, Sheet};
 use super::columns::Columns;
 use super::known::{Known, Table};
@@ -48,6 +50,12 @@ pub(super) fn of_sheet(sheet: &Sheet, known: &Known, notes: &mut Vec<String>) ->
         },
     };
     let Some(mut tables) = tables else { return Ok(None) };
+    // A matrix has a cell for each pair, even for one that can have no demand.
+    let kind = |node: robnet_graph::NodeId| known.network.nodes()[node].kind;
+    let can_be = |(from, to)| !matches!((kind(from), kind(to)), (Lan, _) | (_, Lan) | (Group, Group));
+    for table in &mut tables {
+        table.entries.retain(|entry| entry.volume != 0.0 || can_be(entry.ends));
+    }
     series::drop_summaries(&mut tables, notes);
     series::join_polls(&mut tables, notes);
     tables.iter_mut().for_each(|table| table.sheet.clone_from(&sheet.name));

@@ -20,6 +20,7 @@ fn are_close(a: Option<f64>, b: Option<f64>) -> bool {
 struct Way<'a> {
     link: &'a Link,
     weight: Option<f64>,
+    level_1_weight: Option<u32>,
     interfaces: [Option<&'a String>; 2],
     back: Option<&'a Link>,
 }
@@ -35,6 +36,7 @@ fn ways(network: &Network) -> Ways<'_> {
         ways.entry([arc.from, arc.to].map(|node| network.nodes()[node].name.as_str())).or_default().push(Way {
             link,
             weight: link.weight_from(arc.from),
+            level_1_weight: link.level_1_weights.map(|weights| weights[side]),
             interfaces: [side, 1 - side].map(|side| link.interfaces[side].as_ref()),
             back: reverse[id].map(|back| network.link_of(back)),
         });
@@ -47,11 +49,14 @@ impl Way<'_> {
     fn is_like(&self, other: &Self) -> bool {
         let is_alike = |a: &Link, b: &Link| {
             are_close(a.capacity, b.capacity)
+                && are_close(a.largest_member, b.largest_member)
+                && (a.members, a.min_links, a.scope) == (b.members, b.min_links, b.scope)
                 && (a.stand_in, a.mode == LinkMode::Shared, &a.risks)
                     == (b.stand_in, b.mode == LinkMode::Shared, &b.risks)
         };
         is_alike(self.link, other.link)
             && are_close(self.weight, other.weight)
+            && self.level_1_weight == other.level_1_weight
             && self.interfaces == other.interfaces
             && self.back.zip(other.back).map_or(self.back.is_none() && other.back.is_none(), |(a, b)| is_alike(a, b))
     }

@@ -5,10 +5,12 @@ use std::collections::{BTreeMap, HashSet};
 use robnet_graph::{ArcId, Link, LinkMode};
 
 use super::arcs::Arcs;
+use super::bundles;
 use super::edits::{Cells, Edit, Notation, copy_of};
 use crate::Instance;
 use crate::draft::LinkRecord;
 use crate::layout::Layout;
+use crate::read::amounts::is_multiple;
 use crate::read::sheet::Content;
 use crate::write::book::WorkbookCell;
 use crate::write::lists::mode;
@@ -28,6 +30,8 @@ pub(super) struct Editor<'a> {
     in_workbook: bool,
     /// The first row whose capacity is an amount, which shows how to write one where there is none.
     model: Option<&'a Row<'a>>,
+    /// Whether some capacity is written as `4x100G`.
+    counts_in_capacities: bool,
     pub cells: Cells,
     /// The columns that the list lacked, by their headings.
     pub new_columns: BTreeMap<String, usize>,
@@ -40,7 +44,21 @@ impl<'a> Editor<'a> {
     pub fn new(layout: &'a Layout, rows: &'a [Row<'a>], planned: &'a Instance, in_workbook: bool) -> Self {
         let model = layout.capacity.and_then(|column| rows.iter().find(|row| row.cells[column].unit().is_some()));
         let (cells, new_columns, new_capacities, new_weights, new_rows) = Default::default();
-        Self { layout, rows, planned, in_workbook, model, cells, new_columns, new_capacities, new_weights, new_rows }
+        let counts_in_capacities =
+            layout.capacity.is_some_and(|column| rows.iter().any(|row| is_multiple(&row.cells[column].text)));
+        Self {
+            layout,
+            rows,
+            planned,
+            in_workbook,
+            model,
+            counts_in_capacities,
+            cells,
+            new_columns,
+            new_capacities,
+            new_weights,
+            new_rows,
+        }
     }
 
     fn link(&self, arc: ArcId) -> &'a Link {
@@ -66,6 +84,9 @@ impl<'a> Editor<'a> {
         for row in self.rows {
             if self.has_new_capacity(row) || row.arcs.split_off(&self.planned.network).is_some() {
                 self.set_capacity(row, row.line, 1.0);
+                if let Some(column) = self.layout.member_capacity {
+                    self.set(row, row.line, column, WorkbookCell::Empty);
+                }
             }
         }
     }
@@ -77,8 +98,8 @@ impl<'a> Editor<'a> {
         let is_reweighted = self.rows.iter().any(|row| self.weight(row.arcs.there) != row.read.weight);
         for (row, unit) in self.rows.iter().zip(units) {
             let link = self.link(row.arcs.there);
-            if let Some(capacity) = link.capacity.filter(|_| self.has_new_capacity(row)) {
-                self.set_capacity(row, row.line, capacity / unit);
+            if self.has_new_capacity(row) {
+                self.set_bundle(row, row.line, link, *unit);
                 self.new_capacities += 1;
             }
             if let Some(column) = self.layout.stand_in.filter(|_| row.read.stand_in && !link.stand_in) {
@@ -150,6 +171,69 @@ impl<'a> Editor<'a> {
         self.cells.insert((line, column), Edit { value, styled_like: (model, column) });
     }
 
+    /// Writes the capacity of `link` and its members, as `6x100G` if the list writes them so.
+    fn set_bundle(&mut self, row: &Row, line: usize, link: &Link, unit: f64) {
+        let layout = self.layout;
+        let keeps_speed = bundles::keeps_member_capacity(link, row.read);
+        let speed = layout.member_capacity.filter(|&column| !row.cells[column].text.is_empty());
+        if let Some(column) = speed.filter(|_| !keeps_speed) {
+            self.set(row, line, column, WorkbookCell::Empty);
+        }
+        let cell = layout.capacity.map(|column| &row.cells[column]).filter(|cell| !cell.text.is_empty());
+        if cell.is_some() || speed.is_none() || !keeps_speed {
+            self.set_capacity(row, line, link.capacity.unwrap_or(0.0) / unit);
+        }
+        let terms = bundles::terms(link, row.read).filter(|_| link.members > 1);
+        let spelt = terms.and_then(|terms| self.spelt(row, &terms, unit));
+        let is_spelt = spelt.is_some();
+        if let Some((column, text)) = layout.capacity.zip(spelt) {
+            self.set(row, line, column, WorkbookCell::Text(text));
+        }
+
+        let has_new_count = row.read.members.unwrap_or(1) != link.members || line != row.line;
+        let needs_column = link.members > 1 && !is_spelt;
+        if needs_column || (has_new_count && layout.members.is_some()) {
+            let column = self.column(layout.members, "members");
+            self.set(row, line, column, self.notation("").write(link.members.into()));
+        }
+        if row.read.min_links.unwrap_or(1) != link.min_links || (line != row.line && link.min_links > 1) {
+            let column = self.column(layout.min_links, "min_links");
+            self.set(row, line, column, self.notation("").write(link.min_links.into()));
+        }
+        self.set_largest_member(row, line, link.largest_member.filter(|_| !is_spelt));
+    }
+
+    /// The members as in `4x100G + 1x400G`, if the row, or else the list, counts them in its capacities.
+    fn spelt(&self, row: &Row, terms: &[(u32, f64)], unit: f64) -> Option<String> {
+        let column = self.layout.capacity?;
+        let suffix = row.cells[column].unit().filter(|_| !row.cells[column].is_number)?;
+        if !is_multiple(&row.cells[column].text) && !self.counts_in_capacities {
+            return None;
+        }
+        let notation = Notation { in_workbook: false, ..self.notation(suffix) };
+        let term = |&(count, capacity): &(u32, f64)| match notation.write(capacity / unit) {
+            WorkbookCell::Text(text) => Some(format!("{count}x{text}")),
+            _ => None,
+        };
+        Some(terms.iter().map(term).collect::<Option<Vec<_>>>()?.join(" + "))
+    }
+
+    fn set_largest_member(&mut self, row: &Row, line: usize, largest: Option<f64>) {
+        let (known, unit) = (self.layout.largest_member, self.planned.units.rate);
+        let heading = unit.map_or_else(|| "largest_member".into(), |unit| format!("largest_member ({unit})"));
+        let Some(largest) = largest else {
+            if let Some(column) = known.or_else(|| self.new_columns.get(&heading).copied()) {
+                self.set(row, line, column, WorkbookCell::Empty);
+            }
+            return;
+        };
+        // A cell's own unit counts, whatever its heading says.
+        let has_other_heading = known.is_some_and(|column| self.layout.headings[column] != heading);
+        let suffix = unit.filter(|_| has_other_heading).map_or_else(String::new, |unit| format!(" {unit}"));
+        let column = self.column(known, &heading);
+        self.set(row, line, column, self.notation(&suffix).write(largest));
+    }
+
     fn set_weight(&mut self, row: &Row, line: usize, side: usize, weight: Option<f64>) {
         let column = self.column(self.layout.weights[side], ["metric", "reverse_weight"][side]);
         self.set(row, line, column, weight.map_or(WorkbookCell::Empty, |weight| self.notation("").write(weight)));
@@ -202,7 +286,7 @@ impl<'a> Editor<'a> {
             self.set(row, line, column, WorkbookCell::Text(link.name.clone()));
         }
         if let Some(capacity) = link.capacity {
-            self.set_capacity(row, line, capacity / unit);
+            self.set_bundle(row, line, link, unit);
             self.new_capacities += usize::from(row.read.capacity != Some(capacity));
         }
         if self.weight(back) != self.weight(row.arcs.there) {

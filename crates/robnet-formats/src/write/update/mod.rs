@@ -4,6 +4,7 @@
 //! like any input and compared with the planned instance, so a wrong edit is an error and never a wrong file.
 
 mod arcs;
+mod bundles;
 mod compare;
 mod csv;
 mod edits;

@@ -2,7 +2,7 @@
 
 use robnet_design::{Problem, Routed, Scenario, Total};
 use robnet_formats::RateUnit;
-use robnet_graph::{Network, Path, ResourceId};
+use robnet_graph::{Demand, DemandId, Network, Path, ResourceId};
 use robnet_report::text::{counted, percent, plain, rate};
 use serde_json::{Value, json};
 
@@ -46,6 +46,12 @@ pub fn summary(sent: &[Sent], with_paths: bool) -> String {
 
 fn links_of<'a>(network: &'a Network, path: &Path) -> Vec<&'a str> {
     path.arcs().iter().map(|&arc| network.link_of(arc).name.as_str()).collect()
+}
+
+/// The member of a group, or the backup, at which `path` starts.
+fn other_start<'a>(network: &'a Network, demand: &Demand, path: &Path) -> Option<&'a str> {
+    let start = network.arcs()[*path.arcs().first()?].from;
+    (start != demand.from).then(|| network.nodes()[start].name.as_str())
 }
 
 impl Sent<'_> {
@@ -112,8 +118,9 @@ impl Sent<'_> {
         table.row([&self.matrix.name, "amount", "links"]);
         for (demand, paths) in self.problem.demands().iter().zip(&self.routed.paths) {
             for (path, amount) in paths {
+                let start = other_start(self.problem.network(), demand, path);
                 table.row([
-                    demand.name.clone(),
+                    start.map_or_else(|| demand.name.clone(), |start| format!("{}, from {start}", demand.name)),
                     rate(*amount, self.unit),
                     links_of(self.problem.network(), path).join(" "),
                 ]);
@@ -131,8 +138,14 @@ impl Sent<'_> {
             object["full"] = if routed.loads[resource] > 0.0 { self.fullness(resource) } else { 0.0 }.into();
             object
         };
-        let path = |(path, amount): &(Path, f64)| json!({"amount": amount, "links": links_of(network, path)});
-        let demand = |(id, paths): (_, &Vec<(Path, f64)>)| {
+        let demand = |(id, paths): (DemandId, &Vec<(Path, f64)>)| {
+            let path = |(path, amount): &(Path, f64)| {
+                let mut object = json!({"amount": amount, "links": links_of(network, path)});
+                if let Some(start) = other_start(network, &demands[id], path) {
+                    object["from"] = start.into();
+                }
+                object
+            };
             let paths: Vec<Value> = paths.iter().map(path).collect();
             json!({"demand": demands[id].name, "value": self.matrix.traffic[id], "paths": paths})
         };
