@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use robnet::flags::{Input, Source, Tables};
-use robnet::{Compare, Design, Disjoint, Fit, Job, Migrate, Monitor, Route, Simulate, Verify, Weights};
+use robnet::{Compare, Design, Disjoint, Estimate, Fit, Job, Migrate, Monitor, Route, Simulate, Verify, Weights};
 
 use crate::answers::{Instance, Plan, Table, table};
 use crate::errors::{self, input};
@@ -114,6 +114,17 @@ pub fn fit(subject: Subject, keywords: Keywords, watcher: &Bound<PyAny>) -> PyRe
         let fitted = request.run(monitor)?;
         let summary = fitted.summary();
         Ok((fitted.instance.into(), fitted.matrices, fitted.covered, summary))
+    })
+}
+
+/// The instance, the summary and the JSON.
+#[pyfunction]
+pub fn estimate(subject: Subject, keywords: Keywords, watcher: &Bound<PyAny>) -> PyResult<(Instance, String, String)> {
+    let request = request!(Estimate, subject, keywords);
+    watched(watcher, move |monitor| {
+        let estimated = request.run(monitor)?;
+        let (summary, json) = (estimated.summary(), estimated.to_json());
+        Ok((estimated.instance.into(), summary, json))
     })
 }
 

@@ -17,7 +17,7 @@ mod _robnet {
     #[pymodule_export]
     use crate::answers::{Instance, Plan};
     #[pymodule_export]
-    use crate::jobs::{compare, fit, read, route, solve, verify};
+    use crate::jobs::{compare, estimate, fit, read, route, solve, verify};
     #[pymodule_export]
     use crate::robust::{Constraint, Expression, Model, Row, Set, Solution, total};
 

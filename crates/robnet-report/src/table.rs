@@ -93,9 +93,8 @@ impl Table {
     pub(crate) fn in_units(mut self, units: Units) -> Self {
         for name in &mut self.headings {
             *name = match name.as_str() {
-                "needs" | "installed" | "value" | "deviation" | "load" | "capacity" | "cut off" | "added" | "left" => {
-                    heading(name, units.rate)
-                }
+                "needs" | "likely" | "at worst" | "installed" | "value" | "deviation" | "load" | "capacity"
+                | "cut off" | "added" | "left" => heading(name, units.rate),
                 "delay" | "delay limit" | "worst delay" => heading(name, units.delay),
                 _ => continue,
             };

@@ -66,6 +66,8 @@ pub(super) enum Peer {
     HighsOnLess(PlainModel, &'static [Method]),
     /// The best plan that HiGHS finds for the plain MILP in so many seconds. robnet's must be no dearer.
     HighsWithin(PlainModel, f64),
+    /// One HiGHS that is kept warm, on the counters of this instance. Each link's worst load must agree.
+    WarmHighs(std::path::PathBuf),
     /// Another library on a different problem.
     Call(&'static str, Call),
     /// Another command of robnet.

@@ -3,7 +3,9 @@
 mod backbones;
 mod bandwidth;
 mod cases;
+mod counters;
 mod design;
+mod hidden;
 mod measure;
 mod paths;
 mod peer;
@@ -23,7 +25,7 @@ use crate::workspace;
 /// Time robnet beside HiGHS on the papers' models; needs Python with the package highspy
 #[derive(clap::Args)]
 pub struct Args {
-    /// Run only the cases whose name holds one of these texts; `python` times the Python package
+    /// Run only the cases whose name holds one of these texts; `python` times the Python package, and `hidden` judges estimates from counters
     filters: Vec<String>,
     /// List the cases
     #[arg(long)]
@@ -42,6 +44,9 @@ pub struct Args {
     /// The folder with SNDlib's native files, for the cases that need their modules
     #[arg(long, value_name = "FOLDER")]
     sndlib: Option<std::path::PathBuf>,
+    /// A folder with SNDlib's measured matrices in `abilene` and `geant`, for `hidden`
+    #[arg(long, value_name = "FOLDER")]
+    matrices: Option<std::path::PathBuf>,
     /// Make one case's library call, so that its memory is measured apart
     #[arg(long, hide = true)]
     call: Option<String>,
@@ -63,6 +68,10 @@ pub fn run(args: &Args) -> Result<()> {
         println!("{}", serde_json::to_string(&call()?)?);
         return Ok(());
     }
+    if args.filters == ["hidden"] {
+        let (sndlib, matrices) = args.sndlib.as_ref().zip(args.matrices.as_ref()).context("give --sndlib and --matrices")?;
+        return hidden::print(sndlib, matrices);
+    }
     let is_chosen = |name: &str| args.filters.is_empty() || args.filters.iter().any(|text| name.contains(text));
     let cases: Vec<Case> = all(args).into_iter().filter(|case| is_chosen(&case.name)).collect();
     let kernels: Vec<_> = bandwidth::kernels().into_iter().filter(|kernel| is_chosen(&kernel.name)).collect();
@@ -81,6 +90,9 @@ pub fn run(args: &Args) -> Result<()> {
     }
     if cases.iter().any(|case| case.name.starts_with(simulation::NAME)) {
         simulation::write_networks(&generated())?;
+    }
+    for case in cases.iter().filter(|case| case.name.starts_with(counters::NAME)) {
+        counters::write_network(&generated(), &case.name, args.repetita.as_deref())?;
     }
     if !cases.is_empty() {
         race(args, &cases)?;
@@ -102,6 +114,7 @@ fn all(args: &Args) -> Vec<Case> {
         paths::cases(),
         scale::cases(repetita),
         simulation::cases(&generated()),
+        counters::cases(&generated(), repetita.is_some()),
     ]
     .into_iter()
     .flatten()
@@ -121,7 +134,7 @@ fn race(args: &Args, cases: &[Case]) -> Result<()> {
     let needs_highs = !args.no_peer
         && cases
             .iter()
-            .any(|case| matches!(case.peer, Peer::Highs(..) | Peer::HighsOnLess(..) | Peer::HighsWithin(..)));
+            .any(|case| matches!(case.peer, Peer::Highs(..) | Peer::HighsOnLess(..) | Peer::HighsWithin(..) | Peer::WarmHighs(_)));
     let highs = needs_highs.then(|| Highs::find(&args.peer)).transpose()?;
     let robnet = robnet(args)?;
     println!("| case | objective | robnet | memory | peer | its time | its memory | ratio | target | met |");

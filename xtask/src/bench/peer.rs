@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::cases::{Method, PlainModel};
-use super::measure;
+use super::measure::{self, Measured};
 use crate::workspace;
 
 /// The first release with all the methods that race.
@@ -111,6 +111,17 @@ impl<'a> Highs<'a> {
             attempts.extend(ran.collect::<Result<Vec<_>>>()?);
             std::fs::write(&store, serde_json::to_string_pretty(&attempts)?)?;
         }
+    }
+
+    /// Its run on the counters of `instance`, and each arc's worst load.
+    pub fn warm(&self, instance: &Path, tolerance: f64) -> Result<(PeerRun, Vec<f64>)> {
+        let mut python = Command::new(&self.flags.python);
+        python.arg(workspace::root().join("xtask/src/bench/warm.py")).arg(instance).arg(tolerance.to_string());
+        let Measured { output, megabytes, .. } = measure::run(&mut python)?;
+        let seconds = output["seconds"].as_f64().context("HiGHS gave no time")?;
+        let loads: Vec<f64> = serde_json::from_value(output["loads"].clone())?;
+        let (name, optimum) = (format!("HiGHS {}, warm", self.version), loads.iter().copied().reduce(f64::max));
+        Ok((PeerRun { name, seconds, megabytes, optimum, best: None }, loads))
     }
 
     fn store(&self, case: &str) -> Result<PathBuf> {

@@ -6,6 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use super::cases::{Aim, Case, Method, Ours, Peer, Timed};
+use super::hidden;
 use super::measure::{self, Measured};
 use super::peer::{Highs, PeerRun};
 
@@ -72,6 +73,18 @@ fn beside_best(case: &Case, objective: f64, ours: &Measured, theirs: PeerRun) ->
     ])
 }
 
+/// Each of robnet's loads must be at least the exact one, and within the case's gap of it.
+fn check_loads(case: &Case, ours: &Measured, exact: &[f64]) -> Result<()> {
+    let gap = if let Aim::Within(gap) = case.aim { gap } else { 0.0 };
+    let capacities = ours.output["capacities"].as_array().context("robnet gave no loads")?;
+    ensure!(capacities.len() == exact.len(), "robnet has {} loads, HiGHS {}", capacities.len(), exact.len());
+    for (entry, exact) in capacities.iter().zip(exact) {
+        let allowed = exact * (1.0 - SAME_OPTIMUM)..=exact * (1.0 + gap + SAME_OPTIMUM);
+        ensure!(entry["capacity"].as_f64().is_some_and(|load| allowed.contains(&load)), "robnet has {entry}, HiGHS {exact}");
+    }
+    Ok(())
+}
+
 pub(super) fn compare(case: &Case, robnet: &Path, highs: Option<&Highs>) -> Result<Vec<String>> {
     let (objective, ours) = time_ours(case, robnet)?;
     let gap = ours.output["bound"]
@@ -89,6 +102,11 @@ pub(super) fn compare(case: &Case, robnet: &Path, highs: Option<&Highs>) -> Resu
         }
         (Peer::Highs(model, methods) | Peer::HighsOnLess(model, methods), Some(highs)) => {
             highs.fastest(&case.name, model, methods, MARGIN * case.ratio * ours.seconds)?
+        }
+        (Peer::WarmHighs(instance), Some(highs)) => {
+            let (theirs, loads) = highs.warm(instance, hidden::TOLERANCE)?;
+            check_loads(case, &ours, &loads)?;
+            theirs
         }
         (Peer::Call(name, call), _) => PeerRun {
             name: (*name).into(),

@@ -49,7 +49,7 @@ pub(super) fn write_networks(folder: &Path) -> Result<()> {
 
 /// Two planes, in each of which a site has a core router and an access router, and is joined to the two nearest earlier
 /// sites. Access routers hang on both cores, and send to all others of their plane. Every third span has one duct for both.
-fn isp(sites: usize) -> Result<Instance> {
+pub(super) fn isp(sites: usize) -> Result<Instance> {
     let mut random = StdRng::seed_from_u64(1);
     let places: Vec<[f64; 2]> =
         (0..sites).map(|_| [random.random_range(-5.0..25.0), random.random_range(40.0..58.0)]).collect();

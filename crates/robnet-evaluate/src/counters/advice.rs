@@ -2,8 +2,8 @@
 
 use robnet_core::Stop;
 use robnet_graph::{DemandId, IdVec, ResourceId};
-use robnet_model::{Routing, State, Statement};
-use robnet_sets::DesignError;
+use robnet_model::{Plan, Routing, State, Statement};
+use robnet_sets::{DesignError, Stated};
 
 use super::pairs::Nominal;
 use crate::forwarding::Forwarding;
@@ -28,11 +28,16 @@ pub struct Outlook {
     pub worth_measuring: Vec<(DemandId, f64)>,
 }
 
-/// The outlook for a `routing` that is the same for every matrix, and whose `guaranteed` loads are known.
+/// The outlook for `plan`, if the set is one of counters and the routing is the same for every matrix.
 ///
 /// A demand is worth measuring by how much of a full link's guaranteed load is its rise above its estimate. That takes
 /// the worst matrices of a routing from [`bracket`](super::bracket), so any other gets no advice.
-pub fn outlook(problem: &Statement, routing: &Routing, guaranteed: &Loads) -> Result<Outlook, DesignError> {
+pub fn outlook(problem: &dyn Stated, plan: &Plan) -> Option<Outlook> {
+    problem.traffic().counters()?;
+    outlook_of(problem.statement(), &plan.routing, &plan.capacities).ok()
+}
+
+fn outlook_of(problem: &Statement, routing: &Routing, guaranteed: &Loads) -> Result<Outlook, DesignError> {
     let nominal = Nominal::of(problem)?;
     let likely = simulate(&nominal, routing, &Stop::never())?.needs;
     let Routing::Forwarded(routing) = routing else { return Ok(Outlook { likely, worth_measuring: Vec::new() }) };

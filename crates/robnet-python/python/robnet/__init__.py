@@ -4,9 +4,9 @@ A job's keywords are the command's flags, with `_` for `-`. `help(robnet.design)
 """
 
 from . import robust
-from ._answers import Comparison, Fitted, Replay, Verification
+from ._answers import Comparison, Estimated, Fitted, Replay, Verification
 from ._errors import CheckError, Error, InputError, Note, SolverError
-from ._jobs import compare, design, disjoint, fit, migrate, read, route, simulate, verify, weights
+from ._jobs import compare, design, disjoint, estimate, fit, migrate, read, route, simulate, verify, weights
 from ._network import Network
 from ._plan import Plan, read_plan
 from ._robnet import VERSION
@@ -18,6 +18,7 @@ __all__ = [
     "CheckError",
     "Comparison",
     "Error",
+    "Estimated",
     "Fitted",
     "InputError",
     "Network",
@@ -30,6 +31,7 @@ __all__ = [
     "compare",
     "design",
     "disjoint",
+    "estimate",
     "fit",
     "migrate",
     "read",

@@ -82,6 +82,18 @@ class Verification(_Printed):
 
 
 @dataclass(frozen=True)
+class Estimated(_Printed):
+    """A network whose demands are the most likely matrix behind its counters."""
+
+    network: Network
+
+    @property
+    def counters(self) -> pd.DataFrame:
+        """A row for each counter, with what it reads and what the estimate gives it."""
+        return _tables.frame_of_records(self.data["counters"], Names())
+
+
+@dataclass(frozen=True)
 class Fitted:
     """A network whose traffic set covers so many of the measured matrices."""
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from . import _robnet
-from ._answers import Comparison, Fitted, Replay, Verification
+from ._answers import Comparison, Estimated, Fitted, Replay, Verification
 from ._call import Call, keywords_of
 from ._network import Network
 from ._plan import Plan, read_plan
@@ -34,6 +34,13 @@ def fit(arguments: Arguments) -> Fitted:
         subject = call.subject(arguments["network"])
         native, matrices, covered, summary = _robnet.fit(subject, call.keywords(), call.watcher)
         return Fitted(Network(native, call.names), matrices, covered, summary)
+
+
+def estimate(arguments: Arguments) -> Estimated:
+    with Call(keywords_of(arguments, "network")) as call:
+        subject = call.subject(arguments["network"])
+        native, summary, json = _robnet.estimate(subject, call.keywords(), call.watcher)
+        return Estimated(summary, json, Network(native, call.names))
 
 
 def route(arguments: Arguments) -> Replay:

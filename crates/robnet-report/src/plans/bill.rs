@@ -1,6 +1,6 @@
 //! The bill of materials: what to add to each link, and why.
 
-use robnet_design::{Buying, DesignError, Filling, Plan, Problem, fillings, worst_traffic};
+use robnet_design::{Buying, DesignError, Filling, Plan, Problem, fillings, outlook, worst_traffic};
 use robnet_formats::{Answer, DesignAnswer, PlanFile};
 use robnet_graph::{LinkId, ResourceId};
 
@@ -12,7 +12,7 @@ use crate::{Cell, ReportError, Table};
 /// Of the demands that are above their forecast in a link's worst matrix, so many are named.
 const NAMED_DEMANDS: usize = 3;
 
-const HEADINGS: [&str; 16] = [
+const HEADINGS: [&str; 17] = [
     "year",
     "link",
     "from",
@@ -24,6 +24,7 @@ const HEADINGS: [&str; 16] = [
     "members after",
     "price",
     "needs",
+    "likely",
     "load",
     "left",
     "full %",
@@ -31,8 +32,8 @@ const HEADINGS: [&str; 16] = [
     "matrix",
 ];
 
-/// The columns that only bundles fill.
-const OF_BUNDLES: [&str; 4] = ["members", "members after", "load", "left"];
+/// The columns that only bundles or counters fill.
+const OPTIONAL: [&str; 5] = ["members", "members after", "likely", "load", "left"];
 
 /// What is bought for one resource, or in modules for the fullest of a link.
 struct Entry {
@@ -56,7 +57,7 @@ impl Table {
             }
         }
         if table.shown().next().is_none() {
-            table = Self::new("Bill", HEADINGS.iter().filter(|heading| !OF_BUNDLES.contains(heading)));
+            table = Self::new("Bill", HEADINGS.iter().filter(|heading| !OPTIONAL.contains(heading)));
         }
         Ok(Some(table.trimmed().in_units(plan.instance.units)))
     }
@@ -97,6 +98,7 @@ fn add_rows(
             matrices.iter().map(|matrix| matrix.entries().map(|(id, &volume)| (id, volume, 1.0)).collect()).collect()
         }
     };
+    let outlook = outlook(problem, plan);
     for (Entry { resource, modules, price }, fill) in entries.into_iter().zip(fills) {
         let (installed, needs) = (network.link_of_resource(resource).installed(), plan.capacities[resource]);
         let amounts = [
@@ -105,6 +107,7 @@ fn add_rows(
             members(resource).map(|counts| counts[1]),
             Some(price),
             Some(needs),
+            outlook.as_ref().map(|outlook| outlook.likely[resource]),
             is_thinned.then(|| needs * kept(resource)),
             is_thinned.then(|| provided[resource] * kept(resource)),
             Some(needs / provided[resource]),

@@ -1,10 +1,13 @@
 //! Capacities for a set of matrices.
 
 use rayon::prelude::*;
-use robnet_design::{Buying, DesignError, Objective, Plan, Problem, Routing, Traffic, check, route, worst_traffic};
+use robnet_design::{
+    Buying, DesignError, Objective, Plan, Problem, Routing, Traffic, check, outlook, route, worst_traffic,
+};
 use robnet_formats::{DesignAnswer, Instance, PlanFile};
 use robnet_graph::{IdVec, Path, ResourceId};
 
+use super::counters;
 use super::states::Surveyed;
 use crate::scene::{Scene, View, demand_cells, resource_cells};
 use crate::table::Subject;
@@ -33,8 +36,15 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
         }
         false => format!("Under {policy} routing, {set} {} of its capacity.", text::loads_up_to(plan.objective)),
     };
-    if let Some(nominal) = answer.nominal.filter(|&nominal| nominal > 0.0) {
-        report.facts.push(("Premium over nominal traffic", percent(plan.objective / nominal - 1.0)));
+    let outlook = outlook(&problem, plan);
+    match answer.nominal {
+        Some(likely) if problem.traffic().counters().is_some() => {
+            report.facts.push(("If the estimate is true", if priced { number(likely) } else { percent(likely) }));
+        }
+        Some(nominal) if nominal > 0.0 => {
+            report.facts.push(("Premium over nominal traffic", percent(plan.objective / nominal - 1.0)));
+        }
+        _ => {}
     }
 
     report.facts.extend(
@@ -103,19 +113,35 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
 
     let mut links = Table::new(
         "Links",
-        ["link", "from", "to", "needs", "load", "installed", "left", "full %", "cost", "worst after"],
+        [
+            "link",
+            "from",
+            "to",
+            "needs",
+            "likely",
+            "load",
+            "installed",
+            "left",
+            "full %",
+            "likely full %",
+            "cost",
+            "worst after",
+        ],
     );
     let mut order: Vec<ResourceId> = values.ids().collect();
     order.sort_by(|&a, &b| (values[b] as f32).total_cmp(&(values[a] as f32)));
     for id in order {
         let needs = plan.capacities[id];
+        let likely = outlook.as_ref().map(|outlook| outlook.likely[id]);
         let amounts = [
             // What a bundle needs in all is a capacity to buy, and no load.
             (priced || !is_thinned).then_some(needs),
+            likely,
             is_thinned.then(|| needs * kept(id)),
             installed(id),
             is_thinned.then(|| left(id)),
             full(id),
+            likely.zip(installed(id).filter(|&capacity| capacity > 0.0)).map(|(likely, capacity)| likely / capacity),
             (priced && !expands)
                 .then(|| answer.supply.lack(network.link_of_resource(id), needs) * network.link_of_resource(id).cost),
         ];
@@ -135,7 +161,8 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
         .zip(found.as_ref())
         .map(|(surveyed, found)| surveyed.failures(&found.state_loads, &mut views))
         .transpose()?;
-    report.tables = failures.flatten().into_iter().chain([links.trimmed(), demands]).collect();
+    let advice = outlook.and_then(|outlook| counters::worth_measuring(&problem, &outlook));
+    report.tables = failures.flatten().into_iter().chain([links.trimmed()]).chain(advice).chain([demands]).collect();
     report.scene = Some(Scene { pinned: 1, ..Scene::new(network, problem.demands(), views) });
     Ok(())
 }

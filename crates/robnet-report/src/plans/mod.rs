@@ -2,6 +2,7 @@
 
 mod bill;
 mod comparison;
+mod counters;
 mod design;
 mod disjoint;
 mod migrate;

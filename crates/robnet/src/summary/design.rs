@@ -1,13 +1,13 @@
 //! What a planner reads after `robnet design`.
 
 use anyhow::Result;
-use robnet_design::{Objective, Plan, Problem, Routing, Uncertainty};
+use robnet_design::{Objective, Outlook, Plan, Problem, Routing, Uncertainty, outlook};
 use robnet_formats::{DesignAnswer, PlanFile, RateUnit};
 use robnet_graph::{Network, ResourceId};
 use robnet_report::text::{kept_at_worst, number, percent, rate, worst_failure};
 
 use super::table::Table;
-use super::{bill, describe, states};
+use super::{bill, counters, describe, states};
 
 const LISTED_LINKS: usize = 5;
 const LISTED_STEPS: usize = 6;
@@ -33,6 +33,11 @@ pub fn of_simulation(file: &PlanFile, answer: &DesignAnswer) -> Result<String> {
     let (Some(plan), true) = (&answer.plan, file.verified) else { return of(file, answer, None) };
     describe::status(&mut facts, file);
     facts.fact("fullest", percent(plan.objective));
+    let problem = answer.problem(instance)?;
+    let outlook = outlook(&problem, plan);
+    if let Some(outlook) = &outlook {
+        counters::fullest(&mut facts, &problem, outlook);
+    }
     match plan.objective {
         0.0 => {}
         full if full <= 1.0 + 1e-6 => facts.fact(
@@ -42,10 +47,11 @@ pub fn of_simulation(file: &PlanFile, answer: &DesignAnswer) -> Result<String> {
         full => facts
             .fact("growth", format_args!("traffic must fall by {} for every link to fit", percent(1.0 - full.recip()))),
     }
-    let links = fullest_links(answer.problem(instance)?.network(), plan, answer, instance.units.rate);
+    let links = fullest_links(problem.network(), plan, answer, outlook.as_ref(), instance.units.rate);
+    let advice = counters::advice(&problem, outlook.as_ref(), instance.units.rate);
     let of_states =
         |survey| [states::worst, states::cuts, states::delays].map(|table| table(instance, survey)).concat();
-    Ok(format!("{facts}\n{links}{}", answer.survey.as_ref().map_or_else(String::new, of_states)))
+    Ok(format!("{facts}\n{links}{advice}{}", answer.survey.as_ref().map_or_else(String::new, of_states)))
 }
 
 /// The `policy` that was asked for is known even if there is no routing.
@@ -54,25 +60,26 @@ pub fn of(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Resul
     let set = file.instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal);
     describe::result(&mut facts, file, answer.objective.name());
     let Some(plan) = &answer.plan else { return Ok(facts.to_string()) };
-    if let Some(nominal) = answer.nominal.filter(|&nominal| nominal > 0.0) {
+    let is_measured = matches!(set, Uncertainty::Counters(_));
+    if let Some(likely) = answer.nominal.filter(|_| is_measured) {
+        counters::objective(&mut facts, &number(likely));
+    } else if let Some(nominal) = answer.nominal.filter(|&nominal| nominal > 0.0) {
         let traffic = if matches!(set, Uncertainty::Scenarios { .. }) { "the mean matrix" } else { "nominal traffic" };
         let premium = plan.objective / nominal - 1.0;
         let (size, side) = (percent(premium.abs()), if premium > -1e-6 { "over" } else { "under" });
         facts.fact("premium", format_args!("{size} {side} {traffic} ({})", number(nominal)));
     }
     let cuts = answer.survey.as_ref().map_or_else(String::new, |survey| states::cuts(&file.instance, survey));
+    let (unit, is_split) = (file.instance.units.rate, plan.capacities.len() > file.instance.network.resources().len());
+    let problem = (is_split || is_measured).then(|| answer.problem(&file.instance)).transpose()?;
+    let outlook = problem.as_ref().and_then(|problem| outlook(problem, plan));
+    let advice = problem.as_ref().map_or_else(String::new, |problem| counters::advice(problem, outlook.as_ref(), unit));
     if let Some(bill) = bill::of(file)? {
-        return Ok(format!("{facts}\n{bill}{cuts}"));
+        return Ok(format!("{facts}\n{bill}{advice}{cuts}"));
     }
-    let is_split = plan.capacities.len() > file.instance.network.resources().len();
-    let split = is_split.then(|| answer.problem(&file.instance)).transpose()?;
-    let links = fullest_links(
-        split.as_ref().map_or(&file.instance.network, Problem::network),
-        plan,
-        answer,
-        file.instance.units.rate,
-    );
-    Ok(format!("{facts}\n{links}{cuts}{}", refinements(plan, answer.objective)))
+    let network = problem.as_ref().map_or(&file.instance.network, Problem::network);
+    let links = fullest_links(network, plan, answer, outlook.as_ref(), unit);
+    Ok(format!("{facts}\n{links}{advice}{cuts}{}", refinements(plan, answer.objective)))
 }
 
 /// How a multi-static plan's objective fell, in a few steps from the first to the last.
@@ -89,7 +96,13 @@ fn refinements(plan: &Plan, objective: Objective) -> String {
 }
 
 /// The resources that need most, against what is installed where every link says that.
-fn fullest_links(network: &Network, plan: &Plan, answer: &DesignAnswer, unit: Option<RateUnit>) -> Table {
+fn fullest_links(
+    network: &Network,
+    plan: &Plan,
+    answer: &DesignAnswer,
+    outlook: Option<&Outlook>,
+    unit: Option<RateUnit>,
+) -> Table {
     let priced = answer.objective == Objective::Cost;
     let survey = answer.survey.as_ref().filter(|survey| survey.harms.len() > 1);
     let installed =
@@ -112,6 +125,7 @@ fn fullest_links(network: &Network, plan: &Plan, answer: &DesignAnswer, unit: Op
         (comparable, "installed"),
         (comparable && is_thinned, "left"),
         (comparable, "full"),
+        (outlook.is_some(), "likely"),
         (priced, "cost"),
     ];
     let amounts: Vec<&str> = amounts.iter().filter(|cell| cell.0).map(|cell| cell.1).collect();
@@ -125,6 +139,10 @@ fn fullest_links(network: &Network, plan: &Plan, answer: &DesignAnswer, unit: Op
             installed(resource).filter(|_| comparable).map(|capacity| rate(capacity, unit)),
             installed(resource).filter(|_| comparable && is_thinned).map(|whole| rate(whole * kept(resource), unit)),
             comparable.then(|| percent(fullness(resource))),
+            outlook.map(|outlook| match comparable {
+                true => percent(fullness(resource) * outlook.likely[resource] / needs),
+                false => rate(outlook.likely[resource], unit),
+            }),
             priced.then(|| number(needs / answer.supply.max_utilization * network.link_of_resource(resource).cost)),
             survey.and_then(|survey| worst_failure(survey, resource)).map(|state| state.name.clone()),
         ];

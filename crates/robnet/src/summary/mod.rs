@@ -2,6 +2,7 @@
 
 pub mod account;
 mod bill;
+mod counters;
 pub mod describe;
 pub mod design;
 pub mod disjoint;

@@ -41,3 +41,8 @@ fn a_price_list_becomes_a_bill() {
 fn an_ospf_database_becomes_changed_weights() {
     assert!(std::fs::read_dir(follow("routers.md").0.path().join("change/rollback")).unwrap().count() > 0);
 }
+
+#[test]
+fn bundles_and_exits_fail_in_part() {
+    follow("networks.md");
+}

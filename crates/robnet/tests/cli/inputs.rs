@@ -162,12 +162,16 @@ fn no_field_is_missing_from_that_test() {
 }
 
 /// Each flag with a value at which it matters.
-const FLAGS: [&str; 32] = [
+const FLAGS: [&str; 36] = [
     "--objective congestion",
     "--uncertainty routable",
     "--deviation 3",
     "--gamma 0.5",
     "--traffic matrix.csv",
+    "--tolerance 0.1",
+    "--peaks",
+    "--spread 2",
+    "--measured matrix.csv",
     "--cost unit",
     "--failures nodes",
     "--fail a",

@@ -6,6 +6,7 @@ mod bounds;
 mod bundles;
 mod buying;
 mod cables;
+mod counters;
 mod delays;
 mod design;
 mod drains;

@@ -19,7 +19,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NoReturn, TypeAlias
 
 from . import _run
-from ._answers import Comparison, Fitted, Replay, Verification
+from ._answers import Comparison, Estimated, Fitted, Replay, Verification
 from ._call import FileName
 from ._network import Network
 from ._plan import Plan
@@ -50,7 +50,7 @@ fn annotation(flag: &Arg) -> String {
         _ if !choices.is_empty() => &format!("Literal[{}]", choices.join(", ")),
         "failures" => "Failures",
         "from" | "to" | "fail" | "drain" | "installed" | "link" => "Named",
-        "coverage" => "float | str",
+        "coverage" | "tolerance" => "float | str",
         _ if is(TypeId::of::<PathBuf>()) => "Table",
         _ if is(TypeId::of::<Amounts>()) => "float | Iterable[float] | str",
         _ if is(TypeId::of::<f64>()) => "float",
@@ -113,7 +113,7 @@ fn flags<T: Args>() -> Command {
 
 #[test]
 fn the_python_functions_have_every_flag_as_a_keyword() {
-    use robnet::{Compare, Design, Disjoint, Fit, Migrate, Route, Simulate, Verify, Weights};
+    use robnet::{Compare, Design, Disjoint, Estimate, Fit, Migrate, Route, Simulate, Verify, Weights};
     let (network, plan, traffic) = ("network: Any", "plan: Plan | FileName", "traffic: Table");
     let functions = [
         function(
@@ -158,6 +158,13 @@ fn the_python_functions_have_every_flag_as_a_keyword() {
             &[network],
             "Comparison",
             "The routing policies side by side, within one time limit.",
+        ),
+        function(
+            "estimate",
+            flags::<Estimate>(),
+            &[network],
+            "Estimated",
+            "The most likely matrix behind a network's counters.",
         ),
         function("fit", flags::<Fit>(), &[network, traffic], "Fitted", "Fits a traffic set to measured matrices."),
         function(
