@@ -52,6 +52,9 @@ pub(crate) struct Draft {
     /// Where the links stand, if a table lists them.
     #[serde(skip)]
     pub layout: Option<crate::layout::Layout>,
+    /// What else is known of the nodes and links, if they are those of a router's database.
+    #[serde(skip)]
+    pub survey: Option<crate::survey::Survey>,
 }
 
 impl Draft {

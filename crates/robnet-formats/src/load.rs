@@ -12,17 +12,22 @@ use crate::instance::{Instance, demands_of, network_of};
 use crate::options::ReadOptions;
 use crate::read::content::{self, Content};
 use crate::read::context::{Context, Purpose};
+use crate::read::dumps;
 use crate::read::sheet::{self, Known, Sheet, Table};
 use crate::reconcile::reconcile;
+use crate::survey::{Survey, listed};
 use crate::traffic::Matrices;
-use crate::{file, gravity, twins};
+use crate::{file, gravity, inventory, twins};
 
 impl Instance {
     /// Reads a file in any known format. A plan gives the instance that it was made for.
+    /// A folder gives the network of the routers' databases in it.
     ///
     /// What is left in doubt is noted. [`Account::check`](crate::account::Account::check) makes an error of it.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
-        let mut read = Self::parse(&options.load(path)?, options).map_err(|error| error.in_file(path))?;
+        let is_folder = options.given_as(path).is_none() && path.is_dir();
+        let read = if is_folder { Self::of_folder(path, options) } else { Self::parse(&options.load(path)?, options) };
+        let mut read = read.map_err(|error| error.in_file(path))?;
         if read.value.name.is_empty() {
             read.value.name = file::stem(path);
         }
@@ -32,7 +37,36 @@ impl Instance {
     /// As [`Instance::read`], from a file's content.
     pub fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
         let (context, mut notes) = (&Context::new(options)?, Vec::new());
-        let (mut draft, other_sheets) = content::network(bytes, context, &mut notes)?;
+        let (draft, other_sheets) = content::network(bytes, context, &mut notes)?;
+        Self::complete(draft, other_sheets, context, notes)
+    }
+
+    fn of_folder(path: &Path, options: &ReadOptions) -> Result<Noted<Self>> {
+        let (context, mut notes) = (&Context::new(options)?, Vec::new());
+        let content = Content::Records(Box::new(dumps::read_folder(path, options, &mut notes)?));
+        let (draft, other_sheets) = content::network_in(content, context, &mut notes)?;
+        Self::complete(draft, other_sheets, context, notes)
+    }
+
+    /// Adds to the network in `draft` what the options and the `other_sheets` of its workbook say.
+    fn complete(
+        mut draft: Draft,
+        mut other_sheets: Vec<Sheet>,
+        context: &Context,
+        mut notes: Vec<String>,
+    ) -> Result<Noted<Self>> {
+        let (options, survey) = (context.options, draft.survey.take());
+        match (&survey, &options.inventory) {
+            (Some(survey), Some(path)) => {
+                other_sheets = inventory::join(&mut draft, survey, path, context, &mut notes)?
+            }
+            (Some(_), None) => {}
+            (None, _) => check_no_database_options(options)?,
+        }
+        let explained = |error: FormatError, file: Option<&Path>| {
+            let error = with_missing_routers(error, survey.as_ref(), options);
+            if let Some(file) = file { error.in_file(file) } else { error }
+        };
         if !draft.is_of_plan {
             twins::name_cables(&mut draft.links, options.links == Some(LinkMode::Directed), &mut notes);
         }
@@ -56,18 +90,19 @@ impl Instance {
                     lines.extend(apart.demands.iter().map(|demand| demand.line));
                     demands_of(&apart, &network)
                 };
-                read().map_err(|error| error.in_file(path))?
+                read().map_err(|error| explained(error, Some(path)))?
             }
             (None, Some(total)) => gravity::demands(&network, &draft.junctions, total, &mut notes)?,
             (None, None) => {
                 let mut own = Draft { demands: std::mem::take(&mut draft.demands), ..Draft::default() };
                 own.units = draft.demand_units.unwrap_or(draft.units);
                 if !other_sheets.is_empty() {
-                    (own, history) = workbook_traffic(&other_sheets, &network, context, &mut notes)?;
+                    (own, history) = workbook_traffic(&other_sheets, &network, context, &mut notes)
+                        .map_err(|error| explained(error, options.inventory.as_deref()))?;
                 }
                 reconcile(&mut draft, &mut own, &mut notes);
                 lines.extend(own.demands.iter().map(|demand| demand.line));
-                demands_of(&own, &network)?
+                demands_of(&own, &network).map_err(|error| explained(error, options.inventory.as_deref()))?
             }
         };
         let mut set = None;
@@ -85,6 +120,32 @@ impl Instance {
         instance.uncertainty = set.or(instance.uncertainty);
         Ok(Noted { value: instance, notes })
     }
+}
+
+fn check_no_database_options(options: &ReadOptions) -> Result<()> {
+    let flags = [
+        ("--inventory", options.inventory.is_some()),
+        ("--join", !options.join.is_empty()),
+        ("--process", !options.processes.is_empty()),
+    ];
+    match flags.into_iter().find(|flag| flag.1) {
+        Some((flag, _)) => {
+            Err(FormatError::new(format_args!("{flag} needs a router's OSPF or IS-IS database, and this is none")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// An error drops the notes, and with them the reason why a demand's router is missing from a database.
+fn with_missing_routers(mut error: FormatError, survey: Option<&Survey>, options: &ReadOptions) -> FormatError {
+    let Some(Survey { dead, .. }) = survey.filter(|_| error.cause.contains("unknown node")) else { return error };
+    if !dead.is_empty() {
+        error.cause += &format!("; the database's dead routers are left out: {}", listed(dead));
+    }
+    if options.inventory.is_some() {
+        error.cause += "; the nodes are those of the database, with the inventory's names";
+    }
+    error
 }
 
 fn apply_link_options(draft: &mut Draft, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Aliases> {

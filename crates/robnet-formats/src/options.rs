@@ -19,6 +19,12 @@ pub struct ReadOptions {
     pub restrict: bool,
     /// A file whose demands replace those of the network's file.
     pub demands: Option<PathBuf>,
+    /// More dumps of routers' databases, or folders of them, to join to the network's own.
+    pub join: Vec<PathBuf>,
+    /// The process or VRF to read, of dumps that hold several. More than one are joined.
+    pub processes: Vec<String>,
+    /// A file of links that gives those of a router's database their capacities, risks, names and interfaces.
+    pub inventory: Option<PathBuf>,
     /// The total of gravity demands that replace the file's: between any two nodes with a route, in proportion to
     /// the product of their links' capacities.
     pub gravity: Option<f64>,

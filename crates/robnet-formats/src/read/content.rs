@@ -5,7 +5,7 @@ use serde::de::IgnoredAny;
 
 use super::context::{Context, Purpose};
 use super::sheet::{self, Sheet};
-use super::{directions, dot, gml, graphml, lab, node_link, ospf, repetita, sndlib_native, sndlib_xml, xml};
+use super::{directions, dot, dumps, gml, graphml, lab, node_link, repetita, sndlib_native, sndlib_xml, xml};
 use crate::draft::{self, Draft};
 use crate::error::{FormatError, Result};
 use crate::{json, text};
@@ -13,7 +13,7 @@ use crate::{json, text};
 pub(crate) const PLAN_FORMAT: &str = "robnet-plan/1";
 
 const UNKNOWN: &str = "its format is none that robnet reads: its own JSON, SNDlib, GML, GraphML, Graphviz DOT, REPETITA, \
-    node-link JSON, an OSPF router database, or a table in CSV or XLSX";
+    node-link JSON, a router's OSPF or IS-IS database, or a table in CSV or XLSX";
 
 /// What a parser keeps in memory for each byte of a file, at least.
 const BYTES_PER_BYTE: f64 = 6.0;
@@ -32,12 +32,14 @@ pub(crate) fn of(bytes: &[u8], purpose: Purpose, context: &Context, notes: &mut 
     let text = text::decode(bytes, notes)?;
     let draft = match text.trim_start().chars().next() {
         None => return Err(FormatError::new("it is empty")),
+        // A router's prompt may start as JSON or XML does.
+        Some('{' | '<') if dumps::recognises(&text) => dumps::read(&text, context.options, notes)?,
         Some('{') => from_json(&text, purpose, context, notes)?,
         Some('<') => from_xml(&text::composed(&text), purpose, context, notes)?,
         _ if repetita::recognises(&text) => repetita::read(&text::composed(&text), notes)?,
         _ if gml::recognises(&text) => gml::read(&text, context)?.into_draft(purpose, notes)?,
         _ if dot::recognises(&text) => dot::read(&text, context)?.into_draft(purpose, notes)?,
-        _ if ospf::recognises(&text) => ospf::read(&text, notes)?,
+        _ if dumps::recognises(&text) => dumps::read(&text, context.options, notes)?,
         _ if sndlib_native::recognises(&text) => {
             sndlib_native::read(&text::composed(&text))?.into_draft(purpose, context.options, notes)?
         }
@@ -48,7 +50,12 @@ pub(crate) fn of(bytes: &[u8], purpose: Purpose, context: &Context, notes: &mut 
 
 /// The network of a file, and the sheets of a workbook that may hold its traffic.
 pub(crate) fn network(bytes: &[u8], context: &Context, notes: &mut Vec<String>) -> Result<(Draft, Vec<Sheet>)> {
-    let read = match of(bytes, Purpose::Network, context, notes)? {
+    network_in(of(bytes, Purpose::Network, context, notes)?, context, notes)
+}
+
+/// The same, once the file's format is known.
+pub(crate) fn network_in(content: Content, context: &Context, notes: &mut Vec<String>) -> Result<(Draft, Vec<Sheet>)> {
+    let read = match content {
         Content::Records(draft) => (*draft, Vec::new()),
         Content::Sheets(sheets) => sheet::network(sheets, context, notes)?.ok_or_else(|| {
             FormatError::new(format_args!(
@@ -56,7 +63,10 @@ pub(crate) fn network(bytes: &[u8], context: &Context, notes: &mut Vec<String>) 
             ))
         })?,
     };
-    context.check_link_columns_found()?;
+    // The columns may be those of an inventory, which is read next.
+    if read.0.survey.is_none() || context.options.inventory.is_none() {
+        context.check_link_columns_found()?;
+    }
     if context.options.links.is_some() {
         notes.retain(|note| !directions::is_note(note));
     }

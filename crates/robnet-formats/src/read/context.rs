@@ -25,6 +25,8 @@ pub(crate) struct Context<'a> {
     columns: Vec<Named<'a>>,
     /// Each `--ignore-column` as it was given, and folded.
     ignored: Vec<(&'a str, String)>,
+    /// The folded headings of an inventory's columns of addresses.
+    addresses: RefCell<Vec<String>>,
     /// The file that is being read, unless it is the first.
     file: RefCell<Option<PathBuf>>,
     account: RefCell<Account>,
@@ -63,6 +65,7 @@ impl<'a> Context<'a> {
             options,
             columns: options.columns.iter().map(named).collect::<Result<_>>()?,
             ignored: options.ignored_columns.iter().map(|text| (text.as_str(), folded(text))).collect(),
+            addresses: RefCell::default(),
             file: RefCell::default(),
             account: RefCell::default(),
             foreign_units: RefCell::default(),
@@ -76,9 +79,23 @@ impl<'a> Context<'a> {
         named.field
     }
 
-    /// Whether `--ignore-column` names `heading`.
+    /// Keeps the column with this `heading` from being read as a field, or called unused.
+    pub(super) fn claim_for_addresses(&self, heading: &str) {
+        self.addresses.borrow_mut().extend((!heading.is_empty()).then(|| folded(heading)));
+    }
+
+    fn has_addresses(&self, heading: &str) -> bool {
+        self.addresses.borrow().contains(&folded(heading))
+    }
+
+    /// The sheet that was read for this `role`.
+    pub fn sheet_of(&self, role: &str) -> Option<String> {
+        self.account.borrow().tables.iter().find(|table| table.role == role)?.sheet.clone()
+    }
+
+    /// Whether `--ignore-column` names `heading`, or its addresses are read apart.
     pub(super) fn ignores(&self, heading: &str) -> bool {
-        let mut is_ignored = false;
+        let mut is_ignored = self.has_addresses(heading);
         for (text, _) in self.ignored.iter().filter(|entry| means(&entry.1, heading)) {
             self.options.record_match(Flag::IgnoreColumn, text);
             is_ignored = true;
@@ -157,7 +174,11 @@ impl<'a> Context<'a> {
 
     /// Adds `table` to the account. It replaces what was known of its sheet.
     pub(super) fn record(&self, table: Table) {
-        let table = Table { file: self.file.borrow().clone(), ..table };
+        let mut table = Table { file: self.file.borrow().clone(), ..table };
+        for column in table.columns.iter_mut().filter(|column| column.ignored && self.has_addresses(&column.heading)) {
+            column.field = Some("address");
+            column.ignored = false;
+        }
         let tables = &mut self.account.borrow_mut().tables;
         match tables
             .iter_mut()

@@ -26,6 +26,9 @@ def read(
     file: Any,
     *,
     demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
@@ -41,6 +44,10 @@ def read(
 
     Args:
         demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
@@ -60,6 +67,9 @@ def design(
     network: Any,
     *,
     demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
@@ -112,6 +122,10 @@ def design(
 
     Args:
         demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
@@ -173,6 +187,9 @@ def simulate(
     network: Any,
     *,
     demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
@@ -201,6 +218,10 @@ def simulate(
 
     Args:
         demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
@@ -234,6 +255,9 @@ def weights(
     network: Any,
     *,
     demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
@@ -273,6 +297,10 @@ def weights(
 
     Args:
         demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
@@ -319,6 +347,9 @@ def disjoint(
     k: int,
     *,
     demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
@@ -345,6 +376,10 @@ def disjoint(
 
     Args:
         demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
@@ -376,6 +411,9 @@ def migrate(
     network: Any,
     *later: Any,
     demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
@@ -403,6 +441,10 @@ def migrate(
 
     Args:
         demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
@@ -434,6 +476,9 @@ def compare(
     network: Any,
     *,
     demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
@@ -472,6 +517,10 @@ def compare(
 
     Args:
         demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
@@ -517,6 +566,9 @@ def fit(
     traffic: Table,
     *,
     demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
     gravity: float | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
@@ -536,6 +588,10 @@ def fit(
 
     Args:
         demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own

@@ -125,7 +125,8 @@ impl Design {
         );
         let (policy, named) = (Policy::chosen(self.routing, self.flags(), run)?, || self.input.name());
         if by_modules {
-            self.buying.offer(&mut instance, self.input.file.path(), &self.tables, run).with_context(named)?;
+            let table = self.input.inventory.as_deref().or(self.input.file.path());
+            self.buying.offer(&mut instance, table, &self.tables, run).with_context(named)?;
         }
         if policy.takes(Flag::Metric) {
             self.routers.metric.unwrap_or(Metric::File).apply(&mut instance, run).with_context(named)?;

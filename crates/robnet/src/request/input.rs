@@ -24,12 +24,21 @@ use crate::run::Run;
 #[serde(default)]
 #[non_exhaustive]
 pub struct Input {
-    /// The network: robnet's JSON, a workbook, a list of links in CSV, SNDlib, GML, GraphML, DOT, REPETITA, node-link JSON, or an OSPF database
+    /// The network: robnet's JSON, a workbook, a list of links in CSV, SNDlib, GML, GraphML, DOT, REPETITA, node-link JSON, or a router's OSPF or IS-IS database
     #[cfg_attr(feature = "cli", arg(value_parser = parse::source(), value_hint = clap::ValueHint::AnyPath))]
     pub file: Source,
     /// Demands that are kept apart from the network
     #[cfg_attr(feature = "cli", arg(long, value_name = "FILE", help_heading = "Input"))]
     pub demands: Option<PathBuf>,
+    /// A list of links or a workbook that gives a router's database its capacities, risks, names and interfaces
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE", help_heading = "Input"))]
+    pub inventory: Option<PathBuf>,
+    /// Another dump of a router's database, or a folder of them, to join to the network; may be repeated
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE", help_heading = "Input"))]
+    pub join: Vec<PathBuf>,
+    /// The process or VRF to read, where a router's database has several; may be repeated
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", help_heading = "Input"))]
+    pub process: Vec<String>,
     /// Make up demands between all nodes by the gravity model, with this total [default total: 1000]
     #[cfg_attr(feature = "cli", arg(long, value_name = "TOTAL", num_args = 0..=1, default_missing_value = "1000", value_parser = parse::amount))]
     #[cfg_attr(
@@ -97,7 +106,8 @@ impl Input {
 
     /// The files that it reads.
     pub fn files(&self) -> Vec<&Path> {
-        self.file.path().into_iter().chain(self.demands.as_deref()).collect()
+        let others = self.demands.iter().chain(&self.inventory).chain(&self.join);
+        self.file.path().into_iter().chain(others.map(PathBuf::as_path)).collect()
     }
 
     /// Reads `source` with the same flags, for `run`. A doubt is an error as soon as the job relies on its topic.
@@ -136,6 +146,9 @@ impl Input {
         options.restrict = self.restrict;
         options.ignore_costs = costs == Costs::Unused;
         options.demands.clone_from(&self.demands);
+        options.inventory.clone_from(&self.inventory);
+        options.join.clone_from(&self.join);
+        options.processes.clone_from(&self.process);
         options
     }
 

@@ -38,6 +38,6 @@ fn a_price_list_becomes_a_bill() {
 }
 
 #[test]
-fn an_ospf_database_becomes_changed_weights() {
+fn databases_become_the_worst_failure_and_changed_weights() {
     assert!(std::fs::read_dir(follow("routers.md").0.path().join("change/rollback")).unwrap().count() > 0);
 }

@@ -1,6 +1,7 @@
 //! Tables as people keep them, in CSV or in a workbook.
 
 mod accounting;
+mod addresses;
 mod book;
 mod cells;
 mod choice;
@@ -30,6 +31,7 @@ mod volumes;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
+pub(crate) use self::addresses::addresses;
 pub(crate) use self::book::{demands_and_history, for_traffic, network, of_workbook};
 pub(crate) use self::cells::Sheet;
 pub(crate) use self::failures::{Failure, Items, rows as failure_rows};

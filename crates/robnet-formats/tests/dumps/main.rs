@@ -1,0 +1,7 @@
+//! Routers' databases, and inventories joined to them.
+
+mod common;
+mod damage;
+mod inventories;
+mod isis;
+mod ospf;
