@@ -183,11 +183,13 @@ fn item(network: &Network, text: &str) -> Result<Item, String> {
         _ => (None, text),
     };
     let allows = |kind: &str| stated.is_none_or(|stated| stated == kind);
+    let node = names::node(network, name).ok();
     let meanings = [
         network.link_named(name).map(|link| vec![link]),
-        names::node(network, name).ok().map(|node| State::links_at(network, node).collect()),
+        node.filter(|&node| !network.is_group(node)).map(|node| State::links_at(network, node).collect()),
         links_with(network, |link| link.risks.iter().any(|risk| risk == name)),
     ];
+    let is_of_cable = |link: &Link| link.cable.as_deref() == Some(name);
     let allowed = KINDS.into_iter().zip(meanings).filter(|(kind, _)| allows(kind));
     let mut meanings = allowed.filter_map(|(kind, links)| Some((kind, links?)));
     match (meanings.next(), meanings.next()) {
@@ -195,8 +197,11 @@ fn item(network: &Network, text: &str) -> Result<Item, String> {
         (Some((one, _)), Some((other, _))) => {
             Err(format!("{name:?} is both a {one} and a {other}; write {one}:{name} or {other}:{name}"))
         }
+        _ if node.is_some_and(|node| network.is_group(node)) && links_with(network, is_of_cable).is_none() => {
+            Err(format!("{name:?} is a group, which does not fail as one; name its routers"))
+        }
         // A cable often has the name of one of its links, so it comes after them.
-        _ if allows("link") || allows("cable") => links_with(network, |link| link.cable.as_deref() == Some(name))
+        _ if allows("link") || allows("cable") => links_with(network, is_of_cable)
             .map(|links| (format!("cable {name}"), links))
             .or_else(|| by_ends(network, name))
             .ok_or_else(|| unknown(network, stated, name)),

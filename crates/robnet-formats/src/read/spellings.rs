@@ -14,8 +14,11 @@ pub(super) fn is_blank(text: &str) -> bool {
     text.chars().all(|c| "-–—[]".contains(c)) || is_among(&word, "none na nan null")
 }
 
-/// A whole number, which a spreadsheet may have written as `4.0` or `4,00`.
+/// A whole number, which a spreadsheet may have written as `4.0`, `4,00` or `4E+00`.
 pub(super) fn count(text: &str) -> Option<u32> {
+    if text.contains(['e', 'E']) {
+        return text.parse().ok().filter(|&number| f64::from(number as u32) == number).map(|number: f64| number as u32);
+    }
     let (whole, zeros) = text.split_once(['.', ',']).unwrap_or((text, ""));
     // Three zeros would be a group of thousands.
     whole.trim().parse().ok().filter(|_| zeros.len() != 3 && zeros.chars().all(|c| c == '0'))

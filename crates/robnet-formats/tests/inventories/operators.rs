@@ -164,7 +164,6 @@ fn demands_name_groups_backups_and_tunnels() {
 
     let matrix = demands("from/to,a,L,exit\na,0,0,5\nL,0,0,0\nexit,7,0,0").unwrap();
     assert_eq!(Vec::from_iter(matrix.as_array().unwrap().iter().map(|demand| &demand["id"])), ["a_Exit", "Exit_a"]);
-    assert_eq!(demands("0,1,2\n3,0,4\n5,6,0").unwrap().as_array().unwrap().len(), 6);
 }
 
 #[test]

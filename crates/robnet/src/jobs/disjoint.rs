@@ -14,7 +14,7 @@ use crate::job::{Task, solvable};
 use crate::plan::Plan;
 use crate::problems;
 use crate::request::cost::Cost;
-use crate::request::ends::Ends;
+use crate::request::ends::{self, Ends};
 use crate::request::input::Input;
 use crate::request::solving::Solving;
 use crate::request::source::Source;
@@ -107,6 +107,7 @@ impl Disjoint {
 
     fn problem(&self, instance: &mut Instance, answer: &DisjointAnswer, run: &mut Run) -> Result<Problem> {
         self.ends.apply(instance)?;
+        ends::refuse_groups(instance, "disjoint")?;
         ensure!(!instance.demands.is_empty(), "it lists no demands; give --from and --to");
         instance.network = self.cost.apply(&instance.network)?;
         unused::note(instance, &[Field::Cost, Field::MaxHops, Field::Links], run);

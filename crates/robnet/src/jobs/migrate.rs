@@ -15,7 +15,7 @@ use crate::plan::Plan;
 use crate::problems;
 use crate::request::amounts;
 use crate::request::cost::Cost;
-use crate::request::ends::Ends;
+use crate::request::ends::{self, Ends};
 use crate::request::input::Input;
 #[cfg(feature = "cli")]
 use crate::request::parse;
@@ -138,6 +138,7 @@ impl Migrate {
 
     fn problem(&self, instance: &mut Instance, answer: &mut MigrateAnswer, run: &mut Run) -> Result<Problem> {
         self.ends.apply(instance)?;
+        ends::refuse_groups(instance, "migrate")?;
         unused::note(instance, &[Field::Cost, Field::Periods, Field::ChangePrices], run);
         instance.uncertainty = None;
         instance.periods = Some(instance.period_count());

@@ -75,6 +75,11 @@ impl Policy {
         self.entry().flags.contains(&flag)
     }
 
+    /// Refuses what it does not serve of `problem`.
+    pub(crate) fn check_serves(self, problem: &robnet_design::Problem) -> Result<()> {
+        Serves::of(self.name(), None).check(problem)
+    }
+
     /// The policy with every choice made.
     pub(crate) fn router(self, choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
         let (search, choose) = (choice.flags.search, self.entry().choose);

@@ -1,6 +1,6 @@
 //! One pair of nodes in place of a file's demands.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use robnet_formats::{Instance, node_named};
 use robnet_graph::{Demand, Demands};
 use serde::{Deserialize, Serialize};
@@ -17,6 +17,21 @@ pub struct Ends {
     /// Where it ends
     #[cfg_attr(feature = "cli", arg(long, value_name = "NODE", requires = "from", help_heading = "Problem"))]
     pub to: Option<String>,
+}
+
+/// Refuses a demand with a group at one end, on behalf of the `command` that joins two routers.
+pub(crate) fn refuse_groups(Instance { network, demands, .. }: &Instance, command: &str) -> Result<()> {
+    for demand in demands.iter() {
+        if let Some(group) = [demand.from, demand.to].into_iter().find(|&end| network.is_group(end)) {
+            bail!(
+                "{command} does not serve groups, and demand {:?} has the group {:?} at one end; name two routers with \
+                 --from and --to",
+                demand.name,
+                network.nodes()[group].name
+            );
+        }
+    }
+    Ok(())
 }
 
 impl Ends {

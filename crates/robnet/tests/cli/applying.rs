@@ -30,7 +30,7 @@ fn a_csv_file_changes_only_in_the_cells_that_must() {
     let desk = tables(&table("2x10G", "500 Mbit/s"), "from,to,value (Gbps)\na,c,20.125\n");
     desk.write("prices.csv", "capacity (Mbps),price\n125,1\n");
     let notes = notes(&desk, &format!("{DESIGN} --catalogue prices.csv"));
-    assert_eq!(desk.read("out.csv"), table("20,1250G", "20125 Mbit/s"));
+    assert_eq!(desk.read("out.csv"), table("1x0,1250G + 2x10G", "20125 Mbit/s"));
     assert!(notes.contains("2 of the capacities") && notes.contains("give --catalogue again"), "{notes}");
 }
 

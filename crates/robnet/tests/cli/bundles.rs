@@ -98,7 +98,13 @@ fn lans_and_groups_are_no_routers() {
     );
     assert!(desk.run("weights net.csv --ecmp --max-changes 0").stdout.contains("0 of 3 changed"));
     desk.json("fit net.csv --traffic polls.csv -o fitted.json");
-    for job in ["compare --time-limit 2", "disjoint -k 1", "migrate --from s --to b"] {
-        assert!(desk.run(&format!("{job} net.csv")).code <= 2, "{job}");
+    desk.write("square.csv", "0,1,2\n3,0,4\n5,6,0\n");
+    assert_eq!(desk.json("info net.csv --demands square.csv")["demands"], 6);
+
+    let compared = desk.run("compare net.csv --time-limit 20");
+    assert!(compared.code == 0 && compared.stderr.contains("affine routing is left out"), "{}", compared.stderr);
+    for job in ["disjoint -k 1", "migrate --from s --to exit", "simulate --fail exit"] {
+        assert!(desk.refusal(&format!("{job} net.csv")).contains("group"), "{job}");
     }
+    desk.json("migrate net.csv --from s --to b");
 }

@@ -18,14 +18,18 @@ pub(super) fn vet(columns: &mut Columns, known: &Known, notes: &mut Vec<String>)
     let is_path =
         |names: &Vec<String>| names.iter().filter(|name| is_link(name) || known.node(name).is_some()).count() > 1;
     let judge = |field: Field, heading: &str, values: &[&str]| {
-        let mut paths = values.iter().flat_map(|text| spellings::tunnels(text));
+        let paths = values.iter().flat_map(|text| spellings::tunnels(text));
         match field {
             _ if heading == field.name() || values.iter().all(|text| is_blank(text)) => Verdict::Read,
             Field::Tunnels if paths.clone().any(|names| is_path(&names)) => Verdict::Read,
-            Field::Tunnels if !paths.any(|names| names.iter().any(is_link)) => Verdict::Unused,
-            Field::Tunnels if heading.to_lowercase().contains("path") => Verdict::Read,
-            // A tunnel is often called after its ends, and so is a link.
-            Field::Tunnels => Verdict::Doubtful(Topic::Forwarding, "the links of tunnels"),
+            Field::Tunnels => {
+                match (heading.to_lowercase().contains("path"), paths.flatten().any(|name| is_link(&name))) {
+                    (true, true) => Verdict::Read,
+                    (false, false) => Verdict::Unused,
+                    // A tunnel is often called after its ends, and so is a link.
+                    _ => Verdict::Doubtful(Topic::Forwarding, "the links of tunnels"),
+                }
+            }
             _ if values.iter().any(|text| known.node(text).is_some()) => Verdict::Read,
             _ => Verdict::Unused,
         }

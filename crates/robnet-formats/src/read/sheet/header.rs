@@ -46,9 +46,10 @@ fn is_end(text: &str) -> bool {
 }
 
 fn field(heading: &str, context: &Context) -> Option<Field> {
-    [LINK_FIELDS, DEMAND_FIELDS, NODE_FIELDS]
-        .iter()
-        .find_map(|fields| context.field(heading, fields).filter(|field| !field.needs_evidence()))
+    let field = [LINK_FIELDS, DEMAND_FIELDS, NODE_FIELDS].iter().find_map(|fields| context.field(heading, fields))?;
+    // One word such as `Type` or `Area` is as often a part of a longer heading.
+    let is_vague = matches!(field, Field::Lan | Field::Groups | Field::Area | Field::Level | Field::Tunnels);
+    (!is_vague || !heading.chars().all(char::is_alphabetic)).then_some(field)
 }
 
 /// The headings of `header`, each with what stands for it in `units`, if that row holds nothing else.

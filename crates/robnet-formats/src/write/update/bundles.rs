@@ -18,13 +18,19 @@ pub(super) fn keeps_member_capacity(link: &Link, read: &LinkRecord) -> bool {
     link.largest_member.is_none() && member_capacity(read).is_some_and(|old| (old - each).abs() <= TOLERANCE * each)
 }
 
-/// The members of `link` as counts and capacities, if they are equal, or some of the row's size and some larger.
+/// The members of `link` as counts and capacities, if they are equal, or of two sizes that leave no choice.
 pub(super) fn terms(link: &Link, read: &LinkRecord) -> Option<Vec<(u32, f64)>> {
     let (total, members) = (link.capacity?, f64::from(link.members));
     let Some(large) = link.largest_member else { return Some(vec![(link.members, total / members)]) };
-    let small = member_capacity(read).filter(|&small| small > 0.0 && small < large)?;
-    let larger = (total - members * small) / (large - small);
-    let count = larger.round() as u32;
-    let fits = (larger - larger.round()).abs() <= TOLERANCE && (1..link.members).contains(&count);
-    fits.then(|| vec![(link.members - count, small), (count, large)])
+    let with = |small: f64| {
+        let larger = (total - members * small) / (large - small);
+        let count = larger.round() as u32;
+        let fits = small < large && (larger - larger.round()).abs() <= TOLERANCE && (1..link.members).contains(&count);
+        fits.then(|| vec![(link.members - count, small), (count, large)])
+    };
+    if let Some(old) = member_capacity(read).filter(|&old| old > 0.0 && old < large * (1.0 - TOLERANCE)) {
+        return with(old);
+    }
+    let mut choices = link.modules.iter().filter_map(|module| with(module.capacity));
+    choices.next().filter(|_| choices.next().is_none())
 }

@@ -127,7 +127,7 @@ impl Compare {
         let memory = memory::allowed(self.affine.memory_limit);
         let choice = Choice { flags, tables: &self.tables, instance: &instance, problem: &problems[0], memory };
         let baseline = (Policy::Static, (Policy::Static.entry().choose)(&choice, run)?);
-        let others = others(&choice, run)?;
+        let others = others(&choice, unused::beyond_shortest_paths(&instance), run)?;
         let failures = self.failures.read(&instance.network, &self.tables, run)?;
         let mut used = unused::in_carrying(&instance, &failures);
         used.extend(unused::in_objective(objective, Supply::default()));
@@ -153,7 +153,7 @@ type Entrant = (Policy, Box<dyn Router>);
 
 /// The policies besides the baseline, in the order in which they start. One that is refused is left out with a note,
 /// unless a flag asked for it.
-fn others(choice: &Choice, run: &mut Run) -> Result<Vec<Entrant>> {
+fn others(choice: &Choice, beyond_shortest_paths: Option<&str>, run: &mut Run) -> Result<Vec<Entrant>> {
     let mut entrants = Vec::new();
     let is_forwardable = robnet_survive::check_forwardable(choice.problem, &choice.settings(run)).is_ok();
     let has_row = |policy: &&Policy| match policy.entry().in_compare {
@@ -162,7 +162,11 @@ fn others(choice: &Choice, run: &mut Run) -> Result<Vec<Entrant>> {
         Part::Baseline | Part::Absent => false,
     };
     for &policy in Policy::ALL.iter().filter(has_row) {
-        match (policy.entry().choose)(choice, run) {
+        if let Some(case) = beyond_shortest_paths.filter(|_| policy == Policy::Segment) {
+            run.assume(format!("{policy} routing is left out: it does not serve {case}"));
+            continue;
+        }
+        match policy.check_serves(choice.problem).and_then(|()| (policy.entry().choose)(choice, run)) {
             Ok(router) => entrants.push((policy, router)),
             Err(error) if choice.flags.given().iter().any(|&(flag, _)| policy.takes(flag)) => return Err(error),
             Err(error) => run.assume(format!("{policy} routing is left out: {error}")),
