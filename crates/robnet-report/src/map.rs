@@ -51,6 +51,8 @@ pub(crate) fn draw(scene: &Scene) -> Map {
     for (node, [x, y]) in network.nodes().iter().zip(&points) {
         let (class, remark) = match node.kind {
             NodeKind::Lan => (" class=\"lan\"", ": a LAN"),
+            // A later snapshot's routers follow the groups, and the script finds a circle by its position.
+            NodeKind::Group => (" display=\"none\"", ""),
             _ if node.overloaded => (" class=\"overloaded\"", ": overloaded, so it carries no transit"),
             _ => ("", ""),
         };
@@ -114,7 +116,7 @@ fn shapes(scene: &Scene, points: &[Point]) -> Vec<(String, String)> {
 /// The nodes that get a label, each with the first zoom at which it covers no other. Those with many links go first.
 fn labels(scene: &Scene, points: &[Point]) -> Vec<(NodeId, usize)> {
     let network = &scene.network;
-    let mut waiting: Vec<NodeId> = network.nodes().ids().take(points.len()).collect();
+    let mut waiting: Vec<NodeId> = network.nodes().ids().filter(|&node| !network.is_group(node)).collect();
     waiting.sort_by_cached_key(|&node| std::cmp::Reverse(network.outgoing(node).count()));
     waiting.truncate(MOST_LABELS);
     // A crowded map keeps its labels further apart, so that they leave the links in sight.

@@ -51,8 +51,8 @@ fn names_isis(heading: &str) -> bool {
 }
 
 impl Surroundings {
-    pub fn new<'a>(rows: usize, headings: impl Iterator<Item = &'a str> + Clone) -> Self {
-        let (names_ospf, names_isis) = (headings.clone().any(names_ospf), { headings }.any(names_isis));
+    pub fn new<'a>(rows: usize, mut headings: impl Iterator<Item = &'a str> + Clone) -> Self {
+        let (names_ospf, names_isis) = (headings.clone().any(names_ospf), headings.any(names_isis));
         Self { rows, names_ospf, names_isis, ..Self::default() }
     }
 
