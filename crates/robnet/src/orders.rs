@@ -14,20 +14,20 @@ use crate::origin::has_ending;
 use crate::plan::Plan;
 use crate::upgrade;
 
-/// A router's language, and the protocol whose costs are set.
+/// A router's language. The costs that it sets are those of IS-IS if the links have levels, and else those of OSPF.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Language {
-    /// FRR, OSPF
+    /// FRR: OSPF, or IS-IS if the links have levels
     #[default]
     Frr,
-    /// FRR, IS-IS
+    /// FRR: IS-IS, even if the links have no levels
     FrrIsis,
-    /// Cisco IOS XR, OSPF
+    /// Cisco IOS XR: OSPF, or IS-IS if the links have levels
     IosXr,
-    /// Junos, OSPF
+    /// Junos: OSPF, or IS-IS if the links have levels
     Junos,
 }
 

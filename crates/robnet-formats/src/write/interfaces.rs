@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use robnet_graph::{ArcId, IdVec, Link, Network, NodeId};
 
+use super::protocol::Target;
 use crate::error::{FormatError, Result};
 
 /// Linux allows an interface's name this many bytes.
@@ -22,7 +23,7 @@ pub(super) struct Interface<'a> {
     pub name: String,
     /// Whether the input names it.
     pub is_given: bool,
-    /// The arcs that leave by it: several on a LAN.
+    /// The arcs that leave by it: several if a LAN is given as links between its routers.
     arcs: Vec<ArcId>,
 }
 
@@ -110,10 +111,24 @@ impl<'a> Interface<'a> {
         let weight = weights[self.arcs[0]];
         let Some(&other) = self.arcs.iter().find(|&&arc| weights[arc] != weight) else { return Ok(weight) };
         Err(self.error(format_args!(
-            "it has one cost, but the plan gives link {:?} {weight} and link {:?} {}; if they are no LAN, correct the names",
+            "it has one cost, but the plan gives link {:?} {weight} and link {:?} {}; make their LAN a node, or correct the names",
             self.link().name,
             self.network.link_of(other).name,
             weights[other]
+        )))
+    }
+
+    /// Its one area or level, which is `default` if its links state none.
+    pub fn target(&self, default: Target) -> Result<Target> {
+        let target = |link: &Link| Target::of(link).unwrap_or(default);
+        let mut links = self.arcs.iter().map(|&arc| self.network.link_of(arc));
+        let Some(other) = links.find(|link| target(link) != target(self.link())) else {
+            return Ok(target(self.link()));
+        };
+        Err(self.error(format_args!(
+            "its links {:?} and {:?} differ in their area or level; correct that, or the names",
+            self.link().name,
+            other.name
         )))
     }
 

@@ -6,6 +6,7 @@ mod instance;
 mod interfaces;
 mod lists;
 mod losses;
+mod protocol;
 mod routers;
 mod segments;
 mod sndlib;

@@ -3,9 +3,10 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use robnet_graph::{ArcId, IdVec, Network, Position};
+use robnet_graph::{ArcId, IdVec, Network, NodeKind, Position};
 
 use super::interfaces;
+use super::protocol::{FOLLOWS_LEVELS, Protocol};
 use super::text::{cell, table, words};
 use crate::error::{FormatError, Noted};
 
@@ -13,11 +14,12 @@ use crate::error::{FormatError, Noted};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum WeightsFormat {
-    /// One row per arc: `link,from,to,weight`.
+    /// One row per arc: `link,from,to,weight`. An arc that leaves a LAN has no weight, and no row.
     Csv,
-    /// The whole graph, with one edge per arc.
+    /// The whole graph, with one edge per arc. One that leaves a LAN weighs 0.
     Repetita,
-    /// For each router, one `ip ospf cost` stanza per interface. One without a name is named after its link.
+    /// For each router, one stanza per interface: `isis metric` if the links have levels, and else `ip ospf cost`.
+    /// An interface without a name is named after its link.
     Frr,
 }
 
@@ -46,9 +48,8 @@ impl WeightsFormat {
                         [&network.link_of(id).name, &network.nodes()[arc.from].name, &network.nodes()[arc.to].name];
                     names.map(|name| cell(name)).into_iter().chain([weight.to_string()]).collect()
                 };
-                text = table(
-                    [["link", "from", "to", "weight"].map(String::from).into()].into_iter().chain(arcs().map(row)),
-                );
+                let rows = arcs().filter(|((id, _), _)| !network.leaves_lan(*id)).map(row);
+                text = table([["link", "from", "to", "weight"].map(String::from).into()].into_iter().chain(rows));
             }
             Self::Repetita => {
                 let is_plain = |c: char| !c.is_whitespace() && !c.is_control();
@@ -71,6 +72,8 @@ impl WeightsFormat {
                     let [bandwidth, delay] =
                         [network.link_of(id).capacity, network.link_of(id).delay].map(Option::unwrap_or_default);
                     let delay = (delay * per_delay).round();
+                    // Without this edge, no path would cross the LAN.
+                    let weight = if network.leaves_lan(id) { 0 } else { *weight };
                     _ = writeln!(text, "{label} {} {} {weight} {bandwidth} {delay}", arc.from, arc.to);
                 }
             }
@@ -96,7 +99,15 @@ fn frr(network: &Network, weights: &IdVec<ArcId, u32>) -> Result<Noted<String>, 
     let routers = words(network.nodes().iter().map(|node| node.name.as_str()), is_plain);
     let after_link = |arc: ArcId| network.link_of(arc).name.replace(|c| !is_plain(c), "_");
     let (mut text, mut notes, mut made_up) = (String::new(), Vec::new(), 0);
+    let protocol = Protocol::of(network).unwrap_or(Protocol::Ospf);
+    let default = protocol.default_target(network);
+    if protocol == Protocol::IsIs {
+        notes.push(FOLLOWS_LEVELS.into());
+    }
     for (node, router) in network.nodes().ids().zip(&routers) {
+        if network.nodes()[node].kind != NodeKind::Router {
+            continue;
+        }
         if let Some(note) = interfaces::drained(network, node, weights)? {
             notes.push(note);
             continue;
@@ -106,8 +117,8 @@ fn frr(network: &Network, weights: &IdVec<ArcId, u32>) -> Result<Noted<String>, 
             interface.check_name(true)?;
             made_up += usize::from(!interface.is_given);
             let peers: Vec<&str> = interface.peers().map(|peer| routers[peer.index()].as_str()).collect();
-            let (name, weight) = (&interface.name, interface.weight(weights)?);
-            _ = writeln!(text, "interface {name}\n ! to {}\n ip ospf cost {weight}\nexit\n!", peers.join(", "));
+            let (name, command) = (&interface.name, interface.target(default)?.in_frr(interface.weight(weights)?));
+            _ = writeln!(text, "interface {name}\n ! to {}\n {command}\nexit\n!", peers.join(", "));
         }
         text.push('\n');
     }

@@ -26,6 +26,7 @@ mod python;
 mod released;
 mod report;
 mod routers;
+mod scopes;
 mod spreads;
 mod values;
 mod verify;
