@@ -6,5 +6,6 @@ pub mod experiments;
 pub mod fixtures;
 pub mod generate;
 pub mod isolation;
+pub mod lab;
 pub mod licences;
 pub mod workspace;

@@ -9,6 +9,7 @@ use clap::Parser;
 enum Task {
     Experiments(xtask::experiments::Args),
     Bench(xtask::bench::Args),
+    Lab(xtask::lab::Args),
     Isolation(xtask::isolation::Args),
     Compatibility(xtask::compatibility::Args),
     Licences(xtask::licences::Args),
@@ -20,6 +21,7 @@ fn main() -> Result<()> {
         Task::Compatibility(args) => xtask::compatibility::run(&args),
         Task::Licences(args) => xtask::licences::run(&args),
         Task::Experiments(args) => xtask::experiments::run(&args),
+        Task::Lab(args) => xtask::lab::run(&args),
         Task::Bench(args) => xtask::bench::run(&args),
     }
 }
