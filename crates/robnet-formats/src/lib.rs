@@ -4,6 +4,7 @@ pub mod account;
 mod cables;
 mod catalogue;
 mod controls;
+mod counters;
 mod draft;
 mod error;
 mod failures;
@@ -31,6 +32,7 @@ mod write;
 
 pub use catalogue::Catalogue;
 pub use controls::{is_control, without_controls};
+pub use counters::Reduction;
 pub use error::{FormatError, Noted};
 pub use failures::{failure_named, read_failures};
 pub use file::{check_writable, destination, save, save_bytes};

@@ -34,14 +34,7 @@ impl Matrices {
     /// A table holds one matrix or a time series. In any other format, a file's demands are one matrix. Volumes
     /// that state a unit are converted to that of `instance`.
     pub fn read(paths: &[PathBuf], instance: &Instance, options: &ReadOptions) -> Result<Noted<Self>, FormatError> {
-        let mut listed = Vec::new();
-        for path in paths {
-            if options.given_as(path).is_some() {
-                listed.push(path.clone());
-            } else {
-                list_files(path, 0, &mut listed)?;
-            }
-        }
+        let listed = files_under(paths, options)?;
         let options = options.for_matrices();
         let read = |path: &PathBuf| {
             let context = Context::new(&options)?;
@@ -146,6 +139,19 @@ impl Matrices {
         };
         self.tables().map(scenario).collect()
     }
+}
+
+/// The files that `paths` name, with those of a folder in order of name.
+pub(crate) fn files_under(paths: &[PathBuf], options: &ReadOptions) -> Result<Vec<PathBuf>> {
+    let mut listed = Vec::new();
+    for path in paths {
+        if options.given_as(path).is_some() {
+            listed.push(path.clone());
+        } else {
+            list_files(path, 0, &mut listed)?;
+        }
+    }
+    Ok(listed)
 }
 
 fn list_files(path: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {

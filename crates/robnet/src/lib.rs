@@ -66,4 +66,5 @@ pub mod flags {
     pub use crate::request::solving::{Backend, Solving};
     pub use crate::request::source::Source;
     pub use crate::request::tables::{Mark, Tables};
+    pub use robnet_formats::Reduction;
 }

@@ -9,7 +9,7 @@ const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', '₹'];
 
 /// What a number measures.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Rate,
     Time,
     Length,
@@ -17,7 +17,7 @@ pub(super) enum Kind {
 
 /// A factor times ten to a power of bit/s, seconds or kilometres.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Unit {
+pub(crate) struct Unit {
     pub power: i32,
     pub factor: f64,
 }
@@ -121,7 +121,7 @@ fn has_factor(heading: &str) -> bool {
 }
 
 /// The unit that `heading` states for traffic, if it is one that robnet cannot convert.
-pub(super) fn foreign_rate(heading: &str) -> Option<&str> {
+pub(crate) fn foreign_rate(heading: &str) -> Option<&str> {
     if Kind::Rate.unit_in(heading).is_some() {
         return None;
     }
@@ -174,13 +174,13 @@ fn rate_unit(word: &str, plain: &str) -> Option<Unit> {
 }
 
 /// A cell such as `2x100G`, in its parts.
-pub(super) struct Written<'a> {
+pub(crate) struct Written<'a> {
     pub count: f64,
     pub number: &'a str,
     pub unit: &'a str,
 }
 
-pub(super) fn split(text: &str) -> Written<'_> {
+pub(crate) fn split(text: &str) -> Written<'_> {
     let text = text.trim_matches(CURRENCIES).trim();
     let (count, rest) =
         match text.split_once(['x', 'X', '×', '*']).map(|(count, rest)| (count.trim().parse::<u32>(), rest)) {
@@ -193,7 +193,7 @@ pub(super) fn split(text: &str) -> Written<'_> {
 
 /// One value of a record.
 #[derive(Clone, Copy)]
-pub(super) struct Given<'a> {
+pub(crate) struct Given<'a> {
     pub text: &'a str,
     /// Its heading, or the name of its attribute.
     pub heading: &'a str,
@@ -216,7 +216,7 @@ impl Given<'_> {
 }
 
 /// The unit of traffic that a title or a sheet's name states, as in `Busy hour, in Mbps`.
-pub(super) fn rate_in_title(title: &str) -> Option<Unit> {
+pub(crate) fn rate_in_title(title: &str) -> Option<Unit> {
     let title = title.replace(" per ", "/");
     let words: Vec<&str> =
         title.split(|c: char| c.is_whitespace() || "()[],:;_".contains(c)).filter(|word| !word.is_empty()).collect();

@@ -77,7 +77,7 @@ impl<'a> Context<'a> {
     }
 
     /// Whether `--ignore-column` names `heading`.
-    pub(super) fn ignores(&self, heading: &str) -> bool {
+    pub(crate) fn ignores(&self, heading: &str) -> bool {
         let mut is_ignored = false;
         for (text, _) in self.ignored.iter().filter(|entry| means(&entry.1, heading)) {
             self.options.record_match(Flag::IgnoreColumn, text);
@@ -87,7 +87,7 @@ impl<'a> Context<'a> {
     }
 
     /// The one of `fields` that `heading` stands for, and how surely.
-    pub(super) fn ranked_field(&self, heading: &str, fields: &[Field]) -> Option<(Field, Rank)> {
+    pub(crate) fn ranked_field(&self, heading: &str, fields: &[Field]) -> Option<(Field, Rank)> {
         match self.columns.iter().find(|named| fields.contains(&named.field) && means(&named.heading, heading)) {
             Some(named) => Some((self.found(named), Rank::Given)),
             None if self.ignores(heading) => None,
@@ -142,7 +142,11 @@ impl<'a> Context<'a> {
     pub(super) fn check_link_columns_found(&self) -> Result<()> {
         let is_of_links =
             |field| !DEMAND_FIELDS.contains(field) && (*field == Field::Capacity || !NODE_FIELDS.contains(field));
-        match self.columns.iter().find(|named| is_of_links(&named.field) && !named.is_found.get()) {
+        match self
+            .columns
+            .iter()
+            .find(|named| is_of_links(&named.field) && !named.field.is_of_counters() && !named.is_found.get())
+        {
             Some(Named { field, heading, .. }) if !matches!(field, Field::CostPerKm | Field::Currency) => Err(
                 FormatError::at(format_args!("--column {field}"), format_args!("the links have no column {heading:?}")),
             ),

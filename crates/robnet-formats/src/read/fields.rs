@@ -9,7 +9,7 @@ use super::amounts::Kind;
 macro_rules! fields {
     ($($field:ident $name:literal $others:expr;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(super) enum Field { $($field,)* }
+        pub(crate) enum Field { $($field,)* }
 
         /// Each field with its name, and its other names in lower case and without punctuation.
         const NAMES: &[(Field, &str, &str)] = &[$((Field::$field, $name, $others),)*];
@@ -71,6 +71,15 @@ fields! {
     DelayUnit "delay_unit" "";
     Date "date" "day";
     Time "time" "timestamp datetime ts t hour period interval slot sample snapshot matrix scenario step";
+    Load "load" "";
+    ReverseLoad "reverse_load" "";
+    Sends "sends" "";
+    Receives "receives" "";
+    Router "router" "";
+    Interface "interface" "";
+    Bundle "bundle" "";
+    In "in" "";
+    Out "out" "";
 }
 
 /// Names that count only where no column has one of those above.
@@ -154,7 +163,7 @@ pub(super) const ENDS: &[Field] = &[Field::From, Field::To];
 
 /// How surely a heading stands for a field. Of two for one field, the surer counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Rank {
+pub(crate) enum Rank {
     /// The user has said so.
     Given,
     Usual,
@@ -198,7 +207,7 @@ static FIELDS_BY_NAME: LazyLock<HashMap<String, Vec<(Field, Rank)>>> = LazyLock:
 });
 
 /// `name` in lower case, and without punctuation.
-pub(super) fn plain(name: &str) -> String {
+pub(crate) fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).take(40).flat_map(char::to_lowercase).collect()
 }
 
@@ -235,6 +244,12 @@ impl Field {
             Kind::Time => Self::DelayUnit,
             Kind::Length => Self::LengthUnit,
         }
+    }
+
+    /// Whether a file of counters may have it.
+    pub fn is_of_counters(self) -> bool {
+        use Field::*;
+        matches!(self, Load | ReverseLoad | Sends | Receives | Router | Interface | Bundle | In | Out)
     }
 
     pub fn is_price(self) -> bool {

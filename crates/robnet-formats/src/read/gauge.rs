@@ -6,7 +6,7 @@ use super::amounts::{Given, Kind, Unit, split};
 use crate::units::shifted;
 
 /// Brings the numbers of one kind in a table or a graph to one unit: the first that is stated.
-pub(super) struct Gauge {
+pub(crate) struct Gauge {
     kind: Kind,
     /// The unit of numbers that state none, if the file as a whole does.
     pub usual: Option<Unit>,

@@ -23,13 +23,13 @@ const BACK: &str = "z to a,b to a,z a,b a,z end,b end,z side,b side,side z,side 
     backward,remote,destination,dest,dst,to,far,peer";
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Forth,
     Back,
 }
 
 impl Direction {
-    fn named(words: &[String]) -> Option<Self> {
+    pub fn named(words: &[String]) -> Option<Self> {
         let sign = words.join(" ");
         let is_in = |signs: &str| signs.split(',').any(|own| own == sign);
         if is_in(FORTH) { Some(Self::Forth) } else { is_in(BACK).then_some(Self::Back) }
@@ -37,7 +37,7 @@ impl Direction {
 }
 
 /// The words of `text` in lower case. A capital after a small letter starts one.
-pub(super) fn words(text: &str) -> Vec<String> {
+pub(crate) fn words(text: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut follows_small = false;
     for letter in text.chars().take(LONGEST) {
@@ -51,11 +51,11 @@ pub(super) fn words(text: &str) -> Vec<String> {
 }
 
 /// Whether `word` is one of those in `list`.
-pub(super) fn is_among(word: &str, list: &str) -> bool {
+pub(crate) fn is_among(word: &str, list: &str) -> bool {
     list.split_whitespace().any(|listed| listed == word)
 }
 
-pub(super) fn has_any(words: &[String], list: &str) -> bool {
+pub(crate) fn has_any(words: &[String], list: &str) -> bool {
     words.iter().any(|word| is_among(word, list))
 }
 
@@ -87,7 +87,7 @@ pub(super) fn names_protocol(words: &[String]) -> bool {
 }
 
 /// `heading` up to its first bracket, and the rest.
-pub(super) fn split_at_bracket(heading: &str) -> (&str, &str) {
+pub(crate) fn split_at_bracket(heading: &str) -> (&str, &str) {
     let (stem, rest) = heading.split_at(heading.find(BRACKETS).unwrap_or(heading.len()));
     (stem.trim_end(), rest)
 }

@@ -1,6 +1,6 @@
 //! The readers of the formats that are not robnet's own.
 
-mod amounts;
+pub(crate) mod amounts;
 mod attributed;
 mod attributes;
 pub(crate) mod content;
@@ -10,12 +10,12 @@ mod directions;
 pub(crate) mod distinct;
 mod dot;
 mod doubts;
-mod fields;
-mod gauge;
+pub(crate) mod fields;
+pub(crate) mod gauge;
 mod gml;
 mod graphml;
 mod groups;
-mod headings;
+pub(crate) mod headings;
 mod lab;
 mod money;
 mod node_link;

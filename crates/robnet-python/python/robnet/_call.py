@@ -25,7 +25,7 @@ Subject: TypeAlias = _robnet.Instance | _robnet.Plan | FileName
 #: The keywords that take one table, those that take several, those that name nodes or links, and those that say how
 #: the network is read.
 _TABLE = {"demands", "catalogue"}
-_TABLES = {"traffic", "poles"}
+_TABLES = {"traffic", "poles", "counters"}
 _NAMING = {"from", "to", "fail", "drain", "installed", "link"}
 _READING = {"sheet", "column", "ignore_column", "decimal", "links"}
 #: Their texts may be several names, joined by commas.
@@ -34,7 +34,7 @@ _JOINED = {"keep", "installed"}
 _GRAVITY_TOTAL = 1000
 
 #: The names of tables in memory.
-_GIVEN_NAME = re.compile(r"(network( \d+)?|demands|catalogue|traffic|poles|failures)(\[\d+\])*")
+_GIVEN_NAME = re.compile(r"(network( \d+)?|demands|catalogue|traffic|counters|poles|failures)(\[\d+\])*")
 #: A text in quotes, which is the user's own, or else a flag of the command.
 _FLAG = re.compile(r'"(?:\\.|[^"\\])*"|(?<![\w/.-])--([a-z]+(?:-[a-z]+)*)')
 

@@ -39,6 +39,7 @@ impl<'a> Description<'a> {
             "arcs": instance.network.arcs().len(),
             "demands": instance.demands.len(),
             "total_demand": total_demand(instance),
+            "counters": instance.counter_counts().iter().sum::<usize>(),
             "units": instance.units,
             "uncertainty": instance.uncertainty.as_ref().map(|set| set.kind()),
             "unroutable": unroutable,
@@ -97,6 +98,9 @@ fn facts(instance: &Instance, unroutable: &[&str]) -> Table {
     range(&mut facts, "capacity", network.links().iter().filter_map(|link| link.capacity), show);
     range(&mut facts, "cost", network.links().iter().map(|link| link.cost), number);
     range(&mut facts, "delay", network.links().iter().filter_map(|link| link.delay), delay);
+    let [of_links, of_nodes] = instance.counter_counts();
+    let directions = format!("of the links' {} directions", network.arcs().len());
+    tally(&mut facts, "counters", &[(of_links, &directions), (of_nodes, "of what nodes send and receive")]);
     let pairs: HashSet<_> = demands.iter().map(|demand| (demand.from, demand.to)).collect();
     let demand_counts = [
         (demands.len() - pairs.len(), "on the pair of another"),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use robnet_design::Scenario;
-use robnet_formats::{Instance, Matrices, Noted, ReadOptions};
+use robnet_formats::{Instance, Matrices, Noted, ReadOptions, Reduction};
 use robnet_graph::LinkMode;
 use robnet_report::text::counted;
 use serde::{Deserialize, Serialize};
@@ -37,6 +37,12 @@ pub struct Input {
         arg(allow_negative_numbers = true, conflicts_with = "demands", help_heading = "Input")
     )]
     pub gravity: Option<f64>,
+    /// Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries; files or folders
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE", num_args = 1.., help_heading = "Input"))]
+    pub counters: Vec<PathBuf>,
+    /// What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default: busy-hour]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "HOW", help_heading = "Input"))]
+    pub reduce: Option<Reduction>,
     /// The capacity of each link that has none
     #[cfg_attr(feature = "cli", arg(long, value_name = "C", value_parser = parse::amount, allow_negative_numbers = true, help_heading = "Input"))]
     pub default_capacity: Option<f64>,
@@ -97,7 +103,13 @@ impl Input {
 
     /// The files that it reads.
     pub fn files(&self) -> Vec<&Path> {
-        self.file.path().into_iter().chain(self.demands.as_deref()).collect()
+        let counters = self.counters.iter().map(PathBuf::as_path);
+        self.file.path().into_iter().chain(self.demands.as_deref()).chain(counters).collect()
+    }
+
+    /// Whether each counter is its own maximum or percentile, so that they are only upper limits.
+    pub fn counters_are_peaks(&self) -> bool {
+        self.reduce.is_some_and(Reduction::gives_peaks)
     }
 
     /// Reads `source` with the same flags, for `run`. A doubt is an error as soon as the job relies on its topic.
@@ -119,8 +131,15 @@ impl Input {
         ensure!(self.gravity.is_none() || self.demands.is_none(), "--gravity cannot be used with --demands");
         amounts::check("--gravity", self.gravity)?;
         amounts::check("--default-capacity", self.default_capacity)?;
-        let changes = Self { file: Source::default(), ..self.clone() } != Self::default();
-        Ok(source.read(&self.options(options, costs), changes)?)
+        ensure!(self.reduce.is_none() || !self.counters.is_empty(), "--reduce needs --counters");
+        let changes =
+            Self { file: Source::default(), counters: Vec::new(), reduce: None, ..self.clone() } != Self::default();
+        let options = self.options(options, costs);
+        let (mut instance, mut notes) = source.read(&options, changes)?;
+        if !self.counters.is_empty() {
+            notes.extend(instance.read_counters(&self.counters, self.reduce.unwrap_or_default(), &options)?);
+        }
+        Ok((instance, notes))
     }
 
     /// `options` with what these flags say.

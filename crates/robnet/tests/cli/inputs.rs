@@ -201,7 +201,7 @@ const FLAGS: [&str; 32] = [
 const OTHER_FLAGS: &str = "help json output report export bill apply config dialect only-changes first-colour first-color \
     decimal sheet column ignore-column default-capacity max-paths gravity links restrict time-limit solver threads seed gap method memory-limit \
     routing single-path formulation aggregate largest strategy partition max-routings poles max-poles symmetric from to \
-    node-disjoint uninstall";
+    node-disjoint uninstall counters reduce";
 
 fn flags_of(job: &str) -> Vec<String> {
     let help = Desk::new().run(&format!("{} --help", job.split(' ').next().unwrap())).stdout;

@@ -50,6 +50,7 @@ fn annotation(flag: &Arg) -> String {
         _ if !choices.is_empty() => &format!("Literal[{}]", choices.join(", ")),
         "failures" => "Failures",
         "from" | "to" | "fail" | "drain" | "installed" | "link" => "Named",
+        "reduce" => "str",
         "coverage" => "float | str",
         _ if is(TypeId::of::<PathBuf>()) => "Table",
         _ if is(TypeId::of::<Amounts>()) => "float | Iterable[float] | str",

@@ -8,7 +8,7 @@ use crate::read::decimal::Decimal;
 use crate::text::composed;
 
 /// How many rows may stand above a header.
-pub(super) const PREAMBLE: usize = 50;
+pub(crate) const PREAMBLE: usize = 50;
 
 /// What a cell holds in place of a result that its workbook never computed.
 pub(super) const UNSAVED: &str = "a formula with no saved value";
@@ -20,7 +20,7 @@ const ERRORS: [&str; 9] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NU
 #[derive(Default)]
 pub(crate) struct Sheet {
     /// Empty for CSV.
-    pub(super) name: String,
+    pub(crate) name: String,
     /// Whether 1.234 may well be a thousand: between semicolons, or as text in a workbook.
     pub(super) points_may_group: bool,
     text: String,
@@ -33,14 +33,14 @@ pub(crate) struct Sheet {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Row<'a> {
-    pub(super) sheet: &'a Sheet,
-    pub(super) line: usize,
+pub(crate) struct Row<'a> {
+    pub(crate) sheet: &'a Sheet,
+    pub(crate) line: usize,
     start: usize,
     /// Whether it starts with `#`.
     pub(super) is_hashed: bool,
     /// Up to its last cell that is not empty.
-    pub(super) width: usize,
+    pub(crate) width: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -138,7 +138,7 @@ impl Sheet {
     }
 
     /// The rows, without those that are only a comment.
-    pub(super) fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
         let starts = std::iter::once(0).chain(self.rows.iter().map(|row| row.1 as usize));
         let row = |(&(line, end, is_hashed), start): (&(u32, u32, bool), usize)| Row {
             sheet: self,
@@ -152,14 +152,14 @@ impl Sheet {
 
     /// The rows below `header`, without any that repeat it or are commented out. If every row starts with `#`, as
     /// numbers of circuits may, none is a comment.
-    pub(super) fn below<'a>(&'a self, header: Row<'a>) -> impl Iterator<Item = Row<'a>> + Clone {
+    pub(crate) fn below<'a>(&'a self, header: Row<'a>) -> impl Iterator<Item = Row<'a>> + Clone {
         let rows = self.rows().filter(move |row| row.line > header.line && !row.texts().eq(header.texts()));
         let has_comments = !rows.clone().all(|row| row.is_hashed) || rows.clone().nth(1).is_none();
         rows.filter(move |row| !(has_comments && row.is_hashed))
     }
 
     /// Notes the rows below `header` that are commented out.
-    pub(super) fn note_comments(&self, header: Row, notes: &mut Vec<String>) {
+    pub(crate) fn note_comments(&self, header: Row, notes: &mut Vec<String>) {
         let mut hashed = self.rows().filter(|row| row.line > header.line && row.is_hashed);
         if let Some(first) = hashed.next().filter(|_| self.below(header).all(|row| !row.is_hashed)) {
             notes.push(format!(
@@ -177,11 +177,11 @@ impl Sheet {
     }
 
     /// The unit of traffic that one of those states.
-    pub(super) fn stated_rate(&self, header: Row) -> Option<Unit> {
+    pub(crate) fn stated_rate(&self, header: Row) -> Option<Unit> {
         self.titles(header).find_map(rate_in_title)
     }
 
-    pub(super) fn place(&self, line: usize) -> String {
+    pub(crate) fn place(&self, line: usize) -> String {
         row_place(&self.name, line)
     }
 }
@@ -197,12 +197,12 @@ impl<'a> Row<'a> {
         Cell { text: &self.sheet.text[start as usize..end as usize], is_number, is_continued }
     }
 
-    pub(super) fn text(self, column: usize) -> &'a str {
+    pub(crate) fn text(self, column: usize) -> &'a str {
         self.cell(column).text
     }
 
     /// The cell in `column`, unless it is empty.
-    pub(super) fn given(self, column: usize, heading: &'a str, decimal: Decimal) -> Option<Given<'a>> {
+    pub(crate) fn given(self, column: usize, heading: &'a str, decimal: Decimal) -> Option<Given<'a>> {
         let Cell { text, is_number, .. } = self.cell(column);
         (!text.is_empty()).then_some(Given { text, heading, decimal: if is_number { Decimal::Point } else { decimal } })
     }
@@ -211,21 +211,21 @@ impl<'a> Row<'a> {
         (0..self.width).map(move |column| self.cell(column))
     }
 
-    pub(super) fn texts(self) -> impl Iterator<Item = &'a str> {
+    pub(crate) fn texts(self) -> impl Iterator<Item = &'a str> {
         (0..self.width).map(move |column| self.text(column))
     }
 
     /// The columns that are not empty, with their text.
-    pub(super) fn filled(self) -> impl Iterator<Item = (usize, &'a str)> {
+    pub(crate) fn filled(self) -> impl Iterator<Item = (usize, &'a str)> {
         self.texts().enumerate().filter(|entry| !entry.1.is_empty())
     }
 
-    pub(super) fn error(self, cause: impl std::fmt::Display) -> FormatError {
+    pub(crate) fn error(self, cause: impl std::fmt::Display) -> FormatError {
         FormatError::at(self.sheet.place(self.line), cause)
     }
 
     /// Refuses a cell beyond the first `width`, which is how a decimal comma shows between commas.
-    pub(super) fn check_width(self, width: usize) -> Result<()> {
+    pub(crate) fn check_width(self, width: usize) -> Result<()> {
         let Some((column, text)) = self.filled().find(|entry| entry.0 >= width) else { return Ok(()) };
         Err(self.error(format_args!(
             "{text:?} stands in column {}, which has no heading; a cell that holds the separator needs quotes",
@@ -241,7 +241,7 @@ impl<'a> Cell<'a> {
 }
 
 /// Whether `text` labels a sum, as `Total`, `Grand total (Mbps)` and `Berlin total` do.
-pub(super) fn is_total(text: &str) -> bool {
+pub(crate) fn is_total(text: &str) -> bool {
     let lower = text.to_lowercase();
     let mut words = lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     let is_sum =

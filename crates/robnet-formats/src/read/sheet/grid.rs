@@ -229,7 +229,7 @@ fn check_headed(row: Row, header: Row, shift: usize, labels: usize) -> Result<()
 }
 
 /// Each pair that `heading` can stand for, with the demand's id if it is one.
-pub(super) fn pairs<'a>(heading: &'a str, known: &Known) -> Vec<(&'a str, Ends)> {
+pub(crate) fn pairs<'a>(heading: &'a str, known: &Known) -> Vec<(&'a str, Ends)> {
     if let Some(demand) = known.demands.named(heading).map(|id| &known.demands[id]).filter(|_| !is_number(heading)) {
         return vec![(heading, (demand.from, demand.to))];
     } else if heading.len() > LONGEST_HEADING {

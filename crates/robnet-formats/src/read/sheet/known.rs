@@ -54,7 +54,7 @@ impl<'a> Known<'a> {
         Self { network, demands, context, folded }
     }
 
-    pub(super) fn node(&self, name: &str) -> Option<NodeId> {
+    pub(crate) fn node(&self, name: &str) -> Option<NodeId> {
         self.network.node_named(name).or_else(|| *self.folded.get(&fold(name))?)
     }
 

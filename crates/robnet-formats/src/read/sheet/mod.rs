@@ -31,13 +31,17 @@ mod volumes;
 mod workbook;
 
 pub(crate) use self::book::{demands_and_history, for_traffic, network, of_workbook};
-pub(crate) use self::cells::Sheet;
+pub(crate) use self::cells::{PREAMBLE, Row, Sheet, is_total};
 pub(crate) use self::failures::{Failure, Items, rows as failure_rows};
+pub(crate) use self::grid::pairs;
 pub(crate) use self::known::{Entry, Known, Table};
 pub(crate) use self::layout::{Content, link_rows};
+pub(crate) use self::numbers::{decimal_mark, is_number};
 pub(crate) use self::offers::read as offers;
 pub(crate) use self::separated::read as of_text;
+pub(crate) use self::series::is_statistic;
 pub(crate) use self::tidy::tidied;
+pub(crate) use self::times::may_come_twice;
 pub(crate) use self::traffic::read as traffic;
 pub(crate) use self::volumes::volumes;
 pub(crate) use crate::draft::row_place as place;

@@ -6,7 +6,7 @@ use crate::read::amounts;
 use crate::read::decimal::Decimal;
 
 /// The mark of the `cells` that hold numbers, unless it is `given`. It is an error if they leave doubt.
-pub(super) fn decimal_mark<'a>(
+pub(crate) fn decimal_mark<'a>(
     given: Option<Decimal>,
     cells: impl Iterator<Item = (Row<'a>, usize)>,
 ) -> Result<Decimal> {
@@ -49,7 +49,7 @@ pub(super) fn decimal_mark<'a>(
 }
 
 /// Whether `text` is a number with either mark, perhaps with a unit of traffic.
-pub(super) fn is_number(text: &str) -> bool {
+pub(crate) fn is_number(text: &str) -> bool {
     let written = amounts::split(text);
     (written.unit.is_empty() || amounts::Kind::Rate.unit(written.unit).is_some())
         && [Decimal::Point, Decimal::Comma].iter().any(|mark| mark.parse(written.number).is_some())

@@ -28,7 +28,7 @@ const STATISTICS: [&str; 13] = [
 ];
 
 /// Whether `name` is that of a statistic, such as `Average` or `95th percentile`.
-pub(super) fn is_statistic(name: &str) -> bool {
+pub(crate) fn is_statistic(name: &str) -> bool {
     name.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| STATISTICS.contains(&word))
 }
 

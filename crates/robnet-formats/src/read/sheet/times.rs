@@ -61,7 +61,7 @@ fn is_at_night(name: &str) -> bool {
 
 /// Whether the local time `name` lies in an hour that clocks repeat: early on a Sunday, in the autumn of either
 /// hemisphere.
-fn may_come_twice(name: &str) -> bool {
+pub(crate) fn may_come_twice(name: &str) -> bool {
     let numbers: Vec<u32> = name.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse().ok()).collect();
     let (year, dates, hour) = match numbers[..] {
         [year @ 1900..3000, month, day, hour, _, ..] => (year, [(month, day); 2], hour),
