@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use robnet_graph::{Link, LinkId, Network};
 
+use crate::counters::embedded::combine;
 use crate::draft::{DemandRecord, Draft, Level, LinkRecord};
 
 /// For each link that was merged away, the link that stands for its cable.
@@ -95,6 +96,8 @@ fn merge(record: &mut LinkRecord, back: LinkRecord, both: [&Link; 2]) {
     let dearer = |period| (period, cost_from(both[0], period).max(cost_from(both[1], period)));
     record.cost_from = periods.map(dearer).collect();
     record.reverse_weight = back.weight.filter(|&weight| record.weight != Some(weight));
+    combine(&mut record.load, back.reverse_load, record.capacity);
+    combine(&mut record.reverse_load, back.load, record.capacity);
     if both[0].scope.is_none() {
         record.area = back.area;
         record.level = back.level;

@@ -40,6 +40,9 @@ pub(crate) struct Draft {
     /// The units of the demands, if a file states them apart from those of the links.
     #[serde(skip)]
     pub demand_units: Option<Units>,
+    /// The unit of the counters, which they may state where the capacities do not.
+    #[serde(skip)]
+    pub counter_unit: Option<crate::units::RateUnit>,
     /// Whether the demands give their ends as positions in the list of nodes.
     #[serde(skip)]
     pub by_position: bool,

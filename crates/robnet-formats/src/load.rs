@@ -6,6 +6,7 @@ use robnet_design::Uncertainty;
 use robnet_graph::{Demands, LinkMode, Network};
 
 use crate::cables::{Aliases, merge_twins};
+use crate::counters::embedded::move_reverse_loads;
 use crate::draft::{DemandRecord, Draft};
 use crate::error::{FormatError, Noted, Result};
 use crate::instance::{Instance, demands_of, network_of};
@@ -13,7 +14,7 @@ use crate::options::ReadOptions;
 use crate::read::content::{self, Content};
 use crate::read::context::{Context, Purpose};
 use crate::read::sheet::{self, Known, Sheet, Table};
-use crate::reconcile::reconcile;
+use crate::reconcile::{reconcile, reconcile_counters};
 use crate::traffic::Matrices;
 use crate::{file, gravity, twins};
 
@@ -37,7 +38,7 @@ impl Instance {
             twins::name_cables(&mut draft.links, options.links == Some(LinkMode::Directed), &mut notes);
         }
         let aliases = apply_link_options(&mut draft, options, &mut notes)?;
-        let network = network_of(&draft)?;
+        let mut network = network_of(&draft)?;
 
         let has_own = !draft.demands.is_empty() || !other_sheets.is_empty();
         if has_own && !options.keeps_demands() {
@@ -78,6 +79,9 @@ impl Instance {
             (demands, draft.units) = (instance.demands, instance.units);
         }
         let mut account = context.take_account(draft.units.rate, &mut notes);
+        if reconcile_counters(&mut draft, &mut notes) {
+            network = network_of(&draft)?;
+        }
         account.set_lines("links", draft.links.iter().map(|link| link.line));
         account.set_lines("nodes", draft.nodes.iter().map(|node| node.line));
         account.set_lines("demands", lines.into_iter());
@@ -105,6 +109,7 @@ fn apply_link_options(draft: &mut Draft, options: &ReadOptions, notes: &mut Vec<
     }
     if let Some(mode) = options.links {
         draft.links.iter_mut().for_each(|link| link.mode = Some(mode.into()));
+        move_reverse_loads(&mut draft.links, notes);
     }
     Ok(aliases)
 }

@@ -52,3 +52,26 @@ pub(crate) fn reconcile(network: &mut Draft, demands: &mut Draft, notes: &mut Ve
         _ => {}
     }
 }
+
+/// Converts the counters of `network` to the unit that its demands have given it, and says whether that changes them.
+///
+/// Counters never give capacities their unit, since traffic that is read later may, as it does without them.
+pub(crate) fn reconcile_counters(network: &mut Draft, notes: &mut Vec<String>) -> bool {
+    match (network.counter_unit, network.units.rate) {
+        (Some(own), Some(unit)) if own != unit => {
+            notes.push(format!("the counters are converted from {own} to {unit}"));
+            let loads = network.links.iter_mut().flat_map(|link| [&mut link.load, &mut link.reverse_load]);
+            let totals = network.nodes.iter_mut().flat_map(|node| [&mut node.sends, &mut node.receives]);
+            for counter in loads.chain(totals).flatten() {
+                *counter = own.convert(*counter, unit);
+            }
+            return true;
+        }
+        (Some(own), None) if network.links.iter().any(|link| link.capacity.is_some()) => {
+            notes.push(format!("the counters are in {own}, and the capacities state no unit; they must have the same"));
+        }
+        (Some(own), None) => network.units.rate = Some(own),
+        _ => {}
+    }
+    false
+}

@@ -9,7 +9,6 @@ use super::reduction::Reduction;
 use super::{series_name, times};
 use crate::error::Result;
 use crate::read::context::Context;
-use crate::read::fields::{Field, Rank};
 use crate::read::sheet::{PREAMBLE, Row, Sheet, is_number, is_statistic, is_total};
 
 /// A column of numbers.
@@ -29,24 +28,6 @@ pub(super) struct Columns<'a> {
     /// The date and the time of day, or one for both.
     pub times: Vec<usize>,
     pub values: Vec<Values<'a>>,
-}
-
-/// What `--column` calls the columns of numbers.
-const GIVEN: [(Field, Option<Way>); 7] = [
-    (Field::In, Some(Way::In)),
-    (Field::Out, Some(Way::Out)),
-    (Field::Load, Some(Way::Out)),
-    (Field::ReverseLoad, Some(Way::In)),
-    (Field::Sends, Some(Way::Out)),
-    (Field::Receives, Some(Way::In)),
-    (Field::Value, None),
-];
-
-fn given_meaning(heading: &str, context: &Context) -> Option<Meaning> {
-    let is_given = |field: Field| context.ranked_field(heading, &[field]) == Some((field, Rank::Given));
-    let (field, way) = GIVEN.into_iter().find(|entry| is_given(entry.0))?;
-    let suits_nodes = matches!(field, Field::Sends | Field::Receives);
-    Some(Meaning { way, suits_nodes, ..Meaning::among(heading).unwrap_or_default() })
 }
 
 impl<'a> Columns<'a> {
@@ -71,7 +52,7 @@ impl<'a> Columns<'a> {
         let context = directory.known.context;
         let first = |column: usize| header.sheet.below(header).next().map_or("", |row| row.text(column));
         let mut labels = Vec::new();
-        for (column, heading) in header.filled().filter(|(_, heading)| given_meaning(heading, context).is_none()) {
+        for (column, heading) in header.filled().filter(|(_, heading)| meaning::given(heading, context).is_none()) {
             // `Ingress` heads a column of nodes as often as one of traffic.
             let is_traffic = Meaning::of(heading, true).is_some() && directory.node(first(column)).is_none();
             let is_series = directory.link(heading).is_some() && is_number(first(column));
@@ -106,10 +87,9 @@ impl<'a> Columns<'a> {
     /// Adds the columns whose headings are a kind of traffic or a time.
     fn add_values(&mut self, context: &Context) -> Result<()> {
         let open = self.unused(context);
-        let says_out = |heading: &str| Meaning::among(heading).is_some_and(|meaning| meaning.way == Some(Way::Out));
-        let in_is_a_way = open.iter().any(|(_, heading)| says_out(heading) && Meaning::of(heading, true).is_some());
+        let in_is_a_way = meaning::has_out(open.iter().map(|entry| entry.1));
         for &(column, heading) in &open {
-            let given = given_meaning(heading, context);
+            let given = meaning::given(heading, context);
             let time = Some(heading).filter(|heading| times::is_time(heading));
             if let Some(meaning) = given.or(Meaning::of(heading, in_is_a_way)).or(time.map(|_| Meaning::default())) {
                 self.values.push(Values {

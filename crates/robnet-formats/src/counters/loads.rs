@@ -2,6 +2,7 @@
 
 use robnet_graph::{ArcId, IdVec, Network, NodeId};
 
+use super::agreement::{self, DISAGREE};
 use super::reduction::{Reduction, percentile};
 use super::series::{Places, Series, describe_arc, mean, note_some};
 use super::times::HOUR;
@@ -9,10 +10,6 @@ use super::wiring::Pair;
 use super::{busy_hour, capacity};
 use crate::error::{FormatError, Result};
 use crate::units::RateUnit;
-
-/// The two ends of a link agree if they differ by at most this share of the higher, or by next to nothing of its capacity.
-const AGREEMENT: f64 = 0.05;
-const NEXT_TO_NOTHING: f64 = 1e-4;
 
 /// The series that count.
 pub(super) struct Used<'a> {
@@ -101,14 +98,12 @@ impl Used<'_> {
             let capacity = capacity::of(network, arc);
             let load = match pair.map(|position| values[position?]) {
                 [Some(entering), Some(leaving)] => {
-                    let (higher, difference) = (entering.max(leaving), (entering - leaving).abs());
-                    if difference <= (AGREEMENT * higher).max(NEXT_TO_NOTHING * capacity.unwrap_or(0.0)) {
-                        Some((entering + leaving) / 2.0)
-                    } else {
+                    let mean = agreement::mean(entering, leaving, capacity);
+                    if mean.is_none() {
                         let arc = describe_arc(network, arc);
                         apart.push(format!("{arc} has {} out and {} in", show(leaving), show(entering)));
-                        Some(higher)
                     }
+                    mean.or(Some(entering.max(leaving)))
                 }
                 [entering, leaving] => entering.or(leaving),
             };
@@ -117,7 +112,7 @@ impl Used<'_> {
             }
             arcs.push(load);
         }
-        note_some(notes, "where the two ends of a link disagree, the higher counts", &apart);
+        note_some(notes, DISAGREE, &apart);
         note_some(notes, "some loads are above their link's capacity", &above);
 
         let (mut nodes, mut partial) = (IdVec::default(), Vec::new());

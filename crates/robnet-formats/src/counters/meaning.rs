@@ -1,6 +1,9 @@
 //! What a heading, a metric's name or a file's name says about its numbers: their direction and their unit.
 
-use crate::read::amounts::{Kind, Unit, foreign_rate, rate_in_title};
+use crate::read::amounts::{Given, Kind, Unit, foreign_rate, rate_in_title, split};
+use crate::read::context::Context;
+use crate::read::fields::{Field, Rank};
+use crate::read::gauge::Gauge;
 use crate::read::headings::{self, Direction, has_any, is_among};
 
 const IN: &str = "in input inbound incoming ingress rx receive received recv";
@@ -14,6 +17,9 @@ const PEAKS: &str = "max maximum peak";
 const PERCENTILES: &str = "percentile p90 p95 p98 p99 90th 95th 98th 99th 95";
 /// What else an interface counts.
 const NO_TRAFFIC: &str = "errors errs error discards drop drops dropped packets pkts pps ucast multicast broadcast";
+
+/// What monitoring writes where a poll has failed.
+const MISSING: &str = "- – — nan -nan na n/a #n/a null none u undefined";
 
 /// Octets, or octets per second.
 pub(super) const OCTET: Unit = Unit { power: 0, factor: 8.0 };
@@ -148,12 +154,54 @@ impl Meaning {
         Some(meaning)
     }
 
+    /// The number in a cell, and its form. A unit in the cell counts first, and the `usual` one last.
+    pub fn number(self, given: Given, usual: Option<Unit>, gauge: &mut Gauge) -> Result<(Form, f64), String> {
+        let what = "the counter";
+        if let Some(text) = given.text.strip_suffix('%') {
+            Ok((Form::Percent, Given { text, ..given }.number(what)?))
+        } else if self.form == Form::Rate || !split(given.text).unit.is_empty() {
+            Ok((Form::Rate, gauge.read_in(given, self.unit.or(usual), what)?))
+        } else {
+            Ok((self.form, given.number(what)?))
+        }
+    }
+
     /// The same, with what `other` says where this says nothing.
     pub fn or(self, other: Self) -> Self {
         let has_form = self.unit.is_some() || self.form != Form::Rate;
         let (measured, directed) = (if has_form { self } else { other }, if self.way.is_some() { self } else { other });
         Self { form: measured.form, unit: measured.unit, ..directed }
     }
+}
+
+/// What `--column` calls the columns of numbers.
+const GIVEN: [(Field, Option<Way>); 7] = [
+    (Field::In, Some(Way::In)),
+    (Field::Out, Some(Way::Out)),
+    (Field::Load, Some(Way::Out)),
+    (Field::ReverseLoad, Some(Way::In)),
+    (Field::Sends, Some(Way::Out)),
+    (Field::Receives, Some(Way::In)),
+    (Field::Value, None),
+];
+
+/// What `--column` says of `heading`, if it names it.
+pub(super) fn given(heading: &str, context: &Context) -> Option<Meaning> {
+    let is_given = |field: Field| context.ranked_field(heading, &[field]) == Some((field, Rank::Given));
+    let (field, way) = GIVEN.into_iter().find(|entry| is_given(entry.0))?;
+    let suits_nodes = matches!(field, Field::Sends | Field::Receives);
+    Some(Meaning { way, suits_nodes, ..Meaning::among(heading).unwrap_or_default() })
+}
+
+/// Whether one of `headings` is for traffic that goes out. Only beside that is `Traffic in Mbps` what comes in.
+pub(super) fn has_out<'a>(mut headings: impl Iterator<Item = &'a str>) -> bool {
+    headings.any(|heading| {
+        Meaning::of(heading, true).is_some() && Meaning::among(heading).is_some_and(|own| own.way == Some(Way::Out))
+    })
+}
+
+pub(super) fn is_missing(text: &str) -> bool {
+    !text.ends_with(|c: char| c.is_ascii_digit()) && is_among(&text.to_lowercase(), MISSING)
 }
 
 /// The unit of a heading such as `In (GB)`, which is one of traffic that robnet cannot convert.

@@ -4,11 +4,13 @@
 //! one collection of series. Those are then matched with the ends of links, turned into rates, and reduced to one
 //! number each. An interface that is no link is an *edge*: traffic enters and leaves the network by it.
 
+mod agreement;
 mod busy_hour;
 mod capacity;
 mod collection;
 mod columns;
 mod edges;
+pub(crate) mod embedded;
 mod files;
 mod interface;
 mod labels;

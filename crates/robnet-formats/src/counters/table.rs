@@ -5,19 +5,13 @@ use std::collections::{BTreeSet, HashMap};
 use super::collection::Collection;
 use super::columns::{Columns, Values};
 use super::labels::{Directory, Labels, Role};
-use super::meaning::{Form, Meaning, Statistic};
+use super::meaning::{Form, Meaning, Statistic, is_missing};
 use super::reduction::Reduction;
 use super::series::{Origin, Places, Sample, note_some};
 use super::series_name;
 use super::times::{self, DAY, Time};
 use crate::error::Result;
-use crate::read::amounts::{Given, Unit, split};
-use crate::read::gauge::Gauge;
-use crate::read::headings::is_among;
 use crate::read::sheet::{Row, decimal_mark, is_statistic, is_total};
-
-/// What monitoring writes where a poll has failed.
-const MISSING: &str = "- – — nan -nan na n/a #n/a null none u undefined";
 
 /// The memory of a sample, with the room that its series grows into.
 const BYTES_PER_SAMPLE: f64 = 120.0;
@@ -56,13 +50,13 @@ pub(super) fn read(
         let (origin, row_time) = (Origin { source, position: row.line }, times.get(&time_label(row, columns)));
         for values in &columns.values {
             let given = row.given(values.column, header.text(values.column), decimal);
-            let Some(given) = given.filter(|given| !is_among(&given.text.to_lowercase(), MISSING)) else {
+            let Some(given) = given.filter(|given| !is_missing(given.text)) else {
                 gaps += 1;
                 continue;
             };
             let meaning = values.meaning.or(line.meaning);
             let (form, value) =
-                number(given, meaning, usual, &mut collection.gauge).map_err(|cause| row.error(cause))?;
+                meaning.number(given, usual, &mut collection.gauge).map_err(|cause| row.error(cause))?;
             let position = line.position(values, Meaning { form, ..meaning }, origin, collection)?;
             let time = values.time.map_or(row_time, |label| times.get(label)).copied();
             collection.add(position, Sample { time, value, origin })?;
@@ -141,18 +135,6 @@ fn line_of(row: Row, columns: &Columns, directory: &Directory, others: &mut BTre
         }
     }
     Ok(Some(line))
-}
-
-/// The number in a cell, and its form. A unit in the cell counts before that of its column.
-fn number(given: Given, meaning: Meaning, usual: Option<Unit>, gauge: &mut Gauge) -> Result<(Form, f64), String> {
-    let what = "the counter";
-    if let Some(text) = given.text.strip_suffix('%') {
-        return Ok((Form::Percent, Given { text, ..given }.number(what)?));
-    }
-    if meaning.form == Form::Rate || !split(given.text).unit.is_empty() {
-        return Ok((Form::Rate, gauge.read_in(given, meaning.unit.or(usual), what)?));
-    }
-    Ok((meaning.form, given.number(what)?))
 }
 
 fn time_label(row: Row, columns: &Columns) -> String {

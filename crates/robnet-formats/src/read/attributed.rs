@@ -12,6 +12,7 @@ use super::distinct::Distinct;
 use super::fields::{DEMAND_FIELDS, Field, LINK_FIELDS, NODE_FIELDS};
 use super::records::{Records, Values, raw_speed};
 use super::status::Statuses;
+use crate::counters::embedded::Embedded;
 use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, place};
 use crate::error::{FormatError, Result};
 use crate::limits;
@@ -153,12 +154,14 @@ impl<'a> Graph<'a> {
         labels.note(notes);
         let name_of = |id: &String| names.get(id.as_str()).cloned().ok_or_else(|| format!("no node has the id {id:?}"));
         let (mut of_links, mut statuses) = (Statuses::default(), Statuses::default());
+        let mut edges = Vec::new();
         for (position, ([from, to], item)) in self.edges.iter().enumerate() {
             if !of_links.admits(item, || place(item.line, "links", position)) {
                 continue;
             }
             let mut read = || self.link(name_of(from)?, name_of(to)?, item, &mut records);
             draft.links.push(read().map_err(|cause| placed(item, "links", position, cause))?);
+            edges.push(item);
         }
         let mut of_demands = self.records();
         // Where the ids are numbers, a list of demands may well go by the labels.
@@ -185,7 +188,12 @@ impl<'a> Graph<'a> {
         if purpose == Purpose::Network {
             self.note_speeds(notes);
             of_links.finish("links", self.context, notes);
+            let mut embedded = Embedded::new(&records.rates, self.context);
             records.finish(&mut draft, "", self.context, notes)?;
+            let nodes = Vec::from_iter(self.nodes.iter().map(|node| &node.1));
+            self.lists[0].adopt_counters(&nodes, |open| embedded.read_nodes(&mut draft.nodes, open, notes))?;
+            self.lists[1].adopt_counters(&edges, |open| embedded.read_links(&mut draft.links, open, notes))?;
+            draft.counter_unit = embedded.unit;
             self.note(notes);
             self.lists[0].account(notes);
             self.lists[1].account(notes);

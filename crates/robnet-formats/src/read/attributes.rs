@@ -11,6 +11,7 @@ use super::fields::{Field, Rank};
 use super::records::{Values, stated_unit};
 use super::status::Status;
 use crate::account::{Column, Table};
+use crate::counters::embedded::{self, may_be_counter};
 use crate::draft::place;
 use crate::error::{FormatError, Result};
 use crate::text::composed;
@@ -31,6 +32,8 @@ pub(super) struct Item {
     /// `None` in JSON, where the position in its list names an item.
     pub line: Option<usize>,
     values: Vec<Value>,
+    /// The attributes that may be counters.
+    counters: Attributes,
 }
 
 struct Value {
@@ -66,6 +69,7 @@ impl Values for Item {
 /// What is known of the attributes of one name.
 struct Usage {
     meaning: Option<(Field, Rank)>,
+    may_be_counter: bool,
     is_used: bool,
     /// The values that were left unused.
     unused: Sample,
@@ -102,7 +106,9 @@ impl<'a> List<'a> {
             _ => true,
         });
         if self.names.len() < ACCOUNTED {
-            self.names.insert(name.into(), Usage { meaning, is_used: false, unused: Sample::default() });
+            let may_be_counter = self.role != "demands" && meaning.is_none() && may_be_counter(name, self.context);
+            self.names
+                .insert(name.into(), Usage { meaning, may_be_counter, is_used: false, unused: Sample::default() });
         }
         meaning
     }
@@ -115,10 +121,13 @@ impl<'a> List<'a> {
 
     /// The item at this `position` of the list.
     pub fn item(&mut self, line: Option<usize>, given: Attributes, position: usize) -> Result<Item> {
-        let mut values = Vec::<Value>::new();
+        let (mut values, mut counters) = (Vec::<Value>::new(), Attributes::new());
         for (name, text) in given.into_iter().filter(|entry| !entry.1.trim().is_empty()) {
             let Some((field, rank)) = self.meaning(&name) else {
                 self.leave_unused(&name, text.trim());
+                if self.names.get(&name).is_some_and(|usage| usage.may_be_counter) {
+                    counters.push((name, text));
+                }
                 continue;
             };
             let mut new = Value { field, rank, name, text: composed(text.trim()).into() };
@@ -152,7 +161,7 @@ impl<'a> List<'a> {
                 value.field = Field::Id;
             }
         }
-        let item = Item { line, values };
+        let item = Item { line, values, counters };
         self.take_stock(&item);
         Ok(item)
     }
@@ -199,6 +208,28 @@ impl<'a> List<'a> {
         for (_, item) in items {
             item.values.sort_by_key(|value| value.field.needs_evidence().then_some(value.rank));
         }
+    }
+
+    /// Offers to `read` the attributes of `items` that may be counters. Those that it takes count as used.
+    pub fn adopt_counters(
+        &mut self,
+        items: &[&Item],
+        read: impl FnOnce(&[embedded::Column]) -> Result<Vec<(usize, Field)>>,
+    ) -> Result<()> {
+        let open = self.names.iter().filter(|entry| entry.1.may_be_counter);
+        let open: Vec<String> = open.map(|entry| entry.0.clone()).collect();
+        let mut columns = Vec::new();
+        for heading in &open {
+            let texts = items.iter().map(|item| item.counters.iter().find(|own| own.0 == *heading));
+            let cells = texts.map(|own| Some(Given { text: own?.1.trim(), heading, decimal: Decimal::Point }));
+            columns.push(embedded::Column { heading, place: None, cells: Ok(cells.collect()) });
+        }
+        for (position, field) in read(&columns)? {
+            let meaning = Some((field, Rank::Usual));
+            let usage = Usage { meaning, may_be_counter: true, is_used: true, unused: Sample::default() };
+            self.names.insert(open[position].clone(), usage);
+        }
+        Ok(())
     }
 
     /// The names of the attributes that no item uses.

@@ -11,7 +11,7 @@ use crate::read::spellings::tunnels_text;
 /// A name, a GraphML type, and how to get the value.
 pub(super) type Attribute<T> = (&'static str, &'static str, fn(&T) -> Option<String>);
 
-pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 24] = [
+pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 26] = [
     ("mode", "string", |link| Some(mode(link.mode).into())),
     ("capacity", "double", |link| text(link.capacity)),
     ("members", "long", |link| text((link.members > 1).then_some(link.members))),
@@ -42,6 +42,8 @@ pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 24] = [
         _ => None,
     }),
     ("level_1_weights", "string", |link| link.level_1_weights.map(|[there, back]| format!("{there}; {back}"))),
+    ("load", "double", |link| text(link.loads[0])),
+    ("reverse_load", "double", |link| text(link.loads[1])),
     ("since", "long", |link| text((link.since > 1).then_some(link.since))),
     ("until", "long", |link| text(link.until)),
     ("install", "double", |link| text((link.install > 0.0).then_some(link.install))),
@@ -69,13 +71,15 @@ const NODE_ATTRIBUTES: [Attribute<Node>; 6] = [
     ("cost", "double", |node| text(node.cost)),
 ];
 
-/// What a node is to routers.
-pub(super) const ROUTER_ATTRIBUTES: [Attribute<Node>; 5] = [
+/// What a node is to routers, and what they count there.
+pub(super) const ROUTER_ATTRIBUTES: [Attribute<Node>; 7] = [
     ("lan", "boolean", |node| (node.kind == NodeKind::Lan).then(|| "true".into())),
     ("overloaded", "boolean", |node| node.overloaded.then(|| "true".into())),
     ("groups", "string", |node| (!node.groups.is_empty()).then(|| crate::risks::join(&node.groups))),
     ("ospf_area", "long", |node| text(node.area)),
     ("max_paths", "long", |node| text(node.max_paths)),
+    ("sends", "double", |node| text(node.sends)),
+    ("receives", "double", |node| text(node.receives)),
 ];
 
 const DEMAND_ATTRIBUTES: [Attribute<DemandRecord>; 7] = [
@@ -144,6 +148,7 @@ impl Lists<'_> {
     fn heading(&self, name: &str) -> String {
         let unit = match name {
             "capacity" | "largest_member" | "modules" | "value" | "deviation" => text(self.instance.units.rate),
+            "load" | "reverse_load" | "sends" | "receives" => text(self.instance.units.rate),
             "delay" | "max_delay" => text(self.instance.units.delay),
             "length" => Some("km".into()),
             _ => None,

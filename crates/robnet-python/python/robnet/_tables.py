@@ -16,7 +16,7 @@ _NODE_HEADINGS = ("from", "to")
 _ORDERED = ("tunnels", "tunnel", "level_1_weights")
 
 #: Most rows have no number in these columns.
-_SPARSE = ("members", "min_links", "largest_member", "area", "ospf_area")
+_SPARSE = ("members", "min_links", "largest_member", "area", "ospf_area", "load", "reverse_load")
 
 
 def is_frame(value: object) -> bool:
@@ -78,7 +78,8 @@ def of_frame(what: str, frame: Any, names: Names, nodes: Callable[[], Sequence[s
 
     def cell(value: Any, is_missing: bool, is_number: bool, row: Any, column: str) -> Any:
         field = column.lower().replace(" ", "_")
-        if is_number and not (is_missing and field in _SPARSE):
+        # A counter may well miss a poll.
+        if is_number and not (is_missing and (field in _SPARSE or what.startswith("counters"))):
             return _checked(math.nan if is_missing else value, f"{what}, row {row!r}, column {column!r}")
         if isinstance(value, list | tuple) and field in _ORDERED:
             return _ordered(value, names)

@@ -6,6 +6,7 @@ mod bounds;
 mod bundles;
 mod buying;
 mod cables;
+mod counter_files;
 mod delays;
 mod design;
 mod drains;

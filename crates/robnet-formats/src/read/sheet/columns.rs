@@ -18,6 +18,7 @@ use crate::read::status::Statuses;
 /// The most headings that a note lists.
 const LISTED: usize = 20;
 
+#[derive(Clone)]
 pub(super) struct Columns<'a> {
     pub header: Row<'a>,
     chosen: Vec<Choice>,

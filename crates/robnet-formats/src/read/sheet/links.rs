@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::cells::{PREAMBLE, Row, Sheet};
 use super::columns::Columns;
+use super::counters;
 use super::known::fold;
+use crate::counters::embedded::Embedded;
 use crate::draft::{Draft, LinkRecord, Mode, NodeRecord};
 use crate::error::{FormatError, Result};
 use crate::read::context::Context;
@@ -34,6 +36,7 @@ pub(super) fn read(
     let (sheet, mut statuses, mut ends) = (links.header.sheet, Statuses::default(), Vec::new());
     records.prices.usual = links.header.sheet.titles(links.header).find_map(scale_in_title);
     records.rates.usual = sheet.stated_rate(links.header);
+    let mut listed = Vec::new();
     for row in links.rows() {
         if !links.is_in_service(row, &mut statuses) {
             ends.extend(ENDS.iter().map(|&end| (row.line, links.text(row, end))).filter(|end| !end.1.is_empty()));
@@ -44,14 +47,16 @@ pub(super) fn read(
         ends.extend([(row.line, from), (row.line, to)]);
         let link = records.link(&links.record(row, decimal)?).map_err(|cause| row.error(cause))?;
         draft.links.push(LinkRecord { line: Some(row.line), from: from.into(), to: to.into(), ..link });
+        listed.push(row);
     }
     if draft.links.is_empty() {
         return Err(links.header.error("none of the links below this header is in service (see --ignore-column)"));
     }
     statuses.finish("links", context, notes);
+    let mut embedded = Embedded::new(&records.rates, context);
     match nodes {
         Some(nodes) => {
-            draft.nodes = listed_nodes(nodes, &draft.links, &mut records, context, notes)?;
+            draft.nodes = listed_nodes(nodes, &draft.links, &mut records, &mut embedded, context, notes)?;
             match_ends(&mut draft, sheet, nodes)?;
         }
         None => draft.nodes = ends_as_nodes(&ends, &mut draft.links, notes),
@@ -61,7 +66,11 @@ pub(super) fn read(
         draft.links.iter_mut().for_each(|link| link.mode = directed.then_some(Mode::Directed));
     }
     records.finish(&mut draft, &sheet.name, context, notes)?;
-    links.account("links", context, notes);
+    // The layout below has them as unused, so that a new row does not repeat them.
+    let mut with_loads = links.clone();
+    counters::adopt(&mut with_loads, &listed, context, |open| embedded.read_links(&mut draft.links, open, notes))?;
+    draft.counter_unit = embedded.unit;
+    with_loads.account("links", context, notes);
     draft.name_links(notes);
     draft.layout = Some(super::layout::layout_of(links, decimal));
     Ok(draft)
@@ -118,6 +127,7 @@ fn listed_nodes(
     sheet: &Sheet,
     links: &[LinkRecord],
     records: &mut Records,
+    embedded: &mut Embedded,
     context: &Context,
     notes: &mut Vec<String>,
 ) -> Result<Vec<NodeRecord>> {
@@ -156,6 +166,8 @@ fn listed_nodes(
             ..records.node(name.into(), &record).map_err(|cause| row.error(cause))?
         });
     }
+    let rows = Vec::from_iter(sheet.below(header));
+    counters::adopt(&mut columns, &rows, context, |open| embedded.read_nodes(&mut nodes, open, notes))?;
     // A site that no link reaches may well be planned or closed.
     columns.account_by(columns.rows().filter(|row| ends.contains(&fold(row.text(names)))), "nodes", context, notes);
     Ok(nodes)

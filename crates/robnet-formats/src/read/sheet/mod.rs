@@ -5,6 +5,7 @@ mod book;
 mod cells;
 mod choice;
 mod columns;
+mod counters;
 mod exits;
 mod failures;
 mod grid;

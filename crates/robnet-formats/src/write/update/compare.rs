@@ -113,3 +113,12 @@ pub(super) fn has_set(planned: &Instance, read: &Instance) -> bool {
         (a, b) => a == b,
     }
 }
+
+/// Whether `read` has as many counters as `planned`, and of the same sum.
+pub(super) fn has_counters(planned: &Instance, read: &Instance) -> bool {
+    let sum = |instance: &Instance| -> f64 {
+        let totals = instance.network.nodes().iter().flat_map(|node| [node.sends, node.receives]);
+        instance.network.links().iter().flat_map(|link| link.loads).chain(totals).flatten().sum()
+    };
+    planned.counter_counts() == read.counter_counts() && (sum(planned) - sum(read)).abs() <= 1e-9 * sum(planned)
+}

@@ -85,6 +85,10 @@ impl SourceTable {
         });
         let (mut written, read) = with_traffic.map_or_else(|| write(&of_links), Result::Ok)?;
         written.notes.extend(traffic_notes(planned, &read, growth));
+        if !compare::has_counters(planned, &read) {
+            let why = "it holds no file of --counters, and a percentage is now one of the new capacity";
+            written.notes.push(format!("its counters are not the plan's: {why}"));
+        }
         Ok(written)
     }
 
