@@ -47,7 +47,7 @@ pub(super) fn read(text: &str, stem: &str, collection: &mut Collection, notes: &
             unused.insert(format!("{:?}", name.map_or(stem, String::as_str)));
             continue;
         };
-        if meaning.way.is_none() && labels.all(Role::Link).chain(labels.all(Role::To)).next().is_none() {
+        if !is_directed(meaning, &labels) {
             let cause = "nothing says whether this series is in or out, since rate() drops the metric's name; give it \
                 a label direction, or name the file as in in-octets.json or out-bits.json";
             return Err(collection.places.error(origin, cause));
@@ -91,6 +91,10 @@ fn labels_of(stream: &Stream, collection: &Collection) -> Labels {
     Labels(pairs.into_iter().filter_map(|(key, value)| Some((Role::of(key, context)?, value.clone()))).collect())
 }
 
+fn is_directed(meaning: Meaning, labels: &Labels) -> bool {
+    meaning.way.is_some() || labels.all(Role::Link).chain(labels.all(Role::To)).next().is_some()
+}
+
 /// What a series counts; `None` unless that is traffic.
 fn meaning_of(name: Option<&str>, labels: &Labels, stem: &str) -> Option<Meaning> {
     let mut meaning = Meaning::default();
@@ -99,7 +103,8 @@ fn meaning_of(name: Option<&str>, labels: &Labels, stem: &str) -> Option<Meaning
     }
     if name.is_some() {
         let states_traffic = meaning.unit.is_some() || meaning.form != Form::Rate;
-        return states_traffic.then_some(meaning);
+        // A port's speed is in bits or bytes too, but has no direction.
+        return (states_traffic && is_directed(meaning, labels)).then_some(meaning);
     }
     let meaning = meaning.or(Meaning::among(stem).unwrap_or_default());
     // Only a function drops the name, so these are no raw counters.

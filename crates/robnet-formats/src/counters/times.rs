@@ -24,6 +24,9 @@ pub(super) fn is_time(text: &str) -> bool {
 ///
 /// Where `03/04/2026` can be read both ways, the table's times are those that lie closer together.
 pub(super) fn of_labels(labels: &[String]) -> Vec<Option<Time>> {
+    if let Some(times) = labels.iter().map(|label| serial_date(label).map(Some)).collect() {
+        return times;
+    }
     let stamps: Vec<Option<Stamp>> = labels.iter().map(|label| stamp(label)).collect();
     let readings = [0, 1].map(|order| in_order(&stamps, order));
     let misfit = |times: &Vec<Option<Time>>| {
@@ -32,6 +35,12 @@ pub(super) fn of_labels(labels: &[String]) -> Vec<Option<Time>> {
         (times.len() - known.count(), span)
     };
     readings.into_iter().min_by_key(misfit).unwrap_or_default()
+}
+
+/// A spreadsheet's date that has lost its format: the days since 1899, in this century.
+fn serial_date(text: &str) -> Option<Time> {
+    let days = text.replace(',', ".").parse::<f64>().ok().filter(|days| (36_526.0..73_051.0).contains(days))?;
+    Some(((days - 25_569.0) * 86_400.0).round() as Time * 1000)
 }
 
 fn in_order(stamps: &[Option<Stamp>], order: usize) -> Vec<Option<Time>> {

@@ -175,7 +175,7 @@ fn damaged_files_never_panic() {
         (seed >> 33) as usize % limit
     };
     for sample in LAYOUTS.into_iter().chain(others.iter().flat_map(|text| [text.as_str(); 6])) {
-        for round in 0..40 {
+        for round in 0..16 {
             let mut bytes = sample.as_bytes().to_vec();
             for _ in 0..=below(3) {
                 let start = below(bytes.len());

@@ -37,7 +37,7 @@ fn each_reduction_takes_what_it_says() {
 #[test]
 fn times_are_read_in_any_spelling_and_order() {
     // The busy hour follows midnight at the end of a month.
-    let spellings: [fn(usize, usize) -> String; 7] = [
+    let spellings: [fn(usize, usize) -> String; 8] = [
         |hour, minute| format!("{}:{minute:02}:00Z", ["2026-03-31T23", "2026-04-01T00"][hour]),
         |hour, minute| {
             format!("{}:{minute:02}{}", ["2026-03-31 23", "2026-04-01 02"][hour], ["+00:00", "+02:00"][hour])
@@ -46,6 +46,7 @@ fn times_are_read_in_any_spelling_and_order() {
         |hour, minute| format!("{}:{minute:02} {}", ["3/4/26 11", "3/5/26 12"][hour], ["PM", "AM"][hour]),
         |hour, minute| format!("{}:{minute:02}", ["31 Mar 2026 23", "1 Apr 2026 0"][hour]),
         |hour, minute| format!("{}:{minute:02}", ["23", "00"][hour]),
+        |hour, minute| (46083.0 + (60 * hour + minute) as f64 / 1440.0).to_string(),
         |hour, minute| (1000 * (START + 60 * (60 * hour + minute) as u64)).to_string(),
     ];
     for spelling in spellings {
@@ -97,6 +98,7 @@ pub fn range_query() -> String {
         series("ifInOctets", "Gi0/0/1", 3),
         series("ifInErrors", "Gi0/0/1", 1),
         series("ifHighSpeed", "Gi0/0/1", 0),
+        series("node_network_speed_bytes", "Gi0/0/1", 0),
         series("ifHCInOctets", "Gi0/0/2", 100),
     ];
     answer("matrix", &all)

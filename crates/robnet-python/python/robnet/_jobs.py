@@ -27,6 +27,8 @@ def read(
     *,
     demands: Table | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -42,6 +44,10 @@ def read(
     Args:
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -61,6 +67,8 @@ def design(
     *,
     demands: Table | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -113,6 +121,10 @@ def design(
     Args:
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -174,6 +186,8 @@ def simulate(
     *,
     demands: Table | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -202,6 +216,10 @@ def simulate(
     Args:
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -235,6 +253,8 @@ def weights(
     *,
     demands: Table | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -274,6 +294,10 @@ def weights(
     Args:
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -320,6 +344,8 @@ def disjoint(
     *,
     demands: Table | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -346,6 +372,10 @@ def disjoint(
     Args:
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -377,6 +407,8 @@ def migrate(
     *later: Any,
     demands: Table | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -404,6 +436,10 @@ def migrate(
     Args:
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -435,6 +471,8 @@ def compare(
     *,
     demands: Table | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -473,6 +511,10 @@ def compare(
     Args:
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -518,6 +560,8 @@ def fit(
     *,
     demands: Table | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -537,6 +581,10 @@ def fit(
     Args:
         demands: Demands that are kept apart from the network
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
