@@ -24,17 +24,17 @@ Subject: TypeAlias = _robnet.Instance | _robnet.Plan | FileName
 
 #: The keywords that take one table, those that take several, those that name nodes or links, and those that say how
 #: the network is read.
-_TABLE = {"demands", "measured", "catalogue"}
-_TABLES = {"traffic", "poles"}
+_TABLE = {"demands", "measured", "catalogue", "inventory"}
+_TABLES = {"traffic", "poles", "counters", "join"}
 _NAMING = {"from", "to", "fail", "drain", "installed", "link"}
-_READING = {"sheet", "column", "ignore_column", "decimal", "links"}
+_READING = {"sheet", "column", "ignore_column", "decimal", "links", "inventory", "join", "process"}
 #: Their texts may be several names, joined by commas.
 _JOINED = {"keep", "installed"}
 #: The total of `gravity=True`.
 _GRAVITY_TOTAL = 1000
 
 #: The names of tables in memory.
-_GIVEN_NAME = re.compile(r"(network( \d+)?|demands|measured|catalogue|traffic|poles|failures)(\[\d+\])*")
+_GIVEN_NAME = re.compile(rf"(network( \d+)?|failures|{'|'.join(sorted(_TABLE | _TABLES))})(\[\d+\])*")
 #: A text in quotes, which is the user's own, or else a flag of the command.
 _FLAG = re.compile(r'"(?:\\.|[^"\\])*"|(?<![\w/.-])--([a-z]+(?:-[a-z]+)*)')
 

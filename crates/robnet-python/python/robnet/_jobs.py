@@ -30,6 +30,8 @@ def read(
     join: Table | None = None,
     process: Texts | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -49,6 +51,10 @@ def read(
         join: Another dump of a router's database, or a folder of them, to join to the network
         process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -71,6 +77,8 @@ def design(
     join: Table | None = None,
     process: Texts | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -127,6 +135,10 @@ def design(
         join: Another dump of a router's database, or a folder of them, to join to the network
         process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -191,6 +203,8 @@ def simulate(
     join: Table | None = None,
     process: Texts | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -223,6 +237,10 @@ def simulate(
         join: Another dump of a router's database, or a folder of them, to join to the network
         process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -259,6 +277,8 @@ def weights(
     join: Table | None = None,
     process: Texts | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -302,6 +322,10 @@ def weights(
         join: Another dump of a router's database, or a folder of them, to join to the network
         process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -351,6 +375,8 @@ def disjoint(
     join: Table | None = None,
     process: Texts | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -381,6 +407,10 @@ def disjoint(
         join: Another dump of a router's database, or a folder of them, to join to the network
         process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -415,6 +445,8 @@ def migrate(
     join: Table | None = None,
     process: Texts | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -446,6 +478,10 @@ def migrate(
         join: Another dump of a router's database, or a folder of them, to join to the network
         process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -480,6 +516,8 @@ def compare(
     join: Table | None = None,
     process: Texts | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -522,6 +560,10 @@ def compare(
         join: Another dump of a router's database, or a folder of them, to join to the network
         process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
@@ -570,6 +612,8 @@ def fit(
     join: Table | None = None,
     process: Texts | None = None,
     gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
     default_capacity: float | None = None,
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
@@ -593,6 +637,10 @@ def fit(
         join: Another dump of a router's database, or a folder of them, to join to the network
         process: The process or VRF to read, where a router's database has several
         gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
         default_capacity: The capacity of each link that has none
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable

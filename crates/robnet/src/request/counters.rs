@@ -53,8 +53,8 @@ pub struct CounterFlags {
 }
 
 /// Whether the counters are the traffic although no flag says so: they were given apart, or there is no other.
-pub fn are_implied(instance: &Instance, _input: &Input) -> bool {
-    instance.demands.is_empty() && unused::has_counters(instance)
+pub fn are_implied(instance: &Instance, input: &Input) -> bool {
+    !input.counters.is_empty() || (instance.demands.is_empty() && unused::has_counters(instance))
 }
 
 impl CounterFlags {
@@ -76,10 +76,14 @@ impl CounterFlags {
             "{}: it has no counters; give links a load and a reverse_load, or give a table with --counters FILE",
             input.name()
         );
+        instance.check_counters().with_context(|| input.name())?;
         let tolerance = self.tolerance.or(own.as_ref().map(|own| own.tolerance));
         let mut counters = own.map_or_else(|| of_file(instance), Ok).with_context(|| input.name())?;
         counters.tolerance = tolerance.unwrap_or(LEAST_TOLERANCE);
-        counters.peaks |= self.peaks;
+        if input.counters_are_peaks() && !self.peaks {
+            run.assume("the counters are only upper limits, since each is from its own time (see --reduce)");
+        }
+        counters.peaks |= self.peaks || input.counters_are_peaks();
         let spread = self.spread.or(counters.spread.take());
         counters.spread = None;
         if instance.demands.is_empty() {

@@ -7,6 +7,7 @@ mod bundles;
 mod buying;
 mod cables;
 mod counters;
+mod counter_files;
 mod delays;
 mod design;
 mod drains;

@@ -51,6 +51,7 @@ fn annotation(flag: &Arg) -> String {
         "failures" => "Failures",
         "from" | "to" | "fail" | "drain" | "installed" | "link" => "Named",
         "coverage" | "tolerance" => "float | str",
+        "reduce" => "str",
         _ if is(TypeId::of::<PathBuf>()) => "Table",
         _ if is(TypeId::of::<Amounts>()) => "float | Iterable[float] | str",
         _ if is(TypeId::of::<f64>()) => "float",

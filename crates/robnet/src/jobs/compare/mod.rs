@@ -92,6 +92,7 @@ impl Compare {
             .files()
             .into_iter()
             .chain(self.problem.traffic.iter().map(PathBuf::as_path))
+            .chain(self.problem.counters.measured.as_deref())
             .chain(self.failures.files())
             .collect()
     }
