@@ -58,7 +58,7 @@ pub struct Simulate {
     #[cfg_attr(feature = "cli", arg(long, help_heading = "Routers"))]
     pub metric: Option<Metric>,
     /// Over a set of counters, end once each link's guaranteed load is within this share of one that a matrix reaches [default: exact if small, else 0.005]
-    #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", value_parser = parse::share, allow_negative_numbers = true, help_heading = "Traffic"))]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", value_parser = parse::share_or_zero, allow_negative_numbers = true, help_heading = "Traffic"))]
     pub gap: Option<f64>,
     /// The limits and the back end.
     #[cfg_attr(feature = "cli", command(flatten))]

@@ -39,7 +39,7 @@ const MOST_PAIRS: usize = 1_000_000;
 #[non_exhaustive]
 pub struct CounterFlags {
     /// How far each counter may be off, such as 0.02 or 2% [default: one that fits, with a margin]
-    #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", value_parser = parse::share, allow_negative_numbers = true, help_heading = "Counters"))]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", value_parser = parse::share_or_zero, allow_negative_numbers = true, help_heading = "Counters"))]
     pub tolerance: Option<f64>,
     /// Counters are only upper limits, as percentiles and maxima from different times are
     #[cfg_attr(feature = "cli", arg(long, help_heading = "Counters"))]
@@ -69,6 +69,7 @@ impl CounterFlags {
         run: &mut Run,
     ) -> Result<(Counters, Estimate)> {
         amounts::check("--tolerance", self.tolerance)?;
+        ensure!(self.tolerance.is_none_or(|share| share <= 1.0), "--tolerance is a share, so it must be at most 1");
         amounts::check("--spread", self.spread)?;
         ensure!(self.spread.is_none_or(|spread| spread >= 1.0), "--spread must be at least 1");
         ensure!(

@@ -12,11 +12,12 @@ pub fn amounts(text: &str) -> Result<Amounts, &'static str> {
 }
 
 pub fn share(text: &str) -> Result<f64, &'static str> {
+    share_or_zero(text).ok().filter(|&share| share > 0.0).ok_or("it must be above 0 and at most 1, or a percentage such as 95%")
+}
+
+pub fn share_or_zero(text: &str) -> Result<f64, &'static str> {
     let value = text.strip_suffix('%').map_or_else(|| amount(text), |text| Ok(amount(text.trim())? / 100.0));
-    value
-        .ok()
-        .filter(|&share| share > 0.0 && share <= 1.0)
-        .ok_or("it must be above 0 and at most 1, or a percentage such as 95%")
+    value.ok().filter(|&share| share <= 1.0).ok_or("it must be from 0 to 1, or a percentage such as 2%")
 }
 
 pub fn source() -> impl TypedValueParser<Value = Source> {
