@@ -14,10 +14,18 @@ use crate::{fixtures, workspace};
 const HEAVY: [&str; 9] =
     ["microlp", "clarabel", "batsat", "coin_cbc", "highs", "calamine", "rust_xlsxwriter", "clap", "indicatif"];
 /// What no crate pulls in without its default features.
-const OPTIONAL: [&str; 8] = ["clarabel", "coin_cbc", "highs", "calamine", "rust_xlsxwriter", "clap", "indicatif"];
+const OPTIONAL: [&str; 7] = ["clarabel", "coin_cbc", "highs", "calamine", "rust_xlsxwriter", "clap", "indicatif"];
 /// The crates that then pull in nothing heavy at all.
-const WITHOUT_SOLVER: [&str; 7] =
-    ["robnet-core", "robnet-model", "robnet-pdhg", "robnet-graph", "robnet-igp", "robnet-tomography", "robnet-treewidth", "robnet-disjoint"];
+const WITHOUT_SOLVER: [&str; 8] = [
+    "robnet-core",
+    "robnet-model",
+    "robnet-pdhg",
+    "robnet-graph",
+    "robnet-igp",
+    "robnet-tomography",
+    "robnet-treewidth",
+    "robnet-disjoint",
+];
 /// The crates that do not pull in Clarabel even with their default features.
 const WITHOUT_CLARABEL: [&str; 2] = ["robnet-disjoint", "robnet-rrct"];
 /// The one crate whose README needs a default feature, for all but its first example.

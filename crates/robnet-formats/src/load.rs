@@ -15,8 +15,8 @@ use crate::read::content::{self, Content};
 use crate::read::context::{Context, Purpose};
 use crate::read::dumps;
 use crate::read::sheet::{self, Known, Sheet, Table};
-use crate::survey::{Survey, listed};
 use crate::reconcile::{reconcile, reconcile_counters};
+use crate::survey::{Survey, listed};
 use crate::traffic::Matrices;
 use crate::{file, gravity, inventory, twins};
 

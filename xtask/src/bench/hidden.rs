@@ -26,8 +26,9 @@ pub(super) fn read(file: &Path, demands: Option<PathBuf>) -> Result<Instance> {
     instance.network = network.map_links(|id, mut link| {
         link.stand_in = false;
         link.capacity = link.capacity.filter(|&capacity| capacity > 0.0).or(Some(1000.0));
-        let weight = network.length(id).map(|length| length.round().max(1.0));
-        link.weight = link.weight.or(weight);
+        if link.weights()[0].is_none() {
+            link.set_weights([network.length(id).map(|length| length.round().max(1.0)); 2]);
+        }
         link
     })?;
     Ok(instance)

@@ -69,7 +69,8 @@ pub fn run(args: &Args) -> Result<()> {
         return Ok(());
     }
     if args.filters == ["hidden"] {
-        let (sndlib, matrices) = args.sndlib.as_ref().zip(args.matrices.as_ref()).context("give --sndlib and --matrices")?;
+        let (sndlib, matrices) =
+            args.sndlib.as_ref().zip(args.matrices.as_ref()).context("give --sndlib and --matrices")?;
         return hidden::print(sndlib, matrices);
     }
     let is_chosen = |name: &str| args.filters.is_empty() || args.filters.iter().any(|text| name.contains(text));
@@ -132,9 +133,9 @@ fn robnet(args: &Args) -> Result<std::path::PathBuf> {
 
 fn race(args: &Args, cases: &[Case]) -> Result<()> {
     let needs_highs = !args.no_peer
-        && cases
-            .iter()
-            .any(|case| matches!(case.peer, Peer::Highs(..) | Peer::HighsOnLess(..) | Peer::HighsWithin(..) | Peer::WarmHighs(_)));
+        && cases.iter().any(|case| {
+            matches!(case.peer, Peer::Highs(..) | Peer::HighsOnLess(..) | Peer::HighsWithin(..) | Peer::WarmHighs(_))
+        });
     let highs = needs_highs.then(|| Highs::find(&args.peer)).transpose()?;
     let robnet = robnet(args)?;
     println!("| case | objective | robnet | memory | peer | its time | its memory | ratio | target | met |");

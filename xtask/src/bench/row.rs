@@ -80,7 +80,10 @@ fn check_loads(case: &Case, ours: &Measured, exact: &[f64]) -> Result<()> {
     ensure!(capacities.len() == exact.len(), "robnet has {} loads, HiGHS {}", capacities.len(), exact.len());
     for (entry, exact) in capacities.iter().zip(exact) {
         let allowed = exact * (1.0 - SAME_OPTIMUM)..=exact * (1.0 + gap + SAME_OPTIMUM);
-        ensure!(entry["capacity"].as_f64().is_some_and(|load| allowed.contains(&load)), "robnet has {entry}, HiGHS {exact}");
+        ensure!(
+            entry["capacity"].as_f64().is_some_and(|load| allowed.contains(&load)),
+            "robnet has {entry}, HiGHS {exact}"
+        );
     }
     Ok(())
 }

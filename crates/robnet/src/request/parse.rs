@@ -12,7 +12,10 @@ pub fn amounts(text: &str) -> Result<Amounts, &'static str> {
 }
 
 pub fn share(text: &str) -> Result<f64, &'static str> {
-    share_or_zero(text).ok().filter(|&share| share > 0.0).ok_or("it must be above 0 and at most 1, or a percentage such as 95%")
+    share_or_zero(text)
+        .ok()
+        .filter(|&share| share > 0.0)
+        .ok_or("it must be above 0 and at most 1, or a percentage such as 95%")
 }
 
 pub fn share_or_zero(text: &str) -> Result<f64, &'static str> {

@@ -36,7 +36,11 @@ fn loads(plan: &Value) -> Vec<f64> {
 #[track_caller]
 fn assert_loads(plan: &Value, expected: [f64; 6]) {
     assert_eq!((&plan["verified"], &plan["bound_verified"]), (&json!(true), &json!(true)));
-    assert!(loads(plan).iter().zip(expected).all(|(load, expected)| (load - expected).abs() < 1e-6), "{:?}", loads(plan));
+    assert!(
+        loads(plan).iter().zip(expected).all(|(load, expected)| (load - expected).abs() < 1e-6),
+        "{:?}",
+        loads(plan)
+    );
 }
 
 #[test]
@@ -141,7 +145,11 @@ fn the_guarantee_is_never_below_the_truth() {
         let Some(arcs) = intact["capacities"].as_array() else { return false };
         for link in hidden["links"].as_array_mut().unwrap() {
             let own: Vec<&Value> = arcs.iter().filter(|arc| arc["link"] == link["id"]).collect();
-            link["capacity"] = own.iter().map(|arc| arc["capacity"].as_f64().unwrap()).fold(link["capacity"].as_f64().unwrap(), f64::max).into();
+            link["capacity"] = own
+                .iter()
+                .map(|arc| arc["capacity"].as_f64().unwrap())
+                .fold(link["capacity"].as_f64().unwrap(), f64::max)
+                .into();
             for (member, arc) in ["load", "reverse_load"].into_iter().zip(own) {
                 link[member] = arc["capacity"].clone();
             }
@@ -150,8 +158,10 @@ fn the_guarantee_is_never_below_the_truth() {
             demand["value"] = 0.into();
         }
         desk.write("hidden.json", &hidden);
-        let (failures, set) = (["links", "nodes", "members", "pairs"][seed as usize % 4], ["--tolerance 0", "--tolerance 5%", "--peaks"]);
-        let ran = desk.run(&format!("simulate hidden.json {} --failures {failures} --json", set[seed as usize / 4 % 3]));
+        let (failures, set) =
+            (["links", "nodes", "members", "pairs"][seed as usize % 4], ["--tolerance 0", "--tolerance 5%", "--peaks"]);
+        let ran =
+            desk.run(&format!("simulate hidden.json {} --failures {failures} --json", set[seed as usize / 4 % 3]));
         if ran.stderr.contains("no counter sees it") {
             return false;
         }
