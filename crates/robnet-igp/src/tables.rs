@@ -233,6 +233,12 @@ impl<'a> Tables<'a> {
         self.connected.as_ref().is_some_and(|connected| connected.binary_search(&router).is_ok())
     }
 
+    /// Only such a router summarises. It needs no neighbour there: its loopback will do, or a LAN that all others left.
+    fn has_interface_in_backbone(&self, router: NodeId) -> bool {
+        let is_up = |arc| self.routes[BACKBONE].weight(arc).is_some() && self.network.arcs()[arc].to != router;
+        self.areas.homes[router] == BACKBONE || self.network.outgoing(router).any(is_up)
+    }
+
     /// Lists the internal and the backbone's advertisements of `sink`, unless it is the one at hand.
     fn turn_to(&mut self, sink: NodeId) {
         if self.sink.replace(sink) == Some(sink) {
@@ -270,7 +276,7 @@ impl<'a> Tables<'a> {
         for &router in &self.areas.borders[area] {
             let cost = match self.areas.protocol {
                 Protocol::IsIs => (self.is_connected(router) && !self.network.nodes()[router].overloaded).then_some(0),
-                Protocol::Ospf if self.is_connected(router) || self.areas.homes[router] == BACKBONE => {
+                Protocol::Ospf if self.has_interface_in_backbone(router) => {
                     self.passed_on(router, Kind::Internal).or_else(|| self.passed_on(router, Kind::Backbone))
                 }
                 Protocol::Ospf => None,

@@ -144,7 +144,8 @@ impl<'a> Left<'a> {
             }
             (FROM_OUTSIDE, false) => borders(&|router| {
                 let cost = within(router).or_else(|| costs.cost(self.layout, THROUGH_BACKBONE, router));
-                cost.filter(|_| self.is_attached[router] || homes[router] == 0)
+                let has_port = self.layout.backbone_ports[router].iter().any(|port| !self.down.contains(port));
+                cost.filter(|_| has_port || homes[router] == 0)
             }),
             _ => Seeds::new(),
         }

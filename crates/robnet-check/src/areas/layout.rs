@@ -7,6 +7,7 @@ use robnet_model::Statement;
 
 use crate::adjacency::{self, Adjacency, Counted};
 use crate::fault::Fault;
+use crate::states::is_up;
 
 /// OSPF's area 0, or level 2 of IS-IS, is the first area.
 pub(super) const BACKBONE: usize = 0;
@@ -31,6 +32,8 @@ pub(super) struct Layout {
     pub homes: IdVec<NodeId, u64>,
     /// The number of each area.
     pub numbers: Vec<u64>,
+    /// The usable arcs by which each router enters the backbone, even if they lead to a LAN with no other router.
+    pub backbone_ports: IdVec<NodeId, Vec<ArcId>>,
     /// The adjacencies that cross each arc, each with its area and the positions of its tail and its head.
     pub crossing: IdVec<ArcId, Vec<(usize, Adjacency, [usize; 2])>>,
 }
@@ -116,6 +119,12 @@ impl Layout {
             }
             areas.push(area);
         }
-        Ok(Self { is_isis, areas, places, homes, numbers, crossing })
+        let mut backbone_ports = IdVec::<NodeId, Vec<_>>::filled(network.nodes().len(), Vec::new());
+        for (arc, ends) in network.arcs().entries() {
+            if of_arcs[arc].contains(&0) && ends.from != ends.to && is_up(problem, &[], arc) {
+                backbone_ports[ends.from].push(arc);
+            }
+        }
+        Ok(Self { is_isis, areas, places, homes, numbers, backbone_ports, crossing })
     }
 }

@@ -72,6 +72,19 @@ fn a_route_within_an_area_beats_a_shorter_one_through_another() {
 }
 
 #[test]
+fn a_border_router_that_is_alone_on_a_lan_of_the_backbone_still_joins_its_areas() {
+    let more = json!({"L": {"lan": true}, "b": {"area": 1}, "sb": {"area": 1}, "bt": {"area": 2}});
+    let instance = network("s-b:1 b-t:1 b-L:1 c-L:1", json!([demand("s", "t", 10)]), more);
+    assert_eq!(loads(&instance, "--drain c"), "s>b=10 b>t=10");
+    let desk = Desk::new();
+    desk.write("net.json", &instance);
+    for (link, is_cut_off) in [("cL", false), ("bL", true)] {
+        let plan = desk.json(&format!("simulate net.json --fail {link}"));
+        assert_eq!((&plan["verified"], plan["states"][1]["cut_off"] == json!(["st"])), (&true.into(), is_cut_off));
+    }
+}
+
+#[test]
 fn level_1_leaves_by_the_nearest_attached_router() {
     let more = json!({"sa": {"level": "1"}, "sb": {"level": "1"}});
     let instance = network("s-a:1 s-b:5 a-t:50 b-t:1", json!([demand("s", "t", 10), demand("t", "s", 7)]), more);
