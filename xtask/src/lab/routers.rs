@@ -132,12 +132,15 @@ impl Routers {
     /// Both ends lose their carrier. On a LAN, the other routers notice only that hellos are missing.
     pub fn cut(&mut self, blueprint: &Blueprint, link: LinkId) -> Result<()> {
         let link = &blueprint.network.links()[link];
-        // isisd 8.4 can crash in a router of both levels whose port goes down, so that port only leaves the bridge.
-        let (node, change) = match startup::lan_of(&blueprint.network, link) {
-            Some(lan) if blueprint.protocol == Protocol::Isis => (lan, "nomaster"),
-            _ => (link.from, "down"),
-        };
-        self.namespaces[node].run(&format!("ip link set dev {} {change}", link.name)).map(drop)
+        let name = &link.name;
+        // isisd 8.4 can crash if a port goes down with neighbours on it, so those time out first.
+        if let Some(lan) = startup::lan_of(&blueprint.network, link).filter(|_| blueprint.protocol == Protocol::Isis) {
+            self.namespaces[lan].run(&format!("ip link set dev {name} nomaster"))?;
+            let has_neighbour = format!("timeout 60 vtysh -c 'show isis neighbor' | grep -qw {name}");
+            self.namespaces[link.from]
+                .run(&format!("for _ in $(seq 60); do {has_neighbour} || break; sleep 1; done"))?;
+        }
+        self.namespaces[link.from].run(&format!("ip link set dev {name} down")).map(drop)
     }
 
     /// What the routers have installed in their kernels. A default route serves a loopback that has no route of its own.
