@@ -15,11 +15,14 @@ use crate::fault::Fault;
 use crate::intact::{Differences, Intact, Loads, Moves};
 use crate::load::Load;
 
+/// Multipliers, by the positions of their counters.
+type Dual = [(usize, f64)];
+
 pub(crate) struct Brackets<'a> {
     problem: &'a Statement,
     pub rows: Rows,
     all: &'a [Bracket],
-    duals: HashMap<(&'a [LinkId], ResourceId), &'a [(usize, f64)]>,
+    duals: HashMap<(&'a [LinkId], ResourceId), &'a Dual>,
 }
 
 impl<'a> Brackets<'a> {

@@ -237,7 +237,7 @@ fn step_row(row: &mut Row, step: &Step, capacity: f64, shares: &Board) -> Distan
         let [first, second] = crossing.packs.map(|(at, size)| size * row.thresholds[at as usize].extrapolated);
         crossing.unclipped =
             crossing.peak.point + dual * crossing.peak.scale * (crossing.rise * share - first - second);
-        load = load + crossing.least * share;
+        load += crossing.least * share;
         start = crossing.end as usize;
     }
     let peaks = row.crossings.iter().map(|crossing| (crossing.unclipped, crossing.peak.scale));

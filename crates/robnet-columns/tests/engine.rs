@@ -68,7 +68,7 @@ fn engine(problem: &Problem) -> Engine<'_, Listing<'_>> {
 /// Problems over every kind of set, in several units, each with its optimum.
 fn problems() -> impl Iterator<Item = (Problem, f64)> {
     (0..u64::from(cases(30))).map(|seed| {
-        let units = if seed % 4 == 0 { Units { volume: 1e9, capacity: 1e9, cost: 1e-6 } } else { Units::ONE };
+        let units = if seed.is_multiple_of(4) { Units { volume: 1e9, capacity: 1e9, cost: 1e-6 } } else { Units::ONE };
         let problem = robnet_testkit::failing::problem(seed, 2.0, units).plain();
         let optimum = optimum_of(&robnet_static::plain_model(&problem, &Default::default()).unwrap());
         (problem, optimum)
@@ -113,7 +113,7 @@ fn gossip(worker: &Worker<u64>, slow: usize) -> Result<(usize, u64), DesignError
         for message in worker.advance(3 + worker.number as u64) {
             heard = heard.wrapping_mul(31).wrapping_add(message + 1);
         }
-        if step > 100 && heard % 61 == 0 {
+        if step > 100 && heard.is_multiple_of(61) {
             worker.end();
         }
     }

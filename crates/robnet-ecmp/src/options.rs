@@ -44,7 +44,7 @@ pub struct Options {
 /// What a router in max-metric advertises on each of its links: under OSPF, and under IS-IS with wide metrics.
 const MAX_METRICS: [f64; 3] = [65_535.0, 16_777_214.0, 16_777_215.0];
 
-/// The routers that advertise the greatest metric on all their links, to keep transit away, and could carry some.
+/// The routers that advertise the greatest metric on all their links, to keep transit away.
 ///
 /// If every link has such a metric, it tells no router from another, and there are none.
 pub fn in_max_metric(network: &Network) -> Vec<NodeId> {
@@ -54,12 +54,8 @@ pub fn in_max_metric(network: &Network) -> Vec<NodeId> {
     if network.arcs().ids().all(is_greatest) {
         return Vec::new();
     }
-    let joins_two = |node| {
-        let leaves_for_another = |from| network.outgoing(node).any(|arc| network.arcs()[arc].to != from);
-        network.incoming(node).any(|arc| leaves_for_another(network.arcs()[arc].from))
-    };
     let routers = network.nodes().ids().filter(|&node| network.nodes()[node].kind == NodeKind::Router);
-    routers.filter(|&node| network.outgoing(node).all(is_greatest) && joins_two(node)).collect()
+    routers.filter(|&node| network.outgoing(node).all(is_greatest) && network.outgoing(node).next().is_some()).collect()
 }
 
 /// Whether `delay` is above the limit of `demand` by more than the rounding of its sum.

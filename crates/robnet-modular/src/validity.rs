@@ -17,13 +17,13 @@ fn tiny(seed: usize) -> Problem {
     let mut network = Network::new();
     let nodes = ["a", "b", "c"].map(|name| network.add_node(Node::new(name)).unwrap());
     for (number, (from, to)) in [(0, 1), (1, 2), (2, 0), (0, 1)].into_iter().enumerate() {
-        let mode = if seed % 2 == 0 { LinkMode::Shared } else { LinkMode::Duplex };
+        let mode = if seed.is_multiple_of(2) { LinkMode::Shared } else { LinkMode::Duplex };
         let mut link = Link::new(format!("e{number}"), nodes[from], nodes[to]).with_mode(mode);
         link.modules.push(Module::new(4.0 * unit, 3.0 + number as f64));
         if number == 0 && seed % 4 >= 2 {
             link.modules.push(Module::new(7.0 * unit, 5.0));
         }
-        link.capacity = (number == 3 && seed % 5 == 0).then_some(1.5 * unit);
+        link.capacity = (number == 3 && seed.is_multiple_of(5)).then_some(1.5 * unit);
         link.setup_cost = 2.0;
         network.add_link(link).unwrap();
     }

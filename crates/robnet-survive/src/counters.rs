@@ -8,7 +8,7 @@ const SMALL_SIZE: usize = 100_000;
 const DEFAULT_GAP: f64 = 0.005;
 
 /// Of the time that is left, this share is kept for the check.
-const CHECK_SHARE: f64 = 0.3;
+const CHECK_SHARE: f64 = 0.5;
 
 /// The worst loads of `routing` to within the share `gap`, and a note if they are further apart.
 ///

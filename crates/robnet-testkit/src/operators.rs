@@ -27,7 +27,7 @@ pub fn problem(seed: u64, routers: usize, objective: Objective) -> Problem {
     let is_served = |id| !cut_off.contains(&id) && all.cheapest_route(id).is_some();
     let served = all.demands().entries().filter(|entry| is_served(entry.0)).map(|entry| entry.1.clone()).collect();
     let mut failures = Failures::default();
-    failures.links = seed % 5 != 0;
+    failures.links = !seed.is_multiple_of(5);
     failures.members = seed % 5 < 2;
     failures.nodes = true;
     stated(served).with_failures(failures).expect("no node has a capacity")

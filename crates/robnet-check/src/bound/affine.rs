@@ -232,8 +232,8 @@ impl Pricing<'_> {
         let mut size = rest.clone();
         for (sign, vector) in others.chain(prices) {
             for ((rest, size), value) in rest.iter_mut().zip(&mut size).zip(vector) {
-                *rest = *rest + sign * value;
-                *size = *size + value.abs();
+                *rest += sign * value;
+                *size += value.abs();
             }
         }
         self.cone.lift(&rest, &self.capped(&size), seen)

@@ -77,7 +77,7 @@ impl Routed {
         for &arc in path.arcs().iter() {
             self.loads[problem.network().arcs()[arc].resource] += amount;
         }
-        self.distance = self.distance + amount;
+        self.distance += amount;
         self.covered = self.covered && amount == 0.0;
         self.overflowing = overflowing(&self.loads, &self.limits);
     }

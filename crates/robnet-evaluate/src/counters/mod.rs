@@ -1,10 +1,11 @@
 //! The worst loads of forwarding over a set of counters, between a floor and a ceiling.
 //!
-//! A *pair* is a resource in a state that changes its load. Each pair has a ceiling, of one of three grades:
+//! A *pair* is a resource in a state that changes its load. Each pair has a ceiling, of one of four grades:
 //!
 //! | grade | from | cost |
 //! | --- | --- | --- |
 //! | rough | the intact ceiling, and the most that the failed links carried | none |
+//! | gained | the intact ceiling, and a small LP over the demands that move onto the resource | the least of the LPs |
 //! | relaxed | a small LP over the demands on the resource, and a few counters | a fraction of a millisecond |
 //! | exact | the LP over all counters, which also gives a matrix | milliseconds |
 //!
@@ -131,7 +132,10 @@ impl Search<'_> {
             if wanted.is_empty() || self.stop.is_due() {
                 return;
             }
-            let tasks: Vec<&[(usize, f64)]> = wanted.values().flat_map(|own| own.chunks(PAIRS_PER_TASK)).collect();
+            // Each task reroutes its state anew, which takes longer than the small LPs.
+            let size = if finest == Grade::Exact { PAIRS_PER_TASK } else { usize::MAX };
+            let size = |own: &[(usize, f64)]| if self.pairs[own[0].0].state == 0 { PAIRS_PER_TASK } else { size };
+            let tasks: Vec<&[(usize, f64)]> = wanted.values().flat_map(|own| own.chunks(size(own))).collect();
             let raised: Vec<_> = tasks.par_iter().with_max_len(1).flat_map_iter(|task| self.raise(task)).collect();
             for (position, pair) in raised {
                 self.pairs[position] = pair;
@@ -170,11 +174,18 @@ impl Search<'_> {
             let mut pair = self.pairs[position].clone();
             let (weights, aim) =
                 (self.forwarding.intact().crossing(pair.resource, &moved), Aim::new(self.gap / 2.0, cutoff));
-            match self.set.simplex().filter(|_| pair.grade > Grade::Rough) {
+            match self.set.simplex().filter(|_| pair.grade >= Grade::Relaxed) {
                 Some(first) => {
                     let found = simplex.get_or_insert_with(|| first.clone()).maximize(&weights, aim);
                     pair.lower(self.set, &weights, found.dual, Grade::Exact);
                     pair.reach(self.set, &weights, found.volumes);
+                }
+                None if pair.grade == Grade::Rough && state > 0 && !self.set.is_small() => {
+                    let intact = &self.pairs[pair.resource.index()];
+                    let gains = pairs::gains(self.forwarding, &moved, pair.resource);
+                    let mut dual = self.set.system().relaxed_dual(&gains, Aim::new(aim.gap, cutoff - intact.ceiling));
+                    dual.extend(intact.dual.iter().flatten());
+                    pair.lower(self.set, &weights, dual, Grade::Gained);
                 }
                 None => pair.lower(self.set, &weights, self.set.system().relaxed_dual(&weights, aim), Grade::Relaxed),
             }

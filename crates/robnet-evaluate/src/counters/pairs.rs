@@ -35,6 +35,7 @@ impl Stated for Nominal {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Grade {
     Rough,
+    Gained,
     Relaxed,
     Exact,
 }
@@ -154,9 +155,6 @@ fn record_move(
     [old, new]: [&Footprint; 2],
     gains: &mut IdVec<ResourceId, Gains>,
 ) {
-    let share = |footprint: &Footprint, resource| {
-        footprint.binary_search_by_key(&resource, |entry| entry.0).map_or(0.0, |found| footprint[found].1)
-    };
     let crossed: Vec<usize> = (0..down.len()).filter(|&failed| share(old, down[failed]) > 0.0).collect();
     let on_failed: f64 = crossed.iter().map(|&failed| share(old, down[failed])).sum();
     let (value, peak) = (problem.demands()[demand].value, set.system().bounds()[demand.index()][1]);
@@ -174,4 +172,15 @@ fn record_move(
             }
         }
     }
+}
+
+fn share(footprint: &Footprint, resource: ResourceId) -> f64 {
+    footprint.binary_search_by_key(&resource, |entry| entry.0).map_or(0.0, |found| footprint[found].1)
+}
+
+/// The shares that `resource` gains of the `moved` demands, by their positions.
+pub(super) fn gains(forwarding: &Forwarding, moved: &[(DemandId, Footprint)], resource: ResourceId) -> Sparse {
+    let on_it = moved.iter().map(|(id, new)| (*id, share(new, resource))).filter(|entry| entry.1 > 0.0);
+    let gained = on_it.map(|(id, now)| (id.index(), now - share(forwarding.intact().footprint(id), resource)));
+    gained.filter(|entry| entry.1 > 0.0).collect()
 }

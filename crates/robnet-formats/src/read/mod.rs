@@ -31,4 +31,5 @@ mod sndlib_native;
 mod sndlib_xml;
 pub(crate) mod spellings;
 mod status;
+mod values;
 pub(crate) mod xml;

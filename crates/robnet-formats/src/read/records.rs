@@ -10,31 +10,11 @@ use super::gauge::Gauge;
 use super::groups::Groups;
 use super::headings::{split_at_bracket, without_brackets};
 use super::money::{Price, Prices, are_terms};
+use super::values::Values;
 use crate::account::Topic;
 use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, ModuleRecord, NodeRecord, place};
 use crate::error::{FormatError, Result};
 use crate::units::{RateUnit, TimeUnit, Units, shifted};
-
-/// The value of each field of one record, unless it is empty.
-pub(super) trait Values {
-    fn get(&self, field: Field) -> Option<Given<'_>>;
-
-    /// The values of all the columns that stand for `field`.
-    fn all(&self, field: Field) -> Vec<Given<'_>>;
-
-    fn text(&self, field: Field) -> Option<&str> {
-        self.get(field).map(|given| given.text)
-    }
-
-    fn number(&self, field: Field) -> Result<Option<f64>, String> {
-        self.get(field).map(|given| given.number(field)).transpose()
-    }
-
-    fn is_true(&self, field: Field) -> bool {
-        self.text(field)
-            .is_some_and(|flag| !["0", "0.0", "false", "no", "none"].contains(&flag.to_lowercase().as_str()))
-    }
-}
 
 /// What a list can say about a demand beyond its volume.
 #[derive(Clone, Debug, Default, PartialEq)]

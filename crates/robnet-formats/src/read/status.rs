@@ -7,7 +7,7 @@ use super::amounts::Given;
 use super::context::Context;
 use super::fields::{Field, plain};
 use super::headings::is_among;
-use super::records::Values;
+use super::values::Values;
 use crate::account::Topic;
 use crate::error::FormatError;
 

@@ -7,6 +7,7 @@ use robnet_core::{OPTIMALITY_GAP, supports};
 use robnet_design::Uncertainty;
 use robnet_formats::account::Topic;
 use robnet_formats::{Answer, Instance, PlanFile, RobustWeights, WeightsAnswer, WeightsPlan};
+use robnet_graph::{Network, NodeId};
 use robnet_lp::Model;
 use robnet_report::text::{counted, number};
 use robnet_uspr::{
@@ -154,7 +155,9 @@ impl Weights {
             .into_iter()
             .try_for_each(|metric| metric.apply(&mut instance, run))
             .with_context(|| self.input.name())?;
-        let no_transit = robnet_ecmp::in_max_metric(&instance.network);
+        let in_max_metric = robnet_ecmp::in_max_metric(&instance.network);
+        let no_transit =
+            Vec::from_iter(in_max_metric.iter().copied().filter(|&node| joins_two(&instance.network, node)));
         let beyond_paths = unused::beyond_shortest_paths(&instance);
         let needs_states = self.ecmp || self.failures.are_given() || !no_transit.is_empty() || beyond_paths.is_some();
         let is_asked = needs_states || self.set != SetFlags::default() || counters::are_implied(&instance, &self.input);
@@ -204,7 +207,7 @@ impl Weights {
         let mut rules = self.rules.apply_robustly(&mut instance, self.ecmp, run).with_context(|| self.input.name())?;
         let mut robust = RobustWeights::default();
         robust.failures = self.failures.read(&instance.network, &self.tables, run)?;
-        rules.no_transit = no_transit;
+        rules.no_transit = in_max_metric;
         unused::note(
             &instance,
             &[&USED[..], &unused::IN_FORWARDING, &unused::in_carrying(&instance, &robust.failures)].concat(),
@@ -369,4 +372,10 @@ fn explain(problem: &Problem, reason: &Infeasibility) -> String {
         }
         _ => "no weights give every demand a unique shortest path within the rules".into(),
     }
+}
+
+/// Whether `node` could carry transit.
+fn joins_two(network: &Network, node: NodeId) -> bool {
+    let leaves_for_another = |from| network.outgoing(node).any(|arc| network.arcs()[arc].to != from);
+    network.incoming(node).any(|arc| leaves_for_another(network.arcs()[arc].from))
 }

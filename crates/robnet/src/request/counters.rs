@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use robnet_design::{Counter, Counters, Estimate, Reading, estimate};
 use robnet_formats::Instance;
 use robnet_formats::account::Topic;
-use robnet_graph::{Demand, Demands, Network, NodeId, NodeKind};
+use robnet_graph::{ArcId, Demand, Demands, IdVec, Network, NodeId, NodeKind};
 use robnet_igp::{Tables as RoutingTables, whole_weights};
 use robnet_report::text::{counted, percent};
 use serde::{Deserialize, Serialize};
@@ -88,7 +88,7 @@ impl CounterFlags {
         let spread = self.spread.or(counters.spread.take());
         counters.spread = None;
         if instance.demands.is_empty() {
-            instance.demands = all_pairs(&instance.network, &counters).with_context(|| input.name())?;
+            instance.demands = all_pairs(&instance.network, &counters, run).with_context(|| input.name())?;
         } else {
             run.assume("only the file's demands have traffic; their values are a prior, and give way to the estimate");
         }
@@ -125,8 +125,8 @@ fn of_file(instance: &Instance) -> Result<Counters> {
     Ok(Counters::of(&instance.network, 0.0))
 }
 
-/// A demand for each ordered pair of routers that had a route.
-fn all_pairs(network: &Network, counters: &Counters) -> Result<Demands> {
+/// A demand for each ordered pair of routers that had a route, on which no counter reads zero.
+fn all_pairs(network: &Network, counters: &Counters, run: &mut Run) -> Result<Demands> {
     let routers: Vec<NodeId> =
         network.nodes().ids().filter(|&id| network.nodes()[id].kind == NodeKind::Router).collect();
     ensure!(
@@ -138,10 +138,29 @@ fn all_pairs(network: &Network, counters: &Counters) -> Result<Demands> {
     let weights = whole_weights(&then)?;
     let weight = |arc| absent.binary_search(&then.arcs()[arc].link).is_err().then(|| weights[arc]);
     let (mut tables, mut pairs) = (RoutingTables::new(&then, weight, routers.iter().copied()), Vec::new());
-    for &to in &routers {
-        let has_route = |&&from: &&NodeId| from != to && tables.follow(&Demand::new("", from, to, 0.0)).is_some();
-        pairs.extend(routers.iter().filter(has_route).map(|&from| (from, to)));
+    let mut idle = Vec::new();
+    let mut is_idle = IdVec::<ArcId, bool>::filled(network.arcs().len(), false);
+    for (counter, value) in Counter::all(network) {
+        if let Counter::Load(arc) = counter {
+            is_idle[arc] = value == 0.0;
+        }
     }
+    for &to in routers.iter().filter(|&&to| network.nodes()[to].receives != Some(0.0)) {
+        for &from in routers.iter().filter(|&&from| from != to && network.nodes()[from].sends != Some(0.0)) {
+            let Some(journey) = tables.follow(&Demand::new("", from, to, 0.0)) else { continue };
+            match journey.shares.iter().find(|entry| is_idle[entry.0]) {
+                Some(&(arc, _)) => idle.push(arc),
+                None => pairs.push((from, to)),
+            }
+        }
+    }
+    if let Some(&arc) = idle.first() {
+        let (count, name) = (counted(idle.len(), "pair"), Counter::Load(arc).describe(network));
+        run.assume(format!(
+            "no traffic is planned for {count} of routers whose route has a counter at zero, such as {name}"
+        ));
+    }
+    ensure!(!pairs.is_empty(), "every route crosses a counter that reads zero, so no traffic is left to plan for");
     pairs.sort_unstable();
     let mut demands = Demands::new();
     for (from, to) in pairs {

@@ -110,9 +110,12 @@ fn outcome(instance: &Value, line: &str) -> (Value, String) {
     (json!([ran.code, objective, members, late, demands]), ran.stderr)
 }
 
+/// Its name, an instance and a command before and after the change, and the word that names the change.
+type Case<'a> = (String, [(Value, String); 2], &'a str);
+
 /// The cases in which the answer stays, so that nothing is refused either, and no message has the word.
-fn silent(cases: Vec<(String, [(Value, String); 2], &str)>) -> Vec<String> {
-    let is_silent = |(_, [before, after], word): &(String, [(Value, String); 2], &str)| {
+fn silent(cases: Vec<Case>) -> Vec<String> {
+    let is_silent = |(_, [before, after], word): &Case| {
         let [(before, _), (after, said)] = [before, after].map(|(instance, line)| outcome(instance, line));
         before == after && !said.contains(word)
     };

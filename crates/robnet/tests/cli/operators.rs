@@ -194,3 +194,13 @@ fn plans_for_such_networks_keep_their_promises() {
         assert!(full <= 0.8 * (1.0 + 1e-5), "{what}: {full}");
     }
 }
+
+#[test]
+fn a_leaf_in_max_metric_keeps_its_weight() {
+    let more = json!({"la": {"weight": 65535, "reverse_weight": 1}});
+    let instance = network("s-a:1 a-t:1 s-t:9 l-a:1", json!([demand("s", "t", 90), demand("l", "t", 9)]), more);
+    let desk = Desk::new();
+    desk.write("net.json", &instance);
+    desk.json("weights net.json --ecmp --apply new.json");
+    assert!(desk.read("new.json").contains("65535"));
+}

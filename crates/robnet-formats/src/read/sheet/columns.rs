@@ -12,8 +12,8 @@ use crate::read::context::Context;
 use crate::read::decimal::Decimal;
 use crate::read::evidence::{Surroundings, Verdict};
 use crate::read::fields::{ENDS, Field, Rank};
-use crate::read::records::Values;
 use crate::read::status::Statuses;
+use crate::read::values::Values;
 
 /// The most headings that a note lists.
 const LISTED: usize = 20;

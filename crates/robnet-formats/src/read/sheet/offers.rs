@@ -7,8 +7,8 @@ use crate::read::context::Context;
 use crate::read::fields::{ENDS, Field};
 use crate::read::money::{Price, scale_in_title};
 use crate::read::records::Records;
-use crate::read::records::Values;
 use crate::read::status::Statuses;
+use crate::read::values::Values;
 use crate::units::{RateUnit, shifted};
 
 const FIELDS: &[Field] =
