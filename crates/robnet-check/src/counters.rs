@@ -1,6 +1,7 @@
 //! The checker's own description of a set of counters.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use robnet_graph::{ArcId, DemandId, IdVec, NodeId};
@@ -19,6 +20,7 @@ pub(crate) struct Rows {
     shares: IdVec<DemandId, Vec<(usize, f64)>>,
     /// Each demand's least volume, and the most that its own limits and any one counter allow.
     pub bounds: IdVec<DemandId, [f64; 2]>,
+    measured: BTreeSet<DemandId>,
 }
 
 impl Rows {
@@ -47,7 +49,8 @@ impl Rows {
                 _ => {}
             }
         }
-        let mut rows = Self { ranges, shares: IdVec::default(), bounds: IdVec::default() };
+        let measured = counters.measured.iter().map(|entry| entry.0).collect();
+        let mut rows = Self { ranges, shares: IdVec::default(), bounds: IdVec::default(), measured };
         for demand in problem.demands().iter() {
             let way = routers.carry(demand).unwrap_or_default();
             let on = |arc: ArcId| {
@@ -105,13 +108,19 @@ impl Rows {
         let of_rows: f64 = dual.iter().map(|&(row, multiplier)| best(multiplier, self.ranges[row])).sum();
         let taken = |id: DemandId| self.shares[id].iter().map(|&(row, share)| share * multipliers[row]).sum::<f64>();
         let left = |(id, weight): (DemandId, f64)| best(weight - taken(id), self.bounds[id]);
-        // A demand that the load does not name is left with a weight above zero only by a negative multiplier.
+        // A demand that the load does not name counts only under a negative multiplier, or if it cannot be zero.
         let mut weights = load.weights.clone();
         if dual.iter().any(|entry| entry.1 < 0.0) {
             weights = self.bounds.ids().map(|id| (id, 0.0)).collect();
             for &(id, weight) in &load.weights {
                 weights[id.index()].1 += weight;
             }
+        } else {
+            let mut unnamed = self.measured.clone();
+            for (id, _) in &load.weights {
+                unnamed.remove(id);
+            }
+            weights.extend(unnamed.into_iter().map(|id| (id, 0.0)));
         }
         (of_rows + weights.into_iter().map(left).sum::<f64>()).max(0.0)
     }

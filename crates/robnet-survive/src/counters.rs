@@ -22,7 +22,8 @@ pub fn enclose(
     let set = problem.traffic().counters();
     let size = set.map_or(0, |set| set.system().ranges().len() * problem.demands().len());
     let aim = if gap == 0.0 && size > SMALL_SIZE { DEFAULT_GAP } else { gap };
-    let found = bracket(problem, routing, aim, &settings.stop.share(1.0 - CHECK_SHARE))?;
+    let stop = settings.stop.share(1.0 - CHECK_SHARE);
+    let found = bracket(problem, routing, aim, &stop)?;
     let [ceilings, floors] = [&found.ceilings, &found.floors].map(|worst| worst.needs(problem.statement()));
     let widest =
         ceilings.iter().zip(&floors).map(|(&ceiling, &floor)| robnet_core::gap(ceiling, floor)).fold(0.0, f64::max);
@@ -31,10 +32,10 @@ pub fn enclose(
     } else if widest <= aim {
         Some(format!("each link's guaranteed load is within {}% of one that a matrix reaches (see --gap)", 100.0 * aim))
     } else {
-        let why = if set.is_some_and(|set| set.is_small()) {
-            "the time ran out"
-        } else {
-            "the counters are too many for one LP"
+        let why = match set.is_some_and(|set| set.is_small()) {
+            _ if stop.is_due() => "the time ran out",
+            true => "rounding ended some LP early",
+            false => "the counters are too many for one LP",
         };
         let above = ceilings.iter().sum::<f64>() / floors.iter().sum::<f64>() - 1.0;
         let how_far = match above.is_finite() {

@@ -1,5 +1,7 @@
 //! Counters, and the volumes that they see.
 
+use std::collections::BTreeSet;
+
 /// The volumes for which each counter's sum of shares lies in its range. No share or bound is negative.
 #[derive(Clone, Debug)]
 pub struct System {
@@ -8,17 +10,20 @@ pub struct System {
     /// Where each volume's shares start, and at the end their number.
     starts: Vec<usize>,
     shares: Vec<(u32, f64)>,
+    /// The positions of the volumes that cannot be zero.
+    floored: BTreeSet<usize>,
 }
 
 impl System {
     /// The system whose counters have these least and greatest values, without any volume.
     pub fn new(ranges: Vec<[f64; 2]>) -> Self {
-        Self { ranges, bounds: Vec::new(), starts: vec![0], shares: Vec::new() }
+        Self { ranges, bounds: Vec::new(), starts: vec![0], shares: Vec::new(), floored: BTreeSet::new() }
     }
 
     /// Adds a volume between two `bounds`, of which some counters see a share. Each counter is named once.
     pub fn add_volume(&mut self, shares: &[(u32, f64)], [least, most]: [f64; 2]) {
         let most = shares.iter().map(|&(counter, share)| self.ranges[counter as usize][1] / share).fold(most, f64::min);
+        self.floored.extend((least > 0.0).then_some(self.bounds.len()));
         self.bounds.push([least, most]);
         self.shares.extend_from_slice(shares);
         self.starts.push(self.shares.len());
@@ -77,9 +82,14 @@ impl System {
                 self.shares(position).iter().map(|&(counter, share)| share * multipliers[counter as usize]).sum();
             at_better_end(weight - covered, self.bounds[position])
         };
-        // Without a negative multiplier, a volume that has no weight adds nothing.
+        // Without a negative multiplier, a volume that has no weight counts only if it cannot be zero.
         if dual.iter().all(|entry| entry.1 >= 0.0) {
-            return ceiling + weights.iter().copied().map(rest).sum::<f64>();
+            let mut unweighted = self.floored.clone();
+            for (position, _) in weights {
+                unweighted.remove(position);
+            }
+            let counted = weights.iter().copied().chain(unweighted.into_iter().map(|position| (position, 0.0)));
+            return ceiling + counted.map(rest).sum::<f64>();
         }
         let mut all = vec![0.0; self.bounds.len()];
         for &(position, weight) in weights {

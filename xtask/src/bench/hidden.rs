@@ -67,7 +67,7 @@ fn worst_loads(instance: Instance, spread: Option<f64>) -> Result<(Vec<f64>, Vec
     let mut request = Simulate::new(Source::from(instance));
     request.failures.failures = vec!["links".into()];
     request.set.uncertainty = Some(if is_hidden { SetKind::Counters } else { SetKind::Nominal });
-    (request.set.counters.tolerance, request.set.counters.spread) = (is_hidden.then_some(TOLERANCE), spread);
+    (request.counters.tolerance, request.counters.spread) = (is_hidden.then_some(TOLERANCE), spread);
     let file = request.prepare(&Monitor::default())?.solve()?;
     ensure!(file.verified, "the simulation is not verified");
     let Answer::Design(answer) = &file.answer else { unreachable!("a simulation's answer is a design's") };

@@ -43,7 +43,9 @@ struct Choice {
 }
 
 pub(crate) fn may_be_counter(heading: &str, context: &Context) -> bool {
-    meaning::given(heading, context).is_some() || (Meaning::of(heading, true).is_some() && !context.ignores(heading))
+    // A direction alone, such as `Z-A`, may as well head a metric or a capacity.
+    let is_named = meaning::names_traffic(heading) && Meaning::of(heading, true).is_some();
+    meaning::given(heading, context).is_some() || (is_named && !context.ignores(heading))
 }
 
 /// The likeliest first.

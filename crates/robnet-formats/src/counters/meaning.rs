@@ -94,6 +94,12 @@ fn unit_in(text: &str) -> Option<Unit> {
     Kind::Rate.unit_in(&text).or_else(|| rate_in_title(&text))
 }
 
+/// Whether some word of `text` stands for traffic, or for its way in or out.
+pub(super) fn names_traffic(text: &str) -> bool {
+    let words = words(text);
+    [QUANTITIES, SHARES, OCTETS, IN, OUT, "sends receives"].iter().any(|list| has_any(&words, list))
+}
+
 impl Meaning {
     /// What some of the words of `text` say; `None` if it counts something else, or both directions.
     pub fn among(text: &str) -> Option<Self> {

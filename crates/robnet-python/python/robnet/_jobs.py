@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NoReturn, TypeAlias
 
 from . import _run
-from ._answers import Comparison, Fitted, Replay, Verification
+from ._answers import Comparison, Estimated, Fitted, Replay, Verification
 from ._call import FileName
 from ._network import Network
 from ._plan import Plan
@@ -88,11 +88,15 @@ def design(
     column: Texts | None = None,
     ignore_column: Texts | None = None,
     objective: Literal["cost", "congestion"] | None = None,
-    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities"] | None = None,
+    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities", "counters"] | None = None,
     deviation: float | None = None,
     gamma: float | Iterable[float] | str | None = None,
     traffic: Table | None = None,
     cost: Literal["file", "unit", "length"] | None = None,
+    tolerance: float | str | None = None,
+    peaks: bool = False,
+    spread: float | None = None,
+    measured: Table | None = None,
     failures: Failures | None = None,
     fail: Named | None = None,
     drain: Named | None = None,
@@ -156,6 +160,11 @@ def design(
             root of their number]
         traffic: Measured matrices, as files or folders
         cost: The price of one unit of capacity on each link [default: file]
+        tolerance: How far each counter may be off, such as 0.02 or 2% [default: one that fits, with a margin]
+        peaks: Counters are only upper limits, as percentiles and maxima from different times are
+        spread: Besides, no demand is above K times its estimate
+        measured: Demands that were measured with the counters, such as from flow samples; a pair that it gives no
+            traffic stays unknown
         failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
             a file with one failure per row; joined by commas
         fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
@@ -213,14 +222,19 @@ def simulate(
     sheet: Texts | None = None,
     column: Texts | None = None,
     ignore_column: Texts | None = None,
-    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities"] | None = None,
+    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities", "counters"] | None = None,
     deviation: float | None = None,
     gamma: float | None = None,
     traffic: Table | None = None,
+    tolerance: float | str | None = None,
+    peaks: bool = False,
+    spread: float | None = None,
+    measured: Table | None = None,
     failures: Failures | None = None,
     fail: Named | None = None,
     drain: Named | None = None,
     metric: Literal["file", "unit", "inverse-capacity", "delay"] | None = None,
+    gap: float | None = None,
     time_limit: float | None = None,
     solver: Literal["auto", "microlp", "clarabel", "cbc", "highs"] | None = None,
     threads: int | None = None,
@@ -255,11 +269,18 @@ def simulate(
         deviation: Each demand can rise by F times its value; implies a budget set
         gamma: How many demands can peak at once; implies a budget set
         traffic: Measured matrices, as files or folders
+        tolerance: How far each counter may be off, such as 0.02 or 2% [default: one that fits, with a margin]
+        peaks: Counters are only upper limits, as percentiles and maxima from different times are
+        spread: Besides, no demand is above K times its estimate
+        measured: Demands that were measured with the counters, such as from flow samples; a pair that it gives no
+            traffic stays unknown
         failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
             a file with one failure per row; joined by commas
         fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
         drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
         metric: The weights by which routers forward [default: file]
+        gap: Over a set of counters, end once each link's guaranteed load is within this share of one that a matrix
+            reaches [default: exact if small, else 0.005]
         time_limit: Return the best plan so far after this long
         solver: The LP back end; cbc and highs need a build with that feature [default: auto]
         threads: The most threads [default: one per core]
@@ -292,10 +313,14 @@ def weights(
     keep: Texts | None = None,
     max_changes: int | None = None,
     symmetric: bool = False,
-    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities"] | None = None,
+    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities", "counters"] | None = None,
     deviation: float | None = None,
     gamma: float | None = None,
     traffic: Table | None = None,
+    tolerance: float | str | None = None,
+    peaks: bool = False,
+    spread: float | None = None,
+    measured: Table | None = None,
     failures: Failures | None = None,
     fail: Named | None = None,
     drain: Named | None = None,
@@ -346,6 +371,11 @@ def weights(
         deviation: Each demand can rise by F times its value; implies a budget set
         gamma: How many demands can peak at once; implies a budget set
         traffic: Measured matrices, as files or folders
+        tolerance: How far each counter may be off, such as 0.02 or 2% [default: one that fits, with a margin]
+        peaks: Counters are only upper limits, as percentiles and maxima from different times are
+        spread: Besides, no demand is above K times its estimate
+        measured: Demands that were measured with the counters, such as from flow samples; a pair that it gives no
+            traffic stays unknown
         failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
             a file with one failure per row; joined by commas
         fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
@@ -527,11 +557,15 @@ def compare(
     column: Texts | None = None,
     ignore_column: Texts | None = None,
     objective: Literal["cost", "congestion"] | None = None,
-    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities"] | None = None,
+    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities", "counters"] | None = None,
     deviation: float | None = None,
     gamma: float | Iterable[float] | str | None = None,
     traffic: Table | None = None,
     cost: Literal["file", "unit", "length"] | None = None,
+    tolerance: float | str | None = None,
+    peaks: bool = False,
+    spread: float | None = None,
+    measured: Table | None = None,
     failures: Failures | None = None,
     fail: Named | None = None,
     drain: Named | None = None,
@@ -581,6 +615,11 @@ def compare(
             root of their number]
         traffic: Measured matrices, as files or folders
         cost: The price of one unit of capacity on each link [default: file]
+        tolerance: How far each counter may be off, such as 0.02 or 2% [default: one that fits, with a margin]
+        peaks: Counters are only upper limits, as percentiles and maxima from different times are
+        spread: Besides, no demand is above K times its estimate
+        measured: Demands that were measured with the counters, such as from flow samples; a pair that it gives no
+            traffic stays unknown
         failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
             a file with one failure per row; joined by commas
         fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
@@ -601,6 +640,62 @@ def compare(
         progress: A function that takes a `Progress`, or `True` for a bar
     """
     return _run.compare(locals())
+
+
+def estimate(
+    network: Any,
+    *,
+    demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
+    gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
+    default_capacity: float | None = None,
+    max_paths: int | None = None,
+    links: Literal["duplex", "directed", "shared"] | None = None,
+    restrict: bool = False,
+    decimal: Literal["point", "comma"] | None = None,
+    sheet: Texts | None = None,
+    column: Texts | None = None,
+    ignore_column: Texts | None = None,
+    tolerance: float | str | None = None,
+    peaks: bool = False,
+    spread: float | None = None,
+    measured: Table | None = None,
+    **unknown: NoReturn,
+) -> Estimated:
+    """The most likely matrix behind a network's counters.
+
+    Args:
+        demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
+        gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
+        default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
+        links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
+        restrict: Apply SNDlib's hop limits and admissible paths
+        decimal: The decimal mark in CSV files, for one that leaves doubt
+        sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
+            demands, traffic and prices
+        column: The column or attribute that holds a field, as in from=A-end, or by its number
+        ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
+            metric
+        tolerance: How far each counter may be off, such as 0.02 or 2% [default: one that fits, with a margin]
+        peaks: Counters are only upper limits, as percentiles and maxima from different times are
+        spread: Besides, no demand is above K times its estimate
+        measured: Demands that were measured with the counters, such as from flow samples; a pair that it gives no
+            traffic stays unknown
+    """
+    return _run.estimate(locals())
 
 
 def fit(

@@ -19,6 +19,7 @@ use crate::plan::Plan;
 use crate::policies::Policy;
 use crate::policies::router::{Choice, Router};
 use crate::request::buying::{self, BuyingFlags};
+use crate::request::counters::CounterFlags;
 use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
 use crate::request::metric::Metric;
@@ -53,6 +54,10 @@ pub struct Design {
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
     pub problem: DesignProblem,
+    /// For a set of counters.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub counters: CounterFlags,
     /// What may fail.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -105,7 +110,7 @@ impl Design {
             .iter()
             .chain(&self.poles.poles)
             .chain(&self.buying.catalogue)
-            .chain(&self.problem.counters.measured);
+            .chain(&self.counters.measured);
         self.input.files().into_iter().chain(folders.map(PathBuf::as_path)).chain(self.failures.files()).collect()
     }
 
@@ -122,6 +127,7 @@ impl Design {
         let (mut instance, objective) = self.problem.read(
             &self.input,
             &self.tables,
+            &self.counters,
             if by_modules { Costs::Unused } else { Costs::Needed },
             run,
         )?;

@@ -19,6 +19,7 @@ use crate::error::Error;
 use crate::job::{Job, Task, of_network, solvable};
 use crate::monitor::Monitor;
 use crate::plan::Plan;
+use crate::request::counters::CounterFlags;
 use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
 use crate::request::metric::Metric;
@@ -50,6 +51,10 @@ pub struct Simulate {
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
     pub set: SetFlags,
+    /// For a set of counters.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub counters: CounterFlags,
     /// What may fail.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -78,7 +83,7 @@ impl Simulate {
             .files()
             .into_iter()
             .chain(self.set.traffic.iter().map(PathBuf::as_path))
-            .chain(self.set.counters.measured.as_deref())
+            .chain(self.counters.measured.as_deref())
             .chain(self.failures.files())
             .collect()
     }
@@ -104,10 +109,10 @@ impl Simulate {
             run.assume("the network is as the plan leaves it");
         }
         let mut instance = input.load(&self.tables, Costs::Unused, run)?;
-        if self.set.is_nominal(&instance, &input) {
+        if self.set.is_nominal(&instance, &input, &self.counters) {
             run.assume(headline::ASSUMED_NOMINAL);
         }
-        self.set.apply(&mut instance, &input, &self.tables, run)?;
+        self.set.apply(&mut instance, &input, &self.tables, &self.counters, run)?;
         let mut answer = DesignAnswer::new(Objective::Congestion, None);
         let (own_failures, routing) = match saved.map(|file| &file.answer) {
             Some(Answer::Design(answer)) => (Some(&answer.failures), answer.plan.as_ref().map(|plan| &plan.routing)),

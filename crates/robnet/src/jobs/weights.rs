@@ -22,6 +22,7 @@ use crate::job::{Job, Task, of_network, solvable};
 use crate::memory;
 use crate::origin::Origin;
 use crate::plan::Plan;
+use crate::request::counters::CounterFlags;
 use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
 use crate::request::metric::Metric;
@@ -67,6 +68,10 @@ pub struct Weights {
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
     pub set: SetFlags,
+    /// For a set of counters.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub counters: CounterFlags,
     /// What may fail.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -132,7 +137,7 @@ impl Weights {
             .files()
             .into_iter()
             .chain(self.set.traffic.iter().map(PathBuf::as_path))
-            .chain(self.set.counters.measured.as_deref())
+            .chain(self.counters.measured.as_deref())
             .chain(self.failures.files())
             .collect()
     }
@@ -160,13 +165,16 @@ impl Weights {
             Vec::from_iter(in_max_metric.iter().copied().filter(|&node| joins_two(&instance.network, node)));
         let beyond_paths = unused::beyond_shortest_paths(&instance);
         let needs_states = self.ecmp || self.failures.are_given() || !no_transit.is_empty() || beyond_paths.is_some();
-        let is_asked = needs_states || self.set != SetFlags::default() || counters::are_implied(&instance, &self.input);
+        let is_asked = needs_states
+            || self.set != SetFlags::default()
+            || self.counters.are_given()
+            || counters::are_implied(&instance, &self.input);
         let is_papers = !matches!(self.method, WeightsMethod::Auto | WeightsMethod::Search);
         // Only the search for one matrix can keep a demand on a given path.
         let is_for_one = is_papers
             || instance.demands.iter().any(|demand| demand.paths.as_ref().is_some_and(|paths| paths.len() == 1));
         if is_asked || (instance.uncertainty.is_some() && !is_for_one) {
-            self.set.apply(&mut instance, &self.input, &self.tables, run)?;
+            self.set.apply(&mut instance, &self.input, &self.tables, &self.counters, run)?;
         } else if instance.uncertainty.as_ref().is_some_and(|set| *set != Uncertainty::Nominal) {
             run.assume("the file's own traffic set is left unused, since this method, or a demand with a given path, needs one matrix");
         }

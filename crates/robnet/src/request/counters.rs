@@ -58,6 +58,10 @@ pub fn are_implied(instance: &Instance, input: &Input) -> bool {
 }
 
 impl CounterFlags {
+    pub(crate) fn are_given(&self) -> bool {
+        *self != Self::default()
+    }
+
     /// The set of the counters of `instance`, and their estimate, which becomes the demands' values.
     ///
     /// What the flags leave open is as in the file's `own` set.

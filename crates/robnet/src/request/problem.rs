@@ -52,10 +52,6 @@ pub struct DesignProblem {
     /// The price of one unit of capacity on each link
     #[cfg_attr(feature = "cli", arg(long, default_value = "file", help_heading = "Problem"))]
     pub cost: Cost,
-    /// For a set of counters.
-    #[cfg_attr(feature = "cli", command(flatten))]
-    #[serde(flatten)]
-    pub counters: CounterFlags,
 }
 
 /// What a design minimises.
@@ -112,6 +108,7 @@ impl DesignProblem {
         &self,
         input: &Input,
         tables: &Tables,
+        counters: &CounterFlags,
         costs: Costs,
         run: &mut Run,
     ) -> Result<(Instance, Objective)> {
@@ -121,7 +118,7 @@ impl DesignProblem {
         if is_unused && self.cost != Cost::File {
             run.assume("--cost is left unused, since nothing is paid per unit of capacity");
         }
-        self.give_set(&mut instance, input, tables, run)?;
+        self.give_set(&mut instance, input, tables, counters, run)?;
         delays::give_for_limits(&mut instance, run).with_context(|| input.name())?;
         let objective = match self.objective {
             Some(Goal::Congestion) => Objective::Congestion,
@@ -139,28 +136,35 @@ impl DesignProblem {
         instance: &mut Instance,
         input: &Input,
         tables: &Tables,
+        counters: &CounterFlags,
         run: &mut Run,
     ) -> Result<()> {
         amounts::check("--deviation", self.deviation)?;
         amounts::check("--gamma", self.gammas().iter().copied())?;
         ensure!(self.gamma.is_none() || !self.gammas().is_empty(), "--gamma is an empty list");
-        let has_counters = self.counters != CounterFlags::default() || counters::are_implied(instance, input);
+        let has_counters = counters.are_given() || counters::are_implied(instance, input);
         if self.traffic.is_empty() && !has_counters && self.uncertainty != Some(SetKind::Counters) {
             input.require_demands(instance)?;
         }
-        instance.uncertainty = Some(self.set(input, tables, instance, run)?);
+        instance.uncertainty = Some(self.set(input, tables, counters, instance, run)?);
         input.require_demands(instance)?;
         memory::check_trees(instance, |demand| demand.from, BYTES_PER_TREE_NODE, memory::allowed(None))
             .with_context(|| input.name())
     }
 
     /// The kind of set that the flags name or imply, else the file's, else budget.
-    fn kind(&self, stated: Option<&Uncertainty>, implies_counters: bool, run: &mut Run) -> Result<SetKind> {
+    fn kind(
+        &self,
+        stated: Option<&Uncertainty>,
+        counters: &CounterFlags,
+        implies_counters: bool,
+        run: &mut Run,
+    ) -> Result<SetKind> {
         let stated = stated.map(SetKind::of).transpose()?;
         let kind = match (self.uncertainty, stated) {
             (Some(kind), _) => kind,
             _ if !self.traffic.is_empty() => SetKind::Scenarios,
-            _ if self.counters != CounterFlags::default() => SetKind::Counters,
+            _ if counters.are_given() => SetKind::Counters,
             _ if self.gamma.is_some() => SetKind::Budget,
             _ if implies_counters && self.deviation.is_none() => {
                 run.assume("the traffic is every matrix that gives the counters (see --uncertainty)");
@@ -175,7 +179,7 @@ impl DesignProblem {
         let deviates = matches!(kind, SetKind::Box | SetKind::Budget);
         ensure!(self.traffic.is_empty() || kind == SetKind::Scenarios, "--traffic belongs to --uncertainty scenarios");
         ensure!(
-            self.counters == CounterFlags::default() || kind == SetKind::Counters,
+            !counters.are_given() || kind == SetKind::Counters,
             "--tolerance, --peaks, --spread and --measured belong to --uncertainty counters"
         );
         // A script that loops over the sets may well pass these to each.
@@ -191,9 +195,16 @@ impl DesignProblem {
         Ok(kind)
     }
 
-    fn set(&self, input: &Input, tables: &Tables, instance: &mut Instance, run: &mut Run) -> Result<Uncertainty> {
+    fn set(
+        &self,
+        input: &Input,
+        tables: &Tables,
+        counters: &CounterFlags,
+        instance: &mut Instance,
+        run: &mut Run,
+    ) -> Result<Uncertainty> {
         let stated = instance.uncertainty.take();
-        let kind = self.kind(stated.as_ref(), counters::are_implied(instance, input), run)?;
+        let kind = self.kind(stated.as_ref(), counters, counters::are_implied(instance, input), run)?;
         if matches!(kind, SetKind::Box | SetKind::Budget) {
             self.give_deviations(instance, run)?;
         }
@@ -215,13 +226,13 @@ impl DesignProblem {
             (SetKind::Inequalities, Some(set @ Uncertainty::Inequalities { .. })) => set,
             (SetKind::Inequalities, _) => bail!("{}: it states no set of inequalities", input.name()),
             (SetKind::Counters, Some(set @ Uncertainty::Counters(_)))
-                if self.counters == CounterFlags::default() && !counters::are_implied(instance, input) =>
+                if !counters.are_given() && !counters::are_implied(instance, input) =>
             {
                 set
             }
             (SetKind::Counters, stated) => {
                 let own = if let Some(Uncertainty::Counters(own)) = stated { Some(*own) } else { None };
-                Uncertainty::Counters(Box::new(self.counters.set(own, instance, (input, tables), run)?.0))
+                Uncertainty::Counters(Box::new(counters.set(own, instance, (input, tables), run)?.0))
             }
         })
     }

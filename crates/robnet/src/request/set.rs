@@ -32,24 +32,30 @@ pub struct SetFlags {
     /// Measured matrices, as files or folders
     #[cfg_attr(feature = "cli", arg(long, value_name = "PATH", num_args = 1.., help_heading = "Traffic"))]
     pub traffic: Vec<PathBuf>,
-    /// For a set of counters.
-    #[cfg_attr(feature = "cli", command(flatten))]
-    #[serde(flatten)]
-    pub counters: CounterFlags,
 }
 
 impl SetFlags {
     /// Whether neither a flag nor `instance` says anything of a set.
-    pub(crate) fn is_nominal(&self, instance: &Instance, input: &Input) -> bool {
-        *self == Self::default() && instance.uncertainty.is_none() && !counters::are_implied(instance, input)
+    pub(crate) fn is_nominal(&self, instance: &Instance, input: &Input, counters: &CounterFlags) -> bool {
+        *self == Self::default()
+            && !counters.are_given()
+            && instance.uncertainty.is_none()
+            && !counters::are_implied(instance, input)
     }
 
     /// Gives `instance` its set.
-    pub(crate) fn apply(&self, instance: &mut Instance, input: &Input, tables: &Tables, run: &mut Run) -> Result<()> {
-        let is_nominal = self.is_nominal(instance, input);
-        let Self { uncertainty, deviation, gamma, traffic, counters } = self.clone();
+    pub(crate) fn apply(
+        &self,
+        instance: &mut Instance,
+        input: &Input,
+        tables: &Tables,
+        counters: &CounterFlags,
+        run: &mut Run,
+    ) -> Result<()> {
+        let is_nominal = self.is_nominal(instance, input, counters);
+        let Self { uncertainty, deviation, gamma, traffic } = self.clone();
         let uncertainty = uncertainty.or(is_nominal.then_some(SetKind::Nominal));
-        DesignProblem { uncertainty, deviation, gamma: gamma.map(Into::into), traffic, counters, ..Default::default() }
-            .give_set(instance, input, tables, run)
+        DesignProblem { uncertainty, deviation, gamma: gamma.map(Into::into), traffic, ..Default::default() }
+            .give_set(instance, input, tables, counters, run)
     }
 }

@@ -41,6 +41,7 @@ fn the_flags_are_guarded() {
 fn a_copy_of_the_links_says_that_it_lacks_the_counters() {
     let desk = desk();
     desk.write("demands.csv", "from,to,value\na,b,15\n");
-    let ran = desk.run("design links.csv --demands demands.csv --counters polls --expand --apply next.csv");
+    let ran = desk
+        .run("design links.csv --demands demands.csv --counters polls --uncertainty nominal --expand --apply next.csv");
     assert!(ran.stderr.contains("its counters are not the plan's"), "{}", ran.stderr);
 }

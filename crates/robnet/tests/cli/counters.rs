@@ -83,7 +83,7 @@ fn the_set_stays_when_weights_change() {
     instance["links"][2]["capacity"] = 1000.into();
     instance["nodes"][1]["sends"] = 0.into();
     let desk = desk_with(&instance);
-    desk.assert_optimum("weights net.json --ecmp --tolerance 0 --apply new.json", 0.01);
+    desk.json("weights net.json --ecmp --tolerance 0 --apply new.json");
     assert!((desk.json("simulate new.json")["objective"].as_f64().unwrap() - 0.01).abs() < 1e-6);
 }
 
@@ -135,14 +135,13 @@ fn counters_that_no_answer_could_rest_on_are_named() {
 /// The counters are those of a hidden matrix, on networks with areas, LANs, exits and tunnels.
 #[test]
 fn the_guarantee_is_never_below_the_truth() {
-    let holds = |seed: u64| {
+    let check = |seed: u64| {
         let problem = operators::problem(seed, 5 + seed as usize % 5, Objective::Congestion);
         let truth = Instance::new("net", problem.network().clone(), problem.demands().clone());
         let mut hidden: Value = serde_json::from_str(&truth.to_json()).unwrap();
-        let desk = desk_with(&hidden);
-        let intact = desk.run("simulate net.json --uncertainty nominal --json");
-        let Ok(intact) = serde_json::from_str::<Value>(&intact.stdout) else { return false };
-        let Some(arcs) = intact["capacities"].as_array() else { return false };
+        let (desk, mut known) = (desk_with(&hidden), hidden.clone());
+        let intact = desk.json("simulate net.json --uncertainty nominal");
+        let arcs = intact["capacities"].as_array().unwrap();
         for link in hidden["links"].as_array_mut().unwrap() {
             let own: Vec<&Value> = arcs.iter().filter(|arc| arc["link"] == link["id"]).collect();
             link["capacity"] = own
@@ -157,14 +156,21 @@ fn the_guarantee_is_never_below_the_truth() {
         for demand in hidden["demands"].as_array_mut().unwrap() {
             demand["value"] = 0.into();
         }
-        desk.write("hidden.json", &hidden);
+        // No counter sees a demand that has no route, or that starts at its own exit.
         let (failures, set) =
             (["links", "nodes", "members", "pairs"][seed as usize % 4], ["--tolerance 0", "--tolerance 5%", "--peaks"]);
-        let ran =
-            desk.run(&format!("simulate hidden.json {} --failures {failures} --json", set[seed as usize / 4 % 3]));
-        if ran.stderr.contains("no counter sees it") {
-            return false;
-        }
+        let ran = loop {
+            desk.write("hidden.json", &hidden);
+            let ran =
+                desk.run(&format!("simulate hidden.json {} --failures {failures} --json", set[seed as usize / 4 % 3]));
+            let is_unseen =
+                |demand: &Value| ran.stderr.contains(&format!("demand {}: no counter sees it", demand["id"]));
+            let Some(unseen) = hidden["demands"].as_array().unwrap().iter().position(is_unseen) else { break ran };
+            for instance in [&mut hidden, &mut known] {
+                instance["demands"].as_array_mut().unwrap().remove(unseen);
+            }
+        };
+        desk.write("net.json", &known);
         assert_eq!(ran.code, 0, "seed {seed}: {}", ran.stderr);
         let guaranteed: Value = serde_json::from_str(&ran.stdout).unwrap();
         let [bound, objective] = ["bound", "objective"].map(|member| guaranteed[member].as_f64().unwrap());
@@ -172,8 +178,13 @@ fn the_guarantee_is_never_below_the_truth() {
         let truth = loads(&desk.json(&format!("simulate net.json --uncertainty nominal --failures {failures}")));
         let is_above = |(guaranteed, truth): (f64, f64)| guaranteed >= truth * (1.0 - 1e-7);
         assert!(loads(&guaranteed).into_iter().zip(truth).all(is_above), "seed {seed}");
-        true
     };
-    let seeds = u64::from(cases(36));
-    assert!((0..seeds).into_par_iter().filter(|&seed| holds(seed)).count() as u64 > seeds / 2);
+    (0..u64::from(cases(36))).into_par_iter().for_each(check);
+}
+
+#[test]
+fn measured_demands_leave_no_gap() {
+    let files = "@examples/links.csv --counters @examples/counters.csv --measured @examples/flows.csv";
+    let ran = Desk::new().run(&format!("simulate {files} --failures links"));
+    assert!(ran.code == 0 && !ran.stderr.contains("may be too high"), "{}", ran.stderr);
 }

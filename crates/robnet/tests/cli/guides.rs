@@ -46,3 +46,8 @@ fn databases_become_the_worst_failure_and_changed_weights() {
 fn bundles_and_exits_fail_in_part() {
     follow("networks.md");
 }
+
+#[test]
+fn counters_become_a_bill() {
+    follow("counters.md");
+}

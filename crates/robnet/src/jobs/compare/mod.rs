@@ -21,6 +21,7 @@ use crate::job::{Task, of_network, solvable};
 use crate::memory;
 use crate::policies::Policy;
 use crate::policies::router::{Choice, Part, Router};
+use crate::request::counters::CounterFlags;
 use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
 use crate::request::metric::Metric;
@@ -58,6 +59,10 @@ pub struct Compare {
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
     pub problem: DesignProblem,
+    /// For a set of counters.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub counters: CounterFlags,
     /// The failures that one more row survives.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -92,7 +97,7 @@ impl Compare {
             .files()
             .into_iter()
             .chain(self.problem.traffic.iter().map(PathBuf::as_path))
-            .chain(self.problem.counters.measured.as_deref())
+            .chain(self.counters.measured.as_deref())
             .chain(self.failures.files())
             .collect()
     }
@@ -112,7 +117,8 @@ impl Compare {
             run.assume(format!("the time limit is {} s (see --time-limit)", DEFAULT_LIMIT.as_secs()));
             run.limit(DEFAULT_LIMIT);
         }
-        let (mut instance, objective) = self.problem.read(&self.input, &self.tables, Costs::Needed, run)?;
+        let (mut instance, objective) =
+            self.problem.read(&self.input, &self.tables, &self.counters, Costs::Needed, run)?;
         let metric = self.metric.or(self.waypoints.map(|_| Metric::File));
         metric
             .into_iter()
