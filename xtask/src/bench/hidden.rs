@@ -56,6 +56,8 @@ pub(super) fn hide(truth: &Instance) -> Result<Instance> {
         for (load, &arc) in link.loads.iter_mut().zip(old.arcs_of(id)) {
             *load = Some(loads[old.arcs()[arc].resource]);
         }
+        // No counter can read more than its link holds.
+        link.capacity = link.loads.into_iter().chain([link.capacity]).flatten().reduce(f64::max);
         network.add_link(link)?;
     }
     Ok(Instance::new(&truth.name, network, Demands::new()))
