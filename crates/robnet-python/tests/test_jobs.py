@@ -127,7 +127,7 @@ def test_an_error_has_the_commands_message(command, file, keywords, flags):
         {"routing": "quick"},
         {"max_utilization": 80},
         {"seed": True},
-        {"gap": 7},
+        {"gap": -7},
         {"threads": 0},
         {"max_routings": 0},
         {"expand": "yes"},
@@ -179,4 +179,4 @@ def test_a_plan_leads_with_its_total_and_with_what_it_leaves_wrong():
     years = robnet.design(GERMANY, routing="igp", modules=True, growth=[2, 2])
     assert (years.objective, years.total) == (0, years.data["earlier"][0]["objective"])
     assert f"total={years.total}" in repr(years)
-    assert "bound" in robnet.verify(years).unchecked
+    assert "bound of year 1" in robnet.verify(years).unchecked

@@ -7,6 +7,7 @@ are together no more than the worst load so far. Only the LPs are timed, on the 
 """
 
 import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -36,7 +37,9 @@ def arcs_of(instance: dict[str, Any]) -> list[Arc]:
         tail, head = nodes[link["from"]], nodes[link["to"]]
         arcs.append(Arc(tail, head, link["weight"], link["load"], frozenset((tail, head))))
         if link.get("mode") != "directed":
-            arcs.append(Arc(head, tail, link.get("reverse_weight", link["weight"]), link["reverse_load"], arcs[-1].cable))
+            arcs.append(
+                Arc(head, tail, link.get("reverse_weight", link["weight"]), link["reverse_load"], arcs[-1].cable)
+            )
     return arcs
 
 
@@ -67,7 +70,7 @@ def solver(instance: dict[str, Any], arcs: list[Arc], intact: Array, tolerance: 
     rows = [(row, arc.load) for row, arc in zip(intact, arcs, strict=True)]
     for position, node in enumerate(instance["nodes"]):
         rows += [(1.0 * (sources == position), node["sends"]), (1.0 * (sinks == position), node["receives"])]
-    highs = highspy.Highs()
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     for option, value in {"output_flag": False, "threads": 1, "simplex_strategy": PRIMAL_SIMPLEX}.items():
         highs.setOptionValue(option, value)
     highs.addVars(columns, np.zeros(columns), np.full(columns, highspy.kHighsInf))
@@ -79,6 +82,9 @@ def solver(instance: dict[str, Any], arcs: list[Arc], intact: Array, tolerance: 
 
 
 def main() -> None:
+    # HiGHS prints a banner before any option can silence it.
+    result = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
     instance, tolerance = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8")), float(sys.argv[2])
     arcs, count = arcs_of(instance), len(instance["nodes"])
     intact = shares(arcs, count, frozenset())
@@ -97,7 +103,7 @@ def main() -> None:
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 sys.exit(f"HiGHS ended with {highs.getModelStatus()}")
             worst[position] = max(worst[position], highs.getObjectiveValue())
-    print(json.dumps({"seconds": seconds, "loads": worst}))
+    print(json.dumps({"seconds": seconds, "loads": worst}), file=result, flush=True)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ __all__ = [
     "Solution",
     "command",
     "compare",
+    "estimate",
     "fit",
     "read",
     "route",
