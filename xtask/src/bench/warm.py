@@ -64,7 +64,7 @@ def shares(arcs: list[Arc], count: int, down: frozenset[int]) -> Array:
     return found[:, ~np.eye(count, dtype=bool)]
 
 
-def solver(instance: dict[str, Any], arcs: list[Arc], intact: Array, tolerance: float) -> Any:
+def solver(instance: dict[str, Any], arcs: list[Arc], intact: Array, tolerance: float, unit: float) -> Any:
     count, columns = len(instance["nodes"]), intact.shape[1]
     sources, sinks = np.nonzero(~np.eye(count, dtype=bool))
     rows = [(row, arc.load) for row, arc in zip(intact, arcs, strict=True)]
@@ -74,7 +74,8 @@ def solver(instance: dict[str, Any], arcs: list[Arc], intact: Array, tolerance: 
     for option, value in {"output_flag": False, "threads": 1, "simplex_strategy": PRIMAL_SIMPLEX}.items():
         highs.setOptionValue(option, value)
     highs.addVars(columns, np.zeros(columns), np.full(columns, highspy.kHighsInf))
-    for row, counted in rows:
+    for row, reading in rows:
+        counted = reading / unit
         (used,) = np.nonzero(row)
         highs.addRow((1 - tolerance) * counted, (1 + tolerance) * counted, len(used), used.astype(np.int32), row[used])
     highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
@@ -87,8 +88,9 @@ def main() -> None:
     os.dup2(2, 1)
     instance, tolerance = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8")), float(sys.argv[2])
     arcs, count = arcs_of(instance), len(instance["nodes"])
-    intact = shares(arcs, count, frozenset())
-    highs, columns = solver(instance, arcs, intact, tolerance), np.arange(intact.shape[1], dtype=np.int32)
+    # HiGHS loses its way among numbers of many digits.
+    intact, unit = shares(arcs, count, frozenset()), max(arc.load for arc in arcs) / 100
+    highs, columns = solver(instance, arcs, intact, tolerance, unit), np.arange(intact.shape[1], dtype=np.int32)
     worst, seconds = [0.0] * len(arcs), 0.0
     for down in dict.fromkeys([frozenset[int](), *(arc.cable for arc in arcs)]):
         rerouted, cut = shares(arcs, count, down), sum(arc.load for arc in arcs if arc.cable == down)
@@ -99,10 +101,13 @@ def main() -> None:
             started = time.process_time()
             highs.changeColsCost(len(columns), columns, rerouted[position])
             highs.run()
+            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                highs.clearSolver()
+                highs.run()
             seconds += time.process_time() - started
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 sys.exit(f"HiGHS ended with {highs.getModelStatus()}")
-            worst[position] = max(worst[position], highs.getObjectiveValue())
+            worst[position] = max(worst[position], unit * highs.getObjectiveValue())
     print(json.dumps({"seconds": seconds, "loads": worst}), file=result, flush=True)
 
 

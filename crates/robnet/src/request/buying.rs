@@ -163,7 +163,7 @@ impl BuyingFlags {
 pub fn grow(instance: &mut Instance, factor: f64) -> Result<()> {
     let grown = |demand: &Demand| {
         let mut demand = demand.clone();
-        demand.value = factor * demand.value;
+        demand.value *= factor;
         demand.deviation = demand.deviation.map(|deviation| factor * deviation);
         demand
     };
