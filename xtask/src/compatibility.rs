@@ -15,7 +15,7 @@ use crate::workspace;
 /// The commits whose public interfaces every later one keeps.
 const RELEASES: [&str; 2] = ["4bd5d0c", "55f8ce6"];
 /// The released crates that are programs themselves, and keep their source.
-const PROGRAMS: [&str; 2] = ["robnet", "robnet-testkit"];
+const PROGRAMS: [&str; 3] = ["robnet", "robnet-python", "robnet-testkit"];
 
 /// Compile the released command, xtask and tests against today's crates
 #[derive(clap::Args)]
