@@ -43,9 +43,7 @@ struct Choice {
 }
 
 pub(crate) fn may_be_counter(heading: &str, context: &Context) -> bool {
-    // A direction alone, such as `Z-A`, may as well head a metric or a capacity.
-    let is_named = meaning::names_traffic(heading) && Meaning::of(heading, true).is_some();
-    meaning::given(heading, context).is_some() || (is_named && !context.ignores(heading))
+    meaning::given(heading, context).is_some() || (meaning::is_surely_traffic(heading) && !context.ignores(heading))
 }
 
 /// The likeliest first.

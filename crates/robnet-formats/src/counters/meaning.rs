@@ -94,12 +94,6 @@ fn unit_in(text: &str) -> Option<Unit> {
     Kind::Rate.unit_in(&text).or_else(|| rate_in_title(&text))
 }
 
-/// Whether some word of `text` stands for traffic, or for its way in or out.
-pub(super) fn names_traffic(text: &str) -> bool {
-    let words = words(text);
-    [QUANTITIES, SHARES, OCTETS, IN, OUT, "sends receives"].iter().any(|list| has_any(&words, list))
-}
-
 impl Meaning {
     /// What some of the words of `text` say; `None` if it counts something else, or both directions.
     pub fn among(text: &str) -> Option<Self> {
@@ -204,6 +198,14 @@ pub(super) fn has_out<'a>(mut headings: impl Iterator<Item = &'a str>) -> bool {
     headings.any(|heading| {
         Meaning::of(heading, true).is_some() && Meaning::among(heading).is_some_and(|own| own.way == Some(Way::Out))
     })
+}
+
+/// Whether `heading` is one of traffic even in an inventory, where `Z-A` or `Rate` may as well be a metric or a capacity.
+pub(super) fn is_surely_traffic(heading: &str) -> bool {
+    let words = words(heading);
+    let has_way = Meaning::among(heading).is_some_and(|own| own.way.is_some() && !own.may_lack_way);
+    let is_named = has_any(&words, "traffic load usage sends receives") || has_any(&words, SHARES);
+    Meaning::of(heading, true).is_some() && (is_named || (has_way && !has_any(&words, "capacity bandwidth bw")))
 }
 
 pub(super) fn is_missing(text: &str) -> bool {

@@ -34,6 +34,7 @@ fn a_column_that_is_no_counter_does_not_stop_the_network() {
         ("load", "heavy", "is not read as counters"),
         ("load", "-4", "negative"),
         ("load", "\"1,234\"", "--decimal"),
+        ("Rate A-Z (Gbps)", "4", "left unused"),
         ("Out (pps)", "4", "left unused"),
     ] {
         assert_gives(parse(&format!("id,from,to,capacity,{heading}\nk,a,b,10G,{cell}"), None), "", said);
