@@ -19,6 +19,8 @@ pub use problem::Problem;
 pub use robnet_check::{Fault, Filling, Report};
 pub use robnet_core::{OPTIMALITY_GAP, Progress};
 pub use robnet_evaluate::{Bracketed, Outlook, Simulation, Simulator, Worst, bracket, outlook, simulate};
+#[doc(hidden)]
+pub use robnet_evaluate::{Snapshot, WhatIf, paths_of};
 pub use robnet_lp::{Solver, Stop};
 pub use robnet_model::*;
 pub use robnet_sets::{Budget, DesignError, Estimate, Fitted, Polytope, Reading, Shape, TrafficSet, estimate, fit};

@@ -10,6 +10,7 @@ mod paths;
 mod routed;
 mod routers;
 mod simulator;
+mod what_if;
 
 pub use counters::{Bracketed, Outlook, Worst, bracket, outlook};
 pub use forwarding::{Forwarding, slowest_delays};
@@ -22,3 +23,4 @@ pub use routers::Lists;
 #[doc(hidden)]
 pub use routers::needs_tables;
 pub use simulator::{Simulation, Simulator, simulate};
+pub use what_if::{Snapshot, WhatIf, paths_of};
