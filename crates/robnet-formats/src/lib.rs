@@ -3,6 +3,7 @@
 pub mod account;
 mod cables;
 mod catalogue;
+pub mod changes;
 mod controls;
 mod counters;
 mod draft;

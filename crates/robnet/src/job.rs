@@ -56,6 +56,7 @@ impl<A: Send> Job<A> {
             let pool = threads.map(|count| ThreadPoolBuilder::new().num_threads(count).build());
             let pool = pool.transpose().context("--threads")?;
             let task = within(pool.as_ref(), || prepare(&mut run))?;
+            run.changes.check_heeded()?;
             run.assume_all(run.reading.unmatched());
             anyhow::Ok(Self { run, task, pool, finish: Box::new(|_| ()) })
         };

@@ -2,11 +2,13 @@
 
 use std::time::{Duration, Instant};
 
+use anyhow::Result;
 use robnet_core::{Listener, Settings, Stop};
-use robnet_formats::PlanFile;
+use robnet_formats::{Instance, PlanFile};
 use robnet_lp::Solver;
 
 use crate::monitor::{Event, Monitor};
+use crate::request::changes::Pending;
 use crate::request::reading::Reading;
 
 /// Work that has no answer before its end may pass the time limit by this much, so that a small one always ends.
@@ -18,6 +20,7 @@ pub struct Run {
     quiet: Settings,
     pub solver: Solver,
     pub reading: Reading,
+    pub changes: Pending,
     monitor: Monitor,
     assumptions: Vec<String>,
 }
@@ -33,6 +36,7 @@ impl Run {
             monitor: monitor.clone(),
             assumptions: Vec::new(),
             reading: Reading::default(),
+            changes: Pending::default(),
         }
     }
 
@@ -65,6 +69,17 @@ impl Run {
         for note in notes {
             self.assume(note);
         }
+    }
+
+    /// Takes one `step` of `--changes` on `instance`, and keeps its notes.
+    pub fn change(
+        &mut self,
+        step: fn(&mut Pending, &mut Instance) -> Result<Vec<String>>,
+        instance: &mut Instance,
+    ) -> Result<()> {
+        let notes = step(&mut self.changes, instance)?;
+        self.assume_all(notes);
+        Ok(())
     }
 
     /// The seconds so far.

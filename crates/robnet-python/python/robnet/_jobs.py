@@ -36,6 +36,7 @@ def read(
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
+    changes: Table | None = None,
     decimal: Literal["point", "comma"] | None = None,
     sheet: Texts | None = None,
     column: Texts | None = None,
@@ -59,6 +60,8 @@ def read(
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
             demands, traffic and prices
@@ -83,6 +86,7 @@ def design(
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
+    changes: Table | None = None,
     decimal: Literal["point", "comma"] | None = None,
     sheet: Texts | None = None,
     column: Texts | None = None,
@@ -147,6 +151,8 @@ def design(
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
             demands, traffic and prices
@@ -218,6 +224,7 @@ def simulate(
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
+    changes: Table | None = None,
     decimal: Literal["point", "comma"] | None = None,
     sheet: Texts | None = None,
     column: Texts | None = None,
@@ -259,6 +266,8 @@ def simulate(
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
             demands, traffic and prices
@@ -304,6 +313,7 @@ def weights(
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
+    changes: Table | None = None,
     decimal: Literal["point", "comma"] | None = None,
     sheet: Texts | None = None,
     column: Texts | None = None,
@@ -355,6 +365,8 @@ def weights(
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
             demands, traffic and prices
@@ -411,6 +423,7 @@ def disjoint(
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
+    changes: Table | None = None,
     decimal: Literal["point", "comma"] | None = None,
     sheet: Texts | None = None,
     column: Texts | None = None,
@@ -445,6 +458,8 @@ def disjoint(
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
             demands, traffic and prices
@@ -481,6 +496,7 @@ def migrate(
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
+    changes: Table | None = None,
     decimal: Literal["point", "comma"] | None = None,
     sheet: Texts | None = None,
     column: Texts | None = None,
@@ -516,6 +532,8 @@ def migrate(
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
             demands, traffic and prices
@@ -552,6 +570,7 @@ def compare(
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
+    changes: Table | None = None,
     decimal: Literal["point", "comma"] | None = None,
     sheet: Texts | None = None,
     column: Texts | None = None,
@@ -602,6 +621,8 @@ def compare(
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
             demands, traffic and prices
@@ -656,6 +677,7 @@ def estimate(
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
+    changes: Table | None = None,
     decimal: Literal["point", "comma"] | None = None,
     sheet: Texts | None = None,
     column: Texts | None = None,
@@ -683,6 +705,8 @@ def estimate(
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
             demands, traffic and prices
@@ -713,6 +737,7 @@ def fit(
     max_paths: int | None = None,
     links: Literal["duplex", "directed", "shared"] | None = None,
     restrict: bool = False,
+    changes: Table | None = None,
     decimal: Literal["point", "comma"] | None = None,
     sheet: Texts | None = None,
     column: Texts | None = None,
@@ -740,6 +765,8 @@ def fit(
         max_paths: The most equal-cost next hops of each router that states no limit of its own
         links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
         restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
             demands, traffic and prices

@@ -78,8 +78,8 @@ def of_frame(what: str, frame: Any, names: Names, nodes: Callable[[], Sequence[s
 
     def cell(value: Any, is_missing: bool, is_number: bool, row: Any, column: str) -> Any:
         field = column.lower().replace(" ", "_")
-        # A counter may well miss a poll.
-        if is_number and not (is_missing and (field in _SPARSE or what.startswith("counters"))):
+        # A counter may well miss a poll, and a change has only the cells of its kind.
+        if is_number and not (is_missing and (field in _SPARSE or what.startswith(("counters", "changes")))):
             return _checked(math.nan if is_missing else value, f"{what}, row {row!r}, column {column!r}")
         if isinstance(value, list | tuple) and field in _ORDERED:
             return _ordered(value, names)

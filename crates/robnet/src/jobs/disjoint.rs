@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::job::{Task, solvable};
 use crate::plan::Plan;
 use crate::problems;
+use crate::request::changes::Pending;
 use crate::request::cost::Cost;
 use crate::request::ends::{self, Ends};
 use crate::request::input::Input;
@@ -92,6 +93,7 @@ impl Disjoint {
 
     fn task(&self, run: &mut Run) -> Result<Pairing> {
         let mut instance = self.input.load(&self.tables, self.cost.of_file(), run)?;
+        run.change(Pending::finish_by_removal, &mut instance)?;
         let mut answer = DisjointAnswer::default();
         answer.k = self.k;
         answer.max_hops = self.max_hops;

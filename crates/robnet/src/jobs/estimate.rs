@@ -11,6 +11,7 @@ use serde_json::json;
 
 use crate::error::Error;
 use crate::monitor::Monitor;
+use crate::request::changes::Pending;
 use crate::request::counters::CounterFlags;
 use crate::request::input::{Costs, Input};
 use crate::request::source::Source;
@@ -81,6 +82,7 @@ impl Estimate {
                 first.name
             ));
         }
+        run.change(Pending::finish_in_service, &mut instance)?;
         run.assume_all(run.reading.unmatched());
         Ok(Estimated { instance, readings: found.readings, notes: run.end().1 })
     }

@@ -12,6 +12,7 @@ use serde_json::json;
 use crate::error::Error;
 use crate::monitor::Monitor;
 use crate::request::amounts;
+use crate::request::changes::Pending;
 use crate::request::input::Costs;
 use crate::request::input::{Input, measured};
 #[cfg(feature = "cli")]
@@ -113,6 +114,7 @@ impl Fit {
         let fitted = fit(&instance.network, &instance.demands, &history, shape, self.coverage).context("--traffic")?;
         instance.demands = fitted.demands;
         instance.uncertainty = Some(fitted.uncertainty);
+        run.change(Pending::finish_in_service, &mut instance)?;
         Ok(Fitted { instance, matrices: history.len(), covered: fitted.covered, notes: run.end().1 })
     }
 

@@ -14,6 +14,7 @@ use crate::job::{Task, of_network, solvable};
 use crate::plan::Plan;
 use crate::problems;
 use crate::request::amounts;
+use crate::request::changes::Pending;
 use crate::request::cost::Cost;
 use crate::request::ends::{self, Ends};
 use crate::request::input::Input;
@@ -118,10 +119,11 @@ impl Migrate {
     fn read(&self, run: &mut Run) -> Result<Instance> {
         let mut snapshots = Vec::new();
         for source in std::iter::once(&self.input.file).chain(&self.later) {
-            let (snapshot, notes) = self.input.read_other(source, &self.tables, self.cost.of_file(), run)?;
+            let (mut snapshot, notes) = self.input.read_other(source, &self.tables, self.cost.of_file(), run)?;
             run.assume_all(
                 notes.into_iter().map(|note| if self.later.is_empty() { note } else { format!("{source}: {note}") }),
             );
+            run.change(Pending::finish_by_removal, &mut snapshot)?;
             snapshots.push(self.priced(snapshot).with_context(|| source.to_string())?);
         }
         Ok(if self.later.is_empty() { snapshots.remove(0) } else { Instance::from_snapshots(&snapshots)? })

@@ -22,6 +22,7 @@ use crate::job::{Job, Task, of_network, solvable};
 use crate::memory;
 use crate::origin::Origin;
 use crate::plan::Plan;
+use crate::request::changes::Pending;
 use crate::request::counters::CounterFlags;
 use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
@@ -164,7 +165,8 @@ impl Weights {
         let no_transit =
             Vec::from_iter(in_max_metric.iter().copied().filter(|&node| joins_two(&instance.network, node)));
         let beyond_paths = unused::beyond_shortest_paths(&instance);
-        let needs_states = self.ecmp || self.failures.are_given() || !no_transit.is_empty() || beyond_paths.is_some();
+        let has_failures = self.failures.are_given() || run.changes.has_outages();
+        let needs_states = self.ecmp || has_failures || !no_transit.is_empty() || beyond_paths.is_some();
         let is_asked = needs_states
             || self.set != SetFlags::default()
             || self.counters.are_given()
@@ -178,6 +180,7 @@ impl Weights {
         } else if instance.uncertainty.as_ref().is_some_and(|set| *set != Uncertainty::Nominal) {
             run.assume("the file's own traffic set is left unused, since this method, or a demand with a given path, needs one matrix");
         }
+        run.change(Pending::change_traffic, &mut instance)?;
         self.input.require_demands(&instance)?;
         let per_node = BYTES_PER_TREE_NODE * rayon::current_num_threads() as f64;
         memory::check_trees(&instance, |demand| demand.to, per_node, memory::allowed(None))

@@ -81,9 +81,11 @@ impl CounterFlags {
             "{}: it has no counters; give links a load and a reverse_load, or give a table with --counters FILE",
             input.name()
         );
-        instance.check_counters().with_context(|| input.name())?;
+        let as_measured = run.changes.as_measured().unwrap_or(instance);
+        as_measured.check_counters().with_context(|| input.name())?;
         let tolerance = self.tolerance.or(own.as_ref().map(|own| own.tolerance));
-        let mut counters = own.map_or_else(|| of_file(instance), Ok).with_context(|| input.name())?;
+        let mut counters =
+            own.map_or_else(|| of_file(instance, &as_measured.network), Ok).with_context(|| input.name())?;
         counters.tolerance = tolerance.unwrap_or(LEAST_TOLERANCE);
         if input.counters_are_peaks() && !self.peaks {
             run.assume("the counters are only upper limits, since each is from its own time (see --reduce)");
@@ -123,10 +125,13 @@ impl CounterFlags {
     }
 }
 
-fn of_file(instance: &Instance) -> Result<Counters> {
+/// The set of the counters of `instance`, which were taken on the network as it was `then`, before any changes.
+fn of_file(instance: &Instance, then: &Network) -> Result<Counters> {
     instance.account.check(&[Topic::Metrics])?;
-    whole_weights(&instance.network).context("counters need the weights under which they were measured")?;
-    Ok(Counters::of(&instance.network, 0.0))
+    whole_weights(then).context("counters need the weights under which they were measured")?;
+    let mut counters = Counters::of(then, 0.0);
+    counters.weights = instance.network.arcs().ids().map(|arc| counters.weights.get(arc).copied().flatten()).collect();
+    Ok(counters)
 }
 
 /// A demand for each ordered pair of routers that had a route, on which no counter reads zero.

@@ -93,9 +93,10 @@ impl FailureFlags {
             run.reading.rely_on(&[Topic::Risks])?;
         }
         run.reading.rely_on_risks_among(&self.fail, network)?;
-        run.reading.rely_on_risks_among(&self.drain, network)?;
+        let drain = [self.drain.clone(), run.changes.outages()].concat();
+        run.reading.rely_on_risks_among(&drain, network)?;
         let failed = state_of("--fail", &self.fail, network)?;
-        let drained = state_of("--drain", &self.drain, network)?;
+        let drained = state_of("--drain", &drain, network)?;
         if failures.risks || failed.iter().chain(&drained).any(names_a_risk) {
             check_spelling(network)?;
         }

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use robnet_design::Scenario;
 use robnet_formats::{Instance, Matrices, Noted, ReadOptions, Reduction};
-use robnet_graph::LinkMode;
+use robnet_graph::{Demands, LinkMode};
 use robnet_report::text::counted;
 use serde::{Deserialize, Serialize};
 
 use super::amounts;
+use super::changes::Pending;
 use super::source::Source;
 use super::tables::Tables;
 use crate::error::Error;
@@ -64,6 +65,9 @@ pub struct Input {
     /// Apply SNDlib's hop limits and admissible paths
     #[cfg_attr(feature = "cli", arg(long, help_heading = "Input"))]
     pub restrict: bool,
+    /// A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link, add demand, scale
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE", help_heading = "Input"))]
+    pub changes: Option<PathBuf>,
 }
 
 /// How the two directions of a link are served.
@@ -105,14 +109,20 @@ impl Input {
 
     fn read_alone(&self, tables: &Tables, costs: Costs) -> Result<(Instance, Vec<String>)> {
         let options = tables.options();
-        let (instance, mut notes) = self.read_with(&self.file, options.clone(), costs)?;
+        let (mut instance, mut notes) = self.read_with(&self.file, options.clone(), costs)?;
+        if let Some(path) = &self.changes {
+            let (mut pending, of_links) = Pending::read(path, &mut instance, &options)?;
+            notes.extend(of_links);
+            notes.extend(pending.finish_in_service(&mut instance)?);
+        }
         notes.extend(options.unmatched());
         Ok((instance, notes))
     }
 
     /// The files that it reads.
     pub fn files(&self) -> Vec<&Path> {
-        let others = self.demands.iter().chain(&self.inventory).chain(&self.join).chain(&self.counters);
+        let others =
+            self.demands.iter().chain(&self.inventory).chain(&self.join).chain(&self.counters).chain(&self.changes);
         self.file.path().into_iter().chain(others.map(PathBuf::as_path)).collect()
     }
 
@@ -129,9 +139,14 @@ impl Input {
         costs: Costs,
         run: &mut Run,
     ) -> Result<(Instance, Vec<String>)> {
-        let (instance, mut notes) = self.read_with(source, run.reading.options(tables), costs)?;
+        let (mut instance, mut notes) = self.read_with(source, run.reading.options(tables), costs)?;
         run.reading.admit(source.to_string(), &instance.account)?;
         notes.retain(|note| instance.account.doubts.iter().all(|doubt| doubt.error.to_string() != *note));
+        if let Some(path) = &self.changes {
+            let (pending, of_links) = Pending::read(path, &mut instance, &run.reading.options(tables))?;
+            run.changes = pending;
+            notes.extend(of_links);
+        }
         Ok((instance, notes))
     }
 
@@ -141,10 +156,10 @@ impl Input {
         amounts::check("--gravity", self.gravity)?;
         amounts::check("--default-capacity", self.default_capacity)?;
         ensure!(self.reduce.is_none() || !self.counters.is_empty(), "--reduce needs --counters");
-        let changes =
-            Self { file: Source::default(), counters: Vec::new(), reduce: None, ..self.clone() } != Self::default();
+        let of_reader =
+            Self { file: Source::default(), counters: Vec::new(), reduce: None, changes: None, ..self.clone() };
         let options = self.options(options, costs);
-        let (mut instance, mut notes) = source.read(&options, changes)?;
+        let (mut instance, mut notes) = source.read(&options, of_reader != Self::default())?;
         if !self.counters.is_empty() {
             notes.extend(instance.read_counters(&self.counters, self.reduce.unwrap_or_default(), &options)?);
         }
@@ -210,4 +225,16 @@ pub fn measured(paths: &[PathBuf], tables: &Tables, instance: &mut Instance, run
     }
     run.assume_all(notes);
     Ok(matrices.scenarios(&instance.network, &instance.demands)?)
+}
+
+/// The same as the matrices of a set. A demand that only they have gets its mean as its value, which cuts are sized by.
+pub fn scenarios(paths: &[PathBuf], tables: &Tables, instance: &mut Instance, run: &mut Run) -> Result<Vec<Scenario>> {
+    let listed = instance.demands.len();
+    let matrices = measured(paths, tables, instance, run)?;
+    let mut demands = instance.demands.as_slice().to_vec();
+    for id in instance.demands.ids().skip(listed) {
+        demands[id.index()].value = matrices.iter().map(|matrix| matrix.traffic[id] / matrices.len() as f64).sum();
+    }
+    instance.demands = Demands::from_list(&instance.network, demands)?;
+    Ok(matrices)
 }

@@ -68,6 +68,7 @@ impl Metric {
                 ]);
                 link
             })?;
+            run.changes.reweigh(&mut instance.network)?;
         }
         whole_weights(&instance.network).map(drop).map_err(|error| match error {
             WeightError::Missing { .. } => {

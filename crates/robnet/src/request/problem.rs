@@ -12,11 +12,12 @@ use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
 
 use super::amounts::{self, Amounts};
+use super::changes::Pending;
 use super::cost::Cost;
 use super::counters::{self, CounterFlags};
 use super::delays;
 use super::input::Costs;
-use super::input::{Input, measured};
+use super::input::{Input, scenarios};
 use super::tables::Tables;
 use crate::memory;
 #[cfg(feature = "cli")]
@@ -147,6 +148,7 @@ impl DesignProblem {
             input.require_demands(instance)?;
         }
         instance.uncertainty = Some(self.set(input, tables, counters, instance, run)?);
+        run.change(Pending::change_traffic, instance)?;
         input.require_demands(instance)?;
         memory::check_trees(instance, |demand| demand.from, BYTES_PER_TREE_NODE, memory::allowed(None))
             .with_context(|| input.name())
@@ -219,7 +221,7 @@ impl DesignProblem {
             (SetKind::Hose, Some(set @ Uncertainty::Hose { .. })) => set,
             (SetKind::Hose, _) => Uncertainty::hose(Vec::new()),
             (SetKind::Scenarios, _) if !self.traffic.is_empty() => {
-                Uncertainty::scenarios(measured(&self.traffic, tables, instance, run)?)
+                Uncertainty::scenarios(scenarios(&self.traffic, tables, instance, run)?)
             }
             (SetKind::Scenarios, Some(set @ Uncertainty::Scenarios { .. })) => set,
             (SetKind::Scenarios, _) => bail!("--uncertainty scenarios needs matrices: give them with --traffic"),

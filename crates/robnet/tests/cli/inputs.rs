@@ -97,6 +97,7 @@ fn outcome(instance: &Value, line: &str) -> (Value, String) {
     let desk = Desk::new();
     desk.write("net.json", instance);
     desk.write("matrix.csv", "from,to,value\na,b,170\na,t,3\ns,t,5\n");
+    desk.write("changes.csv", "change,name,factor\nfail,sa,\nscale,,2\n");
     desk.write("prices.csv", "capacity,price\n100,1\n");
     let (job, flags) = line.split_once(' ').unwrap_or((line, ""));
     let ran = desk.run(&format!("{job} net.json {flags} --json --threads 1"));
@@ -165,7 +166,7 @@ fn no_field_is_missing_from_that_test() {
 }
 
 /// Each flag with a value at which it matters.
-const FLAGS: [&str; 36] = [
+const FLAGS: [&str; 37] = [
     "--objective congestion",
     "--uncertainty routable",
     "--deviation 3",
@@ -202,6 +203,7 @@ const FLAGS: [&str; 36] = [
     "--install 50",
     "--installed st",
     "--demands matrix.csv",
+    "--changes changes.csv",
 ];
 
 /// They say how to read, to search or to deliver, and not what the question is; or their own tests show their effect.

@@ -6,6 +6,7 @@ mod bounds;
 mod bundles;
 mod buying;
 mod cables;
+mod changes;
 mod counter_files;
 mod counters;
 mod delays;
