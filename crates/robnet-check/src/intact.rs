@@ -42,6 +42,8 @@ pub(crate) struct Moves {
     pub late: Vec<DemandId>,
     /// Those that are slower than in the intact network, with their delays.
     pub slower: Vec<(DemandId, f64)>,
+    /// By resource, and then by later year: the change of its load under that year's resting matrix.
+    later_resting: Vec<f64>,
 }
 
 pub(crate) struct Intact<'a> {
@@ -49,7 +51,7 @@ pub(crate) struct Intact<'a> {
     pub adversary: Adversary<'a>,
     carriage: Carriage<'a>,
     /// In order, unless all count.
-    pub counted: Option<&'a [DemandId]>,
+    counted: Option<&'a [DemandId]>,
     carried: IdVec<DemandId, Carried>,
     /// The demands by their sinks, and each one's position there.
     by_sink: Vec<DemandId>,
@@ -137,6 +139,12 @@ impl<'a> Intact<'a> {
         self.carried[demand].as_ref().map_or(0.0, |way| way.delay)
     }
 
+    /// The demands that have a path above their `max_delay`.
+    pub fn late(&self) -> Vec<DemandId> {
+        let demands = self.problem.demands();
+        demands.ids().filter(|&id| timely::is_late(&demands[id], self.delay(id))).collect()
+    }
+
     /// That of `demand` on `resource`.
     pub fn share(&self, demand: DemandId, resource: ResourceId) -> f64 {
         let shares = self.carried[demand].as_ref().map_or(&[][..], |way| &way.shares);
@@ -150,6 +158,11 @@ impl<'a> Intact<'a> {
 
     /// What happens while the links `down` are.
     pub fn moves(&self, down: &[LinkId]) -> Result<Moves, Fault> {
+        self.moves_beside(down, &[])
+    }
+
+    /// The same, also for the `later` years, which differ only in their volumes.
+    pub fn moves_beside(&self, down: &[LinkId], later: &[&Self]) -> Result<Moves, Fault> {
         let network = self.problem.network();
         let resources = down.iter().flat_map(|&link| network.arcs_of(link)).map(|&arc| network.arcs()[arc].resource);
         let mut hit: Vec<u32> =
@@ -160,19 +173,29 @@ impl<'a> Intact<'a> {
         let may_move_any = matches!(&self.carriage, Carriage::Hops { routers, .. } if routers.has_areas());
         let hit = if may_move_any && !down.is_empty() { &self.by_sink } else { &hit };
 
-        let mut moves =
-            Moves { differences: IdVec::filled(self.loads.len(), Differences::default()), ..Moves::default() };
+        let mut moves = Moves {
+            differences: IdVec::filled(self.loads.len(), Differences::default()),
+            later_resting: vec![0.0; self.loads.len() * later.len()],
+            ..Moves::default()
+        };
+        let mut later_volumes = Vec::new();
         self.carriage.follow(self.problem, down, hit, |demand, new| {
             let Some(old) = self.carried[demand].as_ref().filter(|_| counts(self.counted, demand)) else { return };
             if new.as_ref().is_some_and(|new| Arc::ptr_eq(old, new)) {
                 return;
             }
             let volume = self.adversary.resting[demand];
+            later_volumes.clear();
+            later_volumes.extend(later.iter().map(|year| year.adversary.resting[demand]));
             side_by_side(&old.shares, new.as_ref().map_or(&[], |way| &way.shares), |resource, before, now| {
                 if before != now {
                     let differences = &mut moves.differences[resource];
                     differences.shares.push((demand, now));
                     differences.resting += (now - before) * volume;
+                    let changes = &mut moves.later_resting[resource.index() * later.len()..];
+                    for (change, volume) in changes.iter_mut().zip(&later_volumes) {
+                        *change += (now - before) * volume;
+                    }
                 }
             });
             match new {
@@ -200,35 +223,62 @@ impl<'a> Intact<'a> {
         Load { constant: 0.0, weights: staying.copied().chain(coming).collect() }
     }
 
-    /// Each resource's greatest load after these `moves`.
-    pub fn worst_after(&self, moves: &Moves) -> Result<Loads, CheckError> {
+    /// Each resource's greatest load after these `moves`, of which this is the `year`, from 0.
+    pub fn worst_after(&self, moves: &Moves, year: usize) -> Result<Loads, CheckError> {
+        let later_years = moves.later_resting.len() / self.loads.len().max(1);
         let mut loads = self.worst.clone();
         let mut has_moved = IdVec::filled(self.carried.len(), false);
         for (resource, differences) in moves.differences.entries().filter(|entry| !entry.1.shares.is_empty()) {
             let have_all_left = differences.shares.len() == self.loads[resource].weights.len()
                 && differences.shares.iter().all(|entry| entry.1 == 0.0);
+            let change = match year {
+                0 => differences.resting,
+                _ => moves.later_resting[resource.index() * later_years + year - 1],
+            };
+            let resting = (self.resting[resource] + change).max(0.0);
             loads[resource] = match self.adversary.budget() {
                 _ if have_all_left => 0.0,
-                Some(budget) => self.under_budget(budget, resource, differences, &mut has_moved),
+                Some(budget) => resting + self.rises_under_budget(budget, resource, differences, &mut has_moved),
                 None => self.adversary.greatest(&self.load(resource, differences))?,
             };
         }
         Ok(loads)
     }
 
-    /// Its rounding is a share of this resource's own intact load, which the plan must carry too.
+    /// Tells `visit` the demands that cross `resource` after these `differences`.
     ///
     /// `has_moved` is false throughout, before and after.
-    fn under_budget(
+    pub fn visit_crossing(
+        &self,
+        resource: ResourceId,
+        differences: &Differences,
+        has_moved: &mut IdVec<DemandId, bool>,
+        mut visit: impl FnMut(DemandId),
+    ) {
+        for &(id, _) in &differences.shares {
+            has_moved[id] = true;
+        }
+        for &(id, _) in self.loads[resource].weights.iter().filter(|entry| !has_moved[entry.0]) {
+            visit(id);
+        }
+        for &(id, share) in &differences.shares {
+            has_moved[id] = false;
+            if share > 0.0 {
+                visit(id);
+            }
+        }
+    }
+
+    /// The most that the deviations add to `resource`. `has_moved` is false throughout, before and after.
+    fn rises_under_budget(
         &self,
         budget: f64,
         resource: ResourceId,
         differences: &Differences,
         has_moved: &mut IdVec<DemandId, bool>,
     ) -> f64 {
-        let resting = (self.resting[resource] + differences.resting).max(0.0);
         if budget == 0.0 {
-            return resting;
+            return 0.0;
         }
         for &(id, _) in &differences.shares {
             has_moved[id] = true;
@@ -250,7 +300,7 @@ impl<'a> Intact<'a> {
         }
         // What is left of a fractional budget goes to the smallest.
         let smallest = if rises.len() == wanted { rises.iter().copied().fold(f64::INFINITY, f64::min) } else { 0.0 };
-        resting + rises.iter().sum::<f64>() - (budget.ceil() - budget) * smallest
+        rises.iter().sum::<f64>() - (budget.ceil() - budget) * smallest
     }
 }
 

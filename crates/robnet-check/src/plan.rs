@@ -4,16 +4,15 @@ use rayon::prelude::*;
 use robnet_graph::{IdVec, ResourceId};
 
 use crate::adversary::Adversary;
-use crate::brackets::Brackets;
 use crate::error::CheckError;
 use crate::fault::Fault;
-use crate::intact::Intact;
+use crate::filling::{Asked, explained};
 use crate::load::Load;
 use crate::tolerance::TOLERANCE;
 use crate::worst::Worst;
 use crate::{affine, counters, cover, dynamic, fault, poles, price, routes, shares, survival, timely, witness};
 use robnet_core::Stop;
-use robnet_graph::{DemandId, LinkId, Path};
+use robnet_graph::Path;
 use robnet_model::cases::{self, ProofCase, RoutingCase};
 use robnet_model::{AffineRouting, Objective, Plan, Routing, Statement, StaticRouting, Traffic, Uncertainty};
 use robnet_model::{Survey, Total};
@@ -63,30 +62,48 @@ type Examined = Result<Result<Vec<Worst>, Vec<Fault>>, CheckError>;
 /// If the `stop` comes while states are left, that is [`CheckError::Stopped`].
 pub fn check(problem: &Statement, plan: &Plan, stop: &Stop) -> Result<Report, CheckError> {
     let problem = &*counters::restated(problem, Some(&plan.routing))?;
-    let network = problem.network();
-    if let Some(fault) = timely::missing_delay(problem) {
-        return Ok(Report::broken(vec![fault], f64::NAN));
-    } else if plan.capacities.len() != network.resources().len() {
-        return Ok(Report::broken(vec![Fault::Shape { what: "capacity per resource" }], f64::NAN));
-    } else if needs_paths(problem)
-        && !matches!(plan.routing, Routing::Static(_) | Routing::Rerouted(_) | Routing::Forwarded(_))
-    {
-        let what = "path or next hop for all traffic, which exits, overloaded routers and bundles need";
-        return Ok(Report::broken(vec![Fault::Shape { what }], f64::NAN));
+    if let Some(report) = misshapen(problem, plan) {
+        return Ok(report);
     }
-    let (objective, examiner) = (price::of_plan(problem, plan), Examiner { problem, plan, explained: &[] });
+    let examiner = Examiner { problem, plan, explained: &[] };
     let examined = match survival::applies(problem, &plan.routing) {
         true => survival::all(problem, &plan.routing, &examiner.allowed(), &plan.modules, stop)?
             .map(|all| (all.needs(), Some(all))),
         false => examiner.routing(&plan.routing)?.map(|worst| (worst.iter().map(|worst| worst.load).collect(), None)),
     };
-    let (loads, survived): (IdVec<ResourceId, f64>, _) = match examined {
-        Ok(examined) => examined,
-        Err(faults) => return Ok(Report::broken(faults, objective)),
+    Ok(match examined {
+        Ok((loads, survived)) => judged(problem, plan, loads, survived),
+        Err(faults) => Report::broken(faults, price::of_plan(problem, plan)),
+    })
+}
+
+/// The report of a plan whose form leaves nothing to examine.
+pub(crate) fn misshapen(problem: &Statement, plan: &Plan) -> Option<Report> {
+    let fault = if let Some(fault) = timely::missing_delay(problem) {
+        fault
+    } else if plan.capacities.len() != problem.network().resources().len() {
+        Fault::Shape { what: "capacity per resource" }
+    } else if needs_paths(problem)
+        && !matches!(plan.routing, Routing::Static(_) | Routing::Rerouted(_) | Routing::Forwarded(_))
+    {
+        Fault::Shape { what: "path or next hop for all traffic, which exits, overloaded routers and bundles need" }
+    } else {
+        return None;
     };
+    Some(Report::broken(vec![fault], f64::NAN))
+}
+
+/// Holds the capacities and the objective of `plan` to the `loads` that its routing was found to make.
+pub(crate) fn judged(
+    problem: &Statement,
+    plan: &Plan,
+    loads: IdVec<ResourceId, f64>,
+    survived: Option<survival::Survived>,
+) -> Report {
+    let (network, objective) = (problem.network(), price::of_plan(problem, plan));
     let mut faults = price::module_faults(problem, plan, &loads);
     if !faults.is_empty() {
-        return Ok(Report::broken(faults, objective));
+        return Report::broken(faults, objective);
     }
     for (resource, &capacity) in plan.capacities.entries() {
         let load = loads[resource];
@@ -102,7 +119,7 @@ pub fn check(problem: &Statement, plan: &Plan, stop: &Stop) -> Result<Report, Ch
     let (survey, state_loads) =
         survived.map(|survived| survived.into_survey(&loads, &price::provided(problem, plan))).unzip();
     let needed = price::of_needs(problem, &loads);
-    Ok(Report { faults, loads, objective, needed, survey, state_loads: state_loads.unwrap_or_default() })
+    Report { faults, loads, objective, needed, survey, state_loads: state_loads.unwrap_or_default() }
 }
 
 fn needs_paths(problem: &Statement) -> bool {
@@ -128,55 +145,6 @@ pub fn check_routing(problem: &Statement, routing: &Routing) -> Result<Report, C
     Ok(Report { faults: Vec::new(), loads, objective: needed, needed, survey: Some(survey), state_loads })
 }
 
-/// What one resource carries at its fullest: each demand with its volume and its share.
-pub type Filling = Vec<(DemandId, f64, f64)>;
-
-/// For each resource of `asked`, what fills it while the links beside it are down.
-///
-/// It is `None` if the routing reacts to the matrix, or has faults that [`check`] reports.
-pub fn fillings(
-    problem: &Statement,
-    routing: &Routing,
-    asked: &[(ResourceId, &[LinkId])],
-) -> Result<Option<Vec<Filling>>, CheckError> {
-    explained(problem, routing, asked, |load, matrix| {
-        load.weights.iter().map(|&(id, share)| (id, matrix[id], share)).collect()
-    })
-}
-
-fn explained<T: Send>(
-    problem: &Statement,
-    routing: &Routing,
-    asked: &[(ResourceId, &[LinkId])],
-    keep: impl Fn(&Load, Traffic) -> T + Sync,
-) -> Result<Option<Vec<T>>, CheckError> {
-    let (problem, nominal) = (&*counters::restated(problem, Some(routing))?, problem.nominal());
-    let brackets = Brackets::of(problem, routing)?;
-    let matrices = brackets.as_ref().and_then(|brackets| brackets.matrices().ok()).unwrap_or_default();
-    let carried = if brackets.is_some() { &nominal } else { problem };
-    let Ok(Some(intact)) = Intact::of(carried, survival::proving(routing), None)? else { return Ok(None) };
-    let mut order: Vec<usize> = (0..asked.len()).collect();
-    order.sort_by_key(|&position| asked[position].1);
-    let in_state = |positions: &[usize]| {
-        let moves = intact.moves(asked[positions[0]].1).unwrap_or_default();
-        let one = |&position: &usize| {
-            let resource = asked[position].0;
-            let mut load = intact.load(resource, moves.differences.get(resource).unwrap_or(&Default::default()));
-            load.weights.sort_by_key(|entry| entry.0);
-            let matrix = match &brackets {
-                Some(brackets) => brackets.heaviest(&matrices, resource, &load),
-                None => intact.adversary.worst_matrix(&load)?,
-            };
-            Ok((position, keep(&load, matrix)))
-        };
-        positions.par_iter().map(one).collect::<Result<Vec<_>, CheckError>>()
-    };
-    let found = order.par_chunk_by(|&a, &b| asked[a].1 == asked[b].1).map(in_state).collect::<Result<Vec<_>, _>>()?;
-    let mut found: Vec<(usize, T)> = found.into_iter().flatten().collect();
-    found.sort_by_key(|entry| entry.0);
-    Ok(Some(found.into_iter().map(|entry| entry.1).collect()))
-}
-
 /// For each of `resources`, a matrix of the set under which `plan` loads it most, in the state that is worst for it.
 ///
 /// # Panics
@@ -187,7 +155,7 @@ pub fn worst_traffic(problem: &Statement, plan: &Plan, resources: &[ResourceId])
     if survival::applies(problem, &plan.routing) {
         let survey = check(problem, plan, &Stop::never())?.survey.expect("the routing has no faults");
         let asked: Vec<_> =
-            resources.iter().map(|&id| (id, &survey.harms[survey.worst_states[id]].state.links[..])).collect();
+            resources.iter().map(|&id| Asked::in_case(id, &survey.harms[survey.worst_states[id]])).collect();
         if let Some(matrices) = explained(problem, &plan.routing, &asked, |_, matrix| matrix)? {
             return Ok(matrices);
         }

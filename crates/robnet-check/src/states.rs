@@ -4,11 +4,16 @@ use std::collections::BTreeSet;
 
 use robnet_graph::{ArcId, IdVec, Link, LinkId, LinkMode, Network};
 
-use robnet_model::{Objective, Purchase, Statement};
+use robnet_model::{Failures, Objective, Purchase, Statement};
 
 /// The links that are down in each state.
 pub(crate) fn all(problem: &Statement) -> BTreeSet<Vec<LinkId>> {
-    let (links, failures) = (problem.network().links(), &problem.failures);
+    of(problem, &problem.failures)
+}
+
+/// The same for these `failures`.
+pub(crate) fn of(problem: &Statement, failures: &Failures) -> BTreeSet<Vec<LinkId>> {
+    let links = problem.network().links();
     let twins = twins(problem.network());
     let mut states = BTreeSet::from([Vec::new()]);
     let mut add = |down: Vec<LinkId>| {
@@ -44,8 +49,8 @@ fn goes_down(links: &IdVec<LinkId, Link>, cable: [LinkId; 2]) -> bool {
 /// For each bundle that stays up without its largest member, the share of its capacity that it and its twin keep.
 ///
 /// The modules that are `bought` are members too.
-pub(crate) fn thinned(problem: &Statement, bought: &[Purchase]) -> Vec<Vec<(LinkId, f64)>> {
-    if !problem.failures.members {
+pub(crate) fn thinned(problem: &Statement, failures: &Failures, bought: &[Purchase]) -> Vec<Vec<(LinkId, f64)>> {
+    if !failures.members {
         return Vec::new();
     }
     let (links, twins) = (problem.network().links(), twins(problem.network()));

@@ -12,7 +12,7 @@ use crate::carriage::{self, Reach};
 use crate::error::CheckError;
 use crate::fault::Fault;
 use crate::intact::{Checked, Intact, Loads};
-use crate::{dynamic, states, timely};
+use crate::{dynamic, limits, timely};
 
 /// So many cases are examined at once, and then their lists of delays are dropped.
 const CASES_PER_BATCH: usize = 256;
@@ -32,12 +32,21 @@ pub(crate) struct Survived<'a> {
     problem: &'a Statement,
     found: Vec<(LoadCase, Found)>,
     delays: IdVec<DemandId, Delay>,
+    /// For each limit, 1 on the resources that it holds.
+    held: Vec<Loads>,
+    /// Whether the routing leaves no choice, so that the loads are the only ones.
+    is_fixed: bool,
 }
 
 impl Survived<'_> {
     /// What each resource carries in `case`, as a load on its whole capacity.
     fn scaled(&self, case: &LoadCase, loads: &Loads) -> Loads {
         let mut scaled: Loads = loads.iter().map(|load| case.factor * load).collect();
+        if let Some(position) = case.limit {
+            for (load, held) in scaled.iter_mut().zip(&self.held[position]) {
+                *load *= held;
+            }
+        }
         let network = self.problem.network();
         for &(link, share) in &case.thinned {
             for resource in BTreeSet::from_iter(network.arcs_of(link).iter().map(|&arc| network.arcs()[arc].resource)) {
@@ -76,6 +85,7 @@ impl Survived<'_> {
         for (position, (case, found)) in std::mem::take(&mut self.found).into_iter().enumerate() {
             let mut harm = Harm::new(case.state.clone(), 0.0, None, found.cut_off);
             harm.late = found.late;
+            harm.limit = case.limit;
             let scaled = self.scaled(&case, &found.loads);
             for (resource, &load) in scaled.entries() {
                 if load * self.headroom(&case) >= needs[resource] * (1.0 - 1e-9) {
@@ -91,7 +101,11 @@ impl Survived<'_> {
             all_loads.push(scaled);
         }
         let worst_cases = worst_cases.into_iter().map(Option::unwrap_or_default).collect();
-        (Survey::new(harms, worst_cases, self.delays), all_loads)
+        let mut survey = Survey::new(harms, worst_cases, self.delays);
+        if self.is_fixed && all_loads.len() > 1 {
+            survey.normal.clone_from(&all_loads[0]);
+        }
+        (survey, all_loads)
     }
 }
 
@@ -99,6 +113,7 @@ impl Survived<'_> {
 pub(crate) fn applies(problem: &Statement, routing: &Routing) -> bool {
     let reports_delays = !problem.binds_delays && has_delay_limits(problem);
     !problem.failures.is_none()
+        || !problem.limits.is_empty()
         || !problem.further_cases.is_empty()
         || (reports_delays && matches!(routing, Routing::Static(_)))
         || matches!(proving(routing), Routing::Rerouted(_) | Routing::Protected(_) | Routing::Forwarded(_))
@@ -122,47 +137,39 @@ pub(crate) fn proving(routing: &Routing) -> &Routing {
     }
 }
 
-/// The checker's own states, and the further cases. The problem's list only gives the states their names and their order.
-fn cases(problem: &Statement, bought: &[Purchase]) -> Vec<LoadCase> {
-    let mut own = states::all(problem);
-    let mut states = problem.failures.states(problem.network());
-    states.retain(|state| own.remove(&state.links));
-    states.extend(own.into_iter().map(|links| State::exactly(format!("links {links:?}"), links)));
-    let thinned = states::thinned(problem, bought).into_iter().map(|thinned| {
-        let name = format!("a member of {}", problem.network().links()[thinned[0].0].name);
-        let mut case = LoadCase::from(State::exactly(name, []));
-        case.thinned = thinned;
-        case
-    });
-    states.into_iter().map(LoadCase::from).chain(thinned).chain(problem.further_cases.iter().cloned()).collect()
-}
-
 fn within(state: &State, faults: Vec<Fault>) -> Vec<Fault> {
     faults.into_iter().map(|fault| Fault::State { state: state.name.clone(), fault: Box::new(fault) }).collect()
 }
 
+/// What `state` does in each year, to the demands of the layer at position `layer`.
+///
 /// The demands that have no route or are late while nothing has failed are listed in the `first` case alone.
-fn by_carriage(
-    problem: &Statement,
-    intact: &Intact,
-    brackets: Option<&Brackets>,
-    state: &State,
-    is_first: bool,
-) -> Checked<Found> {
+fn by_carriage(years: &[Layers], layer: usize, state: &State, is_first: bool) -> Checked<Vec<Found>> {
+    let intacts: Vec<&Intact> = years.iter().map(|year| &year.intacts[layer]).collect();
     if is_first {
-        let late = problem.demands().entries().filter(|(id, demand)| timely::is_late(demand, intact.delay(*id)));
-        let (late, cut_off) = (late.map(|entry| entry.0).collect(), intact.drained_off.clone());
-        return Ok(Ok(Found { loads: intact.worst.clone(), cut_off, late, slower: Vec::new() }));
+        let found = |intact: &&Intact| Found {
+            loads: intact.worst.clone(),
+            cut_off: intact.drained_off.clone(),
+            late: intact.late(),
+            slower: Vec::new(),
+        };
+        return Ok(Ok(intacts.iter().map(found).collect()));
     }
-    let moves = match intact.moves(&state.links) {
+    let mut moves = match intacts[0].moves_beside(&state.links, &intacts[1..]) {
         Ok(moves) => moves,
         Err(fault) => return Ok(Err(within(state, vec![fault]))),
     };
-    let loads = match brackets {
-        Some(brackets) => brackets.after(intact, &state.links, &moves),
-        None => intact.worst_after(&moves)?,
-    };
-    Ok(Ok(Found { loads, cut_off: moves.cut_off, late: moves.late, slower: moves.slower }))
+    let mut all = Vec::new();
+    for (number, (year, intact)) in years.iter().zip(intacts).enumerate() {
+        let loads = match &year.brackets {
+            Some(brackets) => brackets.after(intact, &state.links, &moves),
+            None => intact.worst_after(&moves, number)?,
+        };
+        // Delays are the same in every year.
+        let slower = std::mem::take(&mut moves.slower);
+        all.push(Found { loads, cut_off: moves.cut_off.clone(), late: moves.late.clone(), slower });
+    }
+    Ok(Ok(all))
 }
 
 /// Each demand's, if every link has one and they are of interest.
@@ -174,64 +181,122 @@ fn intact_delays(problem: &Statement, intact: &Intact) -> IdVec<DemandId, Delay>
     problem.demands().ids().map(|id| Delay::new(intact.delay(id), intact.delay(id), 0)).collect()
 }
 
-/// Examines `routing` in every case. A dynamic one finds its flows within `capacities`. What is `bought` joins the bundles.
-pub(crate) fn all<'a>(
-    problem: &'a Statement,
-    routing: &Routing,
-    capacities: &Loads,
-    bought: &[Purchase],
-    stop: &Stop,
-) -> Checked<Survived<'a>> {
-    let (routing, nominal) = (proving(routing), problem.nominal());
-    let mut intacts = Vec::<Intact>::new();
-    let brackets = Brackets::of(problem, routing)?;
-    for counted in std::iter::once(None).chain(problem.further_cases.iter().map(|case| case.counted.as_deref())) {
-        if intacts.iter().all(|intact| intact.counted != counted) {
-            match Intact::of(if brackets.is_some() { &nominal } else { problem }, routing, counted)? {
+/// One year's traffic under its routing.
+pub(crate) struct Year<'a> {
+    pub problem: &'a Statement,
+    pub routing: &'a Routing,
+    /// It joins the bundles.
+    pub bought: &'a [Purchase],
+}
+
+/// The intact network of one year, once for each set of demands that some case counts.
+struct Layers<'a> {
+    /// Empty for a routing that reacts to the matrix.
+    intacts: Vec<Intact<'a>>,
+    brackets: Option<Brackets<'a>>,
+}
+
+impl<'a> Layers<'a> {
+    fn of(year: &Year<'a>, nominal: &'a Statement, counted: &'a [Option<Vec<DemandId>>]) -> Checked<Self> {
+        let (problem, routing) = (year.problem, proving(year.routing));
+        let (mut intacts, brackets) = (Vec::<Intact>::new(), Brackets::of(problem, routing)?);
+        for counted in counted {
+            match Intact::of(if brackets.is_some() { nominal } else { problem }, routing, counted.as_deref())? {
                 Ok(intact) => intacts.extend(intact),
                 Err(faults) => return Ok(Err(faults)),
             }
         }
-    }
-    for intact in &mut intacts {
-        let Some(brackets) = &brackets else { break };
-        if let Some(id) = intact.stranded().find(|&id| brackets.rows.bounds[id][1] > 0.0) {
-            return Ok(Err(vec![Fault::Shares { demand: problem.demands()[id].name.clone(), total: 0.0 }]));
+        for intact in &mut intacts {
+            let Some(brackets) = &brackets else { break };
+            if let Some(id) = intact.stranded().find(|&id| brackets.rows.bounds[id][1] > 0.0) {
+                return Ok(Err(vec![Fault::Shares { demand: problem.demands()[id].name.clone(), total: 0.0 }]));
+            }
+            intact.worst = brackets.intact(intact);
         }
-        intact.worst = brackets.intact(intact);
+        Ok(Ok(Self { intacts, brackets }))
     }
+}
+
+/// The sets of demands that `cases` count, the whole one first, and each case's position among those.
+fn layers_of(problem: &Statement, cases: &[LoadCase]) -> (Vec<Option<Vec<DemandId>>>, Vec<usize>) {
+    let mut sets = vec![None];
+    let mut position = |counted: Option<Vec<DemandId>>| {
+        sets.iter().position(|known| *known == counted).unwrap_or_else(|| {
+            sets.push(counted);
+            sets.len() - 1
+        })
+    };
+    let of_limits: Vec<usize> =
+        problem.limits.iter().map(|limit| position(limits::counted(problem, &limit.classes))).collect();
+    let of_case = |case: &LoadCase| case.limit.map_or_else(|| position(case.counted.clone()), |row| of_limits[row]);
+    let positions = cases.iter().map(of_case).collect();
+    (sets, positions)
+}
+
+/// Examines `routing` in every case. A dynamic one finds its flows within `capacities`. What is `bought` joins the bundles.
+pub(crate) fn all<'a>(
+    problem: &'a Statement,
+    routing: &'a Routing,
+    capacities: &Loads,
+    bought: &'a [Purchase],
+    stop: &Stop,
+) -> Checked<Survived<'a>> {
+    Ok(in_years(&[Year { problem, routing, bought }], capacities, stop)?.map(|mut years| years.remove(0)))
+}
+
+/// The same for `years` that differ only in their volumes and in what is bought, so that each state is routed once.
+pub(crate) fn in_years<'a>(years: &[Year<'a>], capacities: &Loads, stop: &Stop) -> Checked<Vec<Survived<'a>>> {
+    let (problem, routing) = (years[0].problem, proving(years[0].routing));
+    let cases: Vec<Vec<LoadCase>> = years.iter().map(|year| limits::cases(year.problem, year.bought)).collect();
+    let (counted, layer_of) = layers_of(problem, &cases[0]);
+    let nominals: Vec<Statement> = years.iter().map(|year| year.problem.nominal()).collect();
+    let mut layers = Vec::new();
+    for (year, nominal) in years.iter().zip(&nominals) {
+        match Layers::of(year, nominal, &counted)? {
+            Ok(own) => layers.push(own),
+            Err(faults) => return Ok(Err(faults)),
+        }
+    }
+    let first = layers[0].intacts.first();
     let proof = if let Routing::Dynamic(dynamic) = routing { Some(&dynamic.proof) } else { None };
-    let drained_off = if intacts.is_empty() { carriage::drained_off(problem) } else { Vec::new() };
-    let examine = |(position, case): &(usize, LoadCase)| match (
-        intacts.iter().find(|intact| intact.counted == case.counted.as_deref()),
-        proof,
-    ) {
+    let drained_off = if first.is_none() { carriage::drained_off(problem) } else { Vec::new() };
+    let has_states_alone = problem.further_cases.is_empty() && problem.limits.is_empty() && years.len() == 1;
+    let examine = |&position: &usize| match (first, proof, &cases[0][position].state) {
         _ if stop.is_due() => Err(CheckError::Stopped),
-        (Some(intact), _) => by_carriage(problem, intact, brackets.as_ref(), &case.state, *position == 0),
-        (_, Some(Proof::Vertices { paths, envelope, .. })) if problem.further_cases.is_empty() => {
-            by_vertices(problem, &case.state, (paths, envelope), &drained_off, capacities)
+        (Some(_), _, state) => by_carriage(&layers, layer_of[position], state, position == 0),
+        (_, Some(Proof::Vertices { paths, envelope, .. }), state) if has_states_alone => {
+            Ok(by_vertices(problem, state, (paths, envelope), &drained_off, capacities)?.map(|found| vec![found]))
         }
         _ => Ok(Err(vec![Fault::Shape { what: "routing for each failure state" }])),
     };
-    let delays = intacts.first().map(|intact| intact_delays(problem, intact)).unwrap_or_default();
-    let mut survived = Survived { problem, found: Vec::new(), delays };
-    for batch in Vec::from_iter(cases(problem, bought).into_iter().enumerate()).chunks(CASES_PER_BATCH) {
+    let mut delays = first.map(|intact| intact_delays(problem, intact)).unwrap_or_default();
+    let mut found: Vec<Vec<Found>> = years.iter().map(|_| Vec::new()).collect();
+    for batch in Vec::from_iter(0..cases[0].len()).chunks(CASES_PER_BATCH) {
         let examined = batch.par_iter().with_max_len(1).map(examine).collect::<Result<Vec<_>, _>>()?;
-        for ((position, case), found) in batch.iter().zip(examined) {
-            let mut found = match found {
-                Ok(found) => found,
+        for (&position, by_year) in batch.iter().zip(examined) {
+            let mut by_year = match by_year {
+                Ok(by_year) => by_year,
                 Err(faults) => return Ok(Err(faults)),
             };
-            for (id, delay) in std::mem::take(&mut found.slower) {
-                if survived.delays.get(id).is_some_and(|known| delay > known.worst * (1.0 + 1e-12)) {
-                    survived.delays[id].worst = delay;
-                    survived.delays[id].state = *position;
+            for (id, delay) in std::mem::take(&mut by_year[0].slower) {
+                if delays.get(id).is_some_and(|known| delay > known.worst * (1.0 + 1e-12)) {
+                    delays[id].worst = delay;
+                    delays[id].state = position;
                 }
             }
-            survived.found.push((case.clone(), found));
+            for (all, own) in found.iter_mut().zip(by_year) {
+                all.push(own);
+            }
         }
     }
-    Ok(Ok(survived))
+    let survived = |((year, cases), found): ((&Year<'a>, Vec<LoadCase>), Vec<Found>)| Survived {
+        problem: year.problem,
+        found: cases.into_iter().zip(found).collect(),
+        delays: delays.clone(),
+        held: (0..problem.limits.len()).map(|position| limits::held(problem, position)).collect(),
+        is_fixed: first.is_some(),
+    };
+    Ok(Ok(years.iter().zip(cases.clone()).zip(found).map(survived).collect()))
 }
 
 fn by_vertices(

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use robnet_design::Quote;
+use robnet_design::{LoadScale, Quote};
 use robnet_graph::{DemandId, IdVec, ResourceId};
 
 use crate::cells::Cell;
@@ -122,16 +122,28 @@ impl DualSolution {
         }
     }
 
-    /// The first block alone, for columns whose shares of each resource count by its entry of `factors`.
-    pub fn with_first_scaled(&self, factors: &IdVec<ResourceId, f64>) -> Self {
-        let mut first = self.blocks[0].clone();
-        for (price, factor) in first.prices.iter_mut().zip(factors) {
-            *price *= factor;
+    /// One block, in which a column costs what it does in all of these together, each under its scale.
+    ///
+    /// They must have the same least volumes.
+    pub(crate) fn combined(&self, blocks: &[(usize, &LoadScale)]) -> Self {
+        let first = &self.blocks[blocks[0].0];
+        let mut sum = Prices {
+            prices: IdVec::filled(first.prices.len(), 0.0),
+            least: first.least.clone(),
+            surcharges: vec![Vec::new(); first.least.len()],
+            nudges: first.nudges.clone(),
+            ..Prices::default()
+        };
+        for &(block, scale) in blocks {
+            let own = &self.blocks[block];
+            for (resource, price) in own.prices.entries() {
+                sum.prices[resource] += scale.factor(resource) * price;
+            }
+            for (all, own) in sum.surcharges.iter_mut().zip(&own.surcharges) {
+                all.extend(own.iter().map(|&(resource, surcharge)| (resource, scale.factor(resource) * surcharge)));
+            }
         }
-        for (resource, surcharge) in first.surcharges.iter_mut().flatten() {
-            *surcharge *= factors[*resource];
-        }
-        Self { blocks: vec![first] }
+        Self { blocks: vec![sum] }
     }
 
     /// Each resource's price, summed over the blocks.

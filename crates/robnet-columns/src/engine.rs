@@ -181,12 +181,12 @@ impl<S: Scheme> Designer for Engine<'_, S> {
         let freedom = self.scheme.freedom();
         let priced = |&block: &usize| solution.prices(block).iter().any(|&price| price > 0.0);
         let blocks = (0..solution.blocks.len()).filter(|block| priced(block) || freedom == Freedom::Pairs);
-        Certificate::Cases(
-            freedom,
-            blocks
-                .map(|block| Case::new(self.pool.blocks[block].state.links.clone(), solution.quotes(block)))
-                .collect(),
-        )
+        let case = |block: usize| {
+            let mut case = Case::new(self.pool.blocks[block].state.links.clone(), solution.quotes(block));
+            case.classes = self.pool.blocks[block].scale.classes().to_vec();
+            case
+        };
+        Certificate::Cases(freedom, blocks.map(case).collect())
     }
 
     fn fork<'s>(&self) -> Box<dyn Designer + 's>

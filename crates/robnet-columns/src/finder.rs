@@ -3,6 +3,7 @@
 //! A demand pays each resource's price for its least volume, and a surcharge on a few. So the distances at the prices,
 //! times that volume, never overestimate. They guide an A* search, which mostly walks straight to the sink.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
@@ -17,7 +18,9 @@ use crate::scheme::Pool;
 /// A thread prices this many demands of a block at once.
 const DEMANDS_PER_TASK: usize = 4_000;
 
-/// For each demand with a split in `group`, whose block has the same position, its cheapest path and what that costs.
+/// For each demand with a split in `group` that counts in one of its blocks, its cheapest path and what that costs.
+///
+/// The blocks of the group must be of one state.
 pub fn cheapest_paths(
     problem: &Problem,
     pool: &Pool<Arc<Path>>,
@@ -25,14 +28,28 @@ pub fn cheapest_paths(
     solution: &DualSolution,
 ) -> Vec<Option<(f64, Arc<Path>)>> {
     let splits = &pool.groups[group];
+    let blocks: Vec<usize> = (0..pool.blocks.len()).filter(|&block| pool.blocks[block].group == group).collect();
+    // Demands of one class count in the same blocks.
+    let is_by_class = blocks.iter().any(|&block| !pool.blocks[block].scale.classes().is_empty());
+    let class = |id: DemandId| problem.demands()[id].class.as_ref().filter(|_| is_by_class);
     let mut routed: Vec<DemandId> = splits.ids().filter(|&id| !splits[id].is_empty()).collect();
     // A task then needs the distances to few sinks.
-    routed.sort_by_key(|&id| problem.demands()[id].to);
-    let price = |some: &[DemandId]| Finder::new(problem, &pool.blocks[group].state).cheapest(solution, group, some);
-    let found: Vec<_> = routed.par_chunks(DEMANDS_PER_TASK).flat_map_iter(price).collect();
+    routed.sort_by_key(|&id| (class(id), problem.demands()[id].to));
     let mut cheapest = vec![None; splits.len()];
-    for (id, found) in routed.into_iter().zip(found) {
-        cheapest[id.index()] = found.map(|(length, path)| (length, Arc::new(path)));
+    for alike in routed.chunk_by(|&a, &b| class(a) == class(b)) {
+        let scales = blocks.iter().map(|&block| (block, &pool.blocks[block].scale));
+        let counting: Vec<_> = scales.filter(|entry| entry.1.counts(alike[0])).collect();
+        let (prices, block) = match counting[..] {
+            [] => continue,
+            [(block, scale)] if scale.is_identity() => (Cow::Borrowed(solution), block),
+            _ => (Cow::Owned(solution.combined(&counting)), 0),
+        };
+        let state = &pool.blocks[blocks[0]].state;
+        let price = |some: &[DemandId]| Finder::new(problem, state).cheapest(&prices, block, some);
+        let found: Vec<_> = alike.par_chunks(DEMANDS_PER_TASK).flat_map_iter(price).collect();
+        for (id, found) in alike.iter().zip(found) {
+            cheapest[id.index()] = found.map(|(length, path)| (length, Arc::new(path)));
+        }
     }
     cheapest
 }
@@ -141,7 +158,7 @@ impl<'a> Finder<'a> {
                 guides[demand.to] = self.labels.iter().map(|label| label.0.min(f64::MAX)).collect();
             }
             for &(resource, surcharge) in solution.surcharges(block, id).iter() {
-                surcharges[resource] = surcharge;
+                surcharges[resource] += surcharge;
             }
             let guide = &guides[demand.to];
             let nudged = if least > 0.0 { least } else { demand.value.max(f64::MIN_POSITIVE.sqrt()) };

@@ -44,11 +44,15 @@ impl Incidence {
         incidence.starts.push(incidence.shares.len() as u32);
         let of_block = |block: usize| {
             let (group, mut uses) = (pool.blocks[block].group, vec![Vec::new(); resources]);
-            for (id, split) in pool.groups[group].entries() {
+            let scale = &pool.blocks[block].scale;
+            for (id, split) in pool.groups[group].entries().filter(|entry| scale.counts(entry.0)) {
                 for (column, (own, _)) in incidence.columns(group, id).zip(split) {
                     let (demand, column) = (id.index() as u32, column as u32);
                     scheme.trace(block, id, own, |resource, part| {
-                        uses[resource.index()].push(Use { demand, column, part })
+                        let factor = scale.factor(resource);
+                        if factor > 0.0 {
+                            uses[resource.index()].push(Use { demand, column, part: factor * part });
+                        }
                     });
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use robnet_design::{DesignError, Freedom, Routing, State, Stop};
+use robnet_design::{DesignError, Freedom, LoadScale, Routing, State, Stop};
 use robnet_graph::{DemandId, IdVec, ResourceId};
 
 use crate::duals::DualSolution;
@@ -21,12 +21,19 @@ pub struct Block {
     pub matrix: Option<Arc<Vec<f64>>>,
     /// The position of the group whose columns load it.
     pub group: usize,
+    /// Which demands count in it, and for how much. The engine applies that to what a scheme traces.
+    pub scale: LoadScale,
 }
 
 impl Block {
     /// The block with these parts.
     pub fn new(state: State, matrix: Option<Arc<Vec<f64>>>, group: usize) -> Self {
-        Self { state, matrix, group }
+        Self { state, matrix, group, scale: LoadScale::default() }
+    }
+
+    /// The same block under `scale`.
+    pub fn with_scale(self, scale: LoadScale) -> Self {
+        Self { scale, ..self }
     }
 }
 

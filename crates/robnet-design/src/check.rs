@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use robnet_check::{CheckError, Fault, Filling, Report};
 use robnet_graph::{ArcId, LinkId, ResourceId};
 
-use crate::{Certificate, DesignError, Forwarded, Plan, Problem, Routing, Stop, Traffic};
+use crate::{Certificate, Component, DesignError, Forwarded, Harm, Outages, Plan, Problem, Routing, Stop, Traffic};
 
 fn cause(error: CheckError) -> DesignError {
     match error {
@@ -27,6 +27,23 @@ pub fn check_until(problem: &Problem, plan: &Plan, stop: &Stop) -> Result<Report
     robnet_check::check(problem.statement(), plan, stop).map_err(cause)
 }
 
+/// The same as [`check_until`] for each of several years, as [`robnet_check::check_years`] says.
+pub fn check_years(years: &[(&Problem, &Plan)], stop: &Stop) -> Result<Vec<Report>, DesignError> {
+    let years: Vec<_> = years.iter().map(|&(problem, plan)| (problem.statement(), plan)).collect();
+    robnet_check::check_years(&years, stop).map_err(cause)
+}
+
+/// What the listed `states` of `components` do, as [`robnet_check::check_outages`] says.
+pub fn check_outages(
+    problem: &Problem,
+    routing: &Routing,
+    components: &[Component],
+    states: &[Vec<usize>],
+    stop: &Stop,
+) -> Result<Result<Outages, Fault>, DesignError> {
+    robnet_check::check_outages(problem.statement(), routing, components, states, stop).map_err(cause)
+}
+
 /// What `routing` does on the installed capacities, as [`robnet_check::check_routing`] says.
 pub fn check_routing(problem: &Problem, routing: &Routing) -> Result<Report, DesignError> {
     robnet_check::check_routing(problem.statement(), routing).map_err(cause)
@@ -35,7 +52,7 @@ pub fn check_routing(problem: &Problem, routing: &Routing) -> Result<Report, Des
 /// The same for plain forwarding. Over a set of counters it first finds the evidence that spares the checker its LPs.
 pub fn check_forwarding(problem: &Problem) -> Result<Report, DesignError> {
     let mut routing = Forwarded::default();
-    if problem.traffic().counters().is_some() {
+    if problem.takes_brackets() {
         routing = robnet_evaluate::bracket(problem, &routing, 0.0, &Stop::never())?.routing;
     }
     check_routing(problem, &Routing::Forwarded(routing))
@@ -64,6 +81,15 @@ pub fn fillings(
     asked: &[(ResourceId, &[LinkId])],
 ) -> Result<Option<Vec<Filling>>, DesignError> {
     robnet_check::fillings(problem.statement(), routing, asked).map_err(cause)
+}
+
+/// The same in the case of each harm, in which only the demands of its limit count.
+pub fn fillings_in(
+    problem: &Problem,
+    routing: &Routing,
+    asked: &[(ResourceId, &Harm)],
+) -> Result<Option<Vec<Filling>>, DesignError> {
+    robnet_check::fillings_in(problem.statement(), routing, asked).map_err(cause)
 }
 
 /// For each of `resources`, a matrix of the set under which `plan` loads it most, in the state that is worst for it.

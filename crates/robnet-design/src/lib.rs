@@ -3,6 +3,7 @@
 mod check;
 mod delays;
 mod envelope;
+mod limits;
 mod nodes;
 mod problem;
 mod route;
@@ -12,13 +13,17 @@ mod supply;
 mod vertices;
 
 pub use check::{
-    arcs_in_use, check, check_forwarding, check_routing, check_until, fillings, proven_bound, worst_traffic,
+    arcs_in_use, check, check_forwarding, check_outages, check_routing, check_until, check_years, fillings,
+    fillings_in, proven_bound, worst_traffic,
 };
 pub use envelope::Envelope;
 pub use problem::Problem;
 pub use robnet_check::{Fault, Filling, Report};
 pub use robnet_core::{OPTIMALITY_GAP, Progress};
-pub use robnet_evaluate::{Bracketed, Outlook, Simulation, Simulator, Worst, bracket, outlook, simulate};
+pub use robnet_evaluate::{
+    Bracketed, Enclosure, Listing, Outlook, Sample, Simulation, Simulator, Worst, bracket, enclose_outages, outlook,
+    simulate,
+};
 #[doc(hidden)]
 pub use robnet_evaluate::{Snapshot, WhatIf, paths_of};
 pub use robnet_lp::{Solver, Stop};

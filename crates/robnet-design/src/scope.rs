@@ -9,6 +9,37 @@ impl Problem {
     ///
     /// A demand that a state leaves without a route is exempt in it.
     pub fn with_failures(mut self, mut failures: Failures) -> Result<Self, DesignError> {
+        if !self.limits().is_empty() {
+            return Err(DesignError::Mismatch { place: "the failures".into(), reason: "they come before the limits" });
+        }
+        self.check_failures(&failures)?;
+        failures.drained = failures.drained.map(|drained| State::new(drained.name, self.network(), drained.links));
+        self.statement.failures = failures;
+        Ok(self)
+    }
+
+    /// The same problem once `change` has made fewer of its failures, and of each limit's.
+    pub fn map_failures(&self, change: impl Fn(&Failures) -> Failures) -> Self {
+        self.restated(self.statement.map_failures(change))
+    }
+
+    /// The same problem, without the cases in which a bundle stays up.
+    pub fn without_thinning(&self) -> Self {
+        self.restated(self.statement.without_thinning())
+    }
+
+    /// The intact network, with those of its limits that must also hold once a bundle has lost a member.
+    pub fn before_thinning(&self) -> Self {
+        self.restated(self.statement.before_thinning())
+    }
+
+    fn restated(&self, statement: crate::Statement) -> Self {
+        let mut problem = self.clone();
+        problem.statement = statement;
+        problem
+    }
+
+    pub(crate) fn check_failures(&self, failures: &Failures) -> Result<(), DesignError> {
         let links = self.network().links();
         if self.has_split_nodes && !failures.is_none() {
             return Err(DesignError::Unserved {
@@ -31,9 +62,7 @@ impl Problem {
                 reason: "it names an unknown link",
             });
         }
-        failures.drained = failures.drained.map(|drained| State::new(drained.name, self.network(), drained.links));
-        self.statement.failures = failures;
-        Ok(self)
+        Ok(())
     }
 
     /// The same problem, whose traffic must be carried in `cases` too. Only plain IGP routing is designed for those.
@@ -50,6 +79,8 @@ impl Problem {
                 Some("it names an unknown demand")
             } else if !case.thinned.iter().map(|entry| entry.1).chain(case.max_utilization).all(is_share) {
                 Some("a share of a capacity must be above 0 and at most 1")
+            } else if case.limit.is_some() {
+                Some("only a limit's own cases name it")
             } else if !(case.factor >= 0.0 && case.factor.is_finite()) {
                 Some("its factor must be finite and not negative")
             } else if case.probability.is_some_and(|probability| !(0.0..=1.0).contains(&probability)) {
@@ -107,6 +138,8 @@ impl Problem {
                 "the congestion objective",
                 "it buys nothing, so it takes no expansion, modules or headroom",
             );
+        } else if supply.max_utilization < 1.0 && !self.limits().is_empty() {
+            return refusal("the headroom", "beside limits it must be one of them");
         } else if supply.setup_costs && !by_modules {
             return refusal("setup costs", "they are paid only for modules");
         } else if by_modules && self.has_split_nodes {
@@ -156,6 +189,7 @@ impl Problem {
     /// Whether it has no failures and no [limit on its routes](Self::limit_on_routes), and buys all its capacity anew and to the brim.
     pub fn is_plain(&self) -> bool {
         self.statement.failures.is_none()
+            && self.limits().is_empty()
             && self.statement.further_cases.is_empty()
             && self.statement.supply == Supply::default()
             && self.limit_on_routes().is_none()
@@ -171,6 +205,7 @@ impl Problem {
     /// Refuses a problem that is not [plain](Self::is_plain), on behalf of `what`.
     pub fn require_plain(&self, what: &'static str) -> Result<(), DesignError> {
         self.require_failures_alone(what)?;
+        self.require_no_limits(what)?;
         self.require_any_routes(what)?;
         let case =
             if self.statement.failures.is_none() { "installed capacity, modules or headroom" } else { "failures" };

@@ -85,6 +85,7 @@ impl SupplyModel {
         }
         model.offers.clear();
         let traffic: f64 = (0..demands.len()).map(|index| problem.traffic().polytope().reach(index)).sum();
+        let traffic = traffic / problem.statement().strictest_limit();
         for (id, link) in network.links().entries() {
             let mut resources: Vec<ResourceId> =
                 network.arcs_of(id).iter().map(|&arc| network.arcs()[arc].resource).collect();

@@ -6,7 +6,7 @@
 
 use rand::Rng;
 use rand::rngs::SmallRng;
-use robnet_design::{Problem, State};
+use robnet_design::{Problem, ScaledState, State};
 use robnet_graph::{ArcId, DemandId, IdVec, NodeId};
 
 use crate::breaches::Breaches;
@@ -42,8 +42,6 @@ pub(crate) struct Ground<'a> {
     pub pinned: IdVec<ArcId, Option<u32>>,
     /// One over each arc's capacity, and the other arc that shares it. Of two such arcs, the second has zero.
     pub gauges: Vec<(f64, Option<ArcId>)>,
-    /// The same for the intact network, whose loads must also fit in a bundle that has lost a member.
-    pub intact_gauges: Vec<(f64, Option<ArcId>)>,
     pub may_tie: bool,
 }
 
@@ -52,6 +50,8 @@ pub(crate) struct View<'a> {
     pub state: &'a State,
     pub traffic: Traffic<'a>,
     pub lanes: usize,
+    /// The ground's, under the state's scale.
+    gauges: Vec<(f64, Option<ArcId>)>,
     /// The sum of the powers of its fullness, and the greatest fullness.
     score: [f64; 2],
 }
@@ -74,9 +74,8 @@ impl Ground<'_> {
     /// Tells `visit` the fullness of each arc in each lane.
     #[inline]
     pub fn fullness(&self, view: &View, mut visit: impl FnMut(ArcId, usize, f64)) {
-        let gauges = if view.state.links.is_empty() { &self.intact_gauges } else { &self.gauges };
         for (arc, (loads, &(gauge, partner))) in
-            view.traffic.all_loads().chunks_exact(view.lanes.max(1)).zip(gauges).enumerate()
+            view.traffic.all_loads().chunks_exact(view.lanes.max(1)).zip(&view.gauges).enumerate()
         {
             for (lane, load) in loads.iter().enumerate() {
                 visit(
@@ -101,9 +100,11 @@ impl<'a> Walk<'a> {
     pub fn new(ground: &'a Ground, focus: &Focus<'a>, weights: Weights) -> Self {
         let (problem, states) = (ground.problem, focus.states);
         let view = |sight: &crate::focus::Sight| {
-            let state = &states[sight.state];
+            let ScaledState { state, scale, .. } = &states[sight.state];
+            let arcs = problem.network().arcs().iter().zip(&ground.gauges);
+            let gauges = arcs.map(|(arc, &(gauge, partner))| (gauge * scale.factor(arc.resource), partner)).collect();
             let traffic = Traffic::new(problem, ground.division, state, |arc| weights[arc].into(), &sight.matrices);
-            View { state, traffic, lanes: sight.matrices.len(), score: [0.0; 2] }
+            View { state, traffic, lanes: sight.matrices.len(), gauges, score: [0.0; 2] }
         };
         let mut views: Vec<View> = focus.sights.iter().map(view).collect();
         let unit = views.iter().map(|view| ground.score(view, 1.0)[1]).fold(f64::MIN_POSITIVE, f64::max);

@@ -1,8 +1,8 @@
 //! The few states and matrices that the annealing looks at, and the exact evaluation that chooses them.
 
 use robnet_columns::Loads;
-use robnet_design::{DesignError, Problem, State, Stop};
-use robnet_graph::ResourceId;
+use robnet_design::{DesignError, Problem, ScaledState, Stop};
+use robnet_graph::{DemandId, ResourceId};
 use robnet_survive::{Forwarding, Lists};
 
 use crate::options::Weights;
@@ -26,13 +26,13 @@ pub(crate) struct Sight {
 
 pub(crate) struct Focus<'a> {
     problem: &'a Problem,
-    pub states: &'a [State],
+    pub states: &'a [ScaledState],
     /// The intact state first.
     pub sights: Vec<Sight>,
 }
 
 impl<'a> Focus<'a> {
-    pub fn new(problem: &'a Problem, states: &'a [State]) -> Self {
+    pub fn new(problem: &'a Problem, states: &'a [ScaledState]) -> Self {
         Self { problem, states, sights: vec![Sight { state: 0, matrices: Vec::new() }] }
     }
 
@@ -45,17 +45,14 @@ impl<'a> Focus<'a> {
     pub fn evaluate(&mut self, weights: &Weights, stop: &Stop) -> Result<f64, DesignError> {
         let (problem, lists) = (self.problem, Lists::new());
         let forwarding = Forwarding::new(problem, &weights.iter().map(|&weight| weight.into()).collect(), &lists)?;
-        let loads: Vec<Loads> = forwarding.loads_until(self.states, stop)?;
-        let thinning = problem.statement().thinning_factors();
+        let loads: Vec<Loads> = forwarding.needs_in(self.states, stop)?;
         // A state that leaves a link as it is says nothing new about it.
         let of_state = |(state, own): (usize, &Loads)| {
             let matters =
                 |&(id, &load): &(ResourceId, &f64)| load > 0.0 && (state == 0 || load > loads[0][id] * (1.0 + 1e-9));
             own.entries()
                 .filter(matters)
-                .map(|(id, load)| {
-                    (load * problem.unit_price(id) * if state == 0 { thinning[id] } else { 1.0 }, state, id)
-                })
+                .map(|(id, load)| (load * problem.unit_price(id), state, id))
                 .collect::<Vec<_>>()
         };
         let mut fullest: Vec<(f64, usize, ResourceId)> = loads.iter().enumerate().flat_map(of_state).collect();
@@ -64,10 +61,9 @@ impl<'a> Focus<'a> {
         let intact = fullest.iter().find(|entry| entry.1 == 0).copied().filter(|_| self.sights[0].matrices.is_empty());
         fullest.retain(|entry| entry.0 >= NEARLY_WORST * congestion);
         for (_, state, resource) in intact.into_iter().chain(fullest.into_iter().take(LOOKED_AT).rev()) {
-            let crossing = forwarding
-                .in_states(&self.states[state..=state], |moved| forwarding.intact().crossing(resource, moved))
-                .concat();
-            self.take_in(state, &crossing, loads[state][resource])?;
+            let scaled = &self.states[state];
+            let crossing = forwarding.crossings(scaled, &[resource]).concat();
+            self.take_in(state, &crossing, loads[state][resource] / scaled.scale.factor(resource))?;
         }
         Ok(congestion)
     }
@@ -90,7 +86,11 @@ impl<'a> Focus<'a> {
             None => {
                 let mut weights = vec![0.0; self.problem.demands().len()];
                 crossing.iter().for_each(|&(h, share)| weights[h] = share);
-                self.problem.heaviest(&weights)?
+                let (mut matrix, scale) = (self.problem.heaviest(&weights)?, &self.states[state].scale);
+                for h in (0..matrix.len()).filter(|&h| !scale.counts(DemandId::new(h))) {
+                    matrix[h] = 0.0;
+                }
+                matrix
             }
         };
         matrices.push(matrix);

@@ -16,7 +16,7 @@ pub fn relaxation(problem: &Problem) -> Result<Option<Problem>, DesignError> {
     if demands.iter().any(is_barred) || (has_areas && (has_backups || problem.failures().drained.is_some())) {
         return Ok(None);
     }
-    let mut relaxed = if has_areas { problem.clone().with_failures(Failures::default())? } else { problem.clone() };
+    let mut relaxed = if has_areas { problem.map_failures(Failures::only_drained) } else { problem.clone() };
     if relaxed.delay_limited().any(|id| demands[id].has_exits(network)) {
         relaxed = relaxed.with_delays_reported();
     }

@@ -7,8 +7,8 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use robnet_columns::Worker;
 use robnet_core::OPTIMALITY_GAP;
-use robnet_design::{Bound, DesignError, Failures, Problem, Settings, State, Stop};
-use robnet_graph::{ArcId, IdVec, LinkArc};
+use robnet_design::{Bound, DesignError, Failures, Problem, ScaledState, Settings, State, Stop};
+use robnet_graph::{ArcId, IdVec};
 
 use crate::anneal::{Ground, Walk};
 use crate::breaches::Breaches;
@@ -72,7 +72,7 @@ struct Search<'a> {
     /// The least congestion that any thread has told the listener.
     told: &'a Mutex<f64>,
     options: &'a Options,
-    states: &'a [State],
+    states: &'a [ScaledState],
     today: Option<Weights>,
     best: Mutex<Best>,
     bound: f64,
@@ -85,9 +85,9 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound),
     let stop = if has_deadline { settings.stop.clone() } else { settings.stop.clone().or_after(DEFAULT_LIMIT) };
     let ones = IdVec::filled(problem.network().arcs().len(), 1);
     robnet_survive::check_forwardable(&problem.reweighted(&ones)?, settings)?;
-    let states = problem.states();
+    let states = problem.statement().scaled_states();
     let division = Division::of(problem);
-    let (ground, told) = (ground(problem, &division, &states[0], options)?, Mutex::new(f64::INFINITY));
+    let (ground, told) = (ground(problem, &division, &states[0].state, options)?, Mutex::new(f64::INFINITY));
     let mut search = Search {
         ground: &ground,
         worker: None,
@@ -124,7 +124,7 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound),
     let has_time = stop.remaining().is_none_or(|left| evaluation.mul_f64(BOUND_EVALUATIONS) < left / 2);
     let bound = match crate::relaxation::relaxation(problem)? {
         Some(relaxed) => {
-            let relaxed = if has_time { relaxed } else { without_failures(&relaxed)? };
+            let relaxed = if has_time { relaxed } else { relaxed.map_failures(Failures::only_drained) };
             free_splitting(&relaxed, settings.clone().with_stop(stop.share(BOUND_SHARE)))?
         }
         None => Bound::default(),
@@ -153,13 +153,6 @@ fn unless_stopped(result: Result<(), DesignError>) -> Result<(), DesignError> {
     if result == Err(DesignError::Stopped) { Ok(()) } else { result }
 }
 
-/// The problem of the first state alone.
-fn without_failures(problem: &Problem) -> Result<Problem, DesignError> {
-    let mut failures = Failures::default();
-    failures.drained.clone_from(&problem.failures().drained);
-    problem.clone().with_failures(failures)
-}
-
 fn ground<'a>(
     problem: &'a Problem,
     division: &'a Division,
@@ -182,10 +175,7 @@ fn ground<'a>(
     let twins = network.reverse_arcs().entries().map(twin).collect();
     let breaches = Breaches::new(problem, rules, today.as_ref());
     let gauges: Vec<_> = network.arcs().ids().map(gauge).collect();
-    let thinning = problem.statement().thinning_factors();
-    let thinned = |(arc, &(gauge, partner)): (&LinkArc, &(f64, _))| (gauge * thinning[arc.resource], partner);
-    let intact_gauges = network.arcs().iter().zip(&gauges).map(thinned).collect();
-    Ok(Ground { problem, breaches, division, twins, pinned, gauges, intact_gauges, may_tie: !rules.unique })
+    Ok(Ground { problem, breaches, division, twins, pinned, gauges, may_tie: !rules.unique })
 }
 
 fn free_splitting(problem: &Problem, settings: Settings) -> Result<Bound, DesignError> {
@@ -206,6 +196,10 @@ fn free_splitting(problem: &Problem, settings: Settings) -> Result<Bound, Design
 impl<'a> Search<'a> {
     fn best(&self) -> MutexGuard<'_, Best> {
         self.best.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn has_failures(&self) -> bool {
+        self.states.last().is_some_and(|last| last.position > 0)
     }
 
     fn is_proven(&self) -> bool {
@@ -235,7 +229,7 @@ impl<'a> Search<'a> {
     fn typical(&self, number: usize) -> f64 {
         match self.options.rules.unique {
             true => TYPICAL_WEIGHTS[1],
-            false if self.states.len() > 1 => FAILING_WEIGHT,
+            false if self.has_failures() => FAILING_WEIGHT,
             false => TYPICAL_WEIGHTS[number % 2],
         }
     }
@@ -245,7 +239,7 @@ impl<'a> Search<'a> {
         let congestion = focus.evaluate(&weights, stop)?;
         let Ground { problem, breaches, division, .. } = self.ground;
         let is_valid = !breaches.are_possible || {
-            let traffic = Traffic::new(problem, division, &self.states[0], |arc| weights[arc].into(), &[]);
+            let traffic = Traffic::new(problem, division, &self.states[0].state, |arc| weights[arc].into(), &[]);
             division.sinks.iter().all(|&sink| breaches.toward(&traffic, sink).is_empty())
         };
         let most = self.options.rules.max_changes;
@@ -295,7 +289,7 @@ impl<'a> Search<'a> {
             mover.anchor = Some((today, most));
         }
         let (warmth, fresh_rounds) =
-            if self.states.len() > 1 { (FAILING_HEAT, FAILING_FRESH_ROUNDS) } else { (1.0, u32::MAX) };
+            if self.has_failures() { (FAILING_HEAT, FAILING_FRESH_ROUNDS) } else { (1.0, u32::MAX) };
         for round in (0..if has_deadline { u32::MAX } else { ROUNDS })
             .take_while(|_| !stop.is_due() && !self.is_proven() && most != Some(0))
         {

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 use robnet_core::Stop;
-use robnet_graph::{ArcId, DemandId, IdVec, Network, NodeId};
+use robnet_graph::{ArcId, DemandId, IdVec, Network, NodeId, ResourceId};
 use robnet_igp::Routes;
-use robnet_model::State;
+use robnet_model::{LoadScale, ScaledState, State};
 use robnet_sets::{DesignError, Stated};
 
 use crate::loading::{Footprint, Loading, Loads};
@@ -17,6 +17,8 @@ use crate::routers::{Lists, Routers};
 pub struct Forwarding<'a> {
     problem: &'a dyn Stated,
     routed: Routed<'a, Routers<'a>>,
+    /// The same for each set of classes that a limit counts.
+    by_classes: Vec<(&'a [String], Routed<'a, Routers<'a>>)>,
 }
 
 impl<'a> Forwarding<'a> {
@@ -25,7 +27,35 @@ impl<'a> Forwarding<'a> {
         let statement = problem.statement();
         let weight = |arc| statement.is_usable(arc).then(|| weights[arc]);
         let routers = Routers::new(statement, weight, Cow::Borrowed(lists), false);
-        Ok(Self { problem, routed: Routed::new(problem, routers, None)? })
+        let mut by_classes = Vec::<(&[String], _)>::new();
+        for limit in statement.limits.iter().filter(|limit| !limit.classes.is_empty()) {
+            if by_classes.iter().all(|known| known.0 != limit.classes) {
+                let demands = statement.demands();
+                let counted: Vec<DemandId> = demands.ids().filter(|&id| limit.counts(&demands[id])).collect();
+                by_classes.push((&limit.classes, Routed::new(problem, routers.clone(), Some(&counted))?));
+            }
+        }
+        Ok(Self { problem, routed: Routed::new(problem, routers, None)?, by_classes })
+    }
+
+    /// The demands that count under `scale`.
+    fn counted_by(&self, scale: &LoadScale) -> &Routed<'a, Routers<'a>> {
+        self.by_classes.iter().find(|known| known.0 == scale.classes()).map_or(&self.routed, |known| &known.1)
+    }
+
+    /// The positions of the demands that count on each of `resources` in a `scaled` state of the problem, with their shares.
+    pub fn crossings(&self, scaled: &ScaledState, resources: &[ResourceId]) -> Vec<Vec<(usize, f64)>> {
+        let routed = self.counted_by(&scaled.scale);
+        let moved = routed.moved(&scaled.state);
+        resources.iter().map(|&resource| routed.loading.crossing(resource, &moved)).collect()
+    }
+
+    /// What each resource needs in each of some scaled `states` of the problem, unless the `stop` comes first.
+    pub fn needs_in(&self, states: &[ScaledState], stop: &Stop) -> Result<Vec<Loads>, DesignError> {
+        let needs = |ScaledState { state, scale, .. }: &ScaledState| {
+            Ok(scale.needs(&loads_in(self.counted_by(scale), state, stop)?))
+        };
+        states.par_iter().map(needs).collect()
     }
 
     /// The intact network's loading.
@@ -54,32 +84,45 @@ impl<'a> Forwarding<'a> {
 
     /// The same, unless the `stop` comes while states are left, which is [`DesignError::Stopped`].
     pub fn loads_until(&self, states: &[State], stop: &Stop) -> Result<Vec<Loads>, DesignError> {
-        let in_state = |state: &State| {
-            if stop.is_due() {
-                return Err(DesignError::Stopped);
-            }
-            let mut loads = self.intact().loads().clone();
-            for peak in self.routed.peaks(state, |_, _| true, |_, _| ())? {
-                loads[peak.resource] = peak.load;
-            }
-            Ok(loads)
-        };
-        states.par_iter().map(in_state).collect()
+        states.par_iter().map(|state| loads_in(&self.routed, state, stop)).collect()
     }
 
-    /// Each resource's greatest load over the set and all the states of the problem's failures.
+    /// What each resource needs for the set in all the states of the problem's failures.
     pub fn needs(&self) -> Result<Loads, DesignError> {
-        let statement = self.problem.statement();
-        let mut needs = self.intact().loads().clone();
-        for batch in batches(&statement.failures.states(statement.network())) {
-            let in_state = |state| self.routed.peaks(state, |resource, ceiling| ceiling > needs[resource], |_, _| ());
+        let states = self.problem.statement().scaled_states();
+        let intact = &states[..states.partition_point(|scaled| scaled.position == 0)];
+        let mut needs = Loads::filled(self.intact().loads().len(), 0.0);
+        for own in self.needs_in(intact, &Stop::never())? {
+            for (need, own) in needs.iter_mut().zip(own) {
+                *need = need.max(own);
+            }
+        }
+        // A limit holds in the intact network too, so a load that a state leaves as it is needs no more.
+        for batch in batches(&states[intact.len()..]) {
+            let in_state = |ScaledState { state, scale, .. }: &ScaledState| {
+                let is_of_interest = |resource, ceiling| scale.factor(resource) * ceiling > needs[resource];
+                self.counted_by(scale).peaks(state, is_of_interest, |_, _| ())
+            };
             let found = batch.par_iter().map(in_state).collect::<Result<Vec<_>, _>>()?;
-            for peak in found.into_iter().flatten() {
-                needs[peak.resource] = needs[peak.resource].max(peak.load);
+            for (scaled, peaks) in batch.iter().zip(found) {
+                for peak in peaks {
+                    needs[peak.resource] = needs[peak.resource].max(scaled.scale.factor(peak.resource) * peak.load);
+                }
             }
         }
         Ok(needs)
     }
+}
+
+fn loads_in(routed: &Routed<Routers>, state: &State, stop: &Stop) -> Result<Loads, DesignError> {
+    if stop.is_due() {
+        return Err(DesignError::Stopped);
+    }
+    let mut loads = routed.loading.loads().clone();
+    for peak in routed.peaks(state, |_, _| true, |_, _| ())? {
+        loads[peak.resource] = peak.load;
+    }
+    Ok(loads)
 }
 
 /// The delay of each node's slowest path to `sink`, if it has a route.

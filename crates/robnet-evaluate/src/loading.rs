@@ -155,6 +155,11 @@ impl<'a> Loading<'a> {
         demands
     }
 
+    /// The demands that cross `resource`.
+    pub(crate) fn intact_demands_on(&self, resource: ResourceId) -> impl Iterator<Item = DemandId> {
+        self.crossings[resource].iter().map(|entry| DemandId::new(entry.0))
+    }
+
     /// The positions of the demands on `resource` with their shares, once some have `moved`. Those must be in order.
     pub fn crossing(&self, resource: ResourceId, moved: &[(DemandId, Footprint)]) -> Vec<(usize, f64)> {
         let stays = |entry: &&(usize, f64)| moved.binary_search_by_key(&entry.0, |moved| moved.0.index()).is_err();

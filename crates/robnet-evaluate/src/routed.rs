@@ -144,12 +144,22 @@ impl<'a, F: Follower + Clone + Sync> Routed<'a, F> {
         is_of_interest: impl Fn(ResourceId, f64) -> bool,
         mut see: impl FnMut(DemandId, Trip),
     ) -> Result<Vec<Peak>, DesignError> {
+        self.peaks_and_shares(state, is_of_interest, |id, trip, _| see(id, trip))
+    }
+
+    /// The same, where `see` is also told the demand's new shares, in any order.
+    pub fn peaks_and_shares(
+        &self,
+        state: &State,
+        is_of_interest: impl Fn(ResourceId, f64) -> bool,
+        mut see: impl FnMut(DemandId, Trip, &Footprint),
+    ) -> Result<Vec<Peak>, DesignError> {
         let tallied = |tally: &mut Tally| {
             self.in_state(state, |follower, moving| {
                 tally.start(moving.iter().copied());
                 let mut shares = Footprint::new();
                 for id in moving {
-                    see(id, follower.follow(id, &mut shares));
+                    see(id, follower.follow(id, &mut shares), &shares);
                     tally.record_move(&self.loading, id, &shares)?;
                 }
                 Ok::<_, DesignError>(())

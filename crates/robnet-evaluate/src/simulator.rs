@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use robnet_core::Stop;
 use robnet_graph::{ArcId, DemandId, IdVec, LinkId, NodeId, ResourceId};
-use robnet_model::{Delay, Harm, LoadCase, Routing, Statement, Survey};
+use robnet_model::{Delay, Harm, Limit, LoadCase, Routing, Statement, Survey};
 use robnet_sets::{DesignError, Stated};
 
 use crate::fixed::{FixedPaths, proving};
@@ -71,6 +71,8 @@ pub struct Simulator<'a> {
     problem: &'a Statement,
     layers: Vec<Layer<'a>>,
     cases: Vec<Case>,
+    /// For each limit, whether it holds each resource.
+    held: Vec<IdVec<ResourceId, bool>>,
     /// One per case, unless it must be routed.
     effects: Vec<Option<Effect>>,
     capacities: Loads,
@@ -99,13 +101,25 @@ impl<'a> Simulator<'a> {
                 return Err(DesignError::Unserved { what: "the simulator", case: "routings that react to the matrix" });
             }
         };
-        let (mut layers, mut cases) = (Vec::new(), Vec::<Case>::new());
-        for case in problem.cases() {
-            let alike = cases.iter().find(|other| other.stated.counted == case.counted);
-            let layer = alike.map_or(layers.len(), |other| other.layer);
-            if layer == layers.len() {
-                layers.push(Layer::new(problem, Routed::new(stated, follower.clone(), case.counted.as_deref())?));
+        let (mut layers, mut sets, mut cases) = (Vec::new(), Vec::new(), Vec::<Case>::new());
+        let mut layer_of = |counted: Option<Vec<DemandId>>| {
+            if let Some(known) = sets.iter().position(|set| *set == counted) {
+                return Ok(known);
             }
+            layers.push(Layer::new(problem, Routed::new(stated, follower.clone(), counted.as_deref())?));
+            sets.push(counted);
+            Ok::<_, DesignError>(sets.len() - 1)
+        };
+        layer_of(None)?;
+        let counted = |limit: &Limit| {
+            let own = problem.demands().ids().filter(|&id| limit.counts(&problem.demands()[id]));
+            (!limit.classes.is_empty()).then(|| own.collect())
+        };
+        let of_limits = problem.limits.iter().map(|limit| layer_of(counted(limit))).collect::<Result<Vec<_>, _>>()?;
+        let held =
+            |limit: &Limit| network.resources().iter().map(|arcs| limit.holds(network.arcs()[arcs[0]].link)).collect();
+        for case in problem.cases() {
+            let layer = case.limit.map_or_else(|| layer_of(case.counted.clone()), |row| Ok(of_limits[row]))?;
             let headroom = case.max_utilization.map_or(1.0, |own| problem.supply.max_utilization / own);
             cases.push(Case { stated: case, layer, headroom });
         }
@@ -115,6 +129,7 @@ impl<'a> Simulator<'a> {
             layers,
             effects: cases.iter().map(|_| None).collect(),
             cases,
+            held: problem.limits.iter().map(held).collect(),
             capacities: network
                 .resources()
                 .ids()
@@ -244,7 +259,9 @@ impl<'a> Simulator<'a> {
     /// What `load` on `resource` is in `case`, as a load on the whole capacity.
     fn scaled(&self, case: usize, resource: ResourceId, load: f64) -> f64 {
         let (stated, network) = (&self.cases[case].stated, self.problem.network());
-        if stated.thinned.is_empty() {
+        if stated.limit.is_some_and(|row| !self.held[row][resource]) {
+            return 0.0;
+        } else if stated.thinned.is_empty() {
             return stated.factor * load;
         }
         stated.factor * load / stated.share_kept(network.arcs()[network.resources()[resource][0]].link)
@@ -296,7 +313,8 @@ impl<'a> Simulator<'a> {
     }
 
     fn known_needs(&self) -> Loads {
-        let mut needs = self.layers[0].routed.loading.loads().clone();
+        let intact = self.layers[0].routed.loading.loads().entries();
+        let mut needs: Loads = intact.map(|(resource, &load)| self.need(0, resource, load)).collect();
         for case in (0..self.cases.len()).filter(|&case| self.effects[case].is_some()) {
             self.raise(&mut needs, case);
         }
@@ -339,6 +357,7 @@ impl<'a> Simulator<'a> {
             if case == 0 { (self.cut_off(), self.late()) } else { (effect.cut_off.clone(), effect.late.clone()) };
         let mut harm = Harm::new(self.cases[case].stated.state.clone(), utilization, fullest, cut_off);
         harm.late = late;
+        harm.limit = self.cases[case].stated.limit;
         harm.thinned.clone_from(&self.cases[case].stated.thinned);
         harm
     }
@@ -361,7 +380,10 @@ impl<'a> Simulator<'a> {
         }
         let is_improvised = self.layers[0].routed.trips.iter().any(|trip| trip.is_improvised)
             || self.effects.iter().flatten().any(|effect| effect.is_improvised);
-        let survey = Survey::new(harms, worst_cases, self.delays.clone().unwrap_or_default());
+        let mut survey = Survey::new(harms, worst_cases, self.delays.clone().unwrap_or_default());
+        if self.cases.len() > 1 {
+            survey.normal.clone_from(self.layers[0].routed.loading.loads());
+        }
         let mut limited: BTreeMap<NodeId, usize> =
             self.layers[0].routed.trips.iter().filter_map(|trip| Some((trip.limited_at?, 0))).collect();
         for (case, effect) in self.effects.iter().enumerate() {

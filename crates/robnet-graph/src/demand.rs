@@ -37,6 +37,10 @@ pub struct Demand {
     pub backup_to: Option<NodeId>,
     /// Where routers forward, it takes the first of these paths that is whole, or else the shortest ones.
     pub tunnels: Vec<Path>,
+    /// Its class of traffic, such as `voice`.
+    pub class: Option<String>,
+    /// The share by which it grows each year, such as 0.3.
+    pub growth: Option<f64>,
 }
 
 impl Demand {
@@ -55,6 +59,8 @@ impl Demand {
             backup_from: None,
             backup_to: None,
             tunnels: Vec::new(),
+            class: None,
+            growth: None,
         }
     }
 
@@ -129,6 +135,9 @@ impl Demand {
         item.check_amount("value", self.value)?;
         item.check_amount("deviation", self.deviation)?;
         item.check_amount("max_delay", self.max_delay)?;
+        item.require(self.class.as_deref() != Some(""), "its class has no name")?;
+        let growth = self.growth.unwrap_or(0.0);
+        item.check("growth", growth, growth >= -1.0 && growth.is_finite(), "finite and at least -1")?;
         let stray = |paths: &[Path]| paths.iter().position(|path| !path.joins(network, self.from, self.to));
         let names =
             || [&self.name, &network.nodes()[self.from].name, &network.nodes()[self.to].name].map(String::clone);

@@ -69,6 +69,11 @@ impl Item<'_> {
         Err(GraphError::Number { kind: self.kind, name: self.name.into(), field, value, expected })
     }
 
+    pub fn check_probability(&self, field: &'static str, value: Option<f64>) -> Result<(), GraphError> {
+        let Some(value) = value else { return Ok(()) };
+        self.check(field, value, (0.0..=1.0).contains(&value), "from 0 to 1, such as 0.9995")
+    }
+
     /// Checks a quantity that may be absent. The ceiling keeps sums of products finite.
     pub fn check_amount(&self, field: &'static str, value: impl Into<Option<f64>>) -> Result<(), GraphError> {
         let Some(value) = value.into() else { return Ok(()) };

@@ -22,7 +22,7 @@ pub use flow::{MaxFlow, max_flow};
 pub use ids::{ArcId, DemandId, Id, IdVec, LinkId, NodeId, ResourceId};
 pub use link::{Link, LinkMode, Module, Scope};
 pub use network::{LinkArc, Network};
-pub use node::{Node, NodeKind, Position};
+pub use node::{Node, NodeKind, Position, Tags};
 pub use path::Path;
 pub use route_graph::RouteGraph;
 pub use shortest::{PathTree, shortest_path, shortest_path_tree, shortest_path_within};

@@ -2,6 +2,7 @@
 
 use crate::error::{GraphError, Item};
 use crate::ids::NodeId;
+use crate::node::Tags;
 
 /// How the two directions of a link relate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -99,6 +100,10 @@ pub struct Link {
     pub largest_member: Option<f64>,
     /// Its measured traffic from `from` to `to`, and in the other direction.
     pub loads: [Option<f64>; 2],
+    /// The probability that it is up.
+    pub availability: Option<f64>,
+    /// The user's own columns, such as a tier.
+    pub tags: Tags,
     /// The first period in which the link exists, from 1.
     pub since: u32,
     /// The last period in which the link exists.
@@ -138,6 +143,8 @@ impl Link {
             min_links: 1,
             largest_member: None,
             loads: [None; 2],
+            availability: None,
+            tags: Tags::new(),
             since: 1,
             until: None,
             cost_from: Default::default(),
@@ -240,6 +247,7 @@ impl Link {
             "a directed link has no reverse_load",
         )?;
         self.check_bundle(&item)?;
+        item.check_probability("availability", self.availability)?;
         if let Some(weights) = self.level_1_weights {
             item.require(self.scope == Some(Scope::BothLevels), "only a link of both levels has level_1_weights")?;
             item.check("a weight of level 1", 0.0, !weights.contains(&0), "above 0")?;

@@ -4,6 +4,9 @@ use crate::error::{GraphError, Item};
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
 
+/// The values of a user's own columns, by their headings.
+pub type Tags = std::collections::BTreeMap<String, String>;
+
 /// What a node stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -43,6 +46,10 @@ pub struct Node {
     pub sends: Option<f64>,
     /// The measured traffic that leaves the network here.
     pub receives: Option<f64>,
+    /// The probability that it is up.
+    pub availability: Option<f64>,
+    /// The user's own columns, such as a region.
+    pub tags: Tags,
 }
 
 impl Node {
@@ -60,6 +67,8 @@ impl Node {
             max_paths: None,
             sends: None,
             receives: None,
+            availability: None,
+            tags: Tags::new(),
         }
     }
 
@@ -81,6 +90,7 @@ impl Node {
         item.check_amount("cost", self.cost)?;
         item.check_amount("sends", self.sends)?;
         item.check_amount("receives", self.receives)?;
+        item.check_probability("availability", self.availability)?;
         item.check("max_paths", 0.0, self.max_paths != Some(0), "at least 1")?;
         item.require(self.groups.iter().all(|group| !group.is_empty()), "one of its groups has no name")?;
         let is_routers = self.overloaded || !self.groups.is_empty() || self.area.or(self.max_paths).is_some();

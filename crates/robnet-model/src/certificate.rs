@@ -81,12 +81,14 @@ pub struct Case {
     pub down: Vec<LinkId>,
     /// A price and a matrix per resource.
     pub quotes: IdVec<ResourceId, Quote>,
+    /// Under limits, the prices are those of the rows that count just these classes, or all demands if it names none.
+    pub classes: Vec<String>,
 }
 
 impl Case {
     /// The case with these parts.
     pub fn new(down: Vec<LinkId>, quotes: IdVec<ResourceId, Quote>) -> Self {
-        Self { down, quotes }
+        Self { down, quotes, classes: Vec::new() }
     }
 }
 

@@ -84,6 +84,25 @@ impl Failures {
         *self == Self::default()
     }
 
+    /// Adds the states of `other`.
+    pub fn join(&mut self, other: &Self) {
+        self.links |= other.links;
+        self.pairs |= other.pairs;
+        self.nodes |= other.nodes;
+        self.risks |= other.risks;
+        self.members |= other.members;
+        for state in &other.listed {
+            if !self.listed.contains(state) {
+                self.listed.push(state.clone());
+            }
+        }
+    }
+
+    /// The first state alone.
+    pub fn only_drained(&self) -> Self {
+        Self { drained: self.drained.clone(), ..Self::default() }
+    }
+
     /// Whether `link` is out of service in every state.
     #[inline]
     pub fn drains(&self, link: LinkId) -> bool {

@@ -22,11 +22,22 @@ pub struct LoadCase {
     pub max_utilization: Option<f64>,
     /// How likely it is. A plan must hold in every case, however unlikely; a simulation sums those that overload.
     pub probability: Option<f64>,
+    /// The position of the problem's [limit](crate::Limit) that it is a case of. That says which demands count, and on
+    /// which links.
+    pub limit: Option<usize>,
 }
 
 impl From<State> for LoadCase {
     fn from(state: State) -> Self {
-        Self { state, thinned: Vec::new(), counted: None, factor: 1.0, max_utilization: None, probability: None }
+        Self {
+            state,
+            thinned: Vec::new(),
+            counted: None,
+            factor: 1.0,
+            max_utilization: None,
+            probability: None,
+            limit: None,
+        }
     }
 }
 

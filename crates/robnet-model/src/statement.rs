@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use robnet_graph::{ArcId, Demand, DemandId, Demands, GraphError, IdVec, Link, LinkId, LinkMode, Network, ResourceId};
 
-use crate::{Buying, Failures, LoadCase, Objective, Plan, State, Supply, Uncertainty};
+use crate::{Buying, Failures, Limit, LoadCase, Objective, Plan, State, Supply, Uncertainty};
 
 /// A design problem as its user states it. Nothing here confirms that its parts fit together; `robnet-design` does.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub struct Statement {
     pub objective: Objective,
     /// The states in which to carry them.
     pub failures: Failures,
+    /// If there are any, they alone say how full the links may get, and `failures` are those of all of them.
+    pub limits: Vec<Limit>,
     /// The cases in which to carry them besides.
     pub further_cases: Vec<LoadCase>,
     /// Where capacity comes from.
@@ -37,6 +39,7 @@ impl Statement {
             uncertainty: Arc::new(uncertainty),
             objective,
             failures: Failures::default(),
+            limits: Vec::new(),
             further_cases: Vec::new(),
             supply: Supply::default(),
             binds_delays: true,
@@ -63,9 +66,55 @@ impl Statement {
 
     /// A case for each state of the failures, the intact one first, then the [thinned cases](Self::thinned_cases) of
     /// what is installed, and the further ones.
+    ///
+    /// Under limits the first case holds no link, and tells what is normal. Each limit's own cases follow.
     pub fn cases(&self) -> Vec<LoadCase> {
-        let states = self.failures.states(self.network()).into_iter().map(LoadCase::from);
-        states.chain(self.thinned_cases()).chain(self.further_cases.iter().cloned()).collect()
+        let of = |failures: &Failures| {
+            let thinned = if failures.members { self.thinned_cases() } else { Vec::new() };
+            failures.states(self.network()).into_iter().map(LoadCase::from).chain(thinned)
+        };
+        if self.limits.is_empty() {
+            return of(&self.failures).chain(self.further_cases.iter().cloned()).collect();
+        }
+        let unlimited = |case| LoadCase { max_utilization: Some(f64::INFINITY), ..case };
+        let mut cases: Vec<LoadCase> = of(&self.failures.only_drained()).map(unlimited).collect();
+        for (position, limit) in self.limits.iter().enumerate() {
+            let held = |case| LoadCase { limit: Some(position), max_utilization: Some(limit.max_utilization), ..case };
+            cases.extend(of(&self.failures_of(limit)).map(held));
+        }
+        cases.extend(self.further_cases.iter().cloned());
+        cases
+    }
+
+    /// The failures of `limit`, on top of what is drained.
+    pub fn failures_of(&self, limit: &Limit) -> Failures {
+        Failures { drained: self.failures.drained.clone(), ..limit.failures.clone() }
+    }
+
+    /// The same problem once `change` has seen its failures, and those of each limit.
+    pub fn map_failures(&self, change: impl Fn(&Failures) -> Failures) -> Self {
+        let mut changed = Self { failures: change(&self.failures), ..self.clone() };
+        for limit in &mut changed.limits {
+            limit.failures = change(&limit.failures);
+        }
+        changed
+    }
+
+    /// The same problem, without the cases in which a bundle stays up.
+    pub fn without_thinning(&self) -> Self {
+        self.map_failures(|failures| failures.without_thinning(self.network()))
+    }
+
+    /// The intact network, with those of its limits that must also hold once a bundle has lost a member.
+    pub fn before_thinning(&self) -> Self {
+        let mut members = Self { further_cases: Vec::new(), ..self.clone() };
+        members.limits.retain(|limit| limit.failures.members || !self.failures.members);
+        members.map_failures(Failures::only_drained)
+    }
+
+    /// The lowest utilisation that a limit allows, or else 1.
+    pub fn strictest_limit(&self) -> f64 {
+        self.limits.iter().map(|limit| limit.max_utilization).fold(1.0, f64::min)
     }
 
     /// A case for each bundle that loses its largest member and stays up.
@@ -103,7 +152,8 @@ impl Statement {
 
     /// The same problem with the intact network as its only case, and with the default supply.
     pub fn plain(&self) -> Self {
-        Self { failures: Failures::default(), further_cases: Vec::new(), supply: Supply::default(), ..self.clone() }
+        let (failures, limits, further_cases, supply) = Default::default();
+        Self { failures, limits, further_cases, supply, ..self.clone() }
     }
 
     /// Whether `arc` can carry traffic in `state`.

@@ -1,5 +1,7 @@
 //! What a plan does in each failure state.
 
+use std::collections::HashMap;
+
 use robnet_graph::{DemandId, Demands, IdVec, LinkId, ResourceId};
 
 use crate::State;
@@ -9,18 +11,40 @@ use crate::State;
 #[non_exhaustive]
 pub struct Survey {
     /// One per state, the intact one first, then one per bundle that loses a member, and one per further case.
+    /// Under limits there is one per [case](crate::Statement::cases), so a state may come several times.
     pub harms: Vec<Harm>,
     /// For each resource, the position of the first state in which it carries most.
     pub worst_states: IdVec<ResourceId, usize>,
     /// Each demand's, if every link has a delay, and routers forward by weights or some demand with fixed paths has a
     /// delay limit. Otherwise it is empty.
     pub delays: IdVec<DemandId, Delay>,
+    /// Each resource's greatest load while nothing has failed. It is empty if flows are free to choose, and in older plans.
+    pub normal: IdVec<ResourceId, f64>,
 }
 
 impl Survey {
     /// The survey with these parts.
     pub fn new(harms: Vec<Harm>, worst_states: IdVec<ResourceId, usize>, delays: IdVec<DemandId, Delay>) -> Self {
-        Self { harms, worst_states, delays }
+        Self { harms, worst_states, delays, normal: IdVec::default() }
+    }
+
+    /// The harms, each state once. Of several limits' harms, that is the one that cuts off or slows most demands.
+    pub fn by_state(&self) -> Vec<&Harm> {
+        if self.harms.iter().all(|harm| harm.limit.is_none()) {
+            return self.harms.iter().collect();
+        }
+        let (mut kept, mut positions) = (Vec::<&Harm>::new(), HashMap::new());
+        let size = |harm: &Harm| (harm.cut_off.len(), harm.late.len());
+        for harm in &self.harms {
+            let key = (&harm.state.links, harm.thinned.first().map(|entry| entry.0));
+            let position = *positions.entry(key).or_insert(kept.len());
+            if position == kept.len() {
+                kept.push(harm);
+            } else if size(harm) > size(kept[position]) {
+                kept[position] = harm;
+            }
+        }
+        kept
     }
 
     /// The positions of the states, the one with the fullest link first.
@@ -49,12 +73,14 @@ pub struct Harm {
     pub cut_off: Vec<DemandId>,
     /// The demands that have a path above their `max_delay`. Those of the first state are not listed again.
     pub late: Vec<DemandId>,
+    /// The position of the limit whose demands and links these are, if they are one's.
+    pub limit: Option<usize>,
 }
 
 impl Harm {
     /// The harm with these parts.
     pub fn new(state: State, utilization: f64, fullest: Option<ResourceId>, cut_off: Vec<DemandId>) -> Self {
-        Self { state, thinned: Vec::new(), utilization, fullest, cut_off, late: Vec::new() }
+        Self { state, thinned: Vec::new(), utilization, fullest, cut_off, late: Vec::new(), limit: None }
     }
 
     /// The sum of the values of the demands that are cut off.

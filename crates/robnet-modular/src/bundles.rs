@@ -4,7 +4,7 @@
 //! lost is known, and the cheapest modules up to that size are a knapsack. The best over all sizes is the optimum.
 
 use robnet_columns::Loads;
-use robnet_design::{Bound, Outcome, Plan, Problem, Purchase, Routing, Simulator, Stop, Supply};
+use robnet_design::{Bound, DesignError, Outcome, Plan, Problem, Purchase, Routing, Stop, Supply, Worst, simulate};
 use robnet_graph::{Link, LinkId};
 
 use crate::catalogue::ROUNDING;
@@ -23,12 +23,14 @@ struct Upgrade {
 ///
 /// The bound holds for that routing. It must be the same for every matrix, and have an answer to every state.
 pub fn round_up_bundles(problem: &Problem, routing: Routing) -> Result<Outcome, ModularError> {
-    let whole = problem.clone().with_failures(problem.failures().without_thinning(problem.network()))?;
-    let (needs, intact) = {
-        let mut simulator = Simulator::new(&whole, &routing)?;
-        (simulator.run(&Stop::never())?.needs, simulator.loads_in(0)?)
-    };
-    round_up_loads(problem, needs, &intact, routing)
+    let loads = loads_to_buy_for(problem, &routing)?;
+    round_up_loads(problem, loads.overall, &loads.intact, routing)
+}
+
+/// What `routing` needs while bundles keep their members, and what they must carry without one.
+pub fn loads_to_buy_for(problem: &Problem, routing: &Routing) -> Result<Worst, DesignError> {
+    let needs = |problem: Problem| simulate(&problem, routing, &Stop::never()).map(|simulation| simulation.needs);
+    Ok(Worst::new(needs(problem.before_thinning())?, needs(problem.without_thinning())?))
 }
 
 /// The same where the loads of `routing` are known: the greatest `needs` in any state, and those of the `intact` network.
@@ -63,7 +65,7 @@ pub fn round_up_loads(
     Ok(Outcome::proven(plan, Bound::searched(all.bound)))
 }
 
-fn largest_installed(link: &Link) -> f64 {
+pub(crate) fn largest_installed(link: &Link) -> f64 {
     link.member_share() * link.installed()
 }
 

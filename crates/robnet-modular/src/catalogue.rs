@@ -71,7 +71,7 @@ impl<'a> Catalogue<'a> {
         let (network, supply) = (problem.network(), problem.supply());
         let model = SupplyModel::in_full(problem);
         let all: Vec<(usize, f64)> = (0..problem.demands().len()).map(|h| (h, MOST_CROSSINGS)).collect();
-        let traffic = problem.greatest(problem.set(), &all)?;
+        let traffic = problem.greatest(problem.set(), &all)? / problem.statement().strictest_limit();
         let (mut variables, mut links) = (Vec::new(), IdVec::<LinkId, LinkSupply>::default());
         for (id, link) in network.links().entries() {
             let (modules, first) = (useful_modules(link), variables.len());

@@ -5,10 +5,11 @@
 //! links first.
 
 use std::cmp::Reverse;
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BinaryHeap, HashSet};
 
 use rayon::prelude::*;
-use robnet_design::{DesignError, Problem, State, Stop};
+use robnet_design::{DesignError, LoadScale, Problem, ScaledState, State, Stop};
 use robnet_graph::{DemandId, LinkId, Network, NodeId, shortest_path_tree};
 
 use crate::catalogue::Catalogue;
@@ -26,9 +27,11 @@ pub(crate) type Cutset = (MetricInequality, Option<String>);
 
 pub(crate) fn inequalities(catalogue: &Catalogue, stop: &Stop) -> Result<Vec<Cutset>, DesignError> {
     let problem = catalogue.problem;
-    let states: Vec<State> = problem.states().into_iter().take(MOST_STATES).collect();
-    let cut_off: Vec<Vec<DemandId>> =
-        states.par_iter().map(|state| if stop.is_due() { Vec::new() } else { cut_off(problem, state) }).collect();
+    let states: Vec<ScaledState> = problem.statement().scaled_states().into_iter().take(MOST_STATES).collect();
+    let cut_off: Vec<Vec<DemandId>> = states
+        .par_iter()
+        .map(|scaled| if stop.is_due() { Vec::new() } else { cut_off(problem, &scaled.state) })
+        .collect();
     let size = problem.demands().len() + problem.network().arcs().len();
     let sides = sides(
         problem.network(),
@@ -61,7 +64,7 @@ fn cut_off(problem: &Problem, state: &State) -> Vec<DemandId> {
 fn of_side(
     catalogue: &Catalogue,
     side: &[bool],
-    states: &[State],
+    states: &[ScaledState],
     cut_off: &[Vec<DemandId>],
 ) -> Result<Vec<Cutset>, DesignError> {
     let (problem, network) = (catalogue.problem, catalogue.problem.network());
@@ -81,19 +84,25 @@ fn of_side(
         if ways == [true, true] && links.iter().all(|entry| usize::from(entry.1) == network.arcs_of(entry.0).len()) {
             continue;
         }
-        let sent = |exempt: &[DemandId]| {
-            let across = problem
-                .demands()
-                .entries()
-                .filter(|(id, demand)| crosses(demand.from, demand.to) && exempt.binary_search(id).is_err());
+        let sent = |exempt: &[DemandId], scale: &LoadScale| {
+            let across = problem.demands().entries().filter(|(id, demand)| {
+                crosses(demand.from, demand.to) && scale.counts(*id) && exempt.binary_search(id).is_err()
+            });
             problem.greatest(problem.set(), &across.map(|(id, _)| (id.index(), 1.0)).collect::<Vec<_>>())
         };
-        let whole = sent(&cut_off[0])?;
-        for (position, (state, exempt)) in states.iter().zip(cut_off).enumerate() {
+        let mut wholes = BTreeMap::<&[String], f64>::new();
+        for (position, (ScaledState { state, scale, .. }, exempt)) in states.iter().zip(cut_off).enumerate() {
             let is_up = |&(link, _): &(LinkId, u8)| !state.holds(link) && !problem.failures().drains(link);
             let up: Vec<(LinkId, u8)> = links.iter().copied().filter(is_up).collect();
-            if !up.is_empty() && (position == 0 || up.len() < links.len()) {
-                let payment = if *exempt == cut_off[0] { whole } else { sent(exempt)? };
+            if !up.is_empty() && (state.links.is_empty() || up.len() < links.len()) {
+                let traffic = match wholes.entry(scale.classes()) {
+                    _ if *exempt != cut_off[0] => sent(exempt, scale)?,
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(place) => *place.insert(sent(exempt, scale)?),
+                };
+                // The traffic may all take the link on which it needs least.
+                let factors = up.iter().map(|entry| scale.factor(catalogue.links[entry.0].resources[0]));
+                let payment = traffic * factors.fold(f64::INFINITY, f64::min);
                 let known = found.entry(up).or_insert((0.0, position));
                 if payment > known.0 {
                     *known = (payment, position);
@@ -103,7 +112,10 @@ fn of_side(
     }
     let inequality = |(links, (payment, state)): (Vec<(LinkId, u8)>, (f64, usize))| {
         let prices = links.into_iter().map(|(link, count)| (link, count.into())).collect();
-        (MetricInequality::new(catalogue, prices, payment), (state > 0).then(|| states[state].name.clone()))
+        (
+            MetricInequality::new(catalogue, prices, payment),
+            (states[state].position > 0).then(|| states[state].state.name.clone()),
+        )
     };
     Ok(found.into_iter().map(inequality).filter(|entry| entry.0.lack > 0.0).collect())
 }

@@ -41,6 +41,7 @@ pub fn expand<E: From<DesignError>>(
     aim: f64,
     settings: &Settings,
 ) -> Result<Outcome, E> {
+    problem.require_no_limits("a policy that knows no installed capacity")?;
     let SupplyModel { free, prices: costs, .. } = SupplyModel::of(problem);
     let is_anew = free.iter().all(|&free| free == 0.0);
     let part =

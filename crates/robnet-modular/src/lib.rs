@@ -33,9 +33,11 @@ mod pseudocosts;
 mod record;
 mod relaxation;
 mod rounding;
+mod schedule;
 mod search;
 mod slope_scaling;
 mod sub_mip;
+mod timing;
 #[cfg(test)]
 mod validity;
 mod zero_half;
@@ -44,10 +46,11 @@ use robnet_columns::{Designer, Loads};
 pub use robnet_design as design;
 use robnet_design::{Bound, DesignError, Outcome, Plan, Problem, Routing, Settings};
 
-pub use self::bundles::{round_up_bundles, round_up_loads};
+pub use self::bundles::{loads_to_buy_for, round_up_bundles, round_up_loads};
 use self::catalogue::Catalogue;
 pub use self::error::{ModularError, Shortage};
 pub use self::expand::expand;
+pub use self::schedule::{Schedule, schedule};
 
 /// The cheapest modules with which some routing of `designer` serves `problem`.
 ///

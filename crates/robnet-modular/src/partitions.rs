@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use petgraph::unionfind::UnionFind;
 use robnet_columns::Cut;
-use robnet_design::DesignError;
+use robnet_design::{DesignError, Failures};
 use robnet_graph::LinkId;
 
 use crate::catalogue::Catalogue;
@@ -33,12 +33,15 @@ impl<'a> Partitions<'a> {
     pub fn of(catalogue: &'a Catalogue) -> Result<Self, DesignError> {
         let (problem, network) = (catalogue.problem, catalogue.problem.network());
         let mut installed = UnionFind::new(network.nodes().len());
-        for (link, _) in network.links().iter().zip(&catalogue.links).filter(|(_, link_supply)| link_supply.free > 0.0)
-        {
-            installed.union(link.from.index(), link.to.index());
+        // Any one of the limits gives valid cuts. A link that it does not hold carries its traffic for nothing.
+        let intact = problem.map_failures(Failures::only_drained).statement().scaled_states().swap_remove(0).scale;
+        for (link, link_supply) in network.links().iter().zip(&catalogue.links) {
+            if link_supply.free > 0.0 || intact.factor(link_supply.resources[0]) == 0.0 {
+                installed.union(link.from.index(), link.to.index());
+            }
         }
         let (mut tied, mut ties) = (installed.clone(), Vec::new());
-        for (id, demand) in problem.demands().entries() {
+        for (id, demand) in problem.demands().entries().filter(|entry| intact.counts(entry.0)) {
             let [from, to] = [demand.from.index(), demand.to.index()];
             let is_apart = !tied.equiv(from, to) && !demand.has_exits(network) && !problem.is_drained_off(id);
             if is_apart && problem.greatest(problem.set(), &[(id.index(), 1.0)])? > 0.0 {

@@ -43,8 +43,7 @@ pub fn plain_model(problem: &Problem, options: &Options) -> Result<Model, Design
             let share = if options.single_list { model.integer(name, 0.0..=1.0) } else { model.variable(name, 0.0..) };
             for (s, load) in loads.iter_mut().enumerate() {
                 tables
-                    .of(s)
-                    .trace(demand, list, |resource, part| load[resource] += Param::new(h.index()) * (part * share));
+                    .trace_needs(s, h, list, |resource, part| load[resource] += Param::new(h.index()) * (part * share));
             }
             shares.push(share);
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use robnet_columns::{Block, DualSolution, Engine, Loads, Pool, Room, Scheme, Split};
-use robnet_design::{DesignError, Forwarded, Freedom, Problem, Routing};
+use robnet_design::{DesignError, Forwarded, Freedom, Problem, Routing, ScaledState, Stop};
 use robnet_graph::{Demand, DemandId, NodeId, ResourceId};
 use robnet_survive::{Forwarding, Lists};
 
@@ -37,10 +37,15 @@ impl<'a> Segments<'a> {
             let first = tables.timely.needed.get(&id).map_or_else(|| straight.clone(), |list| list[..].into());
             Vec::from_iter(is_routed.then_some((first, 1.0)))
         };
-        let pool =
-            Pool::new(Block::new(tables.states[0].clone(), None, 0), problem.demands().entries().map(split).collect());
-        Engine::new(problem, Self { problem, tables, waypoints, movable, states: vec![0] }, pool)
+        let intact: Vec<usize> = (0..tables.states.partition_point(|scaled| scaled.position == 0)).collect();
+        let mut pool = Pool::new(block_of(&tables.states[0]), problem.demands().entries().map(split).collect());
+        pool.blocks = intact.iter().map(|&state| block_of(&tables.states[state])).collect();
+        Engine::new(problem, Self { problem, tables, waypoints, movable, states: intact }, pool)
     }
+}
+
+fn block_of(scaled: &ScaledState) -> Block {
+    Block::new(scaled.state.clone(), None, 0).with_scale(scaled.scale.clone())
 }
 
 fn lists_of(pool: &Pool<Column>) -> Lists {
@@ -84,6 +89,11 @@ impl Scheme for Segments<'_> {
             let nudged = demand.value.max(tariff.least(0, id));
             for (&block, own) in priced.iter().zip(&mut search.blocks) {
                 tariff.lengths(block, id, nudged, &mut own.lengths);
+                let scale = &pool.blocks[block].scale;
+                if !scale.is_identity() {
+                    let counted = if scale.counts(id) { 1.0 } else { 0.0 };
+                    own.lengths = scale.needs(&own.lengths).into_iter().map(|length| counted * length).collect();
+                }
             }
             let is_movable = self.movable.as_ref().is_none_or(|movable| movable[index]);
             let list: Column = search.cheapest(id, if is_movable { self.waypoints } else { 0 }).into();
@@ -92,7 +102,7 @@ impl Scheme for Segments<'_> {
                 let surcharge = |resource| {
                     tariff.surcharges(block, id).iter().find(|own| own.0 == resource).map_or(0.0, |own| own.1)
                 };
-                self.trace(block, id, &list, |resource, share| {
+                self.tables.trace_needs(self.states[block], id, &list, |resource, share| {
                     length += share * (tariff.least(block, id) * tariff.prices(block)[resource] + surcharge(resource))
                 });
             }
@@ -104,10 +114,11 @@ impl Scheme for Segments<'_> {
     fn sweep(&mut self, pool: &mut Pool<Column>, room: &Room) -> Result<Loads, DesignError> {
         let waiting: Vec<usize> = (0..self.block_count()).filter(|state| !self.states.contains(state)).collect();
         let states: Vec<_> = waiting.iter().map(|&state| self.tables.states[state].clone()).collect();
-        let loads = Forwarding::new(self.problem, self.tables.weights(), &lists_of(pool))?.loads(&states)?;
+        let loads =
+            Forwarding::new(self.problem, self.tables.weights(), &lists_of(pool))?.needs_in(&states, &Stop::never())?;
         for position in room.worst(loads.iter()) {
             self.states.push(waiting[position]);
-            pool.blocks.push(Block::new(states[position].clone(), None, 0));
+            pool.blocks.push(block_of(&states[position]));
         }
         Ok(room.capacities.ids().map(|id| loads.iter().map(|loads| loads[id]).fold(0.0, f64::max)).collect())
     }

@@ -134,7 +134,7 @@ impl Walk<'_> {
             .map(|(id, list)| (id, vec![(list.clone(), 1.0)]))
             .collect();
         let forwarding = Forwarding::new(problem, self.tables.weights(), &lists)?;
-        let loads = forwarding.loads(states)?;
+        let loads = forwarding.needs_in(states, &Stop::never())?;
         let worst = |id: ResourceId| {
             (0..states.len())
                 .rev()
@@ -158,11 +158,9 @@ impl Walk<'_> {
             missed.iter().take(if problem.objective().total() == Total::Sum { usize::MAX } else { NEW_ROWS })
         {
             let mut weights = vec![0.0; self.lists.len()];
-            forwarding
-                .in_states(&states[state..=state], |moved| forwarding.intact().crossing(id, moved))
-                .concat()
-                .into_iter()
-                .for_each(|(h, share)| weights[h] = share);
+            for (h, share) in forwarding.crossings(&states[state], &[id]).concat() {
+                weights[h] = share;
+            }
             let matrix = problem.heaviest(&weights)?;
             let known = self.rows[id].iter().map(|row| &row.matrix).find(|known| ***known == matrix).cloned();
             self.rows[id].sort_by(|a, b| b.load.total_cmp(&a.load));
@@ -189,7 +187,7 @@ impl Walk<'_> {
     /// Adds the demand on its list to the rows, times `sign`.
     fn load(&mut self, id: DemandId, sign: f64) {
         for &state in &self.states {
-            self.tables.of(state).trace(&self.problem.demands()[id], &self.lists[id], |resource, share| {
+            self.tables.trace_needs(state, id, &self.lists[id], |resource, share| {
                 self.rows[resource]
                     .iter_mut()
                     .filter(|row| row.state == state)
@@ -219,9 +217,9 @@ impl Walk<'_> {
     fn rise(&mut self, id: DemandId, list: &[NodeId], now: &IdVec<ResourceId, f64>) -> f64 {
         let count = self.states.len();
         for (position, &state) in self.states.iter().enumerate() {
-            self.tables.of(state).trace(&self.problem.demands()[id], list, |resource, share| {
+            self.tables.trace_needs(state, id, list, |resource, share| {
                 let shares = &mut self.shares[resource.index() * count..][..count];
-                self.touched.extend(shares.iter().all(|&share| share == 0.0).then_some(resource));
+                self.touched.extend((share > 0.0 && shares.iter().all(|&share| share == 0.0)).then_some(resource));
                 shares[position] += share;
             });
         }
@@ -296,7 +294,7 @@ impl Walk<'_> {
     fn shift(&mut self, id: DemandId, sign: f64, now: &mut IdVec<ResourceId, f64>) {
         self.load(id, sign);
         for &state in &self.states {
-            self.tables.of(state).trace(&self.problem.demands()[id], &self.lists[id], |resource, _| {
+            self.tables.trace_needs(state, id, &self.lists[id], |resource, _| {
                 now[resource] = self.penalty(resource, self.need(resource))
             });
         }

@@ -96,8 +96,9 @@ pub(crate) fn fewer(problem: &Problem, tables: &Tables, mut lists: Lists, stop: 
     }
     let (before, supply_model) = (lists.clone(), SupplyModel::of(problem));
     let forwarding = Forwarding::new(problem, tables.weights(), &before)?;
-    let moved = forwarding.in_states(&tables.states, <[_]>::to_vec);
-    let mut estimates = moved.iter().map(|moved| forwarding.intact().after(moved)).collect::<Result<Vec<_>, _>>()?;
+    let mut estimates = forwarding.needs_in(&tables.states, &Stop::never())?;
+    let states: Vec<_> = tables.states.iter().map(|scaled| scaled.state.clone()).collect();
+    let moved = forwarding.in_states(&states, <[_]>::to_vec);
     let needs = supply_model.free.ids().map(|id| estimates.iter().map(|loads| loads[id]).fold(0.0, f64::max)).collect();
     let (capacities, is_nominal) =
         (supply_model.capacities(&supply_model.cover(&needs)), problem.traffic().is_certain());
@@ -109,11 +110,10 @@ pub(crate) fn fewer(problem: &Problem, tables: &Tables, mut lists: Lists, stop: 
         }
         // The first trials are quick, and a plan that steers needlessly is worse than one that is a moment late.
         let Some(own) = lists.get(&id).filter(|_| is_nominal || !stop.is_due()) else { continue };
-        let (demand, peak, mut changes) =
-            (&problem.demands()[id], peak(problem, id), BTreeMap::<(usize, ResourceId), f64>::new());
+        let (peak, mut changes) = (peak(problem, id), BTreeMap::<(usize, ResourceId), f64>::new());
         for state in 0..tables.states.len() {
             for (waypoints, share) in own.iter().map(|(list, share)| (&list[..], -share)).chain([(&[][..], 1.0)]) {
-                tables.of(state).trace(demand, waypoints, |resource, part| {
+                tables.trace_needs(state, id, waypoints, |resource, part| {
                     *changes.entry((state, resource)).or_default() += share * part
                 });
             }
@@ -125,7 +125,10 @@ pub(crate) fn fewer(problem: &Problem, tables: &Tables, mut lists: Lists, stop: 
                 supply_model.prices[resource] == 0.0 || change <= 0.0 || load <= capacities[resource] * (1.0 + ROUNDING)
             };
             if !fits(load) && !is_nominal {
-                let mut crossing = BTreeMap::from_iter(forwarding.intact().crossing(resource, &moved[state]));
+                let (scale, shares) =
+                    (&tables.states[state].scale, forwarding.intact().crossing(resource, &moved[state]));
+                let counted = shares.into_iter().filter(|entry| scale.counts(DemandId::new(entry.0)));
+                let mut crossing = BTreeMap::from_iter(counted.map(|(h, share)| (h, scale.factor(resource) * share)));
                 let gains = gained.get(&(state, resource)).into_iter().flatten().map(|(&h, &gain)| (h, gain));
                 gains.chain([(id.index(), change)]).for_each(|(h, gain)| *crossing.entry(h).or_default() += gain);
                 load = problem

@@ -6,8 +6,8 @@
 use std::sync::{Arc, OnceLock};
 
 use robnet_columns::footprint;
-use robnet_design::{Problem, State};
-use robnet_graph::{ArcId, Demand, IdVec, NodeId, ResourceId};
+use robnet_design::{Problem, ScaledState};
+use robnet_graph::{ArcId, Demand, DemandId, IdVec, NodeId, ResourceId};
 use robnet_igp::Routes;
 
 use crate::timely::Timely;
@@ -27,14 +27,15 @@ pub(crate) struct Tables<'a> {
     problem: &'a Problem,
     weights: IdVec<ArcId, u64>,
     routes: Routes,
-    pub states: Vec<State>,
+    /// The intact network comes first. A state comes once for each of its scales.
+    pub states: Vec<ScaledState>,
     pub timely: Timely<'a>,
     tables: Vec<OnceLock<Table>>,
 }
 
 impl<'a> Tables<'a> {
     pub fn new(problem: &'a Problem, weights: IdVec<ArcId, u64>, waypoints: usize) -> Self {
-        let (network, states) = (problem.network(), problem.states());
+        let (network, states) = (problem.network(), problem.statement().scaled_states());
         let routes = Routes::new(network, |arc| problem.is_usable(arc).then(|| weights[arc]), network.nodes().ids());
         let timely = Timely::new(problem, &routes, waypoints);
         Self { problem, weights, routes, timely, tables: states.iter().map(|_| OnceLock::new()).collect(), states }
@@ -47,18 +48,34 @@ impl<'a> Tables<'a> {
     /// The table of the state at this position.
     #[inline]
     pub fn of(&self, state: usize) -> &Table {
-        self.tables[state].get_or_init(|| self.build(state))
+        self.tables[self.states[state].position].get_or_init(|| self.build(state))
+    }
+
+    /// Tells `visit` what each unit of a demand needs by way of `waypoints`, in the state at this position.
+    #[inline]
+    pub fn trace_needs(
+        &self,
+        state: usize,
+        id: DemandId,
+        waypoints: &[NodeId],
+        mut visit: impl FnMut(ResourceId, f64),
+    ) {
+        let scale = &self.states[state].scale;
+        if scale.counts(id) {
+            let demand = &self.problem.demands()[id];
+            self.of(state).trace(demand, waypoints, |resource, share| visit(resource, scale.factor(resource) * share));
+        }
     }
 
     fn build(&self, state: usize) -> Table {
         let (network, mut routes, nodes) =
             (self.problem.network(), self.routes.clone(), self.problem.network().nodes().len());
         let down: Vec<ArcId> =
-            self.states[state].links.iter().flat_map(|&link| network.arcs_of(link)).copied().collect();
+            self.states[state].state.links.iter().flat_map(|&link| network.arcs_of(link)).copied().collect();
         down.iter().for_each(|&arc| routes.set_weight(arc, None));
         let is_down = |entry: &(ResourceId, f64)| down.iter().any(|&arc| network.arcs()[arc].resource == entry.0);
         let segment = |pair: usize| -> Segment {
-            if let Some(intact) = (state > 0)
+            if let Some(intact) = (self.states[state].position > 0)
                 .then(|| &self.of(0).segments[pair])
                 .filter(|intact| !intact.iter().any(|own| own.iter().any(is_down)))
             {

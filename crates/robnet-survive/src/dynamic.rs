@@ -43,7 +43,7 @@ pub(crate) fn solve(
         (!is_certain).then(|| problem.vertices(&quiet.with_stop(settings.stop.share(STATIC_SHARE))).ok()).flatten();
     let vertices =
         vertices.filter(|vertices| vertices.matrices.len() * states.len() * problem.demands().len() <= MOST_SPLITS);
-    let blocks = match &vertices {
+    let blocks: Vec<Block> = match &vertices {
         Some(vertices) => {
             let matrices: Vec<_> =
                 vertices.matrices.iter().map(|matrix| Arc::new(matrix.as_slice().to_vec())).collect();
@@ -55,6 +55,7 @@ pub(crate) fn solve(
         None => heaviest_blocks(problem, first, &states)?,
     };
     let envelope = vertices.as_ref().map_or_else(Vec::new, |vertices| vertices.envelope.clone());
+    let blocks = blocks.into_iter().map(|block| vec![block]).collect();
     let mut engine = reroute::engine_of(problem, &reroute::on_routes(routes), blocks, Some(envelope))?;
     let (aim, own) =
         if vertices.is_some() { (gap, settings.clone()) } else { (rough, settings.clone().with_listener(|_| ())) };

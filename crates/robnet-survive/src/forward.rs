@@ -32,7 +32,7 @@ pub fn check_forwardable(problem: &Problem, settings: &Settings) -> Result<IdVec
 
 /// The capacities that the links' weights need. Nothing is left to choose.
 pub(crate) fn solve(problem: &Problem, gap: f64, settings: &Settings, stop: &Stop) -> Result<Outcome, DesignError> {
-    if problem.traffic().counters().is_none() {
+    if !problem.takes_brackets() {
         return simulated(problem, settings, stop);
     }
     let likely = simulated(&problem.with_uncertainty(Uncertainty::Nominal)?, settings, stop)?;

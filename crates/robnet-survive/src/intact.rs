@@ -32,7 +32,8 @@ pub(crate) fn design(problem: &Problem, settings: &Settings) -> Result<Option<In
     let Some(solved) = solve(problem, settings)? else { return Ok(None) };
     let Routing::Static(routing) = &solved.plan.routing else { return Ok(None) };
     let mut bound = Bound::default();
-    if let Some(Certificate::Static(quotes)) = &solved.certificate {
+    // Its prices are for all traffic on all links, which limits need not hold.
+    if let Some(Certificate::Static(quotes)) = solved.certificate.as_ref().filter(|_| problem.limits().is_empty()) {
         for state in telling_states(problem, quotes) {
             let case = case_of(problem, &state, quotes);
             let value = robnet_static::quoted_bound(problem, &state, &case.quotes);

@@ -89,7 +89,8 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         None => (reroute::on_routes(routes), Bound::default()),
     };
     let engine = reroute::engine(problem, &first)?;
-    let mut designer: Box<dyn Designer> = if engine.size() <= SMALL_SIZE || problem.limit_on_routes().is_some() {
+    let needs_paths = problem.limit_on_routes().is_some() || !problem.limits().is_empty();
+    let mut designer: Box<dyn Designer> = if engine.size() <= SMALL_SIZE || needs_paths {
         Box::new(engine)
     } else {
         Box::new(Dense::new(problem, engine))
@@ -109,11 +110,13 @@ fn require_served(problem: &Problem, recovery: Recovery) -> Result<(), DesignErr
         let case = "a max_delay on a demand with a group or a backup";
         return Err(DesignError::Unserved { what: "a design with free routes", case });
     }
-    match recovery {
-        Recovery::Dynamic => problem.require_any_routes("dynamic routing"),
-        Recovery::Protect => problem.require_any_routes("1+1 protection"),
-        Recovery::Reroute | Recovery::Igp => Ok(()),
-    }
+    let what = match recovery {
+        Recovery::Dynamic => "dynamic routing",
+        Recovery::Protect => "1+1 protection",
+        Recovery::Reroute | Recovery::Igp => return Ok(()),
+    };
+    problem.require_no_limits(what)?;
+    problem.require_any_routes(what)
 }
 
 /// The search for static routings, or for protected pairs, before its first round. Or else the demands without a route.

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use robnet_design::{DesignError, Problem, Settings, Stop};
+use robnet_design::{DesignError, Failures, Problem, Settings, Stop};
 
 /// Each state keeps a load per resource and its list of links, in the search and in the checker.
 const BYTES_PER_LOAD: f64 = 40.0;
@@ -29,9 +29,9 @@ const GRACE: Duration = Duration::from_secs(1);
 /// Refuses more states than the memory holds, or than can be routed once in the time that is left.
 pub fn check_states(problem: &Problem, settings: &Settings) -> Result<(), DesignError> {
     let network = problem.network();
-    let count = problem.failures().count(network)
-        + problem.failures().thinned_bundles(network).len()
-        + problem.statement().further_cases.len();
+    let cases = |failures: &Failures| failures.count(network) + failures.thinned_bundles(network).len();
+    let of_limits: usize = problem.limits().iter().map(|limit| cases(&limit.failures)).sum();
+    let count = cases(problem.failures()).max(of_limits) + problem.statement().further_cases.len();
     let refusal = |reason: String| {
         let place =
             if count > 1 { format!("{count} failure states are too many") } else { "the network is too large".into() };

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use robnet_design::{DesignError, Problem, Settings};
+use robnet_design::{DesignError, Problem, ScaledState, Settings};
 use robnet_graph::{DemandId, IdVec, NodeId, ResourceId, RouteGraph};
 use robnet_lp::{Expr, Model};
 use robnet_robust::{Param, RobustModel, UncertainExpr};
@@ -15,7 +15,8 @@ pub fn plain_model(problem: &Problem, settings: &Settings) -> Result<Model, Desi
     problem.require_any_routes("the plain model")?;
     let (network, demands) = (problem.network(), problem.demands());
     // Without any budget the demands have their values.
-    let is_nominal = problem.traffic().stated_budget() == Some(0.0);
+    let has_classes = problem.limits().iter().any(|limit| !limit.classes.is_empty());
+    let is_nominal = problem.traffic().stated_budget() == Some(0.0) && !has_classes;
     let flows = if is_nominal { network.nodes().len().min(demands.len()) } else { 3 * demands.len() };
     settings.check_size(
         "the plain model",
@@ -24,7 +25,9 @@ pub fn plain_model(problem: &Problem, settings: &Settings) -> Result<Model, Desi
     let timely = problem.with_timely_paths()?;
     let mut model = RobustModel::new();
     let reserved = problem.reserve(&mut model);
-    for (s, state) in problem.states().iter().enumerate() {
+    let states = problem.statement().scaled_states();
+    for (s, scales) in states.chunk_by(|a, b| a.position == b.position).enumerate() {
+        let state = &scales[0].state;
         let demands = if s == 0 { timely.demands() } else { demands };
         let mut groups = BTreeMap::<(NodeId, Option<DemandId>), Vec<DemandId>>::new();
         for (h, demand) in demands.entries().filter(|(_, demand)| demand.from != demand.to) {
@@ -35,7 +38,8 @@ pub fn plain_model(problem: &Problem, settings: &Settings) -> Result<Model, Desi
                 groups.entry((demand.from, (!is_nominal || demand.is_restricted()).then_some(h))).or_default().push(h);
             }
         }
-        let mut load = IdVec::<ResourceId, UncertainExpr>::filled(reserved.len(), UncertainExpr::default());
+        let mut loads =
+            vec![IdVec::<ResourceId, UncertainExpr>::filled(reserved.len(), UncertainExpr::default()); scales.len()];
         for ((_, alone), group) in &groups {
             let routes = RouteGraph::new(network, &demands[group[0]], |arc| problem.is_up(state, arc));
             let (graph, name) = (routes.graph(), &demands[group[0]].name);
@@ -48,9 +52,14 @@ pub fn plain_model(problem: &Problem, settings: &Settings) -> Result<Model, Desi
                 let flow = model.variable(("flow", s, name, graph.arc_label(step)), 0.0..);
                 missing[graph.arcs()[step].to] -= flow;
                 missing[graph.arcs()[step].from] += flow;
-                for &arc in arcs {
-                    load[network.arcs()[arc].resource] +=
-                        alone.map_or_else(|| UncertainExpr::from(flow), |h| Param::new(h.index()) * flow);
+                for (load, ScaledState { scale, .. }) in loads.iter_mut().zip(scales) {
+                    for resource in arcs.iter().map(|&arc| network.arcs()[arc].resource) {
+                        let need = if scale.counts(group[0]) { scale.factor(resource) * flow } else { Expr::default() };
+                        load[resource] += match alone {
+                            Some(h) => Param::new(h.index()) * need,
+                            None => UncertainExpr::from(need),
+                        };
+                    }
                 }
             }
             for ((_, node), missing) in graph.nodes().entries().zip(missing).filter(|((v, _), _)| *v != routes.source())
@@ -58,8 +67,11 @@ pub fn plain_model(problem: &Problem, settings: &Settings) -> Result<Model, Desi
                 model.row(("conserve", s, name, &node.name), missing.equals(0.0));
             }
         }
-        for ((arcs, load), reserved) in network.resources().iter().zip(load).zip(&reserved) {
-            model.for_all(problem.set(), ("capacity", s, network.arc_label(arcs[0])), load.le(reserved.clone()));
+        for (load, ScaledState { scale, .. }) in loads.into_iter().zip(scales) {
+            for ((arcs, load), reserved) in network.resources().iter().zip(load).zip(&reserved) {
+                let label = [&[network.arc_label(arcs[0])], scale.classes()].concat().join(" ");
+                model.for_all(problem.set(), ("capacity", s, label), load.le(reserved.clone()));
+            }
         }
     }
     Ok(model.counterpart()?)

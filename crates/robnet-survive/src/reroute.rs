@@ -2,7 +2,8 @@
 //!
 //! A block that is not in the pool is *mended* from its *parent*: the block in the pool that has most of the same links
 //! down. The demands that lose a path are taken largest first, and each moves that share to where there is most room.
-//! Paths are shared, so a block that joins the pool starts with all of its parent's that are still whole.
+//! Under limits a state has a block for each set of classes, and all of them share its paths. Paths are shared between
+//! states too, so a block that joins the pool starts with all of its parent's that are still whole.
 
 use std::sync::{Arc, OnceLock};
 
@@ -12,7 +13,8 @@ use robnet_columns::{
     footprint,
 };
 use robnet_design::{
-    DesignError, Detour, DynamicRouting, Freedom, Halfspace, Problem, Proof, Rerouted, Routing, State, StaticRouting,
+    DesignError, Detour, DynamicRouting, Freedom, Halfspace, LoadScale, Problem, Proof, Rerouted, Routing, ScaledState,
+    State, StaticRouting,
 };
 use robnet_graph::{Demand, DemandId, IdVec, Path, ResourceId};
 
@@ -25,19 +27,18 @@ type Moves = Vec<(DemandId, Split<Column>)>;
 #[derive(Clone)]
 pub(crate) struct Reroute<'a> {
     problem: &'a Problem,
-    /// The blocks that are not in the pool.
+    /// The states that are not in the pool.
     waiting: Vec<Waiting>,
     count: usize,
-    /// If bundles lose members, what a share of each resource counts for in the intact network.
-    thinning: Option<IdVec<ResourceId, f64>>,
     /// Under dynamic routing, the envelope whose vertices the blocks' matrices are.
     envelope: Option<Vec<Halfspace>>,
 }
 
 #[derive(Clone)]
 struct Waiting {
-    block: Arc<Block>,
-    /// From the last sweep: its parent, and what differs from that.
+    /// Those of one state, which one group will serve.
+    blocks: Arc<Vec<Block>>,
+    /// From the last sweep: its parent's group, and what differs from that.
     parent: usize,
     moves: Arc<Moves>,
 }
@@ -49,15 +50,17 @@ pub(crate) fn on_routes(routes: IdVec<DemandId, Option<Path>>) -> StaticRouting 
 
 /// The search for a static routing per state, from the `first` routing of the intact network.
 pub(crate) fn engine<'a>(problem: &'a Problem, first: &StaticRouting) -> Result<Engine<'a, Reroute<'a>>, DesignError> {
-    let blocks = problem.states().into_iter().map(|state| Block::new(state, None, 0)).collect();
-    engine_of(problem, first, blocks, None)
+    let block = |scaled: &ScaledState| Block::new(scaled.state.clone(), None, 0).with_scale(scaled.scale.clone());
+    let states = problem.statement().scaled_states();
+    let by_state = states.chunk_by(|a, b| a.position == b.position).map(|alike| alike.iter().map(block).collect());
+    engine_of(problem, first, by_state.collect(), None)
 }
 
-/// The same for `blocks`, the first of which is of the intact network.
+/// The same for `blocks`, in lists that each have one routing. The first is of the intact network.
 pub(crate) fn engine_of<'a>(
     problem: &'a Problem,
     first: &StaticRouting,
-    mut blocks: Vec<Block>,
+    mut blocks: Vec<Vec<Block>>,
     envelope: Option<Vec<Halfspace>>,
 ) -> Result<Engine<'a, Reroute<'a>>, DesignError> {
     // A demand with exits may start and end at one router, and still need its path.
@@ -66,11 +69,26 @@ pub(crate) fn engine_of<'a>(
         needed.map(|(path, share)| (Arc::new(path.clone()), *share)).collect()
     };
     let first = problem.demands().iter().zip(&first.shares).map(split).collect();
-    let (count, pool) = (blocks.len(), Pool::new(blocks.remove(0), first));
-    let thinning = problem.failures().members.then(|| problem.statement().thinning_factors());
-    let waiting =
-        blocks.into_iter().map(|block| Waiting { block: Arc::new(block), parent: 0, moves: Arc::default() }).collect();
-    Engine::new(problem, Reroute { problem, waiting, count, thinning, envelope }, pool)
+    let (count, intact) = (blocks.iter().map(Vec::len).sum(), blocks.remove(0));
+    let mut pool = Pool::new(intact[0].clone(), first);
+    pool.blocks = intact;
+    let waiting = |blocks| Waiting { blocks: Arc::new(blocks), parent: 0, moves: Arc::default() };
+    let waiting = blocks.into_iter().map(waiting).collect();
+    Engine::new(problem, Reroute { problem, waiting, count, envelope }, pool)
+}
+
+/// The first block of each group.
+fn leading_blocks(pool: &Pool<Column>) -> Vec<&Block> {
+    pool.blocks.chunk_by(|a, b| a.group == b.group).map(|alike| &alike[0]).collect()
+}
+
+/// A group's loadings: that of all demands, and then one for each set of classes that some block counts.
+struct Loadings<'a>(Vec<(LoadScale, Loading<'a>)>);
+
+impl<'a> Loadings<'a> {
+    fn of(&self, scale: &LoadScale) -> &Loading<'a> {
+        &self.0.iter().find(|known| known.0.classes() == scale.classes()).expect("each set of classes has one").1
+    }
 }
 
 fn in_use(split: &Split<Column>) -> impl Iterator<Item = &(Column, f64)> + Clone {
@@ -93,15 +111,30 @@ impl Reroute<'_> {
         path.arcs().iter().all(|&arc| !state.holds(self.problem.network().arcs()[arc].link))
     }
 
-    /// What `block` must change of its `parent`, whose `loading` is given, and its loads then.
+    fn loadings(&self, group: &Group<Column>) -> Result<Loadings<'_>, DesignError> {
+        let (whole, mut loadings) = (LoadScale::default(), Vec::<(LoadScale, Loading)>::new());
+        let scales = self.waiting.iter().flat_map(|waiting| waiting.blocks.iter()).map(|block| &block.scale);
+        for scale in std::iter::once(&whole).chain(scales) {
+            if loadings.iter().all(|known| known.0.classes() != scale.classes()) {
+                let own = |(id, split)| if scale.counts(id) { self.footprint(split) } else { Footprint::new() };
+                loadings.push((scale.clone(), Loading::new(self.problem, group.entries().map(own).collect())?));
+            }
+        }
+        Ok(Loadings(loadings))
+    }
+
+    /// What the state of `blocks` must change of its `parent`, whose `loadings` are given, and what it needs then.
+    ///
+    /// The first block decides where there is room.
     fn mend(
         &self,
-        block: &Block,
+        blocks: &[Block],
         parent: &Group<Column>,
-        loading: &Loading,
+        loadings: &Loadings,
         room: &Room,
     ) -> Result<(Moves, Loads), DesignError> {
         let (problem, network) = (self.problem, self.problem.network());
+        let (block, loading) = (&blocks[0], loadings.of(&blocks[0].scale));
         let resource = |arc: &robnet_graph::ArcId| network.arcs()[*arc].resource;
         let volumes = block.matrix.as_ref().map_or(room.peaks, |matrix| matrix);
         let mut loads = loading.loads().clone();
@@ -115,8 +148,8 @@ impl Reroute<'_> {
                 }
             }
         }
-        let mut hit =
-            loading.demands_on(block.state.links.iter().flat_map(|&link| network.arcs_of(link)).map(resource));
+        let down = || block.state.links.iter().flat_map(|&link| network.arcs_of(link)).map(resource);
+        let mut hit = loadings.of(&LoadScale::default()).demands_on(down());
         hit.sort_by(|a, b| volumes[b.index()].total_cmp(&volumes[a.index()]));
         let (mut finder, mut moves) = (Finder::new(problem, &block.state), Moves::new());
         let add = |loads: &mut Loads, path: &Path, amount: f64| {
@@ -125,11 +158,15 @@ impl Reroute<'_> {
         for id in hit {
             let (mut split, broken): (Split<Column>, Split<Column>) =
                 parent[id].iter().cloned().partition(|path| self.is_whole(&block.state, &path.0));
-            let (lost, volume) = (broken.iter().map(|path| path.1).sum::<f64>(), volumes[id.index()]);
+            let lost: f64 = broken.iter().map(|path| path.1).sum();
+            let volume = if block.scale.counts(id) { volumes[id.index()] } else { 0.0 };
             for (path, share) in broken.iter() {
                 add(&mut loads, path, -share * volume);
             }
-            let overflow = |id: ResourceId| ((loads[id] - room.capacities[id]) / (lost * volume) + 1.0).clamp(0.0, 1.0);
+            let overflow = |id: ResourceId| {
+                let factor = block.scale.factor(id);
+                ((factor * (loads[id] + lost * volume) - room.capacities[id]) / (lost * volume)).clamp(0.0, factor)
+            };
             let length = |id| room.prices[id] * (IDLE_PRICE + if lost * volume > 0.0 { overflow(id) } else { 0.0 });
             if let Some(path) = finder.route(id, length, |_| 0.0) {
                 add(&mut loads, &path, lost * volume);
@@ -142,10 +179,17 @@ impl Reroute<'_> {
         }
         moves.sort_by_key(|entry| entry.0);
         if block.matrix.is_none() {
-            loads = loading.after(&moves.iter().map(|(id, split)| (*id, self.footprint(split))).collect::<Vec<_>>())?;
+            loads = Loads::filled(loads.len(), 0.0);
+            for Block { scale, .. } in blocks {
+                let counted = moves.iter().filter(|entry| scale.counts(entry.0));
+                let moved: Vec<_> = counted.map(|(id, split)| (*id, self.footprint(split))).collect();
+                for (most, need) in loads.iter_mut().zip(scale.needs(&loadings.of(scale).after(&moved)?)) {
+                    *most = most.max(need);
+                }
+            }
         }
-        for arc in block.state.links.iter().flat_map(|&link| network.arcs_of(link)) {
-            loads[resource(arc)] = 0.0;
+        for resource in down() {
+            loads[resource] = 0.0;
         }
         Ok((moves, loads))
     }
@@ -176,47 +220,43 @@ impl Scheme for Reroute<'_> {
     }
 
     #[inline]
-    fn trace(&self, block: usize, _: DemandId, path: &Column, mut visit: impl FnMut(ResourceId, f64)) {
-        let factors = self.thinning.as_ref().filter(|_| block == 0);
+    fn trace(&self, _: usize, _: DemandId, path: &Column, mut visit: impl FnMut(ResourceId, f64)) {
         for &arc in path.arcs().iter() {
-            let resource = self.problem.network().arcs()[arc].resource;
-            visit(resource, factors.map_or(1.0, |factors| factors[resource]));
+            visit(self.problem.network().arcs()[arc].resource, 1.0);
         }
     }
 
     fn cheapest(&self, pool: &Pool<Column>, group: usize, tariff: &DualSolution) -> Vec<Option<(f64, Column)>> {
-        match &self.thinning {
-            Some(factors) if group == 0 => cheapest_paths(self.problem, pool, 0, &tariff.with_first_scaled(factors)),
-            _ => cheapest_paths(self.problem, pool, group, tariff),
-        }
+        cheapest_paths(self.problem, pool, group, tariff)
     }
 
     fn sweep(&mut self, pool: &mut Pool<Column>, room: &Room) -> Result<Loads, DesignError> {
+        let leading = leading_blocks(pool);
         let parent = |block: &Block| {
-            let is_within =
-                |&parent: &usize| pool.blocks[parent].state.links.iter().all(|&link| block.state.holds(link));
+            let is_within = |&parent: &usize| leading[parent].state.links.iter().all(|&link| block.state.holds(link));
             let likeness =
-                |&parent: &usize| (pool.blocks[parent].state.links.len(), pool.blocks[parent].matrix == block.matrix);
-            (0..pool.blocks.len()).rev().filter(is_within).max_by_key(likeness).unwrap_or(0)
+                |&parent: &usize| (leading[parent].state.links.len(), leading[parent].matrix == block.matrix);
+            (0..leading.len()).rev().filter(is_within).max_by_key(likeness).unwrap_or(0)
         };
-        let parents: Vec<usize> = self.waiting.par_iter().map(|waiting| parent(&waiting.block)).collect();
-        let loadings: Vec<OnceLock<Loading>> = pool.groups.iter().map(|_| OnceLock::new()).collect();
-        (0..loadings.len()).into_par_iter().filter(|group| parents.contains(group)).try_for_each(|group| {
-            let footprints = pool.groups[group].iter().map(|split| self.footprint(split)).collect();
-            Loading::new(self.problem, footprints).map(|loading| _ = loadings[group].set(loading))
-        })?;
+        let parents: Vec<usize> = self.waiting.par_iter().map(|waiting| parent(&waiting.blocks[0])).collect();
+        let loadings: Vec<OnceLock<Loadings>> = pool.groups.iter().map(|_| OnceLock::new()).collect();
+        (0..loadings.len())
+            .into_par_iter()
+            .filter(|group| parents.contains(group))
+            .try_for_each(|group| self.loadings(&pool.groups[group]).map(|own| _ = loadings[group].set(own)))?;
         let mend = |(waiting, &parent): (&Waiting, &usize)| {
-            self.mend(&waiting.block, &pool.groups[parent], loadings[parent].get().expect("each parent has one"), room)
+            self.mend(&waiting.blocks, &pool.groups[parent], loadings[parent].get().expect("each parent has one"), room)
         };
         let (moves, loads): (Vec<Moves>, Vec<Loads>) =
             self.waiting.par_iter().zip(&parents).map(mend).collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
+        drop(loadings);
         for (waiting, (parent, moves)) in self.waiting.iter_mut().zip(parents.into_iter().zip(moves)) {
             waiting.parent = parent;
             waiting.moves = Arc::new(moves);
         }
         let mut joining = room.worst(loads.iter());
         joining.sort_unstable();
-        for Waiting { block, parent, moves } in joining
+        for Waiting { blocks, parent, moves } in joining
             .into_iter()
             .rev()
             .map(|position| self.waiting.remove(position))
@@ -226,12 +266,15 @@ impl Scheme for Reroute<'_> {
         {
             let mut group = pool.groups[parent].clone();
             for split in group.iter_mut() {
-                split.retain(|path| self.is_whole(&block.state, &path.0));
+                split.retain(|path| self.is_whole(&blocks[0].state, &path.0));
             }
             for (id, split) in moves.iter() {
                 group[*id] = split.clone();
             }
-            pool.blocks.push(Block::new(block.state.clone(), block.matrix.clone(), pool.groups.len()));
+            for mut block in blocks.iter().cloned() {
+                block.group = pool.groups.len();
+                pool.blocks.push(block);
+            }
             pool.groups.push(group);
         }
         Ok(room.capacities.ids().map(|id| loads.iter().map(|loads| loads[id]).fold(0.0, f64::max)).collect())
@@ -247,15 +290,21 @@ impl Scheme for Reroute<'_> {
             let changed = group.entries().filter(|(id, split)| !in_use(split).eq(in_use(&first[*id])));
             Detour::new(block.state.links.clone(), changed.map(|(id, split)| (id, owned(split))).collect())
         };
-        let mended = |Waiting { block, parent, moves }: &Waiting| {
-            let mut detour =
-                Detour::new(block.state.links.clone(), moves.iter().map(|(id, split)| (*id, owned(split))).collect());
+        let mended = |Waiting { blocks, parent, moves }: &Waiting| {
+            let mut detour = Detour::new(
+                blocks[0].state.links.clone(),
+                moves.iter().map(|(id, split)| (*id, owned(split))).collect(),
+            );
             detour.after = parent.checked_sub(1);
             detour
         };
-        let detours =
-            pool.blocks.par_iter().zip(&pool.groups).skip(1).map(own).chain(self.waiting.par_iter().map(mended));
-        if self.count == 1 {
+        let detours = leading_blocks(pool)
+            .into_par_iter()
+            .zip(&pool.groups)
+            .skip(1)
+            .map(own)
+            .chain(self.waiting.par_iter().map(mended));
+        if pool.groups.len() + self.waiting.len() == 1 {
             Routing::Static(intact)
         } else {
             Routing::Rerouted(Rerouted::new(intact, detours.collect()))

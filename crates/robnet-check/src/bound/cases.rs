@@ -3,16 +3,18 @@
 //! A resource's capacity is at least its load in each case, so at the sum of the cases' prices it is worth at least the
 //! sum of what the cases pay. What is installed is worth its part of that, and the rest must be bought.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
-use robnet_graph::{ArcId, Demand, DemandId, IdVec, NodeId, ResourceId};
+use robnet_graph::{ArcId, Demand, DemandId, IdVec, LinkId, NodeId, ResourceId};
 
 use super::dynamic;
 use super::prices::{Derived, length_in, refusal};
-use super::quotes::Tariff;
+use super::quotes::{Tariff, shortest_routes};
 use crate::adversary::Adversary;
 use crate::error::CheckError;
 use crate::routes::{self, Tree};
-use crate::{price, states};
+use crate::{limits, price, states};
 use robnet_model::{Case, Statement};
 
 /// What `pay` makes of the cases' tariffs, less what is installed.
@@ -25,16 +27,23 @@ pub(super) fn with_tariffs(
     if !cases.iter().all(|case| states.contains(&case.down)) {
         return refusal("one of its cases is no state of the problem");
     }
-    let tariffs = match Tariff::of_all(problem, &cases.iter().map(|case| &case.quotes).collect::<Vec<_>>())? {
+    let mut tariffs = match Tariff::of_all(problem, &cases.iter().map(|case| &case.quotes).collect::<Vec<_>>())? {
         Ok(tariffs) => tariffs,
         Err(fault) => return Ok(Err(fault)),
     };
     let prices = tariffs.iter().flat_map(|tariff| tariff.prices.entries());
     let credit: f64 = prices.map(|(id, unit)| unit * price::free_load(problem, id)).sum();
+    let factors = limits::Factors::of(problem);
+    for (tariff, case) in tariffs.iter_mut().zip(cases) {
+        tariff.scale(&factors.get(&case.down, &case.classes), limits::counted(problem, &case.classes).as_deref());
+    }
     Ok(Ok((pay(&tariffs)? - credit).max(0.0)))
 }
 
 pub(super) fn flows(problem: &Statement, cases: &[Case]) -> Derived {
+    if problem.failures.members || cases.iter().any(|case| !case.classes.is_empty()) {
+        return refusal("flows are priced for all demands, and for whole bundles");
+    }
     let adversary = Adversary::new(problem);
     with_tariffs(problem, cases, |tariffs| {
         let paid = cases
@@ -47,7 +56,12 @@ pub(super) fn flows(problem: &Statement, cases: &[Case]) -> Derived {
 
 pub(super) fn paths(problem: &Statement, cases: &[Case]) -> Derived {
     with_tariffs(problem, cases, |tariffs| {
-        let paid = cases.par_iter().zip(tariffs).map(|(case, tariff)| tariff.shortest_routes(problem, &case.down));
+        // A state has one routing, which pays the prices of all its cases.
+        let mut by_state = BTreeMap::<&[LinkId], Vec<&Tariff>>::new();
+        for (case, tariff) in cases.iter().zip(tariffs) {
+            by_state.entry(&case.down).or_default().push(tariff);
+        }
+        let paid = by_state.par_iter().map(|(down, tariffs)| shortest_routes(problem, down, tariffs));
         Ok(paid.collect::<Vec<f64>>().iter().sum())
     })
 }

@@ -33,6 +33,7 @@ pub fn proven_bound(problem: &Statement, routing: &Routing, certificate: &Certif
         matches!(routing, Routing::Static(_) | Routing::Rerouted(_) | Routing::Protected(_) | Routing::Forwarded(_));
     let derived = match (certificate, routing) {
         _ if problem.supply.buying == Buying::Modules => refusal("no certificate bounds a design in modules"),
+        _ if !problem.limits.is_empty() && !heeds_limits(certificate) => refusal("it leaves out the limits"),
         (Certificate::Priced(..), _) if problem.failures.drained.is_some() => refusal("it leaves out the drain"),
         (Certificate::Priced(prices, inner), _) => priced(problem, routing, prices, inner),
         (Certificate::Forced, Routing::Forwarded(Forwarded { waypoints: None | Some(0), .. })) => {
@@ -60,9 +61,14 @@ pub fn proven_bound(problem: &Statement, routing: &Routing, certificate: &Certif
     if derived.as_ref().is_ok_and(|bound| !bound.is_finite()) { refusal("its numbers overflow") } else { Ok(derived) }
 }
 
+fn heeds_limits(certificate: &Certificate) -> bool {
+    matches!(certificate, Certificate::Forced | Certificate::Cases(Freedom::Paths | Freedom::Lists, _))
+}
+
 /// Under plain forwarding there is one routing, so what its loads need is the optimum.
 fn forced(problem: &Statement) -> Derived {
-    match survival::all(problem, &Routing::Forwarded(Forwarded::default()), &IdVec::default(), &[], &Stop::never())? {
+    let routing = Routing::Forwarded(Forwarded::default());
+    match survival::all(problem, &routing, &IdVec::default(), &[], &Stop::never())? {
         Ok(survived) => Ok(Ok(price::of_needs(problem, &survived.needs()))),
         Err(faults) => refusal(faults[0].to_string()),
     }

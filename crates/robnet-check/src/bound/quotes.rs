@@ -16,7 +16,7 @@ use crate::error::CheckError;
 use crate::fault::Fault;
 use crate::lp::solve;
 use crate::routes::{self, Tree};
-use crate::{Adversary, Load, states, timely, witness};
+use crate::{Adversary, Load, timely, witness};
 use robnet_graph::LinkId;
 use robnet_model::{HoseBound, Quote, Statement, Uncertainty};
 
@@ -26,7 +26,7 @@ const ROUNDING: f64 = 1e-9;
 type Volumes = Vec<(DemandId, f64)>;
 
 pub(super) fn bound(problem: &Statement, quotes: &IdVec<ResourceId, Quote>) -> Derived {
-    Ok(Tariff::of_all(problem, &[quotes])?.map(|tariffs| tariffs[0].shortest_routes(problem, &[])))
+    Ok(Tariff::of_all(problem, &[quotes])?.map(|tariffs| shortest_routes(problem, &[], &[&tariffs[0]])))
 }
 
 /// One set of quotes, made feasible: what each demand pays per share of each resource.
@@ -80,33 +80,43 @@ impl Tariff {
         lengths
     }
 
-    /// The sum of the demands' shortest routes while the links `down` are.
-    ///
-    /// The routes of the intact network must also fit in what a bundle keeps, so there its capacity counts for less.
-    pub fn shortest_routes(&self, problem: &Statement, down: &[LinkId]) -> f64 {
-        let network = problem.network();
-        let mut kept = IdVec::<LinkId, f64>::filled(network.links().len(), 1.0);
-        for (link, share) in states::thinned(problem, &[]).into_iter().flatten().filter(|_| down.is_empty()) {
-            kept[link] = share;
+    /// Makes a load pay for the capacity that it needs by `factors`, and only the `counted` demands pay, or else all.
+    pub fn scale(&mut self, factors: &IdVec<ResourceId, f64>, counted: Option<&[DemandId]>) {
+        for (price, factor) in self.prices.iter_mut().zip(factors) {
+            *price *= factor;
         }
-        let length = |arc, lengths: &_| length_in(problem, down, arc, lengths) / kept[network.arcs()[arc].link];
-        let trees: IdVec<NodeId, OnceLock<Tree>> = network.nodes().iter().map(|_| OnceLock::new()).collect();
-        let payment = |index: usize| {
-            let id = DemandId::new(index);
-            let (demand, (listed, unlisted)) = (&problem.demands()[id], &self.volumes[id]);
-            if listed.is_empty() && !routes::needs_own_search(network, demand) && !timely::binds(problem, down, demand)
-            {
-                let grow = || Tree::shortest(network, demand.from, |arc| length(arc, &self.prices));
-                return unlisted * trees[demand.from].get_or_init(grow).labels[demand.to];
-            }
-            let lengths = self.lengths(id);
-            timely::distance(problem, down, demand, |arc| length(arc, &lengths))
-        };
-        // A demand without a route is exempt, or is zero throughout the set, or there is no plan.
-        let payments: Vec<f64> =
-            (0..self.volumes.len()).into_par_iter().map(payment).filter(|paid| paid.is_finite()).collect();
-        payments.iter().sum()
+        let Some(counted) = counted else { return };
+        for id in (0..self.volumes.len()).map(DemandId::new).filter(|id| counted.binary_search(id).is_err()) {
+            self.volumes[id] = (Vec::new(), 0.0);
+        }
     }
+}
+
+/// The sum of the demands' shortest routes under all `tariffs` together, while the links `down` are.
+pub(super) fn shortest_routes(problem: &Statement, down: &[LinkId], tariffs: &[&Tariff]) -> f64 {
+    let network = problem.network();
+    let length = |arc, lengths: &_| length_in(problem, down, arc, lengths);
+    let trees: IdVec<NodeId, OnceLock<Tree>> = network.nodes().iter().map(|_| OnceLock::new()).collect();
+    let payment = |index: usize| {
+        let id = DemandId::new(index);
+        let (demand, (listed, unlisted)) = (&problem.demands()[id], &tariffs[0].volumes[id]);
+        let needs_own_search = routes::needs_own_search(network, demand) || timely::binds(problem, down, demand);
+        if tariffs.len() == 1 && listed.is_empty() && !needs_own_search {
+            let grow = || Tree::shortest(network, demand.from, |arc| length(arc, &tariffs[0].prices));
+            return unlisted * trees[demand.from].get_or_init(grow).labels[demand.to];
+        }
+        let mut lengths = tariffs[0].lengths(id);
+        for tariff in &tariffs[1..] {
+            for (sum, own) in lengths.iter_mut().zip(tariff.lengths(id)) {
+                *sum += own;
+            }
+        }
+        timely::distance(problem, down, demand, |arc| length(arc, &lengths))
+    };
+    // A demand without a route is exempt, or is zero throughout the set, or there is no plan.
+    let payments: Vec<f64> =
+        (0..problem.demands().len()).into_par_iter().map(payment).filter(|paid| paid.is_finite()).collect();
+    payments.iter().sum()
 }
 
 /// Lowers matrices until they lie below the set.

@@ -8,7 +8,7 @@ use robnet_model::{Bracket, Forwarded, Routing, Statement, Traffic};
 use super::prices::{Derived, refusal};
 use crate::brackets::Brackets;
 use crate::intact::{Intact, Loads};
-use crate::{price, states, survival};
+use crate::{limits, price, states, survival};
 
 pub(super) fn bound(problem: &Statement, brackets: &Brackets) -> Derived {
     let (nominal, routing, network) = (problem.nominal(), Routing::Forwarded(Forwarded::default()), problem.network());
@@ -28,14 +28,12 @@ pub(super) fn bound(problem: &Statement, brackets: &Brackets) -> Derived {
         return refusal("one of its matrices is for no state of the problem");
     }
     let Ok(Some(intact)) = Intact::of(&nominal, &routing, None)? else { return refusal("routers cannot forward") };
-    let thinned = states::thinned(problem, &[]).concat();
+    let factors = limits::Factors::of(problem);
     let in_state = |alike: &[(&Bracket, Traffic)]| {
         let moves = intact.moves(&alike[0].0.down).expect("routers have an answer to every state");
-        let load = |(bracket, matrix): &(&Bracket, Traffic)| {
-            let link = network.arcs()[network.resources()[bracket.resource][0]].link;
-            let kept =
-                thinned.iter().find(|entry| entry.0 == link && bracket.down.is_empty()).map_or(1.0, |entry| entry.1);
-            (bracket.resource, intact.load(bracket.resource, &moves.differences[bracket.resource]).at(matrix) / kept)
+        let factors = factors.get(&alike[0].0.down, &[]);
+        let load = |(Bracket { resource, .. }, matrix): &(&Bracket, Traffic)| {
+            (*resource, factors[*resource] * intact.load(*resource, &moves.differences[*resource]).at(matrix))
         };
         alike.iter().map(load).collect::<Vec<_>>()
     };

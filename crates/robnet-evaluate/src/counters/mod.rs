@@ -20,7 +20,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use robnet_core::Stop;
 use robnet_graph::{DemandId, IdVec, ResourceId};
-use robnet_model::{Bracket, Forwarded, Objective, State, Statement};
+use robnet_model::{Bracket, Forwarded, LoadScale, Objective, State, Statement};
 use robnet_sets::{DesignError, Stated, Tomography};
 use robnet_tomography::{Aim, Simplex};
 
@@ -40,6 +40,8 @@ const MOST_PER_ROUND: usize = 32;
 const LEAST_GAP: f64 = 1e-9;
 
 /// Each resource's load in the intact network, and its greatest in any state. No bundle is thinned in them.
+///
+/// Under limits they are what the loads need, and `intact` is for those limits that hold without a member.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Worst {
@@ -50,6 +52,17 @@ pub struct Worst {
 }
 
 impl Worst {
+    /// The loads with these parts.
+    pub fn new(intact: Loads, overall: Loads) -> Self {
+        Self { intact, overall }
+    }
+
+    /// The loads of `factor` times the traffic.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let scaled = |loads: &Loads| loads.iter().map(|load| factor * load).collect();
+        Self::new(scaled(&self.intact), scaled(&self.overall))
+    }
+
     /// What each resource needs in `problem`, whose bundles may lose a member.
     pub fn needs(&self, problem: &Statement) -> Loads {
         let thinned = self.intact.iter().zip(problem.thinning_factors()).map(|(load, factor)| load * factor);
@@ -73,6 +86,8 @@ struct Search<'a> {
     set: &'a Tomography,
     forwarding: &'a Forwarding<'a>,
     states: &'a [State],
+    /// Each state's.
+    scales: &'a [LoadScale],
     /// The intact pairs come first, one per resource.
     pairs: Vec<Pair>,
     gap: f64,
@@ -92,12 +107,16 @@ pub fn bracket(problem: &dyn Stated, routing: &Forwarded, gap: f64, stop: &Stop)
     let set = problem.traffic().counters().ok_or(unserved("sets other than counters"))?;
     if !statement.further_cases.is_empty() {
         return Err(unserved("further cases"));
+    } else if statement.limits.iter().any(|limit| !limit.classes.is_empty()) {
+        return Err(unserved("limits on some classes"));
     }
     let (nominal, lists) = (Nominal::of(statement)?, routing.steered.iter().cloned().collect());
     let forwarding = Forwarding::new(&nominal, &weights_of(statement)?, &lists)?;
-    let states = statement.failures.states(statement.network());
+    let scaled = statement.without_thinning().scaled_states();
+    let (states, scales): (Vec<_>, Vec<_>) = scaled.into_iter().map(|scaled| (scaled.state, scaled.scale)).unzip();
     let (pairs, _) = rayon::join(|| pairs::intact(statement, set, &forwarding), || set.simplex());
-    let mut search = Search { set, forwarding: &forwarding, states: &states, pairs, gap: gap.max(LEAST_GAP), stop };
+    let mut search =
+        Search { set, forwarding: &forwarding, states: &states, scales: &scales, pairs, gap: gap.max(LEAST_GAP), stop };
     let resources = search.pairs.len();
     let alone = |resource: usize| vec![(resource, 1.0)];
     search.refine(&Vec::from_iter((0..resources).map(alone)), Grade::Relaxed);
@@ -105,11 +124,17 @@ pub fn bracket(problem: &dyn Stated, routing: &Forwarded, gap: f64, stop: &Stop)
     search.pairs.extend(failing);
 
     let finest = if set.simplex().is_some() { Grade::Exact } else { Grade::Relaxed };
-    let (mut by_resource, mut by_state) = (vec![Group::new(); resources], vec![Group::new(); states.len()]);
+    let (mut by_limit, mut by_state) = (BTreeMap::<_, Group>::new(), vec![Group::new(); states.len()]);
     for (position, pair) in search.pairs.iter().enumerate() {
-        by_resource[pair.resource.index()].push((position, 1.0));
-        by_state[pair.state].push((position, statement.unit_price(pair.resource)));
+        // Each limit has a worst load of its own, and the intact one is among them.
+        let (own, factor) = (pair.resource, scales[pair.state].factor(pair.resource));
+        if factor > 0.0 {
+            let group = by_limit.entry((own, factor.to_bits())).or_insert_with(|| alone(own.index()));
+            group.extend((pair.state > 0).then_some((position, 1.0)));
+        }
+        by_state[pair.state].push((position, statement.unit_price(own)));
     }
+    let mut by_resource: Vec<Group> = by_limit.into_values().collect();
     let thinned = statement.thinning_factors().into_iter().enumerate().filter(|entry| entry.1 > 1.0);
     by_resource.extend(thinned.map(|entry| alone(entry.0)));
     search.refine(&by_resource, Grade::Relaxed);
@@ -117,7 +142,7 @@ pub fn bracket(problem: &dyn Stated, routing: &Forwarded, gap: f64, stop: &Stop)
     if statement.objective == Objective::Congestion {
         search.refine(&by_state, if gap == 0.0 { finest } else { Grade::Relaxed });
     }
-    Ok(search.into_bracketed(routing, resources))
+    Ok(search.into_bracketed(routing, resources, &statement.before_thinning().scaled_states()[0].scale))
 }
 
 impl Search<'_> {
@@ -194,12 +219,14 @@ impl Search<'_> {
         raised
     }
 
-    fn into_bracketed(self, routing: &Forwarded, resources: usize) -> Bracketed {
+    /// The `intact` scale is that of the limits which hold without a member.
+    fn into_bracketed(self, routing: &Forwarded, resources: usize, intact: &LoadScale) -> Bracketed {
+        let factor = |pair: &Pair| self.scales[pair.state].factor(pair.resource);
         let worst = |load: fn(&Pair) -> f64| {
-            let intact: Loads = self.pairs[..resources].iter().map(load).collect();
-            let mut overall = intact.clone();
+            let intact = intact.needs(&self.pairs[..resources].iter().map(load).collect());
+            let mut overall = Loads::filled(resources, 0.0);
             for pair in &self.pairs {
-                overall[pair.resource] = overall[pair.resource].max(load(pair));
+                overall[pair.resource] = overall[pair.resource].max(factor(pair) * load(pair));
             }
             Worst { intact, overall }
         };
@@ -207,8 +234,9 @@ impl Search<'_> {
         let mut has_matrix = IdVec::<ResourceId, bool>::filled(resources, false);
         let mut brackets = Vec::new();
         for pair in self.pairs {
-            let is_worst =
-                pair.floor == floors.overall[pair.resource] && pair.matrix.is_some() && !has_matrix[pair.resource];
+            let is_worst = factor(&pair) * pair.floor == floors.overall[pair.resource]
+                && pair.matrix.is_some()
+                && !has_matrix[pair.resource];
             has_matrix[pair.resource] |= is_worst;
             let volumes = pair.matrix.filter(|_| is_worst || pair.state == 0);
             if pair.dual.is_some() || volumes.is_some() {

@@ -47,7 +47,7 @@ impl Router for Options {
 }
 
 fn forwarded_in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
-    if problem.traffic().counters().is_some() {
+    if problem.takes_brackets() {
         return counters_in_modules(problem, options);
     }
     let forwarded = robnet_survive::solve(&problem.clone().with_supply(Supply::default())?, options)?;
@@ -97,7 +97,7 @@ fn bundles_in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
         Err(stranded) => return Ok(Outcome::Infeasible(stranded)),
     };
     let found = found.map_err(cause_of)?;
-    let whole = problem.clone().with_failures(problem.failures().without_thinning(problem.network()))?;
+    let whole = problem.without_thinning();
     let relaxed = in_modules(&whole, &quiet)?;
     let Some(relaxed) = relaxed.solved() else { return Ok(relaxed) };
     let other = robnet_modular::round_up_bundles(problem, relaxed.plan.routing.clone()).ok();
