@@ -30,7 +30,7 @@ pub struct Table {
     pub file: Option<PathBuf>,
     /// The name of the sheet, or the title of one of several tables in a file.
     pub sheet: Option<String>,
-    /// `links`, `nodes`, `demands`, `traffic`, `prices`, `unused` or `hidden`.
+    /// `links`, `nodes`, `demands`, `traffic`, `prices`, `limits`, `unused` or `hidden`.
     pub role: &'static str,
     /// The line of its headings, from 1.
     pub header: Option<usize>,
@@ -85,12 +85,18 @@ pub enum Topic {
     Bundles,
     /// Areas, levels, LANs, overloaded routers and tunnels.
     Forwarding,
+    /// How likely links and nodes are to be up.
+    Availability,
+    /// How fast the demands grow.
+    Growth,
+    /// The planning policy.
+    Limits,
 }
 
 impl Topic {
     /// Those on which every answer depends.
     pub const ALWAYS: &[Self] = &[Self::Units, Self::Status];
-    /// For a copy of the instance, which may be put to any use.
+    /// For a copy of the instance. The other topics have no default, so a job that needs one finds it missing there.
     pub const ALL: &[Self] = &[Self::Units, Self::Status, Self::Risks, Self::Metrics, Self::Bundles, Self::Forwarding];
 }
 

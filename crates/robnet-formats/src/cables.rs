@@ -87,6 +87,10 @@ fn merge(record: &mut LinkRecord, back: LinkRecord, both: [&Link; 2]) {
     record.from_interface = record.from_interface.take().or(back.to_interface);
     record.to_interface = record.to_interface.take().or(back.from_interface);
     record.length = highest(|link| link.length);
+    record.availability = both.into_iter().filter_map(|link| link.availability).reduce(f64::min);
+    for (heading, value) in back.tags {
+        record.tags.entry(heading).or_insert(value);
+    }
     record.risks.extend(back.risks.into_iter().filter(|risk| !both[0].risks.contains(risk)));
     (record.install, record.uninstall) = (highest(|link| Some(link.install)), highest(|link| Some(link.uninstall)));
     (record.since, record.until) = (record.since.max(back.since), record.until.into_iter().chain(back.until).min());

@@ -19,6 +19,8 @@ pub struct Catalogue {
     pub offers: Vec<[f64; 3]>,
     /// The unit of the capacities: the instance's if that has one, and else the list's.
     pub unit: Option<RateUnit>,
+    /// The code of the prices' currency, such as `EUR`, if the list states one.
+    pub currency: Option<String>,
 }
 
 impl Catalogue {
@@ -30,7 +32,8 @@ impl Catalogue {
             else {
                 return Err(FormatError::new("a price list is a table with the columns capacity and price"));
             };
-            let (mut offers, stated) = sheet::offers(&sheets, instance.units.rate, context, &mut notes)?;
+            let Self { mut offers, unit: stated, currency } =
+                sheet::offers(&sheets, instance.units.rate, context, &mut notes)?;
             context.take_account(instance.units.rate, &mut notes).check(Topic::ALWAYS)?;
             match (stated, instance.units.rate) {
                 (Some(stated), Some(unit)) => {
@@ -42,7 +45,7 @@ impl Catalogue {
                 }
                 (None, None) => {}
             }
-            Ok(Noted { value: Self { offers, unit: instance.units.rate.or(stated) }, notes })
+            Ok(Noted { value: Self { offers, unit: instance.units.rate.or(stated), currency }, notes })
         };
         read().map_err(|error| error.in_file(path))
     }

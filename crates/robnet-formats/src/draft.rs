@@ -2,13 +2,13 @@
 //!
 //! Every reader fills these records. They are also the JSON instance format, field for field.
 
-use robnet_graph::{Demand, Link, LinkMode, Module, Network, Node, NodeKind, Position, Scope};
+use robnet_graph::{Demand, Link, LinkMode, Module, Network, Node, NodeKind, Position, Scope, Tags};
 use serde::{Deserialize, Serialize};
 
 use crate::read::distinct::Distinct;
 use crate::set::SetRecord;
 use crate::units::Units;
-use crate::{FormatError, limits, names};
+use crate::{FormatError, LimitRow, limits, names};
 
 pub(crate) const FORMAT: &str = "robnet-instance/1";
 
@@ -37,6 +37,9 @@ pub(crate) struct Draft {
     pub uncertainty: Option<SetRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub periods: Option<u32>,
+    /// The planning policy.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub limits: Vec<LimitRow>,
     /// The units of the demands, if a file states them apart from those of the links.
     #[serde(skip)]
     pub demand_units: Option<Units>,
@@ -153,6 +156,12 @@ pub(crate) struct NodeRecord {
     /// The measured traffic that leaves the network here.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub receives: Option<f64>,
+    /// The probability that it is up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub availability: Option<f64>,
+    /// The user's own columns.
+    #[serde(default, skip_serializing_if = "Tags::is_empty")]
+    pub tags: Tags,
 }
 
 impl NodeRecord {
@@ -175,6 +184,8 @@ impl NodeRecord {
             max_paths: node.max_paths,
             sends: node.sends,
             receives: node.receives,
+            availability: node.availability,
+            tags: node.tags.clone(),
             ..Self::new(node.name.clone(), node.position)
         }
     }
@@ -190,6 +201,8 @@ impl NodeRecord {
         node.max_paths = self.max_paths;
         node.sends = self.sends;
         node.receives = self.receives;
+        node.availability = self.availability;
+        node.tags.clone_from(&self.tags);
         match (self.lon, self.lat, self.x, self.y) {
             (None, None, None, None) => Ok(node),
             (Some(lon), Some(lat), None, None) => Ok(node.at(Position::Geographic { lon, lat })),
@@ -294,6 +307,12 @@ pub(crate) struct LinkRecord {
     /// The same in the other direction.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reverse_load: Option<f64>,
+    /// The probability that it is up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub availability: Option<f64>,
+    /// The user's own columns.
+    #[serde(default, skip_serializing_if = "Tags::is_empty")]
+    pub tags: Tags,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub since: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -361,6 +380,8 @@ impl LinkRecord {
             largest_member: link.largest_member,
             load: link.loads[0],
             reverse_load: link.loads[1],
+            availability: link.availability,
+            tags: link.tags.clone(),
             since: (link.since != 1).then_some(link.since),
             until: link.until,
             cost_from: link.cost_from.clone(),
@@ -402,6 +423,8 @@ impl LinkRecord {
         link.min_links = self.min_links.unwrap_or(link.min_links);
         link.largest_member = self.largest_member;
         link.loads = [self.load, self.reverse_load];
+        link.availability = self.availability;
+        link.tags.clone_from(&self.tags);
         link.since = self.since.unwrap_or(link.since);
         link.until = self.until;
         link.cost_from.clone_from(&self.cost_from);
@@ -441,6 +464,12 @@ pub(crate) struct DemandRecord {
     /// Explicit paths, as lists of links. Routers take the first that is whole.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tunnels: Vec<Vec<String>>,
+    /// Its class of traffic, such as `voice`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub class: Option<String>,
+    /// The share by which it grows each year, such as 0.3.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub growth: Option<f64>,
 }
 
 impl DemandRecord {
@@ -462,6 +491,8 @@ impl DemandRecord {
             backup_from: demand.backup_from.map(|node| network.nodes()[node].name.clone()),
             backup_to: demand.backup_to.map(|node| network.nodes()[node].name.clone()),
             tunnels: demand.tunnels.iter().map(|path| names::of_path(network, path)).collect(),
+            class: demand.class.clone(),
+            growth: demand.growth,
         }
     }
 
@@ -472,6 +503,8 @@ impl DemandRecord {
         demand.deviation = self.deviation;
         demand.max_delay = self.max_delay;
         demand.max_hops = self.max_hops;
+        demand.class.clone_from(&self.class);
+        demand.growth = self.growth;
         let from = demand.from;
         let paths = |kind: &str, paths: &[Vec<String>]| {
             let path = |(number, links): (usize, &Vec<String>)| {

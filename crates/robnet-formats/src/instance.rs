@@ -8,7 +8,7 @@ use crate::draft::{self, DemandRecord, Draft, LinkRecord, NodeRecord, place};
 use crate::error::{FormatError, Result};
 use crate::set::SetRecord;
 use crate::units::Units;
-use crate::{json, limits};
+use crate::{LimitRow, json, limits};
 
 /// A network with its demands.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,6 +30,8 @@ pub struct Instance {
     pub periods: Option<u32>,
     /// What its numbers count.
     pub units: Units,
+    /// Its planning policy. [`Instance::resolve_limits`] gives the limits that the rows state.
+    pub limits: Vec<LimitRow>,
     /// How its tables were read. It is not saved, and plays no part in equality.
     pub account: Account,
 }
@@ -46,6 +48,7 @@ impl Instance {
             uncertainty: None,
             periods: None,
             units: Units::default(),
+            limits: Vec::new(),
             account: Account::default(),
         }
     }
@@ -78,7 +81,7 @@ impl Instance {
     }
 
     pub(crate) fn assemble(draft: Draft, network: Network, mut demands: Demands) -> Result<Self> {
-        let Draft { name, description, source, periods, uncertainty, units, .. } = draft;
+        let Draft { name, description, source, periods, uncertainty, units, limits, .. } = draft;
         if periods == Some(0) {
             return Err(FormatError::at("periods", "it is 0, but must be at least 1"));
         }
@@ -93,6 +96,7 @@ impl Instance {
             uncertainty,
             periods,
             units,
+            limits,
             account: Account::default(),
         })
     }
@@ -110,6 +114,7 @@ impl Instance {
             uncertainty: self.uncertainty.as_ref().map(|set| SetRecord::of(set, network, &self.demands)),
             periods: self.periods,
             units: self.units,
+            limits: self.limits.clone(),
             ..Draft::default()
         }
     }

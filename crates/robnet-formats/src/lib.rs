@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod account;
+mod availabilities;
 mod cables;
 mod catalogue;
 pub mod changes;
@@ -20,6 +21,7 @@ mod load;
 mod names;
 mod options;
 mod plan;
+mod policy;
 mod read;
 mod reconcile;
 mod risks;
@@ -33,6 +35,7 @@ mod twins;
 mod units;
 mod write;
 
+pub use availabilities::{StatedAvailability, read_availabilities};
 pub use catalogue::Catalogue;
 pub use controls::{is_control, without_controls};
 pub use counters::Reduction;
@@ -46,7 +49,9 @@ pub use plan::{
     Answer, DelayLimits, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, RobustWeights, Status,
     WeightsAnswer, WeightsPlan,
 };
+pub use policy::{LimitRow, limit_name, read_limits};
 pub use read::decimal::Decimal;
+pub use read::shares::{parse_growth, parse_probability};
 pub use robnet_design as design;
 pub use robnet_graph as graph;
 pub use traffic::Matrices;

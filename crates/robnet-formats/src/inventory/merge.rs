@@ -43,6 +43,7 @@ pub(super) fn merge(
     database.demand_units = inventory.demand_units.or(Some(inventory.units));
     database.uncertainty = inventory.uncertainty;
     database.periods = inventory.periods;
+    database.limits = inventory.limits;
     Ok(())
 }
 

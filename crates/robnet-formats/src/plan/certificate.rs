@@ -40,6 +40,9 @@ pub(super) struct CasesRecord {
 #[serde(deny_unknown_fields, expecting = "a state's prices")]
 struct CaseRecord {
     down: Vec<String>,
+    /// Under limits, the classes whose rows these prices are for, unless those count all demands.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    classes: Vec<String>,
     /// Those with a price, each with its position.
     quotes: Vec<(usize, QuoteRecord)>,
 }
@@ -207,7 +210,7 @@ impl CaseRecord {
     fn of(case: &Case, instance: &Instance) -> Self {
         let priced = case.quotes.iter().enumerate().filter(|(_, quote)| **quote != Quote::default());
         let quotes = priced.map(|(position, quote)| (position, QuoteRecord::of(quote, instance))).collect();
-        Self { down: down_of(&instance.network, &case.down), quotes }
+        Self { down: down_of(&instance.network, &case.down), classes: case.classes.clone(), quotes }
     }
 
     fn resolve(&self, instance: &Instance) -> Result<Case> {
@@ -217,7 +220,9 @@ impl CaseRecord {
             *quotes.get_mut(*position).ok_or_else(missing)? = quote.resolve(instance)?;
             Ok(())
         })?;
-        Ok(Case::new(resolve_down(&instance.network, &self.down)?, quotes.into()))
+        let mut case = Case::new(resolve_down(&instance.network, &self.down)?, quotes.into());
+        case.classes.clone_from(&self.classes);
+        Ok(case)
     }
 }
 

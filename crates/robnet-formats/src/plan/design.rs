@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use robnet_design::{Certificate, DesignError, Failures, Objective, Plan, Problem, Supply, Survey, Uncertainty};
+use robnet_design::{Certificate, DesignError, Failures, Limit, Objective, Plan, Problem, Supply, Survey, Uncertainty};
 use robnet_graph::{Demands, IdVec, Network, ResourceId};
 
-use super::certificate;
 use super::record::{CapacityRecord, DelayRule, Goal, PlanRecord};
 use super::routing::RoutingRecord;
 use super::states::{self, FailuresRecord};
 use super::supply::{PurchaseRecord, SupplyRecord};
+use super::{certificate, policy};
 use crate::error::{FormatError, Result};
 use crate::set::{each, required};
 use crate::{Instance, names};
@@ -28,12 +28,20 @@ pub struct DesignAnswer {
     pub certificate: Option<Certificate>,
     /// The failures that the plan survives.
     pub failures: Failures,
+    /// The limits that it keeps. If there are any, `failures` are those of all of them.
+    pub limits: Vec<Limit>,
     /// How its capacity is bought.
     pub supply: Supply,
     /// What each state does, if there are failures or routers forward the traffic.
     pub survey: Option<Survey>,
     /// The factor by which the instance's traffic was grown, if any.
     pub growth: Option<f64>,
+    /// If this is the last of some years that were planned together, the yearly rate by which their spend is discounted.
+    ///
+    /// Each year's plan then starts from today's network, and has all that is bought by the end of that year.
+    pub discount: Option<f64>,
+    /// The code of the currency of its prices, if the price list states one.
+    pub currency: Option<String>,
     /// What the demands' `max_delay` did.
     pub delay_limits: DelayLimits,
 }
@@ -67,7 +75,10 @@ impl DesignAnswer {
             failures,
             supply,
             survey: None,
+            limits: Vec::new(),
             growth: None,
+            discount: None,
+            currency: None,
             delay_limits,
         }
     }
@@ -85,7 +96,8 @@ impl DesignAnswer {
         }
         let problem = Problem::new(instance.network.clone(), demands, set, self.objective)?
             .with_failures(self.failures.clone())?
-            .with_supply(self.supply)?;
+            .with_supply(self.supply)?
+            .with_limits(self.limits.clone())?;
         Ok(if self.delay_limits == DelayLimits::Reported { problem.with_delays_reported() } else { problem })
     }
 
@@ -101,9 +113,13 @@ impl DesignAnswer {
                 required(&record.routing, "routing")?.resolve(instance).map_err(|error| error.under("routing"))?;
             let certificate = record.certificate.as_ref().map(|record| certificate::resolve(record, instance));
             let certificate = certificate.transpose().map_err(|error| error.under("certificate"))?;
-            let mut plan = Plan::new(capacities, routing, *required(&record.objective, "objective")?);
+            let spent = match record.discount {
+                Some(_) => required(&record.total, "total")?,
+                None => required(&record.objective, "objective")?,
+            };
+            let mut plan = Plan::new(capacities, routing, *spent);
             plan.modules = each("modules", &record.modules, |bought| bought.resolve(&instance.network))?;
-            Ok((plan, (certificate, states::resolve(&record.states, &record.delays, instance)?)))
+            Ok((plan, (certificate, states::resolve(record, instance)?)))
         };
         let (plan, findings) = record.has_answer().then(plan).transpose()?.unzip();
         let (certificate, survey) = findings.unwrap_or_default();
@@ -123,7 +139,10 @@ impl DesignAnswer {
             failures,
             supply,
             survey,
+            limits: policy::resolve(&record.limits, &instance.network)?,
             growth: record.growth,
+            discount: record.discount,
+            currency: record.currency.clone(),
         })
     }
 
@@ -132,6 +151,9 @@ impl DesignAnswer {
         (record.nominal, record.growth) = (self.nominal, self.growth);
         (record.failures, record.supply) =
             (FailuresRecord::of(&self.failures, &instance.network), SupplyRecord::of(self.supply));
+        record.limits = policy::records(&self.limits, &instance.network);
+        record.discount = self.discount;
+        record.currency.clone_from(&self.currency);
         record.delay_limits = match self.delay_limits {
             DelayLimits::Bind => has_delay_limits(instance).then_some(DelayRule::Bind),
             DelayLimits::Reported => Some(DelayRule::Reported),
@@ -147,8 +169,7 @@ impl DesignAnswer {
         };
         record.capacities = Some(plan.capacities.entries().map(capacity).collect());
         record.modules = plan.modules.iter().map(|bought| PurchaseRecord::of(bought, network)).collect();
-        (record.states, record.delays) =
-            self.survey.as_ref().map(|survey| states::records(survey, instance)).unwrap_or_default();
+        states::fill(record, self.survey.as_ref(), instance);
         record.routing = Some(RoutingRecord::of(&plan.routing, instance));
         record.certificate = self.certificate.as_ref().map(|proof| certificate::record(proof, instance));
     }

@@ -6,6 +6,7 @@ mod certificate;
 mod design;
 mod disjoint;
 mod migrate;
+mod policy;
 mod record;
 mod recovery;
 mod regions;
@@ -53,7 +54,8 @@ pub struct PlanFile {
     pub instance: Instance,
     /// The question and its answer.
     pub answer: Answer,
-    /// If it is the last of several years' plans, those of the years before. Each year starts from what the last one installed.
+    /// If it is the last of several years' plans, those of the years before. Each year starts from what the last one
+    /// installed, unless they were [planned together](DesignAnswer::discount).
     pub earlier: Vec<PlanFile>,
     /// What the file states and this value does not hold: a member of another kind of plan, or a sum that is wrong.
     pub misstated: Vec<String>,
@@ -95,8 +97,30 @@ impl PlanFile {
         }
     }
 
-    /// The answer's objective, if there is an answer.
+    /// The answer's objective, if there is an answer. For years that were planned together it is their discounted spend.
     pub fn objective(&self) -> Option<f64> {
+        let Some(discount) = self.discount() else { return self.own_objective() };
+        let discounted = |(year, spend): (i32, f64)| spend / (1.0 + discount).powi(year);
+        Some((0..).zip(self.spends()?).map(discounted).sum())
+    }
+
+    /// The yearly rate of discount, if its years were planned together.
+    pub fn discount(&self) -> Option<f64> {
+        if let Answer::Design(design) = &self.answer { design.discount } else { None }
+    }
+
+    /// What each year spends, the first one first, if each has an answer.
+    pub fn spends(&self) -> Option<Vec<f64>> {
+        let mut spends: Vec<f64> = self.earlier.iter().chain([self]).map(Self::own_objective).collect::<Option<_>>()?;
+        if self.discount().is_some() {
+            for year in (1..spends.len()).rev() {
+                spends[year] -= spends[year - 1];
+            }
+        }
+        Some(spends)
+    }
+
+    fn own_objective(&self) -> Option<f64> {
         match &self.answer {
             Answer::Design(design) => design.plan.as_ref().map(|plan| plan.objective),
             Answer::Weights(weights) => weights.plan.as_ref().map(|plan| plan.congestion),
@@ -105,10 +129,13 @@ impl PlanFile {
         }
     }
 
-    /// The sum of the objectives of all years, for a design with growth in which each year has an answer.
+    /// What all years spend without a discount, for a design with growth in which each year has an answer.
     pub fn total(&self) -> Option<f64> {
-        let Answer::Design(DesignAnswer { growth: Some(_), .. }) = self.answer else { return None };
-        self.earlier.iter().chain([self]).map(Self::objective).sum()
+        match self.answer {
+            Answer::Design(DesignAnswer { discount: Some(_), .. }) => self.own_objective(),
+            Answer::Design(DesignAnswer { growth: Some(_), .. }) => Some(self.spends()?.iter().sum()),
+            _ => None,
+        }
     }
 
     /// The JSON Schema of a plan.
@@ -173,6 +200,10 @@ impl PlanFile {
         {
             plan.misstated.push(format!("the plan states {stated} as the total, which is not the sum of its years"));
         }
+        let is_right = |stated| plan.objective().is_some_and(|sum| states::agree(stated, sum));
+        if plan.discount().is_some() && plan.own_objective().is_some() && !record.objective.is_some_and(is_right) {
+            plan.misstated.push("the plan's objective is not the discounted sum of its years".into());
+        }
         Ok(plan)
     }
 
@@ -200,7 +231,11 @@ impl PlanFile {
             failures: None,
             delay_limits: None,
             supply: None,
+            limits: Vec::new(),
             growth: None,
+            discount: None,
+            currency: None,
+            normal_loads: Vec::new(),
             modules: Vec::new(),
             states: Vec::new(),
             delays: Vec::new(),

@@ -4,6 +4,7 @@ use robnet_core::Status;
 use serde::{Deserialize, Serialize};
 
 use super::certificate::CertificateRecord;
+use super::policy::LimitRecord;
 use super::route::RouteRecord;
 use super::routing::RoutingRecord;
 use super::states::{DelayRecord, FailuresRecord, HarmRecord};
@@ -17,7 +18,7 @@ pub(super) struct PlanRecord {
     pub problem: ProblemKind,
     pub status: Status,
     pub objective: Option<f64>,
-    /// The sum of the objectives of all years.
+    /// What all years spend, without a discount.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub total: Option<f64>,
     pub bound: Option<f64>,
@@ -37,18 +38,28 @@ pub(super) struct PlanRecord {
     pub assumptions: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub failures: Option<FailuresRecord>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub limits: Vec<LimitRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay_limits: Option<DelayRule>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub supply: Option<SupplyRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub growth: Option<f64>,
+    /// If the years were planned together, the yearly rate by which the objective discounts their spend.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub discount: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub modules: Vec<PurchaseRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub capacities: Option<Vec<CapacityRecord>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub states: Vec<HarmRecord>,
+    /// Each arc's greatest load while nothing has failed, in the order of the links.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub normal_loads: Vec<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub delays: Vec<DelayRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -109,6 +120,10 @@ impl PlanRecord {
             ("nominal", self.nominal.is_some(), design),
             ("supply", self.supply.is_some(), design),
             ("growth", self.growth.is_some(), design),
+            ("discount", self.discount.is_some(), design),
+            ("currency", self.currency.is_some(), design),
+            ("limits", !self.limits.is_empty(), design || robust),
+            ("normal_loads", !self.normal_loads.is_empty(), !self.states.is_empty()),
             ("modules", !self.modules.is_empty(), design),
             ("capacities", self.capacities.is_some(), design),
             ("routing", self.routing.is_some(), design),

@@ -6,6 +6,7 @@ use robnet_design::{Delay, Failures, Harm, State, Survey};
 use robnet_graph::{DemandId, IdVec, LinkId, Network, ResourceId};
 use serde::{Deserialize, Serialize};
 
+use super::record::PlanRecord;
 use crate::error::{FormatError, Result};
 use crate::set::each;
 use crate::{Instance, names};
@@ -36,6 +37,9 @@ struct ListedRecord {
 #[serde(deny_unknown_fields, expecting = "a state")]
 pub(super) struct HarmRecord {
     name: String,
+    /// The position of the limit whose demands and links these are.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<usize>,
     down: Vec<String>,
     /// The links that keep only a share of their capacity, with that share.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -107,14 +111,13 @@ impl FailuresRecord {
     }
 }
 
-/// The members `states` and `delays`.
-pub(super) fn records(
-    survey: &Survey,
-    Instance { network, demands, .. }: &Instance,
-) -> (Vec<HarmRecord>, Vec<DelayRecord>) {
+/// Gives `plan` the members `states`, `normal_loads` and `delays`.
+pub(super) fn fill(plan: &mut PlanRecord, survey: Option<&Survey>, Instance { network, demands, .. }: &Instance) {
+    let Some(survey) = survey else { return };
     let named = |resource: ResourceId| names::of_arc(network, network.resources()[resource][0]);
     let record = |harm: &Harm| HarmRecord {
         name: harm.state.name.clone(),
+        limit: harm.limit,
         down: down_of(network, &harm.state.links),
         thinned: harm.thinned.iter().map(|&(link, share)| (network.links()[link].name.clone(), share)).collect(),
         utilization: harm.utilization,
@@ -132,10 +135,13 @@ pub(super) fn records(
         worst: delay.worst,
         state: survey.harms[delay.state].state.name.clone(),
     };
-    (states, survey.delays.entries().map(delay).collect())
+    plan.states = states;
+    plan.normal_loads = survey.normal.as_slice().to_vec();
+    plan.delays = survey.delays.entries().map(delay).collect();
 }
 
-pub(super) fn resolve(states: &[HarmRecord], delays: &[DelayRecord], instance: &Instance) -> Result<Option<Survey>> {
+pub(super) fn resolve(plan: &PlanRecord, instance: &Instance) -> Result<Option<Survey>> {
+    let PlanRecord { states, delays, normal_loads, limits, .. } = plan;
     let Instance { network, demands, .. } = instance;
     let resource = |[link, from, to]: &[String; 3]| {
         Ok(network.arcs()[names::arc(network, link, from, to).map_err(FormatError::new)?].resource)
@@ -151,6 +157,10 @@ pub(super) fn resolve(states: &[HarmRecord], delays: &[DelayRecord], instance: &
         let fullest = record.fullest.as_ref().map(resource).transpose()?;
         let mut harm = Harm::new(state, record.utilization, fullest, each("cut_off", &record.cut_off, demand)?);
         harm.late = each("late", &record.late, demand)?;
+        harm.limit = record.limit;
+        if let Some(position) = record.limit.filter(|&position| position >= limits.len()) {
+            return Err(FormatError::at("limit", format_args!("there is no limit at position {position}")));
+        }
         let thinned =
             |(link, share): &(String, f64)| Ok((names::link(network, link).map_err(FormatError::new)?, *share));
         harm.thinned = each("thinned", &record.thinned, thinned)?;
@@ -164,7 +174,12 @@ pub(super) fn resolve(states: &[HarmRecord], delays: &[DelayRecord], instance: &
         all[demand(&record.demand)?] = Delay::new(record.intact, record.worst, *state);
         Ok(())
     })?;
-    Ok((!harms.is_empty()).then(|| Survey::new(harms, worst_states, all)))
+    if ![0, worst_states.len()].contains(&normal_loads.len()) {
+        return Err(FormatError::at("normal_loads", "it needs one load per arc that has a capacity of its own"));
+    }
+    let mut survey = Survey::new(harms, worst_states, all);
+    survey.normal = normal_loads.clone().into();
+    Ok((!survey.harms.is_empty()).then_some(survey))
 }
 
 /// Whether two sums differ only by their rounding.

@@ -1,10 +1,11 @@
 //! The members of a plan that answer a weights problem.
 
-use robnet_design::{Certificate, DesignError, Failures, Objective, Problem, Survey, Uncertainty};
+use robnet_design::{Certificate, DesignError, Failures, Limit, Objective, Problem, Survey, Uncertainty};
 use robnet_graph::{ArcId, DemandId, IdVec, NodeId, Path, ResourceId};
 
 use super::certificate::{self, CertificateRecord, LengthRecord, LengthsRecord};
 use super::design::has_delay_limits;
+use super::policy;
 use super::record::{DelayRule, PlanRecord, ProblemKind, TodayRecord, WeightRecord};
 use super::route::RouteRecord;
 use super::states::{self, FailuresRecord};
@@ -38,6 +39,8 @@ pub struct RobustWeights {
     pub ecmp: bool,
     /// The failures.
     pub failures: Failures,
+    /// If there are any, the congestion is the greatest ratio of a load to its limit, and `failures` are those of all.
+    pub limits: Vec<Limit>,
     /// The demands that keep today's routes.
     pub kept: Vec<DemandId>,
     /// The routers that stay in max-metric, and carry no transit.
@@ -57,7 +60,8 @@ impl RobustWeights {
     pub fn problem(&self, instance: &Instance) -> Result<Problem, DesignError> {
         let set = instance.uncertainty.clone().unwrap_or(Uncertainty::Nominal);
         Problem::new(instance.network.clone(), instance.demands.clone(), set, Objective::Congestion)?
-            .with_failures(self.failures.clone())
+            .with_failures(self.failures.clone())?
+            .with_limits(self.limits.clone())
     }
 
     fn from_record(record: &PlanRecord, ecmp: bool, instance: &Instance) -> Result<Self> {
@@ -70,7 +74,8 @@ impl RobustWeights {
             no_transit: each("no_transit", &record.no_transit, node)?,
             omits_late: record.delay_limits.is_none() && has_delay_limits(instance),
             curve: record.curve.clone(),
-            survey: states::resolve(&record.states, &record.delays, instance)?,
+            survey: states::resolve(record, instance)?,
+            limits: policy::resolve(&record.limits, &instance.network)?,
             certificate: certificate.transpose().map_err(|error| error.under("certificate"))?,
         })
     }
@@ -81,8 +86,8 @@ impl RobustWeights {
         record.no_transit = self.no_transit.iter().map(|&id| instance.network.nodes()[id].name.clone()).collect();
         record.delay_limits = (has_delay_limits(instance) && !self.omits_late).then_some(DelayRule::Bind);
         record.curve.clone_from(&self.curve);
-        (record.states, record.delays) =
-            self.survey.as_ref().map(|survey| states::records(survey, instance)).unwrap_or_default();
+        states::fill(record, self.survey.as_ref(), instance);
+        record.limits = policy::records(&self.limits, &instance.network);
         record.certificate = self.certificate.as_ref().map(|proof| certificate::record(proof, instance));
     }
 }

@@ -150,6 +150,7 @@ impl<'a> Graph<'a> {
                 pair => (node.x, node.y) = pair,
             }
             node.line = item.line;
+            records.raise_doubts(self.context, |cause| placed(item, "nodes", position, cause));
             draft.nodes.push(node);
         }
         labels.note(notes);
@@ -162,6 +163,7 @@ impl<'a> Graph<'a> {
             }
             let mut read = || self.link(name_of(from)?, name_of(to)?, item, &mut records);
             draft.links.push(read().map_err(|cause| placed(item, "links", position, cause))?);
+            records.raise_doubts(self.context, |cause| placed(item, "links", position, cause));
             edges.push(item);
         }
         let mut of_demands = self.records();
@@ -182,6 +184,7 @@ impl<'a> Graph<'a> {
                 Ok(DemandRecord { id, from, to, value, ..extras.into_record() })
             };
             draft.demands.push(read().map_err(|cause| placed(item, "demands", position, cause))?);
+            of_demands.raise_doubts(self.context, |cause| placed(item, "demands", position, cause));
         }
         draft.demand_units = Some(of_demands.units());
         draft.name_links(notes);

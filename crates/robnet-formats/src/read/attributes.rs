@@ -101,7 +101,8 @@ impl<'a> List<'a> {
         if let Some(usage) = self.names.get(name) {
             return usage.meaning;
         }
-        let meaning = self.context.ranked_field(name, self.fields).filter(|&(field, rank)| match field {
+        let class = self.context.ranked_field(name, &[Field::Class]).filter(|_| self.role == "demands");
+        let meaning = class.or(self.context.ranked_field(name, self.fields)).filter(|&(field, rank)| match field {
             Field::Status => rank == Rank::Given || (self.setting.is_of_links && name != ZOO_STATUS),
             Field::Service | Field::Pair => false,
             _ => true,

@@ -83,6 +83,11 @@ fields! {
         secondarypath secondarytunnel backuppath backuptunnel";
     Service "service" "class serviceclass servicetype trafficclass classofservice cos qos qosclass application customer \
         vpn vrf product";
+    Class "class" "serviceclass trafficclass classofservice cos qos qosclass";
+    Growth "growth" "growthrate annualgrowth yearlygrowth growthperyear growthpa cagr";
+    Availability "availability" "avail";
+    Mtbf "mtbf" "meantimebetweenfailures";
+    Mttr "mttr" "meantimetorepair repairtime";
     Pair "pair" "";
     Unit "unit" "units uom";
     LengthUnit "length_unit" "";
@@ -132,10 +137,30 @@ const INTERFACES: &str = "interface port intf if ifname";
 
 pub(super) const NODE_FIELDS: &[Field] = {
     use Field::*;
-    &[Label, Id, Lon, Lat, X, Y, Position, Junction, Capacity, Cost, Unit, Lan, Overloaded, Groups, Area, MaxPaths]
+    &[
+        Label,
+        Id,
+        Lon,
+        Lat,
+        X,
+        Y,
+        Position,
+        Junction,
+        Capacity,
+        Cost,
+        Unit,
+        Lan,
+        Overloaded,
+        Groups,
+        Area,
+        MaxPaths,
+        Availability,
+        Mtbf,
+        Mttr,
+    ]
 };
 
-pub(super) const LINK_FIELDS: &[Field] = {
+pub(crate) const LINK_FIELDS: &[Field] = {
     use Field::*;
     &[
         Circuit,
@@ -176,6 +201,9 @@ pub(super) const LINK_FIELDS: &[Field] = {
         Unit,
         LengthUnit,
         DelayUnit,
+        Availability,
+        Mtbf,
+        Mttr,
     ]
 };
 
@@ -183,7 +211,7 @@ pub(super) const DEMAND_FIELDS: &[Field] = {
     use Field::*;
     &[
         From, To, Value, Id, Deviation, MaxDelay, MaxHops, Service, Pair, Status, Unit, DelayUnit, Date, Time,
-        BackupFrom, BackupTo, Tunnels,
+        BackupFrom, BackupTo, Tunnels, Class, Growth,
     ]
 };
 
@@ -297,7 +325,8 @@ impl Field {
 
     /// Whether all the columns that stand for it count.
     pub fn is_cumulative(self) -> bool {
-        matches!(self, Self::Risks | Self::Status | Self::Currency | Self::Lan | Self::Groups | Self::Tunnels)
+        use Field::*;
+        matches!(self, Risks | Status | Currency | Lan | Groups | Tunnels | Growth | Availability | Mtbf | Mttr)
     }
 
     /// Whether its headings have other uses too, so that its values must bear them out.
@@ -311,7 +340,7 @@ impl Field {
 
     /// Whether a record may have several, of which the first is as good as any.
     pub fn is_name(self) -> bool {
-        matches!(self, Self::Id | Self::Label | Self::Circuit | Self::Cable | Self::Service)
+        matches!(self, Self::Id | Self::Label | Self::Circuit | Self::Cable | Self::Service | Self::Class)
     }
 }
 
@@ -322,7 +351,7 @@ impl fmt::Display for Field {
 }
 
 /// The one of `fields` that has this [`plain`] name.
-pub(super) fn known_as(name: &str, fields: &[Field]) -> Option<(Field, Rank)> {
+pub(crate) fn known_as(name: &str, fields: &[Field]) -> Option<(Field, Rank)> {
     let known = FIELDS_BY_NAME.get(name)?;
     fields.iter().find_map(|field| known.iter().find(|entry| entry.0 == *field).copied())
 }

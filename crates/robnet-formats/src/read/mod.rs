@@ -25,6 +25,7 @@ mod money;
 mod node_link;
 mod records;
 mod repetita;
+pub(crate) mod shares;
 pub(crate) mod sheet;
 mod sndlib;
 mod sndlib_native;

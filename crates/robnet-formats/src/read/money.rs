@@ -205,6 +205,11 @@ impl Prices {
         })
     }
 
+    /// The code of the first currency that a price states.
+    pub fn currency(&self) -> Option<&'static str> {
+        self.currencies.first().copied()
+    }
+
     /// Refuses prices in several currencies, and notes those that were scaled.
     pub fn finish(&self, notes: &mut Vec<String>) -> Result<(), String> {
         if let [first, second, ..] = self.currencies[..] {

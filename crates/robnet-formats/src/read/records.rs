@@ -10,6 +10,7 @@ use super::gauge::Gauge;
 use super::groups::Groups;
 use super::headings::{split_at_bracket, without_brackets};
 use super::money::{Price, Prices, are_terms};
+use super::shares;
 use super::values::Values;
 use crate::account::Topic;
 use crate::draft::{DemandRecord, Draft, LinkRecord, Mode, ModuleRecord, NodeRecord, place};
@@ -25,13 +26,25 @@ pub(crate) struct Extras {
     /// For its source and its sink.
     pub backups: [Option<String>; 2],
     pub tunnels: Vec<Vec<String>>,
+    pub class: Option<String>,
+    pub growth: Option<f64>,
 }
 
 impl Extras {
     /// The record that has nothing else.
     pub fn into_record(self) -> DemandRecord {
-        let Self { deviation, max_delay, max_hops, backups: [backup_from, backup_to], tunnels } = self;
-        DemandRecord { deviation, max_delay, max_hops, backup_from, backup_to, tunnels, ..DemandRecord::default() }
+        let Self { deviation, max_delay, max_hops, backups: [backup_from, backup_to], tunnels, class, growth } = self;
+        DemandRecord {
+            deviation,
+            max_delay,
+            max_hops,
+            backup_from,
+            backup_to,
+            tunnels,
+            class,
+            growth,
+            ..DemandRecord::default()
+        }
     }
 }
 
@@ -52,6 +65,8 @@ pub(super) struct Records {
     has_te_metric: bool,
     /// Whether a plain `cost` stands beside a TE metric, and so may be the IGP's.
     may_have_igp_cost: bool,
+    /// The first bad value of each topic that most jobs do not need, until the reader tells its place.
+    faults: Vec<(Topic, Option<String>)>,
 }
 
 impl Records {
@@ -70,6 +85,26 @@ impl Records {
             has_metric: false,
             has_te_metric: false,
             may_have_igp_cost: false,
+            faults: Vec::new(),
+        }
+    }
+
+    /// The value that was `read`. A bad one is an error only for a job that relies on `topic`.
+    fn unless_bad(&mut self, topic: Topic, read: Result<Option<f64>, String>) -> Option<f64> {
+        read.unwrap_or_else(|cause| {
+            if self.faults.iter().all(|fault| fault.0 != topic) {
+                self.faults.push((topic, Some(cause)));
+            }
+            None
+        })
+    }
+
+    /// Raises a doubt about such a value of the last record, which `placed` makes an error of.
+    pub fn raise_doubts(&mut self, context: &Context, placed: impl Fn(String) -> FormatError) {
+        for (topic, cause) in &mut self.faults {
+            if let Some(cause) = cause.take() {
+                context.doubt(*topic, placed(cause));
+            }
         }
     }
 
@@ -136,6 +171,7 @@ impl Records {
         let cost = cost.map(|price| price.amount);
         let mut node = NodeRecord { line: None, id, lon, lat, x, y, capacity, cost, ..NodeRecord::default() };
         forwarding::read_node(values, &mut node)?;
+        node.availability = self.unless_bad(Topic::Availability, shares::availability(values));
         Ok(node)
     }
 
@@ -181,6 +217,7 @@ impl Records {
             risks: self.groups.read(&values.all(Field::Risks)),
             weight: metric.or(weight.filter(|weight| (0.0..f64::INFINITY).contains(weight))),
             reverse_weight: values.number(Field::ReverseWeight)?,
+            availability: self.unless_bad(Topic::Availability, shares::availability(values)),
             since: count(Field::Since)?,
             until: count(Field::Until)?,
             install: self.lump_sum(values, Field::Install)?,
@@ -223,7 +260,9 @@ impl Records {
         let max_hops = values.number(Field::MaxHops)?.map(|hops| whole(hops, Field::MaxHops)).transpose()?;
         let max_delay = self.delay(values, Field::MaxDelay)?;
         let (backups, tunnels) = (forwarding::backups(values), forwarding::tunnels(values));
-        Ok((volume, Extras { deviation, max_delay, max_hops: max_hops.map(|hops| hops as usize), backups, tunnels }))
+        let growth = self.unless_bad(Topic::Growth, shares::growth(values));
+        let (max_hops, class) = (max_hops.map(|hops| hops as usize), values.text(Field::Class).map(String::from));
+        Ok((volume, Extras { deviation, max_delay, max_hops, backups, tunnels, class, growth }))
     }
 
     /// Completes `draft`, whose nodes and links these records are. `sheet` is that of the links, if they have one.

@@ -74,6 +74,7 @@ impl Instance {
             ("Demands", of(&["value", "deviation"]).demands()),
         ];
         sheets.extend(of(&[]).matrices().map(|rows| ("Traffic", rows)));
+        sheets.extend(of(&[]).limits().map(|rows| ("Limits", rows)));
         let value = workbook(&sheets)?;
         Ok(Noted { notes: losses::notes(self, Holds::Whole, &value)?, value })
     }

@@ -1,7 +1,9 @@
 //! An instance as lists of nodes, links, demands and matrices, for CSV and for a workbook.
 
+use std::collections::BTreeSet;
+
 use robnet_design::Uncertainty;
-use robnet_graph::{Link, LinkMode, Node, NodeId, NodeKind, Position, Scope};
+use robnet_graph::{Link, LinkMode, Node, NodeId, NodeKind, Position, Scope, Tags};
 
 use super::book::WorkbookCell;
 use crate::draft::DemandRecord;
@@ -11,7 +13,7 @@ use crate::read::spellings::tunnels_text;
 /// A name, a GraphML type, and how to get the value.
 pub(super) type Attribute<T> = (&'static str, &'static str, fn(&T) -> Option<String>);
 
-pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 26] = [
+pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 27] = [
     ("mode", "string", |link| Some(mode(link.mode).into())),
     ("capacity", "double", |link| text(link.capacity)),
     ("members", "long", |link| text((link.members > 1).then_some(link.members))),
@@ -44,6 +46,7 @@ pub(super) const LINK_ATTRIBUTES: [Attribute<Link>; 26] = [
     ("level_1_weights", "string", |link| link.level_1_weights.map(|[there, back]| format!("{there}; {back}"))),
     ("load", "double", |link| text(link.loads[0])),
     ("reverse_load", "double", |link| text(link.loads[1])),
+    ("availability", "double", |link| text(link.availability)),
     ("since", "long", |link| text((link.since > 1).then_some(link.since))),
     ("until", "long", |link| text(link.until)),
     ("install", "double", |link| text((link.install > 0.0).then_some(link.install))),
@@ -72,7 +75,7 @@ const NODE_ATTRIBUTES: [Attribute<Node>; 6] = [
 ];
 
 /// What a node is to routers, and what they count there.
-pub(super) const ROUTER_ATTRIBUTES: [Attribute<Node>; 7] = [
+pub(super) const ROUTER_ATTRIBUTES: [Attribute<Node>; 8] = [
     ("lan", "boolean", |node| (node.kind == NodeKind::Lan).then(|| "true".into())),
     ("overloaded", "boolean", |node| node.overloaded.then(|| "true".into())),
     ("groups", "string", |node| (!node.groups.is_empty()).then(|| crate::risks::join(&node.groups))),
@@ -80,9 +83,10 @@ pub(super) const ROUTER_ATTRIBUTES: [Attribute<Node>; 7] = [
     ("max_paths", "long", |node| text(node.max_paths)),
     ("sends", "double", |node| text(node.sends)),
     ("receives", "double", |node| text(node.receives)),
+    ("availability", "double", |node| text(node.availability)),
 ];
 
-const DEMAND_ATTRIBUTES: [Attribute<DemandRecord>; 7] = [
+const DEMAND_ATTRIBUTES: [Attribute<DemandRecord>; 9] = [
     ("value", "double", |demand| text(Some(demand.value))),
     ("deviation", "double", |demand| text(demand.deviation)),
     ("max_delay", "double", |demand| text(demand.max_delay)),
@@ -90,6 +94,8 @@ const DEMAND_ATTRIBUTES: [Attribute<DemandRecord>; 7] = [
     ("backup_from", "string", |demand| demand.backup_from.clone()),
     ("backup_to", "string", |demand| demand.backup_to.clone()),
     ("tunnels", "string", |demand| (!demand.tunnels.is_empty()).then(|| tunnels_text(&demand.tunnels))),
+    ("class", "string", |demand| demand.class.clone()),
+    ("growth", "double", |demand| text(demand.growth)),
 ];
 
 fn degrees(node: &Node) -> Option<[f64; 2]> {
@@ -102,6 +108,20 @@ fn drawn(node: &Node) -> Option<[f64; 2]> {
 
 pub(super) type Rows = Vec<Vec<WorkbookCell>>;
 
+/// `rows` with a column for each of their `tags` whose heading is free.
+fn with_tags<'a>(mut rows: Rows, tags: impl Iterator<Item = &'a Tags> + Clone) -> Rows {
+    for heading in BTreeSet::from_iter(tags.clone().flat_map(Tags::keys)) {
+        if rows[0].iter().any(|cell| matches!(cell, WorkbookCell::Text(taken) if taken.eq_ignore_ascii_case(heading))) {
+            continue;
+        }
+        rows[0].push(WorkbookCell::Text(heading.clone()));
+        for (row, own) in rows[1..].iter_mut().zip(tags.clone()) {
+            row.push(own.get(heading).cloned().map_or(WorkbookCell::Empty, WorkbookCell::Text));
+        }
+    }
+    rows
+}
+
 /// Makes the lists of one instance.
 pub(super) struct Lists<'a> {
     pub instance: &'a Instance,
@@ -113,12 +133,16 @@ impl Lists<'_> {
     pub fn nodes(&self) -> Rows {
         let nodes = self.instance.network.nodes().iter().filter(|node| node.kind != NodeKind::Group);
         let attributes = [&NODE_ATTRIBUTES[..], &ROUTER_ATTRIBUTES].concat();
-        self.list(&Vec::from_iter(nodes.cloned()), ["name"], |node| [node.name.clone()], &attributes)
+        let rows =
+            self.list(&Vec::from_iter(nodes.clone().cloned()), ["name"], |node| [node.name.clone()], &attributes);
+        with_tags(rows, nodes.map(|node| &node.tags))
     }
 
     pub fn links(&self) -> Rows {
         let names = |link: &Link| [link.name.clone(), self.name(link.from), self.name(link.to)];
-        self.list(self.instance.network.links().as_slice(), ["id", "from", "to"], names, &LINK_ATTRIBUTES)
+        let links = self.instance.network.links();
+        let rows = self.list(links.as_slice(), ["id", "from", "to"], names, &LINK_ATTRIBUTES);
+        with_tags(rows, links.iter().map(|link| &link.tags))
     }
 
     pub fn demands(&self) -> Rows {
@@ -139,6 +163,29 @@ impl Lists<'_> {
             }));
         }
         Some(rows)
+    }
+
+    /// The rows of the planning policy, if there are any.
+    pub fn limits(&self) -> Option<Rows> {
+        let limits = &self.instance.limits;
+        let columns = BTreeSet::from_iter(limits.iter().flat_map(|row| row.links.keys()).map(String::as_str));
+        let header = ["name", "classes", "failures", "max utilization"].into_iter().chain(columns.iter().copied());
+        let mut rows = vec![header.map(|heading| WorkbookCell::Text(heading.into())).collect()];
+        let listed = |items: &[String], otherwise: &str| {
+            WorkbookCell::Text(if items.is_empty() { otherwise.into() } else { items.join(", ") })
+        };
+        for row in limits {
+            let own = [
+                row.name.clone().map_or(WorkbookCell::Empty, WorkbookCell::Text),
+                listed(&row.classes, "all"),
+                listed(&row.failures, "none"),
+                WorkbookCell::Number(row.max_utilization),
+            ];
+            let narrowing =
+                columns.iter().map(|&column| listed(row.links.get(column).map_or(&[], Vec::as_slice), "all"));
+            rows.push(own.into_iter().chain(narrowing).collect());
+        }
+        (!limits.is_empty()).then_some(rows)
     }
 
     fn name(&self, node: NodeId) -> String {

@@ -49,6 +49,7 @@ pub(super) fn notes(instance: &Instance, holds: Holds, bytes: &[u8]) -> Result<V
     lost.extend(differences("demands", &given.demands, &kept.demands, ends));
     let whole = [
         ("the traffic set", instance.uncertainty != read.uncertainty),
+        ("the limits", instance.limits.len() != read.limits.len()),
         ("the units", instance.units != read.units),
         ("the number of periods", given.periods != kept.periods),
         ("the description", given.description != kept.description),

@@ -89,7 +89,7 @@ fn fields() -> Vec<(&'static str, &'static str, Value)> {
 /// They name, describe or shape the network, and so no job can pass over them; or they stand in for another field;
 /// or they matter only beside others, as `operators.rs` tests them.
 const OTHER_FIELDS: &str = "$schema format name description source units nodes links demands id from to mode lon lat x y \
-                            length stand_in from_interface to_interface cable \
+                            length stand_in from_interface to_interface cable tags limits class growth availability \
                             lan groups level_1_weights min_links largest_member backup_from backup_to";
 
 /// What a command answers, and what it says besides.

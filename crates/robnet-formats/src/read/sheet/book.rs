@@ -8,7 +8,7 @@ use super::cells::{Row, Sheet};
 use super::columns::{Columns, header_with};
 use super::known::{Known, Table};
 use super::roles::{self, Evidence, Role};
-use super::{accounting, headless, links, offers, traffic};
+use super::{accounting, headless, links, offers, policy, traffic};
 use crate::account::Topic;
 use crate::draft::Draft;
 use crate::error::{FormatError, Result};
@@ -62,7 +62,9 @@ pub(crate) fn network(
     context: &Context,
     notes: &mut Vec<String>,
 ) -> Result<Option<(Draft, Vec<Sheet>)>> {
-    [Role::Links, Role::Nodes].iter().try_for_each(|&role| roles::check_choices(&sheets, role, context))?;
+    [Role::Links, Role::Nodes, Role::Limits]
+        .iter()
+        .try_for_each(|&role| roles::check_choices(&sheets, role, context))?;
     let mut candidates = surest(&sheets, &[Role::Links], context);
     if candidates.is_empty() {
         let is_open = |sheet| {
@@ -88,7 +90,12 @@ pub(crate) fn network(
     let Some(mut columns) = Columns::find(&sheets[of_links], LINK_FIELDS, context)? else { return Ok(None) };
     let around = columns.surroundings();
     columns.vet(|field, heading, values| around.judge(field, heading, values), context, notes)?;
-    let draft = links::read(&columns, of_nodes.map(|index| &sheets[index]), context, notes)?;
+    let mut draft = links::read(&columns, of_nodes.map(|index| &sheets[index]), context, notes)?;
+    let read_limits = |index: usize| policy::read(&sheets[index], context, notes);
+    match limits_sheet(&sheets, context).and_then(|index| index.map(read_limits).transpose()) {
+        Ok(limits) => draft.limits = limits.unwrap_or_default(),
+        Err(error) => context.doubt(Topic::Limits, error),
+    }
 
     let others = sheets.into_iter().enumerate().filter(|&(index, _)| index != of_links && Some(index) != of_nodes);
     let others: Vec<Sheet> = others.map(|entry| entry.1).collect();
@@ -97,6 +104,11 @@ pub(crate) fn network(
         doubt_risks(sheet, &draft, context);
     }
     Ok(Some((draft, without_networks(others, context, notes))))
+}
+
+/// The position of the sheet that is named for the limits.
+pub(crate) fn limits_sheet(sheets: &[Sheet], context: &Context) -> Result<Option<usize>> {
+    only(sheets, surest(sheets, &[Role::Limits], context), "limits")
 }
 
 /// Raises a doubt if `sheet` seems to list the shared risks of the links of `draft`.
@@ -128,7 +140,7 @@ fn without_networks(mut sheets: Vec<Sheet>, context: &Context, notes: &mut Vec<S
             notes.push(format!("the sheet {:?} is left unused", sheet.name));
             false
         }
-        Some((Role::Prices, _)) => false,
+        Some((Role::Prices | Role::Limits, _)) => false,
         _ => true,
     });
     sheets

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use robnet_graph::Tags;
+
 use super::accounting::Layout;
 use super::cells::{PREAMBLE, Row, Sheet, UNSAVED, is_total};
 use super::choice::{Choice, are_copies, choose, rivalry};
@@ -12,6 +14,7 @@ use crate::read::context::Context;
 use crate::read::decimal::Decimal;
 use crate::read::evidence::{Surroundings, Verdict};
 use crate::read::fields::{ENDS, Field, Rank};
+use crate::read::headings;
 use crate::read::status::Statuses;
 use crate::read::values::Values;
 
@@ -96,6 +99,22 @@ impl<'a> Columns<'a> {
         let taken: HashSet<usize> =
             self.chosen.iter().map(|choice| choice.column).chain(self.ignored.clone()).collect();
         self.header.filled().map(|cell| cell.0).filter(|column| !taken.contains(column)).collect()
+    }
+
+    /// The other columns that are kept as tags. One that seems to repeat one of `fields` is not.
+    pub fn tagged(&self, fields: &[Field], context: &Context) -> Vec<usize> {
+        let is_own = |&column: &usize| {
+            let heading = self.header.text(column);
+            heading != headings::NONE
+                && context.field(heading, fields).is_none_or(|field| field.is_name() || field.needs_evidence())
+        };
+        self.others().into_iter().filter(is_own).collect()
+    }
+
+    /// What `row` has in the `tagged` columns.
+    pub fn tags(&self, row: Row, tagged: &[usize]) -> Tags {
+        let filled = tagged.iter().rev().filter(|&&column| !["", UNSAVED].contains(&row.text(column)));
+        filled.map(|&column| (self.header.text(column).into(), row.text(column).into())).collect()
     }
 
     /// Lets `columns` stand for `field`, in place of any other.

@@ -11,7 +11,7 @@ use crate::draft::{Draft, LinkRecord, Mode, NodeRecord};
 use crate::error::{FormatError, Result};
 use crate::read::context::Context;
 use crate::read::directions::are_directed;
-use crate::read::fields::{ENDS, Field, NODE_FIELDS};
+use crate::read::fields::{ENDS, Field, LINK_FIELDS, NODE_FIELDS};
 use crate::read::money::scale_in_title;
 use crate::read::records::Records;
 use crate::read::status::Statuses;
@@ -47,6 +47,7 @@ pub(super) fn read(
         ends.extend([(row.line, from), (row.line, to)]);
         let link = records.link(&links.record(row, decimal)?).map_err(|cause| row.error(cause))?;
         draft.links.push(LinkRecord { line: Some(row.line), from: from.into(), to: to.into(), ..link });
+        records.raise_doubts(context, |cause| row.error(cause));
         listed.push(row);
     }
     if draft.links.is_empty() {
@@ -70,6 +71,10 @@ pub(super) fn read(
     let mut with_loads = links.clone();
     counters::adopt(&mut with_loads, &listed, context, |open| embedded.read_links(&mut draft.links, open, notes))?;
     draft.counter_unit = embedded.unit;
+    let tagged = with_loads.tagged(LINK_FIELDS, context);
+    for (link, &row) in draft.links.iter_mut().zip(&listed) {
+        link.tags = with_loads.tags(row, &tagged);
+    }
     with_loads.account("links", context, notes);
     draft.name_links(notes);
     draft.layout = Some(super::layout::layout_of(links, decimal));
@@ -165,9 +170,14 @@ fn listed_nodes(
             line: Some(row.line),
             ..records.node(name.into(), &record).map_err(|cause| row.error(cause))?
         });
+        records.raise_doubts(context, |cause| row.error(cause));
     }
     let rows = Vec::from_iter(sheet.below(header));
     counters::adopt(&mut columns, &rows, context, |open| embedded.read_nodes(&mut nodes, open, notes))?;
+    let tagged = columns.tagged(NODE_FIELDS, context);
+    for (node, &row) in nodes.iter_mut().zip(&rows) {
+        node.tags = columns.tags(row, &tagged);
+    }
     // A site that no link reaches may well be planned or closed.
     columns.account_by(columns.rows().filter(|row| ends.contains(&fold(row.text(names)))), "nodes", context, notes);
     Ok(nodes)

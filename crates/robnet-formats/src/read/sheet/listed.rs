@@ -23,11 +23,24 @@ const SERVICES: &str = "voice voip video data internet vpn l2vpn l3vpn mobile ip
 pub(super) fn read(mut columns: Columns, known: &Known, notes: &mut Vec<String>) -> Result<Vec<Table>> {
     exits::vet(&mut columns, known, notes)?;
     let is_by_time = find_volumes(&mut columns, known, notes)?;
-    let mut list = List { columns, known, rows: Vec::new(), names_services: false };
+    let classes = class_column(&columns, known).filter(|_| !is_by_time);
+    let mut list = List { columns, known, rows: Vec::new(), names_services: false, classes };
     list.select_rows(notes)?;
+    if let Some(column) = classes.filter(|column| list.columns.others().contains(column)) {
+        list.columns.adopt(&[column], Field::Class);
+    }
     let tables = if is_by_time { list.by_time(notes)? } else { list.by_row(notes)? };
     list.columns.account(if tables.len() == 1 { "demands" } else { "traffic" }, known.context, notes);
     Ok(tables)
+}
+
+/// The column that is named for the demands' classes, or else that of their services. Measurements have none.
+fn class_column(columns: &Columns, known: &Known) -> Option<usize> {
+    let services = columns.of(Field::Service);
+    let is_named = |column: &usize| known.context.field(columns.header.text(*column), &[Field::Class]).is_some();
+    let named = services.into_iter().chain(columns.others()).find(is_named);
+    let has_times = columns.of(Field::Date).or(columns.of(Field::Time)).is_some();
+    columns.of(Field::Class).or(named).or(services).filter(|_| !has_times)
 }
 
 /// Makes sure that some columns hold the volumes, and says whether each is a time.
@@ -79,6 +92,8 @@ struct List<'a> {
     rows: Vec<Row<'a>>,
     /// Whether only their services tell some rows apart, and so become part of the ids.
     names_services: bool,
+    /// The column of the demands' classes.
+    classes: Option<usize>,
 }
 
 impl<'a> List<'a> {
@@ -168,7 +183,11 @@ impl<'a> List<'a> {
                 let record = columns.record(row, decimal)?.with_volume_in(column);
                 let (volume, mut extras) = records.demand(&record).map_err(|cause| row.error(cause))?;
                 exits::resolve(&mut extras, ends, row, self.known)?;
-                let id = self.id(row, ends, (volumes.len() > 1).then(|| split_at_bracket(header.text(column)).0));
+                records.raise_doubts(self.known.context, |cause| row.error(cause));
+                let service = (volumes.len() > 1).then(|| split_at_bracket(header.text(column)).0);
+                let class = self.classes.map(|column| row.text(column)).or(service);
+                extras.class = class.filter(|class| !class.is_empty()).map(String::from);
+                let id = self.id(row, ends, service);
                 let extras = (extras != Extras::default()).then(|| Box::new(extras));
                 if !times.add(time, Entry { extras, ..Entry::new(row, &id, ends, volume) }) {
                     let other = others.first().map(|&column| header.text(column));

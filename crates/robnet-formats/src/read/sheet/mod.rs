@@ -2,6 +2,7 @@
 
 mod accounting;
 mod addresses;
+mod availabilities;
 mod book;
 mod cells;
 mod choice;
@@ -20,6 +21,7 @@ mod listed;
 mod merged;
 mod numbers;
 mod offers;
+mod policy;
 mod roles;
 mod sections;
 mod separated;
@@ -34,7 +36,8 @@ mod volumes;
 mod workbook;
 
 pub(crate) use self::addresses::addresses;
-pub(crate) use self::book::{demands_and_history, for_traffic, network, of_workbook};
+pub(crate) use self::availabilities::read as availabilities;
+pub(crate) use self::book::{demands_and_history, for_traffic, limits_sheet, network, of_workbook};
 pub(crate) use self::cells::{PREAMBLE, Row, Sheet, is_total};
 pub(crate) use self::failures::{Failure, Items, rows as failure_rows};
 pub(crate) use self::grid::pairs;
@@ -42,6 +45,7 @@ pub(crate) use self::known::{Entry, Known, Table};
 pub(crate) use self::layout::{Content, link_rows};
 pub(crate) use self::numbers::{decimal_mark, is_number};
 pub(crate) use self::offers::read as offers;
+pub(crate) use self::policy::read as limit_rows;
 pub(crate) use self::separated::read as of_text;
 pub(crate) use self::series::is_statistic;
 pub(crate) use self::tidy::tidied;

@@ -2,6 +2,7 @@
 
 use super::cells::Sheet;
 use super::columns::{Columns, Record, header_with};
+use crate::catalogue::Catalogue;
 use crate::error::{FormatError, Result};
 use crate::read::context::Context;
 use crate::read::fields::{ENDS, Field};
@@ -28,14 +29,13 @@ pub(super) fn account(sheet: &Sheet, context: &Context) {
     }
 }
 
-/// Each module's capacity, price and price per kilometre, and the unit of the capacities. Those that state none are
-/// in the `usual` one.
+/// The price list in the unit that it states. Capacities that state none are in the `usual` one.
 pub(crate) fn read(
     sheets: &[Sheet],
     usual: Option<RateUnit>,
     context: &Context,
     notes: &mut Vec<String>,
-) -> Result<(Vec<[f64; 3]>, Option<RateUnit>)> {
+) -> Result<Catalogue> {
     let mut lists: Vec<&Sheet> = sheets.iter().filter(|sheet| is_price_list(sheet, context)).collect();
     if lists.len() > 1 {
         lists.retain(|sheet| super::roles::names_prices(sheet, context));
@@ -68,7 +68,7 @@ pub(crate) fn read(
     if offers.is_empty() {
         Err(header.error("no modules follow this header"))
     } else {
-        Ok((offers, records.units().rate))
+        Ok(Catalogue { offers, unit: records.units().rate, currency: records.prices.currency().map(String::from) })
     }
 }
 

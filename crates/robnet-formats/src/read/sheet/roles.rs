@@ -15,15 +15,17 @@ pub(super) enum Role {
     /// Measured matrices.
     Traffic,
     Prices,
+    Limits,
 }
 
 /// Each role as `--sheet` calls it, and the words by which a sheet's name does.
-const NAMES: [(Role, &str, &str); 5] = [
+const NAMES: [(Role, &str, &str); 6] = [
     (Role::Nodes, "nodes", "node site router pop location device city citie"),
     (Role::Links, "links", "link edge circuit trunk topology cable span arc"),
     (Role::Demands, "demands", "demand forecast flow"),
     (Role::Traffic, "traffic", "traffic matrix matrice tm measurement history"),
     (Role::Prices, "prices", "price catalogue catalog module"),
+    (Role::Limits, "limits", "limit"),
 ];
 
 /// What says that a sheet has its role. The surer counts.
@@ -109,6 +111,7 @@ pub(super) fn of(sheet: &Sheet, context: &Context) -> Option<(Role, Evidence)> {
     let fits = |role: &Role| match role {
         Role::Nodes => header.is_none() && super::links::node_header(sheet, context).is_some(),
         Role::Prices => header.is_none(),
+        Role::Limits => super::policy::may_hold_limits(sheet),
         Role::Links => shown != Some(Role::Demands) && (header.is_some() || sheet.rows().all(|row| row.width <= 3)),
         Role::Demands | Role::Traffic => shown.is_none_or(|shown| shown == Role::Demands),
     };
@@ -131,7 +134,8 @@ fn by_name(name: &str) -> Option<Role> {
         .map(|entry| entry.0)
         .collect();
     match roles[..] {
-        [role] | [role @ Role::Demands, Role::Traffic] => Some(role),
+        // As in "Link limits".
+        [role] | [role @ Role::Demands, Role::Traffic] | [role, Role::Limits] => Some(role),
         _ => None,
     }
 }
