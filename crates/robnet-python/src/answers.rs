@@ -156,3 +156,26 @@ impl Plan {
         detached(py, || self.0.save_config(folder, &request))
     }
 }
+
+#[pyclass(frozen, module = "robnet._robnet")]
+pub struct Assessment(pub robnet::Assessment);
+
+#[pymethods]
+impl Assessment {
+    /// The summary, the JSON and the two verdicts.
+    fn fields(&self) -> (String, String, bool, bool) {
+        (self.0.summary(), self.0.to_json(), self.0.passed, self.0.verified)
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        self.0.tables().iter().map(table).collect()
+    }
+
+    fn junit(&self) -> Option<&str> {
+        self.0.to_junit()
+    }
+
+    fn html(&self, py: Python) -> PyResult<String> {
+        detached(py, || Ok(self.0.report()?.to_html()))
+    }
+}

@@ -5,9 +5,12 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use robnet::flags::{Input, Source, Tables};
-use robnet::{Compare, Design, Disjoint, Estimate, Fit, Job, Migrate, Monitor, Route, Simulate, Verify, Weights};
+use robnet::{
+    Availability, Check, Compare, Design, Diff, Disjoint, Estimate, Fit, Job, Migrate, Monitor, Route, Simulate,
+    Verify, Weights,
+};
 
-use crate::answers::{Instance, Plan, Table, table};
+use crate::answers::{Assessment, Instance, Plan, Table, table};
 use crate::errors::{self, input};
 use crate::flags::{Keywords, request_of};
 use crate::waiting::wait;
@@ -26,6 +29,10 @@ impl Subject {
             Self::Plan(plan) => plan.get().0.instance.clone().into(),
             Self::File(path) => path.into(),
         }
+    }
+
+    fn plan(&self) -> Option<Arc<robnet::Plan>> {
+        if let Self::Plan(plan) = self { Some(plan.get().0.clone()) } else { None }
     }
 }
 
@@ -46,6 +53,17 @@ macro_rules! request {
     }};
 }
 
+/// The preparation of a request whose subject may be a plan.
+macro_rules! of_network_or_plan {
+    ($kind:ty, $subject:expr, $keywords:expr) => {{
+        let (request, plan) = (request!($kind, $subject, $keywords), $subject.plan());
+        Box::new(move |monitor| match plan {
+            Some(plan) => request.prepare_for(&plan, monitor),
+            None => request.prepare(monitor),
+        })
+    }};
+}
+
 fn watched<T: Send + 'static>(
     watcher: &Bound<PyAny>,
     job: impl FnOnce(&Monitor) -> Result<T, robnet::Error> + Send + 'static,
@@ -59,7 +77,7 @@ pub fn read(subject: Subject, keywords: Keywords, watcher: &Bound<PyAny>) -> PyR
     watched(watcher, move |_| request.input.read(&request.tables).map(|(instance, notes)| (instance.into(), notes)))
 }
 
-type Preparation = Box<dyn FnOnce(&Monitor) -> Result<Job<robnet::Plan>, robnet::Error> + Send>;
+type Preparation<A> = Box<dyn FnOnce(&Monitor) -> Result<Job<A>, robnet::Error> + Send>;
 
 /// A job that gives a plan. Only a migration has more than one subject.
 #[pyfunction]
@@ -71,16 +89,12 @@ pub fn solve(job: &str, subjects: Vec<Subject>, keywords: Keywords, watcher: &Bo
             Box::new(move |monitor| request.prepare(monitor))
         }};
     }
-    let prepare: Preparation = match (job, subject) {
-        ("design", _) => prepared!(request!(Design, subject, keywords)),
-        ("weights", _) => prepared!(request!(Weights, subject, keywords)),
-        ("disjoint", _) => prepared!(request!(Disjoint, subject, keywords)),
-        ("simulate", Subject::Plan(plan)) => {
-            let (request, plan) = (request!(Simulate, subject, keywords), plan.get().0.clone());
-            Box::new(move |monitor| request.prepare_for(&plan, monitor))
-        }
-        ("simulate", _) => prepared!(request!(Simulate, subject, keywords)),
-        ("migrate", _) => {
+    let prepare: Preparation<robnet::Plan> = match job {
+        "design" => prepared!(request!(Design, subject, keywords)),
+        "weights" => prepared!(request!(Weights, subject, keywords)),
+        "disjoint" => prepared!(request!(Disjoint, subject, keywords)),
+        "simulate" => of_network_or_plan!(Simulate, subject, keywords),
+        "migrate" => {
             let mut request = request!(Migrate, subject, keywords);
             request.later = later.iter().map(Subject::source).collect();
             prepared!(request)
@@ -88,6 +102,26 @@ pub fn solve(job: &str, subjects: Vec<Subject>, keywords: Keywords, watcher: &Bo
         _ => return Err(input(format!("there is no job {job:?}"))),
     };
     watched(watcher, |monitor| Ok(Plan(Arc::new(prepare(monitor)?.solve()?))))
+}
+
+/// A job that gives findings. Only a difference has more than one subject.
+#[pyfunction]
+pub fn assess(job: &str, subjects: Vec<Subject>, keywords: Keywords, watcher: &Bound<PyAny>) -> PyResult<Assessment> {
+    let (subject, later) = subjects.split_first().ok_or_else(|| input("the request names no network"))?;
+    let prepare: Preparation<robnet::Assessment> = match job {
+        "check" => of_network_or_plan!(Check, subject, keywords),
+        "availability" => of_network_or_plan!(Availability, subject, keywords),
+        "diff" => {
+            let mut request = request!(Diff, subject, keywords);
+            request.after = later.first().map(Subject::source);
+            let plans = [subject.plan(), later.first().and_then(Subject::plan)];
+            Box::new(move |monitor| {
+                request.prepare_for([0, 1].map(|side| plans[side].as_deref().map(|plan| &**plan)), monitor)
+            })
+        }
+        _ => return Err(input(format!("there is no job {job:?}"))),
+    };
+    watched(watcher, |monitor| Ok(Assessment(prepare(monitor)?.solve()?)))
 }
 
 /// Whether every row is verified, the summary, the JSON, the report and its tables.

@@ -15,9 +15,9 @@ mod _robnet {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::answers::{Instance, Plan};
+    use crate::answers::{Assessment, Instance, Plan};
     #[pymodule_export]
-    use crate::jobs::{compare, estimate, fit, read, route, solve, verify};
+    use crate::jobs::{assess, compare, estimate, fit, read, route, solve, verify};
     #[pymodule_export]
     use crate::robust::{Constraint, Expression, Model, Row, Set, Solution, total};
 

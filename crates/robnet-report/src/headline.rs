@@ -1,7 +1,8 @@
 //! What stands first wherever a plan is shown: the traffic that it is for, its status, and what that does not say.
 
-use robnet_design::{Failures, Harm, Objective, Routing, Survey, Uncertainty};
+use robnet_design::{Failures, Harm, Limit, Objective, Routing, Survey, Uncertainty};
 use robnet_formats::{Answer, DelayLimits, DesignAnswer, Instance, PlanFile, Status};
+use robnet_graph::ResourceId;
 
 use crate::text::{counted, number, percent, rate};
 
@@ -49,6 +50,9 @@ pub fn traffic(plan: &PlanFile) -> Option<String> {
     if let Answer::Design(DesignAnswer { growth: Some(growth), .. }) = plan.answer {
         text += &format!(", grown by a factor of {}", number(growth));
     }
+    if plan.discount().is_some() && plan.objective().is_some() {
+        text += &format!(", in year {}", plan.earlier.len() + 1);
+    }
     if plan.assumptions.iter().any(|assumption| assumption == ASSUMED_BUDGET) {
         text += "; ASSUMED: some demands peak above their values (see --uncertainty)";
     } else if plan.assumptions.iter().any(|assumption| assumption == ASSUMED_NOMINAL) {
@@ -72,13 +76,47 @@ pub fn failures(failures: &Failures, survey: Option<&Survey>) -> Option<String> 
         (!failures.listed.is_empty(), &listed),
     ];
     let kinds: Vec<&str> = kinds.iter().filter(|kind| kind.0).map(|kind| kind.1).collect();
-    let count = survey.map_or_else(String::new, |survey| format!(" ({})", counted(survey.harms.len() - 1, "state")));
+    let count =
+        survey.map_or_else(String::new, |survey| format!(" ({})", counted(survey.by_state().len() - 1, "state")));
     (!kinds.is_empty()).then(|| kinds.join(", ") + &count)
 }
 
-/// The status of all years together: optimal only if each year is.
+/// The limits that a design or some weights keep.
+pub fn limits(plan: &PlanFile) -> &[Limit] {
+    match &plan.answer {
+        Answer::Design(answer) => &answer.limits,
+        Answer::Weights(answer) => answer.robust.as_ref().map_or(&[], |robust| &robust.limits),
+        _ => &[],
+    }
+}
+
+/// That of `limits` under which `resource` needs most.
+pub fn worst_limit<'a>(limits: &'a [Limit], survey: &Survey, resource: ResourceId) -> Option<&'a Limit> {
+    limits.get(survey.harms[survey.worst_states[resource]].limit?)
+}
+
+/// The positions of the cases of `survey`, the one that comes nearest to its limit first.
+pub fn ranked(limits: &[Limit], survey: &Survey) -> Vec<usize> {
+    let mut order = survey.ranked();
+    if !limits.is_empty() {
+        let allowed = |harm: &Harm| harm.limit.and_then(|row| limits.get(row)).map(|limit| limit.max_utilization);
+        let ratio = |harm: &Harm| allowed(harm).map_or(0.0, |allowed| harm.utilization / allowed) as f32;
+        order.sort_by(|&a, &b| ratio(&survey.harms[b]).total_cmp(&ratio(&survey.harms[a])));
+    }
+    order
+}
+
+/// An amount of money, with the currency of `plan` if that is known.
+pub fn money(plan: &PlanFile, amount: f64) -> String {
+    match &plan.answer {
+        Answer::Design(DesignAnswer { currency: Some(currency), .. }) => format!("{} {currency}", number(amount)),
+        _ => number(amount),
+    }
+}
+
+/// The status of all years together: optimal only if each year is, unless they were planned together.
 pub fn status(plan: &PlanFile) -> Status {
-    let is_open = plan.earlier.iter().any(|year| year.status == Status::Feasible);
+    let is_open = plan.discount().is_none() && plan.earlier.iter().any(|year| year.status == Status::Feasible);
     if is_open && plan.status == Status::Optimal { Status::Feasible } else { plan.status }
 }
 
@@ -108,6 +146,11 @@ fn overload(plan: &PlanFile, survey: Option<&Survey>) -> Option<String> {
         Answer::Weights(_) => (plan.objective()?, None),
         _ => return None,
     };
+    if !limits(plan).is_empty() {
+        let count = links.map_or_else(String::new, |count| format!(", on {}", counted(count, "link")));
+        let text = format!("ABOVE THE LIMITS: up to {} of what a limit allows{count}", percent(congestion));
+        return (congestion > OVERLOADED).then_some(text);
+    }
     let mut text = format!("OVERLOADED: up to {} of capacity", percent(congestion));
     if let Some(count) = links {
         text += &format!(", on {}", counted(count, "link"));
@@ -132,7 +175,8 @@ fn overloaded_links(Instance { network, .. }: &Instance, answer: &DesignAnswer) 
 fn cut_off(Instance { demands, units, .. }: &Instance, survey: &Survey) -> Vec<String> {
     let lost =
         |harm: &Harm| format!("{}, of {}", counted(harm.cut_off.len(), "demand"), rate(harm.lost(demands), units.rate));
-    let Some((first, failures)) = survey.harms.split_first() else { return Vec::new() };
+    let harms = survey.by_state();
+    let Some((first, failures)) = harms.split_first() else { return Vec::new() };
     let mut warnings = Vec::new();
     if !first.cut_off.is_empty() {
         warnings.push(format!("CUT OFF: the drain leaves no route for {}", lost(first)));
@@ -157,7 +201,8 @@ fn too_slow(Instance { demands, units, .. }: &Instance, survey: &Survey) -> Vec<
         let takes = delay.map_or_else(|| "is".into(), |delay| format!("takes {},", show(delay)));
         format!("demand {name:?} {takes} above its limit of {}", show(max_delay.unwrap_or(0.0)))
     };
-    let Some((first, failures)) = survey.harms.split_first() else { return Vec::new() };
+    let harms = survey.by_state();
+    let Some((first, failures)) = harms.split_first() else { return Vec::new() };
     let mut warnings = Vec::new();
     if let Some(&id) = first.late.first() {
         let example = example(id, survey.delays.get(id).map(|delay| delay.intact));

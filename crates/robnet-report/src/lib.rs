@@ -4,6 +4,7 @@ mod chart;
 #[doc(hidden)]
 pub mod headline;
 mod layout;
+mod lead;
 mod map;
 mod page;
 mod plans;

@@ -175,6 +175,12 @@ pub fn lists(network: &Network, lists: &[(Vec<NodeId>, f64)]) -> String {
 
 /// Each year of `plan` that has an answer, with its growth in words, and its objective.
 pub fn years(plan: &PlanFile) -> Vec<(String, f64)> {
+    if plan.discount().is_some() {
+        return (1..)
+            .zip(plan.spends().unwrap_or_default())
+            .map(|(year, spend)| (format!("year {year}"), spend))
+            .collect();
+    }
     let year = |(year, plan): (usize, &PlanFile)| {
         let Answer::Design(answer) = &plan.answer else { return None };
         Some((format!("year {year}, traffic × {}", number(answer.growth.unwrap_or(1.0))), plan.objective()?))

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod assessment;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -19,10 +20,14 @@ mod summary;
 mod upgrade;
 mod verify;
 
+pub use assessment::Assessment;
 pub use error::{Error, ErrorKind};
 pub use job::Job;
+pub use jobs::availability::Availability;
+pub use jobs::check::Check;
 pub use jobs::compare::{Compare, Compared, Comparison};
 pub use jobs::design::Design;
+pub use jobs::diff::Diff;
 pub use jobs::disjoint::Disjoint;
 pub use jobs::estimate::{Estimate, Estimated};
 pub use jobs::fit::{Fit, Fitted};
@@ -58,6 +63,7 @@ pub mod flags {
     pub use crate::request::ends::Ends;
     pub use crate::request::failures::FailureFlags;
     pub use crate::request::input::{Input, Mode};
+    pub use crate::request::limits::LimitFlags;
     pub use crate::request::metric::Metric;
     pub use crate::request::problem::{DesignProblem, Goal, SetKind};
     pub use crate::request::routing::{
@@ -68,5 +74,6 @@ pub mod flags {
     pub use crate::request::solving::{Backend, Solving};
     pub use crate::request::source::Source;
     pub use crate::request::tables::{Mark, Tables};
+    pub use crate::request::years::YearFlags;
     pub use robnet_formats::Reduction;
 }

@@ -147,7 +147,7 @@ impl Plan {
         })
     }
 
-    /// Saves the bill as CSV or XLSX, as the name ends.
+    /// Saves the bill as CSV or XLSX, as the name ends. A workbook also has the totals and the assumptions.
     pub fn save_bill(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let (bill, path) = (self.bill()?, path.as_ref());
         self.if_verified(|| {
@@ -155,7 +155,11 @@ impl Plan {
             Ok(if has_ending(path, "csv") {
                 save(path, &bill.to_csv())
             } else {
-                save_bytes(path, &workbook(&[("Bill", bill.to_rows())])?)
+                let tables = [vec![bill], Table::finance_of(self)?, vec![Table::assumptions_of(self)]].concat();
+                save_bytes(
+                    path,
+                    &workbook(&Vec::from_iter(tables.iter().map(|table| (table.title(), table.to_rows()))))?,
+                )
             }?)
         })
     }

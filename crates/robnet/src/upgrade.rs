@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use anyhow::{Context, Result, bail};
-use robnet_design::{Failures, State};
+use robnet_design::{Failures, Limit, Plan, Routing, State};
 use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile};
-use robnet_graph::{ArcId, IdVec, Link, LinkId, LinkMode, Network};
+use robnet_graph::{ArcId, Demands, IdVec, Link, LinkId, LinkMode, Network};
 use robnet_report::text::counted;
 
 /// The instance of `file` with the plan's capacities or weights. Arcs keep their ids, but a link may become two.
@@ -13,20 +13,8 @@ pub fn applied(file: &PlanFile) -> Result<Instance> {
     let mut instance = file.instance.clone();
     let no_answer = || format!("its status is {}, so there is nothing to carry out", file.status);
     match &file.answer {
-        Answer::Design(_) if instance.network.nodes().iter().any(|node| node.capacity.or(node.cost).is_some()) => {
-            bail!("a plan for nodes with a capacity or a cost cannot be written back into its network")
-        }
         Answer::Design(answer) => {
-            // The demands keep their delay limits, even if the plan did not heed them.
-            let mut question = DesignAnswer::new(answer.objective, None);
-            question.supply = answer.supply;
-            question.failures.members = answer.failures.members;
-            (instance.network, instance.demands) =
-                question.problem(&file.instance)?.applied(answer.plan.as_ref().with_context(no_answer)?)?;
-            let twins = file.instance.network.reverse_arcs();
-            if instance.network.reverse_arcs() != twins {
-                instance.network = with_distinct_cables(&instance.network, &twins)?;
-            }
+            return carried_out(&file.instance, answer, answer.plan.as_ref().with_context(no_answer)?);
         }
         Answer::Weights(answer) => {
             instance.network =
@@ -35,6 +23,24 @@ pub fn applied(file: &PlanFile) -> Result<Instance> {
         _ => bail!("it is not a plan of robnet design or robnet weights"),
     }
     Ok(instance)
+}
+
+/// `instance` with the capacities of `plan`, which answers the question of `answer`.
+pub fn carried_out(instance: &Instance, answer: &DesignAnswer, plan: &Plan) -> Result<Instance> {
+    if instance.network.nodes().iter().any(|node| node.capacity.or(node.cost).is_some()) {
+        bail!("a plan for nodes with a capacity or a cost cannot be written back into its network")
+    }
+    // The demands keep their delay limits, even if the plan did not heed them.
+    let mut question = DesignAnswer::new(answer.objective, None);
+    question.supply = answer.supply;
+    question.failures.members = answer.failures.members;
+    let mut upgraded = instance.clone();
+    (upgraded.network, upgraded.demands) = question.problem(instance)?.applied(plan)?;
+    let twins = instance.network.reverse_arcs();
+    if upgraded.network.reverse_arcs() != twins {
+        upgraded.network = with_distinct_cables(&upgraded.network, &twins)?;
+    }
+    Ok(upgraded)
 }
 
 /// `network` in which each arc is paired with its entry of `twins` again.
@@ -103,4 +109,45 @@ pub fn moved_failures(failures: &Failures, old: &Network, new: &Network) -> Fail
         *state = State::exactly(&state.name, moved_links(&state.links, old, new));
     }
     moved
+}
+
+/// The same for `limits`.
+pub fn moved_limits(limits: &[Limit], old: &Network, new: &Network) -> Vec<Limit> {
+    let mut moved = limits.to_vec();
+    for limit in &mut moved {
+        limit.failures = moved_failures(&limit.failures, old, new);
+        limit.links = limit.links.as_ref().map(|links| moved_links(links, old, new));
+    }
+    moved
+}
+
+/// The same for the states of `routing`.
+pub fn moved_routing(routing: &Routing, old: &Network, new: &Network) -> Routing {
+    let mut moved = routing.clone();
+    if let Routing::Rerouted(routing) = &mut moved {
+        for detour in routing.detours.iter_mut() {
+            detour.down = moved_links(&detour.down, old, new);
+        }
+    }
+    moved
+}
+
+/// The question of `answer`, asked of the `new` network that a plan has made of `old`.
+pub fn moved_question(answer: &DesignAnswer, old: &Network, new: &Network) -> DesignAnswer {
+    let mut moved = DesignAnswer::new(answer.objective, None);
+    moved.failures = moved_failures(&answer.failures, old, new);
+    moved.limits = moved_limits(&answer.limits, old, new);
+    moved.supply = answer.supply;
+    moved.growth = answer.growth;
+    moved.currency.clone_from(&answer.currency);
+    moved
+}
+
+/// The same for the links to which `demands` are restricted.
+pub fn moved_demands(demands: &Demands, old: &Network, new: &Network) -> Result<Demands> {
+    let mut moved = demands.as_slice().to_vec();
+    for demand in &mut moved {
+        demand.links = demand.links.as_ref().map(|links| moved_links(links, old, new));
+    }
+    Ok(Demands::from_list(new, moved)?)
 }

@@ -10,6 +10,7 @@ mod measure;
 mod paths;
 mod peer;
 mod planning;
+mod policy;
 mod row;
 mod scale;
 mod simulation;
@@ -92,6 +93,9 @@ pub fn run(args: &Args) -> Result<()> {
     if cases.iter().any(|case| case.name.starts_with(simulation::NAME)) {
         simulation::write_networks(&generated())?;
     }
+    if cases.iter().any(|case| case.name.starts_with(policy::NAME)) {
+        policy::write_files(&generated())?;
+    }
     for case in cases.iter().filter(|case| case.name.starts_with(counters::NAME)) {
         counters::write_network(&generated(), &case.name, args.repetita.as_deref())?;
     }
@@ -115,6 +119,7 @@ fn all(args: &Args) -> Vec<Case> {
         paths::cases(),
         scale::cases(repetita),
         simulation::cases(&generated()),
+        policy::cases(&generated()),
         counters::cases(&generated(), repetita.is_some()),
     ]
     .into_iter()

@@ -42,7 +42,7 @@ fn time_ours(case: &Case, robnet: &Path) -> Result<(f64, Measured)> {
     };
     let run = time_robnet(robnet, arguments)?;
     ensure!(
-        case.aim != Aim::Optimum || matches!(run.output["status"].as_str(), Some("optimal" | "simulated")),
+        case.aim != Aim::Optimum || matches!(run.output["status"].as_str(), Some("optimal" | "simulated" | "enclosed")),
         "robnet's status is {}",
         run.output["status"]
     );

@@ -4,9 +4,24 @@ A job's keywords are the command's flags, with `_` for `-`. `help(robnet.design)
 """
 
 from . import robust
-from ._answers import Comparison, Estimated, Fitted, Replay, Verification
+from ._answers import Assessment, Comparison, Estimated, Fitted, Replay, Verification
 from ._errors import CheckError, Error, InputError, Note, SolverError
-from ._jobs import compare, design, disjoint, estimate, fit, migrate, read, route, simulate, verify, weights
+from ._jobs import (
+    availability,
+    check,
+    compare,
+    design,
+    diff,
+    disjoint,
+    estimate,
+    fit,
+    migrate,
+    read,
+    route,
+    simulate,
+    verify,
+    weights,
+)
 from ._network import Network
 from ._plan import Plan, read_plan
 from ._robnet import VERSION
@@ -15,6 +30,7 @@ from ._watching import Progress
 __version__: str = VERSION
 
 __all__ = [
+    "Assessment",
     "CheckError",
     "Comparison",
     "Error",
@@ -28,8 +44,11 @@ __all__ = [
     "Replay",
     "SolverError",
     "Verification",
+    "availability",
+    "check",
     "compare",
     "design",
+    "diff",
     "disjoint",
     "estimate",
     "fit",

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import _tables
+from . import _robnet, _tables
 from ._call import FileName
 from ._names import Names
 from ._network import Network
@@ -50,6 +50,36 @@ class Comparison(_Printed):
 
     def _repr_html_(self) -> str:
         return shown(self.summary, self._page)
+
+
+@dataclass(frozen=True)
+class Assessment(_Printed):
+    """The findings of `check`, `diff` or `availability`."""
+
+    #: Whether it is verified and, for a check, nothing new is broken.
+    passed: bool
+    verified: bool
+    _native: _robnet.Assessment = field(repr=False)
+    _names: Names = field(repr=False)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Its tables by their titles in lower case, such as `breaches`, `loads` or `demands`."""
+        return {title.lower(): _tables.frame(rows, self._names) for title, rows in self._native.tables()}
+
+    @property
+    def junit(self) -> str | None:
+        """For a check, its findings as JUnit XML."""
+        return self._native.junit()
+
+    def report(self, path: FileName) -> None:
+        Path(path).write_text(self._native.html(), encoding="utf-8")
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def _repr_html_(self) -> str:
+        return shown(self.summary, self._native.html())
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ Subject: TypeAlias = _robnet.Instance | _robnet.Plan | FileName
 
 #: The keywords that take one table, those that take several, those that name nodes or links, and those that say how
 #: the network is read.
-_TABLE = {"demands", "measured", "catalogue", "inventory", "changes"}
+_TABLE = {"demands", "measured", "catalogue", "inventory", "changes", "limits"}
 _TABLES = {"traffic", "poles", "counters", "join"}
 _NAMING = {"from", "to", "fail", "drain", "installed", "link"}
 _READING = {"sheet", "column", "ignore_column", "decimal", "links", "inventory", "join", "process"}
@@ -34,7 +34,7 @@ _JOINED = {"keep", "installed"}
 _GRAVITY_TOTAL = 1000
 
 #: The names of tables in memory.
-_GIVEN_NAME = re.compile(rf"(network( \d+)?|failures|{'|'.join(sorted(_TABLE | _TABLES))})(\[\d+\])*")
+_GIVEN_NAME = re.compile(rf"(network( \d+)?|failures|availability|{'|'.join(sorted(_TABLE | _TABLES))})(\[\d+\])*")
 #: A text in quotes, which is the user's own, or else a flag of the command.
 _FLAG = re.compile(r'"(?:\\.|[^"\\])*"|(?<![\w/.-])--([a-z]+(?:-[a-z]+)*)')
 
@@ -170,7 +170,29 @@ class Call:
             return [known]
         return [self.names.name(item) for item in (value if _is_list(value) else [value])]
 
+    def _limits(self, rows: Sequence[Mapping[str, Any]]) -> str:
+        """One row of the table for each dictionary, whose keys are the headings."""
+        headings = list(dict.fromkeys(heading for row in rows for heading in row))
+
+        def cell(value: Any) -> Any:
+            return ", ".join(map(str, value)) if _is_list(value) else "" if value is None else _plain(value)
+
+        return self._give("limits", [headings, *([cell(row.get(heading)) for heading in headings] for row in rows)])
+
+    def _availabilities(self, name: str, value: Any) -> list[str]:
+        if isinstance(value, Mapping):
+            return [f"{self._named(key)[0]}={item}" for key, item in value.items()]
+        if _tables.is_frame(value):
+            return self._tables(name, value)
+        if _is_list(value):
+            return [text for index, item in enumerate(value) for text in self._availabilities(f"{name}[{index}]", item)]
+        return [_file(value) if isinstance(value, os.PathLike) else _file(str(value))]
+
     def _value(self, name: str, value: Any) -> Any:
+        if name == "limits" and isinstance(value, list | tuple) and all(isinstance(row, Mapping) for row in value):
+            return self._limits(value) if value else "none"
+        if name == "availability":
+            return self._availabilities(name, value)
         if name in _TABLE | _TABLES:
             tables = self._tables(name, value)
             if name in _TABLE and len(tables) != 1:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from . import _robnet
-from ._answers import Comparison, Estimated, Fitted, Replay, Verification
+from ._answers import Assessment, Comparison, Estimated, Fitted, Replay, Verification
 from ._call import Call, keywords_of
 from ._network import Network
 from ._plan import Plan, read_plan
@@ -16,6 +16,14 @@ def solve(job: str, arguments: Arguments) -> Plan:
     with Call(keywords_of(arguments, "network", "later", "progress"), arguments["progress"]) as call:
         subjects = [call.subject(network) for network in (arguments["network"], *arguments.get("later", ()))]
         return Plan(_robnet.solve(job, subjects, call.keywords(), call.watcher), call.names)
+
+
+def assess(job: str, arguments: Arguments) -> Assessment:
+    with Call(keywords_of(arguments, "network", "after", "progress"), arguments["progress"]) as call:
+        later = [] if arguments.get("after") is None else [arguments["after"]]
+        subjects = [call.subject(network) for network in (arguments["network"], *later)]
+        native = _robnet.assess(job, subjects, call.keywords(), call.watcher)
+        return Assessment(*native.fields(), native, call.names)
 
 
 def compare(arguments: Arguments) -> Comparison:

@@ -1,6 +1,7 @@
 //! The `robnet` command: parse, call, print.
 
 mod args;
+mod assess;
 mod convert;
 mod export;
 mod guard;
@@ -34,6 +35,9 @@ const EXIT_CODES: &str =
 #[allow(clippy::large_enum_variant, reason = "there is one per process")]
 enum Command {
     Simulate(args::SimulateArgs),
+    Check(assess::CheckArgs),
+    Diff(assess::DiffArgs),
+    Availability(assess::AvailabilityArgs),
     Design(args::DesignArgs),
     Compare(args::CompareArgs),
     Weights(args::WeightsArgs),
@@ -63,6 +67,9 @@ fn parse(words: &[OsString]) -> Cli {
 pub fn run(words: &[OsString]) -> u8 {
     let ended = match parse(words).command {
         Command::Simulate(args) => solve::simulate(&args),
+        Command::Check(args) => assess::check(&args),
+        Command::Diff(args) => assess::diff(&args),
+        Command::Availability(args) => assess::availability(&args),
         Command::Design(args) => solve::design(&args),
         Command::Compare(args) => solve::compare(&args),
         Command::Weights(args) => solve::weights(&args),

@@ -23,7 +23,8 @@ pub fn simulate(SimulateArgs { request, delivery }: &SimulateArgs) -> Result<Ver
 
 pub fn design(DesignArgs { request, delivery, export, bill, orders, first_color }: &DesignArgs) -> Result<Verdict> {
     let exports = reserve(&request.inputs(), &request.solving, delivery, export.as_slice(), false)?;
-    ensure!(bill.is_empty() || request.buying.expands(), "--bill belongs to --expand or --modules");
+    let adds = request.buying.expands() || request.horizon.years.is_some();
+    ensure!(bill.is_empty() || adds, "--bill belongs to --expand or --modules");
     let is_steered =
         request.routing == Some(Policy::Segment) || request.routers.waypoints.or(request.routers.max_steered).is_some();
     ensure!(orders.config.is_none() || is_steered, "--config belongs to --routing segment");
@@ -57,7 +58,7 @@ pub fn compare(CompareArgs { request, delivery }: &CompareArgs) -> Result<Verdic
 }
 
 /// Makes sure that the answer will have somewhere to go, and gives the whole process its threads.
-fn reserve<'a>(
+pub fn reserve<'a>(
     inputs: &[&Path],
     solving: &Solving,
     delivery: &Delivery,
@@ -92,7 +93,7 @@ fn plan(
 }
 
 /// Prints an answer, as JSON or as its summary, and saves it where asked.
-fn deliver(
+pub fn deliver(
     delivery: &Delivery,
     json: impl FnOnce() -> String,
     summary: impl FnOnce() -> Result<String, Error>,

@@ -6,6 +6,9 @@ use robnet_design::{
     proven_bound,
 };
 use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
+use robnet_graph::{IdVec, ResourceId};
+use robnet_modular::Shortage;
+use robnet_report::text::rate;
 
 use crate::summary::describe;
 use crate::verify::survey::Found;
@@ -17,6 +20,8 @@ pub struct Audited {
     pub faults: Vec<String>,
     pub bound_verified: bool,
     survey: Option<Survey>,
+    /// For each state of the survey, the checker's load on each resource's whole capacity.
+    pub state_loads: Vec<IdVec<ResourceId, f64>>,
 }
 
 impl Audited {
@@ -27,7 +32,13 @@ impl Audited {
     /// `None` if the `stop` comes before every state is checked. A `simulated` survey must be the checker's too.
     pub fn until(problem: &Problem, outcome: Outcome, simulated: Option<Survey>, stop: &Stop) -> Option<Self> {
         let (Outcome::Optimal(solved) | Outcome::Feasible(solved)) = outcome else {
-            return Some(Self { outcome, faults: Vec::new(), bound_verified: false, survey: None });
+            return Some(Self {
+                outcome,
+                faults: Vec::new(),
+                bound_verified: false,
+                survey: None,
+                state_loads: Vec::new(),
+            });
         };
         // Where nothing is left to choose, the check itself derives the bound.
         let is_forced = solved.certificate == Some(Certificate::Forced)
@@ -40,7 +51,7 @@ impl Audited {
         let forced =
             Bound::new(if supports(needed, solved.bound) { solved.bound } else { needed }, Certificate::Forced);
         let (bound, note) = checked.unwrap_or((forced, None));
-        let (faults, survey) = match report {
+        let (faults, survey, state_loads) = match report {
             Ok(report) => {
                 let mut faults: Vec<String> = report.faults.iter().map(ToString::to_string).collect();
                 let simulated = simulated.filter(|_| report.survey.is_some());
@@ -49,14 +60,14 @@ impl Audited {
                     let found = Found { problem, survey, state_loads: Some(&report.state_loads), capacities };
                     faults.extend(found.fault(simulated.as_ref()));
                 }
-                (faults, simulated.or(report.survey))
+                (faults, simulated.or(report.survey), report.state_loads)
             }
             Err(DesignError::Stopped) => return None,
-            Err(error) => (vec![format!("the plan could not be checked: {error}")], None),
+            Err(error) => (vec![format!("the plan could not be checked: {error}")], None, Vec::new()),
         };
         let outcome = Outcome::proven(solved.plan, bound).with_notes(solved.notes.into_iter().chain(note));
         let bound_verified = outcome.solved().is_some_and(|solved| solved.certificate.is_some());
-        Some(Self { outcome, faults, bound_verified, survey })
+        Some(Self { outcome, faults, bound_verified, survey, state_loads })
     }
 
     pub fn is_verified(&self) -> bool {
@@ -99,8 +110,17 @@ impl Audited {
 pub fn answer_to(problem: &Problem) -> DesignAnswer {
     let mut answer = DesignAnswer::new(problem.objective(), None);
     answer.failures = problem.failures().clone();
+    answer.limits = problem.limits().to_vec();
     answer.supply = problem.supply();
     answer
+}
+
+/// The plan of a `problem` that no modules can serve.
+pub fn short(instance: Instance, problem: &Problem, shortage: &Shortage) -> PlanFile {
+    let reason = shortage.sentence(|lack| rate(lack, instance.units.rate));
+    let mut file = PlanFile::new(Status::Infeasible, instance, Answer::Design(answer_to(problem)));
+    file.reasons.push(reason);
+    file
 }
 
 /// The plan of a job that was given up before it had examined every state.
@@ -111,7 +131,7 @@ pub fn stopped(instance: Instance, answer: Answer) -> PlanFile {
 }
 
 /// The bound to state, and a note if that is less than the solver's.
-fn checked_bound(problem: &Problem, solved: &Solved) -> (Bound, Option<String>) {
+pub fn checked_bound(problem: &Problem, solved: &Solved) -> (Bound, Option<String>) {
     let Some(certificate) = &solved.certificate else { return (solved.proof(), None) };
     let (proven, why) = match proven_bound(problem, &solved.plan.routing, certificate) {
         Ok(Ok(proven)) if supports(proven, solved.bound) => return (solved.proof(), None),

@@ -5,14 +5,15 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use robnet_design::{Buying, Objective, Problem, Supply};
-use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status};
+use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile};
 use robnet_lp::Model;
 use robnet_modular::Shortage;
-use robnet_report::text::{counted, rate};
+use robnet_report::text::counted;
 use serde::{Deserialize, Serialize};
 
-use super::audit::{Audited, answer_to};
+use super::audit::{self, Audited};
 use super::nominal;
+use super::years::{self, Horizon};
 use crate::job::{Job, Task, of_network, solvable};
 use crate::origin::Origin;
 use crate::plan::Plan;
@@ -22,6 +23,7 @@ use crate::request::buying::{self, BuyingFlags};
 use crate::request::counters::CounterFlags;
 use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
+use crate::request::limits::{self, LimitFlags};
 use crate::request::metric::Metric;
 use crate::request::problem::DesignProblem;
 use crate::request::routing::{
@@ -30,6 +32,7 @@ use crate::request::routing::{
 use crate::request::solving::Solving;
 use crate::request::tables::Tables;
 use crate::request::unused::{self};
+use crate::request::years::{YearFlags, next_year};
 use crate::run::Run;
 use crate::{memory, upgrade};
 
@@ -62,6 +65,14 @@ pub struct Design {
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
     pub failures: FailureFlags,
+    /// The planning policy.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub policy: LimitFlags,
+    /// The years that are planned together.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub horizon: YearFlags,
     /// How capacity is bought.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -111,7 +122,8 @@ impl Design {
             .chain(&self.poles.poles)
             .chain(&self.buying.catalogue)
             .chain(&self.counters.measured);
-        self.input.files().into_iter().chain(folders.map(PathBuf::as_path)).chain(self.failures.files()).collect()
+        let tables = self.failures.files().chain(self.policy.file());
+        self.input.files().into_iter().chain(folders.map(PathBuf::as_path)).chain(tables).collect()
     }
 
     fn flags(&self) -> PolicyFlags<'_> {
@@ -119,10 +131,10 @@ impl Design {
         PolicyFlags { search, affine, regions, poles, routers }
     }
 
-    fn task(&self, run: &mut Run) -> Result<Designing> {
+    pub(super) fn task(&self, run: &mut Run) -> Result<Designing> {
         self.flags().check()?;
         ensure!(self.problem.gammas().len() <= 1, "--gamma takes one number here; robnet compare takes several");
-        let supply = self.buying.supply(run)?;
+        let supply = self.buying.supply(self.horizon.years.is_some(), run)?;
         let by_modules = supply.buying == Buying::Modules;
         let (mut instance, objective) = self.problem.read(
             &self.input,
@@ -133,21 +145,27 @@ impl Design {
         )?;
         ensure!(
             objective == Objective::Cost || supply == Supply::default(),
-            "--objective congestion buys nothing, so it takes no --expand, --modules or --max-utilization"
+            "--objective congestion buys nothing, so it takes no --expand, --modules, --years or --max-utilization"
         );
         let (policy, named) = (Policy::chosen(self.routing, self.flags(), run)?, || self.input.name());
+        let mut answer = DesignAnswer::new(objective, None);
         if by_modules {
             let table = self.input.inventory.as_deref().or(self.input.file.path());
-            self.buying.offer(&mut instance, table, &self.tables, run).with_context(named)?;
+            answer.currency = self.buying.offer(&mut instance, table, &self.tables, run).with_context(named)?;
         }
         if policy.takes(Flag::Metric) {
             self.routers.metric.unwrap_or(Metric::File).apply(&mut instance, run).with_context(named)?;
         }
-        let mut answer = DesignAnswer::new(objective, None);
         answer.failures = self.failures.read(&instance.network, &self.tables, run)?;
         answer.supply = supply;
         if self.routers.recovery == Some(Recovery::Protect) && !self.failures.name_failures() {
             answer.failures.links = true;
+        }
+        self.hold_to_limits(&mut instance, &mut answer, run)?;
+        self.horizon.give_rates(&mut instance, run)?;
+        if self.horizon.years.is_some() {
+            policy.check_years(self.flags())?;
+            instance = next_year(&instance)?;
         }
         self.note_unused(&instance, &answer, policy, run);
         if policy == Policy::Igp && supply.buying != Buying::Anew {
@@ -158,15 +176,28 @@ impl Design {
                 "the search for modules takes at most {} s for each plan (see --time-limit)",
                 MODULES_LIMIT.as_secs()
             ));
-            run.limit(MODULES_LIMIT * self.buying.years().len().max(1) as u32);
+            let plans = self.buying.years().len().max(years::searches(self.horizon.count())).max(1);
+            run.limit(MODULES_LIMIT * plans as u32);
         }
         let first = self.year(instance, answer, policy, self.buying.years().first().copied(), run)?;
         Ok(Designing { request: self.clone(), policy, first })
     }
 
+    /// Beside a table of limits, `--failures` with `--max-utilization` is one more row.
+    fn hold_to_limits(&self, instance: &mut Instance, answer: &mut DesignAnswer, run: &mut Run) -> Result<()> {
+        answer.limits = self.policy.read(instance, &self.tables, run)?;
+        if !answer.limits.is_empty() && (self.failures.name_failures() || self.buying.max_utilization.is_some()) {
+            let share = std::mem::replace(&mut answer.supply.max_utilization, 1.0);
+            answer.limits.push(limits::row_of(&self.failures, &answer.failures, share));
+        }
+        limits::complete(&mut answer.limits, &mut answer.failures, instance, run);
+        Ok(())
+    }
+
     fn note_unused(&self, instance: &Instance, answer: &DesignAnswer, policy: Policy, run: &mut Run) {
         let mut used = unused::in_carrying(instance, &answer.failures);
         used.extend(unused::in_objective(answer.objective, answer.supply));
+        used.extend([unused::in_limits(&answer.limits), unused::in_years(&self.horizon)].concat());
         if policy.takes(Flag::Metric) {
             used.extend(unused::IN_FORWARDING);
         }
@@ -177,7 +208,7 @@ impl Design {
             run.assume(format!("node {:?} has a capacity and no cost, so it grows for nothing", node.name));
         }
         if self.routers.recovery == Some(Recovery::Reroute) {
-            if !self.failures.name_failures() {
+            if answer.failures == answer.failures.only_drained() {
                 run.assume("--recovery is left unused, since nothing fails (see --failures)");
             } else if policy.takes(Flag::Metric) {
                 run.assume("--recovery is left unused, since routers reconverge by their weights");
@@ -205,7 +236,7 @@ impl Design {
             &Choice { flags: self.flags(), tables: &self.tables, instance: &instance, problem: &problem, memory },
             run,
         )?;
-        Ok(Year { instance, problem, router, growth, memory })
+        Ok(Year { instance, problem, router, growth, currency: answer.currency, memory })
     }
 }
 
@@ -230,57 +261,67 @@ fn check_candidates(instance: &Instance, supply: Supply, run: &mut Run) -> Resul
     Ok(())
 }
 
-struct Designing {
+pub(super) struct Designing {
     request: Design,
     policy: Policy,
     first: Year,
 }
 
 /// One design. Without several factors of growth, it is the only one.
-struct Year {
-    instance: Instance,
-    problem: Problem,
-    router: Box<dyn Router>,
+pub(super) struct Year {
+    pub instance: Instance,
+    pub problem: Problem,
+    pub router: Box<dyn Router>,
     growth: Option<f64>,
-    memory: f64,
+    pub currency: Option<String>,
+    pub memory: f64,
 }
 
 impl Task for Designing {
     type Answer = Plan;
 
     fn plain_model(&self) -> Result<Model> {
+        ensure!(self.request.horizon.years.is_none(), "--export: the plain model knows no --years");
         self.first.router.plain_model(&self.first.problem)
     }
 
     fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
-        let Self { request, policy, first } = *self;
-        let years = request.buying.years();
-        let mut file = first.solve(policy, years.len().max(1), &mut run)?;
-        for (done, &growth) in years.iter().enumerate().skip(1) {
-            let (Answer::Design(answer), true) = (&file.answer, file.verified) else { break };
-            let (instance, mut next) = (upgrade::applied(&file)?, DesignAnswer::new(answer.objective, None));
-            next.failures = upgrade::moved_failures(&answer.failures, &file.instance.network, &instance.network);
-            next.supply = answer.supply;
-            next.growth = answer.growth;
-            run.show(&format!("year {}", done + 1));
-            let later = request.year(instance, next, policy, Some(growth), &mut run)?.solve(
-                policy,
-                years.len() - done,
-                &mut run,
-            )?;
-            let mut last = std::mem::replace(&mut file, later);
-            file.earlier = std::mem::take(&mut last.earlier).into_iter().chain([last]).collect();
-        }
+        let policy = self.policy;
+        let file = self.plan(&mut run)?;
         let mut plan = Plan::from(run.stamp(file));
         plan.policy = Some(policy);
         Ok(plan)
     }
 }
 
+impl Designing {
+    pub fn plan(self, run: &mut Run) -> Result<PlanFile> {
+        let Self { request, policy, first } = self;
+        if request.horizon.years.is_some() {
+            let (count, discount) = (request.horizon.count(), request.buying.discount.unwrap_or(0.0));
+            let gap = request.search.gap.unwrap_or(0.0);
+            return years::plan(first, &Horizon { count, discount, policy, gap }, run);
+        }
+        let years = request.buying.years();
+        let mut file = first.solve(policy, years.len().max(1), run)?;
+        for (done, &growth) in years.iter().enumerate().skip(1) {
+            let (Answer::Design(answer), true) = (&file.answer, file.verified) else { break };
+            let instance = upgrade::applied(&file)?;
+            let next = upgrade::moved_question(answer, &file.instance.network, &instance.network);
+            run.show(&format!("year {}", done + 1));
+            let later =
+                request.year(instance, next, policy, Some(growth), run)?.solve(policy, years.len() - done, run)?;
+            let mut last = std::mem::replace(&mut file, later);
+            file.earlier = std::mem::take(&mut last.earlier).into_iter().chain([last]).collect();
+        }
+        Ok(file)
+    }
+}
+
 impl Year {
     /// It shares the time that is left with the rest of so many `years`.
     fn solve(self, policy: Policy, years: usize, run: &mut Run) -> Result<PlanFile> {
-        let Self { instance, problem, router, growth, memory } = self;
+        let Self { instance, problem, router, growth, currency, memory } = self;
         let (mut settings, started) = (run.design_settings(), run.seconds());
         settings.memory = Some(memory);
         settings.stop = settings.stop.share((years as f64).recip());
@@ -300,16 +341,12 @@ impl Year {
                 run.assume_all(audited.outcome.solved().map_or_else(Vec::new, |solved| solved.notes.clone()));
                 audited.into_file(instance, &problem)
             }
-            Err(shortage) => {
-                let reason = shortage?.sentence(|lack| rate(lack, instance.units.rate));
-                let mut file = PlanFile::new(Status::Infeasible, instance, Answer::Design(answer_to(&problem)));
-                file.reasons.push(reason);
-                file
-            }
+            Err(shortage) => audit::short(instance, &problem, &shortage?),
         };
         if let Answer::Design(answer) = &mut file.answer {
             answer.nominal = nominal;
             answer.growth = growth;
+            answer.currency = currency;
         }
         file.seconds = run.seconds() - started;
         Ok(file)

@@ -106,6 +106,7 @@ fn question(problem: &Problem, rules: &Rules) -> RobustWeights {
     let mut robust = RobustWeights::default();
     robust.ecmp = !rules.unique;
     robust.failures = problem.failures().clone();
+    robust.limits = problem.limits().to_vec();
     robust.kept.clone_from(&rules.kept);
     robust.no_transit.clone_from(&rules.no_transit);
     robust

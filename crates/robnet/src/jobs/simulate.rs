@@ -2,19 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-use rayon::prelude::*;
-use robnet_design::{
-    Bound, Certificate, DesignError, Detour, Forwarded, Objective, Outcome, Problem, Rerouted, Routing, Settings,
-    State, StaticRouting, Stop, Survey, Uncertainty, paths_in, simulate,
-};
+use anyhow::{Context, Result, bail, ensure};
+use robnet_design::{DesignError, Forwarded, Objective, Problem, Routing};
 use robnet_formats::{Answer, DelayLimits, DesignAnswer, FormatError, Instance, PlanFile, Status};
-use robnet_graph::DemandId;
+use robnet_graph::{IdVec, ResourceId};
 use robnet_lp::Model;
 use robnet_report::headline;
 use serde::{Deserialize, Serialize};
 
 use super::audit::{self, Audited};
+use super::loads::{enclosed, replay};
 use crate::error::Error;
 use crate::job::{Job, Task, of_network, solvable};
 use crate::monitor::Monitor;
@@ -28,8 +25,9 @@ use crate::request::parse;
 use crate::request::set::SetFlags;
 use crate::request::solving::Solving;
 use crate::request::tables::Tables;
-use crate::request::unused::{self};
-use crate::request::{amounts, delays};
+use crate::request::unused::{self, Field};
+use crate::request::years::{YearFlags, common_factor, next_year};
+use crate::request::{amounts, buying, delays};
 use crate::run::Run;
 use crate::{memory, upgrade};
 
@@ -65,6 +63,13 @@ pub struct Simulate {
     /// Over a set of counters, end once each link's guaranteed load is within this share of one that a matrix reaches [default: exact if small, else 0.005]
     #[cfg_attr(feature = "cli", arg(long, value_name = "SHARE", value_parser = parse::share_or_zero, allow_negative_numbers = true, help_heading = "Traffic"))]
     pub gap: Option<f64>,
+    /// Multiply the traffic by this
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FACTOR", value_parser = parse::amount, allow_negative_numbers = true, help_heading = "Years"))]
+    pub growth: Option<f64>,
+    /// The year whose traffic counts.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub horizon: YearFlags,
     /// The limits and the back end.
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
@@ -93,7 +98,7 @@ impl Simulate {
         Job::new(&self.solving, monitor, |run| self.task(Some(plan), run))
     }
 
-    fn saved_plan(&self) -> Result<Option<PlanFile>, FormatError> {
+    pub(super) fn saved_plan(&self) -> Result<Option<PlanFile>, FormatError> {
         self.input
             .file
             .path()
@@ -103,6 +108,16 @@ impl Simulate {
     }
 
     fn task(&self, saved: Option<&PlanFile>, run: &mut Run) -> Result<Simulating> {
+        self.read(saved, |_, _, _| Ok(Vec::new()), run)?.in_year(&self.horizon, run)
+    }
+
+    /// The simulation of today's traffic. `adjust` may change its question, and returns the further fields that it uses.
+    pub(super) fn read(
+        &self,
+        saved: Option<&PlanFile>,
+        adjust: impl FnOnce(&mut Instance, &mut DesignAnswer, &mut Run) -> Result<Vec<Field>>,
+        run: &mut Run,
+    ) -> Result<Simulating> {
         let mut input = self.input.clone();
         if let Some(file) = saved {
             input.file = upgrade::applied(file).with_context(|| self.input.name())?.into();
@@ -114,6 +129,7 @@ impl Simulate {
         }
         self.set.apply(&mut instance, &input, &self.tables, &self.counters, run)?;
         let mut answer = DesignAnswer::new(Objective::Congestion, None);
+        self.grow(&mut instance, &mut answer, run)?;
         let (own_failures, routing) = match saved.map(|file| &file.answer) {
             Some(Answer::Design(answer)) => (Some(&answer.failures), answer.plan.as_ref().map(|plan| &plan.routing)),
             Some(Answer::Weights(answer)) => (answer.robust.as_ref().map(|robust| &robust.failures), None),
@@ -129,7 +145,8 @@ impl Simulate {
             }
             answer.failures.drained = drained;
         }
-        let mut used = unused::in_carrying(&instance, &answer.failures);
+        let mut used = adjust(&mut instance, &mut answer, run)?;
+        used.extend([unused::in_carrying(&instance, &answer.failures), unused::in_years(&self.horizon)].concat());
         used.extend(unused::in_objective(answer.objective, answer.supply));
         let keeps_routes = |(file, routing): &(&PlanFile, &Routing)| {
             let names = |instance: &Instance| {
@@ -162,11 +179,21 @@ impl Simulate {
         }
         Ok(Simulating { instance, answer, problem, routing, gap: self.gap.unwrap_or(0.0) })
     }
+
+    fn grow(&self, instance: &mut Instance, answer: &mut DesignAnswer, run: &mut Run) -> Result<()> {
+        if let Some(factor) = self.growth {
+            ensure!(factor.is_finite() && factor > 0.0, "--growth needs a factor above 0");
+            ensure!(self.horizon.years.is_none(), "--years cannot be used with --growth; give --growth-rate");
+            buying::grow(instance, factor)?;
+            answer.growth = Some(factor);
+        }
+        self.horizon.give_rates(instance, run)
+    }
 }
 
 /// The `routing` of a plan for `old`, with its states named by the links of `new`.
 fn moved(routing: &Routing, old: &Instance, new: &Instance, run: &mut Run) -> Routing {
-    let mut routing = routing.clone();
+    let mut routing = upgrade::moved_routing(routing, &old.network, &new.network);
     if let Routing::Forwarded(routing) = &mut routing
         && std::mem::take(&mut routing.skips_waypoints)
     {
@@ -174,22 +201,25 @@ fn moved(routing: &Routing, old: &Instance, new: &Instance, run: &mut Run) -> Ro
             "a list is dropped whole once a waypoint is cut off, as routers do, where the plan skips the waypoint",
         );
     }
-    if let Routing::Rerouted(routing) = &mut routing {
-        for detour in routing.detours.iter_mut() {
-            detour.down = upgrade::moved_links(&detour.down, &old.network, &new.network);
-        }
-    }
     routing
 }
 
-struct Simulating {
-    instance: Instance,
+#[derive(Clone)]
+pub(super) struct Simulating {
+    pub instance: Instance,
     /// The question, so far.
-    answer: DesignAnswer,
-    problem: Problem,
+    pub answer: DesignAnswer,
+    pub problem: Problem,
     /// A saved plan's, unless routers simply forward.
-    routing: Option<Routing>,
+    pub routing: Option<Routing>,
     gap: f64,
+}
+
+pub(super) struct Simulated {
+    pub file: PlanFile,
+    pub problem: Problem,
+    /// For each state of the survey, the checker's load on each resource's whole capacity.
+    pub state_loads: Vec<IdVec<ResourceId, f64>>,
 }
 
 impl Task for Simulating {
@@ -200,7 +230,32 @@ impl Task for Simulating {
     }
 
     fn solve(self: Box<Self>, mut run: Run) -> Result<Plan> {
-        let Self { instance, answer, problem, routing, gap } = *self;
+        let file = self.simulate(&mut run)?.file;
+        Ok(run.stamp(file).into())
+    }
+}
+
+impl Simulating {
+    /// The same with the traffic of the last year of `horizon`.
+    pub fn in_year(self, horizon: &YearFlags, run: &mut Run) -> Result<Self> {
+        run.assume_all(horizon.years.map(|years| format!("the traffic is that of year {years}")));
+        self.after_years(horizon.count())
+    }
+
+    /// The same with the traffic of so many `years` later.
+    pub fn after_years(mut self, years: usize) -> Result<Self> {
+        for _ in 0..years {
+            self.instance = next_year(&self.instance)?;
+            self.answer.growth = common_factor(&self.instance).map(|factor| factor * self.answer.growth.unwrap_or(1.0));
+        }
+        if years > 0 {
+            self.problem = self.answer.problem(&self.instance)?;
+        }
+        Ok(self)
+    }
+
+    pub fn simulate(self, run: &mut Run) -> Result<Simulated> {
+        let Self { instance, answer, problem, routing, gap } = self;
         let (mut settings, give_up) = (run.design_settings(), run.give_up());
         settings.memory = Some(memory::allowed(None));
         let routing = routing.unwrap_or(Routing::Forwarded(Forwarded::default()));
@@ -211,10 +266,10 @@ impl Task for Simulating {
         }
         let is_forced = routing.policy() == "igp";
         let replayed = match &routing {
-            Routing::Forwarded(forwarded) if problem.traffic().counters().is_some() => {
-                enclosed(&problem, forwarded, gap, &settings, &mut run).map(|outcome| (outcome, None))
+            Routing::Forwarded(forwarded) if problem.takes_brackets() => {
+                enclosed(&problem, forwarded, gap, &settings, run).map(|outcome| (outcome, None))
             }
-            _ => replay(&problem, routing, &give_up, &mut run),
+            _ => replay(&problem, routing, &give_up, run),
         };
         let simulated = match replayed {
             Err(DesignError::Stopped) => None,
@@ -222,109 +277,20 @@ impl Task for Simulating {
         };
         run.show("checking");
         let audited = simulated.and_then(|(outcome, survey)| Audited::until(&problem, outcome, survey, &give_up));
-        let Some(audited) = audited else {
-            return Ok(run.stamp(audit::stopped(instance, Answer::Design(answer))).into());
+        let Some(mut audited) = audited else {
+            let file = audit::stopped(instance, Answer::Design(answer));
+            return Ok(Simulated { file, problem, state_loads: Vec::new() });
         };
+        let state_loads = std::mem::take(&mut audited.state_loads);
         let mut file = audited.into_file(instance, &problem);
         if let Answer::Design(found) = &mut file.answer {
             found.delay_limits = answer.delay_limits;
+            found.growth = answer.growth;
         }
         if file.objective().is_some() {
             file.status = Status::Simulated;
         }
         file.bound = file.bound.filter(|_| is_forced);
-        Ok(run.stamp(file).into())
+        Ok(Simulated { file, problem, state_loads })
     }
-}
-
-/// The plan that holds the guaranteed loads of `routing` over a set of counters. The checker tells what each state does.
-fn enclosed(
-    problem: &Problem,
-    routing: &Forwarded,
-    gap: f64,
-    settings: &Settings,
-    run: &mut Run,
-) -> Result<Outcome, DesignError> {
-    let nominal = problem.with_uncertainty(Uncertainty::Nominal)?;
-    if let (stranded @ Outcome::Infeasible(_), _) =
-        replay(&nominal, Routing::Forwarded(routing.clone()), &run.give_up(), run)?
-    {
-        return Ok(stranded);
-    }
-    let (found, note) = robnet_survive::enclose(problem, routing, gap, settings)?;
-    run.assume_all(note);
-    let [needs, reached] = [&found.ceilings, &found.floors].map(|worst| worst.needs(problem.statement()));
-    let bound = if routing.waypoints.is_none() {
-        Bound::new(problem.value_of(&reached), Certificate::Forced)
-    } else {
-        Bound::default()
-    };
-    let objective = problem.value_of(&needs);
-    Ok(Outcome::proven(robnet_design::Plan::new(needs, Routing::Forwarded(found.routing), objective), bound))
-}
-
-/// The plan that holds the loads of `routing`, and what each state does.
-///
-/// Where the routing has no answer to a state, its demands take what is left of their paths.
-fn replay(
-    problem: &Problem,
-    mut routing: Routing,
-    stop: &Stop,
-    run: &mut Run,
-) -> Result<(Outcome, Option<Survey>), DesignError> {
-    let mut simulation = simulate(problem, &routing, stop)?;
-    let is_forwarded = matches!(routing, Routing::Forwarded(_));
-    let (stranded, drained_off) = if is_forwarded {
-        robnet_survive::without_route(problem, &simulation.survey.harms[0].cut_off)?
-    } else {
-        let drained_off = problem.demands().ids().filter(|&id| problem.is_drained_off(id));
-        (problem.cheapest_routes()?.err().unwrap_or_default(), drained_off.collect())
-    };
-    if !stranded.is_empty() {
-        return Ok((Outcome::Infeasible(stranded), None));
-    }
-    run.assume_all(robnet_survive::limits_note(problem, &simulation));
-    if simulation.is_improvised {
-        run.assume("in a state that the plan was not made for, a demand keeps those of its paths that are whole, or else takes the widest links");
-        if matches!(routing, Routing::Protected(_)) {
-            run.assume("a protected demand then counts once");
-        }
-        routing = mended(problem, &routing);
-        simulation = simulate(problem, &routing, stop)?;
-    }
-    // A demand that has no route even without the drain is never above zero, so nothing is lost with it.
-    simulation.survey.harms[0].cut_off = drained_off;
-    let objective = problem.value_of(&simulation.needs);
-    let bound = if routing.policy() == "igp" { Bound::new(objective, Certificate::Forced) } else { Bound::default() };
-    Ok((
-        Outcome::proven(robnet_design::Plan::new(simulation.needs, routing, objective), bound),
-        Some(simulation.survey),
-    ))
-}
-
-/// A routing with a detour for every state.
-fn mended(problem: &Problem, routing: &Routing) -> Routing {
-    let in_state = |state: &State| {
-        let mut all = paths_in(problem, routing, state).unwrap_or_default();
-        for (demand, paths) in problem.demands().iter().zip(all.iter_mut()) {
-            let total: f64 = paths.iter().map(|path| path.1).sum();
-            for path in paths.iter_mut() {
-                path.1 /= total;
-            }
-            let length =
-                |arc| problem.is_up(state, arc).then(|| problem.unit_price(problem.network().arcs()[arc].resource));
-            if paths.is_empty() {
-                paths.extend(demand.shortest_route(problem.network(), length).map(|route| (route.1, 1.0)));
-            }
-        }
-        all
-    };
-    let states = problem.states();
-    let intact = in_state(&states[0]);
-    let detour = |state: &State| {
-        let paths = intact.ids().zip(in_state(state)).filter(|(id, paths): &(DemandId, _)| *paths != intact[*id]);
-        Detour::new(state.links.clone(), paths.collect())
-    };
-    let detours = states[1..].par_iter().map(detour).collect();
-    Routing::Rerouted(Rerouted::new(StaticRouting::new(intact), detours))
 }

@@ -26,6 +26,7 @@ use crate::request::changes::Pending;
 use crate::request::counters::CounterFlags;
 use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
+use crate::request::limits::{self, LimitFlags};
 use crate::request::metric::Metric;
 #[cfg(feature = "cli")]
 use crate::request::parse;
@@ -77,6 +78,10 @@ pub struct Weights {
     #[cfg_attr(feature = "cli", command(flatten))]
     #[serde(flatten)]
     pub failures: FailureFlags,
+    /// The planning policy. The weights then minimise the greatest ratio of a load to its limit.
+    #[cfg_attr(feature = "cli", command(flatten))]
+    #[serde(flatten)]
+    pub policy: LimitFlags,
     /// Let paths tie, so that routers split evenly over them
     #[cfg_attr(feature = "cli", arg(long, help_heading = "Problem"))]
     pub ecmp: bool,
@@ -140,6 +145,7 @@ impl Weights {
             .chain(self.set.traffic.iter().map(PathBuf::as_path))
             .chain(self.counters.measured.as_deref())
             .chain(self.failures.files())
+            .chain(self.policy.file())
             .collect()
     }
 
@@ -165,7 +171,7 @@ impl Weights {
         let no_transit =
             Vec::from_iter(in_max_metric.iter().copied().filter(|&node| joins_two(&instance.network, node)));
         let beyond_paths = unused::beyond_shortest_paths(&instance);
-        let has_failures = self.failures.are_given() || run.changes.has_outages();
+        let has_failures = self.failures.are_given() || run.changes.has_outages() || self.policy.are_stated(&instance);
         let needs_states = self.ecmp || has_failures || !no_transit.is_empty() || beyond_paths.is_some();
         let is_asked = needs_states
             || self.set != SetFlags::default()
@@ -209,7 +215,7 @@ impl Weights {
         if let Some(field) = beyond_paths {
             ensure!(!is_papers, "that --method does not serve {field}");
         }
-        ensure!(!is_papers, "that --method serves unique paths under one matrix, without failures");
+        ensure!(!is_papers, "that --method serves unique paths under one matrix, without failures or limits");
         ensure!(
             instance.network.nodes().iter().all(|node| node.capacity.or(node.cost).is_none()),
             "{}: --ecmp, a traffic set and failures do not serve nodes with a capacity or a cost",
@@ -218,12 +224,14 @@ impl Weights {
         let mut rules = self.rules.apply_robustly(&mut instance, self.ecmp, run).with_context(|| self.input.name())?;
         let mut robust = RobustWeights::default();
         robust.failures = self.failures.read(&instance.network, &self.tables, run)?;
+        robust.limits = self.policy.read(&mut instance, &self.tables, run)?;
+        if !robust.limits.is_empty() && self.failures.name_failures() {
+            robust.limits.push(limits::row_of(&self.failures, &robust.failures, 1.0));
+        }
+        limits::complete(&mut robust.limits, &mut robust.failures, &instance, run);
         rules.no_transit = in_max_metric;
-        unused::note(
-            &instance,
-            &[&USED[..], &unused::IN_FORWARDING, &unused::in_carrying(&instance, &robust.failures)].concat(),
-            run,
-        );
+        let (carrying, holding) = (unused::in_carrying(&instance, &robust.failures), unused::in_limits(&robust.limits));
+        unused::note(&instance, &[&USED[..], &unused::IN_FORWARDING, &carrying, &holding].concat(), run);
         if robust.failures.drained.is_some() {
             run.assume("the weights are for the time of the drain, and drained links keep theirs");
         }

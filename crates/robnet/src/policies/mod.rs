@@ -80,12 +80,20 @@ impl Policy {
         Serves::of(self.name(), None).check(problem)
     }
 
-    /// The policy with every choice made.
-    pub(crate) fn router(self, choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
-        let (search, choose) = (choice.flags.search, self.entry().choose);
+    /// Refuses years that are planned together, unless it serves them under these `flags`.
+    pub(crate) fn check_years(self, flags: PolicyFlags) -> Result<()> {
+        self.serves(flags).check_years()
+    }
+
+    fn serves(self, PolicyFlags { search, .. }: PolicyFlags) -> &'static Serves {
         let variant =
             search.single_path.then_some("--single-path").or((search.method != Method::Auto).then_some("--method"));
-        let serves = Serves::of(self.name(), variant);
+        Serves::of(self.name(), variant)
+    }
+
+    /// The policy with every choice made.
+    pub(crate) fn router(self, choice: &Choice, run: &mut Run) -> Result<Box<dyn Router>> {
+        let (serves, choose) = (self.serves(choice.flags), self.entry().choose);
         serves.check(choice.problem)?;
         if serves.failures { choose(choice, run) } else { expanding::choose(choose, choice, run) }
     }

@@ -9,6 +9,7 @@ use robnet_graph::{Demand, Demands, Link, Module};
 use serde::{Deserialize, Serialize};
 
 use super::amounts::{self, Amounts};
+use super::limits;
 #[cfg(feature = "cli")]
 use super::parse;
 use super::tables::Tables;
@@ -39,6 +40,9 @@ pub struct BuyingFlags {
     /// Multiply the traffic by this. With several, as in 1.2,1.44, plan year after year, each on the last one's network
     #[cfg_attr(feature = "cli", arg(long, value_name = "FACTORS", value_parser = parse::amounts, allow_negative_numbers = true))]
     pub growth: Option<Amounts>,
+    /// With --years, money that is spent a year later counts less by this rate, such as 8% [default: 0]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "RATE", value_parser = parse::share_or_zero, allow_negative_numbers = true, help_heading = "Years"))]
+    pub discount: Option<f64>,
 }
 
 impl BuyingFlags {
@@ -52,41 +56,42 @@ impl BuyingFlags {
         self.expand || self.modules || self.setup_costs || self.catalogue.is_some() || self.years().len() > 1
     }
 
-    pub(crate) fn supply(&self, run: &mut Run) -> Result<Supply> {
+    pub(crate) fn supply(&self, looks_ahead: bool, run: &mut Run) -> Result<Supply> {
         amounts::check("--growth", self.years().iter().copied())?;
         ensure!(
             self.growth.is_none() || self.years().iter().copied().reduce(f64::min) > Some(0.0),
             "--growth needs factors above 0"
         );
+        ensure!(!looks_ahead || self.growth.is_none(), "--years cannot be used with --growth; give --growth-rate");
+        ensure!(looks_ahead || self.discount.is_none(), "--discount belongs to --years");
+        ensure!(
+            self.discount.is_none_or(|rate| (0.0..=1.0).contains(&rate)),
+            "--discount must be from 0 to 1, such as 0.08"
+        );
         let mut supply = Supply::new(match () {
             _ if self.modules || self.setup_costs || self.catalogue.is_some() => Buying::Modules,
             _ if self.expand => Buying::Additions,
-            _ if self.years().len() > 1 => {
+            _ if looks_ahead || self.years().len() > 1 => {
                 run.assume("each year adds to what is installed (see --expand and --modules)");
                 Buying::Additions
             }
             _ => Buying::Anew,
         });
         supply.setup_costs = self.setup_costs;
-        supply.max_utilization = self.max_utilization.unwrap_or(1.0);
-        let share = supply.max_utilization;
-        ensure!(
-            share > 0.0 && share <= 1.0,
-            "--max-utilization is {share}, but must be above 0 and at most 1, such as 0.8"
-        );
+        supply.max_utilization = limits::share(self.max_utilization)?;
         Ok(supply)
     }
 
     /// Gives the links of `instance`, which was read from `file`, the modules of the price list.
     ///
-    /// A link's own modules go before the workbook's price list, and give way to `--catalogue`.
+    /// A link's own modules go before the workbook's price list, and give way to `--catalogue`. Returns the list's currency.
     pub(crate) fn offer(
         &self,
         instance: &mut Instance,
         file: Option<&Path>,
         tables: &Tables,
         run: &mut Run,
-    ) -> Result<()> {
+    ) -> Result<Option<String>> {
         let links = instance.network.links();
         let offering = links.iter().filter(|link| !link.modules.is_empty()).count();
         if self.setup_costs && links.iter().all(|link| link.setup_cost == 0.0) {
@@ -108,17 +113,17 @@ impl BuyingFlags {
             (None, Some(workbook)) => match Catalogue::read(workbook, instance, &run.reading.options(tables)) {
                 Ok(read) => read,
                 Err(error) if offering == 0 => return Err(error).context(advice),
-                Err(_) if without == 0 => return Ok(()),
+                Err(_) if without == 0 => return Ok(None),
                 // An error at some row is in a price list that the workbook does have.
                 Err(error) if error.place.is_some() => return Err(error.into()),
                 Err(error) => {
                     run.assume(format!("{cannot_grow}; {}", error.cause));
-                    return Ok(());
+                    return Ok(None);
                 }
             },
             (None, None) if offering > 0 => {
                 run.assume_all((without > 0).then_some(cannot_grow));
-                return Ok(());
+                return Ok(None);
             }
             (None, None) => bail!(advice),
         };
@@ -155,7 +160,7 @@ impl BuyingFlags {
             link
         })?;
         instance.units.rate = read.value.unit;
-        Ok(())
+        Ok(read.value.currency)
     }
 }
 

@@ -60,6 +60,21 @@ fn check_spelling(network: &Network) -> Result<()> {
     Ok(())
 }
 
+/// Refuses a doubt about the risks or the bundles on which `failures` depend.
+pub fn rely_on(failures: &Failures, network: &Network, run: &mut Run) -> Result<()> {
+    if failures.members {
+        run.reading.rely_on(&[Topic::Bundles])?;
+    }
+    if failures.members && network.links().iter().all(|link| link.members == 1) {
+        run.assume("no link has several members, so --failures members takes each link down");
+    }
+    if failures.risks || failures.listed.iter().any(names_a_risk) {
+        run.reading.rely_on(&[Topic::Risks])?;
+        check_spelling(network)?;
+    }
+    Ok(())
+}
+
 impl FailureFlags {
     pub(crate) fn are_given(&self) -> bool {
         *self != Self::default()
@@ -74,6 +89,12 @@ impl FailureFlags {
         self.failures.iter().flat_map(|text| text.split(',')).map(str::trim)
     }
 
+    /// What fails, as it was written.
+    pub(crate) fn in_words(&self) -> Vec<String> {
+        let together = (!self.fail.is_empty()).then(|| self.fail.join(" + "));
+        self.words().map(String::from).chain(together).collect()
+    }
+
     /// The lists that it reads.
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
         self.words().filter(|word| !KINDS.contains(word)).map(Path::new)
@@ -83,21 +104,13 @@ impl FailureFlags {
         let mut failures = Failures::default();
         [failures.links, failures.pairs, failures.nodes, failures.risks, failures.members] =
             KINDS.map(|kind| self.words().any(|word| word == kind));
-        if failures.members {
-            run.reading.rely_on(&[Topic::Bundles])?;
-        }
-        if failures.members && network.links().iter().all(|link| link.members == 1) {
-            run.assume("no link has several members, so --failures members takes each link down");
-        }
-        if failures.risks {
-            run.reading.rely_on(&[Topic::Risks])?;
-        }
+        rely_on(&failures, network, run)?;
         run.reading.rely_on_risks_among(&self.fail, network)?;
         let drain = [self.drain.clone(), run.changes.outages()].concat();
         run.reading.rely_on_risks_among(&drain, network)?;
         let failed = state_of("--fail", &self.fail, network)?;
         let drained = state_of("--drain", &drain, network)?;
-        if failures.risks || failed.iter().chain(&drained).any(names_a_risk) {
+        if failed.iter().chain(&drained).any(names_a_risk) {
             check_spelling(network)?;
         }
         for path in self.files() {

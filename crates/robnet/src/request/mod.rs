@@ -14,6 +14,7 @@ pub mod delays;
 pub mod ends;
 pub mod failures;
 pub mod input;
+pub mod limits;
 pub mod metric;
 #[cfg(feature = "cli")]
 pub mod parse;
@@ -27,3 +28,4 @@ pub mod source;
 pub mod table;
 pub mod tables;
 pub mod unused;
+pub mod years;

@@ -92,7 +92,7 @@ pub enum SetKind {
 }
 
 impl SetKind {
-    fn of(set: &Uncertainty) -> Result<Self, serde::de::value::Error> {
+    pub(crate) fn of(set: &Uncertainty) -> Result<Self, serde::de::value::Error> {
         Self::deserialize(set.kind().into_deserializer())
     }
 }

@@ -17,7 +17,7 @@ pub struct Tables {
     /// The decimal mark in CSV files, for one that leaves doubt
     #[cfg_attr(feature = "cli", arg(long, value_name = "MARK", help_heading = "Input"))]
     pub decimal: Option<Mark>,
-    /// The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links, demands, traffic and prices; may be repeated
+    /// The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links, demands, traffic, prices and limits; may be repeated
     #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", help_heading = "Input"))]
     pub sheet: Vec<String>,
     /// The column or attribute that holds a field, as in from=A-end, or by its number; may be repeated

@@ -1,10 +1,11 @@
 //! The fields of an instance that a job leaves unused. Each one that the instance states is named in a note.
 
-use robnet_design::{Buying, Failures, Objective, Supply, Uncertainty};
+use robnet_design::{Buying, Failures, Limit, Objective, Supply, Uncertainty};
 use robnet_formats::Instance;
 use robnet_graph::{Demand, Link, NodeKind};
 
 use super::failures::names_a_risk;
+use super::years::YearFlags;
 use crate::run::Run;
 
 /// A field of an instance, or several that go together, on which an answer may depend.
@@ -35,6 +36,10 @@ pub enum Field {
     MaxPaths,
     Bundles,
     Counters,
+    Limits,
+    Class,
+    Growth,
+    Availability,
 }
 
 /// The fields that a job uses in which routers forward by weights.
@@ -62,7 +67,34 @@ pub fn has_counters(instance: &Instance) -> bool {
         || instance.network.nodes().iter().any(|node| node.sends.or(node.receives).is_some())
 }
 
-const ENTRIES: [Entry; 25] = [
+const ENTRIES: [Entry; 29] = [
+    Entry {
+        field: Field::Class,
+        name: "class",
+        is_stated: |instance| any_demand(instance, |demand| demand.class.is_some()),
+        so: "all traffic counts alike; see --limits",
+    },
+    Entry {
+        field: Field::Limits,
+        name: "limits",
+        is_stated: |instance| !instance.limits.is_empty(),
+        so: "no link is held to them; see robnet check",
+    },
+    Entry {
+        field: Field::Growth,
+        name: "growth",
+        is_stated: |instance| any_demand(instance, |demand| demand.growth.is_some_and(|rate| rate != 0.0)),
+        so: "no demand grows by it; see --years",
+    },
+    Entry {
+        field: Field::Availability,
+        name: "availability",
+        is_stated: |instance| {
+            any_link(instance, |link| link.availability.is_some())
+                || instance.network.nodes().iter().any(|node| node.availability.is_some())
+        },
+        so: "no failure is likelier than another; see robnet availability",
+    },
     Entry {
         field: Field::Counters,
         name: "the counters load, reverse_load, sends and receives",
@@ -257,6 +289,18 @@ pub fn in_carrying(instance: &Instance, failures: &Failures) -> Vec<Field> {
         used.push(Field::Delay);
     }
     used
+}
+
+/// The fields that a job uses which takes a table of limits, and finds these `limits`.
+pub fn in_limits(limits: &[Limit]) -> Vec<Field> {
+    let names_classes = limits.iter().any(|limit| !limit.classes.is_empty());
+    [Field::Limits].into_iter().chain(names_classes.then_some(Field::Class)).collect()
+}
+
+/// The fields that these `flags` use.
+pub fn in_years(flags: &YearFlags) -> Vec<Field> {
+    let may_name_classes = flags.growth_rate.iter().any(|rate| rate.contains('='));
+    flags.years.map(|_| Field::Growth).into_iter().chain(may_name_classes.then_some(Field::Class)).collect()
 }
 
 /// The fields on which this `objective` depends, with capacity from `supply`.

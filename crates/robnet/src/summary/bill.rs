@@ -9,7 +9,7 @@ use super::table::Table;
 const LISTED_LINKS: usize = 25;
 
 /// The columns of the report's bill that a terminal has room for, and how each is aligned.
-const COLUMNS: [(&str, char); 14] = [
+const COLUMNS: [(&str, char); 15] = [
     ("year", '>'),
     ("link", '<'),
     ("from", '<'),
@@ -23,6 +23,7 @@ const COLUMNS: [(&str, char); 14] = [
     ("load", '>'),
     ("left", '>'),
     ("full", '>'),
+    ("limit", '<'),
     ("failure", '<'),
 ];
 
@@ -51,7 +52,12 @@ pub fn of(file: &PlanFile) -> Result<Option<String>> {
         1..=LISTED_LINKS => table.to_string(),
         _ => format!("{table}and {} more; --bill writes them all\n", count - LISTED_LINKS),
     };
-    Ok(Some(text + &years(file)))
+    Ok(Some(text + &if file.discount().is_some() { years_together(file)? } else { years(file) }))
+}
+
+fn years_together(file: &PlanFile) -> Result<String> {
+    let tables = robnet_report::Table::finance_of(file)?;
+    Ok(tables.first().map_or_else(String::new, |by_year| format!("\n{}", Table::text_of(by_year, usize::MAX))))
 }
 
 fn years(file: &PlanFile) -> String {

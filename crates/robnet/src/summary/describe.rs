@@ -2,12 +2,12 @@
 
 use robnet_design::cases::{self, ProofCase, RoutingCase};
 use robnet_design::{Problem, Routing};
-use robnet_formats::{Instance, PlanFile, Status};
+use robnet_formats::{Answer, Instance, PlanFile, Status};
 use robnet_graph::{Demand, DemandId, Network, ResourceId};
 use robnet_report::headline;
 pub use robnet_report::headline::set;
 pub use robnet_report::text::path;
-use robnet_report::text::{bound, counted, number, sizes};
+use robnet_report::text::{bound, counted, number, percent, sizes};
 
 use super::table::Table;
 
@@ -116,21 +116,39 @@ pub fn question(plan: &PlanFile) -> Table {
     facts
 }
 
+/// What the simulation `file` is of, as the facts of an assessment.
+pub fn simulated(file: &PlanFile) -> Vec<(&'static str, String)> {
+    let mut facts = Vec::from_iter(headline::traffic(file).map(|traffic| ("traffic", traffic)));
+    facts.push(("network", instance(&file.instance)));
+    if let Answer::Design(answer) = &file.answer {
+        facts.extend(answer.failures.drained.as_ref().map(|drained| ("drained", drained.name.clone())));
+        facts.extend(headline::failures(&answer.failures, answer.survey.as_ref()).map(|text| ("failures", text)));
+    }
+    facts
+}
+
 /// The status with its warnings and reasons, and the objective under `label` with its bound. Several years lead with
 /// their total.
 pub fn result(facts: &mut Table, plan: &PlanFile, label: &str) {
     status(facts, plan);
     let Some(objective) = plan.objective() else { return };
-    match plan.total().filter(|_| !plan.earlier.is_empty()) {
-        Some(total) => {
-            facts.fact(label, format_args!("{} over {}", number(total), counted(plan.earlier.len() + 1, "year")));
+    let years = counted(plan.earlier.len() + 1, "year");
+    match (plan.total(), plan.discount()) {
+        (Some(total), None) if !plan.earlier.is_empty() => {
+            facts.fact(label, format_args!("{} over {years}", headline::money(plan, total)));
+            return;
         }
-        None => {
-            facts.fact(label, number(objective));
-            if let Some(bound) = bound(plan) {
-                facts.fact("bound", bound);
+        (Some(total), Some(discount)) => {
+            facts.fact(label, format_args!("{} over {years}", headline::money(plan, total)));
+            if discount > 0.0 {
+                let value = headline::money(plan, objective);
+                facts.fact("discounted", format_args!("{value}, at {} a year", percent(discount)));
             }
         }
+        _ => facts.fact(label, headline::money(plan, objective)),
+    }
+    if let Some(bound) = bound(plan) {
+        facts.fact("bound", bound);
     }
 }
 
@@ -141,7 +159,7 @@ pub fn status(facts: &mut Table, plan: &PlanFile) {
         (_, true) => ", verified",
         (_, false) => ", but FAILS ITS CHECK",
     };
-    let has_years = !plan.earlier.is_empty() && headline::status(plan) == Status::Optimal;
+    let has_years = !plan.earlier.is_empty() && plan.discount().is_none() && headline::status(plan) == Status::Optimal;
     let scope = if has_years { " year by year" } else { "" };
     facts.fact("status", format_args!("{}{scope}{checked}, in {:.2} s", headline::status(plan), plan.seconds));
     reasons(facts, "warning", &headline::warnings(plan));

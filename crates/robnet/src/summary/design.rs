@@ -4,6 +4,7 @@ use anyhow::Result;
 use robnet_design::{Objective, Outlook, Plan, Problem, Routing, Uncertainty, outlook};
 use robnet_formats::{DesignAnswer, PlanFile, RateUnit};
 use robnet_graph::{Network, ResourceId};
+use robnet_report::headline::worst_limit;
 use robnet_report::text::{kept_at_worst, number, percent, rate, worst_failure};
 
 use super::table::Table;
@@ -16,6 +17,7 @@ const LISTED_STEPS: usize = 6;
 fn question(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Table {
     let mut facts = describe::question(file);
     states::state(&mut facts, &answer.failures, answer.survey.as_ref());
+    states::limits(&mut facts, &answer.limits);
     if answer.supply.max_utilization < 1.0 {
         facts.fact("headroom", format_args!("no link above {}", percent(answer.supply.max_utilization)));
     }
@@ -49,8 +51,14 @@ pub fn of_simulation(file: &PlanFile, answer: &DesignAnswer) -> Result<String> {
     }
     let links = fullest_links(problem.network(), plan, answer, outlook.as_ref(), instance.units.rate);
     let advice = counters::advice(&problem, outlook.as_ref(), instance.units.rate);
-    let of_states =
-        |survey| [states::worst, states::cuts, states::delays].map(|table| table(instance, survey)).concat();
+    let of_states = |survey| {
+        [
+            states::worst(instance, survey, &answer.limits),
+            states::cuts(instance, survey),
+            states::delays(instance, survey),
+        ]
+        .concat()
+    };
     Ok(format!("{facts}\n{links}{advice}{}", answer.survey.as_ref().map_or_else(String::new, of_states)))
 }
 
@@ -119,18 +127,22 @@ fn fullest_links(
     // What a bundle needs in all is a capacity to buy, and no load.
     let shows_needs = priced || !is_thinned;
 
+    let normal = survey.map(|survey| &survey.normal).filter(|normal| !priced && !normal.is_empty());
+
     let amounts = [
         (shows_needs, "needs"),
         (is_thinned, "load"),
         (comparable, "installed"),
         (comparable && is_thinned, "left"),
-        (comparable, "full"),
+        (comparable && normal.is_some(), "normal"),
+        (comparable, if answer.limits.is_empty() { "full" } else { "of limit" }),
         (outlook.is_some(), "likely"),
         (priced, "cost"),
     ];
     let amounts: Vec<&str> = amounts.iter().filter(|cell| cell.0).map(|cell| cell.1).collect();
-    let mut table = Table::new(format!("<<{}<", ">".repeat(amounts.len())));
-    table.row(["fullest links", ""].into_iter().chain(amounts).chain(survey.map(|_| "after the failure of")));
+    let mut table = Table::new(format!("<<{}<<", ">".repeat(amounts.len())));
+    let causes = [(!answer.limits.is_empty()).then_some("limit"), survey.map(|_| "after the failure of")];
+    table.row(["fullest links", ""].into_iter().chain(amounts).chain(causes.into_iter().flatten()));
     for resource in used {
         let needs = plan.capacities[resource];
         let cells = [
@@ -138,12 +150,17 @@ fn fullest_links(
             is_thinned.then(|| rate(needs * kept(resource), unit)),
             installed(resource).filter(|_| comparable).map(|capacity| rate(capacity, unit)),
             installed(resource).filter(|_| comparable && is_thinned).map(|whole| rate(whole * kept(resource), unit)),
+            normal
+                .zip(installed(resource))
+                .filter(|_| comparable)
+                .map(|(loads, whole)| percent(loads[resource] / whole)),
             comparable.then(|| percent(fullness(resource))),
             outlook.map(|outlook| match comparable {
                 true => percent(fullness(resource) * outlook.likely[resource] / needs),
                 false => rate(outlook.likely[resource], unit),
             }),
             priced.then(|| number(needs / answer.supply.max_utilization * network.link_of_resource(resource).cost)),
+            survey.and_then(|survey| worst_limit(&answer.limits, survey, resource)).map(|limit| limit.name.clone()),
             survey.and_then(|survey| worst_failure(survey, resource)).map(|state| state.name.clone()),
         ];
         table.row(describe::resource(network, resource).into_iter().chain(cells.into_iter().flatten()));

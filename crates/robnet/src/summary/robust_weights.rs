@@ -9,8 +9,9 @@ use super::{describe, states, weights};
 pub fn of(file: &PlanFile, answer: &WeightsAnswer, robust: &RobustWeights) -> String {
     let (mut facts, instance) = (describe::question(file), &file.instance);
     states::state(&mut facts, &robust.failures, robust.survey.as_ref());
+    states::limits(&mut facts, &robust.limits);
     facts.fact("paths", if robust.ecmp { "split evenly where they tie" } else { "one per demand" });
-    describe::result(&mut facts, file, "congestion");
+    describe::result(&mut facts, file, if robust.limits.is_empty() { "congestion" } else { "load to limit" });
     if let Some(today) = answer.today {
         facts.fact("today", number(today.0));
     }
@@ -27,5 +28,9 @@ pub fn of(file: &PlanFile, answer: &WeightsAnswer, robust: &RobustWeights) -> St
         curve.row([count.to_string(), number(congestion)]);
     }
     let curve = if robust.curve.len() > 1 { format!("\n{curve}") } else { String::new() };
-    format!("{facts}{}{}{changes}{curve}", states::worst(instance, survey), states::cuts(instance, survey))
+    format!(
+        "{facts}{}{}{changes}{curve}",
+        states::worst(instance, survey, &robust.limits),
+        states::cuts(instance, survey)
+    )
 }

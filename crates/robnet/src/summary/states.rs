@@ -1,6 +1,6 @@
 //! What the failures do, in the words of several summaries.
 
-use robnet_design::{Failures, Survey};
+use robnet_design::{Failures, Limit, Survey};
 use robnet_formats::Instance;
 use robnet_graph::DemandId;
 use robnet_report::headline;
@@ -22,20 +22,29 @@ pub fn state(facts: &mut Table, failures: &Failures, survey: Option<&Survey>) {
     }
 }
 
-/// The failures that fill a link most.
-pub fn worst(instance: &Instance, survey: &Survey) -> String {
-    let mut table = Table::new("<<<>");
-    table.row(["worst failures", "fullest link", "", "full"]);
-    for harm in survey.ranked().into_iter().take(LISTED).map(|state| &survey.harms[state]) {
+/// Adds the `limits` to `facts`.
+pub fn limits(facts: &mut Table, limits: &[Limit]) {
+    for (position, limit) in limits.iter().enumerate() {
+        facts.fact(if position == 0 { "limits" } else { "" }, &limit.name);
+    }
+}
+
+/// The failures that fill a link most, or under `limits` take it nearest to one.
+pub fn worst(instance: &Instance, survey: &Survey, limits: &[Limit]) -> String {
+    let (mut table, width) = (Table::new("<<<><"), if limits.is_empty() { 4 } else { 5 });
+    table.row(&["worst failures", "fullest link", "", "full", "limit"][..width]);
+    let harms = headline::ranked(limits, survey).into_iter().map(|state| &survey.harms[state]);
+    for harm in harms.filter(|harm| limits.is_empty() || harm.limit.is_some()).take(LISTED) {
         let [link, direction] = harm.fullest.map(|id| describe::resource(&instance.network, id)).unwrap_or_default();
-        table.row([harm.state.name.clone(), link, direction, percent(harm.utilization)]);
+        let limit = harm.limit.map(|row| limits[row].name.clone()).unwrap_or_default();
+        table.row(&[harm.state.name.clone(), link, direction, percent(harm.utilization), limit][..width]);
     }
     if survey.harms.len() > 1 { format!("\n{table}") } else { String::new() }
 }
 
 /// The failures that leave demands without a route, those that cut off most first.
 pub fn cuts(Instance { demands, units, .. }: &Instance, survey: &Survey) -> String {
-    let mut harms: Vec<_> = survey.harms.iter().filter(|harm| !harm.cut_off.is_empty()).collect();
+    let mut harms: Vec<_> = survey.by_state().into_iter().filter(|harm| !harm.cut_off.is_empty()).collect();
     harms.sort_by(|a, b| b.lost(demands).total_cmp(&a.lost(demands)));
     let mut table = Table::new("<>><");
     table.row(["points of failure", "demands cut off", "volume", ""]);

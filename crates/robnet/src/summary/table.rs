@@ -21,6 +21,20 @@ impl Table {
         Self::new("<<")
     }
 
+    /// The first `rows` of a report's `table`, and how many more it has.
+    pub fn text_of(table: &robnet_report::Table, rows: usize) -> String {
+        let sides = (0..table.headings().len()).map(|column| if table.is_numeric(column) { '>' } else { '<' });
+        let mut own = Self::new(String::from_iter(sides));
+        own.row(table.headings());
+        for row in table.shown().take(rows) {
+            own.row(row);
+        }
+        match table.shown().count().saturating_sub(rows) {
+            0 => own.to_string(),
+            more => format!("{own}and {more} more; --json and --report have them all\n"),
+        }
+    }
+
     pub fn row<T: AsRef<str>>(&mut self, cells: impl IntoIterator<Item = T>) {
         self.rows.push(cells.into_iter().map(|cell| plain(cell.as_ref())).collect());
     }

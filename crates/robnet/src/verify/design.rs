@@ -4,6 +4,7 @@ use anyhow::Result;
 use robnet_design::{Plan, Problem, Report, Routing, Traffic, check, proven_bound, worst_traffic};
 use robnet_formats::{DelayLimits, DesignAnswer, PlanFile};
 use robnet_graph::{DemandId, ResourceId};
+use robnet_report::headline::worst_limit;
 use robnet_report::text::{after, kept_at_worst, number, plain};
 use serde_json::Value;
 
@@ -31,7 +32,8 @@ pub fn findings(file: &PlanFile, answer: &DesignAnswer, links: &[String], all_li
     }
     findings.unchecked = unchecked(answer, plan);
     findings.states = Some((answer.failures.clone(), report.survey.clone()));
-    findings.objective = Some(report.objective);
+    findings.objective = if answer.discount.is_some() { file.objective() } else { Some(report.objective) };
+    findings.faults.extend(super::years::fault_of_last(answer).map(String::from));
     match answer.certificate.as_ref().map(|proof| proven_bound(&problem, &plan.routing, proof)).transpose()? {
         Some(Ok(proven)) => findings.proven = Some(proven),
         Some(Err(fault)) => findings.faults.push(fault.to_string()),
@@ -61,6 +63,7 @@ fn unchecked(answer: &DesignAnswer, plan: &Plan) -> Vec<(&'static str, &'static 
         (answer.delay_limits == DelayLimits::Unheeded, "max_delay", "the plan was made without regard to it"),
         (answer.nominal.is_some(), "nominal", "the plan does not hold the design for nominal traffic"),
         (answer.growth.is_some(), "growth", "the plan holds only the grown traffic; the ratios of years are checked"),
+        (answer.currency.is_some(), "currency", "the plan does not hold the price list"),
         (has_history, "routing.history", "the plan does not hold the routings of those steps"),
         (has_matrices, "routing.matrices", "the bound does not rest on them"),
         (is_dynamic && answer.survey.is_some(), "states.fullest and states.worst_for", "flows are free to choose"),
@@ -73,16 +76,25 @@ fn kept(problem: &Problem, report: &Report, resource: ResourceId) -> f64 {
     report.survey.as_ref().map_or(1.0, |survey| kept_at_worst(problem.network(), survey, resource))
 }
 
+/// What `resource` carries in its worst state. Under a limit, that is a share of what it needs.
+fn load(problem: &Problem, report: &Report, resource: ResourceId) -> f64 {
+    let limit = report.survey.as_ref().and_then(|survey| worst_limit(problem.limits(), survey, resource));
+    report.loads[resource] * kept(problem, report, resource) * limit.map_or(1.0, |limit| limit.max_utilization)
+}
+
 fn load_object(problem: &Problem, plan: &Plan, report: &Report, resource: ResourceId) -> Value {
     let mut object = describe::resource_object(problem.network(), resource);
     let kept = kept(problem, report, resource);
-    object["load"] = (report.loads[resource] * kept).into();
+    object["load"] = load(problem, report, resource).into();
     object["capacity"] = (plan.capacities[resource] * kept).into();
     if kept < 1.0 {
         object["kept"] = kept.into();
     }
     if let Some(survey) = &report.survey {
         object["state"] = survey.harms[survey.worst_states[resource]].state.name.as_str().into();
+        if let Some(limit) = worst_limit(problem.limits(), survey, resource) {
+            object["limit"] = limit.name.as_str().into();
+        }
     }
     object
 }
@@ -100,7 +112,7 @@ fn matrix_text(problem: &Problem, resource: ResourceId, report: &Report, traffic
         .map(|survey| after(survey, resource))
         .filter(|text| !text.is_empty())
         .map_or_else(String::new, |text| text + ",");
-    let load = number(report.loads[resource] * kept(problem, report, resource));
+    let load = number(load(problem, report, resource));
     let title = plain(&format!("{link} ({direction}) carries {load}{after} when"));
     let mut table = Table::new("<>>");
     table.row(["demand", "is", "instead of"]);

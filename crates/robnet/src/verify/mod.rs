@@ -71,7 +71,8 @@ impl Verification {
         for ((year, earlier), next) in (1..).zip(&file.earlier).zip(file.earlier.iter().skip(1).chain([file])) {
             let mut own = Self::of(earlier, &Verify::default())?;
             if own.is_verified() {
-                own.faults.extend(years::fault(earlier, next)?.map(String::from));
+                let fault = if file.discount().is_some() { years::fault_together } else { years::fault };
+                own.faults.extend(fault(earlier, next)?.map(String::from));
             }
             faults.extend(own.faults.into_iter().map(|fault| format!("year {year}: {fault}")));
             own.unchecked.retain(|member| !unchecked.contains(member));
@@ -80,11 +81,15 @@ impl Verification {
         let mut facts = describe::question(file);
         if let Some((failures, survey)) = &states {
             states::state(&mut facts, failures, survey.as_ref());
+            states::limits(&mut facts, headline::limits(file));
             if headline::failures(failures, None).is_none() {
                 facts.fact("failures", "none");
             }
-            let names: Vec<&str> =
-                survey.iter().flat_map(|survey| &survey.harms[1..]).map(|harm| &*harm.state.name).collect();
+            let names: Vec<&str> = survey
+                .iter()
+                .flat_map(|survey| survey.by_state().into_iter().skip(1))
+                .map(|harm| &*harm.state.name)
+                .collect();
             members.push(("failures", names.into()));
             members.push(("drained", failures.drained.as_ref().map(|drained| &*drained.name).into()));
         }
@@ -134,7 +139,8 @@ impl Verification {
             facts.fact("total", format_args!("{} over {}", number(total), counted(file.earlier.len() + 1, "year")));
         }
         if let Some(objective) = self.objective {
-            facts.fact(if total.is_some() { "last year" } else { "objective" }, number(objective));
+            let is_one_year = total.is_some() && file.discount().is_none();
+            facts.fact(if is_one_year { "last year" } else { "objective" }, number(objective));
         }
         if !self.is_verified() {
             return;

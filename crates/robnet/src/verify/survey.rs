@@ -33,7 +33,8 @@ impl Found<'_> {
                 return Some(format!("the plan misstates {what} in the state {:?}", harm.state.name));
             }
         }
-        self.misstated_worst_state(stated).or_else(|| self.misstated_delay(stated, found))
+        let fault = self.misstated_worst_state(stated).or_else(|| self.misstated_normal_load(stated, found));
+        fault.or_else(|| self.misstated_delay(stated, found))
     }
 
     fn misstated_in(&self, position: usize, stated: &Harm, found: &Harm) -> Option<&'static str> {
@@ -41,6 +42,8 @@ impl Found<'_> {
         let fullness = |loads: &[Loads]| stated.fullest.map_or(0.0, |id| loads[position][id] / self.capacities[id]);
         if stated.state != found.state {
             Some("what is down")
+        } else if stated.limit != found.limit {
+            Some("the limit")
         } else if !same_shares(&stated.thinned, &found.thinned) {
             Some("what a bundle keeps")
         } else if stated.cut_off != found.cut_off {
@@ -58,11 +61,23 @@ impl Found<'_> {
 
     fn misstated_worst_state(&self, stated: &Survey) -> Option<String> {
         let (loads, found) = self.state_loads.zip(self.survey)?;
-        let is_wrong = |&id: &ResourceId| {
-            differs(loads[stated.worst_states[id]][id], loads[found.worst_states[id]][id], TOLERANCE)
+        let limits = self.problem.limits();
+        let need = |position: usize, id: ResourceId| match found.harms[position].limit {
+            Some(row) => loads[position][id] / limits[row].max_utilization,
+            None if limits.is_empty() => loads[position][id],
+            None => 0.0,
         };
+        let is_wrong =
+            |&id: &ResourceId| differs(need(stated.worst_states[id], id), need(found.worst_states[id], id), TOLERANCE);
         let link = self.problem.network().link_of_resource(found.worst_states.ids().find(is_wrong)?);
         Some(format!("the plan misstates which state is the worst for link {:?}", link.name))
+    }
+
+    fn misstated_normal_load(&self, stated: &Survey, found: &Survey) -> Option<String> {
+        let is_wrong =
+            |&(id, &own): &(ResourceId, &f64)| found.normal.get(id).is_none_or(|&load| differs(own, load, TOLERANCE));
+        let link = self.problem.network().link_of_resource(stated.normal.entries().find(is_wrong)?.0);
+        Some(format!("the plan misstates the normal load of link {:?}", link.name))
     }
 
     fn misstated_delay(&self, stated: &Survey, found: &Survey) -> Option<String> {

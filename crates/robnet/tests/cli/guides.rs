@@ -51,3 +51,13 @@ fn bundles_and_exits_fail_in_part() {
 fn counters_become_a_bill() {
     follow("counters.md");
 }
+
+#[test]
+fn a_policy_becomes_a_bill_for_three_years_and_a_nightly_check() {
+    assert!(follow("planning.md").read("check.xml").contains("<skipped "));
+}
+
+#[test]
+fn availabilities_become_minutes_a_year() {
+    follow("availability.md");
+}

@@ -83,13 +83,18 @@ fn fields() -> Vec<(&'static str, &'static str, Value)> {
         ("links", "/demands/0", json!(["st"])),
         ("uncertainty", "", json!({"kind": "scenarios", "matrices": [{"name": "m", "values": {"h": 200}}]})),
         ("periods", "", json!(3)),
+        ("limits", "", json!([{"max_utilization": 0.1}])),
+        ("class", "/demands/0", json!("voice")),
+        ("growth", "/demands/0", json!(0.5)),
+        ("availability", "/links/0", json!(0.5)),
+        ("availability", "/nodes/1", json!(0.5)),
     ]
 }
 
 /// They name, describe or shape the network, and so no job can pass over them; or they stand in for another field;
 /// or they matter only beside others, as `operators.rs` tests them.
 const OTHER_FIELDS: &str = "$schema format name description source units nodes links demands id from to mode lon lat x y \
-                            length stand_in from_interface to_interface cable tags limits class growth availability \
+                            length stand_in from_interface to_interface cable tags \
                             lan groups level_1_weights min_links largest_member backup_from backup_to";
 
 /// What a command answers, and what it says besides.
@@ -98,6 +103,7 @@ fn outcome(instance: &Value, line: &str) -> (Value, String) {
     desk.write("net.json", instance);
     desk.write("matrix.csv", "from,to,value\na,b,170\na,t,3\ns,t,5\n");
     desk.write("changes.csv", "change,name,factor\nfail,sa,\nscale,,2\n");
+    desk.write("limits.csv", "failures,max utilization\nnone,10%\n");
     desk.write("prices.csv", "capacity,price\n100,1\n");
     let (job, flags) = line.split_once(' ').unwrap_or((line, ""));
     let ran = desk.run(&format!("{job} net.json {flags} --json --threads 1"));
@@ -166,7 +172,7 @@ fn no_field_is_missing_from_that_test() {
 }
 
 /// Each flag with a value at which it matters.
-const FLAGS: [&str; 37] = [
+const FLAGS: [&str; 41] = [
     "--objective congestion",
     "--uncertainty routable",
     "--deviation 3",
@@ -204,6 +210,10 @@ const FLAGS: [&str; 37] = [
     "--installed st",
     "--demands matrix.csv",
     "--changes changes.csv",
+    "--limits limits.csv",
+    "--years 2",
+    "--growth-rate 0.5",
+    "--discount 0.5",
 ];
 
 /// They say how to read, to search or to deliver, and not what the question is; or their own tests show their effect.

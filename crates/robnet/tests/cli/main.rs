@@ -24,6 +24,7 @@ mod library;
 mod operators;
 mod outputs;
 mod paths;
+mod planning;
 mod policies;
 mod promises;
 mod python;

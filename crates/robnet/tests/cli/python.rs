@@ -19,7 +19,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NoReturn, TypeAlias
 
 from . import _run
-from ._answers import Comparison, Estimated, Fitted, Replay, Verification
+from ._answers import Assessment, Comparison, Estimated, Fitted, Replay, Verification
 from ._call import FileName
 from ._network import Network
 from ._plan import Plan
@@ -31,6 +31,10 @@ Table: TypeAlias = Any
 Named: TypeAlias = Any
 #: Kinds of failures, files, DataFrames, or dictionaries from a failure's name to what is down; or a list of those.
 Failures: TypeAlias = Any
+#: A file, a DataFrame, a list with a dictionary for each row, or "none".
+Limits: TypeAlias = Any
+#: A number, a percentage, a file, a DataFrame, or a dictionary from names and kinds to those; or a list of those.
+Availabilities: TypeAlias = Any
 Texts: TypeAlias = str | Iterable[str] | Mapping[str, Any]
 "#;
 
@@ -50,7 +54,11 @@ fn annotation(flag: &Arg) -> String {
         _ if !choices.is_empty() => &format!("Literal[{}]", choices.join(", ")),
         "failures" => "Failures",
         "from" | "to" | "fail" | "drain" | "installed" | "link" => "Named",
-        "coverage" | "tolerance" => "float | str",
+        "limits" => "Limits",
+        "baseline" => "FileName",
+        "availability" => "Availabilities",
+        "growth_rate" => "float | Texts",
+        "coverage" | "tolerance" | "target" | "discount" => "float | str",
         "reduce" => "str",
         _ if is(TypeId::of::<PathBuf>()) => "Table",
         _ if is(TypeId::of::<Amounts>()) => "float | Iterable[float] | str",
@@ -86,7 +94,7 @@ fn help(flag: &Arg) -> String {
 
 /// The function `name` for the flags of `command`. `first` are its positional parameters.
 fn function(name: &str, command: Command, first: &[&str], answer: &str, purpose: &str) -> String {
-    let is_watched = ["Plan", "Comparison"].contains(&answer);
+    let is_watched = ["Plan", "Comparison", "Assessment"].contains(&answer);
     let flags: Vec<&Arg> = command.get_arguments().filter(|flag| !flag.is_positional()).collect();
     let is_first = |flag: &Arg| first.iter().any(|parameter| parameter.starts_with(&format!("{}:", keyword(flag))));
     let mut parameters: Vec<String> = first.iter().map(ToString::to_string).collect();
@@ -102,7 +110,11 @@ fn function(name: &str, command: Command, first: &[&str], answer: &str, purpose:
         helps.push("        progress: A function that takes a `Progress`, or `True` for a bar".into());
     }
     let (parameters, helps) = (parameters.join(",\n    "), helps.join("\n"));
-    let call = if answer == "Plan" { format!("solve({name:?}, locals())") } else { format!("{name}(locals())") };
+    let call = match answer {
+        "Plan" => format!("solve({name:?}, locals())"),
+        "Assessment" => format!("assess({name:?}, locals())"),
+        _ => format!("{name}(locals())"),
+    };
     format!(
         "\n\ndef {name}(\n    {parameters},\n    **unknown: NoReturn,\n) -> {answer}:\n    \"\"\"{purpose}\n\n    Args:\n{helps}\n    \"\"\"\n    return _run.{call}\n"
     )
@@ -114,7 +126,9 @@ fn flags<T: Args>() -> Command {
 
 #[test]
 fn the_python_functions_have_every_flag_as_a_keyword() {
-    use robnet::{Compare, Design, Disjoint, Estimate, Fit, Migrate, Route, Simulate, Verify, Weights};
+    use robnet::{
+        Availability, Check, Compare, Design, Diff, Disjoint, Estimate, Fit, Migrate, Route, Simulate, Verify, Weights,
+    };
     let (network, plan, traffic) = ("network: Any", "plan: Plan | FileName", "traffic: Table");
     let functions = [
         function(
@@ -137,6 +151,21 @@ fn the_python_functions_have_every_flag_as_a_keyword() {
             &[network],
             "Plan",
             "How full each link can get as it is. `network` may also be a `Plan`.",
+        ),
+        function("check", flags::<Check>(), &[network], "Assessment", "Each limit that a network or a `Plan` breaks."),
+        function(
+            "diff",
+            flags::<Diff>(),
+            &[network, "after: Any = None"],
+            "Assessment",
+            "What was edited between two networks or plans, and what that does.",
+        ),
+        function(
+            "availability",
+            flags::<Availability>(),
+            &[network],
+            "Assessment",
+            "Proven bounds on the traffic that is not served, while things fail by chance.",
         ),
         function("weights", flags::<Weights>(), &[network], "Plan", "OSPF weights of least congestion."),
         function(
