@@ -1,4 +1,4 @@
-//! A price list: the modules that can be bought for any link.
+//! Reading a price list, in the unit of a network.
 
 use std::path::Path;
 
@@ -6,22 +6,10 @@ use crate::account::Topic;
 use crate::error::{FormatError, Noted};
 use crate::instance::Instance;
 use crate::options::ReadOptions;
+use crate::price_list::Catalogue;
 use crate::read::content::{self, Content};
 use crate::read::context::{Context, Purpose};
 use crate::read::sheet;
-use crate::units::RateUnit;
-
-/// The modules of a price list.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Catalogue {
-    /// For each module its capacity, its price, and its further price per kilometre of the link.
-    pub offers: Vec<[f64; 3]>,
-    /// The unit of the capacities: the instance's if that has one, and else the list's.
-    pub unit: Option<RateUnit>,
-    /// The code of the prices' currency, such as `EUR`, if the list states one.
-    pub currency: Option<String>,
-}
 
 impl Catalogue {
     /// Reads a table with the columns `capacity` and `price`, and perhaps `price per km`, in the unit of `instance`.

@@ -16,12 +16,14 @@ mod instance;
 mod inventory;
 mod json;
 mod layout;
+mod limit_row;
 mod limits;
 mod load;
 mod names;
 mod options;
 mod plan;
 mod policy;
+mod price_list;
 mod read;
 mod reconcile;
 mod risks;
@@ -36,20 +38,21 @@ mod units;
 mod write;
 
 pub use availabilities::{StatedAvailability, read_availabilities};
-pub use catalogue::Catalogue;
 pub use controls::{is_control, without_controls};
 pub use counters::Reduction;
 pub use error::{FormatError, Noted};
 pub use failures::{failure_named, read_failures};
 pub use file::{check_writable, destination, save, save_bytes};
 pub use instance::Instance;
+pub use limit_row::LimitRow;
 pub use names::{demand_named, link_named, node_named};
 pub use options::ReadOptions;
 pub use plan::{
     Answer, DelayLimits, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, RobustWeights, Status,
     WeightsAnswer, WeightsPlan,
 };
-pub use policy::{LimitRow, limit_name, read_limits};
+pub use policy::{limit_name, read_limits};
+pub use price_list::Catalogue;
 pub use read::decimal::Decimal;
 pub use read::shares::{parse_growth, parse_probability};
 pub use robnet_design as design;

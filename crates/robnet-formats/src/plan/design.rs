@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use robnet_design::{Certificate, DesignError, Failures, Limit, Objective, Plan, Problem, Supply, Survey, Uncertainty};
 use robnet_graph::{Demands, IdVec, Network, ResourceId};
 
+use super::harms;
 use super::record::{CapacityRecord, DelayRule, Goal, PlanRecord};
 use super::routing::RoutingRecord;
-use super::states::{self, FailuresRecord};
+use super::states::FailuresRecord;
 use super::supply::{PurchaseRecord, SupplyRecord};
 use super::{certificate, policy};
 use crate::error::{FormatError, Result};
@@ -119,7 +120,7 @@ impl DesignAnswer {
             };
             let mut plan = Plan::new(capacities, routing, *spent);
             plan.modules = each("modules", &record.modules, |bought| bought.resolve(&instance.network))?;
-            Ok((plan, (certificate, states::resolve(record, instance)?)))
+            Ok((plan, (certificate, harms::resolve(record, instance)?)))
         };
         let (plan, findings) = record.has_answer().then(plan).transpose()?.unzip();
         let (certificate, survey) = findings.unwrap_or_default();
@@ -169,7 +170,7 @@ impl DesignAnswer {
         };
         record.capacities = Some(plan.capacities.entries().map(capacity).collect());
         record.modules = plan.modules.iter().map(|bought| PurchaseRecord::of(bought, network)).collect();
-        states::fill(record, self.survey.as_ref(), instance);
+        harms::fill(record, self.survey.as_ref(), instance);
         record.routing = Some(RoutingRecord::of(&plan.routing, instance));
         record.certificate = self.certificate.as_ref().map(|proof| certificate::record(proof, instance));
     }

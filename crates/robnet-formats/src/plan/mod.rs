@@ -5,6 +5,7 @@ mod brackets;
 mod certificate;
 mod design;
 mod disjoint;
+mod harms;
 mod migrate;
 mod policy;
 mod record;

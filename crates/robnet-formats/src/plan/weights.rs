@@ -5,10 +5,11 @@ use robnet_graph::{ArcId, DemandId, IdVec, NodeId, Path, ResourceId};
 
 use super::certificate::{self, CertificateRecord, LengthRecord, LengthsRecord};
 use super::design::has_delay_limits;
+use super::harms;
 use super::policy;
 use super::record::{DelayRule, PlanRecord, ProblemKind, TodayRecord, WeightRecord};
 use super::route::RouteRecord;
-use super::states::{self, FailuresRecord};
+use super::states::FailuresRecord;
 use crate::error::{FormatError, Result};
 use crate::set::{each, required};
 use crate::{Instance, names};
@@ -74,7 +75,7 @@ impl RobustWeights {
             no_transit: each("no_transit", &record.no_transit, node)?,
             omits_late: record.delay_limits.is_none() && has_delay_limits(instance),
             curve: record.curve.clone(),
-            survey: states::resolve(record, instance)?,
+            survey: harms::resolve(record, instance)?,
             limits: policy::resolve(&record.limits, &instance.network)?,
             certificate: certificate.transpose().map_err(|error| error.under("certificate"))?,
         })
@@ -86,7 +87,7 @@ impl RobustWeights {
         record.no_transit = self.no_transit.iter().map(|&id| instance.network.nodes()[id].name.clone()).collect();
         record.delay_limits = (has_delay_limits(instance) && !self.omits_late).then_some(DelayRule::Bind);
         record.curve.clone_from(&self.curve);
-        states::fill(record, self.survey.as_ref(), instance);
+        harms::fill(record, self.survey.as_ref(), instance);
         record.limits = policy::records(&self.limits, &instance.network);
         record.certificate = self.certificate.as_ref().map(|proof| certificate::record(proof, instance));
     }

@@ -2,8 +2,8 @@
 
 use super::cells::Sheet;
 use super::columns::{Columns, Record, header_with};
-use crate::catalogue::Catalogue;
 use crate::error::{FormatError, Result};
+use crate::price_list::Catalogue;
 use crate::read::context::Context;
 use crate::read::fields::{ENDS, Field};
 use crate::read::money::{Price, scale_in_title};

@@ -3,7 +3,7 @@
 use super::cells::{PREAMBLE, Row, Sheet};
 use crate::account::{Column, Table};
 use crate::error::{FormatError, Result};
-use crate::policy::LimitRow;
+use crate::limit_row::LimitRow;
 use crate::read::context::Context;
 use crate::read::decimal::Decimal;
 use crate::read::fields::plain;
