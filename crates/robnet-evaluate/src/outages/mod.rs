@@ -39,6 +39,8 @@ pub struct Listing {
     pub gap: f64,
     /// It also ends once they are within this share of the traffic.
     pub resolution: f64,
+    /// Close bounds do not end it before it has so many states.
+    pub least_states: usize,
     /// The first states are listed whenever it comes.
     pub stop: Stop,
     /// For drawing states, if the list ends too soon.
@@ -114,7 +116,7 @@ pub fn enclose_outages(
         }
         let is_last = !has_more || stop.is_due() || listed.len() >= MOST_STATES;
         // Subtracting loses digits, so it only tells when the sum is worth making.
-        if is_last || is_close(lost, unlisted - 1e-13) {
+        if is_last || (listed.len() >= listing.least_states && is_close(lost, unlisted - 1e-13)) {
             unlisted = likeliest.unlisted();
             if is_last || is_close(lost, unlisted) {
                 break;

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NoReturn, TypeAlias
 
 from . import _run
-from ._answers import Comparison, Estimated, Fitted, Replay, Verification
+from ._answers import Assessment, Comparison, Estimated, Fitted, Replay, Verification
 from ._call import FileName
 from ._network import Network
 from ._plan import Plan
@@ -19,6 +19,10 @@ Table: TypeAlias = Any
 Named: TypeAlias = Any
 #: Kinds of failures, files, DataFrames, or dictionaries from a failure's name to what is down; or a list of those.
 Failures: TypeAlias = Any
+#: A file, a DataFrame, a list with a dictionary for each row, or "none".
+Limits: TypeAlias = Any
+#: A number, a percentage, a file, a DataFrame, or a dictionary from names and kinds to those; or a list of those.
+Availabilities: TypeAlias = Any
 Texts: TypeAlias = str | Iterable[str] | Mapping[str, Any]
 
 
@@ -64,7 +68,7 @@ def read(
             add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
-            demands, traffic and prices
+            demands, traffic, prices and limits
         column: The column or attribute that holds a field, as in from=A-end, or by its number
         ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
             metric
@@ -104,12 +108,16 @@ def design(
     failures: Failures | None = None,
     fail: Named | None = None,
     drain: Named | None = None,
+    limits: Limits | None = None,
+    years: int | None = None,
+    growth_rate: float | Texts | None = None,
     expand: bool = False,
     modules: bool = False,
     catalogue: Table | None = None,
     setup_costs: bool = False,
     max_utilization: float | None = None,
     growth: float | Iterable[float] | str | None = None,
+    discount: float | str | None = None,
     routing: Literal["static", "affine", "multi-static", "multipolar", "dynamic", "igp", "segment"] | None = None,
     single_path: bool = False,
     gap: float | None = None,
@@ -155,7 +163,7 @@ def design(
             add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
-            demands, traffic and prices
+            demands, traffic, prices and limits
         column: The column or attribute that holds a field, as in from=A-end, or by its number
         ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
             metric
@@ -175,6 +183,11 @@ def design(
             a file with one failure per row; joined by commas
         fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
         drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
+        limits: A table of limits with the columns classes, failures and max utilization; any other column narrows a
+            row to links; none for no table [default: the network's sheet Limits]
+        years: Look N years ahead, in each of which a demand grows by its column growth, or else by growth_rate
+        growth_rate: The yearly growth of demands that state none: 30% for all, voice=5% for a class, or
+            Region:North=50% for nodes with a tag
         expand: What is installed is free, and only additions cost
         modules: As expand, but additions come in whole modules
         catalogue: A price list for all links, with the columns capacity, price, and perhaps price per km; implies
@@ -183,6 +196,7 @@ def design(
         max_utilization: Keep each load within this share of the link's capacity, such as 0.8
         growth: Multiply the traffic by this. With several, as in 1.2,1.44, plan year after year, each on the last
             one's network
+        discount: With years, money that is spent a year later counts less by this rate, such as 8% [default: 0]
         routing: How routes may react to the traffic [default: static]
         single_path: One path per demand under static routing, or one list under segment routing; both are NP-hard
         gap: End once the bound is within this share of the objective, such as 0.01 [default: 0 for a small model; a
@@ -242,6 +256,9 @@ def simulate(
     drain: Named | None = None,
     metric: Literal["file", "unit", "inverse-capacity", "delay"] | None = None,
     gap: float | None = None,
+    growth: float | None = None,
+    years: int | None = None,
+    growth_rate: float | Texts | None = None,
     time_limit: float | None = None,
     solver: Literal["auto", "microlp", "clarabel", "cbc", "highs"] | None = None,
     threads: int | None = None,
@@ -270,7 +287,7 @@ def simulate(
             add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
-            demands, traffic and prices
+            demands, traffic, prices and limits
         column: The column or attribute that holds a field, as in from=A-end, or by its number
         ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
             metric
@@ -290,6 +307,10 @@ def simulate(
         metric: The weights by which routers forward [default: file]
         gap: Over a set of counters, end once each link's guaranteed load is within this share of one that a matrix
             reaches [default: exact if small, else 0.005]
+        growth: Multiply the traffic by this
+        years: Look N years ahead, in each of which a demand grows by its column growth, or else by growth_rate
+        growth_rate: The yearly growth of demands that state none: 30% for all, voice=5% for a class, or
+            Region:North=50% for nodes with a tag
         time_limit: Return the best plan so far after this long
         solver: The LP back end; cbc and highs need a build with that feature [default: auto]
         threads: The most threads [default: one per core]
@@ -297,6 +318,315 @@ def simulate(
         progress: A function that takes a `Progress`, or `True` for a bar
     """
     return _run.solve("simulate", locals())
+
+
+def check(
+    network: Any,
+    *,
+    demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
+    gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
+    default_capacity: float | None = None,
+    max_paths: int | None = None,
+    links: Literal["duplex", "directed", "shared"] | None = None,
+    restrict: bool = False,
+    changes: Table | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    sheet: Texts | None = None,
+    column: Texts | None = None,
+    ignore_column: Texts | None = None,
+    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities", "counters"] | None = None,
+    deviation: float | None = None,
+    gamma: float | None = None,
+    traffic: Table | None = None,
+    tolerance: float | str | None = None,
+    peaks: bool = False,
+    spread: float | None = None,
+    measured: Table | None = None,
+    failures: Failures | None = None,
+    fail: Named | None = None,
+    drain: Named | None = None,
+    limits: Limits | None = None,
+    max_utilization: float | None = None,
+    baseline: FileName | None = None,
+    metric: Literal["file", "unit", "inverse-capacity", "delay"] | None = None,
+    gap: float | None = None,
+    growth: float | None = None,
+    years: int | None = None,
+    growth_rate: float | Texts | None = None,
+    time_limit: float | None = None,
+    solver: Literal["auto", "microlp", "clarabel", "cbc", "highs"] | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    progress: Listener = None,
+    **unknown: NoReturn,
+) -> Assessment:
+    """Each limit that a network or a `Plan` breaks.
+
+    Args:
+        demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
+        gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
+        default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
+        links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
+        restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
+        decimal: The decimal mark in CSV files, for one that leaves doubt
+        sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
+            demands, traffic, prices and limits
+        column: The column or attribute that holds a field, as in from=A-end, or by its number
+        ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
+            metric
+        uncertainty: The set of traffic matrices [default: the file's, else nominal]
+        deviation: Each demand can rise by F times its value; implies a budget set
+        gamma: How many demands can peak at once; implies a budget set
+        traffic: Measured matrices, as files or folders
+        tolerance: How far each counter may be off, such as 0.02 or 2% [default: one that fits, with a margin]
+        peaks: Counters are only upper limits, as percentiles and maxima from different times are
+        spread: Besides, no demand is above K times its estimate
+        measured: Demands that were measured with the counters, such as from flow samples; a pair that it gives no
+            traffic stays unknown
+        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
+            a file with one failure per row; joined by commas
+        fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
+        drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
+        limits: A table of limits with the columns classes, failures and max utilization; any other column narrows a
+            row to links; none for no table [default: the network's sheet Limits]
+        max_utilization: Keep each load within this share of the link's capacity, such as 0.8, in the failures of
+            failures
+        baseline: The JSON of an earlier check, whose breaches are accepted
+        metric: The weights by which routers forward [default: file]
+        gap: Over a set of counters, end once each link's guaranteed load is within this share of one that a matrix
+            reaches [default: exact if small, else 0.005]
+        growth: Multiply the traffic by this
+        years: Look N years ahead, in each of which a demand grows by its column growth, or else by growth_rate
+        growth_rate: The yearly growth of demands that state none: 30% for all, voice=5% for a class, or
+            Region:North=50% for nodes with a tag
+        time_limit: Return the best plan so far after this long
+        solver: The LP back end; cbc and highs need a build with that feature [default: auto]
+        threads: The most threads [default: one per core]
+        seed: For methods that draw random numbers [default: 0]
+        progress: A function that takes a `Progress`, or `True` for a bar
+    """
+    return _run.assess("check", locals())
+
+
+def diff(
+    network: Any,
+    after: Any = None,
+    *,
+    demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
+    gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
+    default_capacity: float | None = None,
+    max_paths: int | None = None,
+    links: Literal["duplex", "directed", "shared"] | None = None,
+    restrict: bool = False,
+    changes: Table | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    sheet: Texts | None = None,
+    column: Texts | None = None,
+    ignore_column: Texts | None = None,
+    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities", "counters"] | None = None,
+    deviation: float | None = None,
+    gamma: float | None = None,
+    traffic: Table | None = None,
+    tolerance: float | str | None = None,
+    peaks: bool = False,
+    spread: float | None = None,
+    measured: Table | None = None,
+    failures: Failures | None = None,
+    fail: Named | None = None,
+    drain: Named | None = None,
+    limits: Limits | None = None,
+    modules: bool = False,
+    catalogue: Table | None = None,
+    max_utilization: float | None = None,
+    metric: Literal["file", "unit", "inverse-capacity", "delay"] | None = None,
+    gap: float | None = None,
+    growth: float | None = None,
+    time_limit: float | None = None,
+    solver: Literal["auto", "microlp", "clarabel", "cbc", "highs"] | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    progress: Listener = None,
+    **unknown: NoReturn,
+) -> Assessment:
+    """What was edited between two networks or plans, and what that does.
+
+    Args:
+        demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
+        gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
+        default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
+        links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
+        restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
+        decimal: The decimal mark in CSV files, for one that leaves doubt
+        sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
+            demands, traffic, prices and limits
+        column: The column or attribute that holds a field, as in from=A-end, or by its number
+        ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
+            metric
+        uncertainty: The set of traffic matrices [default: the file's, else nominal]
+        deviation: Each demand can rise by F times its value; implies a budget set
+        gamma: How many demands can peak at once; implies a budget set
+        traffic: Measured matrices, as files or folders
+        tolerance: How far each counter may be off, such as 0.02 or 2% [default: one that fits, with a margin]
+        peaks: Counters are only upper limits, as percentiles and maxima from different times are
+        spread: Besides, no demand is above K times its estimate
+        measured: Demands that were measured with the counters, such as from flow samples; a pair that it gives no
+            traffic stays unknown
+        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
+            a file with one failure per row; joined by commas
+        fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
+        drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
+        limits: A table of limits with the columns classes, failures and max utilization; any other column narrows a
+            row to links; none for no table [default: the network's sheet Limits]
+        modules: Also compare the modules that each would have to buy under IGP routing
+        catalogue: A price list for all links, with the columns capacity, price, and perhaps price per km; implies
+            modules
+        max_utilization: Keep each load within this share of the link's capacity, such as 0.8, in the failures of
+            failures
+        metric: The weights by which routers forward [default: file]
+        gap: Over a set of counters, end once each link's guaranteed load is within this share of one that a matrix
+            reaches [default: exact if small, else 0.005]
+        growth: Multiply the traffic by this
+        time_limit: Return the best plan so far after this long
+        solver: The LP back end; cbc and highs need a build with that feature [default: auto]
+        threads: The most threads [default: one per core]
+        seed: For methods that draw random numbers [default: 0]
+        progress: A function that takes a `Progress`, or `True` for a bar
+    """
+    return _run.assess("diff", locals())
+
+
+def availability(
+    network: Any,
+    *,
+    demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
+    gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
+    default_capacity: float | None = None,
+    max_paths: int | None = None,
+    links: Literal["duplex", "directed", "shared"] | None = None,
+    restrict: bool = False,
+    changes: Table | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    sheet: Texts | None = None,
+    column: Texts | None = None,
+    ignore_column: Texts | None = None,
+    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities", "counters"] | None = None,
+    deviation: float | None = None,
+    gamma: float | None = None,
+    traffic: Table | None = None,
+    tolerance: float | str | None = None,
+    peaks: bool = False,
+    spread: float | None = None,
+    measured: Table | None = None,
+    availability: Availabilities | None = None,
+    cuts_per_km: float | None = None,
+    mttr: float | None = None,
+    drain: Named | None = None,
+    target: float | str | None = None,
+    gap: float | None = None,
+    resolution: float | None = None,
+    metric: Literal["file", "unit", "inverse-capacity", "delay"] | None = None,
+    growth: float | None = None,
+    years: int | None = None,
+    growth_rate: float | Texts | None = None,
+    time_limit: float | None = None,
+    solver: Literal["auto", "microlp", "clarabel", "cbc", "highs"] | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    progress: Listener = None,
+    **unknown: NoReturn,
+) -> Assessment:
+    """Proven bounds on the traffic that is not served, while things fail by chance.
+
+    Args:
+        demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
+        gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
+        default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
+        links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
+        restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
+        decimal: The decimal mark in CSV files, for one that leaves doubt
+        sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
+            demands, traffic, prices and limits
+        column: The column or attribute that holds a field, as in from=A-end, or by its number
+        ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
+            metric
+        uncertainty: The set of traffic matrices [default: the file's, else nominal]
+        deviation: Each demand can rise by F times its value; implies a budget set
+        gamma: How many demands can peak at once; implies a budget set
+        traffic: Measured matrices, as files or folders
+        tolerance: How far each counter may be off, such as 0.02 or 2% [default: one that fits, with a margin]
+        peaks: Counters are only upper limits, as percentiles and maxima from different times are
+        spread: Besides, no demand is above K times its estimate
+        measured: Demands that were measured with the counters, such as from flow samples; a pair that it gives no
+            traffic stays unknown
+        availability: How likely things are to be up: 99.95% for links that state nothing, risks=P or nodes=P
+            likewise, NAME=P for one, or a table of names
+        cuts_per_km: How often a kilometre of a link that states no availability is cut in a year, such as 0.002
+        mttr: How long such a cut takes to repair
+        drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
+        target: Name the demands that miss this availability, such as 99.99%
+        gap: End once the lower bound on the unserved traffic is within this share of the upper one
+        resolution: End once the two bounds are within this share of all traffic [default: 1e-6, unless there is a
+            gap]
+        metric: The weights by which routers forward [default: file]
+        growth: Multiply the traffic by this
+        years: Look N years ahead, in each of which a demand grows by its column growth, or else by growth_rate
+        growth_rate: The yearly growth of demands that state none: 30% for all, voice=5% for a class, or
+            Region:North=50% for nodes with a tag
+        time_limit: Return the best plan so far after this long
+        solver: The LP back end; cbc and highs need a build with that feature [default: auto]
+        threads: The most threads [default: one per core]
+        seed: For methods that draw random numbers [default: 0]
+        progress: A function that takes a `Progress`, or `True` for a bar
+    """
+    return _run.assess("availability", locals())
 
 
 def weights(
@@ -334,6 +664,7 @@ def weights(
     failures: Failures | None = None,
     fail: Named | None = None,
     drain: Named | None = None,
+    limits: Limits | None = None,
     ecmp: bool = False,
     metric: Literal["file", "unit", "inverse-capacity", "delay"] | None = None,
     method: Literal["auto", "search", "exact", "milp", "iterative", "treewidth"] | None = None,
@@ -369,7 +700,7 @@ def weights(
             add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
-            demands, traffic and prices
+            demands, traffic, prices and limits
         column: The column or attribute that holds a field, as in from=A-end, or by its number
         ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
             metric
@@ -392,6 +723,8 @@ def weights(
             a file with one failure per row; joined by commas
         fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
         drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
+        limits: A table of limits with the columns classes, failures and max utilization; any other column narrows a
+            row to links; none for no table [default: the network's sheet Limits]
         ecmp: Let paths tie, so that routers split evenly over them
         metric: Today's weights, in place of the file's
         method: How to find the weights [default: auto]
@@ -462,7 +795,7 @@ def disjoint(
             add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
-            demands, traffic and prices
+            demands, traffic, prices and limits
         column: The column or attribute that holds a field, as in from=A-end, or by its number
         ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
             metric
@@ -536,7 +869,7 @@ def migrate(
             add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
-            demands, traffic and prices
+            demands, traffic, prices and limits
         column: The column or attribute that holds a field, as in from=A-end, or by its number
         ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
             metric
@@ -625,7 +958,7 @@ def compare(
             add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
-            demands, traffic and prices
+            demands, traffic, prices and limits
         column: The column or attribute that holds a field, as in from=A-end, or by its number
         ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
             metric
@@ -709,7 +1042,7 @@ def estimate(
             add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
-            demands, traffic and prices
+            demands, traffic, prices and limits
         column: The column or attribute that holds a field, as in from=A-end, or by its number
         ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
             metric
@@ -769,7 +1102,7 @@ def fit(
             add demand, scale
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
-            demands, traffic and prices
+            demands, traffic, prices and limits
         column: The column or attribute that holds a field, as in from=A-end, or by its number
         ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
             metric
@@ -808,7 +1141,7 @@ def route(
         drain: Send them while this link, node or risk is drained, besides what the plan drains
         decimal: The decimal mark in CSV files, for one that leaves doubt
         sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
-            demands, traffic and prices
+            demands, traffic, prices and limits
         column: The column or attribute that holds a field, as in from=A-end, or by its number
         ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
             metric

@@ -56,9 +56,11 @@ impl Report {
         }
         report.tables = report.tables.into_iter().map(|table| table.in_units(plan.instance.units)).collect();
         if report.scene.is_some() {
-            let bill = Table::bill_of(plan)?;
-            report.leading_tables = usize::from(bill.is_some());
-            report.tables.splice(..0, bill);
+            let mut totals = Table::finance_of(plan)?.into_iter();
+            let leading = Vec::from_iter(Table::bill_of(plan)?.into_iter().chain(totals.next()));
+            report.leading_tables = leading.len();
+            report.tables.splice(..0, leading);
+            report.tables.extend(totals);
             report.show_years(plan);
         }
         report.facts.extend(plan.instance.units.rate.map(|unit| ("Unit", unit.to_string())));

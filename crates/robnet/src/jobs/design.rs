@@ -268,13 +268,13 @@ pub(super) struct Designing {
 }
 
 /// One design. Without several factors of growth, it is the only one.
-pub(super) struct Year {
-    pub instance: Instance,
-    pub problem: Problem,
-    pub router: Box<dyn Router>,
+struct Year {
+    instance: Instance,
+    problem: Problem,
+    router: Box<dyn Router>,
     growth: Option<f64>,
-    pub currency: Option<String>,
-    pub memory: f64,
+    currency: Option<String>,
+    memory: f64,
 }
 
 impl Task for Designing {
@@ -299,8 +299,14 @@ impl Designing {
         let Self { request, policy, first } = self;
         if request.horizon.years.is_some() {
             let (count, discount) = (request.horizon.count(), request.buying.discount.unwrap_or(0.0));
-            let gap = request.search.gap.unwrap_or(0.0);
-            return years::plan(first, &Horizon { count, discount, policy, gap }, run);
+            let Year { instance, problem, router, memory, currency, .. } = first;
+            let (router, gap) = (router.as_ref(), request.search.gap.unwrap_or(0.0));
+            return years::plan(
+                instance,
+                problem,
+                Horizon { count, discount, policy, router, gap, memory, currency },
+                run,
+            );
         }
         let years = request.buying.years();
         let mut file = first.solve(policy, years.len().max(1), run)?;

@@ -27,7 +27,7 @@ use crate::request::solving::Solving;
 use crate::request::tables::Tables;
 use crate::request::unused::{self, Field};
 use crate::request::years::{YearFlags, common_factor, next_year};
-use crate::request::{amounts, buying, delays};
+use crate::request::{amounts, buying, delays, limits};
 use crate::run::Run;
 use crate::{memory, upgrade};
 
@@ -108,6 +108,9 @@ impl Simulate {
     }
 
     fn task(&self, saved: Option<&PlanFile>, run: &mut Run) -> Result<Simulating> {
+        if let Some(file) = saved.filter(|_| !self.failures.name_failures()) {
+            run.assume_all(limits::note_on_classes(headline::limits(file)));
+        }
         self.read(saved, |_, _, _| Ok(Vec::new()), run)?.in_year(&self.horizon, run)
     }
 
@@ -138,9 +141,13 @@ impl Simulate {
         answer.delay_limits = DelayLimits::Reported;
         answer.failures = self.failures.read(&instance.network, &self.tables, run)?;
         if let Some((file, own)) = saved.zip(own_failures) {
-            let own = upgrade::moved_failures(own, &file.instance.network, &instance.network);
+            let mut own = upgrade::moved_failures(own, &file.instance.network, &instance.network);
             let drained = answer.failures.drained.take().or_else(|| own.drained.clone());
             if !self.failures.name_failures() {
+                let rows = upgrade::moved_limits(headline::limits(file), &file.instance.network, &instance.network);
+                if !rows.is_empty() {
+                    own = limits::failures_for_all(&rows);
+                }
                 answer.failures = own;
             }
             answer.failures.drained = drained;

@@ -87,6 +87,21 @@ pub fn row_of(flags: &FailureFlags, failures: &Failures, share: f64) -> Limit {
     Limit::new(limit_name(&[], &words, share), failures, share)
 }
 
+/// The failures of those `limits` that count all traffic, which is what a simulation does.
+pub fn failures_for_all(limits: &[Limit]) -> Failures {
+    let mut failures = Failures::default();
+    for limit in limits.iter().filter(|limit| limit.classes.is_empty()) {
+        failures.join(&limit.failures);
+    }
+    failures
+}
+
+/// The note of a job that takes only those failures.
+pub fn note_on_classes(limits: &[Limit]) -> Option<String> {
+    let note = "the failures are those of the limits that count all traffic; robnet check takes every limit";
+    limits.iter().any(|limit| !limit.classes.is_empty()).then(|| note.into())
+}
+
 /// Makes `failures` those of all `limits`, and notes what no limit holds. What is drained stays.
 pub fn complete(limits: &mut [Limit], failures: &mut Failures, instance: &Instance, run: &mut Run) {
     if limits.is_empty() {

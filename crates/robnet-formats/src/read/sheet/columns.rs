@@ -230,7 +230,8 @@ impl<'a> Columns<'a> {
         let mut unused = Layout { header: self.header, shift: 0, role, chosen: &self.chosen }.record(rows, context);
         unused.truncate(LISTED);
         if !unused.is_empty() {
-            notes.push(format!("these columns are left unused: {}", unused.join(", ")));
+            let as_tags = if ["links", "nodes"].contains(&role) { ", unless a limit or a rate names them" } else { "" };
+            notes.push(format!("these columns are left unused{as_tags}: {}", unused.join(", ")));
         }
     }
 }

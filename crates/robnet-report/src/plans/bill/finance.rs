@@ -148,8 +148,9 @@ fn by_name(title: &str, name: &str, totals: Totals, years: usize, currency: Opti
 
 /// For each link that today's capacity does not serve to the end: the first year in which the plan's routes need more.
 fn first_breaches(years: &[Year]) -> Table {
+    let needed = heading("capacity needed", years[0].file.instance.units.rate);
     let mut table =
-        Table::new("First breach", ["link", "from", "to", "year", "installed", "needs", "limit", "failure"]);
+        Table::new("First breach", ["link", "from", "to", "year", "installed", &needed, "limit", "failure"]);
     let (network, installed) = (years[0].problem.network(), years[0].installed());
     let mut is_listed = robnet_graph::IdVec::filled(installed.len(), false);
     for year in years {

@@ -10,13 +10,23 @@ use robnet_formats::{Instance, failure_named, parse_probability, read_availabili
 use robnet_graph::{LinkId, Network, NodeKind, Position};
 use robnet_report::text::counted;
 
-use super::Availability;
+use crate::request::tables::Tables;
 use crate::request::{amounts, failures};
 use crate::run::Run;
 
 pub const HOURS_PER_YEAR: f64 = 8766.0;
 
 const KINDS: [&str; 3] = ["links", "nodes", "risks"];
+
+/// What a request says of them.
+pub struct Flags<'a> {
+    /// The network, as the start of an error.
+    pub name: String,
+    pub tables: &'a Tables,
+    pub availability: &'a [String],
+    pub cuts_per_km: Option<f64>,
+    pub mttr: Option<f64>,
+}
 
 /// What `--availability` states.
 #[derive(Default)]
@@ -28,13 +38,13 @@ struct Stated {
 }
 
 /// Each cable, and each node and risk that has an availability. A name goes before a column, and that before a default.
-pub fn of(request: &Availability, instance: &Instance, run: &mut Run) -> Result<Vec<Component>> {
+pub fn of(flags: &Flags, instance: &Instance, run: &mut Run) -> Result<Vec<Component>> {
     run.reading.rely_on(&[Topic::Availability])?;
     let (network, mut stated) = (&instance.network, Stated::default());
-    for text in &request.availability {
-        stated.add(text, request, network, run).with_context(|| format!("--availability {text}"))?;
+    for text in flags.availability {
+        stated.add(text, flags, network, run).with_context(|| format!("--availability {text}"))?;
     }
-    let mut components = cables(request, instance, &mut stated, run)?;
+    let mut components = cables(flags, instance, &mut stated, run)?;
     let links = components.len();
     for (id, node) in network.nodes().entries() {
         let state = State::new(format!("node {}", node.name), network, State::links_at(network, id));
@@ -73,10 +83,10 @@ pub fn of(request: &Availability, instance: &Instance, run: &mut Run) -> Result<
 }
 
 impl Stated {
-    fn add(&mut self, text: &str, request: &Availability, network: &Network, run: &mut Run) -> Result<()> {
+    fn add(&mut self, text: &str, flags: &Flags, network: &Network, run: &mut Run) -> Result<()> {
         let path = Path::new(text);
-        if request.tables.holds(path) || path.is_file() {
-            let read = read_availabilities(path, &run.reading.options(&request.tables))?;
+        if flags.tables.holds(path) || path.is_file() {
+            let read = read_availabilities(path, &run.reading.options(flags.tables))?;
             run.assume_all(read.notes);
             return read.value.iter().try_for_each(|row| {
                 self.name(&row.name, row.availability, network).with_context(|| row.place.clone())
@@ -104,10 +114,10 @@ impl Stated {
 }
 
 /// Each link, together with its twin. The two have the lower of their availabilities.
-fn cables(request: &Availability, instance: &Instance, stated: &mut Stated, run: &mut Run) -> Result<Vec<Component>> {
-    amounts::check("--cuts-per-km", request.cuts_per_km)?;
-    amounts::check("--mttr", request.mttr)?;
-    ensure!(request.cuts_per_km.is_some() == request.mttr.is_some(), "--cuts-per-km and --mttr need each other");
+fn cables(flags: &Flags, instance: &Instance, stated: &mut Stated, run: &mut Run) -> Result<Vec<Component>> {
+    amounts::check("--cuts-per-km", flags.cuts_per_km)?;
+    amounts::check("--mttr", flags.mttr)?;
+    ensure!(flags.cuts_per_km.is_some() == flags.mttr.is_some(), "--cuts-per-km and --mttr need each other");
     let (network, twins) = (&instance.network, instance.network.twins());
     let (mut cables, mut missing, mut counts) = (Vec::new(), Vec::new(), [0; 2]);
     for id in network.links().ids().filter(|&id| twins[id].is_none_or(|twin| id < twin)) {
@@ -115,7 +125,7 @@ fn cables(request: &Availability, instance: &Instance, stated: &mut Stated, run:
         let halves = || state.links.iter().map(|&half| &network.links()[half]);
         let named = halves().filter_map(|link| stated.take(&format!("link {}", link.name))).reduce(f64::min);
         let own = named.or(halves().filter_map(|link| link.availability).reduce(f64::min));
-        let by_length = request.cuts_per_km.zip(request.mttr).zip(kilometres(network, id));
+        let by_length = flags.cuts_per_km.zip(flags.mttr).zip(kilometres(network, id));
         let by_length =
             by_length.map(|((rate, hours), length)| HOURS_PER_YEAR / (HOURS_PER_YEAR + rate * length * hours));
         match own.or(by_length).or(stated.defaults[0]) {
@@ -128,17 +138,17 @@ fn cables(request: &Availability, instance: &Instance, stated: &mut Stated, run:
     }
     if let Some(&first) = missing.first() {
         let lacks =
-            if request.cuts_per_km.is_some() { "neither an availability nor a length" } else { "no availability" };
+            if flags.cuts_per_km.is_some() { "neither an availability nor a length" } else { "no availability" };
         let others = if missing.len() > 1 { format!(", nor have {} more", missing.len() - 1) } else { String::new() };
         bail!(
             "{}: {}link {:?} has {lacks}{others}; fill the column availability, or mtbf and mttr, or give such links one with --availability 99.95%",
-            request.input.name(),
+            flags.name,
             cell(instance, first).unwrap_or_default(),
             network.links()[first].name
         );
     }
-    let flags = [("--cuts-per-km", request.cuts_per_km.is_some()), ("--availability", stated.defaults[0].is_some())];
-    for ((flag, is_given), count) in flags.into_iter().zip(counts) {
+    let defaults = [("--cuts-per-km", flags.cuts_per_km.is_some()), ("--availability", stated.defaults[0].is_some())];
+    for ((flag, is_given), count) in defaults.into_iter().zip(counts) {
         if is_given && count < cables.len() {
             run.assume(format!(
                 "the figure of {flag} for links serves {count} of {}; the others have their own",

@@ -15,6 +15,7 @@ use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile, Status, parse_pro
 use robnet_lp::Model;
 use serde::{Deserialize, Serialize};
 
+use self::components::Flags;
 use super::simulate::{Simulate, Simulating};
 use crate::assessment::Assessment;
 use crate::error::Error;
@@ -45,6 +46,9 @@ const LISTING_SHARE: f64 = 0.35;
 /// The resolution by default, and beside a gap, where it ends a list in which nothing is lost.
 const DEFAULT_RESOLUTION: f64 = 1e-6;
 const FINEST_RESOLUTION: f64 = 1e-12;
+
+/// So many states take no time where they are more than the resolution needs, and narrow the bounds of a small loss.
+const DEFAULT_STATES: usize = 2000;
 
 /// A request for proven bounds on the share of the traffic that is not served, in all and for each class and demand.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -137,6 +141,8 @@ impl Availability {
         if self.solving.time_limit.is_none() {
             run.limit(DEFAULT_LIMIT);
         }
+        let Self { tables, availability, cuts_per_km, mttr, .. } = self;
+        let flags = Flags { name: self.input.name(), tables, availability, cuts_per_km: *cuts_per_km, mttr: *mttr };
         let mut components = Vec::new();
         let by_chance = |instance: &mut Instance, answer: &mut DesignAnswer, run: &mut Run| {
             answer.failures = answer.failures.only_drained();
@@ -146,7 +152,7 @@ impl Availability {
                 instance.uncertainty = Some(Uncertainty::Nominal);
                 used.push(Field::Counters);
             }
-            components = components::of(self, instance, run)?;
+            components = components::of(&flags, instance, run)?;
             used.extend(components.iter().any(|own| own.state.name.starts_with("risk ")).then_some(Field::Risks));
             Ok(used)
         };
@@ -166,6 +172,9 @@ impl Availability {
         listing.gap = self.gap.unwrap_or(0.0);
         listing.resolution =
             self.resolution.unwrap_or(if self.gap.is_some() { FINEST_RESOLUTION } else { DEFAULT_RESOLUTION });
+        if self.gap.or(self.resolution).is_none() {
+            listing.least_states = DEFAULT_STATES;
+        }
         Ok(Enclosing { question, routing, components, listing, target })
     }
 }

@@ -7,8 +7,9 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::FORMAT;
 use super::breach::{Breach, Kind};
+
+pub const FORMAT: &str = "robnet-check/1";
 
 pub struct Baseline(HashMap<Vec<String>, Breach>);
 

@@ -15,7 +15,7 @@ use robnet_lp::Model;
 use robnet_report::headline;
 use serde::{Deserialize, Serialize};
 
-use self::baseline::Baseline;
+use self::baseline::{Baseline, FORMAT};
 use self::breach::Breach;
 use super::simulate::{Simulate, Simulating};
 use crate::assessment::Assessment;
@@ -37,8 +37,6 @@ use crate::request::years::YearFlags;
 use crate::run::Run;
 use crate::summary::describe;
 use crate::upgrade;
-
-const FORMAT: &str = "robnet-check/1";
 
 /// A request for every limit that a network breaks as it is, or as a saved plan leaves it.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]

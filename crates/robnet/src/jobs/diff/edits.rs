@@ -1,11 +1,11 @@
 //! What was edited, member by member of the instance format, so that no field is passed over.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use anyhow::Result;
 use robnet_formats::{Answer, PlanFile, Units};
-use robnet_report::Table;
 use robnet_report::text::number;
+use robnet_report::{Cell, Table};
 use serde_json::Value;
 
 /// The lists whose items have an `id`.
@@ -19,14 +19,17 @@ const DELAYS: [&str; 2] = ["delay", "max_delay"];
 /// A longer value is only said to differ.
 const LONGEST_SHOWN: usize = 60;
 
-/// The edits from one simulation's instance to another's, in the units of the second.
-pub fn between(before: &PlanFile, after: &PlanFile) -> Result<Table> {
+/// The edits from one simulation's instance to another's, in the units of the second, and how many there are of each kind.
+///
+/// The rarest kind comes first, so that new traffic does not bury the one weight that has changed.
+pub fn between(before: &PlanFile, after: &PlanFile) -> Result<(Table, Vec<String>)> {
     let (mut old, new) = (as_json(before)?, as_json(after)?);
     convert(&mut old, factors(before.instance.units, after.instance.units));
-    let mut table = Table::new("Edits", ["edit", "kind", "name", "field", "before", "after"]);
+    let mut by_kind = BTreeMap::<String, Vec<Vec<Cell>>>::new();
     let mut push = |edit: &str, [kind, name, field]: [&str; 3], values: [&Value; 2]| {
         let cells = [edit, kind, name, field].map(String::from).into_iter().chain(values.map(shown));
-        table.push(cells.map(|text| Some(text).filter(|text| !text.is_empty()).into()));
+        let rows = by_kind.entry(format!("{kind} {}", if field.is_empty() { edit } else { field })).or_default();
+        rows.push(cells.map(|text| Some(text).filter(|text| !text.is_empty()).into()).collect());
     };
     for (list, kind) in LISTS {
         let [old, new] = [&old, &new].map(|instance| instance[list].as_array().map_or(&[][..], Vec::as_slice));
@@ -49,7 +52,14 @@ pub fn between(before: &PlanFile, after: &PlanFile) -> Result<Table> {
     for field in differing(&old, &new).filter(|field| !is_told(field)) {
         push("changed", ["network", "", field], [&old[field], &new[field]]);
     }
-    Ok(table)
+    let mut kinds = Vec::from_iter(by_kind);
+    kinds.sort_by_key(|(_, rows)| rows.len());
+    let counts = kinds.iter().map(|(kind, rows)| format!("{kind} ({})", number(rows.len() as f64))).collect();
+    let mut table = Table::new("Edits", ["edit", "kind", "name", "field", "before", "after"]);
+    for row in kinds.into_iter().flat_map(|(_, rows)| rows) {
+        table.push(row);
+    }
+    Ok((table, counts))
 }
 
 fn as_json(file: &PlanFile) -> Result<Value> {

@@ -6,9 +6,10 @@ mod effects;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use robnet_design::{Buying, Failures};
+use robnet_design::Buying;
 use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile};
 use robnet_lp::Model;
+use robnet_report::headline;
 use robnet_report::text::counted;
 use serde::{Deserialize, Serialize};
 
@@ -23,7 +24,7 @@ use crate::policies::Policy;
 use crate::request::counters::CounterFlags;
 use crate::request::failures::FailureFlags;
 use crate::request::input::Input;
-use crate::request::limits::LimitFlags;
+use crate::request::limits::{self, LimitFlags};
 use crate::request::metric::Metric;
 #[cfg(feature = "cli")]
 use crate::request::parse;
@@ -135,14 +136,12 @@ impl Diff {
         let request = Simulate { input, tables, set, counters, failures, metric, gap, growth, horizon, solving };
         let saved = plan.cloned().map_or_else(|| request.saved_plan(), |plan| Ok(Some(plan)))?;
         let with_limits = |instance: &mut Instance, answer: &mut DesignAnswer, run: &mut Run| {
-            let mut of_limits = Failures::default();
-            for limit in self.policy.read(instance, &self.tables, run)? {
-                of_limits.join(&limit.failures);
-                run.assume(
-                    "a worst load is that of all traffic, in the failures of all limits; robnet check holds it to each",
-                );
-            }
-            answer.failures.join(&of_limits);
+            let rows = self.policy.read(instance, &self.tables, run)?;
+            answer.failures.join(&limits::failures_for_all(&rows));
+            run.assume_all(
+                limits::note_on_classes(&rows)
+                    .or(saved.as_ref().and_then(|file| limits::note_on_classes(headline::limits(file)))),
+            );
             Ok(if self.buys() { vec![Field::Limits, Field::Modules, Field::Class] } else { vec![Field::Limits] })
         };
         let simulating = request.read(saved.as_ref(), with_limits, run)?;
@@ -237,14 +236,12 @@ impl Task for Comparing {
         }
         found.facts.extend(of_before.into_iter().filter(|fact| of_after.contains(fact)));
         found.facts.extend(units[1].rate.map(|unit| ("unit", unit.to_string())));
-        let edits = edits::between(&before.file, &after.file)?;
-        found.sentence = format!(
-            "There {}.",
-            match edits.shown().count() {
-                1 => "is 1 edit".into(),
-                count => format!("are {}", counted(count, "edit")),
-            }
-        );
+        let (edits, kinds) = edits::between(&before.file, &after.file)?;
+        found.facts.extend((!kinds.is_empty()).then(|| ("edits", kinds.join(", "))));
+        found.sentence = match edits.shown().count() {
+            1 => "There is 1 edit.".into(),
+            count => format!("There are {}.", counted(count, "edit")),
+        };
         found.add(edits);
         effects::fill(&mut found, &before, &after)?;
         found.title = format!("{}: before and after", after.file.instance.name);

@@ -4,7 +4,7 @@ use anyhow::Result;
 use robnet_design::{Forwarded, Routing, Settings, Supply, Uncertainty, Worst};
 use robnet_survive::{Options, Recovery};
 
-use super::{Planned, Unserved, Years};
+use super::timeline::{Planned, Unserved, Years};
 use crate::run::Run;
 
 const METHOD: &str = "a dynamic program over each link's years";

@@ -13,7 +13,7 @@ use robnet_formats::Instance;
 use robnet_modular::{Schedule, Shortage};
 use robnet_report::text::number;
 
-use super::{Planned, Unserved, Years};
+use super::timeline::{Planned, Unserved, Years};
 use crate::jobs::audit::{answer_to, checked_bound};
 use crate::policies::router::Router;
 use crate::run::Run;

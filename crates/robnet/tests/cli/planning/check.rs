@@ -21,7 +21,7 @@ fn each_breach_has_a_line_and_a_test_case() {
     let desk = desk_with(troubled);
     let ran = desk.run("check net.json --limits policy.csv --junit check.xml --report page.html");
     insta::assert_snapshot!(format!("{}\n\n{}", ran.transcript(), desk.read("check.xml")));
-    assert!(desk.read("page.html").contains("BROKEN: 4 breaches."));
+    assert!(desk.read("page.html").contains("BROKEN: 5 breaches."));
 }
 
 #[test]
