@@ -56,7 +56,7 @@ fn the_loss_of_a_member_shows_the_real_load_and_what_is_left() {
         desk.run("simulate links.csv --demands demands.csv --failures members -o plan.json --report page.html");
     let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     assert!(
-        words(&simulated.stdout).contains("450 Gbit/s 400 Gbit/s 300 Gbit/s 150.0% a member of st"),
+        words(&simulated.stdout).contains("450 Gbit/s 400 Gbit/s 300 Gbit/s 112.5% 150.0% a member of st"),
         "{}",
         simulated.stdout
     );
