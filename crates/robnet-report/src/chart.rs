@@ -14,6 +14,9 @@ const PLOT: [f64; 2] = [560.0, 300.0];
 const WIDTH: f64 = 900.0;
 const BAR: f64 = 34.0;
 
+/// Few letters of a label are wider.
+const LETTER: f64 = 7.5;
+
 /// A named line.
 #[derive(Clone, Debug)]
 pub struct Series {
@@ -83,14 +86,17 @@ fn label(x: f64, y: f64, anchor: &str, text: &str) -> String {
 
 fn draw_bars(bars: &[(String, f64)]) -> String {
     let most = bars.iter().map(|bar| bar.1).fold(f64::MIN_POSITIVE, f64::max);
+    let longest = bars.iter().map(|bar| bar.0.chars().count()).max().unwrap_or(0);
+    let left = (LETTER * longest as f64 + 20.0).clamp(LEFT, WIDTH / 2.0);
+    let room = PLOT[0].min(WIDTH - left - LEFT);
     let bar = |(row, (name, value)): (usize, &(String, f64))| {
-        let (y, length) = (TOP + BAR * (row as f64 + 0.5), PLOT[0] * value.max(0.0) / most);
+        let (y, length) = (TOP + BAR * (row as f64 + 0.5), room * value.max(0.0) / most);
         let rectangle = format!(
-            "<rect x=\"{LEFT}\" y=\"{}\" width=\"{length:.1}\" height=\"24\" fill=\"{}\"/>\n",
+            "<rect x=\"{left}\" y=\"{}\" width=\"{length:.1}\" height=\"24\" fill=\"{}\"/>\n",
             y - 12.0,
             COLOURS[0]
         );
-        rectangle + &label(LEFT - 8.0, y, "end", name) + &label(LEFT + length + 8.0, y, "start", &number(*value))
+        rectangle + &label(left - 8.0, y, "end", name) + &label(left + length + 8.0, y, "start", &number(*value))
     };
     bars.iter().enumerate().map(bar).collect()
 }

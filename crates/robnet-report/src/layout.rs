@@ -8,43 +8,68 @@ pub(crate) type Point = [f64; 2];
 
 pub(crate) const WIDTH: f64 = 1000.0;
 const TALLEST: f64 = 760.0;
-const MARGIN: f64 = 45.0;
+const MARGIN: f64 = 10.0;
 
 /// Stress majorisation takes the square of the number of nodes per pass, so it gets about this many steps in all.
 const STRESS_STEPS: usize = 60_000_000;
 const MOST_PASSES: usize = 200;
 const MOST_STRESSED: usize = 2_500;
 
-/// Nodes that are closer than this are moved apart.
-const SPACING: f64 = 9.0;
-
 /// Successive multiples of this angle never line up.
 const GOLDEN_ANGLE: f64 = 2.399_963;
 
-/// The point of each node but the groups, which come last; the map's height; and how many nodes have no coordinates.
-pub(crate) fn of(network: &Network) -> (Vec<Point>, f64, usize) {
+pub(crate) struct Layout {
+    /// Of each node but the groups, which come last.
+    pub points: Vec<Point>,
+    pub height: f64,
+    /// How many nodes have no coordinates.
+    pub unplaced: usize,
+    /// If the points are places on the globe.
+    pub projection: Option<Projection>,
+}
+
+/// From degrees to the map.
+pub(crate) struct Projection {
+    /// The longitude at which the globe is cut.
+    west: f64,
+    /// The length of a degree of longitude, as a share of one of latitude.
+    squeeze: f64,
+    /// The length of a degree of latitude.
+    pub scale: f64,
+    origin: Point,
+}
+
+impl Projection {
+    /// A longitude must lie within one turn east of the cut to be among the nodes.
+    pub fn place(&self, [lon, lat]: Point) -> Point {
+        [self.origin[0] + self.scale * self.squeeze * (lon - self.west), self.origin[1] - self.scale * lat]
+    }
+}
+
+pub(crate) fn of(network: &Network) -> Layout {
     let count = network.nodes().iter().rposition(|node| node.kind != NodeKind::Group).map_or(0, |last| last + 1);
     let mut neighbours = vec![Vec::new(); count];
     for link in network.links() {
         neighbours[link.from.index()].push(link.to.index());
         neighbours[link.to.index()].push(link.from.index());
     }
-    let mut given = projected(network);
+    let (mut given, globe) = projected(network);
     given.truncate(count);
     let unplaced = given.iter().filter(|point| point.is_none()).count();
     let is_spread = given.iter().flatten().any(|point| Some(point) != given.iter().flatten().next());
-    let (points, unplaced) = if is_spread && 3 * unplaced <= 2 * given.len() {
-        (among_neighbours(given, &neighbours), unplaced)
-    } else {
-        (by_stress(&neighbours), given.len())
-    };
-    let (mut points, height) = fitted(points);
-    spread(&mut points);
-    (points, height, unplaced)
+    let is_given = is_spread && 3 * unplaced <= 2 * given.len();
+    let points = if is_given { among_neighbours(given, &neighbours) } else { by_stress(&neighbours) };
+    let (scale, origin, height) = frame(&points);
+    Layout {
+        points: points.iter().map(|point| [0, 1].map(|axis| origin[axis] + scale * point[axis])).collect(),
+        height,
+        unplaced: if is_given { unplaced } else { count },
+        projection: globe.filter(|_| is_given).map(|globe| Projection { scale, origin, ..globe }),
+    }
 }
 
-/// The coordinates of the kind that most nodes have, with y downwards.
-fn projected(network: &Network) -> Vec<Option<Point>> {
+/// The coordinates of the kind that most nodes have, with y downwards, and their projection if they are degrees.
+fn projected(network: &Network) -> (Vec<Option<Point>>, Option<Projection>) {
     let positions = || network.nodes().iter().map(|node| node.position);
     let degrees =
         |position| if let Some(Position::Geographic { lon, lat }) = position { Some([lon, lat]) } else { None };
@@ -57,7 +82,7 @@ fn projected(network: &Network) -> Vec<Option<Point>> {
     };
     let globe: Vec<Point> = positions().filter_map(degrees).collect();
     if globe.len() <= positions().filter_map(drawn).count() {
-        return positions().map(drawn).collect();
+        return (positions().map(drawn).collect(), None);
     }
     let latitude = globe.iter().map(|point| point[1]).sum::<f64>() / globe.len() as f64;
     // The map is cut in the widest stretch without a node, which matters for networks across the Pacific.
@@ -68,8 +93,9 @@ fn projected(network: &Network) -> Vec<Option<Point>> {
         .windows(2)
         .max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))
         .map_or(0.0, |gap| (gap[0] + gap[1]) / 2.0);
-    let project = |[lon, lat]: Point| [(lon - west).rem_euclid(360.0) * latitude.to_radians().cos().max(0.3), -lat];
-    positions().map(|position| degrees(position).map(project)).collect()
+    let projection = Projection { west, squeeze: latitude.to_radians().cos().max(0.3), scale: 1.0, origin: [0.0; 2] };
+    let project = |[lon, lat]: Point| projection.place([west + (lon - west).rem_euclid(360.0), lat]);
+    (positions().map(|position| degrees(position).map(project)).collect(), Some(projection))
 }
 
 fn around(centre: Point, radius: f64, turn: usize) -> Point {
@@ -154,26 +180,11 @@ fn by_stress(neighbours: &[Vec<usize>]) -> Vec<Point> {
     points
 }
 
-/// The points within the map, and its height.
-fn fitted(points: Vec<Point>) -> (Vec<Point>, f64) {
+/// The scale and the origin that put `points` in the middle of the map, and its height.
+fn frame(points: &[Point]) -> (f64, Point, f64) {
     let (low, high) = extent(points.iter().copied());
     let size = [0, 1].map(|axis| (high[axis] - low[axis]).max(1e-9));
-    let scale = ((WIDTH - 3.0 * MARGIN) / size[0]).min((TALLEST - 2.0 * MARGIN) / size[1]);
+    let scale = ((WIDTH - 2.0 * MARGIN) / size[0]).min((TALLEST - 2.0 * MARGIN) / size[1]);
     let height = (size[1] * scale + 2.0 * MARGIN).max(300.0);
-    let fit = |point: Point| {
-        [(0, WIDTH - MARGIN), (1, height)]
-            .map(|(axis, room)| (point[axis] - low[axis] - size[axis] / 2.0) * scale + room / 2.0)
-    };
-    (points.into_iter().map(fit).collect(), height)
-}
-
-/// Moves nodes that share a place, such as the routers of one city, onto a spiral around it.
-fn spread(points: &mut [Point]) {
-    let mut crowds = std::collections::HashMap::new();
-    for point in points {
-        let (centre, crowd) =
-            crowds.entry(point.map(|coordinate| (coordinate / SPACING * 2.0).round() as i64)).or_insert((*point, 0));
-        *point = around(*centre, SPACING * (*crowd as f64).sqrt(), *crowd);
-        *crowd += 1;
-    }
+    (scale, [(0, WIDTH), (1, height)].map(|(axis, room)| room / 2.0 - scale * (low[axis] + size[axis] / 2.0)), height)
 }

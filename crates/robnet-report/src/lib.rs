@@ -3,15 +3,20 @@
 mod chart;
 #[doc(hidden)]
 pub mod headline;
+mod land;
 mod layout;
 mod lead;
 mod map;
+mod pack;
 mod page;
 mod plans;
 mod report;
 mod scene;
+mod sites;
 mod table;
 pub mod text;
+#[doc(hidden)]
+pub mod web;
 
 pub use chart::{Chart, Series};
 pub use page::document;

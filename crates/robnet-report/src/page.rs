@@ -5,10 +5,15 @@ use std::fmt::Write;
 use serde_json::json;
 
 use crate::text::{counted, escaped};
-use crate::{Report, Table, map};
+use crate::{Report, Table, pack, web};
 
 /// The rows of a table that are in the page before its script runs.
 const FIRST_ROWS: usize = 100;
+
+/// The script draws the map in here.
+const SCENE: &str = "<section id=\"scene\">\n<div><div class=\"bar\" id=\"views\"></div><p id=\"caption\"></p>\n\
+    <div id=\"frame\"><svg id=\"map\"></svg><noscript>The map needs JavaScript.</noscript></div></div>\n\
+    <aside id=\"details\" class=\"panel\" aria-live=\"polite\"></aside>\n</section>\n";
 
 /// A page in the reports' style around `body`, which is HTML.
 pub fn document(title: &str, body: &str) -> String {
@@ -16,8 +21,8 @@ pub fn document(title: &str, body: &str) -> String {
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
-         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n",
-        include_str!("page.css"),
+         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body class=\"report\">\n<h1>{title}</h1>\n{body}</body>\n</html>\n",
+        web::report_style(),
         title = escaped(title),
     )
 }
@@ -51,29 +56,15 @@ fn of(report: &Report) -> String {
     }
     let (leading, others) = report.tables.split_at(report.leading_tables);
     body.extend(leading.iter().map(section));
-    let (mut data, mut assumptions) = (json!({"tables": report.tables}), report.assumptions.clone());
+    let (mut data, mut assumptions) =
+        (json!({"tables": report.tables, "unit": report.unit}), report.assumptions.clone());
     if let Some(scene) = &report.scene {
-        let (map, network) = (map::draw(scene), &scene.network);
-        _ = write!(
-            body,
-            include_str!("scene.html"),
-            caption = escaped(&scene.views[scene.first].caption),
-            map = map.svg
-        );
-        if map.unplaced > 0 {
-            assumptions
-                .push(format!("the map places {} by their links, not by coordinates", counted(map.unplaced, "node")));
+        body += SCENE;
+        data["scene"] = pack::scene(scene);
+        if let Some(count @ 1..) = data["scene"]["geography"]["unplaced"].as_u64() {
+            let nodes = counted(count as usize, "node");
+            assumptions.push(format!("the map places {nodes} by their links, not by coordinates"));
         }
-        let arcs: Vec<_> =
-            network.arcs().iter().map(|arc| [arc.resource.index(), arc.from.index(), arc.to.index()]).collect();
-        let links = network.resources().iter().zip(map.lines).map(|(arcs, line)| {
-            json!({"name": network.link_of(arcs[0]).name, "arc": arcs[0].index(), "both": arcs.len() > 1, "line": line})
-        });
-        let nodes: Vec<&str> = network.nodes().iter().map(|node| node.name.as_str()).collect();
-        data["scene"] = json!({
-            "nodes": nodes, "arcs": arcs, "links": links.collect::<Vec<_>>(),
-            "demands": scene.demands, "views": scene.views, "first": scene.first, "pinned": scene.pinned,
-        });
     }
     body.extend(others.iter().map(section));
     let assumptions =
@@ -82,9 +73,8 @@ fn of(report: &Report) -> String {
     let data = data.to_string().replace('<', "\\u003c");
     _ = write!(
         body,
-        "<h2>Assumptions</h2>\n{assumptions}<script id=\"data\" type=\"application/json\">{data}</script>\n<script>\n{}{}</script>\n",
-        include_str!("tables.js"),
-        if report.scene.is_some() { include_str!("scene.js") } else { "" },
+        "<h2>Assumptions</h2>\n{assumptions}<script id=\"data\" type=\"application/json\">{data}</script>\n<script type=\"module\">\n{}</script>\n",
+        web::report_script(),
     );
     document(&report.title, &body)
 }

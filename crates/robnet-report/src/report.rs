@@ -27,6 +27,8 @@ pub struct Report {
     /// Why there is no answer, or what is wrong with it.
     pub(crate) warnings: Vec<String>,
     pub(crate) facts: Vec<(&'static str, String)>,
+    /// Of the loads on the map.
+    pub(crate) unit: Option<robnet_formats::RateUnit>,
     pub(crate) chart: Option<Chart>,
     pub(crate) scene: Option<Scene>,
     pub(crate) tables: Vec<Table>,

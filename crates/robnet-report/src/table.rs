@@ -68,6 +68,8 @@ pub struct Table {
     subject: Option<Subject>,
     /// For each row, the number of its subject.
     keys: Vec<usize>,
+    /// The column that a page adds up below the rows.
+    total: Option<usize>,
 }
 
 impl Table {
@@ -75,7 +77,7 @@ impl Table {
     pub fn new<T: AsRef<str>>(title: impl Into<String>, headings: impl IntoIterator<Item = T>) -> Self {
         let split = |heading: T| (heading.as_ref().trim_end_matches(" %").to_owned(), heading.as_ref().ends_with(" %"));
         let (headings, shares) = headings.into_iter().map(split).unzip();
-        Self { title: title.into(), headings, shares, rows: Vec::new(), subject: None, keys: Vec::new() }
+        Self { title: title.into(), headings, shares, rows: Vec::new(), subject: None, keys: Vec::new(), total: None }
     }
 
     /// Adds a row, which is cut or filled to the table's width.
@@ -94,7 +96,7 @@ impl Table {
         for name in &mut self.headings {
             *name = match name.as_str() {
                 "needs" | "likely" | "at worst" | "installed" | "value" | "deviation" | "load" | "capacity"
-                | "cut off" | "added" | "left" => heading(name, units.rate),
+                | "cut off" | "added" | "left" | "mean" | "peak" => heading(name, units.rate),
                 "delay" | "delay limit" | "worst delay" => heading(name, units.delay),
                 _ => continue,
             };
@@ -123,6 +125,11 @@ impl Table {
             }
         }
         self
+    }
+
+    /// The same table with the sum of the column under `heading` below it, on a page. Its columns must be final.
+    pub(crate) fn with_total(self, heading: &str) -> Self {
+        Self { total: self.headings.iter().position(|own| own == heading), ..self }
     }
 
     /// The title.
@@ -182,6 +189,13 @@ impl Table {
             format!("<tr>{cells}</tr>\n")
         };
         let body: String = self.shown().take(rows).map(|cells| line("td", &cells)).collect();
-        format!("<table><thead>{}</thead><tbody>\n{body}</tbody></table>", line("th", &self.headings))
+        let foot = self.total.map_or_else(String::new, |column| {
+            let amount = |row: &Vec<Cell>| if let Cell::Number(value) = row[column] { value } else { 0.0 };
+            let mut cells = vec![String::new(); self.headings.len()];
+            cells[0] = "Total".into();
+            cells[column] = number(self.rows.iter().map(amount).sum());
+            format!("<tfoot>{}</tfoot>", line("td", &cells))
+        });
+        format!("<table><thead>{}</thead><tbody>\n{body}</tbody>{foot}</table>", line("th", &self.headings))
     }
 }

@@ -5,6 +5,10 @@ use robnet_design::{Harm, Problem, State, Survey, Uncertainty};
 use robnet_formats::{Answer, Instance, PlanFile, RateUnit, Status, is_control};
 use robnet_graph::{Network, NodeId, NodeKind, Path, ResourceId};
 
+/// A number within this share of its last digit below a tie is rounded up. Two ways to work out one figure differ in
+/// their last bits, and would otherwise fall on both sides of a tie. The page's script rounds alike.
+const NUDGE: f64 = 1e-6;
+
 /// `text` on one line, with control and direction characters spelled out.
 pub fn plain(text: &str) -> String {
     text.chars().map(|c| if is_control(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
@@ -13,6 +17,16 @@ pub fn plain(text: &str) -> String {
 /// `text` as the content of an HTML or SVG element, or of a quoted attribute.
 pub fn escaped(text: &str) -> String {
     html_escape::encode_quoted_attribute(&plain(text)).into()
+}
+
+/// `value`, which is not negative, with so many `decimals`.
+fn fixed(value: f64, decimals: usize) -> String {
+    format!("{:.decimals$}", value + NUDGE / 10f64.powi(decimals as i32))
+}
+
+/// The shortest number that is shown as `value` is.
+pub(crate) fn as_shown(value: f64) -> f64 {
+    number(value).replace(',', "").parse().unwrap_or(value)
 }
 
 /// A number to six significant digits, or to its units if it has more.
@@ -24,7 +38,7 @@ pub fn number(value: f64) -> String {
         return format!("{value:.5e}");
     }
     let decimals = (5 - value.abs().log10().floor() as i32).max(0) as usize;
-    let text = format!("{:.decimals$}", value.abs());
+    let text = fixed(value.abs(), decimals);
     let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
     let groups: Vec<_> = whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     let fraction = format!(".{fraction}");
@@ -49,17 +63,12 @@ pub fn heading(name: &str, unit: Option<impl std::fmt::Display>) -> String {
 
 /// A share as a percentage, with more digits if it is tiny.
 pub fn percent(share: f64) -> String {
-    let percent = 100.0 * share;
-    match percent.abs() {
+    let (sign, percent) = (if share < 0.0 { "-" } else { "" }, 100.0 * share.abs());
+    match percent {
         0.0..5e-5 => "0%".into(),
-        5e-5..0.1 => format!("{percent:.4}%"),
-        _ => format!("{percent:.1}%"),
+        5e-5..0.1 => format!("{sign}{}%", fixed(percent, 4)),
+        _ => format!("{sign}{}%", fixed(percent, 1)),
     }
-}
-
-/// A round share as a percentage, without zeros at its end.
-pub(crate) fn round_percent(share: f64) -> String {
-    number(100.0 * share) + "%"
 }
 
 /// `count` and `noun`, in the plural where that is needed.
@@ -114,6 +123,8 @@ fn set_in_words(set: &Uncertainty) -> String {
 /// The traffic of `problem`, and its failures.
 pub(crate) fn scope(problem: &Problem) -> String {
     let failures = match problem.states().len() - 1 + problem.failures().thinned_bundles(problem.network()).len() {
+        // A failure of one limit need not be survived by the traffic of another.
+        _ if !problem.limits().is_empty() => format!(", held to {},", counted(problem.limits().len(), "limit")),
         0 => String::new(),
         count => format!(
             ", in the intact network and after {} {},",
@@ -126,9 +137,14 @@ pub(crate) fn scope(problem: &Problem) -> String {
 }
 
 /// What some traffic does at this `congestion`, in words that never make an overload sound safe.
-pub(crate) fn loads_up_to(congestion: f64) -> String {
-    let verb = if congestion > 1.0 + 1e-6 { "overloads a link, to" } else { "loads no link above" };
-    format!("{verb} {}", percent(congestion))
+pub(crate) fn loads_up_to(problem: &Problem, congestion: f64) -> String {
+    let (verb, whole) = match (congestion > 1.0 + 1e-6, problem.limits().is_empty()) {
+        (true, true) => ("overloads a link, to", "its capacity"),
+        (false, true) => ("loads no link above", "its capacity"),
+        (true, false) => ("breaks a limit, with", "what that allows"),
+        (false, false) => ("loads no link above", "what a limit allows"),
+    };
+    format!("{verb} {} of {whole}", percent(congestion))
 }
 
 /// Whether a link is down in `harm`, or has lost a member.
@@ -210,6 +226,11 @@ mod tests {
     fn numbers_keep_six_digits() {
         let shown = [8633886.2, 13.390741, 100.0, 0.00012345678, -1234.5, 999.9999999, 1e20].map(number);
         assert_eq!(shown, ["8,633,886", "13.3907", "100", "0.000123457", "-1,234.5", "1,000", "1.00000e20"]);
+    }
+
+    #[test]
+    fn a_tie_is_rounded_one_way_whatever_its_last_bit() {
+        assert_eq!([1.5525f64.next_down(), 1.5525, 1.5525f64.next_up()].map(percent), ["155.3%"; 3]);
     }
 
     #[test]

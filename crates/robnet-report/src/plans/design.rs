@@ -2,16 +2,16 @@
 
 use rayon::prelude::*;
 use robnet_design::{
-    Buying, DesignError, Objective, Plan, Problem, Routing, Traffic, check, outlook, route, worst_traffic,
+    Buying, DesignError, Objective, Plan, Problem, Routing, Traffic, Uncertainty, check, outlook, route, worst_traffic,
 };
 use robnet_formats::{DesignAnswer, Instance, PlanFile};
 use robnet_graph::{IdVec, Path, ResourceId};
 
-use super::counters;
 use super::states::Surveyed;
+use super::{counters, purchases};
 use crate::scene::{Scene, View, demand_cells, resource_cells};
 use crate::table::Subject;
-use crate::text::{self, number, percent, rate, round_percent};
+use crate::text::{self, number, percent, rate};
 use crate::{Cell, Report, Table};
 
 type Fill = Vec<(usize, f64, f64)>;
@@ -34,7 +34,7 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
         true => {
             format!("Capacities that cost {objective} carry {}, under {policy} routing.", set.trim_end_matches(','))
         }
-        false => format!("Under {policy} routing, {set} {} of its capacity.", text::loads_up_to(plan.objective)),
+        false => format!("Under {policy} routing, {set} {}.", text::loads_up_to(&problem, plan.objective)),
     };
     let outlook = outlook(&problem, plan);
     match answer.nominal {
@@ -50,15 +50,12 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
     report.facts.extend(
         (answer.supply.max_utilization < 1.0).then(|| ("No link above", percent(answer.supply.max_utilization))),
     );
+    let limits = Vec::from_iter(problem.limits().iter().map(|limit| limit.name.as_str()));
+    report.facts.extend((!limits.is_empty()).then(|| ("Limits", limits.join("; "))));
     let found = answer.survey.as_ref().map(|_| check(&problem, plan)).transpose()?;
     let survey = found.as_ref().and_then(|found| found.survey.as_ref());
-    let surveyed = survey.map(|survey| Surveyed {
-        problem: &problem,
-        routing: &plan.routing,
-        survey,
-        capacities: &provided,
-        unit: instance.units.rate,
-    });
+    let surveyed =
+        survey.map(|survey| Surveyed { problem: &problem, routing: &plan.routing, survey, capacities: &provided });
 
     let show = |value| rate(value, instance.units.rate);
     let installed = |id| match network.link_of_resource(id) {
@@ -69,11 +66,15 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
         |id| installed(id).map(|capacity| if plan.capacities[id] > 0.0 { plan.capacities[id] / capacity } else { 0.0 });
     let kept = |id| survey.map_or(1.0, |survey| text::kept_at_worst(network, survey, id));
     let is_thinned = plan.capacities.ids().any(|id| kept(id) < 1.0);
+    // Under limits a resource needs more than its load.
+    let limit = |id| surveyed.as_ref().and_then(|surveyed| surveyed.tightest_limit(id));
+    let load = |id| plan.capacities[id] * kept(id) * limit(id).map_or(1.0, |limit| limit.max_utilization);
+    let has_limits = !limits.is_empty();
     let left = |id| installed(id).unwrap_or(provided[id]) * kept(id);
     let note = |id| {
-        let after = survey.map_or_else(String::new, |survey| text::after(survey, id));
+        let after = surveyed.as_ref().map_or_else(String::new, |surveyed| surveyed.worst_case(id));
         if kept(id) < 1.0 {
-            let [load, left] = [plan.capacities[id] * kept(id), left(id)].map(show);
+            let [load, left] = [load(id), left(id)].map(show);
             return format!("It carries {load} of the {left} that is left{after}. In the matrix that fills it:");
         }
         let share = full(id)
@@ -91,18 +92,19 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
         headings: ["volume", "on this link"],
         ..View::default()
     };
-    let values: IdVec<ResourceId, f64> = if priced {
+    let is_by_amount = priced && !expands;
+    let values: IdVec<ResourceId, f64> = if is_by_amount {
         plan.capacities.clone()
     } else {
         plan.capacities.ids().map(|id| full(id).unwrap_or(0.0)).collect()
     };
-    let top = values.iter().copied().fold(0.0, f64::max);
-    if priced {
+    if is_by_amount {
         view.caption = "The capacity that each link needs.".into();
-        view.shade(&values, top, f64::INFINITY, &show);
+        view.shade_by_amount(&values, &show);
     } else {
-        view.caption = "Each link's worst-case load, as a share of its capacity.".into();
-        view.shade(&values, top, 1.0, &round_percent);
+        let when = if expands { " once the bill is bought" } else { "" };
+        view.caption = format!("Each link's worst-case load, as a share of its capacity{when}.");
+        view.shade_by_load(&values, answer.supply.max_utilization);
     }
     view.mark_down(network, |link| answer.failures.drains(link));
     match &surveyed {
@@ -122,9 +124,10 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
             "load",
             "installed",
             "left",
-            "full %",
-            "likely full %",
+            if has_limits { "of limit %" } else { "full %" },
+            if has_limits { "likely of limit %" } else { "likely full %" },
             "cost",
+            "limit",
             "worst after",
         ],
     );
@@ -137,7 +140,7 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
             // What a bundle needs in all is a capacity to buy, and no load.
             (priced || !is_thinned).then_some(needs),
             likely,
-            is_thinned.then(|| needs * kept(id)),
+            (is_thinned || has_limits).then(|| load(id)),
             installed(id),
             is_thinned.then(|| left(id)),
             full(id),
@@ -149,32 +152,41 @@ pub(crate) fn fill(report: &mut Report, file: &PlanFile, answer: &DesignAnswer) 
         links.push_about(
             Subject::Link,
             id.index(),
-            resource_cells(network, id)
-                .into_iter()
-                .chain(amounts.map(Cell::from))
-                .chain([state.map(|state| state.name.as_str()).into()]),
+            resource_cells(network, id).into_iter().chain(amounts.map(Cell::from)).chain(
+                [limit(id).map(|limit| limit.name.as_str()), state.map(|state| state.name.as_str())].map(Cell::from),
+            ),
         );
     }
     let demands = demand_table(instance, &view, surveyed.as_ref());
-    let mut views = vec![view];
+    let bought = expands.then(|| purchases::view(file, network, &provided, &view));
+    let mut views = Vec::from_iter([view].into_iter().chain(bought));
+    let pinned = views.len();
     let failures = surveyed
         .zip(found.as_ref())
         .map(|(surveyed, found)| surveyed.failures(&found.state_loads, &mut views))
         .transpose()?;
     let advice = outlook.and_then(|outlook| counters::worth_measuring(&problem, &outlook));
     report.tables = failures.flatten().into_iter().chain([links.trimmed()]).chain(advice).chain([demands]).collect();
-    report.scene = Some(Scene { pinned: 1, ..Scene::new(network, problem.demands(), views) });
+    report.scene = Some(Scene { first: pinned - 1, pinned, ..Scene::new(network, problem.demands(), views) });
     Ok(())
 }
 
 fn demand_table(instance: &Instance, view: &View, surveyed: Option<&Surveyed>) -> Table {
-    let headings = ["demand", "from", "to", "value", "deviation", "paths", "waypoints", "delay limit"];
+    let headings = ["demand", "from", "to", "value", "deviation", "mean", "peak", "paths", "waypoints", "delay limit"];
     let mut table = Table::new("Demands", headings.into_iter().chain(Surveyed::DELAY_HEADINGS));
-    for (position, demand) in instance.demands.iter().enumerate() {
+    let matrices = match &instance.uncertainty {
+        Some(Uncertainty::Scenarios { matrices, .. }) => &matrices[..],
+        _ => &[],
+    };
+    for (id, demand) in instance.demands.entries() {
+        let (position, volumes) = (id.index(), || matrices.iter().map(|matrix| matrix.traffic[id]));
         let lists = view.waypoints.get(&position).map(|lists| lists.0.as_str());
         let own = [
-            demand.value.into(),
-            demand.deviation.into(),
+            // Measured matrices take the place of the values.
+            matrices.is_empty().then_some(demand.value).into(),
+            demand.deviation.filter(|_| matrices.is_empty()).into(),
+            (volumes().sum::<f64>() / matrices.len() as f64).into(),
+            volumes().reduce(f64::max).into(),
             view.paths.get(position).map(Vec::len).into(),
             lists.into(),
             demand.max_delay.into(),

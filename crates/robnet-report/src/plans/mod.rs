@@ -4,8 +4,11 @@ mod bill;
 mod comparison;
 mod counters;
 mod design;
+mod detours;
 mod disjoint;
 mod migrate;
+mod outages;
+mod purchases;
 mod robust_weights;
 mod states;
 mod weights;
@@ -34,13 +37,15 @@ impl Report {
                 ("Status", format!("{}{checked}, in {:.2} s", headline::status(plan), plan.seconds)),
             ],
             assumptions: plan.assumptions.clone(),
+            unit: plan.instance.units.rate,
             ..Self::default()
         };
         report.facts.splice(..0, headline::traffic(plan).map(|traffic| ("Traffic", traffic)));
         if plan.reasons.is_empty() {
             report.warnings = headline::warnings(plan);
         }
-        let label = if plan.earlier.is_empty() { "Proven bound" } else { "Proven bound of the last year" };
+        let is_of_all = plan.earlier.is_empty() || plan.discount().is_some();
+        let label = if is_of_all { "Proven bound" } else { "Proven bound of the last year" };
         report.facts.extend(text::bound(plan).map(|bound| (label, bound)));
         match &plan.answer {
             _ if !plan.reasons.is_empty() => {}
@@ -57,7 +62,8 @@ impl Report {
         report.tables = report.tables.into_iter().map(|table| table.in_units(plan.instance.units)).collect();
         if report.scene.is_some() {
             let mut totals = Table::finance_of(plan)?.into_iter();
-            let leading = Vec::from_iter(Table::bill_of(plan)?.into_iter().chain(totals.next()));
+            let bill = Table::bill_of(plan)?.map(|bill| bill.with_total("price"));
+            let leading = Vec::from_iter(bill.into_iter().chain(totals.next()));
             report.leading_tables = leading.len();
             report.tables.splice(..0, leading);
             report.tables.extend(totals);

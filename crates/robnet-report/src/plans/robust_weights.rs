@@ -7,7 +7,7 @@ use robnet_graph::{ArcId, ResourceId};
 use super::states::Surveyed;
 use crate::scene::{Scene, View, demand_cells};
 use crate::table::Subject;
-use crate::text::{self, percent, rate, round_percent};
+use crate::text::{self, percent, rate};
 use crate::{Cell, Chart, Report, Series, Table};
 
 /// What routers do under the weights of `problem`, unless those are unfit for routers.
@@ -27,7 +27,7 @@ pub(super) fn fill(
     let (before, Some(after)) = (replay(&today, routing)?, replay(&new, routing)?) else { return Ok(()) };
     let now = before.as_ref().map_or_else(String::new, |before| format!(", against {} today", percent(before.needed)));
     report.sentence =
-        format!("Under these weights, {} {}{now}.", text::scope(&today), text::loads_up_to(plan.congestion));
+        format!("Under these weights, {} {}{now}.", text::scope(&today), text::loads_up_to(&today, plan.congestion));
     let has_weight = |arc: &ArcId| !network.leaves_lan(*arc);
     let old_weight =
         |arc: ArcId| network.link_of(arc).weight_from(network.arcs()[arc].from).filter(|_| has_weight(&arc));
@@ -46,17 +46,11 @@ pub(super) fn fill(
 
     let capacities =
         &network.resources().ids().map(|id| network.link_of_resource(id).capacity.unwrap_or(0.0)).collect();
-    let top = before.as_ref().map_or(0.0, |before| before.needed).max(after.needed);
     let (mut views, mut fullness) = (Vec::new(), Vec::new());
     let sides = before.as_ref().map(|before| ("Before", &today, before)).into_iter().chain([("After", &new, &after)]);
     for (name, problem, found) in sides {
-        let surveyed = Surveyed {
-            problem,
-            routing,
-            survey: found.survey.as_ref().expect("forwarding is surveyed"),
-            capacities,
-            unit: units.rate,
-        };
+        let surveyed =
+            Surveyed { problem, routing, survey: found.survey.as_ref().expect("forwarding is surveyed"), capacities };
         let note = |id: ResourceId| {
             let weight = |&arc: &ArcId| {
                 problem.network().link_of(arc).weight_from(network.arcs()[arc].from).unwrap_or(0.0).to_string()
@@ -68,14 +62,16 @@ pub(super) fn fill(
                 weights => format!("Its weight is {weights}."),
             };
             let kept = text::kept_at_worst(network, surveyed.survey, id);
-            let [load, capacity] = [found.loads[id], capacities[id]].map(|amount| rate(amount * kept, units.rate));
-            format!("{weights} It carries up to {load} of {capacity}{}.", text::after(surveyed.survey, id))
+            let share = surveyed.tightest_limit(id).map_or(1.0, |limit| limit.max_utilization);
+            let [load, capacity] =
+                [share * found.loads[id], capacities[id]].map(|amount| rate(amount * kept, units.rate));
+            format!("{weights} It carries up to {load} of {capacity}{}.", surveyed.worst_case(id))
         };
         let caption = format!("{name}: each link's worst-case load, as a share of its capacity.");
         let mut view =
             View { name: name.into(), caption, notes: capacities.ids().map(note).collect(), ..View::default() };
         fullness.insert(0, surveyed.fullness(&found.loads));
-        view.shade(&fullness[0], top, 1.0, &round_percent);
+        view.shade_by_load(&fullness[0], 1.0);
         view.mark_down(network, |link| robust.failures.drains(link));
         surveyed.follow_worst(&mut view)?;
         views.push(view);
@@ -92,13 +88,18 @@ pub(super) fn fill(
             classes: network.resources().iter().map(class).collect(),
             legend,
             notes,
+            like: Some(first),
             ..View::default()
         });
     }
 
+    let [load, full_before, full] = match today.limits() {
+        [] => ["load", "full before %", "full %"],
+        _ => ["needs", "of limit before %", "of limit %"],
+    };
     let mut links = Table::new(
         "Weights",
-        ["link", "from", "to", "weight before", "weight", "load", "capacity", "left", "full before %", "full %"],
+        ["link", "from", "to", "weight before", "weight", load, "capacity", "left", full_before, full],
     );
     let mut arcs: Vec<_> = network.arcs().entries().collect();
     arcs.sort_by(|a, b| fullness[0][b.1.resource].total_cmp(&fullness[0][a.1.resource]));
@@ -125,13 +126,8 @@ pub(super) fn fill(
             names.map(|name| name.as_str().into()).into_iter().chain(amounts.map(Cell::from)),
         );
     }
-    let surveyed = Surveyed {
-        problem: &new,
-        routing,
-        survey: after.survey.as_ref().expect("forwarding is surveyed"),
-        capacities,
-        unit: units.rate,
-    };
+    let surveyed =
+        Surveyed { problem: &new, routing, survey: after.survey.as_ref().expect("forwarding is surveyed"), capacities };
     let mut routes = Table::new(
         "Demands",
         ["demand", "from", "to", "value", "delay limit"].into_iter().chain(Surveyed::DELAY_HEADINGS),

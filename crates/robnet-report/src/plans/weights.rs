@@ -6,7 +6,7 @@ use robnet_uspr::{Problem, UsprError, check, check_today};
 
 use crate::scene::{Scene, View, demand_cells, path_cell, resource_cells};
 use crate::table::Subject;
-use crate::text::{counted, percent, rate, round_percent};
+use crate::text::{counted, percent, rate};
 use crate::{Cell, Report, Table};
 
 pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAnswer) -> Result<(), UsprError> {
@@ -32,8 +32,6 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAns
     let fullness = |loads: &IdVec<ResourceId, f64>| -> IdVec<ResourceId, f64> {
         loads.entries().map(|(id, &load)| if load > 0.0 { load / capacity(id) } else { 0.0 }).collect()
     };
-    let top =
-        before.iter().map(|before| before.congestion).filter(|top| top.is_finite()).fold(after.congestion, f64::max);
     let view = |name: &str, weights: &IdVec<ArcId, f64>, found: &robnet_uspr::Report| {
         let note = |(id, arcs): (ResourceId, &Vec<_>)| {
             let weights: Vec<String> = arcs.iter().map(|&arc: &ArcId| weights[arc].to_string()).collect();
@@ -54,7 +52,7 @@ pub(crate) fn fill(report: &mut Report, instance: &Instance, answer: &WeightsAns
             about_paths: "Its only shortest path.",
             ..View::default()
         };
-        view.shade(&fullness(&found.loads), top, 1.0, &round_percent);
+        view.shade_by_load(&fullness(&found.loads), 1.0);
         view.set_paths(found.paths.iter().map(|path| path.iter().map(|path| (path, 1.0))));
         view.fill_by_paths(network, |id| demands[id].value);
         view

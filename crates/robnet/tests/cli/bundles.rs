@@ -62,7 +62,7 @@ fn the_loss_of_a_member_shows_the_real_load_and_what_is_left() {
     );
     let page = desk.read("page.html");
     assert!(page.contains("After the failure of a member of st") && !page.contains("600 Gbit/s"));
-    assert!(page.contains("It carries up to 450 Gbit/s of 300 Gbit/s"));
+    assert!(page.contains("It carries 450 Gbit/s of the 300 Gbit/s that is left"));
     let load = &desk.json("verify plan.json")["loads"][0];
     assert_eq!((&load["load"], &load["kept"]), (&json!(450.0), &json!(0.75)));
 
@@ -88,8 +88,8 @@ fn lans_and_groups_are_no_routers() {
     desk.json("simulate net.csv -o plan.json --report page.html");
     let page = desk.read("page.html");
     assert_eq!(
-        ["<circle", "<circle class=\"lan\"", "<circle class=\"overloaded\""].map(|tag| page.matches(tag).count()),
-        [4, 1, 1]
+        ["lan", "overloaded", "group"].map(|kind| page.matches(&format!("\"kind\":\"{kind}\"")).count()),
+        [1; 3]
     );
     desk.write("polls.csv", "time,exit->s,s->exit\n08:00,3,1\n09:00,4,2\n");
     assert_eq!(
