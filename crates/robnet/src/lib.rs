@@ -19,6 +19,8 @@ mod run;
 mod summary;
 mod upgrade;
 mod verify;
+#[cfg(feature = "serve")]
+mod workbench;
 
 pub use assessment::Assessment;
 pub use error::{Error, ErrorKind};
@@ -44,6 +46,8 @@ pub use request::table::Table;
 pub use robnet_core::{Progress, Status, Stop};
 pub use robnet_formats::Instance;
 pub use verify::{Verification, Verify};
+#[cfg(feature = "serve")]
+pub use workbench::{Refusal, Serve, Workbench};
 pub use {
     robnet_design as design, robnet_formats as formats, robnet_graph as graph, robnet_lp as lp,
     robnet_report as report, robnet_robust as robust,

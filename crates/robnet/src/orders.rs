@@ -31,6 +31,17 @@ pub enum Language {
     Junos,
 }
 
+impl Language {
+    pub(crate) fn dialect(self) -> Dialect {
+        match self {
+            Self::Frr => Dialect::Frr,
+            Self::FrrIsis => Dialect::FrrIsis,
+            Self::IosXr => Dialect::IosXr,
+            Self::Junos => Dialect::Junos,
+        }
+    }
+}
+
 /// How to write the routers' configuration.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
 #[cfg_attr(feature = "cli", derive(clap::Args))]
@@ -168,12 +179,7 @@ impl Plan {
     ///
     /// They hold the plan's weights, or FRR's policies for its segment routing.
     pub fn save_config(&self, folder: impl AsRef<Path>, request: &Configure) -> Result<Vec<String>, Error> {
-        let dialect = match request.dialect {
-            Language::Frr => Dialect::Frr,
-            Language::FrrIsis => Dialect::FrrIsis,
-            Language::IosXr => Dialect::IosXr,
-            Language::Junos => Dialect::Junos,
-        };
+        let dialect = request.dialect.dialect();
         self.if_verified(|| {
             let folder = folder.as_ref();
             let routing = if let Answer::Design(answer) = &self.answer {

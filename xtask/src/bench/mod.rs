@@ -14,6 +14,7 @@ mod policy;
 mod row;
 mod scale;
 mod simulation;
+mod workbench;
 
 use std::process::Command;
 
@@ -77,17 +78,18 @@ pub fn run(args: &Args) -> Result<()> {
     let is_chosen = |name: &str| args.filters.is_empty() || args.filters.iter().any(|text| name.contains(text));
     let cases: Vec<Case> = all(args).into_iter().filter(|case| is_chosen(&case.name)).collect();
     let kernels: Vec<_> = bandwidth::kernels().into_iter().filter(|kernel| is_chosen(&kernel.name)).collect();
+    let looks: Vec<&str> = workbench::NAMES.into_iter().filter(|name| is_chosen(name)).collect();
     // It needs the package itself, so it runs only when it is named.
     if args.filters.iter().any(|text| text == "python") && !args.list {
         args.peer.time_package(&robnet(args)?)?;
-        if cases.is_empty() && kernels.is_empty() {
+        if cases.is_empty() && kernels.is_empty() && looks.is_empty() {
             return Ok(());
         }
     }
-    ensure!(!cases.is_empty() || !kernels.is_empty(), "no case matches; --list shows them");
+    ensure!(!cases.is_empty() || !kernels.is_empty() || !looks.is_empty(), "no case matches; --list shows them");
     if args.list {
         let names = cases.iter().map(|case| &case.name).chain(kernels.iter().map(|kernel| &kernel.name));
-        names.for_each(|name| println!("{name}"));
+        names.map(String::as_str).chain(looks).for_each(|name| println!("{name}"));
         return Ok(());
     }
     if cases.iter().any(|case| case.name.starts_with(simulation::NAME)) {
@@ -104,6 +106,9 @@ pub fn run(args: &Args) -> Result<()> {
     }
     if !kernels.is_empty() {
         bandwidth::print(&kernels)?;
+    }
+    if !looks.is_empty() {
+        workbench::print(&looks, &robnet(args)?, &generated())?;
     }
     Ok(())
 }

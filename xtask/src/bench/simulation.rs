@@ -13,12 +13,12 @@ use super::cases::{Aim, Case, Ours, Peer, arguments};
 const FLAGS: &str = "--gamma 10 --deviation 0.5 --failures links,nodes,risks";
 
 /// Each has four routers.
-const SITES: [usize; 2] = [125, 500];
+pub(super) const SITES: [usize; 2] = [125, 500];
 
 /// The start of the cases' names.
 pub(super) const NAME: &str = "simulate/isp";
 
-fn path(folder: &Path, sites: usize) -> PathBuf {
+pub(super) fn path(folder: &Path, sites: usize) -> PathBuf {
     folder.join(format!("isp-{sites}.json"))
 }
 

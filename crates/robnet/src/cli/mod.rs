@@ -8,6 +8,8 @@ mod guard;
 mod inspect;
 mod output;
 mod report;
+#[cfg(feature = "serve")]
+mod serve;
 mod signals;
 mod solve;
 mod support;
@@ -43,6 +45,8 @@ enum Command {
     Weights(args::WeightsArgs),
     Disjoint(args::DisjointArgs),
     Migrate(args::MigrateArgs),
+    #[cfg(feature = "serve")]
+    Serve(serve::Args),
     Verify(args::VerifyArgs),
     Route(args::RouteArgs),
     Report(report::Args),
@@ -75,6 +79,8 @@ pub fn run(words: &[OsString]) -> u8 {
         Command::Weights(args) => solve::weights(&args),
         Command::Disjoint(args) => solve::disjoint(&args),
         Command::Migrate(args) => solve::migrate(&args),
+        #[cfg(feature = "serve")]
+        Command::Serve(args) => serve::run(&args),
         Command::Verify(args) => inspect::verify(&args),
         Command::Route(args) => inspect::route(args),
         Command::Report(args) => report::run(&args),

@@ -19,7 +19,8 @@ const PRICES: &str = "capacity,price,price per km\n10G,100,1\n100G,500,2\n";
 #[test]
 fn the_readmes_example_goes_from_overloaded_to_within_its_limit() {
     let readme = std::fs::read_to_string(format!("{}../README.md", fixtures())).unwrap();
-    let design = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -p robnet -- ")).unwrap();
+    let mut commands = readme.lines().filter_map(|line| line.strip_prefix("cargo run --release -p robnet -- "));
+    let design = commands.find(|command| command.starts_with("design ")).unwrap();
     let (desk, question) = (Desk::new(), "--gamma 10 --failures links,risks");
     assert!(design.contains(question));
     let fullest = |file: &str| desk.json(&format!("simulate {file} {question}"))["objective"].as_f64().unwrap();

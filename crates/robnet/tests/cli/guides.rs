@@ -48,6 +48,11 @@ fn bundles_and_exits_fail_in_part() {
 }
 
 #[test]
+fn a_table_of_changes_is_simulated() {
+    follow("workbench.md");
+}
+
+#[test]
 fn counters_become_a_bill() {
     follow("counters.md");
 }

@@ -36,6 +36,8 @@ mod spreads;
 mod values;
 mod verify;
 mod weights;
+#[cfg(feature = "serve")]
+mod workbench;
 
 use std::fs;
 use std::process::Command;

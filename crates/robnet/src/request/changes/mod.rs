@@ -11,3 +11,5 @@ mod traffic;
 mod words;
 
 pub use self::pending::Pending;
+#[cfg(feature = "serve")]
+pub use self::words::in_words;
