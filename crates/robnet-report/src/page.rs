@@ -1,14 +1,21 @@
 //! The HTML page. It loads nothing, and its policy forbids that too.
 
 use std::fmt::Write;
+use std::io::Read;
 
-use serde_json::json;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use flate2::Compression;
+use flate2::read::ZlibEncoder;
+use serde_json::{Value, json};
 
 use crate::text::{counted, escaped};
 use crate::{Report, Table, pack, web};
 
 /// The rows of a table that are in the page before its script runs.
 const FIRST_ROWS: usize = 100;
+
+/// Data of up to so many bytes stays readable in the page.
+const LONGEST_PLAIN: usize = 500_000;
 
 /// The script draws the map in here.
 const SCENE: &str = "<section id=\"scene\">\n<div><div class=\"bar\" id=\"views\"></div><p id=\"caption\"></p>\n\
@@ -44,6 +51,18 @@ impl Report {
     }
 }
 
+/// `data` as the content of a script element: its JSON, or if that is long, a string with its zlib stream in Base64.
+fn embedded(data: &Value) -> String {
+    let text = data.to_string();
+    if text.len() <= LONGEST_PLAIN {
+        // Only "<" can end a script element, and JSON has it only inside strings.
+        return text.replace('<', "\\u003c");
+    }
+    let mut packed = Vec::new();
+    ZlibEncoder::new(text.as_bytes(), Compression::new(3)).read_to_end(&mut packed).expect("memory can be read");
+    format!("\"{}\"", BASE64_STANDARD.encode(packed))
+}
+
 fn of(report: &Report) -> String {
     let mut body =
         format!("<p id=\"answer\">{}</p>\n{}<dl>\n", escaped(&report.sentence), list("warnings", &report.warnings));
@@ -60,17 +79,17 @@ fn of(report: &Report) -> String {
         (json!({"tables": report.tables, "unit": report.unit}), report.assumptions.clone());
     if let Some(scene) = &report.scene {
         body += SCENE;
-        data["scene"] = pack::scene(scene);
-        if let Some(count @ 1..) = data["scene"]["geography"]["unplaced"].as_u64() {
+        let packed = pack::scene(scene);
+        if let Some(count @ 1..) = packed["geography"]["unplaced"].as_u64() {
             let nodes = counted(count as usize, "node");
             assumptions.push(format!("the map places {nodes} by their links, not by coordinates"));
         }
+        data["scene"] = packed;
     }
     body.extend(others.iter().map(section));
     let assumptions =
         if assumptions.is_empty() { "<p>Nothing was assumed.</p>\n".into() } else { list("assumptions", &assumptions) };
-    // Only "<" can end a script element, and JSON has it only inside strings.
-    let data = data.to_string().replace('<', "\\u003c");
+    let data = embedded(&data);
     _ = write!(
         body,
         "<h2>Assumptions</h2>\n{assumptions}<script id=\"data\" type=\"application/json\">{data}</script>\n<script type=\"module\">\n{}</script>\n",

@@ -11,8 +11,20 @@ import { Scene } from "./scene.js";
 /** With more views than this, and none that is pinned, they are chosen from a list. */
 const MOST_BUTTONS = 12;
 
-/** @type {ReportData} */
-const report = JSON.parse(byId("data").textContent ?? "");
+/**
+ * A large report's data is a zlib stream in Base64.
+ * @param {ReportData | string} data
+ * @returns {Promise<ReportData>}
+ */
+async function unpacked(data) {
+  if (typeof data !== "string") return data;
+  const text = atob(data);
+  const bytes = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
+
+document.body.ariaBusy = "true";
+const report = await unpacked(JSON.parse(byId("data").textContent ?? ""));
 
 /** @param {PackedScene} packed */
 function startScene(packed) {
@@ -127,3 +139,4 @@ const followers = [...document.querySelectorAll("section.table")].map((section, 
   startTable(section, report.tables[at], mainStage),
 );
 if (mainStage) mainStage.map.onRest = () => followers.forEach((follow) => follow());
+document.body.ariaBusy = "false";

@@ -104,9 +104,9 @@ test("names stay text", async (t) => {
   assert.equal(await page.locator("img").count(), 0);
 });
 
-test("each of 300 failures opens its own map, and lists what it cuts off", async (t) => {
+test("each of 900 failures opens its own map, and lists what it cuts off", async (t) => {
   const desk = new Desk(t);
-  const leaves = Array.from({ length: 300 }, (_, leaf) => leaf);
+  const leaves = Array.from({ length: 900 }, (_, leaf) => leaf);
   desk.write(
     "links.csv",
     `id,from,to,capacity,metric\n${leaves.map((leaf) => `e${leaf},hub,n${leaf},1000,1`).join("\n")}`,
@@ -117,7 +117,8 @@ test("each of 300 failures opens its own map, and lists what it cuts off", async
   );
   desk.run("simulate links.csv --demands demands.csv --failures links --report out.html");
   const page = await desk.open("out.html");
-  for (const leaf of [0, 150, 298, 299]) {
+  assert.ok(desk.read("out.html").length < 300_000);
+  for (const leaf of [0, 450, 898, 899]) {
     await section(page, "Failures").getByLabel("Filter by failure").fill(`link e${leaf}`);
     await section(page, "Failures").locator("tbody tr").first().click();
     assert.equal(await page.locator("#details h3").textContent(), `link e${leaf}`);
