@@ -13,7 +13,8 @@ const frames = [];
 for (let round = 0; round < 2; round++) {
   await page.getByRole("button", { name: "Fold sites" }).click();
   await page.waitForTimeout(1000);
-  await page.mouse.move(600, 300);
+  const before = await page.locator("#dots").boundingBox();
+  await page.mouse.move(620, 300);
   await page.mouse.down();
   const times = await page.evaluateHandle(() => {
     /** @type {number[]} */
@@ -32,6 +33,7 @@ for (let round = 0; round < 2; round++) {
   }
   const seen = await times.jsonValue();
   await page.mouse.up();
+  if ((await page.locator("#dots").boundingBox())?.x === before?.x) throw new Error("the map did not move");
   frames.push(...seen.slice(1).map((time, at) => time - seen[at]));
 }
 await browser.close();

@@ -77,8 +77,7 @@ export function searchBox(findables) {
 }
 
 /** @type {(event: Event) => boolean} */
-export const isTyping = ({ target }) =>
-  target instanceof Element && target.matches("textarea, input:not([type=checkbox])");
+const isTyping = ({ target }) => target instanceof Element && target.matches("textarea, input:not([type=checkbox])");
 
 /** @type {(graph: Graph, pick: (picked: Picked) => void) => Findable[]} */
 export function routersAndLinks({ nodes, resources }, pick) {

@@ -57,6 +57,8 @@ export class DataTable {
   #listed = [];
   #page = 0;
   #chosen = -1;
+  /** @type {unknown} */
+  #subject = -1;
   /** @type {(row: number) => boolean} */
   #scope = () => true;
   #head = element("thead");
@@ -91,13 +93,17 @@ export class DataTable {
   }
 
   /**
-   * Marks `row`, and scrolls to it if it is listed. -1 marks none.
+   * Marks `row`, or none if it is -1. The table scrolls to it once for each `subject`, and so stays put when an edit
+   * only moves that to another row.
    * @param {number} row
+   * @param {unknown} subject
    */
-  choose(row) {
-    if (row === this.#chosen) return;
+  choose(row, subject = row) {
+    const isNew = subject !== this.#subject;
+    if (row === this.#chosen && !isNew) return;
     this.#chosen = row;
-    const position = this.#listed.indexOf(row);
+    this.#subject = subject;
+    const position = isNew ? this.#listed.indexOf(row) : -1;
     if (position >= 0) this.#page = Math.floor(position / PAGE);
     this.#drawRows();
     if (position < 0) return;

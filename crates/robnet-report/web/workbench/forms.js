@@ -12,7 +12,13 @@ function control({ name, value, hint, list, options, type, checked }) {
     return element("select", { name }, ...options.map(([own, words]) => new Option(words, own, false, own === text)));
   if (type === "checkbox") return element("input", { name, type, checked });
   if (type === "lines") return element("textarea", { name, value: text, placeholder: hint ?? "", rows: 2 });
-  return element("input", { name, value: text, placeholder: hint ?? "", autocomplete: "off", ...(list && { list }) });
+  return element("input", {
+    name,
+    defaultValue: text,
+    placeholder: hint ?? "",
+    autocomplete: "off",
+    ...(list && { list }),
+  });
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { button, byId, element, refill, shape } from "../view/dom.js";
 import { NetworkMap } from "../view/map.js";
-import { isTyping, routersAndLinks, searchBox } from "../view/search.js";
+import { routersAndLinks, searchBox } from "../view/search.js";
 import { changeList, configurations, downloadMenu } from "./changes.js";
 import { progressPanel, proposalPanel, questions } from "./decide.js";
 import { editors } from "./editors.js";
@@ -28,7 +28,7 @@ const parts = {
   progress: progressPanel(),
   proposal: part(proposalPanel, "proposal"),
   settings: part(settingsForm),
-  command: part(() => [commandLine(store.network.command)]),
+  command: part(() => [commandLine(shownCommand())]),
 };
 const side = tabs(
   {
@@ -51,6 +51,13 @@ const showOpening = openingDialog(() => {
 });
 const undo = button("Undo", () => store.editOrComplain({ kind: "undo" }), { title: "Ctrl+Z" });
 const redo = button("Redo", () => store.editOrComplain({ kind: "redo" }), { title: "Ctrl+Shift+Z" });
+
+/** That of the proposal while the map shows it, unless the edits have moved on. */
+function shownCommand() {
+  const proposal = store.mode === "proposal" && !store.failure ? store.state?.proposal : undefined;
+  const isCurrent = proposal && !proposal.is_outdated && !proposal.parts.some(({ is_taken }) => is_taken);
+  return isCurrent ? proposal.command : store.network.command;
+}
 
 /** @returns {Findable[]} */
 function findables() {
@@ -135,7 +142,7 @@ function drawNetwork(ground, state) {
   const settings = JSON.stringify(network.settings);
   parts.editors.update(store.revision, JSON.stringify(choice));
   parts.changes.update(store.revision);
-  parts.command.update(network.command);
+  parts.command.update(shownCommand());
   parts.settings.update(ground, settings);
   parts.questions.update(ground, settings);
   parts.questions.element.hidden = Boolean(state.running);
@@ -168,15 +175,20 @@ function draw() {
   byId("loading").hidden = Boolean(state);
   byId("bench").hidden = !state?.network;
   if (ground && state?.network) drawNetwork(ground, state);
+  document.body.classList.toggle("is-editing", store.editsUnderWay > 0);
   document.body.ariaBusy = String(store.isWaiting);
 }
+
+/** In such a field the keys undo and clear its text. @param {EventTarget | null} target */
+const hasTypedText = (target) =>
+  target instanceof HTMLInputElement && target.type !== "checkbox" && target.value !== target.defaultValue;
 
 /** @param {KeyboardEvent} event */
 function onKey(event) {
   if (!store.state?.network || document.querySelector("dialog[open]")) return;
   const menu = document.querySelector(".menu[open]");
   if (event.key === "Escape" && menu) menu.removeAttribute("open");
-  else if (isTyping(event)) return;
+  else if (hasTypedText(event.target)) return;
   else if (event.key === "Escape") store.set(store.choice ? { choice: null } : { failure: null });
   else if ((event.ctrlKey || event.metaKey) && ["z", "y"].includes(event.key.toLowerCase())) {
     event.preventDefault();
@@ -202,6 +214,10 @@ byId("side").append(...side.elements);
 byId("command").append(parts.command.element);
 document.addEventListener("keydown", onKey);
 store.onProgress = parts.progress.update;
+store.onEdit = () => {
+  document.body.ariaBusy = "true";
+  document.body.classList.add("is-editing");
+};
 store.onChange = () => {
   document.body.ariaBusy = "true";
   if (!isDrawDue) requestAnimationFrame(draw);

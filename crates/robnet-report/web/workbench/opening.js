@@ -34,6 +34,9 @@ const READING = [
   { name: "gravity", label: "Total of made-up traffic" },
 ];
 
+/** Errors name flags, so each field says which it stands for. @type {(field: Field) => Field} */
+const withFlag = (field) => ({ ...field, label: `${field.label} (--${field.name.replace("_", "-")})` });
+
 /** @type {{file: File, role: string}[]} */
 let chosen = [];
 let wereOpened = false;
@@ -91,13 +94,12 @@ export function openingDialog(onOpen) {
       else chosen = [];
     } catch (error) {
       const { message, tables } = asRefusal(error);
-      const advice =
-        "Choose another file or add one, or say below how to read it. Each field there is the flag of that name.";
+      const advice = "Choose another file or add one, or say below how to read it.";
       refill(result, paragraph("error", message), paragraph("quiet", advice), ...(tables ? columnsRead(tables) : []));
     }
   }
 
-  const reading = form("Read again", READING, async (typed) => {
+  const reading = form("Read again", READING.map(withFlag), async (typed) => {
     const uploads = chosen.map(({ file, role }) => ({ role, name: file.name, bytes: file.size }));
     await open(
       { call: "open", files: uploads, reading: readingOf(typed) },

@@ -25,11 +25,12 @@ const FAILURES = {
 /** @type {(typed: Record<string, string>) => Settings} */
 function settingsOf(typed) {
   const { settings, traffic } = store.network;
-  const kind = typed.uncertainty;
+  const [kind, gamma, deviation] = [typed.uncertainty, typedNumber(typed, "gamma"), typedNumber(typed, "deviation")];
+  const isSameSet = kind === traffic.kind && gamma === settings.gamma && deviation === settings.deviation;
   return {
-    uncertainty: kind === traffic.kind ? settings.uncertainty : kind,
-    gamma: typedNumber(typed, "gamma"),
-    deviation: typedNumber(typed, "deviation"),
+    uncertainty: isSameSet ? settings.uncertainty : kind,
+    gamma,
+    deviation,
     failures: Object.keys(FAILURES).filter((failing) => failing in typed),
     limit: (typedNumber({ limit: typed.limit.replace(/\s*%$/, "") }, "limit") ?? 100) / 100,
   };

@@ -38,6 +38,8 @@ class Store {
   onChange = () => {};
   /** Called in its place if only a search has moved on. */
   onProgress = () => {};
+  /** Called when an edit is sent. */
+  onEdit = () => {};
   /** @type {Map<string, {answer?: any, error?: string}>} */
   #looks = new Map();
   /** @type {Promise<unknown>} */
@@ -184,7 +186,7 @@ class Store {
       }
     };
     this.editsUnderWay += 1;
-    document.body.ariaBusy = "true";
+    this.onEdit();
     const made = this.#lastEdit.then(send);
     this.#lastEdit = made.catch(() => {});
     return made;

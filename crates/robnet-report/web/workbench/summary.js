@@ -1,12 +1,12 @@
 // How the network stands, beside how it stood at the start.
 
-import { element, paragraph } from "../view/dom.js";
+import { button, element, paragraph } from "../view/dom.js";
 import { counted, number, percent, rate } from "../view/format.js";
 import { isAbove, roundPercent } from "../view/scale.js";
-import { congestion, linksAbove } from "./figures.js";
+import { congestion, fullness, linksAbove } from "./figures.js";
 import { store } from "./store.js";
 
-/** @type {(id: string, title: string, now: Loads | null, start: Loads | null, lack?: string) => HTMLElement} */
+/** @type {(id: "normal" | "worst", title: string, now: Loads | null, start: Loads | null, lack?: string) => HTMLElement} */
 function figure(id, title, now, start, lack) {
   const { graph, network } = store;
   const { limit } = network.settings;
@@ -14,6 +14,8 @@ function figure(id, title, now, start, lack) {
   if (!now)
     return element("div", { id }, heading, element("strong", { className: "quiet" }, "…"), element("span", {}, lack));
   const [full, above] = [congestion(now), linksAbove(now, limit, graph)];
+  const showFullest = () =>
+    store.set({ mode: id, failure: null, choice: { kind: "link", id: fullness(now).indexOf(full) }, reveals: true });
   const className = isAbove(full, 1) ? "alarm" : above > 0 ? "caution" : "";
   const was = start && network.changes.length > 0 && element("small", {}, `was ${percent(congestion(start))}`);
   const count = `${above > 0 ? counted(above, "link") : "no link"} above ${roundPercent(limit)}`;
@@ -21,7 +23,13 @@ function figure(id, title, now, start, lack) {
     "div",
     { id },
     heading,
-    element("div", {}, element("strong", { className }, percent(full)), " ", was),
+    element(
+      "div",
+      {},
+      element("strong", { className }, button(percent(full), showFullest, { title: "Show the fullest link" })),
+      " ",
+      was,
+    ),
     element("span", { className }, count),
   );
 }

@@ -124,7 +124,7 @@ function linkTable(isInView) {
       const { from, to } = graph.resources[rows.order[row]];
       return (node === null || from === node || to === node) && (!inView.box.checked || isInView(from) || isInView(to));
     });
-    table.choose(choice?.kind === "link" ? rows.order.indexOf(choice.id) : -1);
+    table.choose(choice?.kind === "link" ? rows.order.indexOf(choice.id) : -1, choice);
   }
   return { element: table.element, update };
 }

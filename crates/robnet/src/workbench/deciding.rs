@@ -14,6 +14,9 @@ use super::refusal::{Answer, Refusal};
 use super::{command, worst};
 use crate::monitor::{Event, Monitor};
 
+/// A proposal, or why the search failed.
+type Ending = Result<Arc<Proposal>, String>;
+
 struct Running {
     job: &'static str,
     started: Instant,
@@ -27,7 +30,7 @@ struct Running {
 struct Board {
     running: Option<Running>,
     /// How the last search ended, and the network that it was for.
-    last: Option<(Arc<Opened>, Result<Arc<Proposal>, String>)>,
+    last: Option<(Arc<Opened>, Ending)>,
     /// It rises whenever that changes.
     version: u64,
 }
@@ -94,7 +97,7 @@ impl Deciding {
         }
     }
 
-    fn set_last(&self, last: Option<(Arc<Opened>, Result<Arc<Proposal>, String>)>) {
+    fn set_last(&self, last: Option<(Arc<Opened>, Ending)>) {
         let mut board = self.board();
         board.last = last;
         board.version += 1;
@@ -112,7 +115,7 @@ impl Deciding {
     }
 
     /// How the last search for `opened` ended.
-    pub fn last(&self, opened: &Arc<Opened>) -> Option<Result<Arc<Proposal>, String>> {
+    pub fn last(&self, opened: &Arc<Opened>) -> Option<Ending> {
         self.board().last.as_ref().filter(|last| Arc::ptr_eq(&last.0, opened)).map(|last| last.1.clone())
     }
 

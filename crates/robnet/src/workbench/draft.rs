@@ -82,10 +82,12 @@ impl Draft {
         request.set.uncertainty = settings.uncertainty;
         request.set.gamma = settings.gamma;
         request.set.deviation = settings.deviation;
-        if settings.uncertainty.is_some_and(|kind| kind != SetKind::Scenarios) {
+        // A set that the page chooses sheds the flags of another. Those of the command line are honoured or refused.
+        let chosen = settings.uncertainty.filter(|_| settings.uncertainty != flags.set.uncertainty);
+        if chosen.is_some_and(|kind| kind != SetKind::Scenarios) {
             request.set.traffic.clear();
         }
-        if settings.uncertainty.is_some_and(|kind| kind != SetKind::Counters) {
+        if chosen.is_some_and(|kind| kind != SetKind::Counters) {
             request.counters = CounterFlags::default();
             request.gap = None;
         }

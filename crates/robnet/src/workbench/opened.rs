@@ -24,8 +24,14 @@ pub struct Files {
     pub request: Serve,
     /// Tells these files from any others, so that their edits are found again.
     pub key: u64,
-    /// For uploads: the folder that holds them, and each one's path with the user's own name for it.
-    pub uploads: Option<Arc<(TempDir, Vec<(String, String)>)>>,
+    pub uploads: Option<Arc<Uploads>>,
+}
+
+pub struct Uploads {
+    /// It holds them, and goes when they do.
+    pub _folder: TempDir,
+    /// Each one's path, with the user's own name for it.
+    pub names: Vec<(String, String)>,
 }
 
 pub struct Opened {
@@ -58,7 +64,7 @@ impl Files {
 
     /// `text` with each upload called by the user's name for it.
     pub fn shown(&self, text: &str) -> String {
-        let names = self.uploads.iter().flat_map(|uploads| &uploads.1);
+        let names = self.uploads.iter().flat_map(|uploads| &uploads.names);
         names.fold(text.into(), |text, (path, name)| text.replace(path, name))
     }
 

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use tempfile::TempDir;
 
-use super::opened::{Files, key_of};
+use super::opened::{Files, Uploads, key_of};
 use super::request::Serve;
 use crate::origin::has_ending;
 use crate::request::input::Mode;
@@ -115,7 +115,7 @@ pub fn files(request: &Serve, uploads: &[Upload], reading: Reading, content: &[u
     tables.ignore_column.extend(reading.ignore_column);
     tables.decimal = reading.decimal.or(tables.decimal);
     simulate.metric = reading.metric.or(simulate.metric);
-    Ok(Files { request, key: key_of([content]), uploads: Some(Arc::new((folder, names))) })
+    Ok(Files { request, key: key_of([content]), uploads: Some(Arc::new(Uploads { _folder: folder, names })) })
 }
 
 #[cfg(test)]

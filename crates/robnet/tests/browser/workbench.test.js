@@ -96,8 +96,7 @@ test("every figure equals the command's, after each kind of edit", async (t) => 
 
 test("a link leads to its failure, its demands and their paths", async (t) => {
   const page = await start(new Desk(t));
-  await table(page).locator("tbody tr").first().click();
-  await settled(page);
+  await press(page, "155.3%");
   const filling = await rowsOf(page.locator("#explained table"));
   assert.equal(
     filling.reduce((sum, row) => sum + amount(row["on this link"]), 0),
@@ -229,6 +228,8 @@ test("without a file it offers the example, and shows how a dropped file was rea
   await find(page, "onerror");
   assert.equal(await page.locator("#chosen h3").textContent(), `Router ${HOSTILE}`);
   assert.deepEqual([await page.locator("img").count(), await worst(page)], [0, "50.0%"]);
+  await press(page, "Fail");
+  assert.deepEqual([await changes(page), await worst(page)], [[`fail node ${HOSTILE}`], "0%"]);
 
   await press(page, "Open…");
   await page.locator("#open-files").setInputFiles(join(FIXTURES, "examples/germany.xlsx"));

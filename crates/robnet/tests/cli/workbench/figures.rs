@@ -66,6 +66,22 @@ fn counters_stay_those_that_were_measured_before_the_edits() {
 }
 
 #[test]
+fn the_page_switches_away_from_measured_traffic_and_back() {
+    let desk = desk();
+    desk.write("traffic.csv", "time,s->t,b->a\n08:00,3G,1G\n09:00,14G,2G\n");
+    let flags = format!("{NETWORK} --traffic traffic.csv");
+    let server = Server::start(&desk, &flags);
+    let mut settings = server.state()["network"]["settings"].take();
+    // The first link carries all from s to t, and half of what goes from b to a.
+    for (kind, load) in [("nominal", 12.5), ("scenarios", 15.0)] {
+        settings["uncertainty"] = kind.into();
+        let network = server.edit(json!({"kind": "settle", "settings": settings}));
+        assert_eq!(network["now"]["loads"][0], load);
+        assert_repeats(&desk, &server, &network);
+    }
+}
+
+#[test]
 fn a_link_is_filled_by_demands_that_cross_it_in_its_worst_failure() {
     let server = Server::start(&Desk::new(), "@examples/germany.xlsx --gamma 10");
     let (worst, arcs) = (server.worst(), server.state()["network"]["topology"]["arcs"].take());

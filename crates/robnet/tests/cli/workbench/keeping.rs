@@ -33,6 +33,18 @@ fn a_file_that_changes_is_read_again_unless_the_edits_no_longer_fit() {
     assert!(desk.read(kept).contains("fail,st2"));
 }
 
+#[cfg(unix)]
+#[test]
+fn an_interrupt_ends_it_and_removes_its_copy_of_an_upload() {
+    let desk = desk();
+    let mut server = Server::start(&desk, "");
+    assert_eq!(server.send(&json!({"call": "open_example"}), "").0, 200);
+    let entries = || std::fs::read_dir(desk.0.path()).unwrap().count();
+    assert_eq!(entries(), 3);
+    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", server.child.id())]).status().unwrap();
+    assert_eq!((server.child.wait().unwrap().code(), entries()), (Some(0), 2));
+}
+
 #[test]
 fn a_table_of_changes_is_where_the_workbench_starts() {
     let desk = desk();
