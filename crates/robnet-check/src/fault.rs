@@ -34,6 +34,16 @@ pub enum Fault {
     State { state: String, fault: Box<Fault> },
     #[error("link {link:?} has no weight above 0 that can be summed exactly with the others")]
     Weight { link: String },
+    #[error("the modules cost {spend}, but only {most} may be spent")]
+    Overspend { spend: f64, most: f64 },
+    #[error("link {link:?} {problem}")]
+    Upgrade { link: String, problem: &'static str },
+    #[error("the weights of {count} links change, but only those of {most} may")]
+    Changes { count: usize, most: usize },
+    #[error(
+        "demand {demand:?} is cut off in the state {state:?}, where a candidate that is left out would have served it"
+    )]
+    Unbuilt { demand: String, state: String },
     #[error("link {link:?}: {problem}")]
     Module { link: String, problem: String },
     #[error("the certificate proves nothing: {reason}")]

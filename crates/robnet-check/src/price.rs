@@ -41,7 +41,17 @@ pub(crate) fn of_needs(problem: &Statement, needs: &IdVec<ResourceId, f64>) -> f
 pub(crate) fn of_plan(problem: &Statement, plan: &Plan) -> f64 {
     if problem.supply.buying != Buying::Modules {
         return of_needs(problem, &plan.capacities);
+    } else if problem.objective == Objective::Cost {
+        return spend(problem, plan);
+    } else if plan.modules.iter().any(|bought| problem.network().links().get(bought.link).is_none()) {
+        return f64::NAN;
     }
+    let loaded = plan.capacities.iter().zip(provided(problem, plan)).filter(|(need, _)| **need != 0.0);
+    loaded.map(|(need, capacity)| need / capacity).fold(0.0, f64::max)
+}
+
+/// The price of the modules of `plan`, and of opening their links.
+fn spend(problem: &Statement, plan: &Plan) -> f64 {
     let is_opened = |&(id, _): &(LinkId, _)| {
         problem.supply.setup_costs
             && free(problem, id) == 0.0
@@ -63,10 +73,10 @@ pub(crate) fn provided(problem: &Statement, plan: &Plan) -> IdVec<ResourceId, f6
     }
     let of_resource = |(resource, &need): (ResourceId, &f64)| {
         let link = link_of(problem, resource);
-        if problem.objective == Objective::Congestion {
-            problem.network().links()[link].capacity.unwrap_or(0.0)
-        } else if problem.supply.buying == Buying::Modules {
+        if problem.supply.buying == Buying::Modules {
             free(problem, link) + bought[link]
+        } else if problem.objective == Objective::Congestion {
+            problem.network().links()[link].capacity.unwrap_or(0.0)
         } else {
             free(problem, link) + (need - free_load(problem, resource)).max(0.0) / problem.supply.max_utilization
         }
@@ -74,7 +84,7 @@ pub(crate) fn provided(problem: &Statement, plan: &Plan) -> IdVec<ResourceId, f6
     plan.capacities.entries().map(of_resource).collect()
 }
 
-/// Modules that are not on offer, and `loads` that do not fit in what is then installed.
+/// Modules that are not on offer or cost too much, and `loads` that do not fit in what is then installed.
 pub(crate) fn module_faults(problem: &Statement, plan: &Plan, loads: &IdVec<ResourceId, f64>) -> Vec<Fault> {
     let (network, by_modules) = (problem.network(), problem.supply.buying == Buying::Modules);
     if !plan.modules.iter().all(|bought| by_modules && network.links().get(bought.link).is_some()) {
@@ -90,7 +100,10 @@ pub(crate) fn module_faults(problem: &Statement, plan: &Plan, loads: &IdVec<Reso
         }
         installed[bought.link] += bought.capacity * bought.count as f64;
     }
-    for (resource, &load) in loads.entries().filter(|_| by_modules) {
+    if let Some(most) = problem.supply.max_spend.filter(|most| spend(problem, plan) > most * (1.0 + 1e-9)) {
+        faults.push(Fault::Overspend { spend: spend(problem, plan), most });
+    }
+    for (resource, &load) in loads.entries().filter(|_| by_modules && problem.objective == Objective::Cost) {
         let load = load.max(plan.capacities[resource]);
         let capacity = problem.supply.max_utilization * installed[link_of(problem, resource)];
         if load > capacity * (1.0 + TOLERANCE) {

@@ -96,7 +96,9 @@ pub(crate) fn is_drained(problem: &Statement, link: LinkId) -> bool {
 
 /// Under congestion, a link of capacity zero can carry nothing.
 pub(crate) fn has_capacity(problem: &Statement, arc: ArcId) -> bool {
-    problem.objective == Objective::Cost || problem.network().link_of(arc).capacity != Some(0.0)
+    problem.objective == Objective::Cost
+        || problem.supply.max_spend.is_some()
+        || problem.network().link_of(arc).capacity != Some(0.0)
 }
 
 /// Whether `arc` can carry traffic while the links `down`, which are in order, cannot.

@@ -5,7 +5,10 @@ use std::collections::BTreeSet;
 use robnet_check::{CheckError, Fault, Filling, Report};
 use robnet_graph::{ArcId, LinkId, ResourceId};
 
-use crate::{Certificate, Component, DesignError, Forwarded, Harm, Outages, Plan, Problem, Routing, Stop, Traffic};
+use crate::{
+    Certificate, Component, DesignError, Forwarded, Harm, Outages, Plan, Problem, Routing, Stop, Survey, Traffic,
+    Upgrade,
+};
 
 fn cause(error: CheckError) -> DesignError {
     match error {
@@ -42,6 +45,16 @@ pub fn check_outages(
     stop: &Stop,
 ) -> Result<Result<Outages, Fault>, DesignError> {
     robnet_check::check_outages(problem.statement(), routing, components, states, stop).map_err(cause)
+}
+
+/// What is wrong with `upgrade` as one of `today`, as [`robnet_check::check_upgrade`] says.
+pub fn check_upgrade(
+    today: &Problem,
+    upgrade: &Upgrade,
+    plan: &Plan,
+    survey: &Survey,
+) -> Result<Vec<Fault>, DesignError> {
+    robnet_check::check_upgrade(today.statement(), upgrade, plan, survey).map_err(cause)
 }
 
 /// What `routing` does on the installed capacities, as [`robnet_check::check_routing`] says.

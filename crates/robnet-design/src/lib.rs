@@ -13,8 +13,8 @@ mod supply;
 mod vertices;
 
 pub use check::{
-    arcs_in_use, check, check_forwarding, check_outages, check_routing, check_until, check_years, fillings,
-    fillings_in, proven_bound, worst_traffic,
+    arcs_in_use, check, check_forwarding, check_outages, check_routing, check_until, check_upgrade, check_years,
+    fillings, fillings_in, proven_bound, worst_traffic,
 };
 pub use envelope::Envelope;
 pub use problem::Problem;

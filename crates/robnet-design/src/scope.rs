@@ -2,7 +2,7 @@
 
 use robnet_graph::{ArcId, DemandId, Demands, IdVec, Link, Network, ResourceId};
 
-use crate::{Buying, DesignError, Failures, LoadCase, Objective, Plan, Problem, Purchase, State, Supply};
+use crate::{Buying, DesignError, Failures, LoadCase, Objective, Plan, Problem, Purchase, State, Supply, Upgrade};
 
 impl Problem {
     /// The same problem, in which every matrix must be carried in each state of `failures` too.
@@ -126,19 +126,31 @@ impl Problem {
         self.limit_on_routes().map_or(Ok(()), |case| Err(DesignError::Unserved { what, case }))
     }
 
-    /// The same problem, with its capacity from `supply`. That needs the cost objective.
+    /// The same problem, with its capacity from `supply`. Under congestion, that is only modules for a given sum.
     pub fn with_supply(mut self, supply: Supply) -> Result<Self, DesignError> {
         let refusal =
             |place: &str, reason: &str| Err(DesignError::Refused { place: place.into(), reason: reason.into() });
         let by_modules = supply.buying == Buying::Modules;
         if !(supply.max_utilization > 0.0 && supply.max_utilization <= 1.0) {
             return refusal(&format!("the utilisation {}", supply.max_utilization), "it must be above 0 and at most 1");
+        } else if let Some(most) = supply.max_spend {
+            if !(most >= 0.0
+                && by_modules
+                && self.objective() == Objective::Congestion
+                && supply.max_utilization == 1.0)
+            {
+                return refusal(
+                    &format!("the sum {most}"),
+                    "it buys modules for the least congestion, without headroom",
+                );
+            }
         } else if supply != Supply::default() && self.objective() != Objective::Cost {
             return refusal(
                 "the congestion objective",
                 "it buys nothing, so it takes no expansion, modules or headroom",
             );
-        } else if supply.max_utilization < 1.0 && !self.limits().is_empty() {
+        }
+        if supply.max_utilization < 1.0 && !self.limits().is_empty() {
             return refusal("the headroom", "beside limits it must be one of them");
         } else if supply.setup_costs && !by_modules {
             return refusal("setup costs", "they are paid only for modules");
@@ -226,6 +238,46 @@ impl Problem {
         let mut congested = Problem::new(network, demands, self.uncertainty().clone(), Objective::Congestion)?;
         congested.statement.binds_delays = self.statement.binds_delays;
         Ok(congested)
+    }
+
+    /// The same problem with the least cost as its objective, and no limit on that.
+    pub fn at_least_cost(&self) -> Self {
+        let mut problem = self.clone();
+        problem.statement.objective = Objective::Cost;
+        problem.statement.supply.max_spend = None;
+        problem
+    }
+
+    /// The same problem once the weights of `upgrade` are set, and the candidates that it leaves out are drained.
+    ///
+    /// If nothing else is drained, that state has no name.
+    pub fn upgraded(&self, upgrade: &Upgrade) -> Result<Self, DesignError> {
+        let mut named = upgrade.weights.iter().map(|entry| &entry.0).chain(&upgrade.unbuilt);
+        if self.has_split_nodes {
+            return Err(DesignError::Unserved { what: "an upgrade", case: "nodes with a capacity or a cost" });
+        } else if named.any(|&link| self.network().links().get(link).is_none()) {
+            return Err(DesignError::Mismatch { place: "the upgrade".into(), reason: "it names an unknown link" });
+        }
+        let old = self.network();
+        let network = old.map_links(|id, mut link| {
+            if let Some(&(_, weight)) = upgrade.weights.iter().find(|entry| entry.0 == id) {
+                link.set_weights([Some(weight), None]);
+            }
+            link
+        })?;
+        let problem = self.on(network.into(), self.statement.demands.clone());
+        if upgrade.unbuilt.is_empty() {
+            return Ok(problem);
+        }
+        let State { name, links, .. } = self.failures().drained.clone().unwrap_or(State::exactly("", []));
+        Ok(problem.with_drained(State::new(name, old, [links, upgrade.unbuilt.clone()].concat())))
+    }
+
+    /// The same problem, in which the links of `drained`, and no others, are out of service in every state.
+    pub fn with_drained(&self, drained: State) -> Self {
+        let mut problem = self.clone();
+        problem.statement.failures.drained = Some(drained);
+        problem
     }
 
     /// The same problem under other routing `weights`, one per arc.

@@ -11,6 +11,7 @@ mod paths;
 mod routed;
 mod routers;
 mod simulator;
+mod trial;
 mod what_if;
 
 pub use counters::{Bracketed, Outlook, Worst, bracket, outlook};

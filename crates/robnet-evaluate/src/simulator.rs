@@ -55,10 +55,10 @@ pub fn simulate(problem: &dyn Stated, routing: &Routing, stop: &Stop) -> Result<
     Simulator::new(problem, routing)?.run(stop)
 }
 
-struct Case {
-    stated: LoadCase,
+pub(crate) struct Case {
+    pub stated: LoadCase,
     /// The position of the layer of the demands that it counts.
-    layer: usize,
+    pub layer: usize,
     /// What a load counts for in the needs, beside its share of the capacity.
     headroom: f64,
 }
@@ -68,20 +68,31 @@ struct Case {
 /// A state moves only the demands that cross it, so only those are routed again, and only the loads that they touch are
 /// maximised again. Where that takes an LP, a load is skipped if it can be neither its link's greatest nor its case's.
 pub struct Simulator<'a> {
-    problem: &'a Statement,
-    layers: Vec<Layer<'a>>,
-    cases: Vec<Case>,
+    pub(crate) problem: &'a Statement,
+    pub(crate) layers: Vec<Layer<'a>>,
+    pub(crate) cases: Vec<Case>,
     /// For each limit, whether it holds each resource.
     held: Vec<IdVec<ResourceId, bool>>,
     /// One per case, unless it must be routed.
-    effects: Vec<Option<Effect>>,
-    capacities: Loads,
+    pub(crate) effects: Vec<Option<Effect>>,
+    pub(crate) capacities: Loads,
     /// Under forwarding, each arc's whole weight, and how many of those make 1 of the links' own.
-    weights: IdVec<ArcId, u64>,
+    pub(crate) weights: IdVec<ArcId, u64>,
     weight_unit: f64,
-    is_up: IdVec<ArcId, bool>,
+    pub(crate) is_up: IdVec<ArcId, bool>,
     /// Unless routes have changed since every case was routed.
     delays: Option<IdVec<DemandId, Delay>>,
+    /// What the edits since the last commit have replaced. There is none before the first.
+    pub(crate) journal: Option<Journal>,
+    /// The cases, those first that have lately decided a need.
+    pub(crate) order: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Journal {
+    /// Each arc's weight, and whether it was up.
+    pub arcs: Vec<(ArcId, u64, bool)>,
+    pub effects: Vec<(usize, Option<Effect>)>,
 }
 
 impl<'a> Simulator<'a> {
@@ -128,6 +139,8 @@ impl<'a> Simulator<'a> {
             problem,
             layers,
             effects: cases.iter().map(|_| None).collect(),
+            journal: None,
+            order: (0..cases.len()).collect(),
             cases,
             held: problem.limits.iter().map(held).collect(),
             capacities: network
@@ -161,29 +174,45 @@ impl<'a> Simulator<'a> {
             let reason = "it must be above 0, and be summed exactly with the network's own".into();
             return Err(DesignError::Refused { place: format!("the weight {weight}"), reason });
         }
-        self.weights[arc] = whole.round() as u64;
-        self.reroute(arc)
+        self.edit(arc, whole.round() as u64, self.is_up[arc])
     }
 
     /// Takes `link` out of service in every case, with its twin, or puts it back.
     pub fn set_link_up(&mut self, link: LinkId, is_up: bool) -> Result<(), DesignError> {
         let network = self.problem.network();
         for &arc in [Some(link), network.twins()[link]].iter().flatten().flat_map(|&link| network.arcs_of(link)) {
-            self.is_up[arc] = is_up;
-            self.reroute(arc)?;
+            self.edit(arc, self.weights[arc], is_up)?;
         }
         Ok(())
     }
 
-    fn reroute(&mut self, arc: ArcId) -> Result<(), DesignError> {
-        let weight = self.is_up[arc].then_some(self.weights[arc]);
+    fn edit(&mut self, arc: ArcId, weight: u64, is_up: bool) -> Result<(), DesignError> {
+        if let Some(journal) = &mut self.journal {
+            journal.arcs.push((arc, self.weights[arc], self.is_up[arc]));
+        }
+        self.weights[arc] = weight;
+        self.is_up[arc] = is_up;
         for (position, layer) in self.layers.iter_mut().enumerate() {
-            let is_true = layer.set_weight(arc, weight)?;
-            let own = self.effects.par_iter_mut().zip(&self.cases).filter(|(_, case)| case.layer == position);
-            own.for_each(|(known, case)| _ = known.take_if(|effect| !is_true(&case.stated.state, effect)));
+            let is_true = layer.set_weight(arc, is_up.then_some(weight))?;
+            let own =
+                self.effects.par_iter_mut().zip(&self.cases).enumerate().filter(|entry| entry.1.1.layer == position);
+            let outdated = own.filter_map(|(number, (known, case))| {
+                Some((number, Some(known.take_if(|effect| !is_true(&case.stated.state, effect))?)))
+            });
+            let outdated: Vec<_> = outdated.collect();
+            if let Some(journal) = &mut self.journal {
+                journal.effects.extend(outdated);
+            }
         }
         self.delays = None;
         Ok(())
+    }
+
+    pub(crate) fn learn(&mut self, case: usize, effect: Effect) {
+        let old = self.effects[case].replace(effect);
+        if let Some(journal) = &mut self.journal {
+            journal.effects.push((case, old));
+        }
     }
 
     /// Gives `resource` another capacity. Routes and the traffic set stay as they are.
@@ -214,7 +243,7 @@ impl<'a> Simulator<'a> {
         let mut needs = self.known_needs();
         for batch in batches(&unknown) {
             for (&case, (effect, slower)) in batch.iter().zip(self.route_all(batch, Some(&needs), stop)?) {
-                self.effects[case] = Some(effect);
+                self.learn(case, effect);
                 self.raise(&mut needs, case);
                 raise_delays(delays.as_mut(), case, slower);
             }
@@ -223,7 +252,7 @@ impl<'a> Simulator<'a> {
         let doubtful: Vec<usize> =
             (0..self.cases.len()).into_par_iter().filter(|&case| self.has_doubt(case, &needs)).collect();
         for (&case, (effect, _)) in doubtful.iter().zip(self.route_all(&doubtful, None, stop)?) {
-            self.effects[case] = Some(effect);
+            self.learn(case, effect);
             self.raise(&mut needs, case);
         }
         let routed_cases = unknown.len() + doubtful.iter().filter(|case| unknown.binary_search(case).is_err()).count();
@@ -267,7 +296,7 @@ impl<'a> Simulator<'a> {
         stated.factor * load / stated.share_kept(network.arcs()[network.resources()[resource][0]].link)
     }
 
-    fn need(&self, case: usize, resource: ResourceId, load: f64) -> f64 {
+    pub(crate) fn need(&self, case: usize, resource: ResourceId, load: f64) -> f64 {
         self.scaled(case, resource, load) * self.cases[case].headroom
     }
 
@@ -304,7 +333,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// Each resource's load in a known `case`, and whether that is exact or a ceiling.
-    fn known_loads(&self, case: usize) -> impl Iterator<Item = (ResourceId, f64, bool)> {
+    pub(crate) fn known_loads(&self, case: usize) -> impl Iterator<Item = (ResourceId, f64, bool)> {
         let mut peaks = self.effects[case].iter().flat_map(|effect| &effect.peaks).peekable();
         self.layers[self.cases[case].layer].routed.loading.loads().entries().map(move |(resource, &intact)| {
             let own = peaks.next_if(|peak| peak.resource == resource);

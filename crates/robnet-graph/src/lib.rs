@@ -13,6 +13,7 @@ mod path;
 mod reach;
 mod route_graph;
 mod shortest;
+mod sites;
 mod unit;
 
 pub use decompose::{decompose, take_paths};
@@ -26,4 +27,5 @@ pub use node::{Node, NodeKind, Position, Tags};
 pub use path::Path;
 pub use route_graph::RouteGraph;
 pub use shortest::{PathTree, shortest_path, shortest_path_tree, shortest_path_within};
+pub use sites::{Site, sites};
 pub use unit::CostUnit;

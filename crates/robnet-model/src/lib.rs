@@ -21,6 +21,7 @@ mod statement;
 mod supply;
 mod survey;
 mod uncertainty;
+mod upgrade;
 
 pub use affine::{AffineRouting, Aggregation, Commodity, Formulation, Leg, MultipolarRouting, Rule, Variant, Waypoint};
 pub use certificate::{AffineCertificate, Bound, Case, Certificate, Freedom, Payment, Quote, Weighted};
@@ -42,3 +43,4 @@ pub use statement::Statement;
 pub use supply::{Buying, Purchase, Supply};
 pub use survey::{Delay, Harm, Survey};
 pub use uncertainty::{Auxiliary, HoseBound, Scenario, SetRow, SetTerm, Traffic, Uncertainty};
+pub use upgrade::{Saving, Upgrade};

@@ -162,10 +162,12 @@ impl Statement {
         self.is_usable(arc) && !state.holds(self.network.arcs()[arc].link)
     }
 
-    /// Whether `arc` could carry traffic: under congestion, one of capacity zero cannot.
+    /// Whether `arc` could carry traffic: under congestion, one of capacity zero cannot, unless modules are bought.
     #[inline]
     pub fn has_capacity(&self, arc: ArcId) -> bool {
-        self.objective == Objective::Cost || self.network.link_of(arc).capacity != Some(0.0)
+        self.objective == Objective::Cost
+            || self.supply.buying == Buying::Modules
+            || self.network.link_of(arc).capacity != Some(0.0)
     }
 
     /// Whether `arc` has capacity, and is not drained.
@@ -201,12 +203,20 @@ impl Statement {
         let provided = |(arcs, &need): (&Vec<ArcId>, &f64)| {
             let link = network.link_of(arcs[0]);
             match (self.objective, supply.buying) {
-                (Objective::Congestion, _) => link.capacity.unwrap_or(0.0),
                 (_, Buying::Modules) => supply.free(link) + added[network.arcs()[arcs[0]].link],
+                (Objective::Congestion, _) => link.capacity.unwrap_or(0.0),
                 _ => supply.free(link) + supply.lack(link, need),
             }
         };
         network.resources().iter().zip(&plan.capacities).map(provided).collect()
+    }
+
+    /// The price of the modules of `plan`, and of opening their links.
+    pub fn spend(&self, plan: &Plan) -> f64 {
+        let bought = || plan.modules.iter().filter(|bought| bought.count > 0);
+        let opened = std::collections::BTreeSet::from_iter(bought().map(|bought| bought.link));
+        let setups = opened.into_iter().map(|link| self.supply.setup_cost(&self.network.links()[link]));
+        bought().map(|bought| bought.cost * bought.count as f64).chain(setups).fold(0.0, |sum, price| sum + price)
     }
 
     /// The problem without failures, and with the default supply, in which each resource costs its entry of `prices`.

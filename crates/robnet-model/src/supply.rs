@@ -1,4 +1,4 @@
-//! Where a plan's capacity comes from, under the cost objective.
+//! Where a plan's capacity comes from.
 
 use robnet_graph::{Link, LinkId};
 
@@ -24,6 +24,8 @@ pub struct Supply {
     pub setup_costs: bool,
     /// Each load stays within this share of the capacity, installed and new together.
     pub max_utilization: f64,
+    /// The most that the modules may cost. With it, a plan of least congestion buys them too.
+    pub max_spend: Option<f64>,
 }
 
 impl Default for Supply {
@@ -35,7 +37,7 @@ impl Default for Supply {
 impl Supply {
     /// The supply without setup costs or headroom.
     pub fn new(buying: Buying) -> Self {
-        Self { buying, setup_costs: false, max_utilization: 1.0 }
+        Self { buying, setup_costs: false, max_utilization: 1.0, max_spend: None }
     }
 
     /// The capacity that each resource of `link` has for nothing.
@@ -48,9 +50,14 @@ impl Supply {
         (load - self.max_utilization * self.free(link)).max(0.0) / self.max_utilization
     }
 
+    /// Whether `link` is one that a plan may build or leave out.
+    pub fn is_candidate(&self, link: &Link) -> bool {
+        self.setup_costs && link.installed() == 0.0
+    }
+
     /// What `link` pays once, if it gets a module.
     pub fn setup_cost(&self, link: &Link) -> f64 {
-        if self.setup_costs && link.installed() == 0.0 { link.setup_cost } else { 0.0 }
+        if self.is_candidate(link) { link.setup_cost } else { 0.0 }
     }
 }
 

@@ -65,6 +65,15 @@ pub fn round_up_loads(
     Ok(Outcome::proven(plan, Bound::searched(all.bound)))
 }
 
+/// The price of the cheapest modules with which `link` carries `need`, and the most that it then carries.
+///
+/// `None` if it has too little, and offers none.
+pub fn price_of_link(link: &Link, supply: Supply, need: f64) -> Option<[f64; 2]> {
+    let Upgrade { bought, cost, .. } = cheapest(LinkId::new(0), link, supply, need, 0.0).ok()?;
+    let capacity = bought.iter().fold(link.installed(), |sum, bought| sum + bought.capacity * bought.count as f64);
+    Some([cost, (supply.max_utilization * capacity).max(need)])
+}
+
 pub(crate) fn largest_installed(link: &Link) -> f64 {
     link.member_share() * link.installed()
 }

@@ -69,6 +69,9 @@ fn useful_modules(link: &Link) -> Vec<[f64; 2]> {
 impl<'a> Catalogue<'a> {
     pub fn of(problem: &'a Problem) -> Result<Self, DesignError> {
         let (network, supply) = (problem.network(), problem.supply());
+        if supply.max_spend.is_some() {
+            return Err(DesignError::Unserved { what: "a search over routes", case: "a sum to spend" });
+        }
         let model = SupplyModel::in_full(problem);
         let all: Vec<(usize, f64)> = (0..problem.demands().len()).map(|h| (h, MOST_CROSSINGS)).collect();
         let traffic = problem.greatest(problem.set(), &all)? / problem.statement().strictest_limit();

@@ -26,6 +26,7 @@ mod dive;
 mod error;
 mod expand;
 mod feasibility;
+mod headroom;
 mod knapsack;
 mod neighborhoods;
 mod partitions;
@@ -46,10 +47,11 @@ use robnet_columns::{Designer, Loads};
 pub use robnet_design as design;
 use robnet_design::{Bound, DesignError, Outcome, Plan, Problem, Routing, Settings};
 
-pub use self::bundles::{loads_to_buy_for, round_up_bundles, round_up_loads};
+pub use self::bundles::{loads_to_buy_for, price_of_link, round_up_bundles, round_up_loads};
 use self::catalogue::Catalogue;
 pub use self::error::{ModularError, Shortage};
 pub use self::expand::expand;
+pub use self::headroom::most_headroom;
 pub use self::schedule::{Schedule, schedule};
 
 /// The cheapest modules with which some routing of `designer` serves `problem`.
@@ -63,8 +65,19 @@ pub fn solve(
     gap: f64,
     settings: &Settings,
 ) -> Result<Outcome, ModularError> {
+    solve_from(problem, designer, None, gap, settings)
+}
+
+/// The same, with a valid plan to `start` from. If none is found that is cheaper, the answer has the routing of that one.
+pub fn solve_from(
+    problem: &Problem,
+    designer: &mut dyn Designer,
+    start: Option<&Plan>,
+    gap: f64,
+    settings: &Settings,
+) -> Result<Outcome, ModularError> {
     require_whole_bundles(problem)?;
-    settings.noting(gap, |settings| search::run(&Catalogue::of(problem)?, designer, gap, settings))
+    settings.noting(gap, |settings| search::run(&Catalogue::of(problem)?, designer, start, gap, settings))
 }
 
 /// Good modules for a `problem` whose bundles may lose a member, without a bound.
@@ -77,7 +90,7 @@ pub fn solve_bundles(
     gap: f64,
     settings: &Settings,
 ) -> Result<Option<Plan>, ModularError> {
-    let by_shares = search::run(&Catalogue::of(problem)?, designer, gap, settings)?;
+    let by_shares = search::run(&Catalogue::of(problem)?, designer, None, gap, settings)?;
     let Some(by_shares) = by_shares.solved() else { return Ok(None) };
     Ok(round_up_bundles(problem, by_shares.plan.routing.clone())?.solved().map(|solved| solved.plan.clone()))
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use robnet_columns::{Designer, Effort, Worker};
-use robnet_design::{Bound, DesignError, Outcome, Settings, Stop};
+use robnet_design::{Bound, DesignError, Outcome, Plan, Settings, Stop};
 
 use crate::branch_and_cut::{Tree, opening_cuts};
 use crate::catalogue::Catalogue;
@@ -36,11 +36,16 @@ const MOST_VARIABLES: usize = 3_000;
 pub(crate) fn run(
     catalogue: &Catalogue,
     designer: &mut dyn Designer,
+    given: Option<&Plan>,
     aim: f64,
     settings: &Settings,
 ) -> Result<Outcome, ModularError> {
     let common = Common::new(catalogue, aim)?;
     let mut known = start(&Record::new(&common, Known::default(), None, settings), designer)?;
+    if let Some(((counts, _), plan)) = given.and_then(|plan| catalogue.cover(&plan.capacities).ok()).zip(given) {
+        let plan = catalogue.plan(&counts, plan.capacities.clone(), plan.routing.clone());
+        known.take(News::Plan(Arc::new((counts, plan))));
+    }
     let designer = &*designer;
     let found = robnet_columns::in_step(&settings.stop, |worker| {
         let record = Record::new(&common, known.clone(), Some(worker), settings);

@@ -171,6 +171,10 @@ impl Assessment {
         self.0.tables().iter().map(table).collect()
     }
 
+    fn plans(&self) -> Vec<(String, Plan)> {
+        self.0.plans.iter().map(|(name, file)| (name.clone(), Plan(Arc::new(file.clone().into())))).collect()
+    }
+
     fn junit(&self) -> Option<&str> {
         self.0.to_junit()
     }

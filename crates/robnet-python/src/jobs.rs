@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use robnet::flags::{Input, Source, Tables};
 use robnet::{
     Availability, Check, Compare, Design, Diff, Disjoint, Estimate, Fit, Job, Migrate, Monitor, Route, Simulate,
-    Verify, Weights,
+    Upgrade, Verify, Weights,
 };
 
 use crate::answers::{Assessment, Instance, Plan, Table, table};
@@ -111,6 +111,10 @@ pub fn assess(job: &str, subjects: Vec<Subject>, keywords: Keywords, watcher: &B
     let prepare: Preparation<robnet::Assessment> = match job {
         "check" => of_network_or_plan!(Check, subject, keywords),
         "availability" => of_network_or_plan!(Availability, subject, keywords),
+        "upgrade" => {
+            let request = request!(Upgrade, subject, keywords);
+            Box::new(move |monitor| request.prepare(monitor))
+        }
         "diff" => {
             let mut request = request!(Diff, subject, keywords);
             request.after = later.first().map(Subject::source);

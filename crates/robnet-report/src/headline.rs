@@ -114,6 +114,24 @@ pub fn money(plan: &PlanFile, amount: f64) -> String {
     }
 }
 
+/// The objective with today's weights and links, and what an upgrade saves of it.
+pub fn saving(plan: &PlanFile) -> Option<String> {
+    let Answer::Design(answer) = &plan.answer else { return None };
+    let (today, objective) =
+        answer.upgrade.as_ref()?.today.zip(plan.objective()).filter(|_| plan.earlier.is_empty())?;
+    let amount = if answer.objective == Objective::Cost { money(plan, today) } else { number(today) };
+    let saved = if today > 0.0 { 1.0 - objective / today } else { 0.0 };
+    Some(format!("{amount} with today's weights and links; the plan saves {}", percent(saved)))
+}
+
+/// What a plan spends of the sum that it was given.
+pub fn spend(plan: &PlanFile) -> Option<String> {
+    let Answer::Design(answer) = &plan.answer else { return None };
+    let (most, found) = answer.supply.max_spend.zip(answer.plan.as_ref())?;
+    let spent = answer.problem_today(&plan.instance).ok()?.statement().spend(found);
+    Some(format!("{} of at most {}", number(spent), money(plan, most)))
+}
+
 /// The status of all years together: optimal only if each year is, unless they were planned together.
 pub fn status(plan: &PlanFile) -> Status {
     let is_open = plan.discount().is_none() && plan.earlier.iter().any(|year| year.status == Status::Feasible);
@@ -162,8 +180,11 @@ fn overload(plan: &PlanFile, survey: Option<&Survey>) -> Option<String> {
     (congestion > OVERLOADED).then_some(text)
 }
 
-/// `None` if nodes have capacities, so that the plan's links are not the instance's.
+/// `None` if nodes have capacities, so that the plan's links are not the instance's, or if it buys some.
 fn overloaded_links(Instance { network, .. }: &Instance, answer: &DesignAnswer) -> Option<usize> {
+    if answer.supply.max_spend.is_some() {
+        return None;
+    }
     let loads = &answer.plan.as_ref().filter(|plan| plan.capacities.len() == network.resources().len())?.capacities;
     let is_overloaded = |&link: &_| {
         let capacity = network.links()[link].capacity.unwrap_or(0.0);

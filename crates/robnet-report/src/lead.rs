@@ -1,6 +1,6 @@
 //! Reports of jobs that give findings, and no plan of their own.
 
-use crate::{Report, Table};
+use crate::{Chart, Report, Table};
 
 impl Report {
     /// The same report, which now opens with this `sentence`, these `facts` and these `tables`. The last go before the map.
@@ -13,9 +13,9 @@ impl Report {
         self
     }
 
-    /// The same report under another `title`, and with other `assumptions`.
+    /// The same report under another `title`, with this `chart` and with other `assumptions`.
     #[doc(hidden)]
-    pub fn about(self, title: String, assumptions: Vec<String>) -> Self {
-        Self { title, assumptions, ..self }
+    pub fn about(self, title: String, chart: Option<Chart>, assumptions: Vec<String>) -> Self {
+        Self { title, chart, assumptions, ..self }
     }
 }

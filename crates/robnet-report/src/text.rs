@@ -132,7 +132,12 @@ pub(crate) fn scope(problem: &Problem) -> String {
             counted(count, "failure")
         ),
     };
-    let drained = problem.failures().drained.as_ref().map(|drained| format!(" while {} is drained", drained.name));
+    let drained = problem
+        .failures()
+        .drained
+        .as_ref()
+        .filter(|drained| !drained.name.is_empty())
+        .map(|drained| format!(" while {} is drained", drained.name));
     set_in_words(problem.uncertainty()) + &drained.unwrap_or_default() + &failures
 }
 

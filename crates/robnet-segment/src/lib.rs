@@ -110,17 +110,29 @@ pub fn designer<'a>(
     problem: &'a Problem,
     options: &Options,
 ) -> Result<Result<Box<dyn Designer + 'a>, Vec<DemandId>>, DesignError> {
-    if options.single_list || options.max_steered.is_some() {
-        return Err(DesignError::Unserved {
-            what: "a design in modules",
-            case: "single lists, or a cap on the steered demands",
-        });
+    if options.max_steered.is_some() {
+        return Err(DesignError::Unserved { what: "a search over all demands", case: "a cap on the steered demands" });
     }
-    let engine = |tables| {
-        Segments::engine(problem, tables, options.waypoints, None)
-            .map(|engine: Engine<_>| Box::new(engine) as Box<dyn Designer>)
+    designer_after(problem, options, &Lists::new())
+}
+
+/// The same under a cap on the steered demands. Only those are steered that move most traffic in `lists`.
+#[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]
+pub fn designer_after<'a>(
+    problem: &'a Problem,
+    options: &Options,
+    lists: &Lists,
+) -> Result<Result<Box<dyn Designer + 'a>, Vec<DemandId>>, DesignError> {
+    if options.single_list {
+        return Err(DesignError::Unserved { what: "a design in modules", case: "single lists" });
+    }
+    let tables = match tables(problem, options)? {
+        Ok(tables) => tables,
+        Err(stranded) => return Ok(Err(stranded)),
     };
-    tables(problem, options)?.map_or_else(|stranded| Ok(Err(stranded)), |tables| engine(tables).map(Ok))
+    let movable = options.max_steered.map(|cap| spare::weightiest(problem, &tables, lists, cap));
+    let engine: Engine<_> = Segments::engine(problem, tables, options.waypoints, movable)?;
+    Ok(Ok(Box::new(engine)))
 }
 
 #[allow(clippy::type_complexity, reason = "the inner result is the answer, the outer one a failure")]

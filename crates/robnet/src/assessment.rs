@@ -1,9 +1,9 @@
-//! What the jobs return that give findings and no plan.
+//! What the jobs return that give findings, and no single plan.
 
 use std::path::Path;
 
 use robnet_formats::{PlanFile, WorkbookCell};
-use robnet_report::{Report, Table};
+use robnet_report::{Chart, Report, Table};
 use serde_json::{Map, Value, json};
 
 use crate::error::Error;
@@ -13,7 +13,8 @@ use crate::summary::table::Table as Text;
 /// A summary lists so many rows of a table.
 const LISTED_ROWS: usize = 10;
 
-/// The findings of a [`Check`](crate::Check), a [`Diff`](crate::Diff) or an [`Availability`](crate::Availability).
+/// The findings of a [`Check`](crate::Check), a [`Diff`](crate::Diff), an [`Availability`](crate::Availability) or an
+/// [`Upgrade`](crate::Upgrade).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Assessment {
@@ -25,7 +26,10 @@ pub struct Assessment {
     pub reasons: Vec<String>,
     /// What was assumed or left unused.
     pub assumptions: Vec<String>,
+    /// The verified plans behind its rows, each with a name for its file.
+    pub plans: Vec<(String, PlanFile)>,
     pub(crate) title: String,
+    pub(crate) chart: Option<Chart>,
     /// The answer in one sentence.
     pub(crate) sentence: String,
     pub(crate) facts: Vec<(&'static str, String)>,
@@ -109,7 +113,7 @@ impl Assessment {
         let reasons = self.reasons.iter().map(|reason| ("reason", reason.clone()));
         let facts = self.facts.iter().cloned().chain(reasons).collect();
         let report = report.led_by(self.sentence.clone(), facts, self.filled().cloned().collect());
-        Ok(report.about(self.title.clone(), self.assumptions.clone()))
+        Ok(report.about(self.title.clone(), self.chart.clone(), self.assumptions.clone()))
     }
 
     /// Saves the JSON, whole or not at all.

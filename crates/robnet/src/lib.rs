@@ -37,6 +37,7 @@ pub use jobs::info::Description;
 pub use jobs::migrate::Migrate;
 pub use jobs::route::{Replay, Route};
 pub use jobs::simulate::Simulate;
+pub use jobs::upgrade::Upgrade;
 pub use jobs::weights::Weights;
 pub use monitor::{Event, Monitor};
 pub use orders::{Configure, save_instance};

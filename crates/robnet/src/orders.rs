@@ -4,8 +4,11 @@ use std::num::NonZeroU32;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use robnet_design::Routing;
-use robnet_formats::{Answer, Dialect, Instance, InstanceFormat, save, save_bytes, segment_policies_from, workbook};
+use robnet_design::{Routing, Upgrade};
+use robnet_formats::{
+    Answer, DesignAnswer, Dialect, Instance, InstanceFormat, save, save_bytes, segment_policies_from, workbook,
+};
+use robnet_graph::{ArcId, IdVec, LinkArc};
 use robnet_report::Table;
 use serde::{Deserialize, Serialize};
 
@@ -116,6 +119,26 @@ impl Plan {
         checked.and(config.map_or(Ok(()), check_folder)).map_err(Error::of)
     }
 
+    fn upgrade(&self) -> Option<&Upgrade> {
+        if let Answer::Design(answer) = &self.answer { answer.upgrade.as_ref() } else { None }
+    }
+
+    /// Each arc's weight after `upgrade`, as routers take it.
+    fn new_weights(&self, upgrade: &Upgrade) -> Result<IdVec<ArcId, u32>> {
+        let network = &self.instance.network;
+        let weight = |(arc, ends): (ArcId, &LinkArc)| {
+            let new = upgrade.weights.iter().find(|entry| entry.0 == ends.link).map(|entry| entry.1);
+            let weight = new.or(network.link_of(arc).weight_from(ends.from)).unwrap_or(1.0);
+            ensure!(
+                f64::from(weight as u32) == weight,
+                "link {:?} has the weight {weight}, which no router takes",
+                network.link_of(arc).name
+            );
+            Ok(weight as u32)
+        };
+        network.arcs().entries().map(weight).collect()
+    }
+
     /// Only what has passed its check is carried out.
     fn if_verified<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T, Error> {
         let why = || self.reasons.first().cloned().unwrap_or_else(|| "it is not verified".into());
@@ -146,6 +169,9 @@ impl Plan {
             }
         };
         let first = self.earlier.first().unwrap_or(self);
+        if self.upgrade().is_some_and(|upgrade| !upgrade.unbuilt.is_empty()) {
+            notes.push("the candidates that are left out have the capacity 0; simulate takes them as down, and design needs --setup-costs to do so".into());
+        }
         notes.extend(upgrade::renamed_cable(&first.instance.network, &instance.network));
         notes.extend(upgrade::raised_min_links(&first.instance.network, &instance.network));
         Ok(notes.iter().map(|note| format!("{}: {note}", path.display())).collect())
@@ -166,7 +192,13 @@ impl Plan {
             Ok(if has_ending(path, "csv") {
                 save(path, &bill.to_csv())
             } else {
-                let tables = [vec![bill], Table::finance_of(self)?, vec![Table::assumptions_of(self)]].concat();
+                let tables = [
+                    vec![bill],
+                    Vec::from_iter(Table::upgrade_of(self)),
+                    Table::finance_of(self)?,
+                    vec![Table::assumptions_of(self)],
+                ]
+                .concat();
                 save_bytes(
                     path,
                     &workbook(&Vec::from_iter(tables.iter().map(|table| (table.title(), table.to_rows()))))?,
@@ -187,7 +219,7 @@ impl Plan {
             } else {
                 None
             };
-            let files = match (&self.answer, routing) {
+            let mut files = match (&self.answer, routing) {
                 (Answer::Weights(_), _) if request.first_color.is_some() => bail!(COLORS_WITHOUT_POLICIES),
                 (Answer::Weights(answer), _) => dialect.write(
                     &self.instance,
@@ -199,8 +231,24 @@ impl Plan {
                 {
                     segment_policies_from(&self.instance, routing, request.first_color.map(u32::from))?
                 }
+                (Answer::Design(DesignAnswer { upgrade: Some(upgrade), .. }), Some(Routing::Forwarded(routing)))
+                    if routing.waypoints.is_none() =>
+                {
+                    dialect.write(&self.instance, &self.new_weights(upgrade)?, true)?
+                }
                 _ => bail!("configuration is written for weights, and in FRR's language for segment routing"),
             };
+            if let Some(upgrade) = self.upgrade() {
+                let has_lists = matches!(routing, Some(Routing::Forwarded(routing)) if routing.waypoints.is_some());
+                if has_lists && !upgrade.weights.is_empty() {
+                    files.notes.push("the files hold the policies alone; set the plan's new weights first".into());
+                }
+                if upgrade.savings.iter().any(|saving| saving.is_built) {
+                    files
+                        .notes
+                        .push("the files bring up no new link; give each the plan's weight when it is built".into());
+                }
+            }
             check_folder(folder)?;
             let has_rollback = files.value.iter().any(|file| file.rollback.is_some());
             std::fs::create_dir_all(folder.join(if has_rollback { "rollback" } else { "" }))

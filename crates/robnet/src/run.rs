@@ -23,6 +23,7 @@ pub struct Run {
     pub changes: Pending,
     monitor: Monitor,
     assumptions: Vec<String>,
+    forgone: Vec<&'static str>,
 }
 
 impl Run {
@@ -35,6 +36,7 @@ impl Run {
             solver,
             monitor: monitor.clone(),
             assumptions: Vec::new(),
+            forgone: Vec::new(),
             reading: Reading::default(),
             changes: Pending::default(),
         }
@@ -59,10 +61,15 @@ impl Run {
     /// Tells an assumption, and keeps it for the plan.
     pub fn assume(&mut self, text: impl Into<String>) {
         let text = text.into();
-        if !self.assumptions.contains(&text) {
+        if !self.assumptions.contains(&text) && !self.forgone.contains(&text.as_str()) {
             self.note(&text);
             self.assumptions.push(text);
         }
+    }
+
+    /// Keeps quiet about a flag that the job has given itself.
+    pub fn forgo(&mut self, note: &'static str) {
+        self.forgone.push(note);
     }
 
     pub fn assume_all(&mut self, notes: impl IntoIterator<Item = String>) {

@@ -33,6 +33,7 @@ pub fn carried_out(instance: &Instance, answer: &DesignAnswer, plan: &Plan) -> R
     // The demands keep their delay limits, even if the plan did not heed them.
     let mut question = DesignAnswer::new(answer.objective, None);
     question.supply = answer.supply;
+    question.upgrade.clone_from(&answer.upgrade);
     question.failures.members = answer.failures.members;
     let mut upgraded = instance.clone();
     (upgraded.network, upgraded.demands) = question.problem(instance)?.applied(plan)?;

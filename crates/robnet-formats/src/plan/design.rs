@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use robnet_design::{Certificate, DesignError, Failures, Limit, Objective, Plan, Problem, Supply, Survey, Uncertainty};
+use robnet_design::{
+    Certificate, DesignError, Failures, Limit, Objective, Plan, Problem, Supply, Survey, Uncertainty, Upgrade,
+};
 use robnet_graph::{Demands, IdVec, Network, ResourceId};
 
 use super::harms;
@@ -10,6 +12,7 @@ use super::record::{CapacityRecord, DelayRule, Goal, PlanRecord};
 use super::routing::RoutingRecord;
 use super::states::FailuresRecord;
 use super::supply::{PurchaseRecord, SupplyRecord};
+use super::upgrade::UpgradeRecord;
 use super::{certificate, policy};
 use crate::error::{FormatError, Result};
 use crate::set::{each, required};
@@ -43,6 +46,10 @@ pub struct DesignAnswer {
     pub discount: Option<f64>,
     /// The code of the currency of its prices, if the price list states one.
     pub currency: Option<String>,
+    /// The weights that change and the candidates that are left out, if those were chosen.
+    pub upgrade: Option<Upgrade>,
+    /// If a sum was to be spent: several sums in order, each with the least congestion that it buys.
+    pub spend_curve: Vec<(f64, f64)>,
     /// What the demands' `max_delay` did.
     pub delay_limits: DelayLimits,
 }
@@ -80,12 +87,20 @@ impl DesignAnswer {
             growth: None,
             discount: None,
             currency: None,
+            upgrade: None,
+            spend_curve: Vec::new(),
             delay_limits,
         }
     }
 
-    /// The problem that this answers on `instance`. Without a set, the traffic is nominal.
+    /// The problem that its plan answers on `instance`, which is that after any upgrade.
     pub fn problem(&self, instance: &Instance) -> Result<Problem, DesignError> {
+        let today = self.problem_today(instance)?;
+        self.upgrade.as_ref().map_or_else(|| Ok(today.clone()), |upgrade| today.upgraded(upgrade))
+    }
+
+    /// The problem that was asked of `instance`. Without a set, the traffic is nominal.
+    pub fn problem_today(&self, instance: &Instance) -> Result<Problem, DesignError> {
         let set = instance.uncertainty.clone().unwrap_or(Uncertainty::Nominal);
         let mut demands = instance.demands.clone();
         if self.delay_limits == DelayLimits::Unheeded {
@@ -131,6 +146,7 @@ impl DesignAnswer {
             None if has_delay_limits(instance) => DelayLimits::Unheeded,
             Some(DelayRule::Bind) | None => DelayLimits::Bind,
         };
+        let upgrade = record.upgrade.as_ref().map(|upgrade| upgrade.resolve(&instance.network));
         Ok(Self {
             delay_limits,
             objective,
@@ -144,6 +160,8 @@ impl DesignAnswer {
             growth: record.growth,
             discount: record.discount,
             currency: record.currency.clone(),
+            upgrade: upgrade.transpose().map_err(|error| error.under("upgrade"))?,
+            spend_curve: record.spend_curve.clone(),
         })
     }
 
@@ -154,6 +172,8 @@ impl DesignAnswer {
             (FailuresRecord::of(&self.failures, &instance.network), SupplyRecord::of(self.supply));
         record.limits = policy::records(&self.limits, &instance.network);
         record.discount = self.discount;
+        record.upgrade = self.upgrade.as_ref().map(|upgrade| UpgradeRecord::of(upgrade, &instance.network));
+        record.spend_curve.clone_from(&self.spend_curve);
         record.currency.clone_from(&self.currency);
         record.delay_limits = match self.delay_limits {
             DelayLimits::Bind => has_delay_limits(instance).then_some(DelayRule::Bind),

@@ -16,6 +16,7 @@ mod routing;
 mod splits;
 mod states;
 mod supply;
+mod upgrade;
 mod weights;
 
 use std::path::Path;
@@ -236,6 +237,8 @@ impl PlanFile {
             growth: None,
             discount: None,
             currency: None,
+            upgrade: None,
+            spend_curve: Vec::new(),
             normal_loads: Vec::new(),
             modules: Vec::new(),
             states: Vec::new(),

@@ -9,6 +9,7 @@ use super::route::RouteRecord;
 use super::routing::RoutingRecord;
 use super::states::{DelayRecord, FailuresRecord, HarmRecord};
 use super::supply::{PurchaseRecord, SupplyRecord};
+use super::upgrade::UpgradeRecord;
 use crate::draft::Draft;
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
@@ -51,6 +52,11 @@ pub(super) struct PlanRecord {
     pub discount: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub currency: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upgrade: Option<UpgradeRecord>,
+    /// Sums of money, each with the least congestion that it buys.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spend_curve: Vec<(f64, f64)>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub modules: Vec<PurchaseRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -122,6 +128,8 @@ impl PlanRecord {
             ("growth", self.growth.is_some(), design),
             ("discount", self.discount.is_some(), design),
             ("currency", self.currency.is_some(), design),
+            ("upgrade", self.upgrade.is_some(), design),
+            ("spend_curve", !self.spend_curve.is_empty(), design),
             ("limits", !self.limits.is_empty(), design || robust),
             ("normal_loads", !self.normal_loads.is_empty(), !self.states.is_empty()),
             ("modules", !self.modules.is_empty(), design),

@@ -21,6 +21,8 @@ pub(super) struct SupplyRecord {
     buying: Bought,
     setup_costs: bool,
     max_utilization: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_spend: Option<f64>,
 }
 
 #[derive(Debug, Deserialize, Serialize, schemars::JsonSchema)]
@@ -39,8 +41,8 @@ impl SupplyRecord {
             Buying::Additions => Bought::Additions,
             Buying::Modules => Bought::Modules,
         };
-        let Supply { setup_costs, max_utilization, .. } = supply;
-        (supply != Supply::default()).then_some(Self { buying, setup_costs, max_utilization })
+        let Supply { setup_costs, max_utilization, max_spend, .. } = supply;
+        (supply != Supply::default()).then_some(Self { buying, setup_costs, max_utilization, max_spend })
     }
 
     pub fn resolve(&self) -> Supply {
@@ -50,6 +52,7 @@ impl SupplyRecord {
             Bought::Modules => Buying::Modules,
         });
         (supply.setup_costs, supply.max_utilization) = (self.setup_costs, self.max_utilization);
+        supply.max_spend = self.max_spend;
         supply
     }
 }

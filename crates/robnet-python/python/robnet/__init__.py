@@ -19,6 +19,7 @@ from ._jobs import (
     read,
     route,
     simulate,
+    upgrade,
     verify,
     weights,
 )
@@ -58,6 +59,7 @@ __all__ = [
     "robust",
     "route",
     "simulate",
+    "upgrade",
     "verify",
     "weights",
 ]

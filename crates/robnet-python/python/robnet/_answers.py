@@ -11,7 +11,7 @@ from . import _robnet, _tables
 from ._call import FileName
 from ._names import Names
 from ._network import Network
-from ._plan import shown
+from ._plan import Plan, shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +54,7 @@ class Comparison(_Printed):
 
 @dataclass(frozen=True)
 class Assessment(_Printed):
-    """The findings of `check`, `diff` or `availability`."""
+    """The findings of `check`, `diff`, `availability` or `upgrade`."""
 
     #: Whether it is verified and, for a check, nothing new is broken.
     passed: bool
@@ -66,6 +66,11 @@ class Assessment(_Printed):
     def tables(self) -> dict[str, pd.DataFrame]:
         """Its tables by their titles in lower case, such as `breaches`, `loads` or `demands`."""
         return {title.lower(): _tables.frame(rows, self._names) for title, rows in self._native.tables()}
+
+    @property
+    def plans(self) -> dict[str, Plan]:
+        """For `upgrade`, each row's plan: `today`, `weights`, `links`, `steered` and `free`."""
+        return {name: Plan(native, self._names) for name, native in self._native.plans()}
 
     @property
     def junit(self) -> str | None:

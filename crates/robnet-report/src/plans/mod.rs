@@ -18,7 +18,7 @@ use robnet_formats::{Answer, PlanFile, Status, WeightsAnswer};
 use crate::report::{Report, ReportError};
 use crate::scene::Scene;
 use crate::text;
-use crate::{Chart, Table, headline};
+use crate::{Chart, Series, Table, headline};
 
 impl Report {
     /// The report of `plan`. It repeats the plan's `verified` and `reasons`, so check a saved plan first.
@@ -63,11 +63,12 @@ impl Report {
         if report.scene.is_some() {
             let mut totals = Table::finance_of(plan)?.into_iter();
             let bill = Table::bill_of(plan)?.map(|bill| bill.with_total("price"));
-            let leading = Vec::from_iter(bill.into_iter().chain(totals.next()));
+            let leading = Vec::from_iter(Table::upgrade_of(plan).into_iter().chain(bill).chain(totals.next()));
             report.leading_tables = leading.len();
             report.tables.splice(..0, leading);
             report.tables.extend(totals);
             report.show_years(plan);
+            report.show_spend(plan);
         }
         report.facts.extend(plan.instance.units.rate.map(|unit| ("Unit", unit.to_string())));
         if report.scene.is_none() {
@@ -87,6 +88,21 @@ impl Report {
         if years.len() > 1 {
             self.facts.splice(..0, plan.total().map(|total| ("All years", text::number(total))));
             self.chart = Some(Chart::bars("The spend in each year", years));
+        }
+    }
+
+    fn show_spend(&mut self, plan: &PlanFile) {
+        let Answer::Design(answer) = &plan.answer else { return };
+        self.facts.extend(headline::saving(plan).map(|saving| ("Today", saving)));
+        self.facts.extend(headline::spend(plan).map(|spend| ("Spend", spend)));
+        if !answer.spend_curve.is_empty() {
+            let points = answer.spend_curve.iter().map(|&(spend, congestion)| (spend, 100.0 * congestion));
+            let across = text::heading("spend", answer.currency.as_ref());
+            self.chart = Some(Chart::lines(
+                "The worst utilisation that each sum buys, in per cent",
+                across,
+                vec![Series::new("worst", points)],
+            ));
         }
     }
 

@@ -1,6 +1,5 @@
 //! The flags of each command: the library's request, and where the answer goes.
 
-use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use crate::flags::{Input, Tables};
@@ -22,6 +21,7 @@ pub struct Delivery {
 /// Find link capacities that carry every traffic matrix of a set
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  robnet design geant.txt --deviation 0.5 --gamma 10 -o plan.json")]
+#[command(mut_arg("only_changes", |flag| flag.hide(true)))]
 pub struct DesignArgs {
     #[command(flatten)]
     pub request: crate::Design,
@@ -35,9 +35,8 @@ pub struct DesignArgs {
     pub bill: Vec<PathBuf>,
     #[command(flatten)]
     pub orders: Orders,
-    /// The first colour of the SR policies in --config, which also numbers their lists [default: 1000000]
-    #[arg(long, value_name = "N", requires = "config")]
-    pub first_color: Option<NonZeroU32>,
+    #[command(flatten)]
+    pub configure: crate::Configure,
 }
 
 #[derive(clap::Args, Default)]

@@ -7,7 +7,7 @@ use crate::flags::Solving;
 use crate::formats::save;
 use crate::orders::COLORS_WITHOUT_POLICIES;
 use crate::report::Report;
-use crate::{Configure, Error, Job, Monitor, Plan, Policy};
+use crate::{Error, Job, Monitor, Plan, Policy};
 use anyhow::{Context, Result, ensure};
 
 use super::args::{CompareArgs, Delivery, DesignArgs, DisjointArgs, MigrateArgs, SimulateArgs, WeightsArgs};
@@ -21,15 +21,21 @@ pub fn simulate(SimulateArgs { request, delivery }: &SimulateArgs) -> Result<Ver
     plan(|monitor| request.prepare(monitor), &exports, delivery)
 }
 
-pub fn design(DesignArgs { request, delivery, export, bill, orders, first_color }: &DesignArgs) -> Result<Verdict> {
+pub fn design(DesignArgs { request, delivery, export, bill, orders, configure }: &DesignArgs) -> Result<Verdict> {
     let exports = reserve(&request.inputs(), &request.solving, delivery, export.as_slice(), false)?;
-    let adds = request.buying.expands() || request.horizon.years.is_some();
+    let routers = &request.routers;
+    let adds = request.buying.expands()
+        || request.horizon.years.is_some()
+        || routers.suggest.is_some()
+        || routers.max_spend.is_some();
     ensure!(bill.is_empty() || adds, "--bill belongs to --expand or --modules");
-    let is_steered =
-        request.routing == Some(Policy::Segment) || request.routers.waypoints.or(request.routers.max_steered).is_some();
-    ensure!(orders.config.is_none() || is_steered, "--config belongs to --routing segment");
-    let configure = Configure { first_color: *first_color, ..Configure::default() };
-    plan(|monitor| request.prepare(monitor), &exports.with_orders(orders, bill, configure)?, delivery)
+    let is_steered = request.routing == Some(Policy::Segment) || routers.waypoints.or(routers.max_steered).is_some();
+    ensure!(
+        orders.config.is_none() || is_steered || routers.max_changes.is_some(),
+        "--config belongs to --routing segment, or to --max-changes"
+    );
+    ensure!(configure.first_color.is_none() || is_steered, COLORS_WITHOUT_POLICIES);
+    plan(|monitor| request.prepare(monitor), &exports.with_orders(orders, bill, configure.clone())?, delivery)
 }
 
 pub fn weights(WeightsArgs { request, delivery, export, orders, configure }: &WeightsArgs) -> Result<Verdict> {

@@ -4,28 +4,27 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use robnet_design::{Buying, Objective, Problem, Supply};
+use robnet_design::{Buying, Supply};
 use robnet_formats::{Answer, DesignAnswer, Instance, PlanFile};
 use robnet_lp::Model;
-use robnet_modular::Shortage;
 use robnet_report::text::counted;
 use serde::{Deserialize, Serialize};
 
-use super::audit::{self, Audited};
-use super::nominal;
+use super::year::Year;
 use super::years::{self, Horizon};
 use crate::job::{Job, Task, of_network, solvable};
 use crate::origin::Origin;
 use crate::plan::Plan;
 use crate::policies::Policy;
-use crate::policies::router::{Choice, Router};
+use crate::policies::router::Choice;
 use crate::request::buying::{self, BuyingFlags};
+use crate::request::candidates;
 use crate::request::counters::CounterFlags;
 use crate::request::failures::FailureFlags;
 use crate::request::input::{Costs, Input};
 use crate::request::limits::{self, LimitFlags};
 use crate::request::metric::Metric;
-use crate::request::problem::DesignProblem;
+use crate::request::problem::{DesignProblem, Goal};
 use crate::request::routing::{
     AffineFlags, Flag, PoleFlags, PolicyFlags, Recovery, RegionFlags, RouterFlags, SearchFlags,
 };
@@ -134,44 +133,25 @@ impl Design {
     pub(super) fn task(&self, run: &mut Run) -> Result<Designing> {
         self.flags().check()?;
         ensure!(self.problem.gammas().len() <= 1, "--gamma takes one number here; robnet compare takes several");
-        let supply = self.buying.supply(self.horizon.years.is_some(), run)?;
+        let supply = self.supply(run)?;
         let by_modules = supply.buying == Buying::Modules;
-        let (mut instance, objective) = self.problem.read(
-            &self.input,
-            &self.tables,
-            &self.counters,
-            if by_modules { Costs::Unused } else { Costs::Needed },
-            run,
-        )?;
-        ensure!(
-            objective == Objective::Cost || supply == Supply::default(),
-            "--objective congestion buys nothing, so it takes no --expand, --modules, --years or --max-utilization"
-        );
+        let costs = if by_modules { Costs::Unused } else { Costs::Needed };
+        let (mut instance, objective) = self.problem.read(&self.input, &self.tables, &self.counters, costs, run)?;
         let (policy, named) = (Policy::chosen(self.routing, self.flags(), run)?, || self.input.name());
         let mut answer = DesignAnswer::new(objective, None);
+        answer.supply = supply;
         if by_modules {
             let table = self.input.inventory.as_deref().or(self.input.file.path());
             answer.currency = self.buying.offer(&mut instance, table, &self.tables, run).with_context(named)?;
         }
+        if let Some(spend) = supply.max_spend {
+            buying::prepare_to_spend(&mut instance, supply, spend).with_context(named)?;
+        }
+        let is_upgrade = self.chooses_upgrade(&instance, supply, policy)?;
         if policy.takes(Flag::Metric) {
-            self.routers.metric.unwrap_or(Metric::File).apply(&mut instance, run).with_context(named)?;
+            self.weigh(&mut instance, supply, is_upgrade, run).with_context(named)?;
         }
-        answer.failures = self.failures.read(&instance.network, &self.tables, run)?;
-        answer.supply = supply;
-        if self.routers.recovery == Some(Recovery::Protect) && !self.failures.name_failures() {
-            answer.failures.links = true;
-        }
-        self.hold_to_limits(&mut instance, &mut answer, run)?;
-        self.horizon.give_rates(&mut instance, run)?;
-        if self.horizon.years.is_some() {
-            policy.check_years(self.flags())?;
-            instance = next_year(&instance)?;
-        }
-        self.note_unused(&instance, &answer, policy, run);
-        if policy == Policy::Igp && supply.buying != Buying::Anew {
-            check_candidates(&instance, supply, run).with_context(named)?;
-        }
-        if by_modules && policy != Policy::Igp && self.solving.time_limit.is_none() {
+        if (is_upgrade || (by_modules && policy != Policy::Igp)) && self.solving.time_limit.is_none() {
             run.assume(format!(
                 "the search for modules takes at most {} s for each plan (see --time-limit)",
                 MODULES_LIMIT.as_secs()
@@ -179,12 +159,90 @@ impl Design {
             let plans = self.buying.years().len().max(years::searches(self.horizon.count())).max(1);
             run.limit(MODULES_LIMIT * plans as u32);
         }
+        if let Some(count) = self.routers.suggest {
+            self.suggest(&mut instance, &answer, count, run).context("--suggest")?;
+        }
+        self.give_cases(&mut instance, &mut answer, run)?;
+        self.horizon.give_rates(&mut instance, run)?;
+        if self.horizon.years.is_some() {
+            policy.check_years(self.flags())?;
+            instance = next_year(&instance)?;
+        }
+        self.note_unused(&instance, &answer, policy, run);
+        if policy == Policy::Igp && supply.buying != Buying::Anew && !supply.setup_costs {
+            note_empty_links(&instance, run);
+        }
         let first = self.year(instance, answer, policy, self.buying.years().first().copied(), run)?;
         Ok(Designing { request: self.clone(), policy, first })
     }
 
-    /// Beside a table of limits, `--failures` with `--max-utilization` is one more row.
-    fn hold_to_limits(&self, instance: &mut Instance, answer: &mut DesignAnswer, run: &mut Run) -> Result<()> {
+    fn supply(&self, run: &mut Run) -> Result<Supply> {
+        let (mut flags, RouterFlags { suggest, max_spend, .. }) = (self.buying.clone(), &self.routers);
+        flags.setup_costs |= suggest.is_some();
+        flags.modules |= max_spend.is_some();
+        let mut supply = flags.supply(self.horizon.years.is_some(), run)?;
+        supply.max_spend = *max_spend;
+        if self.problem.objective != Some(Goal::Congestion) {
+            ensure!(
+                max_spend.is_none(),
+                "--max-spend needs --objective congestion; the cost objective finds the least sum itself"
+            );
+        } else if max_spend.is_some() {
+            ensure!(
+                flags.max_utilization.is_none() && flags.years().len() <= 1 && self.horizon.years.is_none(),
+                "--max-spend finds the least utilisation of one year, so it takes no --max-utilization, --years or several --growth"
+            );
+        } else {
+            ensure!(
+                supply == Supply::default(),
+                "--objective congestion buys nothing without --max-spend, so it takes no --expand, --modules, --years or --max-utilization"
+            );
+        }
+        Ok(supply)
+    }
+
+    /// Whether the design of `instance` chooses weights or candidates.
+    fn chooses_upgrade(&self, instance: &Instance, supply: Supply, policy: Policy) -> Result<bool> {
+        let has_candidates = instance.network.links().iter().any(|link| supply.is_candidate(link));
+        let does =
+            self.routers.max_changes.or(self.routers.suggest).is_some() || (policy == Policy::Igp && has_candidates);
+        ensure!(
+            !does || self.horizon.years.is_none(),
+            "--years keeps today's weights and links, so under igp routing it takes no --max-changes, --suggest or candidates; choose those for the last year with --growth, --apply them, or drop --setup-costs to build every link"
+        );
+        Ok(does)
+    }
+
+    fn weigh(&self, instance: &mut Instance, supply: Supply, is_upgrade: bool, run: &mut Run) -> Result<()> {
+        let mut metric = self.routers.metric;
+        if is_upgrade && candidates::weigh(instance, supply, metric, run)? {
+            metric = None;
+        }
+        let applied = metric.unwrap_or(Metric::File).apply(instance, run);
+        if self.routers.max_changes.is_some() {
+            applied.context("--max-changes needs today's weights")
+        } else {
+            applied
+        }
+    }
+
+    /// The spans are chosen for the traffic of the last year.
+    fn suggest(&self, instance: &mut Instance, answer: &DesignAnswer, count: usize, run: &mut Run) -> Result<()> {
+        let ask = |instance: &mut Instance, run: &mut Run| {
+            let mut answer = answer.clone();
+            self.give_cases(instance, &mut answer, run)?;
+            self.buying.years().last().into_iter().try_for_each(|&growth| buying::grow(instance, growth))?;
+            Ok(answer.problem(instance)?)
+        };
+        candidates::suggest(instance, count, ask, run)
+    }
+
+    /// Gives `answer` its failures and limits. Beside a table, `--failures` with `--max-utilization` is one more row.
+    fn give_cases(&self, instance: &mut Instance, answer: &mut DesignAnswer, run: &mut Run) -> Result<()> {
+        answer.failures = self.failures.read(&instance.network, &self.tables, run)?;
+        if self.routers.recovery == Some(Recovery::Protect) && !self.failures.name_failures() {
+            answer.failures.links = true;
+        }
         answer.limits = self.policy.read(instance, &self.tables, run)?;
         if !answer.limits.is_empty() && (self.failures.name_failures() || self.buying.max_utilization.is_some()) {
             let share = std::mem::replace(&mut answer.supply.max_utilization, 1.0);
@@ -236,45 +294,31 @@ impl Design {
             &Choice { flags: self.flags(), tables: &self.tables, instance: &instance, problem: &problem, memory },
             run,
         )?;
-        Ok(Year { instance, problem, router, growth, currency: answer.currency, memory })
+        let is_upgrade = self.chooses_upgrade(&instance, answer.supply, policy)?;
+        let max_changes = is_upgrade.then(|| self.routers.max_changes.unwrap_or(0));
+        let gap = self.search.gap.unwrap_or(0.0);
+        Ok(Year { instance, problem, router, growth, currency: answer.currency, memory, max_changes, gap })
     }
 }
 
-/// Routers forward over every link of the file, so under IGP routing a link with nothing installed is no choice.
-fn check_candidates(instance: &Instance, supply: Supply, run: &mut Run) -> Result<()> {
+/// Without setup costs routers forward over every link of the file, so one with nothing installed is no choice.
+fn note_empty_links(instance: &Instance, run: &mut Run) {
     let links = instance.network.links();
     let empty: Vec<_> = links.iter().filter(|link| link.installed() == 0.0).collect();
-    let Some(first) = empty.first() else { return Ok(()) };
-    ensure!(
-        !supply.setup_costs,
-        "--setup-costs: link {:?} has nothing installed, and igp routing cannot choose whether to build it; leave it out \
-         of the file, drop --setup-costs to build it, or let --routing static choose",
-        first.name
-    );
+    let Some(first) = empty.first() else { return };
     if empty.len() < links.len() {
         run.assume(format!(
-            "nothing is installed on {}, such as {:?}; routers forward over those too, so they are built",
+            "nothing is installed on {}, such as {:?}; routers forward over those too, so they are built (see --setup-costs)",
             counted(empty.len(), "link"),
             first.name
         ));
     }
-    Ok(())
 }
 
 pub(super) struct Designing {
     request: Design,
     policy: Policy,
-    first: Year,
-}
-
-/// One design. Without several factors of growth, it is the only one.
-struct Year {
-    instance: Instance,
-    problem: Problem,
-    router: Box<dyn Router>,
-    growth: Option<f64>,
-    currency: Option<String>,
-    memory: f64,
+    pub first: Year,
 }
 
 impl Task for Designing {
@@ -282,6 +326,7 @@ impl Task for Designing {
 
     fn plain_model(&self) -> Result<Model> {
         ensure!(self.request.horizon.years.is_none(), "--export: the plain model knows no --years");
+        ensure!(self.first.max_changes.is_none(), "--export: the plain model chooses no weights or candidates");
         self.first.router.plain_model(&self.first.problem)
     }
 
@@ -299,8 +344,8 @@ impl Designing {
         let Self { request, policy, first } = self;
         if request.horizon.years.is_some() {
             let (count, discount) = (request.horizon.count(), request.buying.discount.unwrap_or(0.0));
-            let Year { instance, problem, router, memory, currency, .. } = first;
-            let (router, gap) = (router.as_ref(), request.search.gap.unwrap_or(0.0));
+            let Year { instance, problem, router, memory, currency, gap, .. } = first;
+            let router = router.as_ref();
             return years::plan(
                 instance,
                 problem,
@@ -320,41 +365,6 @@ impl Designing {
             let mut last = std::mem::replace(&mut file, later);
             file.earlier = std::mem::take(&mut last.earlier).into_iter().chain([last]).collect();
         }
-        Ok(file)
-    }
-}
-
-impl Year {
-    /// It shares the time that is left with the rest of so many `years`.
-    fn solve(self, policy: Policy, years: usize, run: &mut Run) -> Result<PlanFile> {
-        let Self { instance, problem, router, growth, currency, memory } = self;
-        let (mut settings, started) = (run.design_settings(), run.seconds());
-        settings.memory = Some(memory);
-        settings.stop = settings.stop.share((years as f64).recip());
-        // Routers' own paths are no case of the static routing that the premium is measured by.
-        let has_premium = problem.is_plain() && !policy.takes(Flag::Metric);
-        let mut quiet = run.quiet_settings();
-        quiet.stop = settings.stop.clone();
-        let nominal = || match problem.traffic().counters() {
-            Some(_) => nominal::of_estimate(&problem, router.as_ref(), quiet),
-            None => has_premium.then(|| nominal::optimum(&problem, run.quiet_settings())).flatten(),
-        };
-        let (outcome, nominal) = rayon::join(|| router.solve(&problem, settings), nominal);
-        let mut file = match outcome.map_err(anyhow::Error::downcast::<Shortage>) {
-            Ok(outcome) => {
-                run.show("checking");
-                let audited = Audited::of(&problem, outcome);
-                run.assume_all(audited.outcome.solved().map_or_else(Vec::new, |solved| solved.notes.clone()));
-                audited.into_file(instance, &problem)
-            }
-            Err(shortage) => audit::short(instance, &problem, &shortage?),
-        };
-        if let Answer::Design(answer) = &mut file.answer {
-            answer.nominal = nominal;
-            answer.growth = growth;
-            answer.currency = currency;
-        }
-        file.seconds = run.seconds() - started;
         Ok(file)
     }
 }

@@ -1,12 +1,11 @@
 //! The loads of a routing that is given, as a plan.
 
-use rayon::prelude::*;
 use robnet_design::{
-    Bound, Certificate, DesignError, Detour, Forwarded, Outcome, Problem, Rerouted, Routing, Settings, State,
-    StaticRouting, Stop, Survey, Uncertainty, paths_in, simulate,
+    Bound, Certificate, DesignError, Forwarded, Outcome, Problem, Routing, Settings, Stop, Survey, Uncertainty,
+    paths_in, simulate,
 };
-use robnet_graph::DemandId;
 
+use crate::policies::start::rerouted;
 use crate::run::Run;
 
 /// The plan that holds the guaranteed loads of `routing` over a set of counters. The checker tells what each state does.
@@ -76,27 +75,13 @@ pub fn replay(
 
 /// A routing with a detour for every state.
 fn mended(problem: &Problem, routing: &Routing) -> Routing {
-    let in_state = |state: &State| {
+    rerouted(problem, |state| {
         let mut all = paths_in(problem, routing, state).unwrap_or_default();
-        for (demand, paths) in problem.demands().iter().zip(all.iter_mut()) {
-            let total: f64 = paths.iter().map(|path| path.1).sum();
-            for path in paths.iter_mut() {
-                path.1 /= total;
-            }
-            let length =
-                |arc| problem.is_up(state, arc).then(|| problem.unit_price(problem.network().arcs()[arc].resource));
-            if paths.is_empty() {
-                paths.extend(demand.shortest_route(problem.network(), length).map(|route| (route.1, 1.0)));
-            }
+        let length =
+            |arc| problem.is_up(state, arc).then(|| problem.unit_price(problem.network().arcs()[arc].resource));
+        for (demand, paths) in problem.demands().iter().zip(all.iter_mut()).filter(|entry| entry.1.is_empty()) {
+            paths.extend(demand.shortest_route(problem.network(), length).map(|route| (route.1, 1.0)));
         }
         all
-    };
-    let states = problem.states();
-    let intact = in_state(&states[0]);
-    let detour = |state: &State| {
-        let paths = intact.ids().zip(in_state(state)).filter(|(id, paths): &(DemandId, _)| *paths != intact[*id]);
-        Detour::new(state.links.clone(), paths.collect())
-    };
-    let detours = states[1..].par_iter().map(detour).collect();
-    Routing::Rerouted(Rerouted::new(StaticRouting::new(intact), detours))
+    })
 }

@@ -16,5 +16,8 @@ mod nominal;
 mod robust_weights;
 pub mod route;
 pub mod simulate;
+pub mod upgrade;
+mod upgrading;
 pub mod weights;
+mod year;
 mod years;

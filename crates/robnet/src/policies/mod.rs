@@ -5,6 +5,7 @@ mod affine;
 mod dynamic;
 mod expanding;
 mod fixed;
+pub mod forwarding;
 mod igp;
 mod multipolar;
 mod multistatic;
@@ -12,7 +13,8 @@ mod restated;
 pub mod router;
 mod segment;
 mod serves;
-mod surviving;
+pub mod start;
+pub mod surviving;
 
 use std::fmt;
 

@@ -1,19 +1,23 @@
 //! Segment routing.
 
 use anyhow::{Result, ensure};
-use robnet_design::{Buying, Outcome, Problem, Routing, Settings};
-use robnet_graph::shortest_path_tree;
+use robnet_design::{Bound, Buying, Forwarded, Outcome, Plan, Problem, Routing, Settings, Solved};
+use robnet_graph::{DemandId, NodeId, shortest_path_tree};
 use robnet_lp::Model;
 use robnet_segment::Options;
+use robnet_survive::Lists;
 
+use super::forwarding::{self, cause_of};
 use super::router::{Choice, Entry, Part, Router};
-use super::surviving::cause_of;
 use crate::request::routing::Flag;
 use crate::run::Run;
 
+/// Under a cap on the steered demands, the search without it gets this share of the time.
+const UNCAPPED_SHARE: f64 = 0.4;
+
 pub const ENTRY: Entry = Entry {
     name: "segment",
-    flags: &[Flag::Gap, Flag::SinglePath, Flag::Metric, Flag::Waypoints, Flag::MaxSteered],
+    flags: &[Flag::Gap, Flag::SinglePath, Flag::Metric, Flag::Waypoints, Flag::MaxSteered, Flag::Upgrade],
     choose,
     in_compare: Part::Forwarded,
     fills_its_time: false,
@@ -40,12 +44,7 @@ impl Router for Options {
         options.settings = settings;
         let outcome = match problem.supply().buying {
             Buying::Anew | Buying::Additions => robnet_segment::solve(problem, &options)?,
-            Buying::Modules => match robnet_segment::designer(problem, &options)? {
-                Ok(mut designer) => {
-                    robnet_modular::solve(problem, designer.as_mut(), self.gap, &options.settings).map_err(cause_of)?
-                }
-                Err(stranded) => Outcome::Infeasible(stranded),
-            },
+            Buying::Modules => in_modules(problem, &options)?,
         };
         let note = outcome.solved().and_then(|solved| dropped_list(problem, &solved.plan.routing));
         Ok(outcome.with_notes(note))
@@ -55,6 +54,52 @@ impl Router for Options {
         ensure!(self.max_steered.is_none(), "--export: the plain model knows no --max-steered");
         Ok(robnet_segment::plain_model(problem, self)?)
     }
+}
+
+/// Under a cap on the steered demands, a search without it gives the bound, and tells which demands to steer.
+fn in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
+    let routing = |lists: Vec<_>| {
+        let mut routing = Forwarded::by_segments(options.waypoints, lists);
+        routing.max_steered = options.max_steered;
+        Routing::Forwarded(routing)
+    };
+    let mut start = forwarding::plan(problem, &options.settings);
+    if let Some(plan) = &mut start {
+        plan.routing = routing(Vec::new());
+    }
+    let search = |options: &Options, lists: &Lists| match robnet_segment::designer_after(problem, options, lists)? {
+        Ok(mut designer) => {
+            robnet_modular::solve_from(problem, designer.as_mut(), start.as_ref(), options.gap, &options.settings)
+                .map_err(cause_of)
+        }
+        Err(stranded) => Ok(Outcome::Infeasible(stranded)),
+    };
+    let Some(cap) = options.max_steered else { return search(options, &Lists::new()) };
+    let mut uncapped = options.clone();
+    uncapped.max_steered = None;
+    uncapped.settings = options.settings.clone().without_notes().with_listener(|_| ());
+    uncapped.settings.stop = options.settings.stop.share(UNCAPPED_SHARE);
+    let free = search(&uncapped, &Lists::new())?;
+    let Some(Solved { plan, bound, .. }) = free.solved() else { return Ok(free) };
+    let (mut plan, mut notes) = (plan.clone(), Vec::new());
+    if steered(&plan).len() > cap {
+        let mut capped = options.clone();
+        capped.settings = options.settings.clone().without_notes().with_listener(|_| ());
+        let outcome = search(&capped, &steered(&plan).into_iter().collect())?;
+        let Some(solved) = outcome.solved() else { return Ok(outcome) };
+        plan = solved.plan.clone();
+        notes.push(format!(
+            "the {cap} demands that move most traffic may be steered, and the bound is that of any number"
+        ));
+    }
+    plan.routing = routing(steered(&plan));
+    Ok(Outcome::proven(plan, Bound::searched(*bound)).with_notes(notes))
+}
+
+type Steered = (DemandId, Vec<(Vec<NodeId>, f64)>);
+
+fn steered(plan: &Plan) -> Vec<Steered> {
+    if let Routing::Forwarded(routing) = &plan.routing { routing.steered.clone() } else { Vec::new() }
 }
 
 /// A note on the first waypoint that a failure takes from a demand which it leaves a route.

@@ -1,12 +1,13 @@
 //! The policies of `robnet-survive`, which serve failures and any supply.
 
 use anyhow::{Context, Result, ensure};
-use robnet_design::{Buying, Forwarded, Outcome, Problem, Routing, Settings, Supply, Uncertainty, Worst};
+use robnet_design::{Buying, Outcome, Plan, Problem, Routing, Settings};
 use robnet_lp::Model;
-use robnet_modular::ModularError;
 use robnet_survive::{Options, Recovery};
 
+use super::forwarding::{self, cause_of};
 use super::router::{Choice, Router};
+use super::start::Start;
 
 pub fn router(recovery: Recovery, choice: &Choice) -> Box<dyn Router> {
     let mut options = Options::new(recovery);
@@ -14,27 +15,16 @@ pub fn router(recovery: Recovery, choice: &Choice) -> Box<dyn Router> {
     Box::new(options)
 }
 
-/// The cause of `error`, whose type says whether the problem is infeasible or a solver has failed.
-pub fn cause_of(error: ModularError) -> anyhow::Error {
-    match error {
-        ModularError::Short(shortage) => shortage.into(),
-        ModularError::Design(error) => error.into(),
-        error => error.into(),
-    }
-}
-
 impl Router for Options {
     fn solve(&self, problem: &Problem, settings: Settings) -> Result<Outcome> {
         let mut options = self.clone();
         options.settings = settings;
-        if problem.supply().buying != Buying::Modules {
-            return Ok(robnet_survive::solve(problem, &options)?);
-        } else if self.recovery == Recovery::Igp {
-            return forwarded_in_modules(problem, &options);
-        } else if !problem.failures().thinned_bundles(problem.network()).is_empty() {
-            return bundles_in_modules(problem, &options);
+        match self.recovery {
+            _ if problem.supply().buying != Buying::Modules => Ok(robnet_survive::solve(problem, &options)?),
+            Recovery::Igp => forwarding::in_modules(problem, &options),
+            Recovery::Reroute => rerouted_in_modules(problem, &options, Start::of(problem, &options.settings)),
+            _ => in_modules(problem, &options, None),
         }
-        in_modules(problem, &options)
     }
 
     fn plain_model(&self, problem: &Problem) -> Result<Model> {
@@ -46,41 +36,27 @@ impl Router for Options {
     }
 }
 
-fn forwarded_in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
-    if problem.takes_brackets() {
-        return counters_in_modules(problem, options);
-    }
-    let forwarded = robnet_survive::solve(&problem.clone().with_supply(Supply::default())?, options)?;
-    let Some(solved) = forwarded.solved() else { return Ok(forwarded) };
-    let routing = solved.plan.routing.clone();
-    let rounded = if problem.failures().members {
-        robnet_modular::round_up_bundles(problem, routing)
+/// Free routes in modules, and never dearer than the plan to `start` from.
+pub fn rerouted_in_modules(problem: &Problem, options: &Options, start: Option<Start>) -> Result<Outcome> {
+    let outcome = if problem.failures().thinned_bundles(problem.network()).is_empty() {
+        in_modules(problem, options, start.as_ref().map(|start| &start.plan))?
     } else {
-        robnet_modular::round_up(problem, solved.plan.capacities.clone(), routing)
+        bundles_in_modules(problem, options)?
     };
-    Ok(rounded.map_err(cause_of)?.with_notes(solved.notes.clone()))
+    let Some((solved, start)) = outcome.solved().zip(start) else { return Ok(outcome) };
+    if solved.plan.objective <= start.plan.objective && !matches!(solved.plan.routing, Routing::Forwarded(_)) {
+        return Ok(outcome);
+    }
+    let why = "the search found nothing cheaper than the routers' own paths, so the plan has those".to_owned();
+    let notes = solved.notes.iter().cloned().chain([why]);
+    Ok(Outcome::proven(start.on_paths(problem), solved.proof()).with_notes(notes))
 }
 
-/// The ceilings get the modules, and those that the floors would need are the bound.
-fn counters_in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
-    let nominal = problem.with_uncertainty(Uncertainty::Nominal)?.with_supply(Supply::default())?;
-    let likely = robnet_survive::solve(&nominal, options)?;
-    let Some(likely) = likely.solved() else { return Ok(likely) };
-    let (found, note) = robnet_survive::enclose(problem, &Forwarded::default(), options.gap, &options.settings)?;
-    let round_up = |worst: &Worst, routing| {
-        robnet_modular::round_up_loads(problem, worst.overall.clone(), &worst.intact, Routing::Forwarded(routing))
-            .map_err(cause_of)
-    };
-    let least = round_up(&found.floors, Forwarded::default())?.solved().map_or(0.0, |solved| solved.bound);
-    let enough = round_up(&found.ceilings, found.routing)?;
-    let Some(enough) = enough.solved() else { return Ok(enough) };
-    Ok(Outcome::of(enough.plan.clone(), least).with_notes(likely.notes.iter().cloned().chain(note)))
-}
-
-fn in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
+fn in_modules(problem: &Problem, options: &Options, start: Option<&Plan>) -> Result<Outcome> {
     match robnet_survive::designer(problem, options.recovery, &options.settings)? {
         Ok(mut designer) => {
-            robnet_modular::solve(problem, designer.as_mut(), options.gap, &options.settings).map_err(cause_of)
+            robnet_modular::solve_from(problem, designer.as_mut(), start, options.gap, &options.settings)
+                .map_err(cause_of)
         }
         Err(stranded) => Ok(Outcome::Infeasible(stranded)),
     }
@@ -98,7 +74,7 @@ fn bundles_in_modules(problem: &Problem, options: &Options) -> Result<Outcome> {
     };
     let found = found.map_err(cause_of)?;
     let whole = problem.without_thinning();
-    let relaxed = in_modules(&whole, &quiet)?;
+    let relaxed = in_modules(&whole, &quiet, None)?;
     let Some(relaxed) = relaxed.solved() else { return Ok(relaxed) };
     let other = robnet_modular::round_up_bundles(problem, relaxed.plan.routing.clone()).ok();
     let plans = found.iter().chain(other.iter().flat_map(Outcome::solved).map(|solved| &solved.plan));

@@ -15,6 +15,8 @@ use super::parse;
 use super::tables::Tables;
 use crate::run::Run;
 
+pub const NO_SETUP_COSTS: &str = "--setup-costs is left unused, since no link has a setup cost";
+
 /// How capacity is bought.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
 #[cfg_attr(feature = "cli", derive(clap::Args))]
@@ -94,8 +96,8 @@ impl BuyingFlags {
     ) -> Result<Option<String>> {
         let links = instance.network.links();
         let offering = links.iter().filter(|link| !link.modules.is_empty()).count();
-        if self.setup_costs && links.iter().all(|link| link.setup_cost == 0.0) {
-            run.assume("--setup-costs is left unused, since no link has a setup cost");
+        if self.setup_costs && links.iter().all(|link| link.setup_cost == 0.0 && link.installed() > 0.0) {
+            run.assume(NO_SETUP_COSTS);
         }
         let halves = instance.network.twins().iter().flatten().count();
         if halves > 0 {
@@ -162,6 +164,22 @@ impl BuyingFlags {
         instance.units.rate = read.value.unit;
         Ok(read.value.currency)
     }
+}
+
+/// Refuses a sum that buys nothing, and states that a link without a capacity has none installed.
+pub fn prepare_to_spend(instance: &mut Instance, supply: Supply, spend: f64) -> Result<()> {
+    let prices =
+        instance.network.links().iter().flat_map(|link| {
+            link.modules.iter().map(move |module| (module.cost + supply.setup_cost(link), &link.name))
+        });
+    if let Some((least, link)) = prices.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|cheapest| spend < cheapest.0) {
+        bail!("--max-spend {spend} buys nothing: the cheapest module, for link {link:?}, costs {least}");
+    }
+    instance.network = instance.network.map_links(|_, mut link| {
+        link.capacity.get_or_insert(0.0);
+        link
+    })?;
+    Ok(())
 }
 
 /// Multiplies all traffic of `instance` by `factor`.

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use robnet_design::{Counter, Counters, Estimate, Reading, estimate};
 use robnet_formats::Instance;
 use robnet_formats::account::Topic;
-use robnet_graph::{ArcId, Demand, Demands, IdVec, Network, NodeId, NodeKind};
+use robnet_graph::{ArcId, Demand, Demands, IdVec, Link, Network, NodeId, NodeKind};
 use robnet_igp::{Tables as RoutingTables, whole_weights};
 use robnet_report::text::{counted, percent};
 use serde::{Deserialize, Serialize};
@@ -130,8 +130,15 @@ fn of_file(instance: &Instance, then: &Network) -> Result<Counters> {
     instance.account.check(&[Topic::Metrics])?;
     whole_weights(then).context("counters need the weights under which they were measured")?;
     let mut counters = Counters::of(then, 0.0);
-    counters.weights = instance.network.arcs().ids().map(|arc| counters.weights.get(arc).copied().flatten()).collect();
+    let weight_then =
+        |arc| counters.weights.get(arc).copied().flatten().filter(|_| !is_unbuilt(instance.network.link_of(arc)));
+    counters.weights = instance.network.arcs().ids().map(weight_then).collect();
     Ok(counters)
+}
+
+/// Whether `link` is only a candidate, and so carried nothing when the counters were read.
+fn is_unbuilt(link: &Link) -> bool {
+    link.installed() == 0.0 && link.setup_cost > 0.0 && link.loads.iter().flatten().all(|&load| load == 0.0)
 }
 
 /// A demand for each ordered pair of routers that had a route, on which no counter reads zero.

@@ -7,6 +7,7 @@
 pub mod amounts;
 pub mod buying;
 mod by_name;
+pub mod candidates;
 pub mod changes;
 pub mod cost;
 pub mod counters;

@@ -150,6 +150,15 @@ pub struct RouterFlags {
     /// The most demands that segment routing may steer
     #[cfg_attr(feature = "cli", arg(long, value_name = "N", help_heading = "Routers"))]
     pub max_steered: Option<usize>,
+    /// Also change the weights of at most N links, each in both directions alike
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", help_heading = "Routers"))]
+    pub max_changes: Option<usize>,
+    /// Add the N most promising new spans as candidates, from the nodes' coordinates; implies --setup-costs
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", help_heading = "What to buy"))]
+    pub suggest: Option<usize>,
+    /// With --objective congestion, buy modules for at most this sum; implies --modules
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SUM", value_parser = parse::amount, allow_negative_numbers = true, help_heading = "What to buy"))]
+    pub max_spend: Option<f64>,
 }
 
 /// What traffic does in a failure.
@@ -182,6 +191,8 @@ pub enum Flag {
     Metric,
     Waypoints,
     MaxSteered,
+    Upgrade,
+    MaxSpend,
 }
 
 /// All the flags of the policies.
@@ -214,6 +225,9 @@ impl PolicyFlags<'_> {
             (routers.metric.is_some(), Flag::Metric, "--metric"),
             (routers.waypoints.is_some(), Flag::Waypoints, "--waypoints"),
             (routers.max_steered.is_some(), Flag::MaxSteered, "--max-steered"),
+            (routers.max_changes.is_some(), Flag::Upgrade, "--max-changes"),
+            (routers.suggest.is_some(), Flag::Upgrade, "--suggest"),
+            (routers.max_spend.is_some(), Flag::MaxSpend, "--max-spend"),
         ];
         all.into_iter().filter_map(|(given, flag, name)| given.then_some((flag, name))).collect()
     }
@@ -222,6 +236,7 @@ impl PolicyFlags<'_> {
     pub fn check(self) -> Result<()> {
         amounts::check("--gap", self.search.gap)?;
         amounts::check("--memory-limit", self.affine.memory_limit)?;
+        amounts::check("--max-spend", self.routers.max_spend)?;
         ensure!(self.regions.max_routings != Some(0), "--max-routings must be at least 1");
         ensure!(
             self.poles.poles.is_empty() || self.poles.max_poles.is_none(),

@@ -310,10 +310,10 @@ pub fn in_objective(objective: Objective, supply: Supply) -> Vec<Field> {
         (Objective::Cost, Buying::Additions) => {
             vec![Field::Cost, Field::NodeCost, Field::Capacity, Field::NodeCapacity]
         }
-        (Objective::Cost, Buying::Modules) if supply.setup_costs => {
+        (_, Buying::Modules) if supply.setup_costs => {
             vec![Field::Modules, Field::Capacity, Field::SetupCost]
         }
-        (Objective::Cost, Buying::Modules) => vec![Field::Modules, Field::Capacity],
+        (_, Buying::Modules) => vec![Field::Modules, Field::Capacity],
         _ => vec![Field::Capacity, Field::NodeCapacity],
     }
 }

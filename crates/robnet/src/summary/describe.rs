@@ -145,7 +145,8 @@ pub fn result(facts: &mut Table, plan: &PlanFile, label: &str) {
                 facts.fact("discounted", format_args!("{value}, at {} a year", percent(discount)));
             }
         }
-        _ => facts.fact(label, headline::money(plan, objective)),
+        _ if label == "cost" => facts.fact(label, headline::money(plan, objective)),
+        _ => facts.fact(label, number(objective)),
     }
     if let Some(bound) = bound(plan) {
         facts.fact("bound", bound);

@@ -4,13 +4,14 @@ use anyhow::Result;
 use robnet_design::{Objective, Outlook, Plan, Problem, Routing, Uncertainty, outlook};
 use robnet_formats::{DesignAnswer, PlanFile, RateUnit};
 use robnet_graph::{Network, ResourceId};
-use robnet_report::headline::worst_limit;
+use robnet_report::headline::{self, worst_limit};
 use robnet_report::text::{kept_at_worst, number, percent, rate, worst_failure};
 
 use super::table::Table;
 use super::{bill, counters, describe, states};
 
 const LISTED_LINKS: usize = 5;
+const LISTED_CHANGES: usize = 40;
 const LISTED_STEPS: usize = 6;
 
 /// The facts that say what was asked.
@@ -68,6 +69,13 @@ pub fn of(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Resul
     let set = file.instance.uncertainty.as_ref().unwrap_or(&Uncertainty::Nominal);
     describe::result(&mut facts, file, answer.objective.name());
     let Some(plan) = &answer.plan else { return Ok(facts.to_string()) };
+    for (label, fact) in [("today", headline::saving(file)), ("spend", headline::spend(file))] {
+        if let Some(fact) = fact {
+            facts.fact(label, fact);
+        }
+    }
+    let changes = robnet_report::Table::upgrade_of(file).map(|table| Table::text_of(&table, LISTED_CHANGES) + "\n");
+    let facts_and_changes = |facts: Table| format!("{facts}\n{}", changes.as_deref().unwrap_or(""));
     let is_measured = matches!(set, Uncertainty::Counters(_));
     if let Some(likely) = answer.nominal.filter(|_| is_measured) {
         counters::objective(&mut facts, &number(likely));
@@ -83,11 +91,21 @@ pub fn of(file: &PlanFile, answer: &DesignAnswer, policy: Option<&str>) -> Resul
     let outlook = problem.as_ref().and_then(|problem| outlook(problem, plan));
     let advice = problem.as_ref().map_or_else(String::new, |problem| counters::advice(problem, outlook.as_ref(), unit));
     if let Some(bill) = bill::of(file)? {
-        return Ok(format!("{facts}\n{bill}{advice}{cuts}"));
+        return Ok(format!("{}{bill}{}{advice}{cuts}", facts_and_changes(facts), spend_curve(answer)));
     }
     let network = problem.as_ref().map_or(&file.instance.network, Problem::network);
     let links = fullest_links(network, plan, answer, outlook.as_ref(), unit);
-    Ok(format!("{facts}\n{links}{advice}{cuts}{}", refinements(plan, answer.objective)))
+    Ok(format!("{}{links}{advice}{cuts}{}", facts_and_changes(facts), refinements(plan, answer.objective)))
+}
+
+/// What other sums would buy.
+fn spend_curve(answer: &DesignAnswer) -> String {
+    let mut table = Table::new(">>");
+    table.row(["spend", "fullest"]);
+    for &(spend, congestion) in &answer.spend_curve {
+        table.row([number(spend), percent(congestion)]);
+    }
+    if answer.spend_curve.is_empty() { String::new() } else { format!("\n{table}") }
 }
 
 /// How a multi-static plan's objective fell, in a few steps from the first to the last.

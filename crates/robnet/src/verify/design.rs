@@ -1,7 +1,9 @@
 //! The check of a design, and the traffic that fills its links.
 
 use anyhow::Result;
-use robnet_design::{Plan, Problem, Report, Routing, Traffic, check, proven_bound, worst_traffic};
+use robnet_design::{
+    Plan, Problem, Report, Routing, Survey, Traffic, check, check_upgrade, proven_bound, worst_traffic,
+};
 use robnet_formats::{DelayLimits, DesignAnswer, PlanFile};
 use robnet_graph::{DemandId, ResourceId};
 use robnet_report::headline::worst_limit;
@@ -29,6 +31,7 @@ pub fn findings(file: &PlanFile, answer: &DesignAnswer, links: &[String], all_li
         let (survey, state_loads) = (report.survey.as_ref(), (!is_dynamic).then_some(&report.state_loads[..]));
         let found = Found { problem: &problem, survey, state_loads, capacities: &problem.provided(plan) };
         findings.faults.extend(found.fault(answer.survey.as_ref()));
+        findings.faults.extend(upgrade_faults(file, answer, plan, survey)?);
     }
     findings.unchecked = unchecked(answer, plan);
     findings.states = Some((answer.failures.clone(), report.survey.clone()));
@@ -55,6 +58,17 @@ pub fn findings(file: &PlanFile, answer: &DesignAnswer, links: &[String], all_li
     Ok(findings)
 }
 
+fn upgrade_faults(file: &PlanFile, answer: &DesignAnswer, plan: &Plan, survey: Option<&Survey>) -> Result<Vec<String>> {
+    let Some(upgrade) = &answer.upgrade else { return Ok(Vec::new()) };
+    let faults =
+        check_upgrade(&answer.problem_today(&file.instance)?, upgrade, plan, survey.unwrap_or(&Survey::default()))?;
+    let certified = answer
+        .certificate
+        .as_ref()
+        .map(|_| "a certificate bounds one choice of weights and candidates, and not all".into());
+    Ok(faults.iter().map(ToString::to_string).chain(certified).collect())
+}
+
 fn unchecked(answer: &DesignAnswer, plan: &Plan) -> Vec<(&'static str, &'static str)> {
     let is_dynamic = matches!(plan.routing, Routing::Dynamic(_));
     let has_matrices = matches!(&plan.routing, Routing::Dynamic(routing) if !routing.matrices.is_empty());
@@ -64,6 +78,8 @@ fn unchecked(answer: &DesignAnswer, plan: &Plan) -> Vec<(&'static str, &'static 
         (answer.nominal.is_some(), "nominal", "the plan does not hold the design for nominal traffic"),
         (answer.growth.is_some(), "growth", "the plan holds only the grown traffic; the ratios of years are checked"),
         (answer.currency.is_some(), "currency", "the plan does not hold the price list"),
+        (answer.upgrade.is_some(), "upgrade.today and upgrade.savings", "the plan does not hold those other plans"),
+        (!answer.spend_curve.is_empty(), "spend_curve", "the plan does not hold the modules of the other sums"),
         (has_history, "routing.history", "the plan does not hold the routings of those steps"),
         (has_matrices, "routing.matrices", "the bound does not rest on them"),
         (is_dynamic && answer.survey.is_some(), "states.fullest and states.worst_for", "flows are free to choose"),

@@ -127,7 +127,8 @@ fn flags<T: Args>() -> Command {
 #[test]
 fn the_python_functions_have_every_flag_as_a_keyword() {
     use robnet::{
-        Availability, Check, Compare, Design, Diff, Disjoint, Estimate, Fit, Migrate, Route, Simulate, Verify, Weights,
+        Availability, Check, Compare, Design, Diff, Disjoint, Estimate, Fit, Migrate, Route, Simulate, Upgrade, Verify,
+        Weights,
     };
     let (network, plan, traffic) = ("network: Any", "plan: Plan | FileName", "traffic: Table");
     let functions = [
@@ -166,6 +167,13 @@ fn the_python_functions_have_every_flag_as_a_keyword() {
             &[network],
             "Assessment",
             "Proven bounds on the traffic that is not served, while things fail by chance.",
+        ),
+        function(
+            "upgrade",
+            flags::<Upgrade>(),
+            &[network],
+            "Assessment",
+            "The bill with today's weights, a few changed, new links, a few demands steered, and free routes.",
         ),
         function("weights", flags::<Weights>(), &[network], "Plan", "OSPF weights of least congestion."),
         function(

@@ -4,15 +4,12 @@ use std::collections::BTreeMap;
 
 use robnet_design::Buying;
 use robnet_formats::{Answer, PlanFile};
-use robnet_graph::{Node, ResourceId};
+use robnet_graph::{IdVec, Network, NodeId, ResourceId};
 
 use super::spend::{self, Item, Kind, Year};
 use crate::scene::resource_cells;
 use crate::text::{self, heading, percent};
 use crate::{Cell, ReportError, Table, headline};
-
-/// The first of these columns that a node has names its site.
-const SITE_TAGS: [&str; 4] = ["site", "pop", "location", "city"];
 
 /// A link needs more than it has from this share on. Less is rounding.
 const ABOVE: f64 = 1.0 + 1e-6;
@@ -27,6 +24,7 @@ impl Table {
         let items = Vec::from_iter(years.iter().map(Year::items));
         let (mut sites, mut modules) = (Totals::new(), Totals::new());
         for (year, items) in years.iter().zip(&items) {
+            let names = site_names(year.problem.network());
             let add = |totals: &mut Totals, name: String, count: f64, price: f64| {
                 let total = totals.entry(name).or_insert_with(|| (0.0, vec![0.0; years.len()]));
                 total.0 += count;
@@ -34,8 +32,9 @@ impl Table {
             };
             for item in items {
                 add(&mut modules, year.name(item.kind), count(item), item.price);
-                for end in ends(year, item.resource) {
-                    add(&mut sites, site(end).into(), 0.0, item.price / 2.0);
+                let link = year.problem.network().link_of_resource(item.resource);
+                for end in [link.from, link.to] {
+                    add(&mut sites, names[end].clone(), 0.0, item.price / 2.0);
                 }
             }
         }
@@ -96,15 +95,15 @@ fn count(item: &Item) -> f64 {
     if let Kind::Modules { count, .. } = item.kind { count as f64 } else { 0.0 }
 }
 
-fn ends<'a>(year: &'a Year, resource: ResourceId) -> [&'a Node; 2] {
-    let network = year.problem.network();
-    let link = network.link_of_resource(resource);
-    [link.from, link.to].map(|node| &network.nodes()[node])
-}
-
-fn site(node: &Node) -> &str {
-    let tag = |name: &&str| node.tags.iter().find(|tag| tag.0.eq_ignore_ascii_case(name));
-    SITE_TAGS.iter().find_map(tag).map_or(&node.name, |tag| tag.1)
+/// The name of each node's site.
+fn site_names(network: &Network) -> IdVec<NodeId, String> {
+    let mut names: IdVec<NodeId, String> = network.nodes().iter().map(|node| node.name.clone()).collect();
+    for site in robnet_graph::sites(network) {
+        for node in site.nodes {
+            names[node].clone_from(&site.name);
+        }
+    }
+    names
 }
 
 fn sum(amounts: impl IntoIterator<Item = f64>) -> f64 {
@@ -152,7 +151,7 @@ fn first_breaches(years: &[Year]) -> Table {
     let mut table =
         Table::new("First breach", ["link", "from", "to", "year", "installed", &needed, "limit", "failure"]);
     let (network, installed) = (years[0].problem.network(), years[0].installed());
-    let mut is_listed = robnet_graph::IdVec::filled(installed.len(), false);
+    let mut is_listed = IdVec::filled(installed.len(), false);
     for year in years {
         let needs = |id: ResourceId| year.plan.capacities[id] / year.answer.supply.max_utilization;
         let bought = Vec::from_iter(year.items().into_iter().map(|item| item.resource));

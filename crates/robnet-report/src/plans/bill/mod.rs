@@ -1,5 +1,6 @@
 //! The bill of materials: what to add to each link, and why.
 
+mod changes;
 mod finance;
 mod spend;
 

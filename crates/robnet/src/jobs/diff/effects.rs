@@ -76,7 +76,7 @@ pub fn fill(found: &mut Assessment, before: &Side, after: &Side) -> Result<()> {
     found.add(delays([(before, delay), (after, 1.0)]));
     if before.buying.is_some() || after.buying.is_some() {
         let plans = [before, after].map(|side| side.buying.as_ref());
-        let totals = plans.map(|plan| plan.and_then(|plan| plan.total().or(plan.objective())));
+        let totals = plans.map(|plan| plan.and_then(spent));
         let [was, is] = [0, 1]
             .map(|side| plans[side].zip(totals[side]).map_or("none".into(), |(plan, sum)| headline::money(plan, sum)));
         found.sentence += &format!(" The bill goes from {was} to {is}.");
@@ -196,4 +196,14 @@ fn bill(plans: [Option<&PlanFile>; 2]) -> Result<Table> {
         }
     }
     Ok(ranked(Table::new("Bill", ["link", "price before", "price after", "difference"]), rows))
+}
+
+/// What all years of `plan` spend.
+fn spent(plan: &PlanFile) -> Option<f64> {
+    match &plan.answer {
+        Answer::Design(answer) if answer.supply.max_spend.is_some() => {
+            Some(answer.problem_today(&plan.instance).ok()?.statement().spend(answer.plan.as_ref()?))
+        }
+        _ => plan.total().or(plan.objective()),
+    }
 }

@@ -2,11 +2,12 @@
 
 use anyhow::{Context, Result};
 use robnet_core::{Standing, Stop};
-use robnet_design::{Outcome, Plan, Problem, Routing, Worst, check_years, simulate};
+use robnet_design::{Outcome, Plan, Problem, Routing, Worst, check_years};
 use robnet_formats::{Answer, Instance, PlanFile, Status};
-use robnet_modular::{Schedule, Shortage, loads_to_buy_for};
+use robnet_modular::{Schedule, Shortage};
 
 use crate::jobs::audit::{self, Audited, answer_to};
+use crate::policies::forwarding::loads_of;
 use crate::request::years::{common_factor, next_year};
 
 /// Each year's traffic on today's network.
@@ -30,15 +31,6 @@ pub struct Planned {
 pub enum Unserved {
     Outcome(usize, Box<Outcome>),
     Short(usize, Shortage),
-}
-
-/// What `routing` needs in `problem`.
-fn loads_of(problem: &Problem, routing: &Routing) -> Result<Worst> {
-    if problem.failures().members {
-        return Ok(loads_to_buy_for(problem, routing)?);
-    }
-    let needs = simulate(problem, routing, &Stop::never())?.needs;
-    Ok(Worst::new(needs.clone(), needs))
 }
 
 impl Years {
