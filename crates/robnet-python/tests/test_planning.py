@@ -55,3 +55,11 @@ def test_availabilities_are_given_by_kind_or_edge(triangle, tmp_path):
 def test_a_class_that_nothing_has_is_named(triangle):
     with pytest.raises(robnet.InputError, match="video"):
         robnet.check(triangle, limits=[{"classes": "video", "failures": "none", "max utilization": 0.5}])
+
+
+def test_each_option_of_an_upgrade_has_its_plan(triangle):
+    found = robnet.upgrade(triangle, uncertainty="nominal", catalogue=PRICES, max_utilization=0.5, max_changes=1)
+    assert list(found.tables["options"]["bill"]) == [10, 0, 0, 0]
+    assert list(found.plans) == ["today", "weights", "steered", "free"]
+    assert robnet.check(found.plans["weights"]).passed
+    assert list(found.plans["weights"].tables["changes"]["new weight"]) == [2]

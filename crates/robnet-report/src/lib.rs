@@ -12,7 +12,6 @@ mod page;
 mod plans;
 mod report;
 mod scene;
-mod sites;
 mod table;
 pub mod text;
 #[doc(hidden)]

@@ -1,10 +1,10 @@
 //! A network as the page's map takes it. `web/view/types.d.ts` describes both parts.
 
-use robnet_graph::{ArcId, Network, NodeKind, ResourceId};
+use robnet_graph::{ArcId, Network, NodeId, NodeKind, ResourceId, Site};
 use serde_json::{Value, json};
 
+use crate::land;
 use crate::layout::{self, WIDTH};
-use crate::{land, sites};
 
 /// Where the nodes of `network` stand, its sites, and the land up to `reach` times the map's width around it.
 pub fn geography(network: &Network, reach: f64) -> Value {
@@ -12,9 +12,13 @@ pub fn geography(network: &Network, reach: f64) -> Value {
     let corners = [[-margin, -0.6 * margin], [WIDTH + margin, layout.height + 0.6 * margin]];
     let [land, borders] = layout.projection.map(|projection| land::within(&projection, corners)).unwrap_or_default();
     let points: Vec<_> = layout.points.iter().map(|point| point.map(|at| (100.0 * at).round() / 100.0)).collect();
+    let folding = robnet_graph::sites(network).into_iter().filter(|site| site.nodes.len() > 1);
+    let site =
+        |Site { name, nodes, .. }| json!({"name": name, "nodes": Vec::from_iter(nodes.into_iter().map(NodeId::index))});
+    let sites = Vec::from_iter(folding.map(site));
     json!({
         "width": WIDTH, "height": layout.height, "points": points, "unplaced": layout.unplaced,
-        "sites": sites::of(network), "land": land, "borders": borders,
+        "sites": sites, "land": land, "borders": borders,
     })
 }
 

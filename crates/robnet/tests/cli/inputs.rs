@@ -172,7 +172,7 @@ fn no_field_is_missing_from_that_test() {
 }
 
 /// Each flag with a value at which it matters.
-const FLAGS: [&str; 41] = [
+const FLAGS: [&str; 43] = [
     "--objective congestion",
     "--uncertainty routable",
     "--deviation 3",
@@ -212,6 +212,8 @@ const FLAGS: [&str; 41] = [
     "--changes changes.csv",
     "--limits limits.csv",
     "--years 2",
+    "--suggest 1",
+    "--max-spend 100",
     "--growth-rate 0.5",
     "--discount 0.5",
 ];

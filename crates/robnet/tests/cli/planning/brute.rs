@@ -13,6 +13,7 @@ use crate::Desk;
 const NODES: usize = 4;
 const GAMMA: usize = 2;
 
+#[derive(Clone)]
 struct Link {
     ends: [usize; 2],
     weight: u32,
@@ -22,6 +23,7 @@ struct Link {
     availability: f64,
 }
 
+#[derive(Clone)]
 struct Demand {
     ends: [usize; 2],
     value: f64,
@@ -30,6 +32,7 @@ struct Demand {
     growth: f64,
 }
 
+#[derive(Clone)]
 struct Row {
     voice_only: bool,
     core_only: bool,
@@ -37,6 +40,7 @@ struct Row {
     share: f64,
 }
 
+#[derive(Clone)]
 struct Tiny {
     links: Vec<Link>,
     demands: Vec<Demand>,
@@ -292,5 +296,87 @@ fn the_unserved_traffic_lies_between_its_bounds() {
                 assert_near(&found["objective"], mean(false));
             }
         }
+    });
+}
+
+/// No two links are parallel and alike, so that each is a span of its own.
+fn each_without_planes(test: impl Fn(Tiny) + Sync) {
+    let has_planes = |tiny: &Tiny| {
+        let spans = tiny.links.iter().map(|link| (BTreeSet::from(link.ends), link.weight));
+        BTreeSet::from_iter(spans).len() < tiny.links.len()
+    };
+    (0..14).into_par_iter().map(tiny).filter(|tiny| !has_planes(tiny)).for_each(&test);
+}
+
+#[test]
+fn the_best_changed_weight_is_found_and_proven() {
+    each_without_planes(|tiny| {
+        let changed = |(link, weight): (usize, u32)| {
+            let mut other = tiny.clone();
+            other.links[link].weight = weight;
+            other.bill(&[0], 0.0)
+        };
+        let changes = (0..tiny.links.len()).flat_map(|link| (1..=12).map(move |weight| (link, weight)));
+        let (least, desk) = (changes.map(changed).fold(f64::INFINITY, f64::min), tiny.desk());
+        let plan = desk.assert_optimum(&format!("{BUY} --max-changes 1"), least);
+        assert_near(&plan["upgrade"]["today"], tiny.bill(&[0], 0.0));
+        assert_eq!(desk.run("verify plan.json").code, 0);
+    });
+}
+
+#[test]
+fn the_best_candidates_are_found_and_cut_nothing_off_needlessly() {
+    each_without_planes(|mut tiny| {
+        let first = tiny.links.len() - 3;
+        for link in &mut tiny.links[first..] {
+            link.capacity = 0.0;
+        }
+        let bill = |left_out: u32| {
+            let is_served = |row: &Row, demand: &Demand| {
+                let mut states = (0..1u32 << tiny.links.len()).filter(|down| down.count_ones() <= row.most_down);
+                (row.voice_only && !demand.is_voice && tiny.shares(demand, left_out).is_some())
+                    || states.all(|down| {
+                        tiny.shares(demand, down).is_some() == tiny.shares(demand, down | left_out).is_some()
+                    })
+            };
+            let mut built = tiny.clone();
+            built.links = (0..tiny.links.len())
+                .filter(|link| left_out >> link & 1 == 0)
+                .map(|link| tiny.links[link].clone())
+                .collect();
+            let of_link = |(number, link): (usize, &Link)| {
+                cheapest(&link.modules, link.capacity, &[built.need(number, 0).max(1e-6 * link.modules[0][0])], 0.0)
+            };
+            let is_valid = tiny.rows.iter().all(|row| tiny.demands.iter().all(|demand| is_served(row, demand)));
+            is_valid.then(|| built.links.iter().enumerate().map(of_link).sum::<f64>())
+        };
+        let (least, desk) =
+            ((0..8).filter_map(|subset| bill(subset << first)).fold(f64::INFINITY, f64::min), tiny.desk());
+        desk.assert_optimum(&format!("{BUY} --setup-costs"), least);
+        assert_eq!(desk.run("verify plan.json").code, 0);
+    });
+}
+
+#[test]
+fn a_sum_buys_the_least_congestion() {
+    each_tiny(|tiny, desk| {
+        let needs = Vec::from_iter((0..tiny.links.len()).map(|link| tiny.need(link, 0)));
+        let spend = 3.3 * tiny.links[0].modules[1][1];
+        let price = |share: f64| {
+            let of_link = |(link, need): (&Link, &f64)| {
+                cheapest(&link.modules, link.capacity, &[need / share * (1.0 - 1e-12)], 0.0)
+            };
+            tiny.links.iter().zip(&needs).map(of_link).sum::<f64>()
+        };
+        let mut shares = Vec::new();
+        for (link, need) in tiny.links.iter().zip(&needs).filter(|entry| *entry.1 > 0.0) {
+            for [small, large] in (0..12).flat_map(|small| (0..6).map(move |large| [small, large].map(f64::from))) {
+                shares.push(need / (link.capacity + small * link.modules[0][0] + large * link.modules[1][0]));
+            }
+        }
+        shares.sort_by(|a, b| b.total_cmp(a));
+        let least = shares.into_iter().take_while(|&share| price(share) <= spend).last().unwrap();
+        desk.assert_optimum(&format!("{BUY} --objective congestion --max-spend {spend}"), least);
+        assert_eq!(desk.run("verify plan.json").code, 0);
     });
 }

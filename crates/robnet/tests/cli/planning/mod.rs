@@ -1,4 +1,4 @@
-//! Limits, years, availability, and the commands that hold a network to them.
+//! Limits, years, availability, upgrades, and the commands that hold a network to them.
 
 mod availability;
 mod brute;
@@ -6,6 +6,7 @@ mod check;
 mod diff;
 mod free;
 mod limits;
+mod upgrades;
 mod years;
 
 use serde_json::{Value, json};
