@@ -87,18 +87,19 @@ impl<'a> Spans<'a> {
                 !is_port && link.from != link.to && !weights.iter().any(|weight| MAX_METRICS.contains(weight));
             let (weight, is_symmetric) = (weights[0], weights.iter().all(|&own| own == weights[0]));
             let ends = [link.from, link.to].map(|end| sites[end]);
-            // Within a site only parallel links are alike, and parallel candidates are alternatives.
+            // Planes share no router. Parallel links are alike as well, but parallel candidates are alternatives.
             let ends = if ends[0] == ends[1] { [link.from, link.to] } else { ends };
             let key = (ends[0].min(ends[1]), ends[0].max(ends[1]), weight, is_candidate);
             let mut position = all.len();
             if is_symmetric && may_change {
                 position = *positions.entry(key).or_insert(position);
             }
-            let shares_router = |other: &LinkId| {
+            let is_plane_beside = |other: &LinkId| {
                 let other = &network.links()[*other];
-                [other.from, other.to].iter().any(|end| [link.from, link.to].contains(end))
+                let shared = [other.from, other.to].iter().filter(|end| [link.from, link.to].contains(end)).count();
+                shared == 0 || (shared == 2 && !is_candidate)
             };
-            match all.get_mut(position).filter(|span| !(is_candidate && span.links.iter().any(shares_router))) {
+            match all.get_mut(position).filter(|span| span.links.iter().all(is_plane_beside)) {
                 Some(span) => {
                     span.links.extend(links);
                     span.links.sort();

@@ -34,7 +34,8 @@ fn values(network: &Network, heading: &str) -> Result<Vec<Vec<String>>, String> 
     };
     let ends = |link: &Link| [link.from, link.to].map(|node| &network.nodes()[node]);
     let field = known_as(if name == "links" { "link" } else { &name }, LINK_FIELDS).map(|found| found.0);
-    let sources: [&dyn Fn(&Link) -> Vec<String>; 4] = [
+    type Source<'a> = &'a dyn Fn(&Link) -> Vec<String>;
+    let sources: [Source; 4] = [
         &|link| tag(&link.tags),
         &|link| field.map_or_else(Vec::new, |field| of_field(network, link, field)),
         &|link| ends(link).iter().flat_map(|node| tag(&node.tags)).collect(),

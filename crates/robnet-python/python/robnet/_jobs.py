@@ -126,6 +126,9 @@ def design(
     metric: Literal["file", "unit", "inverse-capacity", "delay"] | None = None,
     waypoints: int | None = None,
     max_steered: int | None = None,
+    max_changes: int | None = None,
+    suggest: int | None = None,
+    max_spend: float | None = None,
     formulation: Literal["node-arc", "cycle", "path", "plus", "minus", "extended", "cut"] | None = None,
     aggregate: Literal["none", "source", "sink", "cover"] | None = None,
     largest: int | None = None,
@@ -206,6 +209,9 @@ def design(
         metric: The weights of igp and segment routing [default: file]
         waypoints: The most waypoints in a list of segment routing [default: 1]
         max_steered: The most demands that segment routing may steer
+        max_changes: Also change the weights of at most N links, each in both directions alike
+        suggest: Add the N most promising new spans as candidates, from the nodes' coordinates; implies setup_costs
+        max_spend: With objective congestion, buy modules for at most this sum; implies modules
         formulation: The model [default: the strongest that the size allows]
         aggregate: Which demands travel as one flow [default: none with formulation, else by size]
         largest: Each flow reacts only to its own demands and the N that vary most
@@ -627,6 +633,109 @@ def availability(
         progress: A function that takes a `Progress`, or `True` for a bar
     """
     return _run.assess("availability", locals())
+
+
+def upgrade(
+    network: Any,
+    *,
+    demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
+    gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
+    default_capacity: float | None = None,
+    max_paths: int | None = None,
+    links: Literal["duplex", "directed", "shared"] | None = None,
+    restrict: bool = False,
+    changes: Table | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    sheet: Texts | None = None,
+    column: Texts | None = None,
+    ignore_column: Texts | None = None,
+    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities", "counters"] | None = None,
+    deviation: float | None = None,
+    gamma: float | None = None,
+    traffic: Table | None = None,
+    tolerance: float | str | None = None,
+    peaks: bool = False,
+    spread: float | None = None,
+    measured: Table | None = None,
+    failures: Failures | None = None,
+    fail: Named | None = None,
+    drain: Named | None = None,
+    limits: Limits | None = None,
+    max_utilization: float | None = None,
+    growth: float | None = None,
+    catalogue: Table | None = None,
+    suggest: int | None = None,
+    metric: Literal["file", "unit", "inverse-capacity", "delay"] | None = None,
+    max_changes: int | None = None,
+    max_steered: int | None = None,
+    waypoints: int | None = None,
+    time_limit: float | None = None,
+    solver: Literal["auto", "microlp", "clarabel", "cbc", "highs"] | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    progress: Listener = None,
+    **unknown: NoReturn,
+) -> Assessment:
+    """The bill with today's weights, a few changed, new links, a few demands steered, and free routes.
+
+    Args:
+        demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
+        gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
+        default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
+        links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
+        restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
+        decimal: The decimal mark in CSV files, for one that leaves doubt
+        sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
+            demands, traffic, prices and limits
+        column: The column or attribute that holds a field, as in from=A-end, or by its number
+        ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
+            metric
+        uncertainty: The set of traffic matrices [default: the file's, else nominal]
+        deviation: Each demand can rise by F times its value; implies a budget set
+        gamma: How many demands can peak at once; implies a budget set
+        traffic: Measured matrices, as files or folders
+        tolerance: How far each counter may be off, such as 0.02 or 2% [default: one that fits, with a margin]
+        peaks: Counters are only upper limits, as percentiles and maxima from different times are
+        spread: Besides, no demand is above K times its estimate
+        measured: Demands that were measured with the counters, such as from flow samples; a pair that it gives no
+            traffic stays unknown
+        failures: What may fail: links, pairs (of links), nodes, risks (shared-risk groups), members (of bundles), or
+            a file with one failure per row; joined by commas
+        fail: One more state, in which this link, node or risk is down; repeat it for several that are down together
+        drain: Take this link, node or risk out of every state, as for maintenance; failures come on top
+        limits: A table of limits with the columns classes, failures and max utilization; any other column narrows a
+            row to links; none for no table [default: the network's sheet Limits]
+        max_utilization: Keep each load within this share of the link's capacity, such as 0.8
+        growth: Multiply the traffic by this
+        catalogue: A price list for all links, with the columns capacity, price, and perhaps price per km
+        suggest: Add the N most promising new spans to the network's own candidates, from the nodes' coordinates
+        metric: Today's weights [default: file]
+        max_changes: The most links whose weights may change [default: 8]
+        max_steered: The most demands that segment routing may steer [default: 20]
+        waypoints: The most waypoints in a list of segment routing [default: 1]
+        time_limit: Return the best plan so far after this long
+        solver: The LP back end; cbc and highs need a build with that feature [default: auto]
+        threads: The most threads [default: one per core]
+        seed: For methods that draw random numbers [default: 0]
+        progress: A function that takes a `Progress`, or `True` for a bar
+    """
+    return _run.assess("upgrade", locals())
 
 
 def weights(
