@@ -60,7 +60,7 @@ fn an_overload_does_not_fit() {
 }
 
 #[test]
-fn setup_costs_under_igp_routing_are_refused() {
+fn under_igp_routing_a_candidate_is_built_unless_setup_costs_make_it_a_choice() {
     let desk = Desk::new();
     let link = |from: &str, to: &str, capacity: u32| {
         json!({
@@ -74,7 +74,7 @@ fn setup_costs_under_igp_routing_are_refused() {
         "demands": [{"from": "a", "to": "c", "value": 20, "id": "h"}],
     });
     desk.write("net.json", instance);
-    assert!(desk.refusal("design net.json --routing igp --setup-costs").contains(r#"link "ac" has nothing installed"#));
+    desk.assert_optimum("design net.json --routing igp --setup-costs", 0.0);
     assert!(desk.run("design net.json --routing igp --modules").stderr.contains("so they are built"));
     desk.assert_optimum("design net.json --setup-costs", 0.0);
 }

@@ -248,6 +248,8 @@ fn each_flag_changes_the_answer_or_is_named() {
         }
         for name in flags_of(job).iter().filter(|name| !OTHER_FLAGS.split_whitespace().any(|other| other == *name)) {
             let flag = FLAGS.iter().find(|flag| flag[2..].split(' ').next() == Some(name)).expect(name);
+            // A design keeps today's weights unless it is told otherwise.
+            let flag = if job.starts_with("design") && name == "max-changes" { &"--max-changes 1" } else { flag };
             let word = flag.split(' ').next().unwrap();
             let is_implied = job.contains(word) || (word == "--expand" && job.contains("--modules"));
             if !is_implied {
