@@ -6,6 +6,7 @@ mod affine;
 mod areas;
 mod bound;
 mod brackets;
+mod calendar;
 mod carriage;
 mod choices;
 mod corners;
@@ -44,6 +45,7 @@ mod years;
 
 use self::adversary::Adversary;
 pub use self::bound::proven_bound;
+pub use self::calendar::{TimetableFault, check_timetable, proven_peak};
 pub use self::error::CheckError;
 pub use self::fault::Fault;
 pub use self::filling::{Filling, fillings, fillings_in};

@@ -18,7 +18,7 @@ pub use check::{
 };
 pub use envelope::Envelope;
 pub use problem::Problem;
-pub use robnet_check::{Fault, Filling, Report};
+pub use robnet_check::{Fault, Filling, Report, TimetableFault, check_timetable, proven_peak};
 pub use robnet_core::{OPTIMALITY_GAP, Progress};
 pub use robnet_evaluate::{
     Bracketed, Enclosure, Listing, Outlook, Sample, Simulation, Simulator, Worst, bracket, enclose_outages, outlook,

@@ -12,7 +12,7 @@ use crate::names;
 use crate::options::ReadOptions;
 use crate::read::content::{self, Content};
 use crate::read::context::{Context, Purpose};
-use crate::read::sheet::{self, Failure, Items};
+use crate::read::sheet::{self, Failure, Items, Sheet};
 
 const KINDS: [&str; 4] = ["link", "node", "risk", "cable"];
 
@@ -39,9 +39,7 @@ pub fn read_failures(path: &Path, network: &Network, options: &ReadOptions) -> R
         let Content::Sheets(sheets) = content::of(&options.load(path)?, Purpose::Network, context, &mut notes)? else {
             return Err(FormatError::new("a list of failures is a table with one failure in each row"));
         };
-        let is_down = |text: &str| in_cell(network, text, None).is_ok_and(|items| !items.is_empty());
-        let is_near = |text: &str| names::is_near_any(text, known_names(network).into_iter());
-        let rows = sheet::failure_rows(&sheets, &Items { is_down: &is_down, is_near: &is_near }, context, &mut notes)?;
+        let rows = rows_of(&sheets, network, context, &mut notes)?;
         let states = states(&rows, network, &mut notes)?;
         if states.is_empty() {
             Err(FormatError::new("it lists no failures"))
@@ -50,6 +48,35 @@ pub fn read_failures(path: &Path, network: &Network, options: &ReadOptions) -> R
         }
     };
     read().map_err(|error| error.in_file(path))
+}
+
+/// What each row of `sheet` takes down, by the row's place. A row that names nothing is left out.
+pub(crate) fn by_row(
+    sheet: &Sheet,
+    network: &Network,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<HashMap<String, State>, FormatError> {
+    let mut states = HashMap::new();
+    for row in rows_of(std::slice::from_ref(sheet), network, &Context::new(options)?, notes)? {
+        let placed = |cause| FormatError::at(&row.place, cause);
+        let items = in_row(network, &row, notes).map_err(placed)?;
+        if !items.is_empty() {
+            states.insert(row.place.clone(), state(network, None, items).map_err(placed)?);
+        }
+    }
+    Ok(states)
+}
+
+fn rows_of<'a>(
+    sheets: &'a [Sheet],
+    network: &Network,
+    context: &Context,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Failure<'a>>, FormatError> {
+    let is_down = |text: &str| in_cell(network, text, None).is_ok_and(|items| !items.is_empty());
+    let is_near = |text: &str| names::is_near_any(text, known_names(network).into_iter());
+    sheet::failure_rows(sheets, &Items { is_down: &is_down, is_near: &is_near }, context, notes)
 }
 
 fn states(rows: &[Failure], network: &Network, notes: &mut Vec<String>) -> Result<Vec<State>, FormatError> {

@@ -3,6 +3,7 @@
 pub mod account;
 mod availabilities;
 mod cables;
+pub mod calendar;
 mod catalogue;
 pub mod changes;
 mod controls;
@@ -48,8 +49,8 @@ pub use limit_row::LimitRow;
 pub use names::{demand_named, link_named, node_named};
 pub use options::ReadOptions;
 pub use plan::{
-    Answer, DelayLimits, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, RobustWeights, Status,
-    WeightsAnswer, WeightsPlan,
+    Answer, DelayLimits, DesignAnswer, DisjointAnswer, MigrateAnswer, Period, PlanFile, RobustWeights, ScheduleAnswer,
+    Status, WeightsAnswer, WeightsPlan,
 };
 pub use policy::{limit_name, read_limits};
 pub use price_list::Catalogue;
@@ -61,5 +62,5 @@ pub use traffic::Matrices;
 pub use units::{RateUnit, TimeUnit, Units};
 pub use write::{
     Dialect, InstanceFormat, RouterFile, SourceTable, WeightsFormat, WorkbookCell, cell as csv_cell, segment_policies,
-    segment_policies_from, table as csv_table, workbook,
+    segment_policies_from, slot_policies, table as csv_table, workbook,
 };

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod affine;
+mod calendar;
 #[doc(hidden)]
 pub mod cases;
 mod certificate;
@@ -24,6 +25,7 @@ mod uncertainty;
 mod upgrade;
 
 pub use affine::{AffineRouting, Aggregation, Commodity, Formulation, Leg, MultipolarRouting, Rule, Variant, Waypoint};
+pub use calendar::{Calendar, Slot, SlotPrices, Timetable, Waypoints};
 pub use certificate::{AffineCertificate, Bound, Case, Certificate, Freedom, Payment, Quote, Weighted};
 pub use counters::{Bracket, Counter, Counters};
 pub use failures::{Failures, State};

@@ -151,6 +151,14 @@ impl Plan {
         detached(py, || self.0.save_bill(path))
     }
 
+    fn save_table(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        detached(py, || self.0.save_table(path))
+    }
+
+    fn save_srpaths(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        detached(py, || self.0.save_srpaths(path))
+    }
+
     fn save_config(&self, py: Python, folder: PathBuf, keywords: Keywords) -> PyResult<Vec<String>> {
         let request: Configure = request_of(&keywords)?;
         detached(py, || self.0.save_config(folder, &request))

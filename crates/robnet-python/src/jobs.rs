@@ -6,8 +6,8 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use robnet::flags::{Input, Source, Tables};
 use robnet::{
-    Availability, Check, Compare, Design, Diff, Disjoint, Estimate, Fit, Job, Migrate, Monitor, Route, Simulate,
-    Upgrade, Verify, Weights,
+    Availability, Check, Compare, Design, Diff, Disjoint, Estimate, Fit, Job, Migrate, Monitor, Route, Schedule,
+    Simulate, Upgrade, Verify, Weights,
 };
 
 use crate::answers::{Assessment, Instance, Plan, Table, table};
@@ -93,6 +93,7 @@ pub fn solve(job: &str, subjects: Vec<Subject>, keywords: Keywords, watcher: &Bo
         "design" => prepared!(request!(Design, subject, keywords)),
         "weights" => prepared!(request!(Weights, subject, keywords)),
         "disjoint" => prepared!(request!(Disjoint, subject, keywords)),
+        "schedule" => prepared!(request!(Schedule, subject, keywords)),
         "simulate" => of_network_or_plan!(Simulate, subject, keywords),
         "migrate" => {
             let mut request = request!(Migrate, subject, keywords);

@@ -1,7 +1,9 @@
 //! What stands first wherever a plan is shown: the traffic that it is for, its status, and what that does not say.
 
-use robnet_design::{Failures, Harm, Limit, Objective, Routing, Survey, Uncertainty};
-use robnet_formats::{Answer, DelayLimits, DesignAnswer, Instance, PlanFile, Status};
+use std::collections::BTreeSet;
+
+use robnet_design::{Failures, Harm, Limit, Objective, Routing, Slot, Survey, Uncertainty};
+use robnet_formats::{Answer, DelayLimits, DesignAnswer, Instance, PlanFile, ScheduleAnswer, Status};
 use robnet_graph::ResourceId;
 
 use crate::text::{counted, number, percent, rate};
@@ -45,6 +47,7 @@ pub fn traffic(plan: &PlanFile) -> Option<String> {
         Answer::Weights(answer) => {
             set(answer.robust.as_ref().and(plan.instance.uncertainty.as_ref()).unwrap_or(&Uncertainty::Nominal))
         }
+        Answer::Schedule(answer) => of_slots(&answer.calendar.slots),
         _ => return None,
     };
     if let Answer::Design(DesignAnswer { growth: Some(growth), .. }) = plan.answer {
@@ -59,6 +62,15 @@ pub fn traffic(plan: &PlanFile) -> Option<String> {
         text += "; ASSUMED: no demand rises above its value (see --uncertainty)";
     }
     Some(text)
+}
+
+/// The sets of some `slots` in a few words.
+fn of_slots(slots: &[Slot]) -> String {
+    let sets = BTreeSet::from_iter(slots.iter().map(|slot| set(&slot.uncertainty)));
+    match Vec::from_iter(sets).as_slice() {
+        [only] => format!("{only}, in each slot"),
+        _ => "each slot's own matrices".into(),
+    }
 }
 
 /// The failures in a few words, with their number if there is a `survey`, unless there are none.
@@ -150,8 +162,31 @@ pub fn warnings(plan: &PlanFile) -> Vec<String> {
         warnings.extend(cut_off(&plan.instance, survey));
         warnings.extend(too_slow(&plan.instance, survey));
     }
+    if let Answer::Schedule(answer) = &plan.answer {
+        warnings.extend(in_slots(answer));
+    }
     if let Answer::Design(answer) = &plan.answer {
         warnings.extend(outdated(answer).into_iter().map(String::from));
+    }
+    warnings
+}
+
+/// The slots of a schedule in which a link is overloaded, and those in which traffic is cut off.
+fn in_slots(ScheduleAnswer { calendar, timetable, .. }: &ScheduleAnswer) -> Vec<String> {
+    let (slots, mut warnings) = (counted(calendar.slots.len(), "slot"), Vec::new());
+    let overloaded = timetable.peaks(&calendar.network).into_iter().filter(|&peak| peak > OVERLOADED).count();
+    if overloaded > 0 {
+        warnings.push(format!("OVERLOADED: up to {} of capacity, in {overloaded} of {slots}", percent(timetable.peak)));
+    }
+    let mut cutting = calendar.slots.iter().zip(&timetable.cut_off).filter(|entry| !entry.1.is_empty());
+    if let Some((slot, demands)) = cutting.next() {
+        warnings.push(format!(
+            "CUT OFF: traffic has no route, and is not counted, in {} of {slots}; slot {:?} cuts off {}, such as {:?}",
+            1 + cutting.count(),
+            slot.name,
+            counted(demands.len(), "demand"),
+            calendar.demands[demands[0]].name
+        ));
     }
     warnings
 }

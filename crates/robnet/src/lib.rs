@@ -36,6 +36,7 @@ pub use jobs::fit::{Fit, Fitted};
 pub use jobs::info::Description;
 pub use jobs::migrate::Migrate;
 pub use jobs::route::{Replay, Route};
+pub use jobs::schedule::Schedule;
 pub use jobs::simulate::Simulate;
 pub use jobs::upgrade::Upgrade;
 pub use jobs::weights::Weights;

@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use robnet_design::{Routing, Upgrade};
 use robnet_formats::{
-    Answer, DesignAnswer, Dialect, Instance, InstanceFormat, save, save_bytes, segment_policies_from, workbook,
+    Answer, DesignAnswer, Dialect, Instance, InstanceFormat, RouterFile, ScheduleAnswer, save, save_bytes,
+    segment_policies_from, slot_policies, workbook,
 };
 use robnet_graph::{ArcId, IdVec, LinkArc};
 use robnet_report::Table;
@@ -107,6 +108,39 @@ fn check_folder(folder: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Writes `files` into `folder`, and their rollbacks into `folder/rollback`.
+fn save_router_files(folder: &Path, files: &[RouterFile]) -> Result<()> {
+    let has_rollback = files.iter().any(|file| file.rollback.is_some());
+    std::fs::create_dir_all(folder.join(if has_rollback { "rollback" } else { "" }))
+        .with_context(|| format!("{}: cannot make this folder", folder.display()))?;
+    for file in files {
+        save(&folder.join(&file.name), &file.text)?;
+        file.rollback.iter().try_for_each(|text| save(&folder.join("rollback").join(&file.name), text))?;
+    }
+    Ok(())
+}
+
+/// Writes a folder into `folder` for each slot with a change. Returns what was assumed.
+fn save_slot_configs(
+    instance: &Instance,
+    answer: &ScheduleAnswer,
+    folder: &Path,
+    request: &Configure,
+) -> Result<Vec<String>> {
+    ensure!(matches!(request.dialect, Language::Frr | Language::FrrIsis), "a schedule is written in FRR's language");
+    let ScheduleAnswer { calendar, timetable, .. } = answer;
+    let mut written = slot_policies(instance, calendar, &timetable.waypoints, request.first_color.map(u32::from))?;
+    check_folder(folder)?;
+    for (name, files) in &written.value {
+        save_router_files(&folder.join(name), files)?;
+    }
+    if written.value.is_empty() {
+        save_router_files(folder, &[])?;
+        written.notes = vec!["no router needs a change".into()];
+    }
+    Ok(written.notes)
+}
+
 impl Plan {
     /// Refuses, before any work is done, names that [`Plan::save_applied`], [`Plan::save_bill`] and [`Plan::save_config`] would.
     #[doc(hidden)]
@@ -140,7 +174,7 @@ impl Plan {
     }
 
     /// Only what has passed its check is carried out.
-    fn if_verified<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T, Error> {
+    pub(crate) fn if_verified<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T, Error> {
         let why = || self.reasons.first().cloned().unwrap_or_else(|| "it is not verified".into());
         self.named(if self.verified { work() } else { Err(FailedCheck(why()).into()) }).map_err(Error::of)
     }
@@ -209,11 +243,14 @@ impl Plan {
 
     /// Writes a file for each router into `folder`, and one that takes it back into `folder/rollback`. Returns what was assumed.
     ///
-    /// They hold the plan's weights, or FRR's policies for its segment routing.
+    /// They hold the plan's weights, or FRR's policies for its segment routing. A schedule gets a folder for each slot.
     pub fn save_config(&self, folder: impl AsRef<Path>, request: &Configure) -> Result<Vec<String>, Error> {
         let dialect = request.dialect.dialect();
         self.if_verified(|| {
             let folder = folder.as_ref();
+            if let Answer::Schedule(answer) = &self.answer {
+                return save_slot_configs(&self.instance, answer, folder, request);
+            }
             let routing = if let Answer::Design(answer) = &self.answer {
                 answer.plan.as_ref().map(|plan| &plan.routing)
             } else {
@@ -250,13 +287,7 @@ impl Plan {
                 }
             }
             check_folder(folder)?;
-            let has_rollback = files.value.iter().any(|file| file.rollback.is_some());
-            std::fs::create_dir_all(folder.join(if has_rollback { "rollback" } else { "" }))
-                .with_context(|| format!("{}: cannot make this folder", folder.display()))?;
-            for file in &files.value {
-                save(&folder.join(&file.name), &file.text)?;
-                file.rollback.iter().try_for_each(|text| save(&folder.join("rollback").join(&file.name), text))?;
-            }
+            save_router_files(folder, &files.value)?;
             Ok(files
                 .notes
                 .into_iter()

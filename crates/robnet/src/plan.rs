@@ -69,6 +69,7 @@ impl Plan {
             }
             Answer::Weights(answer) => summary::weights::of(self, answer),
             Answer::Disjoint(answer) => Ok(summary::disjoint::of(self, answer)),
+            Answer::Schedule(answer) => Ok(summary::schedule::of(self, answer)),
             Answer::Migrate(answer) => Ok(summary::migrate::of(self, answer)),
             _ => Err(anyhow::anyhow!("this version cannot show that kind of plan")),
         };

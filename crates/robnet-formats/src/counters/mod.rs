@@ -23,7 +23,7 @@ mod reduction;
 mod series;
 mod series_name;
 mod table;
-mod times;
+pub(crate) mod times;
 mod wiring;
 
 pub use self::reduction::Reduction;

@@ -1,10 +1,10 @@
 //! The times of samples. Raw counters need the true seconds between them, in whatever order the files list them.
 
 /// Milliseconds since 1970.
-pub(super) type Time = i64;
+pub(crate) type Time = i64;
 
 pub(super) const HOUR: Time = 3_600_000;
-pub(super) const DAY: Time = 24 * HOUR;
+pub(crate) const DAY: Time = 24 * HOUR;
 
 const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
@@ -16,14 +16,14 @@ struct Stamp {
     clock: Time,
 }
 
-pub(super) fn is_time(text: &str) -> bool {
+pub(crate) fn is_time(text: &str) -> bool {
     stamp(text).is_some()
 }
 
 /// The time of each of `labels`, which are in the order of their table; `None` for one that is no time.
 ///
 /// Where `03/04/2026` can be read both ways, the table's times are those that lie closer together.
-pub(super) fn of_labels(labels: &[String]) -> Vec<Option<Time>> {
+pub(crate) fn of_labels(labels: &[String]) -> Vec<Option<Time>> {
     if let Some(times) = labels.iter().map(|label| serial_date(label).map(Some)).collect() {
         return times;
     }

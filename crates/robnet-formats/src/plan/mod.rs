@@ -13,6 +13,7 @@ mod recovery;
 mod regions;
 mod route;
 mod routing;
+mod schedule;
 mod splits;
 mod states;
 mod supply;
@@ -27,6 +28,7 @@ pub use self::design::{DelayLimits, DesignAnswer};
 pub use self::disjoint::DisjointAnswer;
 pub use self::migrate::{MigrateAnswer, Period};
 use self::record::{PlanRecord, ProblemKind};
+pub use self::schedule::ScheduleAnswer;
 pub use self::weights::{RobustWeights, WeightsAnswer, WeightsPlan};
 use crate::error::{FormatError, Result};
 use crate::read::content::PLAN_FORMAT as FORMAT;
@@ -76,6 +78,8 @@ pub enum Answer {
     Disjoint(DisjointAnswer),
     /// A route through several periods.
     Migrate(MigrateAnswer),
+    /// Waypoints for each slot of a calendar.
+    Schedule(ScheduleAnswer),
 }
 
 impl PlanFile {
@@ -127,6 +131,7 @@ impl PlanFile {
             Answer::Design(design) => design.plan.as_ref().map(|plan| plan.objective),
             Answer::Weights(weights) => weights.plan.as_ref().map(|plan| plan.congestion),
             Answer::Disjoint(disjoint) => disjoint.plan.as_ref().map(|plan| plan.1),
+            Answer::Schedule(schedule) => Some(schedule.timetable.peak),
             Answer::Migrate(migrate) => migrate.plan.as_ref().map(|plan| plan.1),
         }
     }
@@ -177,6 +182,9 @@ impl PlanFile {
             ProblemKind::Design => Answer::Design(DesignAnswer::from_record(&record, &instance)?),
             ProblemKind::Weights => Answer::Weights(WeightsAnswer::from_record(&record, &instance)?),
             ProblemKind::Disjoint => Answer::Disjoint(DisjointAnswer::from_record(&record, &instance)?),
+            ProblemKind::Schedule => {
+                Answer::Schedule(ScheduleAnswer::from_record(record.calendar.take(), record.objective, &instance)?)
+            }
             ProblemKind::Migrate => Answer::Migrate(MigrateAnswer::from_record(&record, &instance)?),
         };
         let foreign = |name| format!("the plan states `{name}`, which is no member of its kind of plan");
@@ -262,6 +270,7 @@ impl PlanFile {
             baselines: None,
             installed: None,
             periods: None,
+            calendar: None,
             certificate: None,
             instance: self.instance.to_draft(),
         };
@@ -269,6 +278,10 @@ impl PlanFile {
             Answer::Design(design) => design.fill(&mut record, &self.instance),
             Answer::Weights(weights) => weights.fill(&mut record, &self.instance),
             Answer::Disjoint(disjoint) => disjoint.fill(&mut record, &self.instance),
+            Answer::Schedule(schedule) => {
+                record.problem = ProblemKind::Schedule;
+                record.calendar = Some(schedule.to_record(&self.instance));
+            }
             Answer::Migrate(migrate) => migrate.fill(&mut record, &self.instance),
         }
         record

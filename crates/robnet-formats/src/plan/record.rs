@@ -7,6 +7,7 @@ use super::certificate::CertificateRecord;
 use super::policy::LimitRecord;
 use super::route::RouteRecord;
 use super::routing::RoutingRecord;
+use super::schedule::CalendarRecord;
 use super::states::{DelayRecord, FailuresRecord, HarmRecord};
 use super::supply::{PurchaseRecord, SupplyRecord};
 use super::upgrade::UpgradeRecord;
@@ -103,6 +104,8 @@ pub(super) struct PlanRecord {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub periods: Option<Vec<PeriodRecord>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub calendar: Option<CalendarRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<CertificateRecord>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier: Vec<PlanRecord>,
@@ -156,6 +159,7 @@ impl PlanRecord {
             ("baselines", self.baselines.is_some(), migrate),
             ("installed", self.installed.is_some(), migrate),
             ("periods", self.periods.is_some(), migrate),
+            ("calendar", self.calendar.is_some(), matches!(self.problem, ProblemKind::Schedule)),
         ];
         members.into_iter().filter(|&(_, is_there, belongs)| is_there && !belongs).map(|member| member.0).collect()
     }
@@ -176,6 +180,7 @@ pub(super) enum ProblemKind {
     Weights,
     Disjoint,
     Migrate,
+    Schedule,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, schemars::JsonSchema)]

@@ -24,7 +24,7 @@ Subject: TypeAlias = _robnet.Instance | _robnet.Plan | FileName
 
 #: The keywords that take one table, those that take several, those that name nodes or links, and those that say how
 #: the network is read.
-_TABLE = {"demands", "measured", "catalogue", "inventory", "changes", "limits"}
+_TABLE = {"demands", "measured", "catalogue", "inventory", "changes", "limits", "works", "today"}
 _TABLES = {"traffic", "poles", "counters", "join"}
 _NAMING = {"from", "to", "fail", "drain", "installed", "link"}
 _READING = {"sheet", "column", "ignore_column", "decimal", "links", "inventory", "join", "process"}

@@ -998,6 +998,93 @@ def migrate(
     return _run.solve("migrate", locals())
 
 
+def schedule(
+    network: Any,
+    *,
+    demands: Table | None = None,
+    inventory: Table | None = None,
+    join: Table | None = None,
+    process: Texts | None = None,
+    gravity: float | None = None,
+    counters: Table | None = None,
+    reduce: str | None = None,
+    default_capacity: float | None = None,
+    max_paths: int | None = None,
+    links: Literal["duplex", "directed", "shared"] | None = None,
+    restrict: bool = False,
+    changes: Table | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    sheet: Texts | None = None,
+    column: Texts | None = None,
+    ignore_column: Texts | None = None,
+    works: Table | None = None,
+    budget: int | None = None,
+    waypoints: int | None = None,
+    today: Table | None = None,
+    target: float | str | None = None,
+    allow_cut_off: bool = False,
+    metric: Literal["file", "unit", "inverse-capacity", "delay"] | None = None,
+    scenario: FileName | None = None,
+    traffic: Table | None = None,
+    uncertainty: Literal["nominal", "box", "budget", "hose", "routable", "scenarios", "inequalities", "counters"] | None = None,
+    deviation: float | None = None,
+    gamma: float | None = None,
+    time_limit: float | None = None,
+    solver: Literal["auto", "microlp", "clarabel", "cbc", "highs"] | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    progress: Listener = None,
+    **unknown: NoReturn,
+) -> Plan:
+    """Waypoints for each slot of a calendar of works, with few changes from one to the next.
+
+    Args:
+        demands: Demands that are kept apart from the network
+        inventory: A list of links or a workbook that gives a router's database its capacities, risks, names and
+            interfaces
+        join: Another dump of a router's database, or a folder of them, to join to the network
+        process: The process or VRF to read, where a router's database has several
+        gravity: Make up demands between all nodes by the gravity model, with this total [default total: 1000]
+        counters: Interface counters: tables by router and interface or by link, or the JSON of Prometheus queries;
+            files or folders
+        reduce: What to take of a time series of counters: busy-hour, max, or a percentile such as p95 [default:
+            busy-hour]
+        default_capacity: The capacity of each link that has none
+        max_paths: The most equal-cost next hops of each router that states no limit of its own
+        links: The mode of every link, in place of the file's; duplex and shared merge the two directions of a cable
+        restrict: Apply SNDlib's hop limits and admissible paths
+        changes: A table of changes to make first, as the workbench saves it: fail, drain, weight, capacity, add link,
+            add demand, scale
+        decimal: The decimal mark in CSV files, for one that leaves doubt
+        sheet: The sheet of a workbook to read, or with its role as in links=NAME; the roles are nodes, links,
+            demands, traffic, prices and limits
+        column: The column or attribute that holds a field, as in from=A-end, or by its number
+        ignore_column: A column or attribute to leave unused, even if it looks like a unit, a status, a risk or a
+            metric
+        works: A table of works: the slot of each, and the links, routers or ducts that it takes down
+        budget: The most segments to add or remove before each slot that has no budget among the works [default: no
+            limit]
+        waypoints: The most waypoints of a list [default: 2]
+        today: The waypoints that demands have now: a table, or the saved schedule before this one
+        target: Move no demand for the sake of a link that is at most this full, such as 0.7 or 70%
+        allow_cut_off: Leave a demand out of a slot whose works cut it off, with a warning in place of an error
+        metric: The weights by which routers forward [default: file]
+        scenario: The scenario of an instance of the ROADEF 2026 challenge; FILE and traffic are then its other two
+            files
+        traffic: A time series of matrices, as files or folders; each slot takes those that are named after it
+        uncertainty: The set of matrices in each slot; scenarios gives every slot all of traffic [default: the file's,
+            else nominal]
+        deviation: Each demand can rise by F times its volume in the slot; implies a budget set
+        gamma: How many demands can peak at once; implies a budget set
+        time_limit: Return the best plan so far after this long
+        solver: The LP back end; cbc and highs need a build with that feature [default: auto]
+        threads: The most threads [default: one per core]
+        seed: For methods that draw random numbers [default: 0]
+        progress: A function that takes a `Progress`, or `True` for a bar
+    """
+    return _run.solve("schedule", locals())
+
+
 def compare(
     network: Any,
     *,

@@ -173,6 +173,14 @@ class Plan(Held):
         """Saves the bill of materials as `.csv` or `.xlsx`."""
         self._native.save_bill(path)
 
+    def save_table(self, path: FileName) -> None:
+        """Saves the lists that a schedule changes before each slot, as `.csv` or `.xlsx`."""
+        self._native.save_table(path)
+
+    def save_srpaths(self, path: FileName) -> None:
+        """Saves a schedule for the files of the ROADEF 2026 challenge as its solution file."""
+        self._native.save_srpaths(path)
+
     def save_config(
         self,
         folder: FileName,

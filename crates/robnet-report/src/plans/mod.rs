@@ -10,6 +10,7 @@ mod migrate;
 mod outages;
 mod purchases;
 mod robust_weights;
+mod schedule;
 mod states;
 mod weights;
 
@@ -56,6 +57,7 @@ impl Report {
             Answer::Weights(WeightsAnswer { plan: None, .. }) => {}
             Answer::Weights(answer) => weights::fill(&mut report, &plan.instance, answer)?,
             Answer::Disjoint(answer) => disjoint::fill(&mut report, &plan.instance, answer),
+            Answer::Schedule(answer) => schedule::fill(&mut report, &plan.instance, answer),
             Answer::Migrate(answer) => migrate::fill(&mut report, &plan.instance, answer),
             _ => return Err(ReportError::UnknownPlan),
         }

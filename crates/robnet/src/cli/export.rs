@@ -30,6 +30,8 @@ pub struct Exports<'a> {
     applied: Option<&'a Path>,
     bills: &'a [PathBuf],
     config: Option<(&'a Path, Configure)>,
+    tables: &'a [PathBuf],
+    srpaths: Option<&'a Path>,
 }
 
 impl<'a> Exports<'a> {
@@ -56,6 +58,10 @@ impl<'a> Exports<'a> {
         Ok(Self { applied, bills, config: folder.map(|folder| (folder, configure)), ..self })
     }
 
+    pub fn with_schedule(self, tables: &'a [PathBuf], srpaths: Option<&'a Path>) -> Self {
+        Self { tables, srpaths, ..self }
+    }
+
     /// Only a verified plan is carried out. Each file is tried even if another fails.
     pub fn save_orders(&self, plan: &Plan) -> Result<()> {
         if !plan.verified {
@@ -63,6 +69,9 @@ impl<'a> Exports<'a> {
         }
         let bills = self.bills.iter().map(|path| plan.save_bill(path).map(|()| Vec::new()));
         let config = self.config.iter().map(|(folder, request)| plan.save_config(folder, request));
+        let tables = self.tables.iter().map(|path| plan.save_table(path));
+        let schedule = self.srpaths.iter().map(|path| plan.save_srpaths(path)).chain(tables);
+        let bills = bills.chain(schedule.map(|saved| saved.map(|()| Vec::new())));
         let results: Vec<_> =
             self.applied.iter().map(|path| plan.save_applied(path)).chain(bills).chain(config).collect();
         results.iter().flatten().flatten().for_each(output::note);

@@ -8,6 +8,7 @@ mod guard;
 mod inspect;
 mod output;
 mod report;
+mod schedule;
 #[cfg(feature = "serve")]
 mod serve;
 mod signals;
@@ -46,6 +47,7 @@ enum Command {
     Weights(args::WeightsArgs),
     Disjoint(args::DisjointArgs),
     Migrate(args::MigrateArgs),
+    Schedule(schedule::Args),
     #[cfg(feature = "serve")]
     Serve(serve::Args),
     Verify(args::VerifyArgs),
@@ -81,6 +83,7 @@ pub fn run(words: &[OsString]) -> u8 {
         Command::Weights(args) => solve::weights(&args),
         Command::Disjoint(args) => solve::disjoint(&args),
         Command::Migrate(args) => solve::migrate(&args),
+        Command::Schedule(args) => schedule::run(&args),
         #[cfg(feature = "serve")]
         Command::Serve(args) => serve::run(&args),
         Command::Verify(args) => inspect::verify(&args),

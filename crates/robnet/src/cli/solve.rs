@@ -79,7 +79,7 @@ pub fn reserve<'a>(
     Exports::new(exports, has_weights)
 }
 
-fn plan(
+pub fn plan(
     prepare: impl FnOnce(&Monitor) -> Result<Job<Plan>, Error>,
     exports: &Exports,
     delivery: &Delivery,

@@ -15,6 +15,7 @@ pub mod migrate;
 mod nominal;
 mod robust_weights;
 pub mod route;
+pub mod schedule;
 pub mod simulate;
 pub mod upgrade;
 mod upgrading;

@@ -24,7 +24,7 @@ use crate::memory;
 use crate::request::parse;
 use crate::run::Run;
 
-const DEFAULT_DEVIATION: f64 = 0.5;
+pub const DEFAULT_DEVIATION: f64 = 0.5;
 
 /// A design, its nominal twin and the checker each keep a tree of shortest paths per source.
 const BYTES_PER_TREE_NODE: f64 = 60.0;

@@ -8,6 +8,7 @@ pub mod design;
 pub mod disjoint;
 pub mod migrate;
 pub mod robust_weights;
+pub mod schedule;
 pub mod states;
 pub mod table;
 pub mod weights;

@@ -4,6 +4,7 @@ mod design;
 pub mod faults;
 mod findings;
 pub mod robust_weights;
+pub mod schedule;
 pub mod survey;
 mod years;
 
@@ -173,6 +174,7 @@ fn examine(file: &PlanFile, request: &Verify) -> Result<Findings> {
         Answer::Disjoint(answer) => {
             as_stated(faults::of_disjoint(&problems::disjoint(&file.instance, answer)?, answer))
         }
+        Answer::Schedule(answer) => schedule::findings(answer)?,
         Answer::Migrate(answer) => {
             let mut findings = as_stated(faults::of_migration(&problems::migration(&file.instance, answer)?, answer));
             if answer.never_move.or(answer.always_shortest).is_some() {

@@ -66,3 +66,8 @@ fn a_policy_becomes_a_bill_for_three_years_and_a_nightly_check() {
 fn availabilities_become_minutes_a_year() {
     follow("availability.md");
 }
+
+#[test]
+fn a_sheet_of_works_becomes_the_changes_of_each_night() {
+    assert!(follow("schedule.md").read("changes.csv").starts_with("slot,demand,from,to,before,waypoints"));
+}

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::Desk;
 
 /// Each command and policy. `net.json` follows.
-const JOBS: [&str; 17] = [
+const JOBS: [&str; 18] = [
     "design",
     "design --objective congestion",
     "design --expand",
@@ -26,6 +26,7 @@ const JOBS: [&str; 17] = [
     "weights --ecmp",
     "disjoint -k 2",
     "migrate",
+    "schedule --works works.csv",
 ];
 
 /// Three ways from s to t. The one by a is the cheapest, the shortest, the widest and the slowest.
@@ -104,6 +105,7 @@ fn outcome(instance: &Value, line: &str) -> (Value, String) {
     desk.write("matrix.csv", "from,to,value\na,b,170\na,t,3\ns,t,5\n");
     desk.write("changes.csv", "change,name,factor\nfail,sa,\nscale,,2\n");
     desk.write("limits.csv", "failures,max utilization\nnone,10%\n");
+    desk.write("works.csv", "night,link\nMon,\nTue,st\n");
     desk.write("prices.csv", "capacity,price\n100,1\n");
     let (job, flags) = line.split_once(' ').unwrap_or((line, ""));
     let ran = desk.run(&format!("{job} net.json {flags} --json --threads 1"));
@@ -114,7 +116,8 @@ fn outcome(instance: &Value, line: &str) -> (Value, String) {
     let members = ["status", "today", "delays", "total"].map(|member| plan[member].clone());
     let late: Vec<&Value> = plan["states"].as_array().into_iter().flatten().map(|state| &state["late"]).collect();
     let demands = plan["instance"]["demands"].as_array().map(Vec::len);
-    (json!([ran.code, objective, members, late, demands]), ran.stderr)
+    let unchanged = &plan["calendar"]["slots"][0]["unchanged"];
+    (json!([ran.code, objective, members, late, demands, unchanged]), ran.stderr)
 }
 
 /// Its name, an instance and a command before and after the change, and the word that names the change.
@@ -222,7 +225,7 @@ const FLAGS: [&str; 43] = [
 const OTHER_FLAGS: &str = "help json output report export bill apply config dialect only-changes first-colour first-color \
     decimal sheet column ignore-column default-capacity max-paths gravity links restrict time-limit solver threads seed gap method memory-limit \
     routing single-path formulation aggregate largest strategy partition max-routings poles max-poles symmetric from to \
-    node-disjoint uninstall inventory join process counters reduce";
+    works budget today target allow-cut-off scenario table srpaths node-disjoint uninstall inventory join process counters reduce";
 
 fn flags_of(job: &str) -> Vec<String> {
     let help = Desk::new().run(&format!("{} --help", job.split(' ').next().unwrap())).stdout;

@@ -31,6 +31,7 @@ mod python;
 mod released;
 mod report;
 mod routers;
+mod schedule;
 mod scopes;
 mod spreads;
 mod values;

@@ -47,6 +47,7 @@ fn annotation(flag: &Arg) -> String {
         TypeId::of::<u16>(),
         TypeId::of::<u32>(),
         TypeId::of::<u64>(),
+        TypeId::of::<i64>(),
         TypeId::of::<NonZeroU32>(),
     ];
     let kind = match flag.get_id().as_str() {
@@ -58,6 +59,7 @@ fn annotation(flag: &Arg) -> String {
         "baseline" => "FileName",
         "availability" => "Availabilities",
         "growth_rate" => "float | Texts",
+        "scenario" => "FileName",
         "coverage" | "tolerance" | "target" | "discount" => "float | str",
         "reduce" => "str",
         _ if is(TypeId::of::<PathBuf>()) => "Table",
@@ -189,6 +191,13 @@ fn the_python_functions_have_every_flag_as_a_keyword() {
             &[network, "*later: Any"],
             "Plan",
             "One path per period through a changing network, or through its snapshots.",
+        ),
+        function(
+            "schedule",
+            flags::<robnet::Schedule>(),
+            &[network],
+            "Plan",
+            "Waypoints for each slot of a calendar of works, with few changes from one to the next.",
         ),
         function(
             "compare",
