@@ -50,8 +50,8 @@ pub(crate) struct View<'a> {
     pub state: &'a State,
     pub traffic: Traffic<'a>,
     pub lanes: usize,
-    /// The ground's, under the state's scale.
-    gauges: Vec<(f64, Option<ArcId>)>,
+    /// The ground's, under the state's scale, with the fullness that the arc is held to.
+    gauges: Vec<(f64, Option<ArcId>, f64)>,
     /// The sum of the powers of its fullness, and the greatest fullness.
     score: [f64; 2],
 }
@@ -71,18 +71,15 @@ fn measure(breaches: &[(DemandId, f64)]) -> f64 {
 }
 
 impl Ground<'_> {
-    /// Tells `visit` the fullness of each arc in each lane.
+    /// Tells `visit` the fullness of each arc in each lane; zero if it keeps what it is held to.
     #[inline]
     pub fn fullness(&self, view: &View, mut visit: impl FnMut(ArcId, usize, f64)) {
-        for (arc, (loads, &(gauge, partner))) in
+        for (arc, (loads, &(gauge, partner, held))) in
             view.traffic.all_loads().chunks_exact(view.lanes.max(1)).zip(&view.gauges).enumerate()
         {
             for (lane, load) in loads.iter().enumerate() {
-                visit(
-                    ArcId::new(arc),
-                    lane,
-                    gauge * (load + partner.map_or(0.0, |partner| view.traffic.loads(partner)[lane])),
-                );
+                let full = gauge * (load + partner.map_or(0.0, |partner| view.traffic.loads(partner)[lane]));
+                visit(ArcId::new(arc), lane, if full > held { full } else { 0.0 });
             }
         }
     }
@@ -102,7 +99,9 @@ impl<'a> Walk<'a> {
         let view = |sight: &crate::focus::Sight| {
             let ScaledState { state, scale, .. } = &states[sight.state];
             let arcs = problem.network().arcs().iter().zip(&ground.gauges);
-            let gauges = arcs.map(|(arc, &(gauge, partner))| (gauge * scale.factor(arc.resource), partner)).collect();
+            let gauges = arcs
+                .map(|(arc, &(gauge, partner))| (gauge * scale.factor(arc.resource), partner, focus.held[arc.resource]))
+                .collect();
             let traffic = Traffic::new(problem, ground.division, state, |arc| weights[arc].into(), &sight.matrices);
             View { state, traffic, lanes: sight.matrices.len(), gauges, score: [0.0; 2] }
         };

@@ -2,7 +2,7 @@
 
 use robnet_columns::Loads;
 use robnet_design::{DesignError, Problem, ScaledState, Stop};
-use robnet_graph::{DemandId, ResourceId};
+use robnet_graph::{DemandId, IdVec, ResourceId};
 use robnet_survive::{Forwarding, Lists};
 
 use crate::options::Weights;
@@ -19,21 +19,29 @@ const NEARLY_WORST: f64 = 0.85;
 const NEWS: f64 = 1e-3;
 
 /// A state with its matrices. Those that were the worst most recently come last.
+#[derive(Clone)]
 pub(crate) struct Sight {
     pub state: usize,
     pub matrices: Vec<Vec<f64>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Focus<'a> {
     problem: &'a Problem,
     pub states: &'a [ScaledState],
     /// The intact state first.
     pub sights: Vec<Sight>,
+    /// A resource counts only once it is fuller than this. So the search can turn from a link that nothing relieves.
+    pub held: IdVec<ResourceId, f64>,
+    /// Each resource's worst under the weights that were evaluated last.
+    pub fullness: IdVec<ResourceId, f64>,
 }
 
 impl<'a> Focus<'a> {
     pub fn new(problem: &'a Problem, states: &'a [ScaledState]) -> Self {
-        Self { problem, states, sights: vec![Sight { state: 0, matrices: Vec::new() }] }
+        let (sights, held) =
+            (vec![Sight { state: 0, matrices: Vec::new() }], IdVec::filled(problem.network().resources().len(), 0.0));
+        Self { problem, states, sights, fullness: held.clone(), held }
     }
 
     /// Whether it holds all that there is, once it has seen any weights.
@@ -41,7 +49,9 @@ impl<'a> Focus<'a> {
         self.states.len() == 1 && self.problem.traffic().is_certain()
     }
 
-    /// The congestion of `weights` over the whole set and all states. What fills the fullest links comes into focus.
+    /// The congestion of `weights` over the whole set and all states, without the links that keep what they are held to.
+    ///
+    /// What fills the fullest links comes into focus.
     pub fn evaluate(&mut self, weights: &Weights, stop: &Stop) -> Result<f64, DesignError> {
         let (problem, lists) = (self.problem, Lists::new());
         let forwarding = Forwarding::new(problem, &weights.iter().map(|&weight| weight.into()).collect(), &lists)?;
@@ -57,8 +67,13 @@ impl<'a> Focus<'a> {
         };
         let mut fullest: Vec<(f64, usize, ResourceId)> = loads.iter().enumerate().flat_map(of_state).collect();
         fullest.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let congestion = fullest.first().map_or(0.0, |entry| entry.0);
+        self.fullness = IdVec::filled(self.held.len(), 0.0);
+        for &(fullness, _, id) in fullest.iter().rev() {
+            self.fullness[id] = fullness;
+        }
         let intact = fullest.iter().find(|entry| entry.1 == 0).copied().filter(|_| self.sights[0].matrices.is_empty());
+        fullest.retain(|&(fullness, _, id)| fullness > self.held[id]);
+        let congestion = fullest.first().map_or(0.0, |entry| entry.0);
         fullest.retain(|entry| entry.0 >= NEARLY_WORST * congestion);
         for (_, state, resource) in intact.into_iter().chain(fullest.into_iter().take(LOOKED_AT).rev()) {
             let scaled = &self.states[state];

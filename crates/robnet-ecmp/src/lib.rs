@@ -49,6 +49,8 @@ pub enum Infeasibility {
 
 /// Weights of least worst-case congestion for `problem`, by simulated annealing.
 ///
+/// Among weights of one congestion it seeks those with the least second utilisation, and so on, unless changes are limited.
+///
 /// They are never worse than the network's own, if those obey the rules and have whole proportions up to 65,535. The
 /// problem is NP-hard, and the bound is seldom reached. So the search goes on until the stop; without a deadline it ends
 /// after a few rounds, and within a minute.

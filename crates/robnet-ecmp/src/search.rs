@@ -1,10 +1,14 @@
 //! The order of the work: the starts, the bound, and then runs of annealing on every thread, each twice as long as the last.
+//!
+//! Ties in the congestion are broken in lexicographic order. At the end the fullest links are *held* one after the other
+//! to what they carry, and short runs lower the fullest of the others.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
+use rayon::prelude::*;
 use robnet_columns::Worker;
 use robnet_core::OPTIMALITY_GAP;
 use robnet_design::{Bound, DesignError, Failures, Problem, ScaledState, Settings, State, Stop};
@@ -64,6 +68,21 @@ const CLOCK_LEAD: f64 = 0.03;
 /// Under a limit on the changes, so many lower limits are tried first, in this share of the time.
 const LOWER_LIMITS: usize = 7;
 const LOWER_SHARE: f64 = 0.4;
+
+/// So many of the highest utilisations count at least, and this share of all.
+const RANKED: usize = 20;
+const RANKED_SHARE: f64 = 0.1;
+
+/// Those below the peak get this share of the time, or this share of what is left once the peak is proven.
+const RANKED_TIME: f64 = 0.07;
+const RANKED_TIME_IF_PROVEN: f64 = 0.5;
+
+/// The first run for each has so many moves per arc. One that gains this share is followed by one of twice the length.
+const RANKED_MOVES_PER_ARC: usize = 10;
+const RANKED_GAIN: f64 = 1e-3;
+
+/// Utilisations within this share are the same.
+const ROUNDING: f64 = 1e-9;
 
 struct Search<'a> {
     ground: &'a Ground<'a>,
@@ -131,7 +150,9 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound),
     };
     search.bound = bound.value;
     let mut best = search.best().clone();
-    let found = robnet_columns::in_step(&stop, |worker| {
+    // Under a limit on the changes, the fewest changes break a tie.
+    let breaks_ties = options.rules.max_changes.is_none();
+    let found = robnet_columns::in_step(&stop.share(if breaks_ties { 1.0 - RANKED_TIME } else { 1.0 }), |worker| {
         let own = Search {
             best: Mutex::new(best.clone()),
             worker: Some(worker),
@@ -144,6 +165,11 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<(Best, Bound),
     })?;
     for other in &found {
         best.merge(other);
+    }
+    if let Some(found) = best.found.as_mut().filter(|_| breaks_ties) {
+        let is_proven = found.1 * (1.0 - OPTIMALITY_GAP) <= bound.value;
+        let stop = if is_proven { stop.share(RANKED_TIME_IF_PROVEN) } else { stop };
+        unless_stopped(search.lower_the_rest(focus, found, &stop))?;
     }
     Ok((best, bound))
 }
@@ -313,6 +339,68 @@ impl<'a> Search<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Replaces the weights of `found`, and their congestion, by ones that are better in lexicographic order.
+    fn lower_the_rest(&self, mut focus: Focus<'a>, found: &mut (Weights, f64), stop: &Stop) -> Result<(), DesignError> {
+        let count = RANKED.max((RANKED_SHARE * focus.held.len() as f64) as usize);
+        let mut level = focus.evaluate(&found.0, stop)?;
+        while level > 0.0 && focus.held.iter().filter(|&&held| held > 0.0).count() < count && !stop.is_due() {
+            for (held, &fullness) in
+                focus.held.iter_mut().zip(&focus.fullness).filter(|own| *own.1 >= level * (1.0 - ROUNDING))
+            {
+                *held = fullness * (1.0 + ROUNDING);
+            }
+            level = focus.evaluate(&found.0, stop)?;
+            for round in 0..ROUNDS {
+                let Some((weights, _)) = self
+                    .short_runs(&focus, &found.0, round, stop)?
+                    .found
+                    .filter(|own| own.1 < level * (1.0 - OPTIMALITY_GAP))
+                else {
+                    break;
+                };
+                let before = std::mem::replace(&mut level, focus.evaluate(&weights, &self.last_evaluation)?);
+                *found = (weights, focus.fullness.iter().copied().fold(0.0, f64::max));
+                for (held, fullness) in focus.held.iter_mut().zip(&focus.fullness) {
+                    *held = held.min(fullness * (1.0 + ROUNDING));
+                }
+                if level > before * (1.0 - RANKED_GAIN) {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The best of one run from `weights` on each thread, by the congestion of the links that `focus` does not hold.
+    fn short_runs(&self, focus: &Focus<'a>, weights: &Weights, round: u32, stop: &Stop) -> Result<Best, DesignError> {
+        // The listener hears only of the true congestion.
+        let options = Options { settings: self.options.settings.clone().with_listener(|_| ()), ..self.options.clone() };
+        let heat = HEATS[1] * if self.has_failures() { FAILING_HEAT } else { 1.0 };
+        let run = |number: usize| {
+            let own = Search {
+                options: &options,
+                today: None,
+                best: Mutex::default(),
+                bound: 0.0,
+                last_evaluation: self.last_evaluation.clone(),
+                ..*self
+            };
+            let seed = options.settings.seed ^ (u64::from(round) << 32) ^ ((number as u64) << 48);
+            let start = self.conformed(starts::finer(weights, self.typical(number + round as usize)));
+            let moves = (RANKED_MOVES_PER_ARC * weights.len()) << round;
+            let mut mover = Mover::new(SmallRng::seed_from_u64(seed), None);
+            unless_stopped(own.cool(&mut focus.clone(), &mut mover, start, (moves, heat), stop).map(drop))?;
+            Ok(own.best().clone())
+        };
+        let mut best = Best::default();
+        for other in
+            (0..rayon::current_num_threads()).into_par_iter().map(run).collect::<Result<Vec<_>, DesignError>>()?
+        {
+            best.merge(&other);
+        }
+        Ok(best)
     }
 
     /// One run of so many moves from this heat. Returns the best valid weights of its last stretch, or where it ended.

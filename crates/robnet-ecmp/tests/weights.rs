@@ -5,6 +5,7 @@ use std::time::Duration;
 use robnet_ecmp::design::graph::{Demand, Demands, IdVec, Link, LinkMode, Network, Node};
 use robnet_ecmp::design::{Failures, Objective, Problem, Stop, Uncertainty};
 use robnet_ecmp::{Infeasibility, Options, Outcome, Rules, Solved, Weights, check, solve};
+use robnet_testkit::access::{behind_access_link, highest_utilizations};
 use robnet_testkit::failing::{forwarded_needs, own_weights, problem};
 use robnet_testkit::wide::Units;
 use robnet_testkit::{at_most, cases, operators, same, with_demands};
@@ -98,4 +99,20 @@ fn they_serve_areas_lans_bundles_exits_and_tunnels() {
         improved += usize::from(solved.congestion < 0.99 * today);
     }
     assert!(improved > 0);
+}
+
+#[test]
+fn an_access_link_that_nothing_relieves_hides_no_other() {
+    for links in [false, true] {
+        let mut failures = Failures::default();
+        failures.links = links;
+        let core = three_ways([1.0, 9.0, 5.0]).with_failures(failures.clone()).unwrap();
+        let problem = behind_access_link(&core).with_failures(failures).unwrap();
+        let second = |weights: &Weights| highest_utilizations(&problem, &forwarded_needs(&problem, weights))[1];
+        let weights = |code: u32| (0..6).map(|arc| 1 + code / 4u32.pow(arc) % 4).collect();
+        let least = (0..1024).map(|code| second(&weights(code))).fold(f64::INFINITY, f64::min);
+        let best = solved(&problem, Rules::default());
+        assert!(same(best.congestion, 100.0) && at_most(second(&best.weights), least), "{:?}", best.weights);
+        assert!(links || second(&own_weights(problem.network())) > 2.0 * least);
+    }
 }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod one_slot;
 mod options;
 mod plain;
 mod pricing;
@@ -66,10 +67,15 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
     let Some(solved) = free.solved() else { return Ok(free) };
     let (mut lists, mut notes) = (lists_of(&solved.plan), solved.notes.clone());
     if options.single_list {
-        lists = single::search(problem, &tables, &lists, solved.bound / (1.0 - options.gap.min(0.5)), options)?;
+        let enough = solved.bound / (1.0 - options.gap.min(0.5)) * (1.0 + OPTIMALITY_GAP / 2.0);
+        lists = match one_slot::search(problem, &tables, enough, options)? {
+            Some(lists) => lists,
+            None => single::search(problem, &tables, &lists, enough, options)?,
+        };
         notes = vec!["the bound is that of demands which may split over lists".into()];
     }
-    lists = spare::fewer(problem, &tables, lists, &settings.stop)?;
+    let kept = if options.single_list { single::ranked_count(problem) } else { 0 };
+    lists = spare::fewer(problem, &tables, lists, kept, &settings.stop)?;
     if !options.single_list {
         let allowed = (solved.bound * (1.0 + 0.8 * OPTIMALITY_GAP)).max(solved.plan.objective);
         let within = |movable: Vec<bool>| {
@@ -77,7 +83,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
             let found = split(Some(movable), OPTIMALITY_GAP / 2.0, &settings)?;
             let fitting = found.solved().filter(|found| found.plan.objective <= allowed);
             fitting
-                .map(|found| spare::fewer(problem, &tables, lists_of(&found.plan), &options.settings.stop))
+                .map(|found| spare::fewer(problem, &tables, lists_of(&found.plan), 0, &options.settings.stop))
                 .transpose()
         };
         lists = spare::shrunk(problem, &tables, lists, &settings.stop, within)?;
@@ -87,7 +93,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         lists = split(Some(movable), gap, &settings.clone().with_listener(|_| ()))?
             .solved()
             .map_or_else(Lists::new, |solved| lists_of(&solved.plan));
-        lists = spare::fewer(problem, &tables, lists, &settings.stop)?;
+        lists = spare::fewer(problem, &tables, lists, 0, &settings.stop)?;
         notes =
             vec![format!("the {cap} demands that move most traffic were steered, and the bound is that of any number")];
     }

@@ -5,6 +5,9 @@
 //! a demand on a full row, and tries each list that adds, drops or changes one waypoint. The best is kept unless the
 //! penalties rise by more than a random amount. After each *epoch* the plan is judged exactly, and what was missed
 //! becomes new rows.
+//!
+//! Under congestion the order is lexicographic. At the end the fullest resources are *held* one after the other: such a
+//! resource has no penalty while it needs no more than it does, so the search turns to the next.
 
 use std::sync::Arc;
 
@@ -35,6 +38,17 @@ const PATIENCE: usize = 12;
 const NEW_ROWS: usize = 40;
 const MOST_ROWS: usize = 24;
 
+/// So many of the highest utilisations count at least, and this share of all.
+const RANKED: usize = 20;
+const RANKED_SHARE: f64 = 0.1;
+
+/// Those below the peak get this share of the time, and each at most so many epochs.
+const RANKED_TIME: f64 = 0.15;
+const RANKED_EPOCHS: usize = 4;
+
+/// Utilisations within this share are the same.
+const ROUNDING: f64 = 1e-9;
+
 /// A demand is drawn from this many, the one with most traffic on the row.
 const DRAWS: usize = 3;
 
@@ -60,12 +74,29 @@ struct Walk<'a> {
     visitors: IdVec<ResourceId, Vec<DemandId>>,
     /// Under congestion, the power and the congestion that fullness is measured against.
     norm: Option<(i32, f64)>,
+    /// For each resource, the need up to which it is held.
+    held: IdVec<ResourceId, f64>,
     /// The shares of the list at hand, by resource and then by the position in `states`; zero between trials.
     shares: Vec<f64>,
     touched: Vec<ResourceId>,
 }
 
-/// The best single lists that the search finds from the `split` ones, or the first whose objective is `enough`.
+/// A plan, judged exactly.
+#[derive(Clone)]
+struct Judged {
+    objective: f64,
+    lists: Lists,
+    needs: IdVec<ResourceId, f64>,
+}
+
+/// How many of the highest utilisations of `problem` count; none unless it minimises congestion.
+pub(crate) fn ranked_count(problem: &Problem) -> usize {
+    let resources = problem.network().resources().len();
+    let count = RANKED.max((RANKED_SHARE * resources as f64) as usize).min(resources);
+    if problem.objective().total() == Total::Greatest { count } else { 0 }
+}
+
+/// The best single lists that the search finds from the `split` ones. It seeks no objective below `enough`.
 pub(crate) fn search(
     problem: &Problem,
     tables: &Tables,
@@ -89,6 +120,7 @@ pub(crate) fn search(
         states,
         visitors,
         norm: None,
+        held: IdVec::filled(resources, 0.0),
         shares,
         touched,
     };
@@ -96,36 +128,89 @@ pub(crate) fn search(
     for (&id, own) in split.iter().filter(|_| options.max_steered.is_none_or(|most| split.len() <= most)) {
         walks[0].lists[id] = own.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or_else(Vec::new, |list| list.0.clone());
     }
-    let (mut best, mut idle) = ((f64::INFINITY, Lists::new()), 0);
+    let main = if ranked_count(problem) > 0 { stop.share(1.0 - RANKED_TIME) } else { stop.clone() };
+    let (mut best, mut idle) = (walks[0].judge()?, 0);
     for epoch in 0.. {
         let judged = walks.par_iter_mut().map(Walk::judge).collect::<Result<Vec<_>, _>>()?;
         idle += 1;
-        for (objective, lists) in &judged {
-            if *objective < best.0 * (1.0 - 1e-9) {
-                (best, idle) = ((*objective, lists.clone()), 0);
+        for own in &judged {
+            if own.objective < best.objective * (1.0 - ROUNDING) {
+                (best, idle) = (own.clone(), 0);
             }
         }
-        options.settings.report(best.0, 0.0);
-        if best.0 <= enough * (1.0 + 5e-7)
-            || stop.is_due()
-            || (idle >= PATIENCE && stop.remaining().is_none())
-            || options.waypoints == 0
-        {
+        options.settings.report(best.objective, 0.0);
+        let is_stale = idle >= PATIENCE && stop.remaining().is_none();
+        if best.objective <= enough || main.is_due() || is_stale || options.waypoints == 0 {
             break;
         }
-        walks.par_iter_mut().zip(judged).enumerate().for_each(|(number, (walk, (objective, _)))| {
-            let mut random = SmallRng::seed_from_u64(options.settings.seed ^ (((epoch as u64) << 16) + number as u64));
+        walks.par_iter_mut().zip(judged).enumerate().for_each(|(number, (walk, Judged { objective, .. }))| {
             walk.norm =
                 (problem.objective().total() == Total::Greatest).then_some((POWERS[epoch % POWERS.len()], objective));
-            walk.epoch(objective, &mut random, stop);
+            walk.epoch(objective, &mut seeded(options, epoch, number), &main);
         });
     }
-    Ok(best.1)
+    if options.waypoints > 0 {
+        best = lower_the_rest(&mut walks, best, stop)?;
+    }
+    Ok(best.lists)
+}
+
+fn seeded(options: &Options, epoch: usize, walk: usize) -> SmallRng {
+    SmallRng::seed_from_u64(options.settings.seed ^ (((epoch as u64) << 16) + walk as u64))
+}
+
+/// Holds the fullest resources of `best` one after the other, and lowers the fullest of the others.
+fn lower_the_rest(walks: &mut [Walk], mut best: Judged, stop: &Stop) -> Result<Judged, DesignError> {
+    let problem = walks[0].problem;
+    let mut held = IdVec::filled(best.needs.len(), 0.0);
+    let highest = |needs: &IdVec<ResourceId, f64>, held: &IdVec<ResourceId, f64>| {
+        let free = needs.entries().filter(|&(id, &need)| need > held[id]);
+        free.map(|(id, need)| need * problem.unit_price(id)).fold(0.0, f64::max)
+    };
+    while held.iter().filter(|&&need| need > 0.0).count() < ranked_count(problem) && !stop.is_due() {
+        let level = highest(&best.needs, &held);
+        if level == 0.0 {
+            break;
+        }
+        for (id, &need) in
+            best.needs.entries().filter(|&(id, need)| need * problem.unit_price(id) >= level * (1.0 - ROUNDING))
+        {
+            held[id] = need * (1.0 + ROUNDING);
+        }
+        for epoch in 0..RANKED_EPOCHS {
+            let level = highest(&best.needs, &held);
+            if level == 0.0 || stop.is_due() {
+                break;
+            }
+            let from_best = |(number, walk): (usize, &mut Walk)| {
+                walk.lists = problem
+                    .demands()
+                    .ids()
+                    .map(|id| best.lists.get(&id).map_or_else(Vec::new, |own| own[0].0.clone()))
+                    .collect();
+                walk.held.clone_from(&held);
+                walk.norm = Some((POWERS[(epoch + number) % POWERS.len()], level));
+                walk.reload();
+                walk.judge()?;
+                walk.epoch(level, &mut seeded(walk.options, epoch, number), stop);
+                walk.judge()
+            };
+            let judged = walks.par_iter_mut().enumerate().map(from_best).collect::<Result<Vec<_>, _>>()?;
+            // A resource that passes what it is held to counts again, and is fuller than `level`.
+            let lowest =
+                judged.into_iter().min_by(|a, b| highest(&a.needs, &held).total_cmp(&highest(&b.needs, &held)));
+            match lowest.filter(|own| highest(&own.needs, &held) < level * (1.0 - ROUNDING)) {
+                Some(better) => best = better,
+                None => break,
+            }
+        }
+    }
+    Ok(best)
 }
 
 impl Walk<'_> {
-    /// The exact objective and the lists. Cells that the rows underrate get new ones.
-    fn judge(&mut self) -> Result<(f64, Lists), DesignError> {
+    /// The plan at hand. Cells that the rows underrate get new ones.
+    fn judge(&mut self) -> Result<Judged, DesignError> {
         let (problem, states) = (self.problem, &self.tables.states);
         let lists: Lists = self
             .lists
@@ -144,15 +229,14 @@ impl Walk<'_> {
         };
         let mut missed: Vec<(ResourceId, usize, f64)> =
             self.rows.ids().map(|id| (id, worst(id).0, worst(id).1)).collect();
-        let objective = problem.value_of(&missed.iter().map(|cell| cell.2).collect());
+        let needs = missed.iter().map(|cell| cell.2).collect();
+        let objective = problem.value_of(&needs);
         if self.states.is_empty() {
             let matrix = Arc::new(problem.heaviest(&vec![1.0; self.lists.len()])?);
             self.rows.iter_mut().for_each(|rows| rows.push(Row { state: 0, matrix: matrix.clone(), load: 0.0 }));
             self.reload();
         }
-        missed.retain(|&(id, _, load)| {
-            load > self.rows[id].iter().map(|row| row.load).fold(0.0, f64::max) * (1.0 + 1e-6)
-        });
+        missed.retain(|&(id, _, load)| load > self.need(id) * (1.0 + 1e-6));
         missed.sort_by(|a, b| (b.2 * self.supply_model.prices[b.0]).total_cmp(&(a.2 * self.supply_model.prices[a.0])));
         for &(id, state, _) in
             missed.iter().take(if problem.objective().total() == Total::Sum { usize::MAX } else { NEW_ROWS })
@@ -169,7 +253,7 @@ impl Walk<'_> {
         }
         self.reload();
         drop(forwarding);
-        Ok((objective, lists))
+        Ok(Judged { objective, lists, needs })
     }
 
     /// Works out the rows' loads and the visitors afresh.
@@ -202,6 +286,7 @@ impl Walk<'_> {
     #[inline]
     fn penalty(&self, id: ResourceId, need: f64) -> f64 {
         match self.norm {
+            Some(_) if need <= self.held[id] => 0.0,
             Some((power, congestion)) => {
                 (need * self.problem.unit_price(id) / congestion).powi(power) * congestion / f64::from(power)
             }

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use robnet_columns::SupplyModel;
 use robnet_design::{DesignError, Problem, Settings, Stop};
-use robnet_graph::{DemandId, ResourceId};
+use robnet_graph::{DemandId, IdVec, ResourceId};
 use robnet_survive::{Forwarding, Lists};
 
 use crate::table::Tables;
@@ -89,8 +89,22 @@ pub(crate) fn shrunk(
     Ok(lists)
 }
 
-/// `lists` without the demands that can go straight at no cost.
-pub(crate) fn fewer(problem: &Problem, tables: &Tables, mut lists: Lists, stop: &Stop) -> Result<Lists, DesignError> {
+/// The most that each resource may need, if the `kept` highest utilisations under `needs` are to stay.
+fn keeping(problem: &Problem, needs: &IdVec<ResourceId, f64>, kept: usize) -> IdVec<ResourceId, f64> {
+    let mut utilizations: Vec<f64> = needs.entries().map(|(id, need)| need * problem.unit_price(id)).collect();
+    utilizations.sort_by(|a, b| b.total_cmp(a));
+    let last = utilizations[kept.min(utilizations.len()) - 1];
+    needs.entries().map(|(id, need)| need.max(last / problem.unit_price(id))).collect()
+}
+
+/// `lists` without the demands that can go straight at no cost, and without raising the `kept` highest utilisations.
+pub(crate) fn fewer(
+    problem: &Problem,
+    tables: &Tables,
+    mut lists: Lists,
+    kept: usize,
+    stop: &Stop,
+) -> Result<Lists, DesignError> {
     if lists.is_empty() || tables.states.len() * problem.network().nodes().len().pow(2) > MOST_SEGMENTS {
         return Ok(lists);
     }
@@ -100,8 +114,9 @@ pub(crate) fn fewer(problem: &Problem, tables: &Tables, mut lists: Lists, stop: 
     let states: Vec<_> = tables.states.iter().map(|scaled| scaled.state.clone()).collect();
     let moved = forwarding.in_states(&states, <[_]>::to_vec);
     let needs = supply_model.free.ids().map(|id| estimates.iter().map(|loads| loads[id]).fold(0.0, f64::max)).collect();
-    let (capacities, is_nominal) =
-        (supply_model.capacities(&supply_model.cover(&needs)), problem.traffic().is_certain());
+    let capacities =
+        if kept > 0 { keeping(problem, &needs, kept) } else { supply_model.capacities(&supply_model.cover(&needs)) };
+    let is_nominal = problem.traffic().is_certain();
     // The cells whose crossings were asked for, and what the others' demands have gained since.
     let mut gained = BTreeMap::<(usize, ResourceId), BTreeMap<usize, f64>>::new();
     for id in (0..PASSES).flat_map(|_| by_steered_volume(problem, &before)) {

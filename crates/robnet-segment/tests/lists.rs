@@ -1,7 +1,9 @@
 //! Priced lists against the model of all lists, and against laws.
 
-use robnet_segment::design::{Problem, Routing, Solved, check};
+use robnet_segment::design::graph::{Demand, Demands, Link, Network, Node};
+use robnet_segment::design::{Objective, Problem, Routing, Solved, Uncertainty, check};
 use robnet_segment::{Options, plain_model, solve};
+use robnet_testkit::access::{behind_access_link, highest_utilizations};
 use robnet_testkit::failing::{forwarded_needs, optimum_of, own_weights, problem};
 use robnet_testkit::wide::Units;
 use robnet_testkit::{assert_verified, at_most, cases, same, verified_optimum};
@@ -63,4 +65,27 @@ fn a_plan_without_its_lists_fails_the_check() {
         }
     }
     assert!(spoiled >= 5, "{spoiled}");
+}
+
+#[test]
+fn an_access_link_that_nothing_relieves_hides_no_other() {
+    let mut network = Network::new();
+    let [s, a, t] = ["s", "a", "t"].map(|name| network.add_node(Node::new(name)).unwrap());
+    for (name, from, to) in [("st", s, t), ("sa", s, a), ("at", a, t)] {
+        network.add_link(Link::new(name, from, to).with_capacity(10.0).with_weight(1.0)).unwrap();
+    }
+    let demands = [5.0, 4.0, 3.0, 2.0, 2.0]
+        .into_iter()
+        .enumerate()
+        .map(|(number, value)| Demand::new(number.to_string(), s, t, value));
+    let demands = Demands::from_list(&network, demands).unwrap();
+    let problem =
+        behind_access_link(&Problem::new(network, demands, Uncertainty::Nominal, Objective::Congestion).unwrap());
+    // A cap on the steered demands takes the other search.
+    for max_steered in [None, Some(3)] {
+        let mut options = Options::new(1);
+        (options.single_list, options.max_steered) = (true, max_steered);
+        let highest = highest_utilizations(&problem, &solved(&problem, &options).plan.capacities);
+        assert!(same(highest[0], 100.0) && same(highest[1], 0.8), "{max_steered:?}: {highest:?}");
+    }
 }
