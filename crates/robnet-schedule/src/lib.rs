@@ -11,9 +11,11 @@ mod ranking;
 mod repair;
 mod response;
 mod route;
+mod scout;
 mod search;
 mod segments;
 mod state;
+mod team;
 mod tidy;
 mod topology;
 mod traffic;
@@ -49,7 +51,8 @@ pub struct Solution {
 /// Utilisations are sorted, the highest first, and compared in lexicographic order to a millionth. The search starts
 /// from today's lists, and only ever replaces its plan by a better one. It picks one link in one slot, sets limits that
 /// only a better plan keeps, and moves demands to their best responses until none is broken. Limits that stay broken
-/// weigh more and more, as in Morris's breakout method (AAAI 1993). It is a heuristic; only the peak has a bound.
+/// weigh more and more, as in Morris's breakout method (AAAI 1993). Given time, it also starts again from ruined copies of its plan.
+/// It is a heuristic; only the peak has a bound.
 ///
 /// It runs on all threads of the current rayon pool until the deadline. Without one, it ends when its twenty highest
 /// values have long stood still, and then gives the same plan for the same seed and number of threads. Before the stop

@@ -144,3 +144,41 @@ impl<'a> Atlas<'a> {
         is_whole
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use robnet_graph::{Demand, Demands, Link, Network, Node, NodeId};
+    use robnet_model::{Calendar, Slot};
+
+    use super::*;
+
+    /// A square grid of equal weights, with one demand from corner to corner.
+    fn grid(side: usize) -> Problem {
+        let mut network = Network::new();
+        for node in 0..side * side {
+            network.add_node(Node::new(node.to_string())).unwrap();
+            for other in [(node % side > 0).then(|| node - 1), node.checked_sub(side)].into_iter().flatten() {
+                let link = Link::new(format!("{other}-{node}"), NodeId::new(other), NodeId::new(node));
+                network.add_link(link.with_weight(1.0).with_capacity(1.0)).unwrap();
+            }
+        }
+        let demand = Demand::new("across", NodeId::new(0), NodeId::new(side * side - 1), 1.0);
+        let demands = Demands::from_list(&network, [demand]).unwrap();
+        Problem::new(Calendar::new(network, demands, vec![Slot::new("only", vec![1.0].into())], 3)).unwrap()
+    }
+
+    #[test]
+    fn a_narrow_atlas_lacks_wide_segments_but_misstates_none() {
+        let problem = grid(5);
+        let [narrow, whole] = [4, usize::MAX].map(|widest| Atlas::with_widest(&problem, widest));
+        assert_eq!(narrow.today[0].shares(0).map(<[_]>::len), Some(40));
+        let mut lacking = 0;
+        for stops in (0..25 * 25).map(|pair| vec![pair / 25, pair % 25]) {
+            let [own, true_one] = [&narrow, &whole].map(|atlas| atlas.route(0, stops.clone()));
+            assert!(own.shares(0).is_none() || own.shares(0) == true_one.shares(0), "{stops:?}");
+            lacking += usize::from(own.shares(0).is_none());
+        }
+        assert!(lacking > 100);
+        assert_eq!(narrow.usable[0].leaving.iter().flatten().count(), 80);
+    }
+}

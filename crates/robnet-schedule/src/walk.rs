@@ -12,7 +12,7 @@ use crate::ScheduleError;
 use crate::penalties::log_uniform;
 use crate::ranking::Ranking;
 use crate::repair::{Moves, Repairer};
-use crate::state::State;
+use crate::state::{Itinerary, State};
 
 /// The work of the briefest attempt, and what each cell adds to it.
 const BRIEF: f64 = 2e4;
@@ -119,9 +119,9 @@ impl<'a> Walk<'a> {
         Ok(is_kept)
     }
 
-    /// Takes over the plan of `leader`.
-    pub fn follow(&mut self, leader: &Self) -> Result<(), ScheduleError> {
-        for (demand, theirs) in leader.state.itineraries.iter().enumerate() {
+    /// Takes over the plan of these `itineraries`.
+    pub fn follow(&mut self, itineraries: &[Itinerary]) -> Result<(), ScheduleError> {
+        for (demand, theirs) in itineraries.iter().enumerate() {
             if theirs.iter().zip(&self.state.itineraries[demand]).any(|(a, b)| !Arc::ptr_eq(a, b)) {
                 self.state.reroute(demand, theirs.clone())?;
             }

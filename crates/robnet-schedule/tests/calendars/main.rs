@@ -4,12 +4,15 @@ mod generate;
 mod refusals;
 
 use std::cmp::Ordering;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use robnet_check::{check_timetable, proven_peak};
-use robnet_core::Stop;
+use robnet_core::{Listener, Stop};
 use robnet_schedule::graph::{DemandId, NodeId};
-use robnet_schedule::model::{Calendar, Timetable, Waypoints};
+use robnet_schedule::model::{Calendar, Timetable, Uncertainty, Waypoints};
 use robnet_schedule::{Options, Problem, Solution};
 
 use self::generate::{Size, calendar};
@@ -103,6 +106,27 @@ fn the_checker_confirms_loads_changes_and_bounds() {
         assert_ne!(ranked(&calendar, &found).cmp(&ranked(&calendar, &unchanged(&calendar))), Ordering::Greater);
         let proven = proven_peak(&calendar, &certificate.unwrap()).unwrap().unwrap();
         assert!(standing.bound > 0.0 && (proven - standing.bound).abs() <= 1e-6 * proven, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_longer_search_with_fresh_starts_holds_a_valid_plan_that_never_gets_worse() {
+    for seed in 0..cases(3) {
+        let mut calendar = calendar(seed, Size { nodes: 7, demands: 8, slots: 2, waypoints: 2 });
+        calendar.slots.iter_mut().for_each(|slot| slot.uncertainty = Uncertainty::Nominal);
+        let (is_over, peaks) = (Arc::new(AtomicBool::new(false)), Arc::new(Mutex::new(Vec::new())));
+        let mut options = Options::default();
+        // The deadline never comes, but makes the search go on when it is stale. The count of its rounds ends it.
+        options.settings.stop = Stop::after(Duration::from_secs(1 << 20)).or_when(is_over.clone());
+        let heard = peaks.clone();
+        options.settings.listener = Listener::new(move |progress| {
+            let mut peaks = heard.lock().unwrap();
+            peaks.push(progress.objective);
+            is_over.store(peaks.len() >= 400, Relaxed);
+        });
+        let [long, short] = [options, Options::default()].map(|options| solve(&calendar, &options, 2).timetable);
+        assert!(ranked(&calendar, &checked(&calendar, &long.waypoints)) <= ranked(&calendar, &short), "seed {seed}");
+        assert!(peaks.lock().unwrap().is_sorted_by(|earlier, later| *later <= earlier + 1e-6), "seed {seed}");
     }
 }
 
