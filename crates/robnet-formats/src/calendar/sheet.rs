@@ -19,6 +19,7 @@ pub(super) fn sheet_of(path: &Path, role: &str, options: &ReadOptions, notes: &m
     };
     if sheets.len() > 1 {
         sheets.retain(|sheet| sheet.name.to_lowercase().contains(role));
+        notes.extend(sheets.first().map(|sheet| format!("the {role} are those of the sheet {:?}", sheet.name)));
     }
     match (sheets.pop(), sheets.is_empty()) {
         (Some(sheet), true) => Ok(sheet),

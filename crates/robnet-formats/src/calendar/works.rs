@@ -96,7 +96,22 @@ fn works(sheet: &Sheet, network: &Network, options: &ReadOptions, notes: &mut Ve
     if let Some(place) = down.keys().min() {
         return Err(FormatError::at(place, "it names something that is down, but stands outside the table of works"));
     }
+    trim_times(&mut works);
     if works.is_empty() { Err(FormatError::new("it lists no works")) } else { Ok(works) }
+}
+
+/// A workbook gives every date a time of day, and every time its seconds. If all of those are zero they say nothing,
+/// and a work on a date must not shrink to that date's first matrix.
+fn trim_times(works: &mut [Work]) {
+    let mut names: Vec<&mut String> =
+        works.iter_mut().flat_map(|work| [&mut work.slot].into_iter().chain(&mut work.until)).collect();
+    for zeros in [" 00:00:00", ":00"] {
+        if names.iter().all(|name| name.ends_with(zeros) && name.matches(':').count() == 2) {
+            for name in &mut names {
+                name.truncate(name.len() - zeros.len());
+            }
+        }
+    }
 }
 
 fn columns(row: Row, options: &ReadOptions) -> Option<Columns> {

@@ -124,6 +124,18 @@ fn the_matrices_of_a_date_are_its_set() {
     assert_eq!(of_slots(&plan, "name"), json!(["2027-03-01", "2027-03-02", "2027-03-03"]));
     assert_eq!((&plan["objective"], of_slots(&plan, "unchanged")), (&json!(0.9), json!([4.0, 3.0, 0.045])));
 
+    // So a workbook spells a date, and a time.
+    desk.write("midnight.csv", "date,risk\n2027-03-01 00:00:00,duct\n");
+    assert_eq!(
+        of_slots(&schedule(&desk, "--works midnight.csv --traffic series.csv"), "unchanged"),
+        json!([4.0, 0.15, 0.045])
+    );
+    desk.write("hour.csv", "date,risk\n2027-03-02 02:00:00,duct\n");
+    assert_eq!(
+        of_slots(&schedule(&desk, "--works hour.csv --traffic series.csv"), "unchanged"),
+        json!([0.2, 0.9, 3.0, 0.045])
+    );
+
     // Without works each matrix is a slot, and a deviation is a share of the slot's own volume.
     let plan = schedule(&desk, "--traffic series.csv --deviation 1 --gamma 1 --waypoints 0");
     assert_eq!(of_slots(&plan, "unchanged"), json!([0.4, 1.8, 0.3, 0.09]));
