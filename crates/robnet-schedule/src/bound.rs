@@ -80,7 +80,12 @@ impl Bound {
             let gradient = |(&own, &capacity): (&f64, &f64)| {
                 if capacity > 0.0 { (sharpness * (own / top - 1.0)).exp() / capacity } else { 0.0 }
             };
-            let cheapest = self.try_prices(&mut trial, utilizations.iter().zip(capacities).map(gradient).collect())?;
+            let prices: Vec<f64> = utilizations.iter().zip(capacities).map(gradient).collect();
+            // A set's worst matrix may have led to no load at all.
+            if !prices.iter().all(|price| price.is_finite()) {
+                break;
+            }
+            let cheapest = self.try_prices(&mut trial, prices)?;
             let length = step_length(&utilizations, &cheapest, sharpness / top);
             for (own, other) in utilizations.iter_mut().zip(cheapest) {
                 *own += length * (other - *own);
