@@ -1,6 +1,6 @@
 //! What a search can ask of an engine, whatever its scheme.
 
-use robnet_design::{Certificate, DesignError, Routing, Settings};
+use robnet_design::{Certificate, DesignError, Freedom, Routing, Settings, State};
 
 use crate::duals::DualSolution;
 use robnet_design::SupplyModel;
@@ -61,6 +61,21 @@ pub trait Designer: Send + Sync {
 
     /// The number of demands times that of the blocks, as a measure of the whole model's size. A set counts several times.
     fn size(&self) -> usize;
+
+    /// What its routings may do, if it can tell.
+    fn freedom(&self) -> Option<Freedom> {
+        None
+    }
+
+    /// A designer for each state alone, that of the intact network first. Empty if the states share their routes.
+    ///
+    /// It must have been swept.
+    fn apart<'s>(&self) -> Vec<(State, Box<dyn Designer + 's>)>
+    where
+        Self: 's,
+    {
+        Vec::new()
+    }
 
     /// The routing of the last round and the last sweep.
     fn routing(&self) -> Routing;

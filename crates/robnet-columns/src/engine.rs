@@ -1,7 +1,7 @@
 //! One round: shares over the pool, their loads, a dual solution, and new columns.
 
 use rayon::prelude::*;
-use robnet_design::{Case, Certificate, DesignError, Freedom, Problem, Routing, Settings};
+use robnet_design::{Case, Certificate, DesignError, Freedom, Problem, Routing, Settings, State};
 use robnet_graph::DemandId;
 
 use crate::designer::{Designer, Effort, Round};
@@ -171,6 +171,21 @@ impl<S: Scheme> Designer for Engine<'_, S> {
             _ => HOSE_WEIGHT,
         };
         self.problem.demands().len() * self.scheme.block_count() * weight
+    }
+
+    fn freedom(&self) -> Option<Freedom> {
+        Some(self.scheme.freedom())
+    }
+
+    fn apart<'s>(&self) -> Vec<(State, Box<dyn Designer + 's>)>
+    where
+        Self: 's,
+    {
+        let alone = |(scheme, pool): (S, Pool<S::Column>)| {
+            let state = pool.blocks[0].state.clone();
+            Some((state, Box::new(Engine::new(self.problem, scheme, pool).ok()?) as Box<dyn Designer + 's>))
+        };
+        self.scheme.apart(&self.pool).into_iter().map(alone).collect::<Option<_>>().unwrap_or_default()
     }
 
     fn routing(&self) -> Routing {

@@ -121,6 +121,11 @@ pub trait Scheme: Clone + Send + Sync {
     /// overflow `room` most join the pool, with the routing that they got.
     fn sweep(&mut self, pool: &mut Pool<Self::Column>, room: &Room) -> Result<Loads, DesignError>;
 
+    /// The scheme and the pool of each state alone, that of the intact network first. Empty if the states share their columns.
+    fn apart(&self, _pool: &Pool<Self::Column>) -> Vec<(Self, Pool<Self::Column>)> {
+        Vec::new()
+    }
+
     /// The routing of `pool` and of the last sweep.
     fn routing(&self, pool: &Pool<Self::Column>) -> Routing;
 }

@@ -4,7 +4,6 @@ mod accuracy;
 mod attempts;
 mod backend;
 mod cut;
-mod dual_simplex;
 mod error;
 mod evidence;
 mod expr;
@@ -24,8 +23,6 @@ mod write;
 #[doc(hidden)]
 pub use cut::CUT_TOLERANCE;
 pub use cut::Cut;
-#[doc(hidden)]
-pub use dual_simplex::DualSimplex;
 pub use error::LpError;
 pub use expr::{Constraint, Expr, Sense, Var, sum};
 pub use growing::GrowingModel;

@@ -118,6 +118,10 @@ impl<'a> Catalogue<'a> {
         self.links[link].opening.map_or(self.links[link].variables.clone(), |variable| variable..variable + 1)
     }
 
+    pub fn bounds(&self) -> Vec<[f64; 2]> {
+        self.variables.iter().map(|variable| [0.0, variable.most]).collect()
+    }
+
     pub fn price(&self, counts: &[f64]) -> f64 {
         self.variables.iter().zip(counts).fold(0.0, |total, (variable, count)| total + variable.cost * count)
     }

@@ -16,7 +16,7 @@ use crate::catalogue::Catalogue;
 use crate::rounding::MetricInequality;
 
 /// The most sides, and the most sides times demands.
-const MOST_SIDES: usize = 4_000;
+const MOST_SIDES: usize = 6_000;
 const MOST_WORK: usize = 20_000_000;
 
 /// Only the first so many states give metric inequalities.
@@ -33,9 +33,11 @@ pub(crate) fn inequalities(catalogue: &Catalogue, stop: &Stop) -> Result<Vec<Cut
         .map(|scaled| if stop.is_due() { Vec::new() } else { cut_off(problem, &scaled.state) })
         .collect();
     let size = problem.demands().len() + problem.network().arcs().len();
+    // Each size of module gives a cut of its own, and a term in each.
+    let kinds = catalogue.links.iter().map(|link| link.variables.len()).fold(1, usize::max).min(3);
     let sides = sides(
         problem.network(),
-        (MOST_WORK / size.max(1)).min(MOST_SIDES) / if states.len() > 1 { 2 } else { 1 },
+        (MOST_WORK / size.max(1)).min(MOST_SIDES / kinds.pow(2)) / if states.len() > 1 { 2 } else { 1 },
         stop,
     );
     let of_side =

@@ -12,11 +12,10 @@ use robnet_graph::{IdVec, LinkId};
 
 use crate::breakpoints::{Breakpoint, Breakpoints};
 use crate::catalogue::Counts;
-use crate::feasibility::{self, Limits, Verdict};
+use crate::feasibility::{self, Judge, Limits, Verdict};
 use crate::record::Record;
 use crate::relaxation::Relaxation;
 use crate::rounding::MetricInequality;
-use crate::zero_half;
 
 /// The first solve, which also gives the bound, takes so many rounds. Later ones take fewer, of so many steps.
 const ROOT_ROUNDS: usize = 40;
@@ -50,6 +49,7 @@ const LIMITS: Limits = Limits { rounds: 10, may_use_lp: false };
 pub(crate) struct Diver<'a> {
     record: &'a Record<'a>,
     pub relaxation: Relaxation<'a>,
+    pub judge: Judge<'a>,
     pub breakpoints: Breakpoints<'a>,
     /// Those that have modules.
     pub links: Vec<LinkId>,
@@ -62,7 +62,8 @@ impl<'a> Diver<'a> {
         let (catalogue, relaxation) = (record.catalogue, Relaxation::new(record, designer));
         let links = catalogue.links.ids().filter(|&link| !catalogue.links[link].variables.is_empty()).collect();
         let (settled, random) = (IdVec::filled(catalogue.links.len(), None), SmallRng::seed_from_u64(seed));
-        Self { record, relaxation, breakpoints: Breakpoints::new(catalogue), links, settled, random }
+        let judge = Judge::new(record, relaxation.designer.fork());
+        Self { record, relaxation, judge, breakpoints: Breakpoints::new(catalogue), links, settled, random }
     }
 
     /// Solves the relaxation with care, and shares the cuts that its prices give.
@@ -71,7 +72,8 @@ impl<'a> Diver<'a> {
             let round = self.relaxation.round(STEPS + 4 * number)?;
             self.record.share(self.record.partitions.violated_by(&round.amounts));
             if number >= HALVING_FROM {
-                let cuts = zero_half::violated_by(&self.relaxation.cuts, &round.amounts);
+                let cuts =
+                    robnet_cuts::zero_half(&self.relaxation.cuts, &round.amounts, &self.record.catalogue.bounds());
                 let best = Cut::most_violated(&cuts, &round.amounts, HALVED_CUTS);
                 self.record.share(best.into_iter().map(|cut| cuts[cut].clone()));
             }
@@ -203,17 +205,14 @@ impl<'a> Diver<'a> {
         if self.relaxation.cuts.iter().any(|cut| cut.violation(counts).is_some()) {
             return Ok(None);
         }
-        Ok(
-            match feasibility::test(record, self.relaxation.designer.fork().as_mut(), counts, LIMITS, &record.settings)?
-            {
-                Verdict::Feasible(counts) => Some(counts),
-                Verdict::Infeasible(inequality) => {
-                    record.share(feasibility::cuts_against(record, &inequality, counts));
-                    None
-                }
-                Verdict::Unknown => None,
-            },
-        )
+        Ok(match self.judge.test(counts, LIMITS, Some(self.relaxation.designer.as_ref()))? {
+            Verdict::Feasible(counts) => Some(counts),
+            Verdict::Infeasible(inequality) => {
+                record.share(feasibility::cuts_against(record, &inequality, counts));
+                None
+            }
+            Verdict::Unknown => None,
+        })
     }
 
     /// Lowers each link by a breakpoint where that is still feasible.

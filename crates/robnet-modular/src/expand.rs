@@ -10,7 +10,7 @@ use robnet_core::gap;
 use robnet_design::{Bound, Certificate, DesignError, Outcome, Plan, Problem, Settings, Solved, SupplyModel};
 use robnet_graph::{IdVec, ResourceId};
 
-use robnet_lp::DualSimplex;
+use robnet_cuts::DualSimplex;
 
 /// The most rounds, and the gap at which they end unless another is asked for.
 const MOST_ROUNDS: usize = 60;

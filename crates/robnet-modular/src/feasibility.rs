@@ -1,11 +1,16 @@
-//! Whether some counts are feasible. The designer lowers their congestion until it is at most 1, or is proven to be more.
+//! Whether some counts are feasible.
+//!
+//! The [flows](crate::flows) are asked first. Where they cannot tell, a designer lowers the congestion until it is at most 1,
+//! or is proven to be more.
 
 use robnet_columns::{Cut, Designer, Effort, Loads, SupplyModel};
 use robnet_design::{DesignError, Settings};
 
 use crate::catalogue::{Counts, ROUNDING};
+use crate::flows::{Fit, Flows};
 use crate::record::Record;
 use crate::rounding::MetricInequality;
+use crate::states::{self, Apart};
 
 const STEPS_PER_ROUND: usize = 40;
 
@@ -30,6 +35,95 @@ pub(crate) struct Limits {
     pub may_use_lp: bool,
 }
 
+/// It keeps its routes from one test to the next.
+pub(crate) struct Judge<'a> {
+    record: &'a Record<'a>,
+    flows: Option<Flows<'a>>,
+    /// Empty unless the designer can take its states apart. The last that was short comes first.
+    states: Vec<Apart<'a>>,
+    pub designer: Box<dyn Designer + 'a>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(record: &'a Record<'a>, designer: Box<dyn Designer + 'a>) -> Self {
+        let (problem, flows) = (record.catalogue.problem, record.first_flows());
+        let count = problem.failures().count(problem.network());
+        let is_worth_it = !flows.as_ref().is_some_and(|flows| flows.are_plans)
+            && count > 1
+            && count * problem.demands().len() <= states::MOST_SPLITS;
+        let apart = |(position, (state, designer))| Apart { position, state, designer, needs: None };
+        let states =
+            if is_worth_it { designer.apart().into_iter().enumerate().map(apart).collect() } else { Vec::new() };
+        Self { record, flows, states, designer }
+    }
+
+    /// `None` if the flows cannot tell.
+    fn test_flows(&mut self, counts: &[f64]) -> Result<Option<Verdict>, DesignError> {
+        let (record, Some(flows)) = (self.record, &mut self.flows) else { return Ok(None) };
+        let fit = flows.fit(&record.catalogue.capacities(counts), &record.settings.stop)?;
+        record.count(flows.take_work());
+        Ok(match fit {
+            Fit::Short { prices, payment } => {
+                Some(Verdict::Infeasible(MetricInequality::of_prices(record.catalogue, &prices, payment)))
+            }
+            Fit::Fits(needs) if flows.are_plans => record.offer(needs, || flows.routing()).map(Verdict::Feasible),
+            Fit::Fits(_) | Fit::Unknown => None,
+        })
+    }
+
+    /// Without states apart, it asks a copy of the `nearest` designer if there is one, and else its own.
+    pub fn test(
+        &mut self,
+        counts: &[f64],
+        limits: Limits,
+        nearest: Option<&dyn Designer>,
+    ) -> Result<Verdict, DesignError> {
+        let record = self.record;
+        if let Some(verdict) = self.test_flows(counts)? {
+            return Ok(verdict);
+        } else if !self.states.is_empty() {
+            return self.test_states(counts, limits);
+        }
+        match nearest {
+            Some(nearest) => test(record, nearest.fork().as_mut(), counts, limits, &record.settings),
+            None => test(record, self.designer.as_mut(), counts, limits, &record.settings),
+        }
+    }
+
+    fn test_states(&mut self, counts: &[f64], limits: Limits) -> Result<Verdict, DesignError> {
+        let (record, capacities) = (self.record, self.record.catalogue.capacities(counts));
+        let (mut greatest, mut doubts) = (Loads::filled(capacities.len(), 0.0), 0);
+        for position in 0..self.states.len() {
+            let Apart { designer, needs, .. } = &mut self.states[position];
+            if !needs.as_ref().is_some_and(|needs| fits(needs, &capacities)) {
+                let short =
+                    lower_congestion(record, designer.as_mut(), &capacities, limits, &record.settings, |_, own| {
+                        *needs = Some(own.clone());
+                        Ok(fits(own, &capacities))
+                    })?;
+                if let Some(inequality) = short {
+                    self.states[..=position].rotate_right(1);
+                    return Ok(Verdict::Infeasible(inequality));
+                }
+            }
+            let Some(needs) = needs.as_ref().filter(|_| !record.is_due()) else { return Ok(Verdict::Unknown) };
+            doubts += usize::from(!fits(needs, &capacities));
+            greatest.iter_mut().zip(needs).for_each(|(most, need)| *most = most.max(*need));
+        }
+        let counts = record.offer(greatest, || states::routing_of(&self.states));
+        Ok(counts.filter(|_| doubts == 0).map_or(Verdict::Unknown, Verdict::Feasible))
+    }
+}
+
+fn congestion(needs: &Loads, capacities: &Loads) -> f64 {
+    let loaded = needs.iter().zip(capacities).filter(|entry| *entry.0 > 0.0);
+    loaded.map(|(need, capacity)| need / capacity).fold(0.0, f64::max)
+}
+
+fn fits(needs: &Loads, capacities: &Loads) -> bool {
+    congestion(needs, capacities) <= 1.0 + ROUNDING
+}
+
 pub(crate) fn test(
     record: &Record,
     designer: &mut dyn Designer,
@@ -37,44 +131,49 @@ pub(crate) fn test(
     limits: Limits,
     settings: &Settings,
 ) -> Result<Verdict, DesignError> {
-    let (catalogue, capacities) = (record.catalogue, record.catalogue.capacities(counts));
-    let supply = SupplyModel::of_congestion(&capacities);
-    let congestion = |needs: &Loads| {
-        needs
-            .iter()
-            .zip(&capacities)
-            .filter(|entry| *entry.0 > 0.0)
-            .map(|(need, capacity)| need / capacity)
-            .fold(0.0, f64::max)
-    };
+    let capacities = record.catalogue.capacities(counts);
+    let (supply, mut found) = (SupplyModel::of_congestion(&capacities), None);
+    let short = lower_congestion(record, designer, &capacities, limits, settings, |designer, needs| {
+        if fits(needs, &capacities) {
+            let needs = record.all_needs(designer, &supply, [needs, &capacities], settings)?;
+            let all_fit = fits(&needs, &capacities);
+            found = record.offer(needs, || designer.routing()).filter(|_| all_fit);
+        }
+        Ok(found.is_some())
+    })?;
+    Ok(found.map(Verdict::Feasible).or(short.map(Verdict::Infeasible)).unwrap_or(Verdict::Unknown))
+}
+
+/// Rounds of `designer`, until the needs of one are `enough`. Returns the inequality that shows that none can be, if it finds one.
+fn lower_congestion(
+    record: &Record,
+    designer: &mut dyn Designer,
+    capacities: &Loads,
+    limits: Limits,
+    settings: &Settings,
+    mut enough: impl FnMut(&mut dyn Designer, &Loads) -> Result<bool, DesignError>,
+) -> Result<Option<MetricInequality>, DesignError> {
+    let supply = SupplyModel::of_congestion(capacities);
     let (mut short, mut sharpened) = (None::<(f64, MetricInequality)>, 0);
     let steps = (0..limits.rounds).map(|round| Effort::Steps(STEPS_PER_ROUND * (1 + round / 8)));
     for effort in steps.chain(std::iter::repeat_n(Effort::Exact, if limits.may_use_lp { EXACT_ROUNDS } else { 0 })) {
         let round = record.round(designer, &supply, effort, settings);
         let Some(round) = settings.unless_failed("the LP over the routes so far", round)? else { break };
-        let value: f64 = round.tariff.totals().iter().zip(&capacities).map(|(price, capacity)| price * capacity).sum();
-        let (least, reached) = (round.payment / value, congestion(&round.needs));
+        let value: f64 = round.tariff.totals().iter().zip(capacities).map(|(price, capacity)| price * capacity).sum();
+        let (least, reached) = (round.payment / value, congestion(&round.needs, capacities));
         if least > short.as_ref().map_or(1.0 + 1.5 * ROUNDING, |short| short.0) {
-            short = Some((least, MetricInequality::of_round(catalogue, &round)));
-        } else if reached <= 1.0 + ROUNDING {
-            let needs = record.all_needs(designer, &supply, [&round.needs, &capacities], settings)?;
-            let fits = congestion(&needs) <= 1.0 + ROUNDING;
-            if let Some(counts) = record.offer(needs, designer)
-                && fits
-            {
-                return Ok(Verdict::Feasible(counts));
-            }
+            short = Some((least, MetricInequality::of_round(record.catalogue, &round)));
+        }
+        if enough(designer, &round.needs)? {
+            return Ok(None);
         }
         sharpened += usize::from(short.is_some());
-        if settings.stop.is_due()
-            || short
-                .as_ref()
-                .is_some_and(|short| sharpened > SHARPENING_ROUNDS || short.0 - 1.0 >= SHARP * (reached - 1.0))
-        {
+        let is_sharp = |short: &(f64, _)| sharpened > SHARPENING_ROUNDS || short.0 - 1.0 >= SHARP * (reached - 1.0);
+        if settings.stop.is_due() || short.as_ref().is_some_and(is_sharp) {
             break;
         }
     }
-    Ok(short.map_or(Verdict::Unknown, |short| Verdict::Infeasible(short.1)))
+    Ok(short.map(|short| short.1))
 }
 
 /// The cuts of `inequality` that `counts` break furthest.

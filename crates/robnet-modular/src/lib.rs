@@ -4,11 +4,12 @@
 //!
 //! A *variable* is one kind of module on one link, and a plan is a *count* of each. Whether some counts are feasible depends
 //! on the routing, but every reason why they are not has one form, a metric inequality: at some prices, the capacities must
-//! be worth so much. A cutset of the network gives one, and so does each dual solution of the designer. Since counts are
+//! be worth so much. A cutset of the network gives one, and so does each dual solution of the designer, or of a
+//! simplex method for the flow of one matrix. Since counts are
 //! whole, mixed-integer rounding makes stronger cuts of it. Zero-half cuts and partition inequalities add to those.
 //!
 //! The *master* is the LP over the counts and those cuts alone. It is tiny, so branch and cut on it is very fast, and asks
-//! the designer only where the counts are whole. That gives the bound, and closes small problems.
+//! about routes mostly where the counts are whole. That gives the bound, and closes small problems.
 //!
 //! Early plans for large ones come from slope scaling, and better ones from dives: the designer solves the LP with routes
 //! and cuts, some links are rounded, and so on until all are. Then a large neighbourhood search frees one region of the
@@ -26,22 +27,22 @@ mod dive;
 mod error;
 mod expand;
 mod feasibility;
+mod flows;
 mod headroom;
 mod knapsack;
 mod neighborhoods;
 mod partitions;
-mod pseudocosts;
 mod record;
 mod relaxation;
 mod rounding;
 mod schedule;
 mod search;
 mod slope_scaling;
+mod states;
 mod sub_mip;
 mod timing;
 #[cfg(test)]
 mod validity;
-mod zero_half;
 
 use robnet_columns::{Designer, Loads};
 pub use robnet_design as design;

@@ -1,4 +1,7 @@
 //! From plan to plan: one region at a time is solved again, by a dive or as a sub-MIP.
+//!
+//! That gets stuck near the plan that it started from. So the search goes in *episodes*, which take turns. One starts from a
+//! fresh dive at shaken prices. The next solves the links again in which its plan differs from the best.
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -19,8 +22,13 @@ const NOISE: f64 = 0.15;
 /// The search moves on to a plan that is dearer by about this share of one link's mean price.
 const HEAT: f64 = 0.1;
 
-/// A first dive that ends above this many times the best price is no place to start from.
-const FAR_OFF: f64 = 1.1;
+/// A fresh dive shakes the prices by up to this share. It is no place to start from above this many times the best price.
+const FRESH_NOISE: f64 = 0.04;
+const FAR_OFF: f64 = 1.015;
+
+/// An episode ends once its plan has not improved for the work of so many fresh dives, and for this share of all work.
+const PATIENCE: u64 = 3;
+const PATIENT_SHARE: f64 = 0.04;
 
 /// Sub-MIPs get this share of the work.
 const SUB_MIP_SHARE: f64 = 0.6;
@@ -36,14 +44,25 @@ const MOVES: [f64; 2] = [0.15, 0.7];
 pub(crate) struct NeighborhoodSearch<'a> {
     record: &'a Record<'a>,
     diver: Diver<'a>,
-    /// The designer that sub-MIPs ask, and how many links they take. That grows for as long as their searches end.
-    asked: Box<dyn Designer + 'a>,
+    /// How many links sub-MIPs take. That grows for as long as their searches end.
     sub_mip_links: f64,
     /// The work that dives have taken, and sub-MIPs.
     dive_work: u64,
     sub_mip_work: u64,
-    /// The plan whose regions are freed, and the best price when it was last compared with that.
-    current: Option<(Counts, f64)>,
+    /// The work of the last fresh dive.
+    fresh_work: u64,
+    episode: Option<Episode>,
+}
+
+struct Episode {
+    is_fresh: bool,
+    /// The plan whose regions are freed.
+    current: Counts,
+    /// Its cheapest so far, and the work until that was found.
+    cheapest: Counts,
+    found_at: u64,
+    /// The price of the best plan of all threads, when it last looked.
+    seen: f64,
 }
 
 impl<'a> NeighborhoodSearch<'a> {
@@ -51,43 +70,94 @@ impl<'a> NeighborhoodSearch<'a> {
     pub fn start(record: &'a Record, designer: Box<dyn Designer + 'a>, seed: u64) -> Result<Self, DesignError> {
         let mut diver = Diver::new(record, designer, seed);
         diver.solve_root()?;
-        let asked = diver.relaxation.designer.fork();
+        diver.judge.designer = diver.relaxation.designer.fork();
         Ok(Self {
             record,
             diver,
-            asked,
             sub_mip_links: FIRST_SUB_MIP_LINKS,
             dive_work: 0,
             sub_mip_work: 0,
-            current: None,
+            fresh_work: 0,
+            episode: None,
         })
     }
 
-    /// One dive: of the whole network at first, and then of a region.
+    /// One dive or one sub-MIP.
     pub fn turn(&mut self) -> Result<(), DesignError> {
-        let catalogue = self.record.catalogue;
-        let best = self.record.known().best.as_ref().expect("the search starts with a plan").0.clone();
-        let best_price = self.record.known().price();
-        let Some((current, seen)) = self.current.take() else {
-            for link in self.diver.links.clone() {
+        let patience = (PATIENCE * self.fresh_work).max((PATIENT_SHARE * self.record.work() as f64) as u64);
+        self.episode = Some(match self.episode.take() {
+            Some(episode) if self.record.work() - episode.found_at <= patience => self.go_on(episode)?,
+            Some(episode) if episode.is_fresh => self.cross_with_best(&episode.cheapest)?,
+            Some(_) => self.dive_afresh(FRESH_NOISE)?,
+            None => self.dive_afresh(0.0)?,
+        });
+        Ok(())
+    }
+
+    fn best(&self) -> Counts {
+        self.record.known().best.as_ref().expect("the search starts with a plan").0.clone()
+    }
+
+    fn episode_from(&self, current: Counts, is_fresh: bool) -> Episode {
+        let (found_at, seen) = (self.record.work(), self.record.known().price());
+        Episode { is_fresh, cheapest: current.clone(), current, found_at, seen }
+    }
+
+    fn dive_afresh(&mut self, noise: f64) -> Result<Episode, DesignError> {
+        for link in self.diver.links.clone() {
+            let shaken = 1.0 + noise * self.diver.random.random_range(-1.0..1.0);
+            self.diver.free(link, shaken);
+        }
+        let before = self.record.work();
+        let found = self.diver.dive(f64::INFINITY)?;
+        self.fresh_work = self.record.work() - before;
+        let limit = FAR_OFF * self.record.known().price();
+        match found {
+            Some(counts) if self.record.catalogue.price(&counts) <= limit => Ok(self.episode_from(counts, true)),
+            Some(counts) => self.cross_with_best(&counts),
+            None => Ok(self.episode_from(self.best(), false)),
+        }
+    }
+
+    fn cross_with_best(&mut self, other: &[f64]) -> Result<Episode, DesignError> {
+        let (catalogue, best) = (self.record.catalogue, self.best());
+        for link in self.diver.links.clone() {
+            let variables = catalogue.links[link].variables.clone();
+            if best[variables.clone()] == other[variables] {
+                let point = self.point(link, &best, false);
+                self.diver.settle(link, point);
+            } else {
                 self.diver.free(link, 1.0);
             }
-            let found =
-                self.diver.dive(f64::INFINITY)?.filter(|counts| catalogue.price(counts) <= FAR_OFF * best_price);
-            self.current = Some(found.map_or((best, best_price), |counts| (counts, best_price)));
-            return Ok(());
-        };
-        let current = if best_price < seen { best } else { current };
-        let limit = catalogue.price(&current)
-            - HEAT * best_price / self.diver.links.len() as f64 * self.diver.random.random::<f64>().ln();
+        }
+        let limit = catalogue.price(&best) * (1.0 + 1.0 / (2 * self.diver.links.len()) as f64);
+        let found = self.diver.dive(limit)?;
+        Ok(self.episode_from(found.unwrap_or(best), false))
+    }
+
+    fn go_on(&mut self, mut episode: Episode) -> Result<Episode, DesignError> {
+        let (catalogue, best_price) = (self.record.catalogue, self.record.known().price());
+        if !episode.is_fresh && best_price < episode.seen {
+            episode = self.episode_from(self.best(), false);
+        }
+        let heat = HEAT * best_price / self.diver.links.len() as f64;
+        let limit = catalogue.price(&episode.current) - heat * self.diver.random.random::<f64>().ln();
         let by_sub_mip = (self.sub_mip_work as f64) < SUB_MIP_SHARE * (self.dive_work + self.sub_mip_work) as f64;
         let before = self.record.work();
-        let found = if by_sub_mip { self.sub_mip(&current, limit)? } else { self.dive_in_region(&current, limit)? };
+        let found = if by_sub_mip {
+            self.sub_mip(&episode.current, limit)?
+        } else {
+            self.dive_in_region(&episode.current, limit)?
+        };
         let total = if by_sub_mip { &mut self.sub_mip_work } else { &mut self.dive_work };
         *total += self.record.work() - before;
-        let found = found.filter(|counts| catalogue.price(counts) <= limit);
-        self.current = Some((found.unwrap_or(current), best_price));
-        Ok(())
+        if let Some(counts) = found.filter(|counts| catalogue.price(counts) <= limit) {
+            if catalogue.price(&counts) < catalogue.price(&episode.cheapest) {
+                (episode.cheapest, episode.found_at) = (counts.clone(), self.record.work());
+            }
+            episode.current = counts;
+        }
+        Ok(episode)
     }
 
     /// The breakpoint that `link` has in `counts`, or if it `must_move` another: mostly the next, but sometimes any lower one.
@@ -130,7 +200,7 @@ impl<'a> NeighborhoodSearch<'a> {
             .iter()
             .flat_map(|&link| catalogue.links[link].variables.clone().chain(catalogue.links[link].opening));
         let sub_mip = SubMip::new(self.record, fixed, variables.collect());
-        let (found, has_ended) = sub_mip.search(self.asked.as_mut(), &mut self.diver.relaxation.cuts, limit)?;
+        let (found, has_ended) = sub_mip.search(&mut self.diver.judge, &mut self.diver.relaxation.cuts, limit)?;
         let growth = if has_ended { SUB_MIP_GROWTH[0] } else { SUB_MIP_GROWTH[1] };
         self.sub_mip_links = (growth * self.sub_mip_links).clamp(2.0, 2.0 + self.diver.links.len() as f64);
         Ok(found)

@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use robnet_columns::{Cut, Designer, Effort, Loads, Round, SupplyModel, Worker};
 use robnet_core::{OPTIMALITY_GAP, gap};
-use robnet_design::{DesignError, Plan, Settings};
+use robnet_design::{DesignError, Plan, Routing, Settings};
 
 use crate::catalogue::{Catalogue, Counts};
+use crate::flows::Flows;
 use crate::partitions::Partitions;
 
 /// The least work of a round, should a designer count none.
@@ -25,7 +26,7 @@ pub(crate) enum News {
 pub(crate) struct Known {
     pub best: Option<Arc<(Counts, Plan)>>,
     pub bound: f64,
-    cuts: Vec<Cut>,
+    pub cuts: Vec<Cut>,
 }
 
 impl Known {
@@ -48,6 +49,7 @@ impl Known {
 pub(crate) struct Common<'a> {
     catalogue: &'a Catalogue<'a>,
     partitions: Partitions<'a>,
+    flows: Option<Flows<'a>>,
     aim: f64,
     grain: f64,
     /// The least price and the greatest bound that the listener has been told.
@@ -55,9 +57,16 @@ pub(crate) struct Common<'a> {
 }
 
 impl<'a> Common<'a> {
-    pub fn new(catalogue: &'a Catalogue, aim: f64) -> Result<Self, DesignError> {
+    pub fn new(catalogue: &'a Catalogue, designer: &dyn Designer, aim: f64) -> Result<Self, DesignError> {
         let (aim, told) = (aim.max(OPTIMALITY_GAP / 2.0), Mutex::new((f64::INFINITY, 0.0)));
-        Ok(Self { catalogue, partitions: Partitions::of(catalogue)?, aim, grain: catalogue.grain(), told })
+        Ok(Self {
+            catalogue,
+            partitions: Partitions::of(catalogue)?,
+            flows: Flows::new(catalogue.problem, designer)?,
+            aim,
+            grain: catalogue.grain(),
+            told,
+        })
     }
 }
 
@@ -89,6 +98,10 @@ impl<'a> Record<'a> {
 
     pub fn known(&self) -> Ref<'_, Known> {
         self.known.borrow()
+    }
+
+    pub fn first_flows(&self) -> Option<Flows<'a>> {
+        self.common.flows.clone()
     }
 
     pub fn is_due(&self) -> bool {
@@ -166,11 +179,11 @@ impl<'a> Record<'a> {
         self.take(news);
     }
 
-    /// Takes the cheapest counts for the `needs` of the routing that `designer` has now, and returns them if there are any.
-    pub fn offer(&self, needs: Loads, designer: &dyn Designer) -> Option<Counts> {
+    /// Takes the cheapest counts for the `needs` of a `routing`, and returns them if there are any.
+    pub fn offer(&self, needs: Loads, routing: impl FnOnce() -> Routing) -> Option<Counts> {
         let (counts, _) = self.catalogue.cover(&needs).ok()?;
         if self.catalogue.price(&counts) < self.known().price() {
-            let plan = self.catalogue.plan(&counts, needs, designer.routing());
+            let plan = self.catalogue.plan(&counts, needs, routing());
             self.announce(News::Plan(Arc::new((counts.clone(), plan))));
         }
         Some(counts)

@@ -47,7 +47,7 @@ impl<'a> Relaxation<'a> {
                 [&round.needs, &capacities],
                 &record.settings,
             )?;
-            record.offer(needs, self.designer.as_ref());
+            record.offer(needs, || self.designer.routing());
         }
         let mut cut_duals = round.fines.iter();
         self.supply

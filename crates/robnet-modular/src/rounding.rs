@@ -1,6 +1,6 @@
 //! From a metric inequality on the capacities to cuts on the counts, by mixed-integer rounding.
 
-use robnet_columns::{Cut, Round};
+use robnet_columns::{Cut, Loads, Round};
 use robnet_graph::LinkId;
 
 use crate::catalogue::{Catalogue, ROUNDING};
@@ -32,12 +32,15 @@ impl MetricInequality {
     }
 
     pub fn of_round(catalogue: &Catalogue, round: &Round) -> Self {
-        let totals = round.tariff.totals();
+        Self::of_prices(catalogue, &round.tariff.totals(), round.payment)
+    }
+
+    pub fn of_prices(catalogue: &Catalogue, totals: &Loads, payment: f64) -> Self {
         let prices = catalogue
             .links
             .entries()
             .map(|(link, link_supply)| (link, link_supply.resources.iter().map(|&id| totals[id]).sum()));
-        Self::new(catalogue, prices.filter(|entry| entry.1 > 0.0).collect(), round.payment)
+        Self::new(catalogue, prices.filter(|entry| entry.1 > 0.0).collect(), payment)
     }
 
     /// No single variable need count for more than the whole lack.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use robnet_columns::{Designer, Effort, Worker};
 use robnet_design::{Bound, DesignError, Outcome, Plan, Settings, Stop};
 
-use crate::branch_and_cut::{Tree, opening_cuts};
+use crate::branch_and_cut::{Master, opening_cuts};
 use crate::catalogue::Catalogue;
 use crate::cutsets::{self, Cutset};
 use crate::error::ModularError;
@@ -23,9 +23,10 @@ const CUTS_PER_CUTSET: usize = 4;
 /// The tree grows for so much [work](Designer::work) at a time.
 const SLICE: u64 = 50_000_000;
 
-/// It gets half of all threads' work up to one whole thread's, while the gap is below this or the work is.
-const PROMISING_GAP: f64 = 0.025;
-const EARLY_WORK: u64 = 3_000_000_000;
+/// It gets half of all threads' work up to one whole thread's, while the work is below this, or while
+/// branching has closed this share of what is left of the gap.
+const EARLY_WORK: u64 = 6_000_000_000;
+const PROMISING_GAIN: f64 = 0.12;
 
 /// Otherwise it gets this share of one thread.
 const LEAST_TREE_SHARE: f64 = 0.2;
@@ -40,7 +41,7 @@ pub(crate) fn run(
     aim: f64,
     settings: &Settings,
 ) -> Result<Outcome, ModularError> {
-    let common = Common::new(catalogue, aim)?;
+    let common = Common::new(catalogue, designer, aim)?;
     let mut known = start(&Record::new(&common, Known::default(), None, settings), designer)?;
     if let Some(((counts, _), plan)) = given.and_then(|plan| catalogue.cover(&plan.capacities).ok()).zip(given) {
         let plan = catalogue.plan(&counts, plan.capacities.clone(), plan.routing.clone());
@@ -85,7 +86,7 @@ fn first_plan(record: &Record, designer: &mut dyn Designer, settings: &Settings)
     let (catalogue, supply) = (record.catalogue, record.catalogue.supply());
     let needs = designer.round(&supply, Effort::Steps(0), settings)?.needs;
     let needs = record.all_needs(designer, &supply, [&needs, &needs], settings)?;
-    if record.offer(needs, designer).is_some() {
+    if record.offer(needs, || designer.routing()).is_some() {
         return Ok(());
     }
     let plenty: Vec<f64> = catalogue.variables.iter().map(|variable| variable.most).collect();
@@ -109,27 +110,36 @@ fn work(record: &Record, designer: &dyn Designer, worker: &Worker<News>) -> Resu
         return Ok(());
     }
     let has_tree = worker.number == 0 && record.catalogue.variables.len() <= MOST_VARIABLES;
-    let mut tree = has_tree.then(|| Tree::new(record, designer.fork()));
+    let mut master = has_tree.then(|| Master::new(record, designer.fork()));
     // The cutsets alone give a first bound, long before the relaxation is solved.
-    if let Some(tree) = &mut tree {
-        tree.grow(SLICE)?;
+    if let Some(master) = &mut master {
+        master.grow(SLICE)?;
     }
     if worker.number + 1 == worker.count {
         slope_scaling::offer_plans(record, designer.fork().as_mut())?;
     }
-    let mut neighborhoods =
-        NeighborhoodSearch::start(record, designer.fork(), record.settings.seed.wrapping_add(worker.number as u64))?;
+    let mut neighborhoods = None;
     while !record.is_due() {
-        let is_promising = record.gap() <= PROMISING_GAP || record.work() < EARLY_WORK;
+        let (gain, open) =
+            (master.as_ref().and_then(|master| master.tree.gain()), record.gap() * record.known().price());
+        let is_promising = record.work() < EARLY_WORK || gain.is_none_or(|gain| gain >= PROMISING_GAIN * open);
         let share = if is_promising { (worker.count as f64 / 2.0).min(1.0) } else { LEAST_TREE_SHARE };
-        match &mut tree {
-            Some(tree) if tree.is_closed() => worker.end(),
-            Some(tree) if tree.is_full() && record.settings.stop.remaining().is_none() => {
+        match &mut master {
+            Some(master) if master.tree.is_closed() => worker.end(),
+            Some(master) if master.tree.is_full() && record.settings.stop.remaining().is_none() => {
                 record.settings.explain_gap("the search tree would outgrow the memory");
                 worker.end();
             }
-            Some(tree) if tree.work as f64 <= share * record.work() as f64 && !tree.is_full() => tree.grow(SLICE)?,
-            _ => neighborhoods.turn()?,
+            Some(master) if master.tree.work() as f64 <= share * record.work() as f64 && !master.tree.is_full() => {
+                master.grow(SLICE)?
+            }
+            _ => match &mut neighborhoods {
+                None => {
+                    let seed = record.settings.seed.wrapping_add(worker.number as u64);
+                    neighborhoods = Some(NeighborhoodSearch::start(record, designer.fork(), seed)?);
+                }
+                Some(neighborhoods) => neighborhoods.turn()?,
+            },
         }
     }
     Ok(())

@@ -39,7 +39,8 @@ pub(crate) fn offer_plans(record: &Record, designer: &mut dyn Designer) -> Resul
             needs = record.round(designer, &supply, Effort::Steps(STEPS), &settings)?.needs;
         }
         needs = record.all_needs(designer, &supply, [&needs, &needs], &settings)?;
-        let price = record.offer(needs.clone(), designer).map_or(f64::INFINITY, |counts| catalogue.price(&counts));
+        let price =
+            record.offer(needs.clone(), || designer.routing()).map_or(f64::INFINITY, |counts| catalogue.price(&counts));
         idle = if price < least { 0 } else { idle + 1 };
         least = least.min(price);
         if idle >= MOST_IDLE {

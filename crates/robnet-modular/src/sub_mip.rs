@@ -1,17 +1,17 @@
 //! The cheapest counts for a few links, while all others stay as they are.
 //!
-//! The cuts shrink to those links' variables, so the master is tiny and a plain depth-first search is enough. The designer
+//! The cuts shrink to those links' variables, so the master is tiny and a plain depth-first search is enough. The judge
 //! is asked wherever the counts are whole, and each refusal becomes cuts for everyone.
 
-use robnet_columns::{Cut, Designer};
+use robnet_columns::Cut;
+use robnet_cuts::{CUT_TOLERANCE, DualSimplex};
 use robnet_design::DesignError;
-use robnet_lp::{CUT_TOLERANCE, DualSimplex};
 
 use crate::catalogue::Counts;
-use crate::feasibility::{self, Limits, Verdict};
+use crate::feasibility::{self, Judge, Limits, Verdict};
 use crate::record::Record;
 
-/// A search ends after so many nodes, or so many questions to the designer.
+/// A search ends after so many nodes, or so many questions to the judge.
 const MOST_NODES: usize = 4_000;
 const MOST_QUESTIONS: usize = 25;
 
@@ -64,7 +64,7 @@ impl<'a> SubMip<'a> {
     /// The cheapest counts found that are feasible and cost at most `limit`, and whether the search was complete.
     pub fn search(
         mut self,
-        designer: &mut dyn Designer,
+        judge: &mut Judge,
         cuts: &mut Vec<Cut>,
         limit: f64,
     ) -> Result<(Option<Counts>, bool), DesignError> {
@@ -102,7 +102,7 @@ impl<'a> SubMip<'a> {
                 counts[variable] = count.round().max(0.0);
             }
             questions += 1;
-            match feasibility::test(record, designer, &counts, LIMITS, &record.settings)? {
+            match judge.test(&counts, LIMITS, None)? {
                 Verdict::Feasible(counts) => {
                     cutoff = cutoff.min(catalogue.price(&counts) * (1.0 - 1e-7) - catalogue.price(&self.fixed));
                     best = Some(counts);

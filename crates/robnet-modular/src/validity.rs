@@ -7,9 +7,10 @@ use robnet_survive::{Recovery, designer, plain_model};
 use robnet_testkit::failing::optimum_of;
 
 use crate::catalogue::{Catalogue, Counts};
+use crate::cutsets;
+use crate::flows::{Fit, Flows};
 use crate::partitions::Partitions;
 use crate::rounding::MetricInequality;
-use crate::{cutsets, zero_half};
 
 /// A triangle with a parallel link. One link has two sizes of modules, and one may have something installed.
 fn tiny(seed: usize) -> Problem {
@@ -63,6 +64,34 @@ fn plans(catalogue: &Catalogue) -> (Vec<Counts>, Vec<Counts>) {
 }
 
 #[test]
+fn the_flows_agree_with_the_plain_model() {
+    let mut decided = [0; 2];
+    for seed in 0..12 {
+        let (problem, stop) = (tiny(seed), Stop::never());
+        let catalogue = Catalogue::of(&problem).unwrap();
+        let (feasible, infeasible) = plans(&catalogue);
+        let designer = designer(&problem, Recovery::Reroute, &Settings::new()).unwrap().unwrap();
+        let mut flows = Flows::new(&problem, designer.as_ref()).unwrap().unwrap();
+        for (fitting, other) in feasible.iter().zip(infeasible.iter().cycle()) {
+            assert!(matches!(flows.fit(&catalogue.capacities(fitting), &stop).unwrap(), Fit::Fits(_)), "seed {seed}");
+            match flows.fit(&catalogue.capacities(other), &stop).unwrap() {
+                Fit::Short { prices, payment } => {
+                    let cuts = MetricInequality::of_prices(&catalogue, &prices, payment).cuts(&catalogue, |_| true);
+                    assert!(cuts.iter().any(|cut| cut.violation(other).is_some()), "seed {seed}");
+                    assert!(cuts.iter().all(|cut| feasible.iter().all(|counts| cut.violation(counts).is_none())));
+                    decided[0] += 1;
+                }
+                // Its one matrix need not be the worst of a set.
+                Fit::Fits(_) => decided[1] += usize::from(flows.are_plans),
+                Fit::Unknown => panic!("seed {seed}: {other:?}"),
+            }
+        }
+    }
+    // The plain model's plans need room to spare, so those that fit exactly count as infeasible there.
+    assert!(decided[0] > 200 && decided[1] < decided[0] / 10, "{decided:?}");
+}
+
+#[test]
 fn no_cut_removes_a_feasible_plan_and_each_family_removes_something() {
     let mut removed = [0; 5];
     for seed in 0..12 {
@@ -75,7 +104,10 @@ fn no_cut_removes_a_feasible_plan_and_each_family_removes_something() {
         let cutsets = cutsets::inequalities(&catalogue, &Stop::never()).unwrap();
         let rounded: Vec<Cut> = cutsets.iter().flat_map(|cutset| cutset.0.cuts(&catalogue, |_| true)).collect();
         let openings = cutsets.iter().filter_map(|cutset| cutset.0.opening_cut(&catalogue)).collect();
-        let halved = fractions.iter().flat_map(|counts| zero_half::violated_by(&rounded, counts)).collect();
+        let halved = fractions
+            .iter()
+            .flat_map(|counts| robnet_cuts::zero_half(&rounded, counts, &vec![[0.0, 2.0]; counts.len()]))
+            .collect();
         let partitions = Partitions::of(&catalogue).unwrap();
         let parted =
             fractions.iter().flat_map(|counts| partitions.violated_by(counts)).chain(partitions.by_price()).collect();

@@ -194,6 +194,18 @@ impl Reroute<'_> {
         Ok((moves, loads))
     }
 
+    /// The routing that the last sweep gave a state, with all of its parent's paths that are still whole.
+    fn group_of(&self, pool: &Pool<Column>, Waiting { blocks, parent, moves }: &Waiting) -> Group<Column> {
+        let mut group = pool.groups[*parent].clone();
+        for split in group.iter_mut() {
+            split.retain(|path| self.is_whole(&blocks[0].state, &path.0));
+        }
+        for (id, split) in moves.iter() {
+            group[*id] = split.clone();
+        }
+        group
+    }
+
     fn dynamic_routing(&self, pool: &Pool<Column>, envelope: &[Halfspace]) -> Routing {
         let mut paths = IdVec::<DemandId, Vec<Path>>::filled(self.problem.demands().len(), Vec::new());
         let moved = self.waiting.iter().flat_map(|waiting| waiting.moves.iter()).map(|(id, split)| (*id, split));
@@ -256,7 +268,7 @@ impl Scheme for Reroute<'_> {
         }
         let mut joining = room.worst(loads.iter());
         joining.sort_unstable();
-        for Waiting { blocks, parent, moves } in joining
+        for waiting in joining
             .into_iter()
             .rev()
             .map(|position| self.waiting.remove(position))
@@ -264,20 +276,26 @@ impl Scheme for Reroute<'_> {
             .into_iter()
             .rev()
         {
-            let mut group = pool.groups[parent].clone();
-            for split in group.iter_mut() {
-                split.retain(|path| self.is_whole(&blocks[0].state, &path.0));
-            }
-            for (id, split) in moves.iter() {
-                group[*id] = split.clone();
-            }
-            for mut block in blocks.iter().cloned() {
+            let group = self.group_of(pool, &waiting);
+            for mut block in waiting.blocks.iter().cloned() {
                 block.group = pool.groups.len();
                 pool.blocks.push(block);
             }
             pool.groups.push(group);
         }
         Ok(room.capacities.ids().map(|id| loads.iter().map(|loads| loads[id]).fold(0.0, f64::max)).collect())
+    }
+
+    fn apart(&self, pool: &Pool<Column>) -> Vec<(Self, Pool<Column>)> {
+        let alone = |(blocks, group): (&[Block], Group<Column>)| {
+            let mut pool = Pool::new(blocks[0].clone(), group);
+            pool.blocks = blocks.to_vec();
+            pool.blocks.iter_mut().for_each(|block| block.group = 0);
+            (Self { problem: self.problem, waiting: Vec::new(), count: blocks.len(), envelope: None }, pool)
+        };
+        let joined = pool.blocks.chunk_by(|a, b| a.group == b.group).zip(pool.groups.iter().cloned());
+        let waiting = self.waiting.iter().map(|waiting| (&waiting.blocks[..], self.group_of(pool, waiting)));
+        joined.chain(waiting).filter(|_| self.envelope.is_none()).map(alone).collect()
     }
 
     fn routing(&self, pool: &Pool<Column>) -> Routing {

@@ -1,7 +1,8 @@
 //! The cheapest links for many demands.
 //!
 //! A local search gives the plan: it *drops* a few links, and routes their demands again over what the others have
-//! *bought*. The proof is a *master* MILP that holds only the demands which its earlier solutions left *unserved*, at
+//! *bought*. The proof is [branch and cut](benders). If a back end is named, or the tree cannot end, it is a *master* MILP
+//! instead. That holds only the demands which its earlier solutions left *unserved*, at
 //! first with fractional flows and then with whole ones. Each of its optima is a bound, and is repaired into a plan.
 
 use std::collections::BTreeSet;
@@ -10,14 +11,14 @@ use rand::rngs::SmallRng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use robnet_graph::{DemandId, IdVec, NodeId, Path};
-use robnet_lp::{Outcome as LpOutcome, Stop, sum};
+use robnet_lp::{Outcome as LpOutcome, Solver, Stop, sum};
 
 use super::formulation::{Formulation, check_size};
 use super::outcome::Progress;
 use super::pair::Pair;
 use super::problem::{Costs, Result};
 use super::tightened::{MOST_VARIABLES, Tightened, lp_options};
-use super::{Options, Plan, Problem, Proof};
+use super::{Options, Plan, Problem, Proof, benders};
 
 /// The local search gets this share of the time that is left, and so does each relaxation of the MILP.
 const SEARCH_SHARE: f64 = 0.3;
@@ -78,6 +79,9 @@ pub(crate) fn run(progress: &mut Progress, options: &Options) {
 impl<'a> Designer<'a, '_> {
     fn prove(&mut self) -> Result<()> {
         let stop = &self.options.stop;
+        if self.options.solver == Solver::Auto {
+            benders::run(self.progress, self.options)?;
+        }
         let mut presence = IdVec::filled(self.problem.demands().len(), Presence::Absent);
         while !self.progress.is_closed() && !stop.is_due() {
             let tightened = Tightened::new(self.problem, self.progress.upper());

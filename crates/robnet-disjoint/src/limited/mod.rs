@@ -1,11 +1,13 @@
 //! Disjoint paths under a hop limit.
 
 mod alone;
+mod benders;
 mod branch;
 mod check;
 mod design;
 mod formulation;
 mod hop_limit;
+mod jumps;
 mod lagrange;
 mod layers;
 mod milp;

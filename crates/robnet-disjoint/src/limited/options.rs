@@ -8,7 +8,8 @@ use robnet_lp::{Solver, Stop};
 #[non_exhaustive]
 pub enum Method {
     /// For one demand, branch and bound on the Lagrangean bound, without any LP. For several, a local
-    /// search and then the MILP of only those demands that turn out to matter.
+    /// search and then branch and cut over the links. If a back end is named, the MILP of only those demands that turn out
+    /// to matter takes its place.
     #[default]
     Auto,
     /// Section 3 of the paper, for one demand. It gives both bounds, which need not meet.

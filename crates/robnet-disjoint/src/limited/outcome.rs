@@ -21,6 +21,8 @@ pub enum Proof {
     DearestDemand,
     /// The MILP of all demands, or of some.
     Milp,
+    /// Branch and cut over the links, with the cuts of each demand.
+    Cuts,
 }
 
 impl fmt::Display for Proof {
@@ -31,6 +33,7 @@ impl fmt::Display for Proof {
             Self::Search => "branch and bound on Lagrangean prices",
             Self::DearestDemand => "the dearest demand by itself",
             Self::Milp => "the MILP",
+            Self::Cuts => "branch and cut over the links",
         })
     }
 }

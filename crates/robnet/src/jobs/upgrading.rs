@@ -81,6 +81,9 @@ pub fn search(today: &Problem, options: &robnet_upgrade::Options, gap: f64, run:
         run.assume("no weights and candidates were found that give a plan; the reasons are those of today's weights with every candidate");
         return exactly(Upgrade::default(), run);
     };
+    if options.max_changes > 0 && solved.upgrade.weights.is_empty() {
+        run.assume("no other weights were found that do better, so --max-changes changes none");
+    }
     if solved.spans_with_planes > 0 {
         let count = counted(solved.spans_with_planes, "span");
         run.assume(format!("links between the same two sites with the same weight stay alike, and are built together; that holds for {count}"));

@@ -1,10 +1,10 @@
 //! How much the bound has risen, per unit, when each variable was branched on.
 
 /// A variable's pseudocosts are reliable once each direction has so many observations.
-const RELIABLE: usize = 4;
+const RELIABLE: usize = 2;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Direction {
+pub(super) enum Direction {
     Down,
     Up,
 }
@@ -33,7 +33,7 @@ struct Observations {
     count: usize,
 }
 
-pub(crate) struct Pseudocosts {
+pub(super) struct Pseudocosts {
     /// They stand in until there are observations.
     costs: Vec<f64>,
     observed: Vec<[Observations; 2]>,

@@ -2,15 +2,16 @@
 //!
 //! If some cuts with whole weights sum to an odd right side, half their sum can be rounded up. Three cutsets around three
 //! parts of the network are the simplest case. Some counts break the result if the cuts' slacks, and the counts with
-//! an odd weight, come to less than 1. Elimination modulo 2 looks for such sums, the greatest count first.
+//! an odd weight, come to less than 1. A count near its greatest value is measured from that.
+//! Elimination modulo 2 looks for such sums, the greatest count first.
 
 use std::collections::BTreeMap;
 
 use fixedbitset::FixedBitSet;
-use robnet_columns::Cut;
+use robnet_lp::Cut;
 
 /// Only so many cuts are summed, those with the least slack.
-const MOST_CUTS: usize = 400;
+const MOST_CUTS: usize = 800;
 
 /// A sum must come to less than this to be worth a cut.
 const MOST_WASTE: f64 = 0.9;
@@ -31,23 +32,28 @@ fn whole(cut: &Cut) -> Option<Cut> {
     Some(Cut::new(terms.collect::<Option<_>>()?, whole(cut.least)?))
 }
 
-/// Cuts that `counts` break, and that hold for all whole counts that meet `cuts`.
-pub(crate) fn violated_by(cuts: &[Cut], counts: &[f64]) -> Vec<Cut> {
+/// Cuts that `counts` break, and that hold for all whole counts from 0 to their upper `bounds` that meet `cuts`.
+pub fn zero_half(cuts: &[Cut], counts: &[f64], bounds: &[[f64; 2]]) -> Vec<Cut> {
+    let is_high = |variable: usize| 2.0 * counts[variable] > bounds[variable][1];
+    let waste = |variable: usize| counts[variable].min(bounds[variable][1] - counts[variable]);
     let with_slack = |cut: Cut| ((-cut.shortfall(counts)).max(0.0), cut);
     let near = cuts.iter().filter(|cut| cut.shortfall(counts) > -MOST_WASTE).filter_map(whole).map(with_slack);
     let mut tight: Vec<(f64, Cut)> = near.filter(|entry| entry.0 < MOST_WASTE).collect();
     tight.sort_by(|a, b| a.0.total_cmp(&b.0));
+    tight.dedup_by(|later, kept| later.1 == kept.1);
     tight.truncate(MOST_CUTS);
     let alone = |(position, (_, cut)): (usize, &(f64, Cut))| {
         let [mut cuts, mut odd_variables] = [tight.len(), counts.len()].map(FixedBitSet::with_capacity);
         cuts.insert(position);
         odd_variables.extend(cut.terms.iter().filter(|term| term.1 % 2.0 != 0.0).map(|term| term.0));
-        Sum { cuts, odd_variables, is_odd: cut.least % 2.0 != 0.0 }
+        let high: f64 =
+            odd_variables.ones().filter(|&variable| is_high(variable)).map(|variable| bounds[variable][1]).sum();
+        Sum { cuts, odd_variables, is_odd: (cut.least + high) % 2.0 != 0.0 }
     };
     let mut sums: Vec<Sum> = tight.iter().enumerate().map(alone).collect();
     let slack = |sum: &Sum| sum.cuts.ones().map(|position| tight[position].0).sum::<f64>();
-    let mut variables: Vec<usize> = (0..counts.len()).filter(|&variable| counts[variable] > 0.0).collect();
-    variables.sort_by(|&a, &b| counts[b].total_cmp(&counts[a]));
+    let mut variables: Vec<usize> = (0..counts.len()).filter(|&variable| waste(variable) > 1e-9).collect();
+    variables.sort_by(|&a, &b| waste(b).total_cmp(&waste(a)));
     let mut found = std::collections::BTreeSet::<Vec<usize>>::new();
     for variable in variables {
         let odd = (0..sums.len()).filter(|&position| sums[position].odd_variables.contains(variable));
@@ -57,9 +63,7 @@ pub(crate) fn violated_by(cuts: &[Cut], counts: &[f64]) -> Vec<Cut> {
             sum.cuts ^= &pivot.cuts;
             sum.odd_variables ^= &pivot.odd_variables;
             sum.is_odd ^= pivot.is_odd;
-            if sum.is_odd
-                && slack(sum) + sum.odd_variables.ones().map(|variable| counts[variable]).sum::<f64>() < MOST_WASTE
-            {
+            if sum.is_odd && slack(sum) + sum.odd_variables.ones().map(waste).sum::<f64>() < MOST_WASTE {
                 found.insert(sum.cuts.ones().collect());
             }
         }
@@ -70,8 +74,13 @@ pub(crate) fn violated_by(cuts: &[Cut], counts: &[f64]) -> Vec<Cut> {
         for &(variable, weight) in cuts.clone().flat_map(|cut| &cut.terms) {
             *weights.entry(variable).or_default() += weight;
         }
-        let terms = weights.into_iter().map(|(variable, weight)| (variable, (weight / 2.0).ceil())).collect();
-        Cut::new(terms, (cuts.map(|cut| cut.least).sum::<f64>() / 2.0).ceil()).normalized()
+        let mut least: f64 = cuts.map(|cut| cut.least).sum();
+        for (&variable, weight) in weights.iter_mut().filter(|entry| is_high(*entry.0) && *entry.1 % 2.0 != 0.0) {
+            *weight -= 1.0;
+            least -= bounds[variable][1];
+        }
+        let terms = weights.into_iter().map(|(variable, weight)| (variable, (weight / 2.0).ceil()));
+        Cut::new(terms.filter(|term| term.1 > 0.0).collect(), (least / 2.0).ceil())
     };
-    found.into_iter().map(halved).collect()
+    found.into_iter().map(halved).filter(|cut| !cut.terms.is_empty()).map(Cut::normalized).collect()
 }

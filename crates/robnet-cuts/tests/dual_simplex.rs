@@ -1,7 +1,8 @@
 //! The dual simplex method against the general back ends.
 
 use proptest::prelude::*;
-use robnet_lp::{Cut, DualSimplex, Model, Options, sum};
+use robnet_cuts::DualSimplex;
+use robnet_lp::{Cut, Model, Options, sum};
 
 const VARIABLES: usize = 5;
 
