@@ -57,6 +57,10 @@ impl<'a> Judge<'a> {
         Self { record, flows, states, designer }
     }
 
+    pub fn has_flows_as_plans(&self) -> bool {
+        self.flows.as_ref().is_some_and(|flows| flows.are_plans)
+    }
+
     /// `None` if the flows cannot tell.
     fn test_flows(&mut self, counts: &[f64]) -> Result<Option<Verdict>, DesignError> {
         let (record, Some(flows)) = (self.record, &mut self.flows) else { return Ok(None) };

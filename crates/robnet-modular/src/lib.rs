@@ -27,6 +27,7 @@ mod dive;
 mod error;
 mod expand;
 mod feasibility;
+mod floor;
 mod flows;
 mod headroom;
 mod knapsack;
@@ -52,6 +53,7 @@ pub use self::bundles::{loads_to_buy_for, price_of_link, round_up_bundles, round
 use self::catalogue::Catalogue;
 pub use self::error::{ModularError, Shortage};
 pub use self::expand::expand;
+pub use self::floor::floor;
 pub use self::headroom::most_headroom;
 pub use self::schedule::{Schedule, schedule};
 

@@ -30,7 +30,10 @@ const FAR_OFF: f64 = 1.015;
 const PATIENCE: u64 = 3;
 const PATIENT_SHARE: f64 = 0.04;
 
-/// Sub-MIPs get this share of the work.
+/// Above this [size](Designer::size) the relaxation is too slow for dives. Where flows give plans, sub-MIPs then get all the work.
+const MOST_DIVING_SIZE: usize = 100_000;
+
+/// Otherwise they get this share of the work.
 const SUB_MIP_SHARE: f64 = 0.6;
 
 /// The first has so many links. That is multiplied by one of these after a search that ended, and one that did not.
@@ -44,6 +47,7 @@ const MOVES: [f64; 2] = [0.15, 0.7];
 pub(crate) struct NeighborhoodSearch<'a> {
     record: &'a Record<'a>,
     diver: Diver<'a>,
+    may_dive: bool,
     /// How many links sub-MIPs take. That grows for as long as their searches end.
     sub_mip_links: f64,
     /// The work that dives have taken, and sub-MIPs.
@@ -69,11 +73,15 @@ impl<'a> NeighborhoodSearch<'a> {
     /// Solves the relaxation first.
     pub fn start(record: &'a Record, designer: Box<dyn Designer + 'a>, seed: u64) -> Result<Self, DesignError> {
         let mut diver = Diver::new(record, designer, seed);
-        diver.solve_root()?;
+        let may_dive = !diver.judge.has_flows_as_plans() || diver.relaxation.designer.size() <= MOST_DIVING_SIZE;
+        if may_dive {
+            diver.solve_root()?;
+        }
         diver.judge.designer = diver.relaxation.designer.fork();
         Ok(Self {
             record,
             diver,
+            may_dive,
             sub_mip_links: FIRST_SUB_MIP_LINKS,
             dive_work: 0,
             sub_mip_work: 0,
@@ -86,6 +94,9 @@ impl<'a> NeighborhoodSearch<'a> {
     pub fn turn(&mut self) -> Result<(), DesignError> {
         let patience = (PATIENCE * self.fresh_work).max((PATIENT_SHARE * self.record.work() as f64) as u64);
         self.episode = Some(match self.episode.take() {
+            episode if !self.may_dive => {
+                self.go_on(episode.unwrap_or_else(|| self.episode_from(self.best(), false)))?
+            }
             Some(episode) if self.record.work() - episode.found_at <= patience => self.go_on(episode)?,
             Some(episode) if episode.is_fresh => self.cross_with_best(&episode.cheapest)?,
             Some(_) => self.dive_afresh(FRESH_NOISE)?,
@@ -142,7 +153,8 @@ impl<'a> NeighborhoodSearch<'a> {
         }
         let heat = HEAT * best_price / self.diver.links.len() as f64;
         let limit = catalogue.price(&episode.current) - heat * self.diver.random.random::<f64>().ln();
-        let by_sub_mip = (self.sub_mip_work as f64) < SUB_MIP_SHARE * (self.dive_work + self.sub_mip_work) as f64;
+        let by_sub_mip =
+            !self.may_dive || (self.sub_mip_work as f64) < SUB_MIP_SHARE * (self.dive_work + self.sub_mip_work) as f64;
         let before = self.record.work();
         let found = if by_sub_mip {
             self.sub_mip(&episode.current, limit)?

@@ -121,10 +121,11 @@ impl DualSimplex {
         std::mem::take(&mut self.rates.work) as u64
     }
 
-    /// The positions of the cuts that decide the last solve.
-    pub(crate) fn tight_cuts(&self) -> impl Iterator<Item = usize> {
-        let cuts = self.basis.tight.iter().filter_map(|row| row.checked_sub(self.bounds.len()));
-        cuts.map(|cut| self.active[cut].position)
+    /// The positions of the cuts that decide the last solve, with their duals.
+    pub fn duals(&self) -> impl Iterator<Item = (usize, f64)> {
+        let of_cut =
+            |&row: &usize| Some((self.active[row.checked_sub(self.bounds.len())?].position, self.basis.duals[row]));
+        self.basis.tight.iter().filter_map(of_cut)
     }
 
     fn settle(&mut self) {

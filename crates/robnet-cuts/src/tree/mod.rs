@@ -26,6 +26,9 @@ const WORK_PER_VARIABLE: u64 = 20;
 const ROOT_ROUNDS: usize = 10;
 const ROOT_GAIN: f64 = 0.01;
 
+/// A wider gap may be the plan's fault, so it counts as this one.
+const WIDEST_GAP: f64 = 0.03;
+
 /// So many halved cuts join at once, and finding them takes about this work for each of the first so many cuts.
 const HALVED_CUTS: usize = 40;
 const HALVING_WORK: u64 = 3_000;
@@ -222,7 +225,8 @@ impl Tree {
         if is_root {
             self.root_bounds.push(node.bound);
             let earlier = self.root_bounds.iter().nth_back(ROOT_ROUNDS);
-            if earlier.is_some_and(|earlier| node.bound - earlier < ROOT_GAIN * (separator.cutoff() - node.bound)) {
+            let open = (separator.cutoff() - node.bound).min(WIDEST_GAP * node.bound);
+            if earlier.is_some_and(|earlier| node.bound - earlier < ROOT_GAIN * open) {
                 return Ok(Vec::new());
             }
         } else if rounds >= NODE_ROUNDS {
@@ -304,7 +308,7 @@ impl Tree {
         changes.retain(|change| change.0 != branches[0].0.0);
         changes.extend(node.change);
         let parent = Rc::new(Parent { parent: node.parent, changes });
-        let cuts: Rc<[u32]> = self.master.tight_cuts().map(|cut| cut as u32).collect();
+        let cuts: Rc<[u32]> = self.master.duals().map(|(cut, _)| cut as u32).collect();
         let [near, far] = branches.map(|(change, bound)| Node {
             bound: bound.max(node.bound),
             parent: Some(parent.clone()),

@@ -7,6 +7,7 @@
 mod flow;
 mod paths;
 mod relief;
+mod router;
 
 use robnet_columns::{Designer, Loads};
 use robnet_design::{DesignError, Freedom, Problem, Routing, State, StaticRouting, Stop};
@@ -14,6 +15,7 @@ use robnet_graph::{DemandId, IdVec, NodeId, Path, ResourceId};
 
 use self::flow::{Flow, Piece};
 use self::paths::Paths;
+pub(crate) use self::router::Router;
 use crate::catalogue::ROUNDING;
 use crate::states::joined;
 
@@ -51,20 +53,14 @@ impl<'a> Flows<'a> {
     /// `None` unless every demand may take any path, and the worst matrix for some prices is quick to find.
     pub fn new(problem: &'a Problem, designer: &dyn Designer) -> Result<Option<Self>, DesignError> {
         let (network, traffic) = (problem.network(), problem.traffic());
-        let is_free = problem.limit_on_routes().is_none()
-            && problem.limits().is_empty()
-            && problem.delay_limited().next().is_none()
-            && !problem.demands().iter().any(|demand| demand.is_restricted());
         let is_small = problem.failures().count(network) * problem.demands().len() <= MOST_PIECES;
-        if !(is_free && is_small && (traffic.is_certain() || traffic.budget().is_some())) {
+        if !(has_free_routes(problem) && is_small && (traffic.is_certain() || traffic.budget().is_some())) {
             return Ok(None);
         }
         let (states, mut paths) = (problem.states(), Paths::new(network));
         let is_up = resources_up(problem, &states[0]);
         let (mut pieces, mut hops) = (Vec::new(), vec![0.0; problem.demands().len()]);
-        let mut by_source = IdVec::<NodeId, Vec<DemandId>>::filled(network.nodes().len(), Vec::new());
-        problem.demands().entries().for_each(|(id, demand)| by_source[demand.from].push(id));
-        for (source, demands) in by_source.entries().filter(|entry| !entry.1.is_empty()) {
+        for (source, demands) in demands_by_source(problem) {
             paths.search(source, f64::INFINITY, |id| if is_up[id] { 1.0 } else { f64::INFINITY });
             let piece = |&demand: &DemandId| {
                 let to = problem.demands()[demand].to;
@@ -168,6 +164,20 @@ impl<'a> Flows<'a> {
                 .map(|(state, flow)| (state.links.clone(), StaticRouting::new(shares(flow)))),
         )
     }
+}
+
+/// Whether every demand may take any path, and counts alike in every state.
+pub(crate) fn has_free_routes(problem: &Problem) -> bool {
+    problem.limit_on_routes().is_none()
+        && problem.limits().is_empty()
+        && problem.delay_limited().next().is_none()
+        && !problem.demands().iter().any(|demand| demand.is_restricted())
+}
+
+fn demands_by_source(problem: &Problem) -> Vec<(NodeId, Vec<DemandId>)> {
+    let mut by_source = IdVec::<NodeId, Vec<DemandId>>::filled(problem.network().nodes().len(), Vec::new());
+    problem.demands().entries().for_each(|(id, demand)| by_source[demand.from].push(id));
+    by_source.ids().zip(by_source).filter(|entry| !entry.1.is_empty()).collect()
 }
 
 fn resources_up(problem: &Problem, state: &State) -> IdVec<ResourceId, bool> {

@@ -1,5 +1,7 @@
 //! The policies of `robnet-survive`, which serve failures and any supply.
 
+use std::time::Duration;
+
 use anyhow::{Context, Result, ensure};
 use robnet_design::{Buying, Outcome, Plan, Problem, Routing, Settings};
 use robnet_lp::Model;
@@ -8,6 +10,14 @@ use robnet_survive::{Options, Recovery};
 use super::forwarding::{self, cause_of};
 use super::router::{Choice, Router};
 use super::start::Start;
+
+/// From so many states times demands on, the prices of a design over a hose do not settle within minutes. A bound that
+/// needs no routing then gets this share of the time limit.
+const SLOW_HOSE: usize = 25_000;
+const FLOOR_SHARE: f64 = 0.25;
+
+/// That bound leaves a gap of its own, so it is not worth more than this.
+const LONGEST_FLOOR: Duration = Duration::from_secs(30);
 
 pub fn router(recovery: Recovery, choice: &Choice) -> Box<dyn Router> {
     let mut options = Options::new(recovery);
@@ -20,7 +30,7 @@ impl Router for Options {
         let mut options = self.clone();
         options.settings = settings;
         match self.recovery {
-            _ if problem.supply().buying != Buying::Modules => Ok(robnet_survive::solve(problem, &options)?),
+            _ if problem.supply().buying != Buying::Modules => in_any_amounts(problem, &options),
             Recovery::Igp => forwarding::in_modules(problem, &options),
             Recovery::Reroute => rerouted_in_modules(problem, &options, Start::of(problem, &options.settings)),
             _ => in_modules(problem, &options, None),
@@ -34,6 +44,22 @@ impl Router for Options {
         );
         Ok(robnet_survive::plain_model(problem, &self.settings)?)
     }
+}
+
+fn in_any_amounts(problem: &Problem, options: &Options) -> Result<Outcome> {
+    let (settings, states) = (&options.settings, problem.failures().count(problem.network()));
+    let is_slow = problem.hoses().is_some() && states > 1 && states * problem.demands().len() >= SLOW_HOSE;
+    if !(is_slow && options.recovery == Recovery::Reroute && settings.stop.remaining().is_some()) {
+        return Ok(robnet_survive::solve(problem, options)?);
+    }
+    robnet_survive::check_states(problem, settings)?;
+    let stop = settings.stop.share(FLOOR_SHARE).or_after(LONGEST_FLOOR);
+    let floor = robnet_modular::floor(problem, &settings.clone().with_stop(stop))?;
+    let outcome = robnet_survive::solve(problem, options)?;
+    Ok(match outcome.solved().zip(floor).filter(|(solved, floor)| floor.value > solved.bound) {
+        Some((solved, floor)) => Outcome::proven(solved.plan.clone(), floor).with_notes(solved.notes.clone()),
+        None => outcome,
+    })
 }
 
 /// Free routes in modules, and never dearer than the plan to `start` from.
