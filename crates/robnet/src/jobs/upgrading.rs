@@ -60,6 +60,9 @@ pub fn plan(
     options.settings = settings.clone().with_stop(stop.share(if steering.is_some() { UNSTEERED_SHARE } else { 1.0 }));
     let mut found = search(today, &options, gap, run)?;
     if let Some(router) = steering {
+        if !found.upgrade.savings.is_empty() {
+            run.assume("the weights of --max-changes and the candidates are chosen before any demand is steered, and what each saves is without steering");
+        }
         found = steered(found, router, settings.clone().with_stop(stop))?;
     }
     let mut bound = 0.0;
