@@ -9,6 +9,7 @@ use robnet_graph::LinkId;
 
 use crate::catalogue::Catalogue;
 use crate::feasibility::{self, Judge, Limits, Verdict};
+use crate::flows::LinkedTree;
 use crate::record::Record;
 
 /// The work of separating partitions, for each link and node.
@@ -16,6 +17,10 @@ const WORK_PER_PARTITION_TERM: u64 = 10;
 
 /// Sums are made for so many sizes of modules, the largest first.
 const MOST_SIZES: usize = 6;
+
+/// A tree that is still open after so much work gets a second one beside it, with strong linking. That has half of
+/// the work for as long as its bound is the better.
+const WORK_BEFORE_LINKING: u64 = 1_000_000_000;
 
 const AT_WHOLE: Limits = Limits { rounds: 30, may_use_lp: true };
 const IN_BETWEEN: Limits = Limits { rounds: 4, may_use_lp: false };
@@ -61,6 +66,9 @@ fn sums(catalogue: &Catalogue) -> Vec<Vec<usize>> {
 pub(crate) struct Master<'a> {
     pub tree: Tree,
     cuts: Cuts<'a>,
+    linked: Option<LinkedTree<'a>>,
+    /// The work that this has taken; `None` before it is tried.
+    linked_work: Option<u64>,
 }
 
 struct Cuts<'a> {
@@ -72,17 +80,50 @@ struct Cuts<'a> {
 
 impl<'a> Master<'a> {
     pub fn new(record: &'a Record<'a>, designer: Box<dyn Designer + 'a>) -> Self {
-        let (variables, price) = (&record.catalogue.variables, record.known().price());
-        let most = Vec::from_iter(variables.iter().map(|variable| variable.most.min((price / variable.cost).floor())));
-        let tree = Tree::new(variables.iter().map(|variable| variable.cost).collect(), &most, &sums(record.catalogue));
-        Self { tree, cuts: Cuts { record, judge: Judge::new(record, designer), fetched: 0 } }
+        let costs = record.catalogue.variables.iter().map(|variable| variable.cost).collect();
+        let tree = Tree::new(costs, &record.most_counts(), &sums(record.catalogue));
+        Self {
+            tree,
+            cuts: Cuts { record, judge: Judge::new(record, designer), fetched: 0 },
+            linked: None,
+            linked_work: None,
+        }
+    }
+
+    /// The work of both trees.
+    pub fn work(&self) -> u64 {
+        self.tree.work() + self.linked_work.unwrap_or(0)
     }
 
     /// Searches for about so much `work`, and raises the record's bound.
     pub fn grow(&mut self, work: u64) -> Result<(), DesignError> {
         self.tree.grow(work, &mut self.cuts)?;
         self.cuts.record.raise(self.tree.bound());
+        if self.tree.gain().is_some() && self.tree.work() >= WORK_BEFORE_LINKING {
+            self.grow_linked();
+        }
         Ok(())
+    }
+
+    fn grow_linked(&mut self) {
+        let (record, before) = (self.cuts.record, self.cuts.record.work());
+        let may_branch = match (self.linked_work, &mut self.linked) {
+            (None, linked) => {
+                *linked = LinkedTree::new(record);
+                true
+            }
+            (Some(work), Some(linked)) if work < self.tree.work() && linked.bound() > self.tree.bound() => {
+                linked.branch()
+            }
+            _ => return,
+        };
+        *self.linked_work.get_or_insert(0) += record.work() - before;
+        if let Some(linked) = &self.linked {
+            record.raise(linked.bound());
+        }
+        if !may_branch {
+            self.linked = None;
+        }
     }
 }
 

@@ -1,8 +1,9 @@
 //! The purchases that make sense for one link: each *breakpoint* gives more than the one below, and costs more.
 
+use robnet_columns::Loads;
 use robnet_graph::{IdVec, LinkId};
 
-use crate::catalogue::Catalogue;
+use crate::catalogue::{Catalogue, ROUNDING};
 
 /// With more breakpoints than this, they lie so close that a link is simply rounded up.
 const MOST_BREAKPOINTS: usize = 400;
@@ -43,6 +44,27 @@ impl<'a> Breakpoints<'a> {
             .map(|(variable, count)| self.catalogue.variables[variable].gives * count)
             .sum();
         Some(Breakpoint { capacity: link_supply.free + added, cost: packed.cost, counts: packed.counts })
+    }
+
+    /// Lifts one link in `counts` to the `needs` that it does not carry: that with the highest price for what this costs.
+    /// Tells whether any can rise.
+    pub fn raise(&mut self, counts: &mut [f64], needs: &Loads, prices: &[(LinkId, f64)]) -> bool {
+        let (catalogue, mut best) = (self.catalogue, None::<(f64, LinkId, Breakpoint)>);
+        for (link, supply) in catalogue.links.entries().filter(|entry| !entry.1.variables.is_empty()) {
+            let need = supply.resources.iter().map(|&id| needs[id]).fold(0.0, f64::max);
+            let capacity = catalogue.capacity(link, counts);
+            if need > capacity * (1.0 + ROUNDING) {
+                let ([_, own], [_, above]) = (self.around(link, capacity * (1.0 - 1e-12)), self.around(link, need));
+                let price = prices.iter().find(|entry| entry.0 == link).map_or(0.0, |entry| entry.1);
+                let merit = price / (above.cost - own.cost).max(f64::MIN_POSITIVE);
+                if above.capacity > capacity && best.as_ref().is_none_or(|best| merit > best.0) {
+                    best = Some((merit, link, above));
+                }
+            }
+        }
+        let Some((_, link, point)) = best else { return false };
+        catalogue.set(counts, link, &point.counts);
+        true
     }
 
     /// The highest breakpoint below `load`, and the lowest that carries it. `link` must have modules.

@@ -3,9 +3,10 @@
 //! The [flows](crate::flows) are asked first. Where they cannot tell, a designer lowers the congestion until it is at most 1,
 //! or is proven to be more.
 
-use robnet_columns::{Cut, Designer, Effort, Loads, SupplyModel};
+use robnet_columns::{Cut, Designer, Effort, Loads, Round, SupplyModel};
 use robnet_design::{DesignError, Settings};
 
+use crate::breakpoints::Breakpoints;
 use crate::catalogue::{Counts, ROUNDING};
 use crate::flows::{Fit, Flows};
 use crate::record::Record;
@@ -20,6 +21,9 @@ const SHARPENING_ROUNDS: usize = 4;
 
 /// Counts that fit to the last digit need an LP. It gets so many rounds.
 const EXACT_ROUNDS: usize = 40;
+
+/// A link of an outline is raised once a state has failed to fit for so long.
+const MENDING: Limits = Limits { rounds: 8, may_use_lp: false };
 
 pub(crate) enum Verdict {
     /// With the counts that the routing needs, which may be fewer.
@@ -42,6 +46,8 @@ pub(crate) struct Judge<'a> {
     /// Empty unless the designer can take its states apart. The last that was short comes first.
     states: Vec<Apart<'a>>,
     pub designer: Box<dyn Designer + 'a>,
+    /// Whether it asks the flows alone. What it then takes for feasible is only an *outline*, which may need [mending](Self::mend).
+    pub takes_outlines: bool,
 }
 
 impl<'a> Judge<'a> {
@@ -54,7 +60,11 @@ impl<'a> Judge<'a> {
         let apart = |(position, (state, designer))| Apart { position, state, designer, needs: None };
         let states =
             if is_worth_it { designer.apart().into_iter().enumerate().map(apart).collect() } else { Vec::new() };
-        Self { record, flows, states, designer }
+        Self { record, flows, states, designer, takes_outlines: false }
+    }
+
+    pub fn can_mend(&self) -> bool {
+        !self.states.is_empty()
     }
 
     pub fn has_flows_as_plans(&self) -> bool {
@@ -85,6 +95,8 @@ impl<'a> Judge<'a> {
         let record = self.record;
         if let Some(verdict) = self.test_flows(counts)? {
             return Ok(verdict);
+        } else if self.takes_outlines {
+            return Ok(Verdict::Feasible(counts.to_vec()));
         } else if !self.states.is_empty() {
             return self.test_states(counts, limits);
         }
@@ -96,14 +108,13 @@ impl<'a> Judge<'a> {
 
     fn test_states(&mut self, counts: &[f64], limits: Limits) -> Result<Verdict, DesignError> {
         let (record, capacities) = (self.record, self.record.catalogue.capacities(counts));
-        let (mut greatest, mut doubts) = (Loads::filled(capacities.len(), 0.0), 0);
+        let mut doubts = 0;
         for position in 0..self.states.len() {
             let Apart { designer, needs, .. } = &mut self.states[position];
             if !needs.as_ref().is_some_and(|needs| fits(needs, &capacities)) {
                 let short =
-                    lower_congestion(record, designer.as_mut(), &capacities, limits, &record.settings, |_, own| {
-                        *needs = Some(own.clone());
-                        Ok(fits(own, &capacities))
+                    lower_congestion(record, designer.as_mut(), &capacities, limits, &record.settings, |_, round| {
+                        Ok(fits(needs.insert(round.needs.clone()), &capacities))
                     })?;
                 if let Some(inequality) = short {
                     self.states[..=position].rotate_right(1);
@@ -112,11 +123,50 @@ impl<'a> Judge<'a> {
             }
             let Some(needs) = needs.as_ref().filter(|_| !record.is_due()) else { return Ok(Verdict::Unknown) };
             doubts += usize::from(!fits(needs, &capacities));
-            greatest.iter_mut().zip(needs).for_each(|(most, need)| *most = most.max(*need));
         }
-        let counts = record.offer(greatest, || states::routing_of(&self.states));
-        Ok(counts.filter(|_| doubts == 0).map_or(Verdict::Unknown, Verdict::Feasible))
+        Ok(self.offer_states().filter(|_| doubts == 0).map_or(Verdict::Unknown, Verdict::Feasible))
     }
+
+    /// Adds modules to an outline until each state has a routing that fits, and offers that as a plan.
+    pub fn mend(&mut self, mut counts: Counts, breakpoints: &mut Breakpoints) -> Result<Option<Counts>, DesignError> {
+        let record = self.record;
+        for state in &mut self.states {
+            while let Some(inequality) = refusal(record, state, &counts)? {
+                let needs = state.needs.as_ref().expect("a refusal comes of a round");
+                if record.is_due() || !breakpoints.raise(&mut counts, needs, &inequality.prices) {
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(self.offer_states())
+    }
+
+    /// Offers the last routings of all states as a plan, if each has one.
+    fn offer_states(&self) -> Option<Counts> {
+        let mut greatest = Loads::filled(self.record.catalogue.problem.network().resources().len(), 0.0);
+        for state in &self.states {
+            greatest.iter_mut().zip(state.needs.as_ref()?).for_each(|(most, need)| *most = most.max(*need));
+        }
+        self.record.offer(greatest, || states::routing_of(&self.states))
+    }
+}
+
+/// `None` if a routing of `state` is found that fits `counts`. Otherwise the prices that come nearest to showing why not.
+fn refusal(record: &Record, state: &mut Apart, counts: &[f64]) -> Result<Option<MetricInequality>, DesignError> {
+    let (Apart { designer, needs, .. }, capacities) = (state, record.catalogue.capacities(counts));
+    if needs.as_ref().is_some_and(|needs| fits(needs, &capacities)) {
+        return Ok(None);
+    }
+    let mut last = None;
+    let proven = lower_congestion(record, designer.as_mut(), &capacities, MENDING, &record.settings, |_, round| {
+        let is_enough = fits(needs.insert(round.needs.clone()), &capacities);
+        last = (!is_enough).then(|| MetricInequality::of_round(record.catalogue, round));
+        Ok(is_enough)
+    })?;
+    if let Some(inequality) = &proven {
+        record.share(cuts_against(record, inequality, counts));
+    }
+    Ok(proven.or(last))
 }
 
 fn congestion(needs: &Loads, capacities: &Loads) -> f64 {
@@ -137,9 +187,9 @@ pub(crate) fn test(
 ) -> Result<Verdict, DesignError> {
     let capacities = record.catalogue.capacities(counts);
     let (supply, mut found) = (SupplyModel::of_congestion(&capacities), None);
-    let short = lower_congestion(record, designer, &capacities, limits, settings, |designer, needs| {
-        if fits(needs, &capacities) {
-            let needs = record.all_needs(designer, &supply, [needs, &capacities], settings)?;
+    let short = lower_congestion(record, designer, &capacities, limits, settings, |designer, round| {
+        if fits(&round.needs, &capacities) {
+            let needs = record.all_needs(designer, &supply, [&round.needs, &capacities], settings)?;
             let all_fit = fits(&needs, &capacities);
             found = record.offer(needs, || designer.routing()).filter(|_| all_fit);
         }
@@ -155,7 +205,7 @@ fn lower_congestion(
     capacities: &Loads,
     limits: Limits,
     settings: &Settings,
-    mut enough: impl FnMut(&mut dyn Designer, &Loads) -> Result<bool, DesignError>,
+    mut enough: impl FnMut(&mut dyn Designer, &Round) -> Result<bool, DesignError>,
 ) -> Result<Option<MetricInequality>, DesignError> {
     let supply = SupplyModel::of_congestion(capacities);
     let (mut short, mut sharpened) = (None::<(f64, MetricInequality)>, 0);
@@ -168,7 +218,7 @@ fn lower_congestion(
         if least > short.as_ref().map_or(1.0 + 1.5 * ROUNDING, |short| short.0) {
             short = Some((least, MetricInequality::of_round(record.catalogue, &round)));
         }
-        if enough(designer, &round.needs)? {
+        if enough(designer, &round)? {
             return Ok(None);
         }
         sharpened += usize::from(short.is_some());

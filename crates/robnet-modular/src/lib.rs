@@ -9,7 +9,8 @@
 //! whole, mixed-integer rounding makes stronger cuts of it. Zero-half cuts and partition inequalities add to those.
 //!
 //! The *master* is the LP over the counts and those cuts alone. It is tiny, so branch and cut on it is very fast, and asks
-//! about routes mostly where the counts are whole. That gives the bound, and closes small problems.
+//! about routes mostly where the counts are whole. That gives the bound, and closes small problems. Where it stays weak because
+//! links are bought in part, an LP with the strong linking inequalities gives a better one.
 //!
 //! Early plans for large ones come from slope scaling, and better ones from dives: the designer solves the LP with routes
 //! and cuts, some links are rounded, and so on until all are. Then a large neighbourhood search frees one region of the

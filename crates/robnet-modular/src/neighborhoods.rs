@@ -2,6 +2,9 @@
 //!
 //! That gets stuck near the plan that it started from. So the search goes in *episodes*, which take turns. One starts from a
 //! fresh dive at shaken prices. The next solves the links again in which its plan differs from the best.
+//!
+//! Where a set and many states make each question to the designer dear, an episode searches *outlines*, which only meet
+//! the cuts and carry one matrix. Its best one is then mended into a plan, and what that lacked becomes cuts.
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -30,19 +33,32 @@ const FAR_OFF: f64 = 1.015;
 const PATIENCE: u64 = 3;
 const PATIENT_SHARE: f64 = 0.04;
 
-/// Above this [size](Designer::size) the relaxation is too slow for dives. Where flows give plans, sub-MIPs then get all the work.
+/// Above this [size](Designer::size) the relaxation is too slow for dives. Where flows give plans, or outlines can be mended,
+/// sub-MIPs then get all the work.
 const MOST_DIVING_SIZE: usize = 100_000;
 
-/// Otherwise they get this share of the work.
-const SUB_MIP_SHARE: f64 = 0.6;
+/// Otherwise they get this share of the work, and each may ask the judge so often.
+const SUB_MIPS: Allowance = Allowance { share: 0.6, questions: 25 };
 
-/// The first has so many links. That is multiplied by one of these after a search that ended, and one that did not.
+/// Where flows give plans and the gap is below this, the cuts tell much, and sub-MIPs get more.
+const NARROW_GAP: f64 = 0.025;
+const SUB_MIPS_IF_NARROW: Allowance = Allowance { share: 0.9, questions: 120 };
+
+/// An outline is mended once it has not improved for so much work.
+const OUTLINE_PATIENCE: u64 = 300_000_000;
+
+/// The first sub-MIP has so many links. That is multiplied by one of these after a search that ended, and one that did not.
 const FIRST_SUB_MIP_LINKS: f64 = 8.0;
 const SUB_MIP_GROWTH: [f64; 2] = [1.02, 0.93];
 
 /// In this share of the sub-MIPs one link must move. Up to these draws it loses all its modules, or one breakpoint; else it rises.
 const FORCED_SHARE: f64 = 0.7;
 const MOVES: [f64; 2] = [0.15, 0.7];
+
+struct Allowance {
+    share: f64,
+    questions: usize,
+}
 
 pub(crate) struct NeighborhoodSearch<'a> {
     record: &'a Record<'a>,
@@ -73,7 +89,9 @@ impl<'a> NeighborhoodSearch<'a> {
     /// Solves the relaxation first.
     pub fn start(record: &'a Record, designer: Box<dyn Designer + 'a>, seed: u64) -> Result<Self, DesignError> {
         let mut diver = Diver::new(record, designer, seed);
-        let may_dive = !diver.judge.has_flows_as_plans() || diver.relaxation.designer.size() <= MOST_DIVING_SIZE;
+        let is_large = diver.relaxation.designer.size() > MOST_DIVING_SIZE;
+        diver.judge.takes_outlines = is_large && diver.judge.can_mend();
+        let may_dive = !(diver.judge.takes_outlines || (is_large && diver.judge.has_flows_as_plans()));
         if may_dive {
             diver.solve_root()?;
         }
@@ -93,11 +111,17 @@ impl<'a> NeighborhoodSearch<'a> {
     /// One dive or one sub-MIP.
     pub fn turn(&mut self) -> Result<(), DesignError> {
         let patience = (PATIENCE * self.fresh_work).max((PATIENT_SHARE * self.record.work() as f64) as u64);
+        let work = self.record.work();
+        let idle = |episode: &Episode| work - episode.found_at;
         self.episode = Some(match self.episode.take() {
+            Some(episode) if self.diver.judge.takes_outlines && idle(&episode) > OUTLINE_PATIENCE => {
+                let mended = self.diver.judge.mend(episode.cheapest, &mut self.diver.breakpoints)?;
+                self.episode_from(mended.unwrap_or_else(|| self.best()), false)
+            }
             episode if !self.may_dive => {
                 self.go_on(episode.unwrap_or_else(|| self.episode_from(self.best(), false)))?
             }
-            Some(episode) if self.record.work() - episode.found_at <= patience => self.go_on(episode)?,
+            Some(episode) if idle(&episode) <= patience => self.go_on(episode)?,
             Some(episode) if episode.is_fresh => self.cross_with_best(&episode.cheapest)?,
             Some(_) => self.dive_afresh(FRESH_NOISE)?,
             None => self.dive_afresh(0.0)?,
@@ -107,6 +131,14 @@ impl<'a> NeighborhoodSearch<'a> {
 
     fn best(&self) -> Counts {
         self.record.known().best.as_ref().expect("the search starts with a plan").0.clone()
+    }
+
+    fn allowance(&self) -> Allowance {
+        if self.diver.judge.has_flows_as_plans() && self.record.gap() < NARROW_GAP {
+            SUB_MIPS_IF_NARROW
+        } else {
+            SUB_MIPS
+        }
     }
 
     fn episode_from(&self, current: Counts, is_fresh: bool) -> Episode {
@@ -153,8 +185,8 @@ impl<'a> NeighborhoodSearch<'a> {
         }
         let heat = HEAT * best_price / self.diver.links.len() as f64;
         let limit = catalogue.price(&episode.current) - heat * self.diver.random.random::<f64>().ln();
-        let by_sub_mip =
-            !self.may_dive || (self.sub_mip_work as f64) < SUB_MIP_SHARE * (self.dive_work + self.sub_mip_work) as f64;
+        let by_sub_mip = !self.may_dive
+            || (self.sub_mip_work as f64) < self.allowance().share * (self.dive_work + self.sub_mip_work) as f64;
         let before = self.record.work();
         let found = if by_sub_mip {
             self.sub_mip(&episode.current, limit)?
@@ -211,7 +243,7 @@ impl<'a> NeighborhoodSearch<'a> {
         let variables = region
             .iter()
             .flat_map(|&link| catalogue.links[link].variables.clone().chain(catalogue.links[link].opening));
-        let sub_mip = SubMip::new(self.record, fixed, variables.collect());
+        let sub_mip = SubMip::new(self.record, fixed, variables.collect(), self.allowance().questions);
         let (found, has_ended) = sub_mip.search(&mut self.diver.judge, &mut self.diver.relaxation.cuts, limit)?;
         let growth = if has_ended { SUB_MIP_GROWTH[0] } else { SUB_MIP_GROWTH[1] };
         self.sub_mip_links = (growth * self.sub_mip_links).clamp(2.0, 2.0 + self.diver.links.len() as f64);

@@ -203,6 +203,12 @@ impl<'a> Record<'a> {
         (price * (1.0 - 0.9 * self.common.aim)).min(price * (1.0 + 1e-8) - self.common.grain * (1.0 - 1e-3))
     }
 
+    /// No plan that is cheaper than the best has more of a variable.
+    pub fn most_counts(&self) -> Counts {
+        let price = self.known().price();
+        self.catalogue.variables.iter().map(|variable| variable.most.min((price / variable.cost).floor())).collect()
+    }
+
     pub fn share(&self, cuts: impl IntoIterator<Item = Cut>) {
         self.announce(News::Cuts(cuts.into_iter().collect()));
     }

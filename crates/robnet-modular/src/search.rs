@@ -62,7 +62,7 @@ pub(crate) fn run(
 }
 
 /// A first plan, and the cuts that need no LP.
-fn start(record: &Record, designer: &mut dyn Designer) -> Result<Known, ModularError> {
+pub(crate) fn start(record: &Record, designer: &mut dyn Designer) -> Result<Known, ModularError> {
     let catalogue = record.catalogue;
     let cutsets = cutsets::inequalities(catalogue, &record.settings.stop.share(CUTSETS_SHARE))?;
     let is_fixed = |cutset: &&Cutset| cutset.0.prices.iter().all(|entry| catalogue.links[entry.0].variables.is_empty());
@@ -130,7 +130,7 @@ fn work(record: &Record, designer: &dyn Designer, worker: &Worker<News>) -> Resu
                 record.settings.explain_gap("the search tree would outgrow the memory");
                 worker.end();
             }
-            Some(master) if master.tree.work() as f64 <= share * record.work() as f64 && !master.tree.is_full() => {
+            Some(master) if master.work() as f64 <= share * record.work() as f64 && !master.tree.is_full() => {
                 master.grow(SLICE)?
             }
             _ => match &mut neighborhoods {

@@ -11,9 +11,8 @@ use crate::catalogue::Counts;
 use crate::feasibility::{self, Judge, Limits, Verdict};
 use crate::record::Record;
 
-/// A search ends after so many nodes, or so many questions to the judge.
+/// A search ends after so many nodes.
 const MOST_NODES: usize = 4_000;
-const MOST_QUESTIONS: usize = 25;
 
 const LIMITS: Limits = Limits { rounds: 8, may_use_lp: false };
 
@@ -25,10 +24,12 @@ pub(crate) struct SubMip<'a> {
     master: DualSimplex,
     /// How many of the known cuts the master has seen.
     seen: usize,
+    /// It also ends after so many questions to the judge.
+    most_questions: usize,
 }
 
 impl<'a> SubMip<'a> {
-    pub fn new(record: &'a Record, mut fixed: Counts, variables: Vec<usize>) -> Self {
+    pub fn new(record: &'a Record, mut fixed: Counts, variables: Vec<usize>, most_questions: usize) -> Self {
         for &variable in variables.iter() {
             fixed[variable] = 0.0;
         }
@@ -37,7 +38,7 @@ impl<'a> SubMip<'a> {
             own().map(|variable| variable.cost).collect(),
             own().map(|variable| [0.0, variable.most]).collect(),
         );
-        Self { record, variables, fixed, master, seen: 0 }
+        Self { record, variables, fixed, master, seen: 0, most_questions }
     }
 
     /// Shrinks the cuts that are new. Tells whether the fixed counts alone break none.
@@ -77,7 +78,7 @@ impl<'a> SubMip<'a> {
             let Some(bounds) = open.pop() else { return Ok((best, true)) };
             if self.seen < cuts.len() && !self.take(cuts) {
                 return Ok((best, true));
-            } else if record.is_due() || questions >= MOST_QUESTIONS {
+            } else if record.is_due() || questions >= self.most_questions {
                 break;
             }
             self.master.bounds = bounds;

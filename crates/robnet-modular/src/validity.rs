@@ -2,18 +2,22 @@
 
 use robnet_columns::{Cut, Effort, SupplyModel};
 use robnet_design::graph::{Demand, Demands, Link, LinkMode, Module, Network, Node};
-use robnet_design::{Buying, Failures, Objective, Problem, Settings, Stop, Supply, Uncertainty};
+use robnet_design::{Bound, Buying, Failures, Objective, Outcome, Problem, Settings, Stop, Supply, Uncertainty};
 use robnet_survive::{Recovery, designer, plain_model};
+use robnet_testkit::assert_verified;
 use robnet_testkit::failing::optimum_of;
 
+use crate::breakpoints::Breakpoints;
 use crate::catalogue::{Catalogue, Counts};
-use crate::cutsets;
+use crate::feasibility::Judge;
 use crate::flows::{Fit, Flows};
 use crate::partitions::Partitions;
+use crate::record::{Common, Known, Record};
 use crate::rounding::MetricInequality;
+use crate::{cutsets, search};
 
 /// A triangle with a parallel link. One link has two sizes of modules, and one may have something installed.
-fn tiny(seed: usize) -> Problem {
+pub(crate) fn tiny(seed: usize) -> Problem {
     let unit = [1.0, 1e9, 1e-6][seed % 3];
     let mut network = Network::new();
     let nodes = ["a", "b", "c"].map(|name| network.add_node(Node::new(name)).unwrap());
@@ -42,7 +46,7 @@ fn tiny(seed: usize) -> Problem {
 }
 
 /// Each way to buy up to two of every module, by whether some routing fits.
-fn plans(catalogue: &Catalogue) -> (Vec<Counts>, Vec<Counts>) {
+pub(crate) fn plans(catalogue: &Catalogue) -> (Vec<Counts>, Vec<Counts>) {
     let problem = catalogue.problem;
     let plan = |code: usize| {
         let mut counts = vec![0.0; catalogue.variables.len()];
@@ -129,4 +133,24 @@ fn no_cut_removes_a_feasible_plan_and_each_family_removes_something() {
         }
     }
     assert!(removed.iter().all(|&count| count > 0), "{removed:?}");
+}
+
+#[test]
+fn an_outline_without_any_module_is_mended_into_a_plan() {
+    for seed in [5, 11, 17, 23] {
+        let (problem, settings) = (tiny(seed), Settings::new());
+        let catalogue = Catalogue::of(&problem).unwrap();
+        let mut designer = designer(&problem, Recovery::Reroute, &settings).unwrap().unwrap();
+        let common = Common::new(&catalogue, designer.as_ref(), 0.0).unwrap();
+        search::start(&Record::new(&common, Known::default(), None, &settings), designer.as_mut()).unwrap();
+
+        let record = Record::new(&common, Known::default(), None, &settings);
+        let nothing = vec![0.0; catalogue.variables.len()];
+        let mended = Judge::new(&record, designer.fork()).mend(nothing, &mut Breakpoints::new(&catalogue)).unwrap();
+        let plan = record.known().best.as_ref().unwrap().1.clone();
+        assert_eq!(catalogue.price(&mended.unwrap()), plan.objective, "seed {seed}");
+        assert_verified(&problem, Outcome::proven(plan, Bound::default()).solved().unwrap());
+        let (feasible, cuts) = (plans(&catalogue).0, record.known().cuts.clone());
+        assert!(!cuts.is_empty() && cuts.iter().all(|cut| feasible.iter().all(|own| cut.violation(own).is_none())));
+    }
 }

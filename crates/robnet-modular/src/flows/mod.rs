@@ -5,6 +5,7 @@
 //! free, the flows are a plan.
 
 mod flow;
+mod linking;
 mod paths;
 mod relief;
 mod router;
@@ -14,6 +15,7 @@ use robnet_design::{DesignError, Freedom, Problem, Routing, State, StaticRouting
 use robnet_graph::{DemandId, IdVec, NodeId, Path, ResourceId};
 
 use self::flow::{Flow, Piece};
+pub(crate) use self::linking::LinkedTree;
 use self::paths::Paths;
 pub(crate) use self::router::Router;
 use crate::catalogue::ROUNDING;
