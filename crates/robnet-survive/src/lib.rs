@@ -52,6 +52,8 @@ pub struct Options {
     /// Under [`Recovery::Igp`], when to give up with [`DesignError::Stopped`]. There is no plan until every state is
     /// routed, so the stop of the settings does not end that.
     pub give_up: Stop,
+    /// Under [`Recovery::Reroute`], a bound that is proven already.
+    pub floor: Bound,
 }
 
 impl Options {
@@ -82,12 +84,13 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome, DesignErro
         return robnet_columns::solve(problem, &mut protect::engine(problem, &routes)?, *gap, settings);
     }
     let early = settings.clone().with_stop(pace::early_stop(problem, &settings.stop)?);
-    let (first, floor) = match intact::design(problem, settings)? {
+    let (first, mut floor) = match intact::design(problem, settings)? {
         // Split demands take longer to check, so single routes stay if no time is left.
         Some(Intact { bound, .. }) if early.stop.is_due() => (reroute::on_routes(routes), bound),
         Some(Intact { routing, bound }) => (routing, bound),
         None => (reroute::on_routes(routes), Bound::default()),
     };
+    floor.raise(options.floor.clone());
     let engine = reroute::engine(problem, &first)?;
     let needs_paths = problem.limit_on_routes().is_some() || !problem.limits().is_empty();
     let mut designer: Box<dyn Designer> = if engine.size() <= SMALL_SIZE || needs_paths {

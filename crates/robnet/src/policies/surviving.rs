@@ -54,12 +54,9 @@ fn in_any_amounts(problem: &Problem, options: &Options) -> Result<Outcome> {
     }
     robnet_survive::check_states(problem, settings)?;
     let stop = settings.stop.share(FLOOR_SHARE).or_after(LONGEST_FLOOR);
-    let floor = robnet_modular::floor(problem, &settings.clone().with_stop(stop))?;
-    let outcome = robnet_survive::solve(problem, options)?;
-    Ok(match outcome.solved().zip(floor).filter(|(solved, floor)| floor.value > solved.bound) {
-        Some((solved, floor)) => Outcome::proven(solved.plan.clone(), floor).with_notes(solved.notes.clone()),
-        None => outcome,
-    })
+    let mut options = options.clone();
+    options.floor = robnet_modular::floor(problem, &settings.clone().with_stop(stop))?.unwrap_or_default();
+    Ok(robnet_survive::solve(problem, &options)?)
 }
 
 /// Free routes in modules, and never dearer than the plan to `start` from.
