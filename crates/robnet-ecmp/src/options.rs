@@ -1,7 +1,7 @@
 //! What weights must obey, and what a solve can be told.
 
 use robnet_design::{DesignError, Problem, Settings, Stop};
-use robnet_graph::{ArcId, Demand, DemandId, IdVec, Network, NodeId, NodeKind};
+use robnet_graph::{ArcId, Demand, DemandId, IdVec, Link, Network, NodeId, NodeKind};
 
 /// The greatest weight that OSPF takes.
 pub const MAX_WEIGHT: u32 = 65_535;
@@ -41,15 +41,15 @@ pub struct Options {
     pub give_up: Stop,
 }
 
-/// What a router in max-metric advertises on each of its links: under OSPF, and under IS-IS with wide metrics.
-const MAX_METRICS: [f64; 3] = [65_535.0, 16_777_214.0, 16_777_215.0];
-
 /// The routers that advertise the greatest metric on all their links, to keep transit away.
 ///
 /// If every link has such a metric, it tells no router from another, and there are none.
 pub fn in_max_metric(network: &Network) -> Vec<NodeId> {
     let is_greatest = |arc: ArcId| {
-        network.link_of(arc).weight_from(network.arcs()[arc].from).is_some_and(|weight| MAX_METRICS.contains(&weight))
+        network
+            .link_of(arc)
+            .weight_from(network.arcs()[arc].from)
+            .is_some_and(|weight| Link::MAX_METRICS.contains(&weight))
     };
     if network.arcs().ids().all(is_greatest) {
         return Vec::new();

@@ -117,6 +117,9 @@ pub struct Link {
 }
 
 impl Link {
+    /// The weights with which a router refuses transit: under OSPF, and under IS-IS with wide metrics.
+    pub const MAX_METRICS: [f64; 3] = [65_535.0, 16_777_214.0, 16_777_215.0];
+
     /// A duplex link of cost 1 that always exists.
     pub fn new(name: impl Into<String>, from: NodeId, to: NodeId) -> Self {
         Self {

@@ -5,11 +5,8 @@
 use std::collections::BTreeMap;
 
 use robnet_design::{DesignError, Problem, Upgrade};
-use robnet_graph::{IdVec, LinkId, Network, NodeId, NodeKind};
+use robnet_graph::{IdVec, Link, LinkId, Network, NodeId, NodeKind};
 use robnet_igp::whole_weights;
-
-/// The greatest weights of OSPF and of IS-IS. A router that advertises one asks to carry no transit.
-const MAX_METRICS: [u64; 2] = [65_535, 16_777_214];
 
 pub(crate) struct Span {
     /// With their twins, in order.
@@ -83,8 +80,9 @@ impl<'a> Spans<'a> {
             }
             let weights = Vec::from_iter(links.iter().flat_map(|&half| network.arcs_of(half)).map(|&arc| whole[arc]));
             let is_port = [link.from, link.to].iter().any(|&end| network.nodes()[end].kind == NodeKind::Lan);
-            let may_change =
-                !is_port && link.from != link.to && !weights.iter().any(|weight| MAX_METRICS.contains(weight));
+            let may_change = !is_port
+                && link.from != link.to
+                && !weights.iter().any(|&weight| Link::MAX_METRICS.contains(&(weight as f64)));
             let (weight, is_symmetric) = (weights[0], weights.iter().all(|&own| own == weights[0]));
             let ends = [link.from, link.to].map(|end| sites[end]);
             // Planes share no router. Parallel links are alike as well, but parallel candidates are alternatives.
@@ -114,7 +112,7 @@ impl<'a> Spans<'a> {
         Ok(Self {
             problem,
             grain: all.iter().filter(|span| span.may_change).map(|span| span.weight).fold(0, common_divisor).max(1),
-            most_weight: MAX_METRICS.into_iter().find(|&most| greatest <= most).map_or(greatest, |most| most - 1),
+            most_weight: most_weight(greatest),
             unit: weighed().find_map(unit).unwrap_or(1.0),
             all,
             max_changes,
@@ -177,5 +175,15 @@ impl<'a> Spans<'a> {
         upgrade.weights.sort_by_key(|entry| entry.0);
         upgrade.unbuilt.sort();
         upgrade
+    }
+}
+
+/// The greatest weight that allows transit, under the protocol that today's `greatest` one suggests.
+fn most_weight(greatest: u64) -> u64 {
+    let [ospf, isis, barred] = Link::MAX_METRICS.map(|metric| metric as u64);
+    match greatest {
+        _ if greatest <= ospf => ospf - 1,
+        _ if greatest <= barred => isis - 1,
+        _ => greatest,
     }
 }

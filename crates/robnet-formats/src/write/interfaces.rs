@@ -10,9 +10,6 @@ use crate::error::{FormatError, Result};
 /// Linux allows an interface's name this many bytes.
 pub(super) const LONGEST_IN_LINUX: usize = 15;
 
-/// What a router in max-metric advertises on all its links: in OSPF, and in IS-IS.
-const MAX_METRICS: [f64; 3] = [65_535.0, 16_777_214.0, 16_777_215.0];
-
 /// Whether `c` can end neither a word nor a line of configuration.
 pub(super) fn is_plain(c: char) -> bool {
     c.is_ascii_alphanumeric() || "._-".contains(c)
@@ -70,13 +67,13 @@ fn today(network: &Network, arc: ArcId) -> Option<f64> {
 /// The note on `router`, if it is drained. No configuration can then give it other `weights`.
 pub(super) fn drained(network: &Network, router: NodeId, weights: &IdVec<ArcId, u32>) -> Result<Option<String>> {
     let arcs = leaving(network, router);
-    let is_at_most = |&arc: &ArcId| today(network, arc).is_some_and(|weight| MAX_METRICS.contains(&weight));
+    let is_at_most = |&arc: &ArcId| today(network, arc).is_some_and(|weight| Link::MAX_METRICS.contains(&weight));
     if arcs.is_empty() || !arcs.iter().all(is_at_most) {
         return Ok(None);
     }
     let place = format!("router {:?}", network.nodes()[router].name);
     let state = "has the greatest metric on all its links, as a drained router does";
-    match arcs.iter().find(|&&arc| f64::from(weights[arc]) < MAX_METRICS[0]) {
+    match arcs.iter().find(|&&arc| f64::from(weights[arc]) < Link::MAX_METRICS[0]) {
         Some(&arc) => Err(FormatError::at(
             place,
             format_args!(
