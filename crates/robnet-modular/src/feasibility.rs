@@ -53,10 +53,8 @@ pub(crate) struct Judge<'a> {
 impl<'a> Judge<'a> {
     pub fn new(record: &'a Record<'a>, designer: Box<dyn Designer + 'a>) -> Self {
         let (problem, flows) = (record.catalogue.problem, record.first_flows());
-        let count = problem.failures().count(problem.network());
-        let is_worth_it = !flows.as_ref().is_some_and(|flows| flows.are_plans)
-            && count > 1
-            && count * problem.demands().len() <= states::MOST_SPLITS;
+        let is_worth_it =
+            !flows.as_ref().is_some_and(|flows| flows.are_plans) && states::may_part(problem, &record.settings);
         let apart = |(position, (state, designer))| Apart { position, state, designer, needs: None };
         let states =
             if is_worth_it { designer.apart().into_iter().enumerate().map(apart).collect() } else { Vec::new() };

@@ -3,11 +3,14 @@
 //! So a test ends at the first state that is short, and passes over those whose last routing still fits.
 
 use robnet_columns::{Designer, Loads};
-use robnet_design::{Detour, Rerouted, Routing, State, StaticRouting};
+use robnet_design::{Detour, Problem, Rerouted, Routing, Settings, State, StaticRouting};
 use robnet_graph::LinkId;
 
 /// The most states times demands.
-pub(crate) const MOST_SPLITS: usize = 150_000;
+const MOST_SPLITS: usize = 600_000;
+
+/// About what one demand takes in one state, on each thread.
+const BYTES_PER_SPLIT: f64 = 1_500.0;
 
 pub(crate) struct Apart<'a> {
     /// That of the intact network is 0.
@@ -16,6 +19,14 @@ pub(crate) struct Apart<'a> {
     pub designer: Box<dyn Designer + 'a>,
     /// Those of its routing, once it has been asked.
     pub needs: Option<Loads>,
+}
+
+/// Whether there are several states, and room for a designer of each.
+pub(crate) fn may_part(problem: &Problem, settings: &Settings) -> bool {
+    let count = problem.failures().count(problem.network());
+    let splits = count * problem.demands().len();
+    let bytes = BYTES_PER_SPLIT * (splits * rayon::current_num_threads()) as f64;
+    count > 1 && splits <= MOST_SPLITS && settings.check_memory("", bytes).is_ok()
 }
 
 pub(crate) fn routing_of(states: &[Apart]) -> Routing {
