@@ -15,6 +15,9 @@ use crate::reroute::{self, Reroute};
 /// Its steps are so much cheaper than its repair that a round takes this many times as many as it is asked for.
 const STEPS_FACTOR: usize = 2;
 
+/// If the first sweep over a hose takes this share of the states, the rest join too. Later they would set the steps back.
+const NEARLY_ALL: f64 = 0.75;
+
 pub(crate) struct Dense<'a> {
     problem: &'a Problem,
     engine: Engine<'a, Reroute<'a>>,
@@ -77,7 +80,14 @@ impl Designer for Dense<'_> {
         capacities: &Loads,
         settings: &Settings,
     ) -> Result<Loads, DesignError> {
-        let others = self.engine.sweep(supply_model, capacities, settings)?;
+        let mut others = self.engine.sweep(supply_model, capacities, settings)?;
+        let states = self.problem.failures().count(self.problem.network()) as f64;
+        let is_layered = self.first_needs.is_some() && self.problem.hoses().is_some();
+        if is_layered && self.engine.pool_mut().groups.len() as f64 >= NEARLY_ALL * states {
+            // Without any capacity, every state is short and joins.
+            let rest = self.engine.sweep(supply_model, &Loads::filled(capacities.len(), 0.0), settings)?;
+            others.iter_mut().zip(rest).for_each(|(most, need)| *most = most.max(need));
+        }
         if let Some(needs) = &mut self.first_needs {
             for (need, other) in needs.iter_mut().zip(&others) {
                 *need = need.max(*other);

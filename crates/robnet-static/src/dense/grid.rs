@@ -15,7 +15,7 @@ const DUST: f64 = 1e-6;
 const DUST_OF_STATES: f64 = 2e-3;
 
 /// A price gathers in the few states that fill its resource, so it is expected to be this many times an even part.
-const PRICE_CONCENTRATION: f64 = 2.0;
+const PRICE_CONCENTRATION: f64 = 6.0;
 
 /// The ends of a resource's first arc, and whether a second arc runs back.
 #[derive(Clone, Copy, Debug)]

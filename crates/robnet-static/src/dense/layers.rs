@@ -14,6 +14,9 @@ use super::window::{OfSet, Set};
 use super::{prices, run};
 use crate::loads::{self, Shares};
 
+/// The prices have further to go than the shares, which start from a design of the intact network.
+const FIRST_WEIGHT: f64 = 2.5;
+
 /// Static routings for some states that share their capacities, over a hose or the routable set.
 ///
 /// It is how `robnet-survive` drives this crate's first-order method, and no stable interface.
@@ -84,7 +87,7 @@ struct Search<'a, W> {
 
 impl<'a, W: OfSet> Search<'a, W> {
     fn new(problem: &'a Problem, unit: f64) -> Self {
-        Self { problem, unit, saddle: Saddle::default(), firsts: Vec::new(), run: Run::new(1.0) }
+        Self { problem, unit, saddle: Saddle::default(), firsts: Vec::new(), run: Run::new(FIRST_WEIGHT) }
     }
 }
 
