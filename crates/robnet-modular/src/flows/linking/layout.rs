@@ -8,7 +8,7 @@ use robnet_columns::{Cut, Loads};
 use robnet_graph::{IdVec, LinkId, ResourceId};
 use robnet_pdhg::Variable;
 
-use super::{Commodity, Point, is_empty};
+use super::point::{Commodity, Point, is_empty};
 use crate::catalogue::Catalogue;
 
 /// A cut's dual is expected to be this share of what its cheapest term costs.

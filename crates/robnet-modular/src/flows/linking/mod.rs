@@ -9,6 +9,7 @@
 //! the master's tree they would hide what each branch gains.
 
 mod layout;
+mod point;
 mod saddle;
 mod tree;
 
@@ -16,14 +17,15 @@ use std::collections::BTreeMap;
 
 use robnet_columns::{Cut, Loads};
 use robnet_cuts::DualSimplex;
-use robnet_graph::{IdVec, LinkId, NodeId, ResourceId};
+use robnet_graph::{IdVec, LinkId, ResourceId};
 use robnet_pdhg::Run;
 
 use self::layout::Links;
+use self::point::{Commodity, Point, is_empty};
 use self::saddle::Saddle;
 pub(crate) use self::tree::LinkedTree;
 use super::paths::{Paths, Route};
-use crate::catalogue::{Catalogue, Counts, ROUNDING};
+use crate::catalogue::ROUNDING;
 use crate::record::Record;
 
 /// With more demands a round takes too long.
@@ -43,28 +45,6 @@ const SPARE: f64 = 0.2;
 /// An idle path stays while it costs at most this many times the cheapest.
 const KEPT_LENGTH: f64 = 1.2;
 
-/// A demand with traffic.
-#[derive(Clone)]
-struct Commodity {
-    ends: [NodeId; 2],
-    volume: f64,
-    /// Each with its share.
-    routes: Vec<(Route, f64)>,
-    tolls: BTreeMap<LinkId, f64>,
-}
-
-/// The LP, and how far it has been solved.
-#[derive(Clone)]
-struct Point {
-    /// Those of the counts.
-    bounds: Vec<[f64; 2]>,
-    commodities: Vec<Commodity>,
-    counts: Counts,
-    prices: Loads,
-    /// Each with its dual.
-    cuts: Vec<(Cut, f64)>,
-}
-
 struct Linking<'a> {
     record: &'a Record<'a>,
     point: Point,
@@ -73,11 +53,6 @@ struct Linking<'a> {
     /// It has the cuts that were known at the start, and those made here.
     master: DualSimplex,
     weight: f64,
-}
-
-/// Whether `link` carries nothing unless it gets a module.
-fn is_empty(catalogue: &Catalogue, link: LinkId) -> bool {
-    catalogue.links[link].free == 0.0
 }
 
 impl<'a> Linking<'a> {

@@ -5,8 +5,8 @@ use robnet_columns::Loads;
 use robnet_graph::{IdVec, LinkId};
 use robnet_pdhg::{Distances, Model, Step, Variable, simplex_level};
 
-use super::Point;
 use super::layout::{Column, Layout, Links};
+use super::point::Point;
 use crate::catalogue::Catalogue;
 
 pub(super) struct Saddle<'a> {

@@ -1,6 +1,7 @@
 //! A small tree over the LP with strong linking. Its nodes are dear, and it only branches on whether a count is zero.
 
-use super::{Linking, Point};
+use super::Linking;
+use super::point::Point;
 use crate::record::Record;
 
 /// The root takes between so many rounds. It ends once its counts cost less than this many times its bound.
