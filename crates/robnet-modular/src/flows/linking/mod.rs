@@ -25,8 +25,8 @@ use self::point::{Commodity, Point, is_empty};
 use self::saddle::Saddle;
 pub(crate) use self::tree::LinkedTree;
 use super::paths::{Paths, Route};
-use crate::catalogue::ROUNDING;
 use crate::record::Record;
+use crate::rounding::MetricInequality;
 
 /// With more demands a round takes too long.
 const MOST_DEMANDS: usize = 10_000;
@@ -148,13 +148,14 @@ impl<'a> Linking<'a> {
         payment
     }
 
+    /// The metric inequality of the prices, in which each link also earns its tolls.
     fn cut(&self, payment: f64) -> Option<Cut> {
         let catalogue = self.record.catalogue;
-        let (mut weights, mut least) = (vec![0.0; catalogue.variables.len()], payment / (1.0 + 1.2 * ROUNDING));
-        for supply in &catalogue.links {
-            let price: f64 = supply.resources.iter().map(|&id| self.point.prices[id]).sum();
-            least -= if price > 0.0 { price * supply.free } else { 0.0 };
-            for variable in supply.variables.clone() {
+        let MetricInequality { prices, lack: least, .. } =
+            MetricInequality::of_prices(catalogue, &self.point.prices, payment);
+        let mut weights = vec![0.0; catalogue.variables.len()];
+        for (link, price) in prices {
+            for variable in catalogue.links[link].variables.clone() {
                 weights[variable] = price * catalogue.variables[variable].gives;
             }
         }
